@@ -1,0 +1,88 @@
+# Brings two sets of biclusters to the same samples and features. A side is that of a fit, with
+# `hard` and `clusters`, or has only the `members` of each bicluster.
+
+as_comparable <- function(x, arg) {
+  if (inherits(x, "bicluster_simulation")) x <- x$truth
+  if (inherits(x, c("bicluster_fit", "bicluster_truth"))) {
+    return(list(
+      samples = list(hard = sample_membership(x), clusters = sample_clusters(x)),
+      features = list(hard = feature_membership(x), clusters = feature_clusters(x))
+    ))
+  }
+  is_bicluster <- function(one) is.list(one) && is_members(one$samples) && is_members(one$features)
+  if (!is.list(x) || !all(vapply(x, is_bicluster, NA))) {
+    reject_argument(
+      arg, "a fit, or a list of biclusters", x,
+      "A bicluster is {.code list(samples = , features = )}, with positions or names."
+    )
+  }
+  lapply(c(samples = "samples", features = "features"), function(side) {
+    list(members = lapply(x, `[[`, side))
+  })
+}
+
+is_members <- function(x) {
+  is.character(x) || (is.numeric(x) && all(is.finite(x) & x >= 1 & x == round(x)))
+}
+
+# `complete` is FALSE if the items that are in no bicluster are unknown.
+align_sides <- function(a, b, n, what) {
+  whole <- a$hard %||% b$hard
+  n <- nrow(whole) %||% n
+  members <- c(a$members, b$members)
+  if (is.null(whole)) {
+    named <- any(vapply(members, is.character, NA))
+    if (named) members <- lapply(members, function(one) names(one) %||% one)
+    items <- unique(unlist(members))
+    if (named && !all(vapply(members[lengths(members) > 0], is.character, NA))) {
+      fail("input", c("The {what} are partly names and partly positions.", i = "Use one kind."))
+    }
+    # Past `n`, an item is left to be reported as unknown.
+    if (!is.null(n)) items <- if (named) items[seq_len(n)] else seq_len(n)
+    locate <- function(one) match(if (named) names(one) %||% one else one, items)
+    size <- length(items)
+  } else {
+    locate <- function(one) match(one, if (is.character(one)) rownames(whole) else seq_len(n))
+    size <- n
+  }
+  a <- side_from_members(a, locate, size, what)
+  b <- side_from_members(b, locate, size, what)
+  list(a = a, b = reorder_side(b, a, what), complete = !is.null(n))
+}
+
+side_from_members <- function(side, locate, size, what) {
+  if (!is.null(side$hard)) {
+    return(side)
+  }
+  hard <- matrix(FALSE, size, length(side$members))
+  for (b in seq_along(side$members)) {
+    at <- locate(side$members[[b]])
+    if (anyNA(at)) {
+      fail("input", c(
+        "Bicluster {b} has {what} that the data lack: {list_some(side$members[[b]][is.na(at)])}.",
+        i = "Compare biclusters of the same data."
+      ))
+    }
+    hard[at, b] <- TRUE
+  }
+  new_side(hard, hard * 1, NULL)
+}
+
+reorder_side <- function(side, like, what) {
+  wanted <- rownames(like$hard)
+  given <- rownames(side$hard)
+  by_name <- !is.null(wanted) && !is.null(given) && !identical(wanted, given)
+  order <- if (by_name) match(wanted, given) else seq_len(nrow(like$hard))
+  if (nrow(side$hard) != nrow(like$hard) || anyNA(order) || anyDuplicated(order)) {
+    fail("input", c(
+      "{.arg a} and {.arg b} must have the same {what}.",
+      x = if (anyNA(order)) {
+        "{.arg b} lacks {list_some(wanted[is.na(order)])}."
+      } else {
+        "They have {nrow(like$hard)} and {nrow(side$hard)}, which do not match one to one."
+      },
+      i = "Compare fits of the same data."
+    ))
+  }
+  list(hard = side$hard[order, , drop = FALSE], clusters = side$clusters[order])
+}

@@ -1,0 +1,101 @@
+# Checks of single arguments. Each returns the value in the form that the package uses.
+
+reject_argument <- function(arg, wanted, x, hint = NULL) {
+  fail("argument", c("{.arg {arg}} must be {wanted}.", x = "It is {describe(x)}.", i = hint))
+}
+
+is_numbers <- function(x, single) {
+  is.numeric(x) && length(x) > 0 && (!single || length(x) == 1) && all(is.finite(x))
+}
+
+check_whole <- function(x, min = 1, max = .Machine$integer.max, single = TRUE,
+                        arg = rlang::caller_arg(x)) {
+  if (!is_numbers(x, single) || any(x != round(x) | x < min | x > max)) {
+    range <- if (max == .Machine$integer.max && !(is.numeric(x) && isTRUE(any(x > max)))) {
+      paste("of at least", with_commas(min))
+    } else {
+      paste("from", with_commas(min), "to", with_commas(max))
+    }
+    reject_argument(arg, paste(if (single) "a whole number" else "whole numbers", range), x)
+  }
+  as.integer(x)
+}
+
+check_between <- function(x, min, max, single = TRUE, arg = rlang::caller_arg(x)) {
+  if (!is_numbers(x, single) || any(x < min | x > max)) {
+    reject_argument(arg, paste(if (single) "a number" else "numbers", "from", min, "to", max), x)
+  }
+  as.double(x)
+}
+
+check_flag <- function(x, arg = rlang::caller_arg(x)) {
+  if (!rlang::is_bool(x)) reject_argument(arg, "TRUE or FALSE", x)
+  x
+}
+
+# An argument left at its default, the vector of all choices, means the first.
+check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (!rlang::is_string(x) || !x %in% choices) {
+    reject_argument(arg, paste("one of", list_some(choices, 20)), x)
+  }
+  x
+}
+
+check_seed <- function(seed) {
+  if (is.null(seed)) NULL else check_whole(seed, min = -.Machine$integer.max)
+}
+
+# Fails if `...` holds anything, and suggests the nearest of the arguments `known`.
+check_no_extras <- function(..., .known = names(formals(sys.function(sys.parent())))) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  extra <- (...names() %||% "")[1]
+  if (is.na(extra) || extra == "") {
+    fail("argument", c("There are too many unnamed arguments.", i = "Give the later ones by name."))
+  }
+  known <- setdiff(.known, "...")
+  distances <- utils::adist(extra, known, ignore.case = TRUE)
+  hint <- if (min(distances) <= max(2, nchar(extra) / 3)) {
+    "Did you mean {.arg {known[which.min(distances)]}}?"
+  } else {
+    "The arguments are {.arg {known}}."
+  }
+  fail("argument", c("There is no argument {.arg {extra}}.", i = hint))
+}
+
+# One value for each feature, from one for all or one each. Names, if both have them, set the order.
+per_feature <- function(x, dataset, arg = rlang::caller_arg(x)) {
+  force(arg)
+  p <- dataset$n_features
+  if (length(x) != 1 && length(x) != p) {
+    fail("argument", c(
+      "{.arg {arg}} must have one value, or one for each of the {count_of(p, 'feature')}.",
+      x = "It has {with_commas(length(x))}.",
+      i = if (length(x) == dataset$n_samples) {
+        "That is the number of samples. If they are in the columns, transpose with {.code t(x)}."
+      }
+    ))
+  }
+  wanted <- dataset$feature_names
+  named <- length(x) > 1 && !is.null(names(x)) && !is.null(wanted)
+  if (named && !identical(names(x), wanted)) {
+    if (anyDuplicated(wanted) || !setequal(names(x), wanted)) {
+      fail("argument", c(
+        "The names of {.arg {arg}} do not match those of the features one to one.",
+        i = "Correct them, or use {.fn unname} to match by position."
+      ))
+    }
+    x <- x[match(wanted, names(x))]
+  }
+  rep_len(unname(x), p)
+}
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    fail("package", c("The package {.pkg {package}} is needed {purpose}.", i = "Install it."))
+  }
+}

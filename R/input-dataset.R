@@ -1,0 +1,114 @@
+# Any input as one checked object, with samples in rows:
+#   values         a base matrix, a dgCMatrix, or a list of columns
+#   sample_names, feature_names  as they came, or NULL
+#   name_column    the data frame's column that gave the sample names, or NULL
+#   assay          the assay that was taken from a container, or NULL
+#   arg            the argument's name, for messages
+#
+# `name_column` is TRUE to look for such a column, or the one that a fit's data had.
+as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
+  if (inherits(x, "bicluster_dataset")) {
+    return(x)
+  }
+  if (inherits(x, "bicluster_simulation")) x <- x$x
+  if (is_container(x)) {
+    taken <- take_assay(x, assay)
+    x <- taken$values
+    assay <- taken$assay
+  } else if (!is.null(assay)) {
+    fail("argument", c(
+      "{.arg assay} was given, but {.arg {arg}} is {describe(x)}, which has no assays.",
+      i = "Leave {.arg assay} out."
+    ))
+  }
+  if (inherits(x, "DataFrame")) x <- as.data.frame(x, optional = TRUE)
+  dataset <- if (is.data.frame(x)) read_data_frame(x, arg, name_column) else read_array(x, arg)
+  if (dataset$n_samples == 0 || dataset$n_features == 0) {
+    fail("input", c(
+      "{.arg {arg}} must have at least one sample and one feature.",
+      x = "It has {count_of(dataset$n_samples, 'sample')} and
+           {count_of(dataset$n_features, 'feature')}.",
+      i = "Check the filter that made it: no rows or no columns are left."
+    ))
+  }
+  structure(c(dataset, list(assay = assay, arg = arg)), class = "bicluster_dataset")
+}
+
+read_array <- function(x, arg) {
+  if (length(dim(x)) == 2) check_cell_limit(dim(x), arg)
+  if (inherits(x, "DelayedArray")) x <- realise(x)
+  if (inherits(x, "sparseMatrix")) {
+    x <- as_general_sparse(x)
+  } else if (inherits(x, "Matrix")) {
+    x <- as.matrix(x)
+  } else if (is.matrix(x) && is.factor(x)) {
+    x <- array(as.character(x), dim(x), dimnames(x))
+  } else if (!is.matrix(x) || !is_plain_values(unclass(x))) {
+    fail("input", c(
+      "{.arg {arg}} must be a matrix of numbers, logicals or text, a sparse Matrix, a data frame or
+       a SummarizedExperiment.",
+      x = if (is.matrix(x)) "It is a matrix of type {typeof(x)}." else "It is {describe(x)}.",
+      i = "Convert it, with samples in rows and features in columns."
+    ))
+  }
+  list(
+    values = x, n_samples = nrow(x), n_features = ncol(x),
+    sample_names = rownames(x), feature_names = colnames(x)
+  )
+}
+
+as_general_sparse <- function(x) {
+  x <- methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")
+  problem <- methods::validObject(x, test = TRUE)
+  if (is.character(problem)) {
+    fail("input", c("The sparse matrix is damaged: {problem}.", i = "Build it again."))
+  }
+  x
+}
+
+is_plain_values <- function(x) is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)
+
+read_data_frame <- function(x, arg, name_column) {
+  columns <- as.list(x)
+  sample_names <- if (.row_names_info(x) > 0) rownames(x)
+  at <- if (isTRUE(name_column)) {
+    which(length(columns) > 1 && holds_names(columns[[1]]))
+  } else {
+    utils::head(which(names(columns) %in% name_column), 1)
+  }
+  if (length(at) == 1) {
+    if (isTRUE(name_column)) {
+      tell("names", c(i = "The first column, {.val {names(columns)[1]}}, gives the sample names."))
+    }
+    sample_names <- as.character(columns[[at]])
+    columns <- columns[-at]
+  }
+  usable <- vapply(columns, function(one) is_plain_values(one) && length(one) == nrow(x), NA)
+  if (!all(usable)) {
+    fail("input", c(
+      "The columns of {.arg {arg}} must be vectors of numbers, logicals, text or factors.",
+      x = "These are not: {list_some(names(columns)[!usable])}.",
+      i = "Convert them with {.fn factor}, or leave them out."
+    ))
+  }
+  list(
+    values = unname(columns), n_samples = nrow(x), n_features = length(columns),
+    sample_names = sample_names, feature_names = names(columns),
+    name_column = if (length(at) == 1) names(x)[at]
+  )
+}
+
+# With two rows, a feature's two levels would pass for names.
+holds_names <- function(column) {
+  is_text <- is.character(column) || is.factor(column)
+  is_text && length(column) > 2 && !anyNA(column) && !anyDuplicated(column)
+}
+
+# The features at `positions`, in the same form.
+select_features <- function(dataset, positions) {
+  values <- dataset$values
+  dataset$values <- if (is.list(values)) values[positions] else values[, positions, drop = FALSE]
+  dataset["feature_names"] <- list(dataset$feature_names[positions])
+  dataset$n_features <- length(positions)
+  dataset
+}

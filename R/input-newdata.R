@@ -1,0 +1,63 @@
+# New samples, matched to the features of a fit.
+
+# Returns the `dataset` cut down to the fit's features that it has, in the fit's order, and the
+# positions of those in the fit as `found`.
+match_newdata <- function(fit, newdata, assay = NULL, arg = "newdata") {
+  if (is.null(dim(newdata)) && is_plain_values(newdata)) {
+    newdata <- t(stats::setNames(as.vector(newdata), names(newdata)))
+  }
+  if (is_container(newdata)) assay <- assay %||% fit$input$assay
+  dataset <- as_dataset(newdata, assay, arg, name_column = fit$input$name_column)
+  wanted <- rownames(feature_membership(fit))
+  given <- dataset$feature_names
+  if (is.null(wanted) || is.null(given) || identical(wanted, given)) {
+    return(match_by_position(dataset, nrow(feature_membership(fit))))
+  }
+  repeated <- intersect(c(wanted[duplicated(wanted)], given[duplicated(given)]), wanted)
+  if (length(repeated) > 0) {
+    fail("input", c(
+      "Features cannot be matched by name, since these repeat: {list_some(repeated)}.",
+      i = "Give {.arg {arg}} the same features, in the same order, as the fitted data."
+    ))
+  }
+  positions <- match(wanted, given)
+  found <- which(!is.na(positions))
+  report_matches(wanted, dataset, found)
+  list(dataset = select_features(dataset, positions[found]), found = found)
+}
+
+match_by_position <- function(dataset, n_wanted) {
+  if (dataset$n_features != n_wanted) {
+    fail("input", c(
+      "{.arg {dataset$arg}} must have the fit's {count_of(n_wanted, 'feature')}, as there are no
+       names to match them by.",
+      x = "It has {with_commas(dataset$n_features)}.",
+      i = if (dataset$n_samples == n_wanted) "If its samples are columns, transpose with {.fn t}."
+    ))
+  }
+  list(dataset = dataset, found = seq_len(n_wanted))
+}
+
+report_matches <- function(wanted, dataset, found) {
+  if (length(found) == 0) {
+    fail("input", c(
+      "{.arg {dataset$arg}} has none of the fit's features.",
+      x = "The fit has {list_some(wanted, 3)}; it has {list_some(dataset$feature_names, 3)}.",
+      i = if (any(wanted %in% dataset$sample_names)) {
+        "Its rows have those names: transpose it with {.fn t}."
+      } else {
+        "Rename its columns, or use {.fn unname} to match by position."
+      }
+    ))
+  }
+  absent <- wanted[-found]
+  if (length(absent) > 0) {
+    tell("features", c(i = "{.arg {dataset$arg}} lacks {count_of(length(absent), 'feature')},
+                            counted as missing: {list_some(absent)}."))
+  }
+  extra <- setdiff(dataset$feature_names, wanted)
+  if (length(extra) > 0) {
+    tell("features", c(i = "Ignoring {count_of(length(extra), 'feature')} that the fit does not
+                            have: {list_some(extra)}."))
+  }
+}

@@ -1,0 +1,106 @@
+#' Read the biclusters of a fit
+#'
+#' A bicluster is a set of samples with a set of features. Biclusters are numbered from the
+#' strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
+#' number of samples times the divergence of their selected features from those of all samples.
+#' Samples and features are always in the input's order, with its names.
+#'
+#' @param fit A fit, or the `truth` from [simulate_biclusters()].
+#' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
+#' @return
+#' * `n_biclusters()`: their number B, which may be 0.
+#' * `sample_membership()`, `feature_membership()`: a matrix with B columns. What a sample's
+#'   probabilities lack of 1 is its probability of the null cluster.
+#' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
+#'   bicluster, or 0 for none.
+#' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
+#' @examples
+#' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
+#' n_biclusters(fit)
+#' table(sample_clusters(fit))
+#' round(feature_membership(fit, "prob"), 2)
+#' names(biclusters(fit)[[1]]$features)
+#' @export
+biclusters <- function(fit) {
+  samples <- sample_membership(fit)
+  features <- feature_membership(fit)
+  members <- function(hard, b) which(stats::setNames(hard[, b], rownames(hard)))
+  lapply(seq_len(ncol(samples)), function(b) {
+    list(samples = members(samples, b), features = members(features, b))
+  })
+}
+
+#' @rdname biclusters
+#' @export
+n_biclusters <- function(fit) ncol(sample_membership(fit))
+
+#' @rdname biclusters
+#' @export
+sample_membership <- function(fit, type = c("hard", "prob")) {
+  check_fit(fit, or_truth = TRUE)$samples[[check_choice(type, c("hard", "prob"))]]
+}
+
+#' @rdname biclusters
+#' @export
+feature_membership <- function(fit, type = c("hard", "prob")) {
+  check_fit(fit, or_truth = TRUE)$features[[check_choice(type, c("hard", "prob"))]]
+}
+
+#' @rdname biclusters
+#' @export
+sample_clusters <- function(fit) check_fit(fit, or_truth = TRUE)$samples$clusters
+
+#' @rdname biclusters
+#' @export
+feature_clusters <- function(fit) check_fit(fit, or_truth = TRUE)$features$clusters
+
+fit_dim <- function(fit) c(length(sample_clusters(fit)), length(feature_clusters(fit)))
+
+#' The models that were compared, and the chains of the chosen one
+#'
+#' @param fit A fit.
+#' @return
+#' `model_table()`: a data frame with a row for each candidate.
+#' * `k`, and whether it was `selected`.
+#' * `log_evidence`, log P(data | K), and its Monte Carlo standard error `se`.
+#' * `posterior`: the probability of K among the candidates.
+#' * `occupied`: how many clusters the MAP labels use.
+#' * `reliable`: `FALSE` if `se` exceeds 1, or rests on too few draws to be believed.
+#'
+#' `chain_table()`: a data frame with a row for each chain of the chosen K.
+#' * The chain's own `log_evidence` and `se`, and `log_joint`, log P(data, its MAP labels).
+#' * `distance`: the mean total variation between its sample probabilities and the best chain's.
+#' * `agrees`: whether its distance is at most 0.1, and its evidence within 1, or three standard
+#'   errors, of the highest. Only these chains enter the fit's probabilities.
+#'
+#' `partition_draws()`: an integer matrix, draws x samples, of the labels that those chains drew. 0
+#' is the null cluster. A chain keeps at most 4 million labels, from evenly spaced draws.
+#' @examples
+#' fit <- fit_bbc1(house_votes[-1], k = 3, seed = 1)
+#' model_table(fit)
+#' chain_table(fit)
+#' draws <- partition_draws(fit)
+#' mean(draws[, 1] == draws[, 2]) # the probability that two members are in one cluster
+#' @export
+model_table <- function(fit) check_fit(fit)$models
+
+#' @rdname model_table
+#' @export
+chain_table <- function(fit) check_fit(fit)$sampling$chains
+
+#' @rdname model_table
+#' @export
+partition_draws <- function(fit) {
+  draws <- check_fit(fit)$sampling$draws
+  matrix(
+    as.integer(draws), ncol(draws),
+    byrow = TRUE, dimnames = list(NULL, names(sample_clusters(fit)))
+  )
+}
+
+# sweeps x chains, with the burn-in as an attribute.
+chain_traces <- function(fit) {
+  structure(check_fit(fit)$sampling$trace, burn_in = fit$settings$burn_in)
+}
+
+fit_title <- function(fit) check_fit(fit)$title

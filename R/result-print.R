@@ -1,0 +1,91 @@
+#' Print and summarise a fit
+#'
+#' `print()` gives the size of the data, the choice of K and the size of each bicluster. `summary()`
+#' adds each bicluster's leading features, the [model_table()] and the [chain_table()].
+#'
+#' @param x,object A fit.
+#' @param ... Ignored.
+#' @return `print()` returns the fit, invisibly. `summary()` returns a list of the data frames
+#'   `biclusters`, `models` and `chains`, with a print method.
+#' @examples
+#' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
+#' fit
+#' summary(fit)
+#' @export
+summary.bicluster_fit <- function(object, ...) {
+  table <- tidy(object)
+  table$top_features <- vapply(table$bicluster, function(b) {
+    top <- utils::head(leading_features(object, b), 3)
+    labels <- names_or_positions(names(feature_clusters(object)), top)
+    paste(shorten(as.character(labels), 16), collapse = ", ")
+  }, "")
+  structure(
+    list(
+      heading = fit_heading(object), biclusters = table, models = model_table(object),
+      chains = chain_table(object)
+    ),
+    class = "bicluster_summary"
+  )
+}
+
+# A bicluster's features: those for which it is the strongest first, then by probability.
+leading_features <- function(fit, b) {
+  members <- which(feature_membership(fit)[, b])
+  probabilities <- feature_membership(fit, "prob")[members, b]
+  unname(members[order(feature_clusters(fit)[members] != b, -probabilities)])
+}
+
+#' @rdname summary.bicluster_fit
+#' @export
+print.bicluster_fit <- function(x, ...) {
+  writeLines(fit_heading(x))
+  print_table(tidy(x)[c("bicluster", "n_samples", "n_features")], most = 10)
+  invisible(x)
+}
+
+#' @export
+print.bicluster_summary <- function(x, ...) {
+  writeLines(x$heading)
+  titles <- c(biclusters = "Biclusters", models = "Candidates", chains = "Chains")
+  for (part in names(titles)) {
+    if (NROW(x[[part]]) == 0) next
+    writeLines(c("", titles[[part]]))
+    print_table(x[[part]])
+  }
+  invisible(x)
+}
+
+print_table <- function(table, most = Inf) {
+  decimal <- vapply(table, is.double, NA)
+  table[decimal] <- lapply(table[decimal], formatC, format = "f", digits = 2)
+  if (nrow(table) > 0) print(utils::head(table, most), row.names = FALSE)
+  if (nrow(table) > most) writeLines(paste(" and", nrow(table) - most, "more"))
+}
+
+fit_heading <- function(fit) {
+  dim <- fit_dim(fit)
+  outside <- sum(sample_clusters(fit) == 0)
+  c(
+    paste0(fit_title(fit), " of ", count_of(dim[1], "sample"), " x ", count_of(dim[2], "feature")),
+    describe_choice(model_table(fit)),
+    paste0(
+      count_of(n_biclusters(fit), "bicluster"), " on ",
+      count_of(sum(feature_clusters(fit) > 0), "feature"),
+      if (outside > 0) paste0("; ", count_of(outside, "sample"), " in none")
+    ),
+    if (!all(chain_table(fit)$agrees)) "The chains disagree: see chain_table()."
+  )
+}
+
+describe_choice <- function(models) {
+  chosen <- models[models$selected, ]
+  paste0(
+    "K = ", chosen$k,
+    if (chosen$occupied < chosen$k) sprintf(" (%d occupied)", chosen$occupied),
+    if (nrow(models) > 1) {
+      sprintf(", with probability %.2f among %d candidates", chosen$posterior, nrow(models))
+    },
+    sprintf("; log evidence %.1f (se %.2f)", chosen$log_evidence, chosen$se),
+    if (!chosen$reliable) ", unreliable"
+  )
+}

@@ -1,0 +1,105 @@
+# The parameters of a categorical model: each cluster's probabilities of the features' levels.
+#
+#   levels         one vector for each feature
+#   probabilities  a table by level (see prepare-codes.R), with a column for each cluster and a last
+#                  one for samples in none
+#   pooled         the same for all samples together
+#   prior          the prior weight of each column
+#   log_likelihood, df  of the data given the clusters
+
+# Posterior means given the `labels`, with 0 for no cluster. A cluster's own distribution and the
+# background are mixed by `selection`, the features x clusters probabilities.
+estimate_profiles <- function(model, labels, selection, k) {
+  levels <- model$levels
+  feature <- feature_of_rows(levels)
+  none <- ncol(selection) + 1L
+  counts <- count_levels(model$codes, levels, replace(labels, labels == 0, none), none)
+  posterior_mean <- function(counts) {
+    weights <- as.matrix(counts) + model$concentration
+    unname(weights / rowsum(weights, feature, reorder = FALSE)[feature, , drop = FALSE])
+  }
+  # In BBC1 the null cluster has its own distribution for a marker.
+  is_bbc1 <- model$method == "bbc1"
+  own <- cbind(selection, if (is_bbc1 && none > 1) selection[, 1] else 0)
+  pooled <- drop(posterior_mean(rowSums(counts)))
+  shared <- 1 - own[feature, , drop = FALSE]
+  background <- if (is_bbc1) pooled else drop(posterior_mean(rowSums(shared * counts)))
+  probabilities <- (1 - shared) * posterior_mean(counts) + shared * background
+
+  is_own <- own[, colSums(counts) > 0, drop = FALSE] > 0.5
+  distributions <- rowSums(is_own) + (rowSums(!is_own) > 0)
+  structure(
+    list(
+      levels = levels, probabilities = probabilities, pooled = pooled,
+      prior = c(rep((1 - model$null_prior) / k, none - 1), model$null_prior),
+      log_likelihood = sum(counts * log(probabilities)),
+      df = sum((lengths(levels) - 1) * distributions)
+    ),
+    class = "bicluster_profiles"
+  )
+}
+
+cluster_profiles <- function(profiles) {
+  profiles$probabilities[, -ncol(profiles$probabilities), drop = FALSE]
+}
+
+# features x clusters: the Kullback-Leibler divergence of a cluster's levels from the pooled ones.
+profile_effects <- function(profiles) {
+  probabilities <- cluster_profiles(profiles)
+  terms <- probabilities * log(probabilities / profiles$pooled)
+  unname(rowsum(terms, feature_of_rows(profiles$levels), reorder = FALSE))
+}
+
+reorder_profiles <- function(profiles, order) {
+  profiles$probabilities[, seq_along(order)] <- profiles$probabilities[, order]
+  profiles
+}
+
+# The number that each level stands for: itself, or for text its position from 0.
+level_values <- function(levels) {
+  unlist(lapply(levels, function(one) if (is.numeric(one)) one else seq_along(one) - 1))
+}
+
+#' @export
+prepare_data.bicluster_profiles <- function(parameters, dataset, found) {
+  encode(dataset, parameters$levels, found)
+}
+
+#' @export
+predict_side.bicluster_profiles <- function(parameters, data, names) {
+  log_weights <- sum_over_cells(data, parameters$levels, log(parameters$probabilities))
+  probabilities <- softmax_rows(sweep(log_weights, 2, log(parameters$prior), "+"))
+  clusters <- seq_len(ncol(probabilities) - 1)
+  hard <- one_hot(max.col(probabilities, "first"), length(clusters))
+  new_side(hard, probabilities[, clusters, drop = FALSE], names)
+}
+
+#' @export
+expected_values.bicluster_profiles <- function(parameters, samples) {
+  terms <- parameters$probabilities * level_values(parameters$levels)
+  means <- rowsum(terms, feature_of_rows(parameters$levels), reorder = FALSE)
+  tcrossprod(cbind(samples$prob, pmax(1 - rowSums(samples$prob), 0)), means)
+}
+
+#' @export
+data_values.bicluster_profiles <- function(parameters, data, samples, features, labelled = FALSE) {
+  levels <- parameters$levels[features]
+  rows <- c(as.matrix(data[samples, features, drop = FALSE])) +
+    rep(first_level_rows(levels), each = length(samples))
+  if (!labelled) {
+    return(level_values(levels)[rows])
+  }
+  labels <- as.character(unlist(levels))
+  factor(labels, unique(labels))[rows]
+}
+
+#' @export
+coefficients_of.bicluster_profiles <- function(parameters, feature_names) {
+  levels <- parameters$levels
+  result <- cluster_profiles(parameters)
+  if (all(lengths(levels) == 2)) {
+    return(`rownames<-`(result[first_level_rows(levels) + 1, , drop = FALSE], feature_names))
+  }
+  features <- names_or_positions(feature_names, feature_of_rows(levels))
+  `rownames<-`(result, paste0(features, "=", unlist(levels)))
+}

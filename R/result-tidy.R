@@ -1,0 +1,100 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' A fit as data frames
+#'
+#' @param x A fit.
+#' @param what `"biclusters"`, `"samples"` or `"features"`.
+#' @param data `NULL`, or a data frame or matrix with a row for each fitted sample.
+#' @param ... Must be empty.
+#' @return A data frame.
+#' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities; or a
+#'   row for each sample or feature of each bicluster, with its probability.
+#' * `glance()`: one row, with the sizes and the chosen row of [model_table()].
+#' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
+#'   after the columns of `data`.
+#' @examples
+#' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
+#' tidy(fit)
+#' head(tidy(fit, "features"))
+#' glance(fit)
+#' head(augment(fit, house_votes["party"]))
+#' @export
+tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"), ...) {
+  check_no_extras(...)
+  what <- check_choice(what, c("biclusters", "samples", "features"))
+  if (what == "samples") {
+    return(member_rows(x, sample_membership, "sample"))
+  }
+  if (what == "features") {
+    return(member_rows(x, feature_membership, "feature"))
+  }
+  size <- function(membership) as.integer(colSums(membership(x)))
+  mean_probability <- function(membership) {
+    sums <- unname(colSums(membership(x) * membership(x, "prob")))
+    sums / replace(size(membership), size(membership) == 0, NA)
+  }
+  data.frame(
+    bicluster = seq_len(n_biclusters(x)),
+    n_samples = size(sample_membership), n_features = size(feature_membership),
+    sample_prob = mean_probability(sample_membership),
+    feature_prob = mean_probability(feature_membership)
+  )
+}
+
+member_rows <- function(fit, membership, item) {
+  hard <- membership(fit)
+  cells <- which(unname(hard), arr.ind = TRUE)
+  rows <- data.frame(
+    cells[, 2], names_or_positions(rownames(hard), cells[, 1]), membership(fit, "prob")[cells],
+    row.names = NULL
+  )
+  stats::setNames(rows, c("bicluster", item, "probability"))
+}
+
+#' @rdname tidy.bicluster_fit
+#' @export
+glance.bicluster_fit <- function(x, ...) {
+  check_no_extras(...)
+  models <- model_table(x)
+  data.frame(
+    method = x$method, n_samples = fit_dim(x)[1], n_features = fit_dim(x)[2],
+    n_biclusters = n_biclusters(x), models[models$selected, names(models) != "selected"],
+    row.names = NULL
+  )
+}
+
+#' @rdname tidy.bicluster_fit
+#' @export
+augment.bicluster_fit <- function(x, data = NULL, ...) {
+  check_no_extras(...)
+  clusters <- sample_clusters(x)
+  if (is.null(data)) {
+    data <- data.frame(sample = names_or_positions(names(clusters), seq_along(clusters)))
+  } else if (length(dim(data)) != 2 || is_container(data)) {
+    reject_argument("data", "a data frame or matrix", data)
+  } else if (nrow(data) != length(clusters)) {
+    fail("argument", c(
+      "{.arg data} must have a row for each of the {count_of(length(clusters), 'sample')}.",
+      x = "It has {nrow(data)}.",
+      i = if (nrow(data) == fit_dim(x)[2]) {
+        "That is the number of features. Transpose it, or the fitted data, with {.fn t}."
+      }
+    ))
+  }
+  if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
+  probabilities <- sample_membership(x, "prob")
+  with_none <- cbind(pmax(1 - rowSums(probabilities), 0), probabilities)
+  data$.cluster <- unname(clusters)
+  data$.probability <- with_none[cbind(seq_along(clusters), clusters + 1L)]
+  data
+}

@@ -1,0 +1,40 @@
+// One chain for one K, from its start to its summaries and its estimate of the evidence.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "bbc/model.h"
+#include "core/log_mean.h"
+#include "core/matrix.h"
+#include "core/monitor.h"
+#include "core/partition.h"
+#include "core/random.h"
+
+namespace bayesbiclust::bbc {
+
+struct ChainOptions {
+  std::size_t sweeps;
+  std::size_t burn_in;  // less than sweeps
+  std::size_t thin;
+  bool frequency_estimator;  // the paper's ordinate: the share of draws at the mode
+};
+
+struct ChainResult {
+  Labels map;
+  double map_log_joint = 0;
+  LogEstimate log_evidence;
+  bool reliable = true;
+  // These three share their names for the clusters. The MAP need not.
+  Matrix sample_probabilities;      // samples x labels
+  Matrix feature_probabilities;     // clusters x features, or one row for all clusters
+  std::vector<std::uint8_t> draws;  // draws x samples, by row
+  std::vector<double> log_trace;    // every sweep's, burn-in included
+};
+
+// Advances `monitor` by one step a sweep.
+ChainResult run_chain(const Model& model, std::size_t n_clusters, const Labels& start,
+                      const ChainOptions& options, Random& random, Monitor& monitor);
+
+}  // namespace bayesbiclust::bbc

@@ -1,0 +1,169 @@
+#include "bbc/ordinate.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "bbc/free_samples.h"
+#include "bbc/sweep.h"
+#include "core/log_math.h"
+
+namespace bayesbiclust::bbc {
+namespace {
+
+constexpr double kTargetError = 0.015;
+constexpr std::size_t kLeastDraws = 20;
+constexpr double kLeastEffectiveDraws = 3;
+
+// Where each block ends in the order of confidence. A block's surprise, the sum of -log confidence,
+// grows with that of the blocks before it: the more is pinned, the less a draw's term varies.
+std::vector<std::size_t> cut_blocks(const std::vector<double>& surprises, std::size_t budget) {
+  constexpr double kFirstSurprise = 0.7;
+  constexpr double kLeastGrowth = 1.15;
+  const auto most_blocks =
+      static_cast<double>(std::clamp<std::size_t>(budget / kLeastDraws, 4, 64));
+  const double total = std::accumulate(surprises.begin(), surprises.end(), 0.0);
+  const double growth = std::max(kLeastGrowth, std::pow(total / kFirstSurprise, 1 / most_blocks));
+  std::vector<std::size_t> ends;
+  double allowed = kFirstSurprise;
+  double held = 0;
+  for (std::size_t i = 0; i < surprises.size(); ++i) {
+    held += surprises[i];
+    if (held < allowed && i + 1 < surprises.size()) continue;
+    ends.push_back(i + 1);
+    held = 0;
+    allowed *= growth;
+  }
+  return ends;
+}
+
+class ReducedRuns {
+ public:
+  ReducedRuns(Clustering& clustering, const Labels& reference, Random& random)
+      : clustering_(clustering),
+        reference_(reference),
+        random_(random),
+        probabilities_(reference.size(), clustering.partition().n_labels()),
+        label_of_(probabilities_.cols(), kNoLabel) {
+    if (clustering.partition().has_null()) label_of_.back() = clustering.partition().null_label();
+  }
+
+  // The block is the first `block_size` of the free samples. Leaves a state in which it agrees.
+  LogMean run(const FreeSamples& free, std::size_t block_size, std::size_t most_draws,
+              double enough_variance) {
+    std::vector<double> log_terms;
+    double log_total = kLogZero;
+    State chosen;
+    for (std::size_t next_check = std::max(kLeastDraws, most_draws / 16);;) {
+      sweep(clustering_, free, random_, probabilities_);
+      const Labels drawn = clustering_.partition().labels();
+      Labels label_of = label_of_;
+      log_terms.push_back(steer(free, block_size, label_of));
+      // Weighted by their terms, the steered states are draws for the next run, which thus needs
+      // no burn-in.
+      log_total = log_add(log_total, log_terms.back());
+      if (std::log(random_.uniform()) < log_terms.back() - log_total) {
+        chosen = {clustering_.partition().labels(), std::move(label_of), clustering_.auxiliary()};
+      }
+      clustering_.assign(drawn);
+      if (log_terms.size() < next_check) continue;
+      const LogMean mean = log_mean(log_terms);
+      if (mean.estimate.variance < enough_variance || log_terms.size() >= most_draws) {
+        clustering_.assign(chosen.labels);
+        clustering_.restore(chosen.auxiliary);
+        label_of_ = chosen.label_of;
+        return mean;
+      }
+      next_check = std::min(most_draws, next_check + next_check / 2);
+    }
+  }
+
+ private:
+  struct State {
+    Labels labels;
+    Labels label_of;
+    Clustering::Auxiliary auxiliary;
+  };
+
+  // A Gibbs pass over the block that is forced to agree with the reference. Returns the log of its
+  // probability. A cluster's first sample may take any label that no other cluster has.
+  double steer(const FreeSamples& free, std::size_t block_size, Labels& label_of) {
+    std::vector<double> work(label_of.size());
+    double log_probability = 0;
+    for (std::size_t i = 0; i < block_size; ++i) {
+      clustering_.monitor().check_at(i);
+      const std::size_t sample = free.list()[i];
+      clustering_.sync();
+      const std::vector<double>& log_weights = clustering_.log_weights(sample);
+      log_probability -= softmax(log_weights.data(), work.size(), work.data());
+      std::size_t& label = label_of[reference_[sample]];
+      if (label == kNoLabel) {
+        std::copy_n(log_weights.begin(), work.size(), work.begin());
+        for (const std::size_t taken : label_of) {
+          if (taken != kNoLabel) work[taken] = kLogZero;
+        }
+        log_probability += softmax(work.data(), work.size(), work.data());
+        label = random_.categorical(work.data(), work.size());
+      } else {
+        log_probability += log_weights[label];
+      }
+      clustering_.place(sample, label);
+    }
+    return log_probability;
+  }
+
+  Clustering& clustering_;
+  const Labels& reference_;
+  Random& random_;
+  Matrix probabilities_;
+  Labels label_of_;  // the label that each cluster of the reference has among the pinned samples
+};
+
+}  // namespace
+
+Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
+                           const std::vector<double>& confidence, std::size_t budget,
+                           Random& random) {
+  const std::size_t n = reference.size();
+  std::vector<std::size_t> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(),
+                   [&](std::size_t a, std::size_t b) { return confidence[a] > confidence[b]; });
+  std::vector<double> surprises;
+  surprises.reserve(n);
+  for (const std::size_t sample : order) {
+    surprises.push_back(-std::log(std::clamp(confidence[sample], 0.01, 1.0)));
+  }
+  const std::vector<std::size_t> ends = cut_blocks(surprises, budget);
+  const auto n_blocks = static_cast<double>(ends.size());
+
+  ReducedRuns runs(clustering, reference, random);
+  Ordinate result;
+  std::size_t begin = 0;
+  for (const std::size_t end : ends) {
+    const FreeSamples free(n, {order.begin() + static_cast<std::ptrdiff_t>(begin), order.end()});
+    const LogMean mean = runs.run(free, end - begin, std::max(kLeastDraws, budget / ends.size()),
+                                  kTargetError * kTargetError / n_blocks);
+    // The log of a mean falls short by about half its variance.
+    result.estimate.value += mean.estimate.value + mean.estimate.variance / 2;
+    result.estimate.variance += mean.estimate.variance;
+    result.reliable = result.reliable && mean.effective_terms >= kLeastEffectiveDraws;
+    begin = end;
+  }
+  return result;
+}
+
+double log_multiplicity(const Labels& labels, std::size_t n_clusters) {
+  std::vector<bool> seen(n_clusters);
+  std::size_t unused = n_clusters;
+  double result = 0;
+  for (const std::size_t label : labels) {
+    if (label == n_clusters || seen[label]) continue;
+    seen[label] = true;
+    result += std::log(unused--);
+  }
+  return result;
+}
+
+}  // namespace bayesbiclust::bbc

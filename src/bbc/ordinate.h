@@ -1,0 +1,34 @@
+// The posterior probability of one partition, which Chib's (1995) identity turns into the evidence:
+//   P(Y | K) = P(Y, C*) K! / (K - m)! / P(the partition of C* | Y).
+//
+// The samples are cut into blocks, surest first. The probability is the product over blocks of
+// P(the block agrees with C* | the blocks before it do), each from a run with those blocks pinned.
+// A draw contributes the chance that a Gibbs pass over the block would produce agreement (Ritter
+// and Tanner 1992), which unlike a count of visits is never zero.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "bbc/clustering.h"
+#include "core/log_mean.h"
+#include "core/random.h"
+
+namespace bayesbiclust::bbc {
+
+struct Ordinate {
+  LogEstimate estimate;
+  bool reliable = true;  // false if a few draws carry a block's mean, so the variance means little
+};
+
+// `clustering` holds a draw from the posterior, and is left in another state. `confidence` is
+// roughly each sample's posterior probability of its label in `reference`. The runs take about
+// `budget` sweeps in all, or fewer once the estimate is precise.
+Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
+                           const std::vector<double>& confidence, std::size_t budget,
+                           Random& random);
+
+// The log of the number of labelings that make the same partition as `labels`.
+double log_multiplicity(const Labels& labels, std::size_t n_clusters);
+
+}  // namespace bayesbiclust::bbc

@@ -1,0 +1,50 @@
+#include "bbc/predictive_tables.h"
+
+#include <algorithm>
+#include <array>
+
+#include "core/partition.h"
+
+namespace bayesbiclust::bbc {
+namespace {
+
+// Four sums, so that the additions overlap.
+double sum_at(const double* values, IndexSpan at) {
+  std::array<double, 4> sums{};
+  std::size_t i = 0;
+  for (; i + 4 <= at.size; i += 4) {
+    sums[0] += values[at.data[i]];
+    sums[1] += values[at.data[i + 1]];
+    sums[2] += values[at.data[i + 2]];
+    sums[3] += values[at.data[i + 3]];
+  }
+  for (; i < at.size; ++i) sums[0] += values[at.data[i]];
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+}  // namespace
+
+PredictiveTables::PredictiveTables(const CategoricalData& data, std::size_t n_labels,
+                                   const Kernels& kernels)
+    : data_(data),
+      kernels_(kernels),
+      join_(data.n_slots(), padded_width(n_labels)),
+      stay_(n_labels, data.n_slots()),
+      baselines_(n_labels) {}
+
+void PredictiveTables::clear(std::size_t feature) {
+  for (std::size_t slot = data_.first_slot(feature); slot < data_.first_slot(feature + 1); ++slot) {
+    std::fill_n(join_.row(slot), join_.cols(), 0.0);
+    for (std::size_t label = 0; label < stay_.rows(); ++label) stay_(label, slot) = 0;
+  }
+}
+
+void PredictiveTables::log_predictive(IndexSpan cells, std::size_t own, double* out) const {
+  kernels_.sum_rows(join_, cells, out);
+  for (std::size_t label = 0; label < baselines_.size(); ++label) {
+    out[label] += baselines_[label].join;
+  }
+  if (own != kNoLabel) out[own] = baselines_[own].stay + sum_at(stay_.row(own), cells);
+}
+
+}  // namespace bayesbiclust::bbc

@@ -1,0 +1,116 @@
+// Runs the tasks of BBC1 and BBC2. `run` holds the seed, the threads and the progress callback.
+#include <Rcpp.h>
+
+#include <vector>
+
+#include "bbc/chain.h"
+#include "bbc/start_search.h"
+#include "bbc/views.h"
+#include "bind_bbc_model.h"
+#include "bind_convert.h"
+#include "core/parallel.h"
+
+using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
+using bind::size_at;
+
+namespace {
+
+enum Purpose : std::uint64_t { kViews, kStart, kChain };
+
+struct Task {
+  std::size_t k;
+  std::size_t chain;
+  bbc::Start start;
+  std::vector<bbc::Start> neighbours;
+};
+
+bbc::Start to_start(const Rcpp::List& start) {
+  const std::size_t k = size_at(start, "k");
+  return {k, bind::to_labels(start["labels"], k)};
+}
+
+std::vector<Task> to_tasks(const Rcpp::List& tasks) {
+  std::vector<Task> result;
+  for (const Rcpp::List task : tasks) {
+    result.push_back({size_at(task, "k"), size_at(task, "chain"), {}, {}});
+    if (!task.containsElementNamed("labels")) continue;
+    result.back().start = to_start(task);
+    for (const Rcpp::List other : Rcpp::List(task["neighbours"])) {
+      result.back().neighbours.push_back(to_start(other));
+    }
+  }
+  return result;
+}
+
+// Calls work(model, views, task, random, monitor) on the threads, then pack(task, result) here.
+template <typename Result, typename Work, typename Pack>
+Rcpp::List run_tasks(const Rcpp::List& r_tasks, const Rcpp::List& r_model, const Rcpp::List& run,
+                     Purpose purpose, const Work& work, const Pack& pack) {
+  const bbc::Model model = bind::to_bbc_model(r_model);
+  const auto views = Rcpp::as<std::vector<bbc::View>>(r_model["views"]);
+  const std::vector<Task> tasks = to_tasks(r_tasks);
+  const std::size_t seed = size_at(run, "seed");
+  std::vector<Result> results(tasks.size());
+  Monitor monitor(bind::poll_r(run["report"]));
+  parallel_for(tasks.size(), size_at(run, "threads"), monitor, [&](std::size_t t) {
+    Random random({seed, purpose, tasks[t].k, tasks[t].chain});
+    results[t] = work(model, views, tasks[t], random, monitor);
+  });
+  Rcpp::List packed(r_tasks.size());
+  for (std::size_t t = 0; t < tasks.size(); ++t) {
+    packed[static_cast<R_xlen_t>(t)] = pack(tasks[t], results[t]);
+  }
+  return packed;
+}
+
+Rcpp::List pack_start(const Task& task, const bbc::Start& start) {
+  return Rcpp::List::create(Rcpp::_["k"] = task.k, Rcpp::_["chain"] = task.chain,
+                            Rcpp::_["labels"] = bind::from_labels(start.labels, task.k));
+}
+
+Rcpp::List pack_chain(const Task& task, const bbc::ChainResult& chain) {
+  using Rcpp::_;
+  const Rcpp::RawVector draws(chain.draws.begin(), chain.draws.end(), [&](std::uint8_t label) {
+    return static_cast<Rbyte>(bind::from_label(label, task.k));
+  });
+  return Rcpp::List::create(
+      _["k"] = task.k, _["chain"] = task.chain, _["labels"] = bind::from_labels(chain.map, task.k),
+      _["log_joint"] = chain.map_log_joint, _["log_evidence"] = chain.log_evidence.value,
+      _["variance"] = chain.log_evidence.variance, _["reliable"] = chain.reliable,
+      _["samples"] = bind::from_matrix(chain.sample_probabilities),
+      _["features"] = bind::from_matrix(chain.feature_probabilities), _["draws"] = draws,
+      _["trace"] = chain.log_trace);
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_bbc_views(const Rcpp::List& model, const Rcpp::List& run) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Random random({size_at(run, "seed"), kViews});
+  return Rcpp::wrap(bbc::choose_views(bind::to_bbc_model(model), random, monitor));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_bbc_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
+  const auto work = [](const bbc::Model& core, const std::vector<bbc::View>& views,
+                       const Task& task, Random& random, Monitor& monitor) {
+    return bbc::find_start(core, views, task.k, random, monitor);
+  };
+  return run_tasks<bbc::Start>(tasks, model, run, kStart, work, pack_start);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_bbc_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
+  const Rcpp::List sampler = model["sampler"];
+  const bbc::ChainOptions options{size_at(sampler, "sweeps"), size_at(sampler, "burn_in"),
+                                  size_at(sampler, "thin"),
+                                  Rcpp::as<std::string>(sampler["evidence"]) == "frequency"};
+  const auto work = [&](const bbc::Model& core, const std::vector<bbc::View>& views,
+                        const Task& task, Random& random, Monitor& monitor) {
+    const bbc::Start start =
+        bbc::improve_start(core, views, task.start, task.neighbours, random, monitor);
+    return bbc::run_chain(core, task.k, start.labels, options, random, monitor);
+  };
+  return run_tasks<bbc::ChainResult>(tasks, model, run, kChain, work, pack_chain);
+}

@@ -1,0 +1,21 @@
+// Leading principal components by subspace iteration (Halko, Martinsson and Tropp 2011).
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+#include "core/matrix.h"
+#include "core/random.h"
+
+namespace bayesbiclust {
+
+// Returns X X' V for a centred samples x features matrix X that need never be formed. V has a
+// padded width.
+using GramProduct = std::function<Matrix(const Matrix&)>;
+
+// The samples' scores on the first min(n_components, n_samples) components, largest first. They
+// are close enough to start a clustering from, and not converged.
+Matrix leading_components(const GramProduct& product, std::size_t n_samples,
+                          std::size_t n_components, Random& random);
+
+}  // namespace bayesbiclust

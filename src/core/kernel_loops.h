@@ -1,0 +1,163 @@
+// The bodies of the kernels, over a vector type of any width. For kernels.cpp alone, which inlines
+// them into functions of each instruction set. Vectors are never passed by value, since the
+// calling convention for them depends on that set.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <cstring>
+
+#include "core/kernels.h"
+
+#define BAYESBICLUST_INLINE __attribute__((always_inline)) inline
+
+namespace bayesbiclust::loops {
+
+struct Lanes2 {
+  static constexpr std::size_t kCount = 2;
+  using Real = double __attribute__((vector_size(16)));
+  using Bits = std::uint64_t __attribute__((vector_size(16)));
+};
+
+struct Lanes4 {
+  static constexpr std::size_t kCount = 4;
+  using Real = double __attribute__((vector_size(32)));
+  using Bits = std::uint64_t __attribute__((vector_size(32)));
+};
+
+template <typename Real>
+BAYESBICLUST_INLINE void add_from(Real& sum, const double* values) {
+  Real loaded;
+  std::memcpy(&loaded, values, sizeof(Real));
+  sum += loaded;
+}
+
+// Sums kWidth columns. Even and odd rows go to separate sums, to overlap the additions.
+template <typename Lanes, std::size_t kWidth>
+BAYESBICLUST_INLINE void sum_columns(const double* table, std::size_t stride, IndexSpan rows,
+                                     double* sum) {
+  constexpr std::size_t kVectors = kWidth / Lanes::kCount;
+  std::array<typename Lanes::Real, kVectors> even{};
+  std::array<typename Lanes::Real, kVectors> odd{};
+  std::size_t i = 0;
+  for (; i + 2 <= rows.size; i += 2) {
+    const double* first = table + rows.data[i] * stride;
+    const double* second = table + rows.data[i + 1] * stride;
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      add_from(even[v], first + v * Lanes::kCount);
+      add_from(odd[v], second + v * Lanes::kCount);
+    }
+  }
+#pragma GCC unroll 8
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    typename Lanes::Real total = even[v] + odd[v];
+    if (i < rows.size) add_from(total, table + rows.data[i] * stride + v * Lanes::kCount);
+    std::memcpy(sum + v * Lanes::kCount, &total, sizeof(total));
+  }
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE void sum_rows(const Matrix& table, IndexSpan rows, double* sum) {
+  const std::size_t width = table.cols();
+  for (std::size_t from = 0; from < width; from += 12) {
+    const double* columns = table.row(0) + from;
+    if (width - from == 4) {
+      sum_columns<Lanes, 4>(columns, width, rows, sum + from);
+    } else if (width - from == 8) {
+      sum_columns<Lanes, 8>(columns, width, rows, sum + from);
+    } else {
+      sum_columns<Lanes, 12>(columns, width, rows, sum + from);
+    }
+  }
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE void add(double* sums, const double* values, std::size_t n) {
+  std::size_t i = 0;
+  for (; i + Lanes::kCount <= n; i += Lanes::kCount) {
+    typename Lanes::Real sum;
+    std::memcpy(&sum, values + i, sizeof(sum));
+    add_from(sum, sums + i);
+    std::memcpy(sums + i, &sum, sizeof(sum));
+  }
+  for (; i < n; ++i) sums[i] += values[i];
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE void add_to_rows(Matrix& table, IndexSpan rows, const double* values) {
+  const std::size_t width = table.cols() / kRowStep * kRowStep;  // tells the compiler: no remainder
+  double* const first = table.row(0);
+  for (const Index i : rows) add<Lanes>(first + i * width, values, width);
+}
+
+// log 2 in two parts, the first short enough that its product with an exponent is exact.
+constexpr double kLog2High = 0x1.62e42feep-1;
+constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
+
+// With x = 2^e m and m near 1, log x = e log 2 + 2 artanh((m - 1) / (m + 1)), by its series.
+struct Log {
+  template <typename Lanes>
+  static BAYESBICLUST_INLINE void apply(typename Lanes::Real& x) {
+    using Real = typename Lanes::Real;
+    using Bits = typename Lanes::Bits;
+    constexpr std::uint64_t kOne = 0x3ff0000000000000U;
+    constexpr std::uint64_t kRootHalf = 0x3fe6a09e667f3bcdU;
+    constexpr std::uint64_t kMantissa = 0x000fffffffffffffU;
+    constexpr std::uint64_t kTwoTo52 = 0x4330000000000000U;
+    const Bits shifted = reinterpret_cast<Bits>(x) + (kOne - kRootHalf);
+    const Real e = reinterpret_cast<Real>((shifted >> 52U) | kTwoTo52) - (0x1p52 + 1023);
+    const Real m = reinterpret_cast<Real>((shifted & kMantissa) + kRootHalf);
+    const Real s = (m - 1) / (m + 1);
+    const Real z = s * s;
+    const Real z2 = z * z;
+    const Real z4 = z2 * z2;
+    const Real series = (2 + z * (2.0 / 3)) + z2 * (2.0 / 5 + z * (2.0 / 7)) +
+                        z4 * ((2.0 / 9 + z * (2.0 / 11)) + z2 * (2.0 / 13 + z * (2.0 / 15)) +
+                              z4 * (2.0 / 17 + z * (2.0 / 19)));
+    x = e * kLog2High + (s * series + e * kLog2Low);
+  }
+};
+
+// With x = e log 2 + r and r near 0, exp x = 2^e exp r, by its series.
+struct Exp {
+  template <typename Lanes>
+  static BAYESBICLUST_INLINE void apply(typename Lanes::Real& x) {
+    using Real = typename Lanes::Real;
+    using Bits = typename Lanes::Bits;
+    constexpr double kRounder = 0x1.8p52;  // adding it leaves a whole number in the low bits
+    const Real floor = Real{} + kExpFloor;
+    const Bits low = reinterpret_cast<Bits>(x < floor);
+    x = reinterpret_cast<Real>((reinterpret_cast<Bits>(x) & ~low) |
+                               (reinterpret_cast<Bits>(floor) & low));
+    const Real rounded = x * (1 / (kLog2High + kLog2Low)) + kRounder;
+    const Real e = rounded - kRounder;
+    const Real r = (x - e * kLog2High) - e * kLog2Low;
+    const Real r2 = r * r;
+    const Real r4 = r2 * r2;
+    const Real tail = (1.0 / 40320 + r * (1.0 / 362880)) +
+                      r2 * (1.0 / 3628800 + r * (1.0 / 39916800)) + r4 * (1.0 / 479001600);
+    const Real middle = (1.0 / 24 + r * (1.0 / 120)) + r2 * (1.0 / 720 + r * (1.0 / 5040));
+    const Real series = 1 + (r + r2 * (0.5 + r * (1.0 / 6)) + r4 * (middle + r4 * tail));
+    x = series * reinterpret_cast<Real>((reinterpret_cast<Bits>(rounded) + 1023U) << 52U);
+  }
+};
+
+template <typename Lanes, typename Function>
+BAYESBICLUST_INLINE void transform(double* values, std::size_t n) {
+  typename Lanes::Real x;
+  std::size_t i = 0;
+  for (; i + Lanes::kCount <= n; i += Lanes::kCount) {
+    std::memcpy(&x, values + i, sizeof(x));
+    Function::template apply<Lanes>(x);
+    std::memcpy(values + i, &x, sizeof(x));
+  }
+  for (; i < n; ++i) {
+    x = typename Lanes::Real{} + values[i];
+    Function::template apply<Lanes>(x);
+    values[i] = x[0];
+  }
+}
+
+}  // namespace bayesbiclust::loops

@@ -1,0 +1,68 @@
+#include "core/kernels.h"
+
+#include <stdexcept>
+
+#include "core/kernel_loops.h"
+
+// GCC on Windows does not align the stack for 32-byte vectors.
+#if defined(__x86_64__) && !defined(_WIN32)
+#define BAYESBICLUST_AVX2 __attribute__((target("avx2")))
+#endif
+
+namespace bayesbiclust {
+namespace {
+
+using loops::Exp;
+using loops::Lanes2;
+using loops::Log;
+
+const Kernels kBaseline{
+    "baseline",         loops::sum_rows<Lanes2>,       loops::add_to_rows<Lanes2>,
+    loops::add<Lanes2>, loops::transform<Lanes2, Log>, loops::transform<Lanes2, Exp>};
+
+#ifdef BAYESBICLUST_AVX2
+using loops::Lanes4;
+
+BAYESBICLUST_AVX2 void sum_rows_avx2(const Matrix& table, IndexSpan rows, double* sum) {
+  loops::sum_rows<Lanes4>(table, rows, sum);
+}
+BAYESBICLUST_AVX2 void add_to_rows_avx2(Matrix& table, IndexSpan rows, const double* values) {
+  loops::add_to_rows<Lanes4>(table, rows, values);
+}
+BAYESBICLUST_AVX2 void add_avx2(double* sums, const double* values, std::size_t n) {
+  loops::add<Lanes4>(sums, values, n);
+}
+BAYESBICLUST_AVX2 void log_avx2(double* values, std::size_t n) {
+  loops::transform<Lanes4, Log>(values, n);
+}
+BAYESBICLUST_AVX2 void exp_avx2(double* values, std::size_t n) {
+  loops::transform<Lanes4, Exp>(values, n);
+}
+#endif
+
+std::vector<Kernels> detect_kernels() {
+  std::vector<Kernels> found;
+#ifdef BAYESBICLUST_AVX2
+  if (__builtin_cpu_supports("avx2")) {
+    found.push_back({"avx2", sum_rows_avx2, add_to_rows_avx2, add_avx2, log_avx2, exp_avx2});
+  }
+#endif
+  found.push_back(kBaseline);
+  return found;
+}
+
+}  // namespace
+
+const std::vector<Kernels>& available_kernels() {
+  static const std::vector<Kernels> kAvailable = detect_kernels();
+  return kAvailable;
+}
+
+const Kernels& find_kernels(const std::string& name) {
+  for (const Kernels& kernels : available_kernels()) {
+    if (name == "auto" || name == kernels.name) return kernels;
+  }
+  throw std::invalid_argument("This processor cannot run the kernels \"" + name + "\".");
+}
+
+}  // namespace bayesbiclust

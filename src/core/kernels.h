@@ -1,0 +1,44 @@
+// The hot loops, built for a baseline and for AVX2, and chosen at run time.
+// Both builds do the same operations in the same order, so they give the same bits.
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "core/index_lists.h"
+#include "core/matrix.h"
+
+namespace bayesbiclust {
+
+// The row kernels need a number of columns that is a multiple of this.
+constexpr std::size_t kRowStep = 4;
+
+constexpr std::size_t padded_width(std::size_t columns) {
+  return (columns + kRowStep - 1) / kRowStep * kRowStep;
+}
+
+// Lower arguments of Kernels::exp count as this, which keeps later products clear of denormals.
+constexpr double kExpFloor = -400;
+
+struct Kernels {
+  const char* name;
+  // sum = the sum of the given rows of `table`.
+  void (*sum_rows)(const Matrix& table, IndexSpan rows, double* sum);
+  // Adds `values` to each of the given rows of `table`.
+  void (*add_to_rows)(Matrix& table, IndexSpan rows, const double* values);
+  // sums += values.
+  void (*add)(double* sums, const double* values, std::size_t n);
+  // In place, for positive normal numbers.
+  void (*log)(double* values, std::size_t n);
+  // In place, for arguments of at most 700.
+  void (*exp)(double* values, std::size_t n);
+};
+
+// The builds that this processor can run, fastest first.
+const std::vector<Kernels>& available_kernels();
+
+// The build of that name, or the fastest for "auto". Throws if there is none.
+const Kernels& find_kernels(const std::string& name);
+
+}  // namespace bayesbiclust
