@@ -13,6 +13,18 @@ cpp_bbc_chains <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_bbc_chains`, tasks, model, run)
 }
 
+cpp_distinct_numbers <- function(values, n_rows, most) {
+    .Call(`_bayesbiclust_cpp_distinct_numbers`, values, n_rows, most)
+}
+
+cpp_encode <- function(values, n_rows, levels, source) {
+    .Call(`_bayesbiclust_cpp_encode`, values, n_rows, levels, source)
+}
+
+cpp_count_levels <- function(codes, n_levels, groups, n_groups) {
+    .Call(`_bayesbiclust_cpp_count_levels`, codes, n_levels, groups, n_groups)
+}
+
 cpp_assignment <- function(gains) {
     .Call(`_bayesbiclust_cpp_assignment`, gains)
 }

@@ -4,51 +4,47 @@
 # `found` places the data set's features among `levels`; the other features are missing. Values
 # that are not levels count as missing, with a message.
 encode <- function(dataset, levels, found = seq_along(levels)) {
-  n <- dataset$n_samples
-  column_of <- column_reader(dataset$values)
-  source <- match(seq_along(levels), found)
-  rows <- codes <- unseen <- vector("list", length(levels))
-  for (j in seq_along(levels)) {
-    column <- if (is.na(source[j])) list(values = rep(NA, n)) else column_of(source[j], levels[[j]])
-    code <- match_levels(column$values, levels[[j]])
-    if (anyNA(code)) {
-      unseen[[j]] <- unique(as.vector(column$values[is.na(code) & !is.na(column$values)]))
-      code[is.na(code)] <- 0L
-    }
-    stored <- which(code != 1L)
-    rows[[j]] <- if (is.null(column$rows)) stored else column$rows[stored]
-    codes[[j]] <- code[stored]
+  values <- dataset$values
+  numbers <- levels
+  # Where text is involved, values and levels both become positions in one vocabulary.
+  is_text <- rep(FALSE, length(levels))
+  is_text[found] <- text_features(dataset) | vapply(levels[found], is.character, NA)
+  vocabulary <- unique(as.character(unlist(levels[is_text])))
+  if (any(is_text)) {
+    columns <- as_columns(values)
+    at <- is_text[found]
+    given <- unique(unlist(lapply(columns[at], function(column) as.character(unique(column)))))
+    vocabulary <- union(vocabulary, given[!is.na(given)])
+    columns[at] <- positions_in(columns[at], vocabulary)
+    numbers[is_text] <- positions_in(levels[is_text], vocabulary)
+    values <- columns
   }
-  report_unseen(unseen[found], dataset$feature_names %||% found)
-  x <- unlist(codes) - 1
-  x[x < 0] <- NA
+  numbers[!is_text & vapply(levels, is.character, NA)] <- list(0)
+  coded <- cpp_encode(values, dataset$n_samples, numbers, match(seq_along(levels), found, 0L))
+  coded$unseen[is_text] <- lapply(coded$unseen[is_text], function(at) vocabulary[at])
+  report_unseen(coded$unseen[found], dataset$feature_names %||% found)
   methods::new(
     "dgCMatrix",
-    Dim = c(n, length(levels)), p = c(0L, cumsum(lengths(rows))), i = unlist(rows) - 1L, x = x
+    Dim = c(dataset$n_samples, length(levels)), p = coded$p, i = coded$i, x = coded$x
   )
 }
 
-# A function that gives a feature's `values`, and their `rows` if the others are the first level.
-column_reader <- function(values) {
+as_columns <- function(values) {
   if (is.list(values)) {
-    return(function(j, levels) list(values = values[[j]]))
+    return(values)
   }
-  if (is.matrix(values)) {
-    values <- unname(unclass(values))
-    return(function(j, levels) list(values = values[, j]))
-  }
-  function(j, levels) {
-    at <- values@p[j] + seq_len(values@p[j + 1] - values@p[j])
-    column <- list(values = values@x[at], rows = values@i[at] + 1L)
-    if (levels[1] %in% 0) {
-      return(column)
-    }
-    list(values = replace(numeric(nrow(values)), column$rows, column$values))
-  }
+  values <- unname(as.matrix(values))
+  lapply(seq_len(ncol(values)), function(j) values[, j])
 }
 
-match_levels <- function(values, levels) {
-  if (is.factor(values)) match(levels(values), levels)[values] else match(values, levels)
+# One match() for all vectors, since each call hashes the vocabulary anew.
+positions_in <- function(vectors, vocabulary) {
+  distinct <- lapply(vectors, unique)
+  positions <- match(unlist(lapply(distinct, as.character)), vocabulary)
+  Map(
+    function(vector, values, start) positions[start + match(vector, values)],
+    vectors, distinct, cumsum(lengths(distinct)) - lengths(distinct)
+  )
 }
 
 report_unseen <- function(unseen, features) {
@@ -68,21 +64,15 @@ first_level_rows <- function(levels) cumsum(lengths(levels)) - lengths(levels) +
 
 feature_of_rows <- function(levels) rep.int(seq_along(levels), lengths(levels))
 
+sum_by_feature <- function(table, levels) {
+  unname(rowsum(table, feature_of_rows(levels), reorder = FALSE))
+}
+
 # The row in such a table of each stored cell. A missing cell gets that of its feature's first level.
 stored_rows <- function(codes, levels) {
   offsets <- as.integer(codes@x)
   offsets[is.na(offsets)] <- 0L
   rep.int(first_level_rows(levels), diff(codes@p)) + offsets
-}
-
-# A table by level of the counts in each of the groups 1 to `n_groups`.
-count_levels <- function(codes, levels, groups, n_groups) {
-  n_rows <- sum(lengths(levels))
-  cells <- stored_rows(codes, levels) + ((groups - 1L) * n_rows)[codes@i + 1L]
-  counts <- matrix(tabulate(cells, n_rows * n_groups), n_rows)
-  stored <- rowsum(counts, feature_of_rows(levels), reorder = FALSE)
-  counts[first_level_rows(levels), ] <- rep(tabulate(groups, n_groups), each = nrow(stored)) - stored
-  counts
 }
 
 # For each sample, the sum of the rows of `table` that its observed cells have.

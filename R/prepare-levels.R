@@ -10,7 +10,7 @@ most_implied_levels <- 10
 find_levels <- function(dataset, family) {
   values <- dataset$values
   p <- dataset$n_features
-  is_text <- if (is.list(values)) vapply(values, holds_text, NA) else rep(holds_text(values), p)
+  is_text <- text_features(dataset)
   is_binary <- if (is.null(family)) logical(p) else family == "bernoulli"
   if (is.list(values)) is_binary <- is_binary | vapply(values, is.logical, NA)
 
@@ -33,26 +33,20 @@ find_levels <- function(dataset, family) {
 
 holds_text <- function(x) is.character(x) || is.factor(x)
 
+text_features <- function(dataset) {
+  values <- dataset$values
+  rep_len(vapply(if (is.list(values)) values else list(values), holds_text, NA), dataset$n_features)
+}
+
 # Sorted by bytes, so that the order does not depend on the locale.
 text_levels <- function(x) {
   levels <- if (is.factor(x)) levels(x) else sort(enc2utf8(unique(c(x))), method = "radix")
   if (length(levels) == 0) "(none)" else levels
 }
 
-distinct_numbers <- function(values) {
-  found <- if (is.list(values)) {
-    unique(unlist(lapply(values, function(column) unique(as.double(column)))))
-  } else if (is.matrix(values)) {
-    unique.default(values)
-  } else {
-    unique(c(values@x, if (length(values@x) < prod(dim(values))) 0))
-  }
-  sort(as.double(found))
-}
-
 number_levels <- function(dataset, group, stated) {
   if (length(group) < dataset$n_features) dataset <- select_features(dataset, group)
-  found <- distinct_numbers(dataset$values)
+  found <- cpp_distinct_numbers(dataset$values, dataset$n_samples, limits$levels + 1)
   if (all(found %in% 0:1)) {
     return(c(0, 1))
   }
@@ -89,7 +83,7 @@ number_problem <- function(found, stated) {
     )
   } else if (is.null(stated) && length(found) > most_implied_levels) {
     problem(
-      paste(with_commas(length(found)), "distinct numbers, as counts do"), length(found),
+      paste("more than", most_implied_levels, "distinct numbers, as counts do"), length(found),
       paste(threshold, "If they are levels, use {.code family = \"categorical\"}.")
     )
   }

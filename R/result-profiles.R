@@ -13,10 +13,10 @@ estimate_profiles <- function(model, labels, selection, k) {
   levels <- model$levels
   feature <- feature_of_rows(levels)
   none <- ncol(selection) + 1L
-  counts <- count_levels(model$codes, levels, replace(labels, labels == 0, none), none)
+  counts <- cpp_count_levels(model$codes, model$n_levels, replace(labels, labels == 0, none), none)
   posterior_mean <- function(counts) {
     weights <- as.matrix(counts) + model$concentration
-    unname(weights / rowsum(weights, feature, reorder = FALSE)[feature, , drop = FALSE])
+    weights / sum_by_feature(weights, levels)[feature, , drop = FALSE]
   }
   # In BBC1 the null cluster has its own distribution for a marker.
   is_bbc1 <- model$method == "bbc1"
@@ -47,7 +47,7 @@ cluster_profiles <- function(profiles) {
 profile_effects <- function(profiles) {
   probabilities <- cluster_profiles(profiles)
   terms <- probabilities * log(probabilities / profiles$pooled)
-  unname(rowsum(terms, feature_of_rows(profiles$levels), reorder = FALSE))
+  sum_by_feature(terms, profiles$levels)
 }
 
 reorder_profiles <- function(profiles, order) {
@@ -77,7 +77,7 @@ predict_side.bicluster_profiles <- function(parameters, data, names) {
 #' @export
 expected_values.bicluster_profiles <- function(parameters, samples) {
   terms <- parameters$probabilities * level_values(parameters$levels)
-  means <- rowsum(terms, feature_of_rows(parameters$levels), reorder = FALSE)
+  means <- sum_by_feature(terms, parameters$levels)
   tcrossprod(cbind(samples$prob, pmax(1 - rowSums(samples$prob), 0)), means)
 }
 

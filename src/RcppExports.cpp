@@ -46,6 +46,44 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_distinct_numbers
+std::vector<double> cpp_distinct_numbers(SEXP values, std::size_t n_rows, std::size_t most);
+RcppExport SEXP _bayesbiclust_cpp_distinct_numbers(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_distinct_numbers(values, n_rows, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_encode
+Rcpp::List cpp_encode(SEXP values, std::size_t n_rows, const std::vector<std::vector<double>>& levels, const std::vector<int>& source);
+RcppExport SEXP _bayesbiclust_cpp_encode(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP levelsSEXP, SEXP sourceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<std::vector<double>>& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type source(sourceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_encode(values, n_rows, levels, source));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_levels
+Rcpp::IntegerMatrix cpp_count_levels(SEXP codes, const Rcpp::IntegerVector& n_levels, const std::vector<int>& groups, int n_groups);
+RcppExport SEXP _bayesbiclust_cpp_count_levels(SEXP codesSEXP, SEXP n_levelsSEXP, SEXP groupsSEXP, SEXP n_groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type codes(codesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type n_levels(n_levelsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type n_groups(n_groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_levels(codes, n_levels, groups, n_groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_assignment
 Rcpp::IntegerVector cpp_assignment(const Rcpp::NumericMatrix& gains);
 RcppExport SEXP _bayesbiclust_cpp_assignment(SEXP gainsSEXP) {
@@ -118,6 +156,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_views", (DL_FUNC) &_bayesbiclust_cpp_bbc_views, 2},
     {"_bayesbiclust_cpp_bbc_starts", (DL_FUNC) &_bayesbiclust_cpp_bbc_starts, 3},
     {"_bayesbiclust_cpp_bbc_chains", (DL_FUNC) &_bayesbiclust_cpp_bbc_chains, 3},
+    {"_bayesbiclust_cpp_distinct_numbers", (DL_FUNC) &_bayesbiclust_cpp_distinct_numbers, 3},
+    {"_bayesbiclust_cpp_encode", (DL_FUNC) &_bayesbiclust_cpp_encode, 4},
+    {"_bayesbiclust_cpp_count_levels", (DL_FUNC) &_bayesbiclust_cpp_count_levels, 4},
     {"_bayesbiclust_cpp_assignment", (DL_FUNC) &_bayesbiclust_cpp_assignment, 1},
     {"_bayesbiclust_cpp_available_kernels", (DL_FUNC) &_bayesbiclust_cpp_available_kernels, 0},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},

@@ -4,24 +4,26 @@
 #include <stdexcept>
 #include <vector>
 
+#include "bind_columns.h"
+
 namespace bayesbiclust::bind {
 
 CategoricalData to_categorical(const Rcpp::S4& codes, const Rcpp::IntegerVector& n_levels) {
   const Rcpp::IntegerVector dim = codes.slot("Dim");
-  const Rcpp::IntegerVector starts = codes.slot("p");
-  const Rcpp::IntegerVector rows = codes.slot("i");
-  const Rcpp::NumericVector values = codes.slot("x");
   if (n_levels.size() != dim[1]) throw std::invalid_argument("Each feature needs its levels.");
-  const auto read = [start = starts.begin(), row = rows.begin(), value = values.begin()](
-                        std::size_t feature, std::vector<CategoricalData::Cell>& cells) {
-    for (int at = start[feature]; at < start[feature + 1]; ++at) {
-      if (value[at] == 0) continue;
-      const int level =
-          std::isnan(value[at]) ? CategoricalData::kMissing : static_cast<int>(value[at]);
-      cells.push_back({static_cast<Index>(row[at]), level});
-    }
+  const auto n_samples = static_cast<std::size_t>(dim[0]);
+  const Columns columns(codes, n_samples);
+  const auto read = [&](std::size_t feature, std::vector<CategoricalData::Cell>& cells) {
+    if (feature % 64 == 0) Rcpp::checkUserInterrupt();
+    cells.resize(n_samples - columns.n_implicit(feature));
+    CategoricalData::Cell* cell = cells.data();
+    columns.for_stored(feature, [&](std::size_t row, double code) {
+      cell->sample = static_cast<Index>(row);
+      cell->level = std::isnan(code) ? CategoricalData::kMissing : static_cast<int>(code);
+      ++cell;
+    });
   };
-  return {static_cast<std::size_t>(dim[0]), {n_levels.begin(), n_levels.end()}, read};
+  return {n_samples, {n_levels.begin(), n_levels.end()}, read};
 }
 
 Matrix to_matrix(const Rcpp::NumericMatrix& matrix) {

@@ -13,7 +13,7 @@
 
 namespace bayesbiclust::bind {
 
-// From a dgCMatrix of level codes, with NA for missing cells.
+// From a dgCMatrix of level codes, with NA for missing cells and no stored zero.
 CategoricalData to_categorical(const Rcpp::S4& codes, const Rcpp::IntegerVector& n_levels);
 
 Matrix to_matrix(const Rcpp::NumericMatrix& matrix);

@@ -60,11 +60,8 @@ std::optional<double> SplitMerge::merge() {
   const Partition& partition = clustering_.partition();
   const std::size_t leaver = pick(free_.list());
   const std::size_t other = partition.label(leaver);
-  std::vector<double> probabilities(partition.n_labels());
-  clustering_.sync();
-  softmax<false>(clustering_.log_weights(leaver).data(), probabilities.size(),
-                 probabilities.data());
-  const std::size_t kept = random_.categorical(probabilities.data(), probabilities.size());
+  const std::vector<double> chances = merge_chances(leaver);
+  const std::size_t kept = random_.categorical(chances.data(), chances.size());
   if (kept == other || partition.size(kept) == 0 || free_.pins(partition, other)) {
     return std::nullopt;
   }
@@ -89,15 +86,23 @@ std::optional<double> SplitMerge::swap_with_null() {
   return 0;
 }
 
+// The leaver's Gibbs probabilities, mixed with uniform ones as far as the data's size allows.
+std::vector<double> SplitMerge::merge_chances(std::size_t leaver) {
+  constexpr double kCostOfBlindMerges = 5e3;
+  const double blind = std::min(0.7, kCostOfBlindMerges / clustering_.costs().sweep);
+  std::vector<double> chances(clustering_.partition().n_labels());
+  clustering_.sync();
+  softmax<false>(clustering_.log_weights(leaver).data(), chances.size(), chances.data());
+  for (double& chance : chances) {
+    chance = (1 - blind) * chance + blind / static_cast<double>(chances.size());
+  }
+  return chances;
+}
+
 // In the divided state: the chance that a merge from the leaver picks this label and this stayer.
 double SplitMerge::log_merge_choice(const Division& division) {
-  const Partition& partition = clustering_.partition();
-  std::vector<double> probabilities(partition.n_labels());
-  clustering_.sync();
-  const std::vector<double>& log_weights = clustering_.log_weights(division.leaver);
-  return log_weights[division.kept] -
-         softmax(log_weights.data(), probabilities.size(), probabilities.data()) -
-         std::log(partition.size(division.kept));
+  return std::log(merge_chances(division.leaver)[division.kept]) -
+         std::log(clustering_.partition().size(division.kept));
 }
 
 // In the merged state: the chance that a split from the leaver picks this stayer and this label.

@@ -1,9 +1,9 @@
 // Metropolis-Hastings moves of whole clusters, for a fixed number of labels and fixed auxiliary
 // variables. Splits allocate sequentially, as in Dahl and Newcomb (2022).
 //
-// A merge starts from a random sample and the label that its Gibbs weights draw, so only merges of
-// clusters that overlap are ever built. A split needs an empty label, and a merge followed by a
-// split needs none.
+// A merge starts from a random sample and the label that its Gibbs weights draw, so on large data
+// few are built but those of clusters that overlap. A split needs an empty label, and a merge
+// followed by a split needs none.
 #pragma once
 
 #include <cstddef>
@@ -40,6 +40,7 @@ class SplitMerge {
   std::optional<double> swap_with_null();
 
   void begin();
+  std::vector<double> merge_chances(std::size_t leaver);
   double log_merge_choice(const Division& division);
   double log_split_choice(const Division& division) const;
   double allocate(const Division& division, bool as_it_was);

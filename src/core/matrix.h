@@ -2,9 +2,26 @@
 #pragma once
 
 #include <cstddef>
+#include <new>
 #include <vector>
 
 namespace bayesbiclust {
+
+// Memory that starts on a cache line, so that a padded row straddles as few lines as it can.
+template <typename T>
+struct CacheAligned {
+  using value_type = T;  // NOLINT(readability-identifier-naming)
+  static constexpr std::align_val_t kLine{64};
+
+  CacheAligned() = default;
+  template <typename U>
+  explicit CacheAligned(const CacheAligned<U>& /*other*/) {}
+
+  T* allocate(std::size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kLine)); }
+  void deallocate(T* memory, std::size_t /*n*/) { ::operator delete(memory, kLine); }
+  bool operator==(const CacheAligned& /*other*/) const { return true; }
+  bool operator!=(const CacheAligned& /*other*/) const { return false; }
+};
 
 class Matrix {
  public:
@@ -25,7 +42,7 @@ class Matrix {
  private:
   std::size_t rows_ = 0;
   std::size_t cols_ = 0;
-  std::vector<double> values_;
+  std::vector<double, CacheAligned<double>> values_;
 };
 
 }  // namespace bayesbiclust

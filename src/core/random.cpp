@@ -3,6 +3,26 @@
 #include <cmath>
 
 namespace bayesbiclust {
+namespace {
+
+// The layers that cover the bell curve have equal areas. The lowest includes the tail.
+constexpr std::size_t kLayers = 256;
+constexpr double kTailStart = 3.6541528853610088;
+constexpr double kLayerArea = 0.00492867323399;
+
+double bell(double x) noexcept { return std::exp(-x * x / 2); }
+
+std::array<double, kLayers + 1> layer_widths() noexcept {
+  std::array<double, kLayers + 1> widths{kLayerArea / bell(kTailStart), kTailStart};
+  for (std::size_t i = 2; i < kLayers; ++i) {
+    widths[i] = std::sqrt(-2 * std::log(kLayerArea / widths[i - 1] + bell(widths[i - 1])));
+  }
+  return widths;
+}
+
+const std::array<double, kLayers + 1> kWidths = layer_widths();
+
+}  // namespace
 
 Random::Random(std::initializer_list<std::uint64_t> key) {
   std::uint64_t hash = 0;
@@ -10,18 +30,23 @@ Random::Random(std::initializer_list<std::uint64_t> key) {
   for (std::size_t i = 0; i < state_.size(); ++i) state_[i] = mix(hash, i);
 }
 
-// The polar method, which yields two draws at a time.
+// The ziggurat (Marsaglia and Tsang 2000), with the layer and the position from separate bits.
 double Random::normal() {
-  has_spare_ = !has_spare_;
-  if (!has_spare_) return spare_normal_;
   while (true) {
-    const double x = 2 * uniform() - 1;
-    const double y = 2 * uniform() - 1;
-    const double radius = x * x + y * y;
-    if (radius >= 1) continue;
-    const double factor = std::sqrt(-2 * std::log(radius) / radius);
-    spare_normal_ = y * factor;
-    return x * factor;
+    const std::uint64_t drawn = bits();
+    const std::size_t layer = drawn % kLayers;
+    const double x =
+        static_cast<double>(static_cast<std::int64_t>(drawn) / 2048) * 0x1p-52 * kWidths[layer];
+    if (std::abs(x) < kWidths[layer + 1]) return x;
+    if (layer == 0) {
+      double excess = 0;
+      do {
+        excess = -std::log(uniform()) / kTailStart;
+      } while (-2 * std::log(uniform()) < excess * excess);
+      return std::copysign(kTailStart + excess, x);
+    }
+    const double bottom = bell(kWidths[layer]);
+    if (bottom + uniform() * (bell(kWidths[layer + 1]) - bottom) < bell(x)) return x;
   }
 }
 

@@ -64,8 +64,6 @@ class Random {
   static std::uint64_t rotate(std::uint64_t x, unsigned by) { return (x << by) | (x >> (64 - by)); }
 
   std::array<std::uint64_t, 4> state_{};
-  double spare_normal_ = 0;
-  bool has_spare_ = false;
 };
 
 }  // namespace bayesbiclust

@@ -1,0 +1,91 @@
+// The numbers of a data set, column by column, whichever way R holds them: a matrix, a dgCMatrix
+// or a list of vectors. Nothing is copied, and the columns may be read on any thread.
+#pragma once
+
+#include <Rcpp.h>
+
+#include <cstddef>
+#include <limits>
+#include <stdexcept>
+#include <vector>
+
+namespace bayesbiclust::bind {
+
+class Columns {
+ public:
+  // `values` must stay alive and unchanged.
+  Columns(SEXP values, std::size_t n_rows) : n_rows_(n_rows) {
+    if (Rf_isS4(values) != FALSE) {
+      const Rcpp::S4 sparse(values);
+      const Rcpp::IntegerVector starts = sparse.slot("p");
+      for (R_xlen_t j = 0; j + 1 < starts.size(); ++j) {
+        columns_.push_back({REAL(sparse.slot("x")) + starts[j], nullptr,
+                            INTEGER(sparse.slot("i")) + starts[j],
+                            static_cast<std::size_t>(starts[j + 1] - starts[j])});
+      }
+    } else if (TYPEOF(values) == VECSXP) {
+      for (R_xlen_t j = 0; j < Rf_xlength(values); ++j) add_dense(VECTOR_ELT(values, j));
+    } else {
+      add_dense(values);
+    }
+  }
+
+  std::size_t size() const { return columns_.size(); }
+
+  // The number of cells that are zero without being stored.
+  std::size_t n_implicit(std::size_t j) const { return n_rows_ - columns_.at(j).size; }
+
+  // Calls visit(row, value) for the stored cells, in order. NA is NaN.
+  template <typename Visit>
+  void for_stored(std::size_t j, const Visit& visit) const {
+    const Column& column = columns_.at(j);
+    for (std::size_t at = 0; at < column.size; ++at) {
+      const std::size_t row =
+          column.rows == nullptr ? at : static_cast<std::size_t>(column.rows[at]);
+      if (column.reals != nullptr) {
+        visit(row, column.reals[at]);
+      } else {
+        visit(row, column.integers[at] == kIntegerNa ? kNan : column.integers[at]);
+      }
+    }
+  }
+
+  // The same for all cells.
+  template <typename Visit>
+  void for_all(std::size_t j, const Visit& visit) const {
+    std::size_t next = 0;
+    for_stored(j, [&](std::size_t row, double value) {
+      while (next < row) visit(next++, 0.0);
+      visit(next++, value);
+    });
+    while (next < n_rows_) visit(next++, 0.0);
+  }
+
+ private:
+  static constexpr int kIntegerNa = std::numeric_limits<int>::min();
+  static constexpr double kNan = std::numeric_limits<double>::quiet_NaN();
+
+  struct Column {
+    const double* reals;
+    const int* integers;
+    const int* rows;
+    std::size_t size;
+  };
+
+  void add_dense(SEXP values) {
+    const bool is_real = TYPEOF(values) == REALSXP;
+    if (!is_real && TYPEOF(values) != INTSXP && TYPEOF(values) != LGLSXP) {
+      throw std::invalid_argument("A column does not hold numbers.");
+    }
+    const auto length = static_cast<std::size_t>(Rf_xlength(values));
+    for (std::size_t from = 0; from + n_rows_ <= length; from += n_rows_) {
+      columns_.push_back({is_real ? REAL(values) + from : nullptr,
+                          is_real ? nullptr : INTEGER(values) + from, nullptr, n_rows_});
+    }
+  }
+
+  std::size_t n_rows_;
+  std::vector<Column> columns_;
+};
+
+}  // namespace bayesbiclust::bind

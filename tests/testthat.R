@@ -1,0 +1,4 @@
+library(testthat)
+library(bayesbiclust)
+
+test_check("bayesbiclust")

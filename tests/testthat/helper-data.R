@@ -1,0 +1,54 @@
+quietly <- function(code) {
+  suppressWarnings(
+    suppressMessages(code, classes = "bayesbiclust_message"),
+    classes = "bayesbiclust_warning"
+  )
+}
+
+# 60 x 40, with a bicluster on the first 20 samples and 10 features.
+planted_values <- function() {
+  withr::local_seed(1)
+  x <- matrix(rnorm(60 * 40), 60, dimnames = list(paste0("s", 1:60), paste0("f", 1:40)))
+  x[1:20, 1:10] <- x[1:20, 1:10] + 5
+  x
+}
+
+planted <- function() (planted_values() > 2) * 1
+
+binary_noise <- function(n, p, seed = 1) {
+  withr::with_seed(seed, matrix(rbinom(n * p, 1, rep(runif(p), each = n)), n))
+}
+
+fitters <- list(bbc1 = fit_bbc1, bbc2 = fit_bbc2)
+
+quick_fit <- function(x, fitter = fit_bbc1, k = 2, sweeps = 60, seed = 1, ...) {
+  fitter(x, k = k, sweeps = sweeps, seed = seed, ...)
+}
+
+expect_planted <- function(fit) {
+  expect_equal(unname(sample_clusters(fit)[1:60]), rep(1:2, c(20, 40)))
+  expect_true(all(feature_membership(fit)[1:10, 1]))
+}
+
+# Every method of a fit runs, and gives results of the data's shape.
+expect_usable <- function(fit, x) {
+  b <- n_biclusters(fit)
+  expect_equal(dim(sample_membership(fit, "prob")), c(nrow(x), b))
+  expect_equal(dim(feature_membership(fit)), c(ncol(x), b))
+  expect_length(biclusters(fit), b)
+  expect_output(print(fit), "bicluster")
+  expect_output(print(summary(fit)), "Candidates")
+  expect_equal(nrow(tidy(fit)), b)
+  expect_equal(nrow(tidy(fit, "features")), sum(feature_membership(fit)))
+  expect_equal(nrow(glance(fit)), 1)
+  expect_equal(nrow(augment(fit)), nrow(x))
+  expect_true(all(is.finite(fitted(fit))))
+  expect_equal(dim(residuals(fit)), dim(x))
+  expect_equal(ncol(coef(fit)), b)
+  expect_true(is.finite(BIC(fit)))
+  expect_equal(dim(quietly(predict(fit, x, type = "prob"))), c(nrow(x), b))
+  expect_equal(compare_biclusters(fit, fit)$consensus, 1)
+  withr::local_pdf(NULL)
+  expect_no_warning(plot(fit))
+  expect_no_warning(plot(fit, "evidence"))
+}

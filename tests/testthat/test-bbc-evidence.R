@@ -1,0 +1,51 @@
+test_that("the enumeration of partitions is the sum over all labelings", {
+  case <- tiny_case("bbc2", n = 4, null_prior = 0.2)
+  labelings <- as.matrix(expand.grid(rep(list(0:3), 4)))
+  total <- log_sum_exp(apply(labelings, 1, reference_log_joint, case = case, k = 3))
+  expect_equal(enumerate(case, 3)$log_evidence, total)
+})
+
+settings <- expand.grid(
+  method = c("bbc1", "bbc2"), missing = c(0, 6), null_prior = c(0, 0.2), stringsAsFactors = FALSE
+)
+for (row in seq_len(nrow(settings))) {
+  setting <- settings[row, ]
+  test_that(paste("the evidence matches enumeration:", toString(setting)), {
+    case <- tiny_case(
+      setting$method,
+      n = if (setting$null_prior > 0) 6 else 8, p = 6, n_levels = 2 + row %/% 3 %% 2,
+      missing = setting$missing, null_prior = setting$null_prior, seed = row
+    )
+    exact <- vapply(1:4, function(k) enumerate(case, k)$log_evidence, 0)
+    table <- model_table(fit_case(case, 1:4))
+    expect_lt(max(abs(table$log_evidence - exact)), 0.1)
+    expect_true(all(abs(table$log_evidence - exact) <= 5 * table$se + 1e-8))
+    prior <- if (setting$method == "bbc1") 1 else dpois(0:3, 0.05)
+    expect_equal(table$posterior, proportions(exp(table$log_evidence) * prior))
+  })
+}
+
+test_that("the evidence is right where the posterior is sharp and clusters stay empty", {
+  for (method in names(fitters)) {
+    case <- tiny_case(method, n = 6, p = 60, feature_prior = c(0, 0.5, 1), concentration = 0.3)
+    exact <- vapply(2:5, function(k) enumerate(case, k)$log_evidence, 0)
+    expect_lt(max(abs(model_table(fit_case(case, 2:5))$log_evidence - exact)), 0.1)
+  }
+})
+
+test_that("with no feature selected, every K has the evidence of one cluster", {
+  table <- model_table(quietly(fit_bbc1(planted(), k = 1:4, feature_prior = 0, seed = 1)))
+  expect_lt(max(abs(table$log_evidence - table$log_evidence[1])), 1e-6)
+})
+
+test_that("the paper's estimator is right where the mode is visited often", {
+  case <- tiny_case("bbc1", n = 6, p = 10)
+  fit <- fit_case(case, 3, sweeps = 30000, evidence = "frequency")
+  expect_lt(abs(model_table(fit)$log_evidence - enumerate(case, 3)$log_evidence), 0.1)
+})
+
+test_that("the paper's estimator is called unreliable where the mode is seen once", {
+  fit <- quietly(quick_fit(binary_noise(60, 10), k = 3, evidence = "frequency"))
+  expect_false(model_table(fit)$reliable)
+  expect_output(print(fit), "unreliable")
+})
