@@ -14,7 +14,9 @@ bbc_fitter <- function(method) {
     run <- run_settings(seed, threads, progress, BPPARAM)
     model <- bbc_model(method, dataset, family, feature_prior, null_prior, concentration)
     model$sampler <- sampler
-    fit <- new_bbc_fit(search_bbc(model, candidates, run), model, dataset, run$seed, keep_data)
+    search <- search_bbc(model, candidates, run)
+    if (is.null(concentration)) search$summaries <- favour_one_cluster(search$summaries, model)
+    fit <- new_bbc_fit(search, model, dataset, run$seed, keep_data)
     warn_about_selection(fit, dataset$n_samples)
     fit
   }
@@ -63,7 +65,8 @@ bbc_fitter <- function(method) {
 #' @param null_prior A number from 0 to below 1: the prior probability that a sample is in no
 #'   cluster. Such samples follow the background.
 #' @param concentration A positive number or `NULL`: the weight of each level in the symmetric Beta
-#'   or Dirichlet prior. `NULL` uses 1, the flat prior.
+#'   or Dirichlet prior. `NULL` is the flat prior, 1, with the prior on K = 1 raised by the
+#'   evidence that more clusters could gain on noise.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain, burn-in included. `NULL` is
 #'   900, falling to 200 as the data grow from 1 to 4.5 million cells.

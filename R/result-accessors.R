@@ -65,13 +65,14 @@ fit_dim <- function(fit) c(length(sample_clusters(fit)), length(feature_clusters
 #' * `log_evidence`, log P(data | K), and its Monte Carlo standard error `se`.
 #' * `posterior`: the probability of K among the candidates.
 #' * `occupied`: how many clusters the MAP labels use.
-#' * `reliable`: `FALSE` if `se` exceeds 1, or rests on too few draws to be believed.
+#' * `reliable`: `FALSE` if the chains' errors exceed 0.7 or rest on too few draws. The true error
+#'   may then be several times `se`.
 #'
 #' `chain_table()`: a data frame with a row for each chain of the chosen K.
 #' * The chain's own `log_evidence` and `se`, and `log_joint`, log P(data, its MAP labels).
 #' * `distance`: the mean total variation between its sample probabilities and the best chain's.
-#' * `agrees`: whether its distance is at most 0.1, and its evidence within 1, or three standard
-#'   errors, of the highest. Only these chains enter the fit's probabilities.
+#' * `agrees`: whether its distance is at most 0.1, and its evidence within 1, or Monte Carlo
+#'   error, of the highest. Only these chains enter the fit's probabilities.
 #'
 #' `partition_draws()`: an integer matrix, draws x samples, of the labels that those chains drew. 0
 #' is the null cluster. A chain keeps at most 4 million labels, from evenly spaced draws.

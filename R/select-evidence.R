@@ -9,13 +9,19 @@ softmax_rows <- function(log_weights) {
   weights / rowSums(weights)
 }
 
+# A standard error beyond this comes from runs that are short for the chain's memory, and the true
+# error may be several times as large.
+most_reliable_se <- 0.7
+
+error_margin <- function(se) se * ifelse(se <= most_reliable_se, 3, 10)
+
 # Whether each chain's estimate is within Monte Carlo error, or one nat, of the best. A chain that
 # is stuck sees too little of the posterior, so its estimate is the lower one.
 agrees_with_best <- function(chains) {
   estimates <- pluck(chains, "log_evidence")
   variances <- pluck(chains, "variance")
   best <- which.max(estimates)
-  estimates[best] - estimates <= pmax(1, 3 * sqrt(variances + variances[best]))
+  estimates[best] - estimates <= pmax(1, error_margin(sqrt(variances + variances[best])))
 }
 
 # The mean over the chains that agree. Its error is never less than their spread implies.
@@ -27,7 +33,14 @@ pool_evidence <- function(chains) {
   labels <- chains[[which.max(pluck(chains, "log_joint"))]]$labels
   list(
     occupied = length(setdiff(labels, 0)), log_evidence = mean(estimates), se = se,
-    reliable = se <= 1 && all(pluck(chains, "reliable"))
+    reliable = sqrt(variance) <= most_reliable_se && all(pluck(chains, "reliable"))
+  )
+}
+
+choose_by <- function(log_weights) {
+  list(
+    selected = seq_along(log_weights) == which.max(log_weights),
+    posterior = drop(softmax_rows(t(log_weights)))
   )
 }
 
@@ -36,10 +49,10 @@ summarise_evidence <- function(chains, log_prior) {
   ks <- as.integer(sort(unique(pluck(chains, "k"))))
   pooled <- unname(lapply(split(chains, match(pluck(chains, "k"), ks)), pool_evidence))
   log_evidence <- pluck(pooled, "log_evidence")
-  posterior <- drop(softmax_rows(t(log_evidence + log_prior(ks))))
+  choice <- choose_by(log_evidence + log_prior(ks))
   data.frame(
-    k = ks, selected = seq_along(ks) == which.max(posterior), log_evidence = log_evidence,
-    se = pluck(pooled, "se"), posterior = posterior, occupied = pluck(pooled, "occupied"),
+    k = ks, selected = choice$selected, log_evidence = log_evidence,
+    se = pluck(pooled, "se"), posterior = choice$posterior, occupied = pluck(pooled, "occupied"),
     reliable = pluck(pooled, "reliable")
   )
 }

@@ -1,0 +1,111 @@
+x <- planted()
+
+same_fit <- function(input, fitter, reference) {
+  before <- serialize(input, NULL)
+  fit <- quick_fit(input, fitter)
+  expect_identical(serialize(input, NULL), before)
+  expect_identical(unname(sample_membership(fit, "prob")), unname(sample_membership(reference, "prob")))
+  expect_identical(feature_membership(fit, "prob"), feature_membership(reference, "prob"))
+  expect_identical(model_table(fit), model_table(reference))
+  expect_identical(unname(predict(fit, input)), unname(sample_clusters(reference)))
+}
+
+for (method in names(fitters)) {
+  fitter <- fitters[[method]]
+  reference <- quick_fit(x, fitter)
+
+  test_that(paste("every kind of matrix and table gives the same fit:", method), {
+    expect_planted(reference)
+    sparse <- Matrix::Matrix(x, sparse = TRUE)
+    stored_zeros <- Matrix::sparseMatrix(c(row(x)), c(col(x)), x = c(x), dimnames = dimnames(x))
+    inputs <- list(
+      `storage.mode<-`(x, "integer"), x == 1, sparse, sparse > 0, methods::as(sparse, "nMatrix"),
+      methods::as(sparse, "TsparseMatrix"), methods::as(sparse, "RsparseMatrix"), stored_zeros,
+      Matrix::Matrix(x, sparse = FALSE), as.data.frame(x), as.data.frame(x == 1), as.table(x),
+      ifelse(x == 1, "y", "n"), x + 1, Matrix::Matrix(x + 1, sparse = TRUE)
+    )
+    for (input in inputs) same_fit(input, fitter, reference)
+  })
+
+  test_that(paste("tibbles and data tables give the same fit:", method), {
+    skip_if_not_installed("tibble")
+    skip_if_not_installed("data.table")
+    same_fit(tibble::as_tibble(x), fitter, reference)
+    same_fit(data.table::as.data.table(x), fitter, reference)
+  })
+
+  test_that(paste("Bioconductor's objects give the same fit:", method), {
+    skip_if_not_installed("SingleCellExperiment")
+    skip_if_not_installed("DelayedArray")
+    sparse <- Matrix::Matrix(t(x), sparse = TRUE)
+    inputs <- list(
+      SummarizedExperiment::SummarizedExperiment(t(x)),
+      SummarizedExperiment::SummarizedExperiment(list(a = DelayedArray::DelayedArray(t(x)))),
+      SummarizedExperiment::SummarizedExperiment(list(a = DelayedArray::DelayedArray(sparse))),
+      SingleCellExperiment::SingleCellExperiment(list(counts = sparse)),
+      Biobase::ExpressionSet(t(x)), DelayedArray::DelayedArray(x)
+    )
+    for (input in inputs) same_fit(input, fitter, reference)
+  })
+
+  test_that(paste("a Seurat object gives the same fit:", method), {
+    skip_if_not_installed("SeuratObject")
+    counts <- Matrix::Matrix(t(x), sparse = TRUE)
+    same_fit(SeuratObject::CreateSeuratObject(counts), fitter, reference)
+  })
+}
+
+test_that("the choice among several assays is stated, and reused by predict()", {
+  skip_if_not_installed("SummarizedExperiment")
+  object <- SummarizedExperiment::SummarizedExperiment(list(calls = t(x), flipped = 1 - t(x)))
+  expect_message(quick_fit(object), "calls", class = "bayesbiclust_message_assay")
+  expect_no_message(fit <- quick_fit(object, assay = "flipped"))
+  expect_lt(coef(fit)[1, 1], 0.1)
+  expect_identical(predict(fit, object), sample_clusters(fit))
+  expect_identical(quick_fit(object, assay = 2), fit)
+  expect_error(quick_fit(object, assay = "raw"), "flipped", class = "bayesbiclust_error_argument")
+  expect_error(quick_fit(x, assay = "calls"), "no assays", class = "bayesbiclust_error_argument")
+})
+
+test_that("a first column of unique text gives the names", {
+  table <- data.frame(id = rownames(x), x, row.names = NULL)
+  expect_message(fit <- quick_fit(table), "id", class = "bayesbiclust_message_names")
+  expect_identical(sample_clusters(fit), sample_clusters(quick_fit(x)))
+  expect_identical(predict(fit, table[3, ]), c(s3 = 1L))
+})
+
+test_that("factors, text and mixed columns keep their labels", {
+  table <- data.frame(
+    vote = ifelse(x[, 1] == 1, "y", "n"), grade = factor(x[, 2], 0:2, c("low", "high", "unused")),
+    constant = factor("one"), flag = x[, 3] == 1, x[, 4:10]
+  )
+  for (fitter in fitters) {
+    fit <- quick_fit(table, fitter)
+    expect_usable(fit, table)
+    expect_identical(
+      rownames(coef(fit))[1:8],
+      c("vote=n", "vote=y", "grade=low", "grade=high", "grade=unused", "constant=one", "flag=0", "flag=1")
+    )
+    expect_gt(coef(fit)["vote=y", 1], 0.9)
+  }
+})
+
+test_that("text that looks like a missing cell or a measurement is pointed out", {
+  text <- replace(ifelse(x == 1, "y", "n"), 1:3, "?")
+  expect_message(quick_fit(text), "NA for missing", class = "bayesbiclust_message_levels")
+  expect_warning(
+    quick_fit(format(planted_values()[, 1:3]), k = 1),
+    class = "bayesbiclust_warning_levels"
+  )
+})
+
+test_that("odd names are kept as they are", {
+  odd <- c("a", "a", NA, "", "\u00e9t\u00e9", strrep("long", 200), "<b>", "=A1", "{x}")
+  rownames(x)[seq_along(odd)] <- colnames(x)[seq_along(odd)] <- odd
+  fit <- quick_fit(x, fit_bbc2)
+  expect_identical(names(sample_clusters(fit)), rownames(x))
+  expect_identical(names(biclusters(fit)[[1]]$features)[seq_along(odd)], odd)
+  expect_identical(dimnames(fitted(fit)), dimnames(x))
+  expect_identical(augment(fit)$sample, rownames(x))
+  expect_usable(fit, x)
+})

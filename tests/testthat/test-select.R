@@ -1,0 +1,63 @@
+test_that("the search ends at any peak with its neighbours known, after few candidates", {
+  for (peak in 1:50) {
+    ks <- first_candidates(50)
+    repeat {
+      more <- next_candidates(data.frame(k = ks, posterior = -abs(ks - peak), occupied = ks), 50)
+      if (length(more) == 0) break
+      ks <- sort(c(ks, more))
+    }
+    expect_true(all(intersect(peak + -1:1, 1:50) %in% ks))
+    expect_lte(length(ks), 4 + 3 * log2(peak))
+  }
+})
+
+test_that("the best K at an edge of the range is a warning, unless no K lies beyond", {
+  x <- simulate_biclusters("bbc1", n_samples = 100, n_features = 50, n_markers = 40, seed = 1)$x
+  expect_warning(quick_fit(x, k = 2:3), "larger", class = "bayesbiclust_warning_edge")
+  expect_warning(quick_fit(x, k = 5:6), "smaller", class = "bayesbiclust_warning_edge")
+  expect_no_warning(quick_fit(x, k = 4:6))
+  expect_no_warning(quick_fit(planted()[21:60, ], k = 1:2))
+})
+
+chain_at <- function(labels, log_evidence, variance = 0.01) {
+  list(
+    k = 2, labels = labels, log_evidence = log_evidence, variance = variance, reliable = TRUE,
+    log_joint = log_evidence, samples = one_hot(labels, 2) * 1, features = diag(2)[labels[1:2], ],
+    draws = as.raw(labels), trace = 0
+  )
+}
+
+test_that("chains are pooled under one set of names, without those that are stuck", {
+  chains <- list(chain_at(c(1, 2, 2), -10), chain_at(c(2, 1, 1), -10.2), chain_at(c(1, 2, 1), -30))
+  expect_equal(pool_evidence(chains)[c("log_evidence", "se")], list(log_evidence = -10.1, se = 0.1))
+  combined <- combine_chains(chains)
+  expect_equal(combined$table$agrees, c(TRUE, TRUE, FALSE))
+  expect_equal(combined$samples, chains[[1]]$samples)
+  expect_equal(combined$features, diag(2))
+  expect_equal(as.integer(combined$draws), c(1, 2, 2, 1, 2, 2))
+})
+
+test_that("chains in equally good, distant modes disagree, with a warning", {
+  x <- cbind(matrix(rep(0:1, each = 20), 40, 30), matrix(0:1, 40, 30))
+  expect_warning(fit <- quick_fit(x, chains = 8), class = "bayesbiclust_warning_chains")
+  expect_equal(max(chain_table(fit)$distance), 0.5)
+  expect_output(print(fit), "chains disagree")
+})
+
+test_that("an unreliable estimate is a rival only if it is close", {
+  table <- data.frame(
+    k = 2:5, selected = 2:5 == 3, posterior = proportions(exp(c(-1, 0, -2, -40))),
+    se = c(0.5, 0.5, 2, 2), reliable = c(TRUE, TRUE, FALSE, FALSE)
+  )
+  expect_equal(doubtful_rivals(table), 4)
+})
+
+test_that("the gain from the totals is near its exact value", {
+  x <- withr::with_seed(1, matrix(rbinom(40 * 50, 1, 0.5), 40))
+  # A marker's total is the sum of four uniform counts, one for each cluster of ten.
+  sums <- table(rowSums(expand.grid(rep(list(0:10), 4)))) / 11^4
+  exact <- sum(log(0.9 + 0.1 * sums[colSums(x) + 1] * 41))
+  expect_equal(gain_from_totals(bbc_model("bbc1", as_dataset(x)), 4), exact, tolerance = 0.1)
+  expect_message(quick_fit(x, k = 1:3, sweeps = 300), class = "bayesbiclust_message_noise")
+  expect_gt(n_biclusters(quietly(quick_fit(x, k = 1:3, sweeps = 300, concentration = 1))), 1)
+})

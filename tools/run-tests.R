@@ -1,0 +1,12 @@
+# Runs the tests against the installed package, and prints the counts of expectations.
+#   Rscript tools/run-tests.R [<pattern of test files>]
+Sys.setenv(NOT_CRAN = "true")
+pattern <- commandArgs(trailingOnly = TRUE)
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  filter = if (length(pattern) > 0) pattern, reporter = "check", stop_on_failure = FALSE,
+  package = "bayesbiclust", load_package = "installed"
+))
+failed <- sum(results$failed) + sum(results$error)
+cat(sprintf("%d passed, %d failed\n", sum(results$passed), failed))
+quit(status = as.integer(failed > 0))
