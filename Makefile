@@ -29,7 +29,7 @@ docs:
 	Rscript -e 'roxygen2::roxygenise(load_code = "installed")'
 
 format:
-	clang-format -i $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp src/*.h src/*/*.cpp src/*/*.h))
+	@clang-format -i $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp src/*.h src/*/*.cpp src/*/*.h))
 
 clean:
 	rm -rf build src/*.o src/*/*.o src/*.so

@@ -26,7 +26,7 @@ seurat_values <- function(assay) {
   if (length(counts) > 0) counts else SeuratObject::GetAssayData(assay, "data")
 }
 
-# The assay's `values`, turned to have samples in rows, and its name as `assay` if it has one.
+# The assay's `values`, turned to have samples in rows, and its name or position as `assay`.
 take_assay <- function(x, assay) {
   assays <- container_assays(x)
   names <- assays$names
@@ -39,13 +39,13 @@ take_assay <- function(x, assay) {
     match(check_choice(assay, names), names)
   }
   if (is.null(assay) && length(names) > 1) {
-    tell("assay", c(i = "Using the assay {.val {names[1]}}, the first of {list_some(names)}.
+    tell("assay", c(i = "Using the first of the assays {list_some(names)}.
                          Choose another with {.arg assay}."))
   }
   values <- assays$get(at)
   check_cell_limit(dim(values), "x")
   if (inherits(values, "DelayedArray")) values <- realise(values)
-  list(values = Matrix::t(values), assay = if (nzchar(names[at])) names[at])
+  list(values = Matrix::t(values), assay = if (nzchar(names[at])) names[at] else at)
 }
 
 realise <- function(x) {

@@ -29,25 +29,29 @@ is_members <- function(x) {
 align_sides <- function(a, b, n, what) {
   whole <- a$hard %||% b$hard
   n <- nrow(whole) %||% n
-  members <- c(a$members, b$members)
-  if (is.null(whole)) {
-    named <- any(vapply(members, is.character, NA))
-    if (named) members <- lapply(members, function(one) names(one) %||% one)
-    items <- unique(unlist(members))
-    if (named && !all(vapply(members[lengths(members) > 0], is.character, NA))) {
-      fail("input", c("The {what} are partly names and partly positions.", i = "Use one kind."))
-    }
-    # Past `n`, an item is left to be reported as unknown.
-    if (!is.null(n)) items <- if (named) items[seq_len(n)] else seq_len(n)
-    locate <- function(one) match(if (named) names(one) %||% one else one, items)
-    size <- length(items)
-  } else {
-    locate <- function(one) match(one, if (is.character(one)) rownames(whole) else seq_len(n))
-    size <- n
+  members <- Filter(length, c(a$members, b$members))
+  by_name <- any(vapply(members, is.character, NA)) ||
+    (names_identify(a) && names_identify(b) && length(members) > 0)
+  keys <- function(one) if (by_name) names(one) %||% one else one
+  if (by_name && !all(vapply(members, function(one) is.character(keys(one)), NA))) {
+    fail("input", c("The {what} are partly names and partly positions.", i = "Use one kind."))
   }
+  items <- if (by_name) rownames(whole) else if (!is.null(n)) seq_len(n)
+  if (is.null(whole) && is.null(items)) items <- unique(unlist(lapply(members, keys)))
+  # An item past `n` is left to be reported as unknown.
+  if (!is.null(n)) items <- c(items, rep(NA, n))[seq_len(n)]
+  locate <- function(one) match(keys(one), items)
+  size <- length(items)
   a <- side_from_members(a, locate, size, what)
   b <- side_from_members(b, locate, size, what)
   list(a = a, b = reorder_side(b, a, what), complete = !is.null(n))
+}
+
+# Whether every item has a name of its own.
+names_identify <- function(side) {
+  positions <- if (is.null(side$hard)) unlist(unname(side$members)) else seq_len(nrow(side$hard))
+  names <- if (is.null(side$hard)) names(positions) else rownames(side$hard)
+  length(positions) == 0 || (!is.null(names) && !anyDuplicated(names[!duplicated(positions)]))
 }
 
 side_from_members <- function(side, locate, size, what) {

@@ -8,7 +8,7 @@ bbc_model <- function(method, dataset, family = NULL, feature_prior = 0.1, null_
   if (!is_numbers(null_prior, single = TRUE) || null_prior < 0 || null_prior >= 1) {
     reject_argument("null_prior", "a number from 0 to below 1", null_prior)
   }
-  concentration <- if (is.null(concentration)) 1 else check_between(concentration, 1e-6, 1e6)
+  concentration <- if (is.null(concentration)) 1 else check_between(concentration, 0.01, 1e6)
   levels <- find_levels(dataset, check_family(family, c("bernoulli", "categorical"), dataset))
   report_odd_levels(levels)
   list(

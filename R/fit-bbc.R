@@ -44,7 +44,7 @@ bbc_fitter <- function(method) {
 #'
 #' @section What is reported:
 #' The clusters are the maximum a posteriori (MAP) labels for the chosen K. Some of the K may be
-#' empty, and are not reported. A feature is in a bicluster if its posterior probability exceeds 1/2.
+#' empty, and are not reported. A feature is in a bicluster if its probability exceeds 1/2.
 #' In BBC2 a cluster that alone follows the background counts as having its own distribution.
 #'
 #' `log_evidence` in [model_table()] is log P(data | K), summed over all labelings. The prior on K
@@ -64,13 +64,13 @@ bbc_fitter <- function(method) {
 #'   probability that a feature is selected.
 #' @param null_prior A number from 0 to below 1: the prior probability that a sample is in no
 #'   cluster. Such samples follow the background.
-#' @param concentration A positive number or `NULL`: the weight of each level in the symmetric Beta
-#'   or Dirichlet prior. `NULL` is the flat prior, 1, with the prior on K = 1 raised by the
+#' @param concentration A number of at least 0.01, or `NULL`: each level's weight in the symmetric
+#'   Dirichlet prior. `NULL` is the flat prior, 1, with the prior on K = 1 raised by the
 #'   evidence that more clusters could gain on noise.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain, burn-in included. `NULL` is
 #'   900, falling to 200 as the data grow from 1 to 4.5 million cells.
-#' @param burn_in A whole number or `NULL`: the first sweeps, which are discarded. `NULL` is a third.
+#' @param burn_in A whole number or `NULL`: the first sweeps, to discard. `NULL` is a third.
 #' @param thin A whole number: the sweeps from one kept draw to the next.
 #' @param chains A whole number: the chains for each K, each from its own start.
 #' @param evidence `"chib"` for a Rao-Blackwellised estimate from further, reduced runs, or

@@ -81,12 +81,12 @@ per_feature <- function(x, dataset, arg = rlang::caller_arg(x)) {
     ))
   }
   wanted <- dataset$feature_names
-  named <- length(x) > 1 && !is.null(names(x)) && !is.null(wanted)
+  named <- !is.null(names(x)) && !is.null(wanted) && (length(x) > 1 || names(x) %in% wanted)
   if (named && !identical(names(x), wanted)) {
     if (anyDuplicated(wanted) || !setequal(names(x), wanted)) {
       fail("argument", c(
         "The names of {.arg {arg}} do not match those of the features one to one.",
-        i = "Correct them, or use {.fn unname} to match by position."
+        i = "Name every feature once, or use {.fn unname} to match by position."
       ))
     }
     x <- x[match(wanted, names(x))]

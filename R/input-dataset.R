@@ -112,3 +112,8 @@ select_features <- function(dataset, positions) {
   dataset$n_features <- length(positions)
   dataset
 }
+
+# For a message. `chosen` is logical.
+list_features <- function(dataset, chosen) {
+  list_some(names_or_positions(dataset$feature_names, which(chosen)))
+}

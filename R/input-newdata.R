@@ -61,3 +61,26 @@ report_matches <- function(wanted, dataset, found) {
                             have: {list_some(extra)}."))
   }
 }
+
+# The position in `arg`, which holds the fitted samples again, of each of the fit's samples.
+match_samples <- function(fit, n, names, arg) {
+  dim <- fit_dim(fit)
+  if (n != dim[1]) {
+    fail("input", c(
+      "{.arg {arg}} must have a row for each of the fit's {count_of(dim[1], 'sample')}.",
+      x = "It has {n}.",
+      i = if (n == dim[2]) "That is the number of features. Transpose it with {.fn t}."
+    ))
+  }
+  wanted <- names(sample_clusters(fit))
+  if (is.null(wanted) || is.null(names) || identical(wanted, names)) {
+    return(seq_len(n))
+  }
+  if (anyDuplicated(wanted) || !setequal(wanted, names)) {
+    fail("input", c(
+      "The sample names of {.arg {arg}} do not match the fit's one to one.",
+      i = "Correct them, or remove them to match by position."
+    ))
+  }
+  match(wanted, names)
+}

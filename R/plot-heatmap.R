@@ -86,7 +86,8 @@ fill_scale <- function(values) {
     grDevices::hcl.colors(n)
   }
   ggplot2::scale_fill_manual(
-    values = c(colours, "#E6D9A8"), limits = c(levels(values), if (anyNA(values)) NA), na.value = "#E6D9A8",
+    values = c(colours, missing_colour), na.value = missing_colour,
+    limits = c(levels(values), if (anyNA(values)) NA),
     labels = function(levels) ifelse(is.na(levels), "missing", shorten(levels, 20)),
     guide = if (n <= 40) "legend" else "none"
   )

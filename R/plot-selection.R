@@ -19,7 +19,9 @@ plot_evidence <- function(fit) {
       ggplot2::aes(ymin = .data$low, ymax = .data$high),
       colour = points$colour, shape = points$shape
     ) +
-    ggplot2::scale_x_continuous(breaks = models$k, guide = ggplot2::guide_axis(check.overlap = TRUE)) +
+    ggplot2::scale_x_continuous(
+      breaks = models$k, guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
     ggplot2::scale_y_continuous(breaks = squeeze(breaks), labels = with_commas(breaks)) +
     ggplot2::labs(
       x = "Number of clusters, K", y = paste0("Log evidence, less that of K = ", chosen$k),

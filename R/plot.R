@@ -46,6 +46,7 @@ autoplot.bicluster_fit <- function(object, type = c("heatmap", "evidence", "trac
 # Colours that readers with any common colour blindness can tell apart.
 accent_colour <- "#D55E00"
 main_colour <- "#0072B2"
+missing_colour <- "#E6D9A8"
 
 plot_theme <- function() {
   ggplot2::theme_minimal() + ggplot2::theme(

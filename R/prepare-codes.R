@@ -68,7 +68,7 @@ sum_by_feature <- function(table, levels) {
   unname(rowsum(table, feature_of_rows(levels), reorder = FALSE))
 }
 
-# The row in such a table of each stored cell. A missing cell gets that of its feature's first level.
+# The row in such a table of each stored cell. A missing cell gets its feature's first row.
 stored_rows <- function(codes, levels) {
   offsets <- as.integer(codes@x)
   offsets[is.na(offsets)] <- 0L

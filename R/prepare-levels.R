@@ -40,7 +40,11 @@ text_features <- function(dataset) {
 
 # Sorted by bytes, so that the order does not depend on the locale.
 text_levels <- function(x) {
-  levels <- if (is.factor(x)) levels(x) else sort(enc2utf8(unique(c(x))), method = "radix")
+  levels <- levels(x)
+  if (!is.factor(x)) {
+    levels <- unique(c(x))
+    levels <- levels[order(enc2utf8(levels), na.last = NA, method = "radix")]
+  }
   if (length(levels) == 0) "(none)" else levels
 }
 
@@ -79,7 +83,7 @@ number_problem <- function(found, stated) {
   } else if (is.null(stated) && any(found < 0)) {
     problem(
       "negative values", found < 0,
-      "If they mark missing cells, use NA. If they are levels, use {.code family = \"categorical\"}."
+      "For missing cells use NA. If they are levels, use {.code family = \"categorical\"}."
     )
   } else if (is.null(stated) && length(found) > most_implied_levels) {
     problem(
@@ -100,18 +104,17 @@ first_feature_with <- function(dataset, value, positions) {
 }
 
 check_level_counts <- function(n_levels, is_binary, dataset) {
-  named <- function(bad) list_some(names_or_positions(dataset$feature_names, which(bad)))
   if (any(is_binary & n_levels > 2)) {
     fail("input", c(
       "With {.code family = \"bernoulli\"}, a feature of {.arg {dataset$arg}} can have two levels.",
-      x = "These have more: {named(is_binary & n_levels > 2)}.",
+      x = "These have more: {list_features(dataset, is_binary & n_levels > 2)}.",
       i = "Use {.code family = \"categorical\"}, or {.fn droplevels} if the others are unused."
     ))
   }
   if (any(n_levels > limits$levels)) {
     fail("size", c(
       "A feature of {.arg {dataset$arg}} can have at most {with_commas(limits$levels)} levels.",
-      x = "These have more: {named(n_levels > limits$levels)}.",
+      x = "These have more: {list_features(dataset, n_levels > limits$levels)}.",
       i = "Leave out identifiers and free text, and merge rare levels."
     ))
   }

@@ -112,13 +112,9 @@ fit_values <- function(fit, samples, features, data = NULL, labelled = FALSE) {
   prepared <- fit$data
   if (!is.null(data)) {
     matched <- match_newdata(fit, data, arg = "data")
-    if (matched$dataset$n_samples != fit_dim(fit)[1]) {
-      fail("input", c(
-        "{.arg data} must have the fit's {count_of(fit_dim(fit)[1], 'sample')}.",
-        x = "It has {matched$dataset$n_samples}.", i = "Give the data that were fitted."
-      ))
-    }
-    prepared <- prepare_data(fit$parameters, matched$dataset, matched$found)
+    dataset <- matched$dataset
+    samples <- match_samples(fit, dataset$n_samples, dataset$sample_names, "data")[samples]
+    prepared <- prepare_data(fit$parameters, dataset, matched$found)
   } else if (is.null(prepared)) {
     fail("data", c(
       "This needs the data, and the fit was made with {.code keep_data = FALSE}.",

@@ -60,6 +60,8 @@ level_values <- function(levels) {
   unlist(lapply(levels, function(one) if (is.numeric(one)) one else seq_along(one) - 1))
 }
 
+# nolint start: object_name_linter. The generics are in result-predict.R.
+
 #' @export
 prepare_data.bicluster_profiles <- function(parameters, dataset, found) {
   encode(dataset, parameters$levels, found)
@@ -103,3 +105,5 @@ coefficients_of.bicluster_profiles <- function(parameters, feature_names) {
   features <- names_or_positions(feature_names, feature_of_rows(levels))
   `rownames<-`(result, paste0(features, "=", unlist(levels)))
 }
+
+# nolint end

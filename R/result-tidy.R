@@ -14,7 +14,8 @@ generics::augment
 #'
 #' @param x A fit.
 #' @param what `"biclusters"`, `"samples"` or `"features"`.
-#' @param data `NULL`, or a data frame or matrix with a row for each fitted sample.
+#' @param data `NULL`, or a data frame or matrix with a row for each fitted sample. Row
+#'   names, if both have them, match the two.
 #' @param ... Must be empty.
 #' @return A data frame.
 #' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities; or a
@@ -82,19 +83,13 @@ augment.bicluster_fit <- function(x, data = NULL, ...) {
     data <- data.frame(sample = names_or_positions(names(clusters), seq_along(clusters)))
   } else if (length(dim(data)) != 2 || is_container(data)) {
     reject_argument("data", "a data frame or matrix", data)
-  } else if (nrow(data) != length(clusters)) {
-    fail("argument", c(
-      "{.arg data} must have a row for each of the {count_of(length(clusters), 'sample')}.",
-      x = "It has {nrow(data)}.",
-      i = if (nrow(data) == fit_dim(x)[2]) {
-        "That is the number of features. Transpose it, or the fitted data, with {.fn t}."
-      }
-    ))
   }
+  has_names <- !is.data.frame(data) || .row_names_info(data) > 0
+  rows <- order(match_samples(x, nrow(data), if (has_names) rownames(data), "data"))
   if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
   probabilities <- sample_membership(x, "prob")
   with_none <- cbind(pmax(1 - rowSums(probabilities), 0), probabilities)
-  data$.cluster <- unname(clusters)
-  data$.probability <- with_none[cbind(seq_along(clusters), clusters + 1L)]
+  data$.cluster <- unname(clusters)[rows]
+  data$.probability <- with_none[cbind(seq_along(clusters), clusters + 1L)][rows]
   data
 }

@@ -10,10 +10,10 @@ softmax_rows <- function(log_weights) {
 }
 
 # A standard error beyond this comes from runs that are short for the chain's memory, and the true
-# error may be several times as large.
+# error may be several times as large. From a single draw it is infinite, hence the cap.
 most_reliable_se <- 0.7
 
-error_margin <- function(se) se * ifelse(se <= most_reliable_se, 3, 10)
+error_margin <- function(se) pmin(se, 5) * ifelse(se <= most_reliable_se, 3, 10)
 
 # Whether each chain's estimate is within Monte Carlo error, or one nat, of the best. A chain that
 # is stuck sees too little of the posterior, so its estimate is the lower one.

@@ -13,10 +13,10 @@ favour_one_cluster <- function(summaries, model) {
   log_weights <- summaries$log_evidence + bbc_log_prior[[model$method]](summaries$k)
   log_weights[1] <- log_weights[1] + head_start
   summaries[c("selected", "posterior")] <- choose_by(log_weights)
-  gain <- best$log_evidence - summaries$log_evidence[1]
   if (summaries$selected[1]) {
     tell("noise", c(
-      i = "Keeping one cluster: K = {best$k} gains {signif(gain, 2)} in log evidence, and noise
+      i = "Keeping one cluster: K = {best$k} gains
+           {signif(best$log_evidence - summaries$log_evidence[1], 2)} in log evidence, and noise
            could gain {signif(head_start, 2)}.",
       " " = "To choose by the evidence alone, use {.code concentration = 1}."
     ))

@@ -15,8 +15,8 @@
 #' @param design `"bbc1"` or `"bbc2"`.
 #' @param ... Numbers, by name, that replace the design's settings.
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`.
-#' @return A list with `x`, a samples x features matrix, and `truth`, which [biclusters()], the other
-#'   accessors and [compare_biclusters()] read as they do a fit.
+#' @return A list with `x`, a samples x features matrix, and `truth`, which [biclusters()], the
+#'   other accessors and [compare_biclusters()] read as they do a fit.
 #' @examples
 #' sim <- simulate_biclusters("bbc2", n_samples = 60, n_features = 100, seed = 1)
 #' table(sample_clusters(sim$truth))

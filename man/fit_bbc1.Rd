@@ -63,15 +63,16 @@ probability that a feature is selected.}
 \item{null_prior}{A number from 0 to below 1: the prior probability that a sample is in no
 cluster. Such samples follow the background.}
 
-\item{concentration}{A positive number or \code{NULL}: the weight of each level in the symmetric Beta
-or Dirichlet prior. \code{NULL} uses 1, the flat prior.}
+\item{concentration}{A number of at least 0.01, or \code{NULL}: each level's weight in the symmetric
+Dirichlet prior. \code{NULL} is the flat prior, 1, with the prior on K = 1 raised by the
+evidence that more clusters could gain on noise.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{sweeps}{A whole number or \code{NULL}: the sweeps of each chain, burn-in included. \code{NULL} is
 900, falling to 200 as the data grow from 1 to 4.5 million cells.}
 
-\item{burn_in}{A whole number or \code{NULL}: the first sweeps, which are discarded. \code{NULL} is a third.}
+\item{burn_in}{A whole number or \code{NULL}: the first sweeps, to discard. \code{NULL} is a third.}
 
 \item{thin}{A whole number: the sweeps from one kept draw to the next.}
 
@@ -122,7 +123,7 @@ fit in the free memory is refused.
 \section{What is reported}{
 
 The clusters are the maximum a posteriori (MAP) labels for the chosen K. Some of the K may be
-empty, and are not reported. A feature is in a bicluster if its posterior probability exceeds 1/2.
+empty, and are not reported. A feature is in a bicluster if its probability exceeds 1/2.
 In BBC2 a cluster that alone follows the background counts as having its own distribution.
 
 \code{log_evidence} in \code{\link[=model_table]{model_table()}} is log P(data | K), summed over all labelings. The prior on K

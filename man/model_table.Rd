@@ -22,15 +22,16 @@ partition_draws(fit)
 \item \code{log_evidence}, log P(data | K), and its Monte Carlo standard error \code{se}.
 \item \code{posterior}: the probability of K among the candidates.
 \item \code{occupied}: how many clusters the MAP labels use.
-\item \code{reliable}: \code{FALSE} if \code{se} exceeds 1, or rests on too few draws to be believed.
+\item \code{reliable}: \code{FALSE} if the chains' errors exceed 0.7 or rest on too few draws. The true error
+may then be several times \code{se}.
 }
 
 \code{chain_table()}: a data frame with a row for each chain of the chosen K.
 \itemize{
 \item The chain's own \code{log_evidence} and \code{se}, and \code{log_joint}, log P(data, its MAP labels).
 \item \code{distance}: the mean total variation between its sample probabilities and the best chain's.
-\item \code{agrees}: whether its distance is at most 0.1, and its evidence within 1, or three standard
-errors, of the highest. Only these chains enter the fit's probabilities.
+\item \code{agrees}: whether its distance is at most 0.1, and its evidence within 1, or Monte Carlo
+error, of the highest. Only these chains enter the fit's probabilities.
 }
 
 \code{partition_draws()}: an integer matrix, draws x samples, of the labels that those chains drew. 0

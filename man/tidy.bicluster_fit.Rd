@@ -19,7 +19,8 @@
 
 \item{...}{Must be empty.}
 
-\item{data}{\code{NULL}, or a data frame or matrix with a row for each fitted sample.}
+\item{data}{\code{NULL}, or a data frame or matrix with a row for each fitted sample. Row
+names, if both have them, match the two.}
 }
 \value{
 A data frame.

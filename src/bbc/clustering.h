@@ -58,6 +58,11 @@ class Clustering {
   // A step that leaves P(A | Y, C) invariant. All samples must be placed.
   virtual void redraw(Random& random, Effort effort) = 0;
 
+  // Whether log_joint() is exact for any labels, and draw_afresh() may be called.
+  virtual bool can_collapse() const = 0;
+  // Draws from P(A | Y, C), whatever A was.
+  virtual void draw_afresh(Random& random) = 0;
+
   virtual const Auxiliary& auxiliary() const = 0;
   virtual void restore(const Auxiliary& auxiliary) = 0;
 

@@ -18,6 +18,8 @@ class MarkerClustering final : public Clustering {
   MarkerClustering(const Model& model, std::size_t n_clusters, Monitor& monitor);
 
   void redraw(Random& random, Effort effort) override;
+  bool can_collapse() const override { return true; }
+  void draw_afresh(Random& random) override { redraw(random, Effort::kQuick); }
   const Auxiliary& auxiliary() const override { return is_marker_; }
   void restore(const Auxiliary& auxiliary) override;
   double log_trace() override { return log_marginal_ + log_prior(); }

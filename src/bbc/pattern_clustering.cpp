@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "bbc/pattern_sum.h"
 #include "core/log_math.h"
 
 namespace bayesbiclust::bbc {
@@ -209,12 +208,33 @@ std::size_t PatternClustering::n_particles(Effort effort, std::size_t n_clusters
                                   : std::clamp<std::size_t>(10'000'000 / steps, 256, 4096);
 }
 
-LogEstimate PatternClustering::log_marginal(Effort effort) {
+PatternSum PatternClustering::pattern_sum(Effort effort) {
   for (const std::size_t label : partition().occupied_labels()) {
     counts_.update_marginals(label, model_.family, marginals_.row(label));
   }
-  PatternSum sum(model_, counts_, partition(),
-                 n_particles(effort, partition().occupied_clusters().size()));
+  return {model_, counts_, partition(),
+          n_particles(effort, partition().occupied_clusters().size())};
+}
+
+bool PatternClustering::can_collapse() const {
+  const std::size_t n_clusters = partition().n_clusters();
+  return PatternSum::enumerates(n_clusters, n_particles(Effort::kQuick, n_clusters));
+}
+
+void PatternClustering::draw_afresh(Random& random) {
+  PatternSum sum = pattern_sum(Effort::kQuick);
+  for (std::size_t j = 0; j < model_.data.n_features(); ++j) {
+    monitor().check_at(j);
+    sum.log_sum(j, 0);
+    const std::size_t n_levels = model_.data.n_levels(j);
+    model_.family.draw(sum.draw_background(n_levels, random), n_levels, random,
+                       &background_[model_.data.first_slot(j)]);
+  }
+  background_changed();
+}
+
+LogEstimate PatternClustering::log_marginal(Effort effort) {
+  PatternSum sum = pattern_sum(effort);
   const bool repeats = effort == Effort::kThorough && !sum.is_exact();
   LogEstimate result;
   for (std::size_t j = 0; j < model_.data.n_features(); ++j) {

@@ -9,6 +9,7 @@
 #include "bbc/clustering.h"
 #include "bbc/level_counts.h"
 #include "bbc/model.h"
+#include "bbc/pattern_sum.h"
 #include "bbc/predictive_tables.h"
 #include "core/choices.h"
 
@@ -19,6 +20,8 @@ class PatternClustering final : public Clustering {
   PatternClustering(const Model& model, std::size_t n_clusters, Monitor& monitor);
 
   void redraw(Random& random, Effort effort) override;
+  bool can_collapse() const override;
+  void draw_afresh(Random& random) override;
   const Auxiliary& auxiliary() const override { return background_; }
   void restore(const Auxiliary& auxiliary) override;
   double log_trace() override { return log_conditional(); }
@@ -44,6 +47,7 @@ class PatternClustering final : public Clustering {
   void jump(std::size_t feature, const Labels& occupied, Random& random);
   double log_jump_weight(std::size_t feature, const Labels& occupied, const double* background);
   void background_changed();
+  PatternSum pattern_sum(Effort effort);
   std::size_t n_particles(Effort effort, std::size_t n_clusters) const;
 
   const Model& model_;

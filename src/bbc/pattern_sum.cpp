@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/log_math.h"
-
 namespace bayesbiclust::bbc {
 
 PatternSum::PatternSum(const Model& model, const LevelCounts& counts, const Partition& partition,
@@ -14,8 +12,6 @@ PatternSum::PatternSum(const Model& model, const LevelCounts& counts, const Part
       partition_(partition),
       max_particles_(max_particles),
       clusters_(partition.occupied_clusters()),
-      // The last cluster's branches are only added up, so they need not fit.
-      exact_(std::exp2(clusters_.size()) <= 2 * static_cast<double>(max_particles)),
       weights_(2 * max_particles + 2),
       marginals_(weights_.size()),
       log_factors_(weights_.size()) {
@@ -54,7 +50,7 @@ double PatternSum::branch(const Stat* cluster, Size n_levels, double own_prior) 
   const std::size_t n = size_;
   const double log_own = family.log_marginal(cluster, n_levels);
   if (own_prior == 1) return log_own;
-  double high = own_prior > 0 ? log_own : kLogZero;
+  double high = log_own;
   for (std::size_t i = 0; i < n; ++i) {
     const Stat* parent = &backgrounds_[i * n_levels];
     Stat* child = &backgrounds_[(n + i) * n_levels];

@@ -5,6 +5,7 @@
 // they are thinned without bias, as in Fearnhead and Clifford (2003).
 #pragma once
 
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <vector>
@@ -22,10 +23,19 @@ class PatternSum {
   PatternSum(const Model& model, const LevelCounts& counts, const Partition& partition,
              std::size_t max_particles);
 
-  bool is_exact() const { return exact_; }
+  // The last cluster's branches are only added up, so they need not fit.
+  static bool enumerates(std::size_t n_clusters, std::size_t max_particles) {
+    return std::exp2(n_clusters) <= 2 * static_cast<double>(max_particles);
+  }
+  bool is_exact() const { return enumerates(clusters_.size(), max_particles_); }
 
   // log P(the feature's cells | C). Each `replicate` has its own fixed random numbers.
   double log_sum(std::size_t feature, std::uint64_t replicate);
+
+  // After log_sum(): the background's counts under a pattern drawn from its posterior.
+  const Stat* draw_background(std::size_t n_levels, Random& random) const {
+    return &backgrounds_[n_levels * random.categorical(weights_.data(), size_)];
+  }
 
  private:
   template <typename Size>
@@ -37,7 +47,6 @@ class PatternSum {
   const Partition& partition_;
   std::size_t max_particles_;
   Labels clusters_;
-  bool exact_;
 
   std::size_t size_ = 0;
   std::vector<double> weights_;      // scaled to sum to 1 after each cluster

@@ -11,16 +11,18 @@ namespace {
 
 // A split is always built, and costs about two sweeps of its cluster. Most merges end at once.
 enum Move : std::size_t { kSplit, kMerge, kMergeThenSplit, kSwap };
-constexpr std::array<double, 4> kShares{0.1, 0.35, 0.5, 0.05};
+constexpr std::array<double, 4> kShares{0.1, 0.3, 0.45, 0.15};
 
 }  // namespace
 
 void SplitMerge::attempt() {
   before_.clear();
   const std::size_t move = random_.categorical(kShares.data(), kShares.size());
-  std::optional<double> log_ratio = move == kSplit  ? split()
-                                    : move == kSwap ? swap_with_null()
-                                                    : merge();
+  if (move == kSwap) {
+    swap_with_null();
+    return;
+  }
+  std::optional<double> log_ratio = move == kSplit ? split() : merge();
   if (log_ratio && move == kSplit) *log_ratio += std::log(kShares[kMerge] / kShares[kSplit]);
   if (log_ratio && move == kMerge) *log_ratio += std::log(kShares[kSplit] / kShares[kMerge]);
   if (log_ratio && move == kMergeThenSplit) {
@@ -74,16 +76,24 @@ std::optional<double> SplitMerge::merge() {
   return log_split_choice(division) + log_allocation - log_forward;
 }
 
-std::optional<double> SplitMerge::swap_with_null() {
+// BBC2's background fits the present null cluster, so given it a swap would hardly ever pass. Where
+// the model allows, the swap is judged with the auxiliary variables summed out.
+void SplitMerge::swap_with_null() {
   const Partition& partition = clustering_.partition();
-  if (!partition.has_null()) return std::nullopt;
+  if (!partition.has_null()) return;
   const std::size_t label = random_.below(partition.n_clusters());
-  if (free_.pins(partition, label) || free_.pins(partition, partition.null_label())) {
-    return std::nullopt;
-  }
-  begin();
+  if (free_.pins(partition, label) || free_.pins(partition, partition.null_label())) return;
+  const bool collapses = clustering_.can_collapse();
+  const auto score = [&] {
+    return collapses ? clustering_.log_joint(Effort::kQuick).value : clustering_.log_conditional();
+  };
+  const double log_before = score();
   clustering_.swap_labels(label, partition.null_label());
-  return 0;
+  if (std::log(random_.uniform()) >= score() - log_before) {
+    clustering_.swap_labels(label, partition.null_label());
+  } else if (collapses) {
+    clustering_.draw_afresh(random_);
+  }
 }
 
 // The leaver's Gibbs probabilities, mixed with uniform ones as far as the data's size allows.

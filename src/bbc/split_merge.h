@@ -37,8 +37,8 @@ class SplitMerge {
   // there is no such move to propose.
   std::optional<double> split();
   std::optional<double> merge();
-  std::optional<double> swap_with_null();
 
+  void swap_with_null();
   void begin();
   std::vector<double> merge_chances(std::size_t leaver);
   double log_merge_choice(const Division& division);

@@ -14,7 +14,7 @@ namespace bayesbiclust {
 // Unwinds a task after the user's interrupt, or after another task's failure.
 struct Stopped : std::exception {};
 
-class Monitor {
+class Monitor {  // NOLINT(clang-analyzer-optin.performance.Padding): see done_
  public:
   // Gets the number of steps done, and throws to stop the work. It is called only on the thread
   // that made the monitor, so it may use R.

@@ -35,8 +35,8 @@ double Random::normal() {
   while (true) {
     const std::uint64_t drawn = bits();
     const std::size_t layer = drawn % kLayers;
-    const double x =
-        static_cast<double>(static_cast<std::int64_t>(drawn) / 2048) * 0x1p-52 * kWidths[layer];
+    const auto position = static_cast<double>(static_cast<std::int64_t>(drawn >> 11U));
+    const double x = (position * 0x1p-52 - 1) * kWidths[layer];
     if (std::abs(x) < kWidths[layer + 1]) return x;
     if (layer == 0) {
       double excess = 0;

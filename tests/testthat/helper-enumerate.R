@@ -1,4 +1,4 @@
-# BBC1 and BBC2 in plain R, straight from the paper's equations 14 and 18. A `case` has the `method`,
+# BBC1 and BBC2 in plain R, from the paper's equations 14 and 18. A `case` has the `method`,
 # a matrix `x` of the levels 0 to `n_levels` - 1, and the priors. The label 0 is the null cluster.
 
 log_sum_exp <- function(x) max(x) + log(sum(exp(x - max(x))))

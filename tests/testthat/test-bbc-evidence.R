@@ -49,3 +49,15 @@ test_that("the paper's estimator is called unreliable where the mode is seen onc
   expect_false(model_table(fit)$reliable)
   expect_output(print(fit), "unreliable")
 })
+
+test_that("the evidence counts the modes in which a cluster and the null trade places", {
+  x <- withr::with_seed(3, matrix(rbinom(120, 1, 0.5), 3))[rep(1:3, each = 2), ]
+  case <- modifyList(tiny_case("bbc2", p = 40, null_prior = 0.3, feature_prior = 0.5), list(x = x))
+  exact <- vapply(1:3, function(k) enumerate(case, k)$log_evidence, 0)
+  expect_lt(max(abs(model_table(fit_case(case, 1:3))$log_evidence - exact)), 0.1)
+})
+
+test_that("an infinite standard error leaves the choice of K to the estimates", {
+  fit <- quietly(quick_fit(planted(), k = 1:3, thin = 1000, evidence = "frequency"))
+  expect_equal(model_table(fit)$posterior[1], 0)
+})

@@ -37,7 +37,10 @@ test_that("markers have their posterior probabilities", {
 })
 
 test_that("BBC2's features have their posterior probabilities, with equivalent patterns merged", {
-  sim <- simulate_biclusters("bbc2", n_samples = 60, n_features = 150, feature_prior = 0.4, seed = 2)
+  sim <- simulate_biclusters(
+    "bbc2",
+    n_samples = 60, n_features = 150, feature_prior = 0.4, seed = 2
+  )
   case <- modifyList(tiny_case("bbc2", p = 150, n_levels = 3), list(x = sim$x))
   fit <- fit_case(case, 3, sweeps = 6000)
   expect_gt(min(apply(sample_membership(fit, "prob"), 1, max)), 0.999)

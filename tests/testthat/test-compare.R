@@ -1,8 +1,9 @@
 three <- lapply(0:2, function(b) list(samples = 5 * b + 1:5, features = 4 * b + 1:4))
 
 test_that("three disjoint biclusters and two of them have consensus 2/3, in either order", {
-  expect_equal(unlist(compare_biclusters(three, three[1:2])[1:3]), c(2 / 3, 2 / 3, 1), ignore_attr = TRUE)
-  expect_equal(unlist(compare_biclusters(three[1:2], three)[1:3]), c(2 / 3, 1, 2 / 3), ignore_attr = TRUE)
+  scores <- function(a, b) unname(unlist(compare_biclusters(a, b)[1:3]))
+  expect_equal(scores(three, three[1:2]), c(2 / 3, 2 / 3, 1))
+  expect_equal(scores(three[1:2], three), c(2 / 3, 1, 2 / 3))
   expect_equal(compare_biclusters(list(), three)$consensus, 0)
   expect_equal(compare_biclusters(list(), list())$consensus, 1)
   expect_true(is.na(compare_biclusters(three, three)$specificity))
@@ -26,7 +27,8 @@ test_that("the scores equal those from every cell and every matching", {
     expect_equal(
       scores$consensus, best(shared / (outer(colSums(in_a), colSums(in_b), "+") - shared)) / 4
     )
-    expect_equal(scores$clustering_error, 1 - best(shared) / sum(pmax(rowSums(in_a), rowSums(in_b))))
+    covered <- sum(pmax(rowSums(in_a), rowSums(in_b)))
+    expect_equal(scores$clustering_error, 1 - best(shared) / covered)
     expect_equal(scores$sensitivity, mean(found[true]))
     expect_equal(scores$specificity, mean(!found[!true]))
     expect_equal(scores$mcc, cor(found, true))
@@ -50,6 +52,9 @@ test_that("fits and lists are matched by name", {
   fit <- quick_fit(x)
   expect_equal(compare_biclusters(fit, quick_fit(x[60:1, 40:1]))$ari, 1)
   expect_equal(compare_biclusters(biclusters(fit), fit)$consensus, 1)
+  reversed <- biclusters(quick_fit(x[60:1, 40:1]))
+  expect_equal(compare_biclusters(fit, reversed)$consensus, 1)
+  expect_equal(compare_biclusters(biclusters(fit), reversed)$consensus, 1)
   by_name <- lapply(biclusters(fit), lapply, names)
   expect_equal(compare_biclusters(fit, by_name)$mcc, 1)
   expect_equal(compare_biclusters(by_name, biclusters(fit), dim = dim(x))$mcc, 1)

@@ -62,7 +62,8 @@ for (method in names(fitters)) {
     for (dim in list(c(4, 3), c(2, 1), c(1, 5), c(1, 1))) {
       small <- binary_noise(dim[1], dim[2])
       expect_usable(quietly(quick_fit(small, fitter, k = min(2, dim[1]))), small)
-      expect_s3_class(quietly(quick_fit(small, fitter, k = NULL, null_prior = 0.5)), "bicluster_fit")
+      searched <- quietly(quick_fit(small, fitter, k = NULL, null_prior = 0.5))
+      expect_equal(sum(model_table(searched)$posterior), 1)
     }
     expect_planted(quietly(quick_fit(x, fitter, sweeps = 1)))
   })

@@ -4,7 +4,7 @@ same_fit <- function(input, fitter, reference) {
   before <- serialize(input, NULL)
   fit <- quick_fit(input, fitter)
   expect_identical(serialize(input, NULL), before)
-  expect_identical(unname(sample_membership(fit, "prob")), unname(sample_membership(reference, "prob")))
+  expect_identical(c(sample_membership(fit, "prob")), c(sample_membership(reference, "prob")))
   expect_identical(feature_membership(fit, "prob"), feature_membership(reference, "prob"))
   expect_identical(model_table(fit), model_table(reference))
   expect_identical(unname(predict(fit, input)), unname(sample_clusters(reference)))
@@ -63,6 +63,8 @@ test_that("the choice among several assays is stated, and reused by predict()", 
   expect_lt(coef(fit)[1, 1], 0.1)
   expect_identical(predict(fit, object), sample_clusters(fit))
   expect_identical(quick_fit(object, assay = 2), fit)
+  unnamed <- SummarizedExperiment::SummarizedExperiment(list(0 * t(x), t(x)))
+  expect_identical(predict(quick_fit(unnamed, assay = 2), unnamed), sample_clusters(fit))
   expect_error(quick_fit(object, assay = "raw"), "flipped", class = "bayesbiclust_error_argument")
   expect_error(quick_fit(x, assay = "calls"), "no assays", class = "bayesbiclust_error_argument")
 })
@@ -83,8 +85,8 @@ test_that("factors, text and mixed columns keep their labels", {
     fit <- quick_fit(table, fitter)
     expect_usable(fit, table)
     expect_identical(
-      rownames(coef(fit))[1:8],
-      c("vote=n", "vote=y", "grade=low", "grade=high", "grade=unused", "constant=one", "flag=0", "flag=1")
+      rownames(coef(fit))[1:7],
+      c("vote=n", "vote=y", "grade=low", "grade=high", "grade=unused", "constant=one", "flag=0")
     )
     expect_gt(coef(fit)["vote=y", 1], 0.9)
   }
@@ -108,4 +110,12 @@ test_that("odd names are kept as they are", {
   expect_identical(dimnames(fitted(fit)), dimnames(x))
   expect_identical(augment(fit)$sample, rownames(x))
   expect_usable(fit, x)
+})
+
+test_that("text in another encoding is a level like any other", {
+  text <- ifelse(x == 1, "s\xed", "no")
+  for (input in list(text, as.data.frame(text))) {
+    expect_no_message(fit <- quick_fit(input))
+    expect_planted(fit)
+  }
 })

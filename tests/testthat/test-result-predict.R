@@ -52,13 +52,14 @@ test_that("data that cannot be matched are refused", {
   expect_error(predict(fit, unname(t(x))), "transpose", class = "bayesbiclust_error_input")
   expect_error(predict(fit, x[, c(1:40, 1)]), "repeat", class = "bayesbiclust_error_input")
   expect_error(predict(fit, new_data = x), "`newdata`", class = "bayesbiclust_error_argument")
-  expect_error(augment(fit, t(x)), "Transpose", class = "bayesbiclust_error_argument")
+  expect_error(augment(fit, t(x)), "Transpose", class = "bayesbiclust_error_input")
 })
 
 test_that("a fit without its data takes them as an argument", {
   lean <- quick_fit(x, fit_bbc2, keep_data = FALSE)
   expect_error(residuals(lean), "keep_data", class = "bayesbiclust_error_data")
-  expect_identical(residuals(lean, data = x), residuals(fit))
+  expect_identical(residuals(lean, data = x[c(2:60, 1), 40:1]), residuals(fit))
+  expect_identical(augment(lean, x[c(2:60, 1), ])$.cluster, rep(c(1L, 2L, 1L), c(19, 40, 1)))
   expect_identical(autoplot(lean, data = x)$data, autoplot(fit)$data)
 })
 
