@@ -33,6 +33,10 @@ cpp_available_kernels <- function() {
     .Call(`_bayesbiclust_cpp_available_kernels`)
 }
 
+cpp_describe_features <- function(values, n_rows) {
+    .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
+}
+
 probe_bbc_state <- function(model, k, path) {
     .Call(`_bayesbiclust_probe_bbc_state`, model, k, path)
 }
@@ -47,5 +51,17 @@ probe_log_exp <- function(values, kernels) {
 
 probe_parallel_gamma <- function(shapes, threads) {
     .Call(`_bayesbiclust_probe_parallel_gamma`, shapes, threads)
+}
+
+cpp_sslb_fits <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_sslb_fits`, tasks, model, run)
+}
+
+cpp_sslb_predict <- function(problem, state, score_spike, calibration, threads) {
+    .Call(`_bayesbiclust_cpp_sslb_predict`, problem, state, score_spike, calibration, threads)
+}
+
+probe_sslb_step <- function(problem, state, prior, spikes, k_max) {
+    .Call(`_bayesbiclust_probe_sslb_step`, problem, state, prior, spikes, k_max)
 }
 

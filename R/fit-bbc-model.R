@@ -18,17 +18,6 @@ bbc_model <- function(method, dataset, family = NULL, feature_prior = 0.1, null_
   )
 }
 
-check_family <- function(family, allowed, dataset) {
-  if (is.null(family)) {
-    return(NULL)
-  }
-  if (!is.character(family) || !all(family %in% allowed)) {
-    wrong <- if (is.character(family)) setdiff(family, allowed) else family
-    reject_argument("family", paste("NULL or, for this model, one of", list_some(allowed)), wrong)
-  }
-  per_feature(family, dataset)
-}
-
 chosen_kernels <- function() {
   option <- "bayesbiclust.kernels"
   check_choice(getOption(option, "auto"), c("auto", cpp_available_kernels()), option)

@@ -37,6 +37,13 @@ run_on_workers <- function(binding, tasks, model, run, workers) {
   unsplit(shares, owner)
 }
 
+solver_settings <- function(starts, max_iter, tol) {
+  list(
+    starts = check_whole(starts, max = limits$chains), max_iter = check_whole(max_iter),
+    tol = check_between(tol, 0, 1)
+  )
+}
+
 sampler_settings <- function(sweeps, burn_in, thin, chains) {
   sweeps <- check_whole(sweeps, max = limits$sweeps)
   burn_in <- if (is.null(burn_in)) sweeps %/% 3L else check_whole(burn_in, min = 0)

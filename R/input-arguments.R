@@ -94,8 +94,13 @@ per_feature <- function(x, dataset, arg = rlang::caller_arg(x)) {
   rep_len(unname(x), p)
 }
 
-need_package <- function(package, purpose) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    fail("package", c("The package {.pkg {package}} is needed {purpose}.", i = "Install it."))
+check_family <- function(family, allowed, dataset) {
+  if (is.null(family)) {
+    return(NULL)
   }
+  if (!is.character(family) || !all(family %in% allowed)) {
+    wrong <- if (is.character(family)) setdiff(family, allowed) else family
+    reject_argument("family", paste("NULL or, for this model, one of", list_some(allowed)), wrong)
+  }
+  per_feature(family, dataset)
 }

@@ -13,25 +13,36 @@ plot_heatmap <- function(fit, max_samples, max_features, data) {
     ggplot2::geom_rect(
       ggplot2::aes(xmin = .data$left, xmax = .data$right, ymin = .data$top, ymax = .data$bottom),
       outlines(fit, samples, features),
-      fill = NA, colour = accent_colour, linewidth = if (length(features) > 60) 0.4 else 0.8
+      fill = NA, colour = if (is.numeric(cells$value)) "black" else accent_colour,
+      linewidth = if (length(features) > 60) 0.4 else 0.8
     ) +
     fill_scale(cells$value) +
     feature_axis(names_or_positions(names(feature_clusters(fit)), features)) +
     sample_axis(sample_clusters(fit)[samples]) +
     ggplot2::coord_cartesian(clip = "off") +
     ggplot2::labs(
-      x = "Features", y = "Samples, by bicluster", fill = NULL, title = fit_title(fit),
+      x = "Features", y = "Samples, by bicluster", title = fit_title(fit),
+      fill = if (is.numeric(cells$value)) "z-score",
       caption = heatmap_caption(fit, length(samples), length(features), length(candidates))
     ) +
     plot_theme() +
     ggplot2::theme(panel.grid.major = ggplot2::element_blank())
 }
 
-# By cluster, those in none last, and within one the surest first.
+# The sign of each item's score or loading in its own bicluster, where a fit has them.
+own_sign <- function(fit, factors, clusters) {
+  if (!has_factors(fit)) {
+    return(clusters * 0)
+  }
+  sign(cbind(0, factors(fit))[cbind(seq_along(clusters), clusters + 1)])
+}
+
+# By cluster, those in none last, and within one by sign, the surest first.
 order_samples <- function(fit) {
   clusters <- sample_clusters(fit)
   sureness <- rowSums(sample_membership(fit) * sample_membership(fit, "prob"))
-  order(clusters == 0, clusters, -sureness)
+  sides <- own_sign(fit, sample_scores, clusters)
+  order(clusters == 0, clusters, -sides, -sureness)
 }
 
 # The features in a bicluster, or all. In Gray code order of their memberships, neighbouring groups
@@ -42,9 +53,10 @@ order_features <- function(fit) {
   if (all(clusters == 0)) {
     return(seq_along(clusters))
   }
+  signs <- own_sign(fit, feature_loadings, clusters)
   even <- !hard
   for (b in seq_len(ncol(hard))[-1]) even[, b] <- xor(even[, b - 1], hard[, b])
-  order <- do.call(base::order, unname(c(asplit(even, 2), list(clusters))))
+  order <- do.call(base::order, unname(c(asplit(even, 2), list(clusters, -signs))))
   order[clusters[order] > 0]
 }
 
@@ -79,6 +91,12 @@ outlines <- function(fit, samples, features) {
 }
 
 fill_scale <- function(values) {
+  if (is.numeric(values)) {
+    return(ggplot2::scale_fill_gradient2(
+      low = "#2166AC", high = "#B2182B", na.value = missing_colour, limits = c(-3, 3),
+      oob = function(values, range) pmin(pmax(values, range[1]), range[2])
+    ))
+  }
   n <- nlevels(values)
   colours <- if (n <= 5) {
     grDevices::colorRampPalette(c("#EAF1F7", "#6BAED6", "#08306B"))(n)

@@ -70,7 +70,7 @@ number_levels <- function(dataset, group, stated) {
 # Why the distinct numbers `found` are not levels, or NULL.
 number_problem <- function(found, stated) {
   problem <- function(what, bad, fix) list(what = what, example = found[bad][1], fix = fix)
-  threshold <- "Binarize them first, as with {.code x > cutoff}, or bin them with {.fn cut}."
+  threshold <- "Binarize them first, as with {.code x > cutoff}, or use {.fn fit_sslb}."
   if (any(is.infinite(found))) {
     problem("infinite values", is.infinite(found), "Replace them with NA.")
   } else if (any(found != round(found))) {

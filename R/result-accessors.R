@@ -2,15 +2,17 @@
 #'
 #' A bicluster is a set of samples with a set of features. Biclusters are numbered from the
 #' strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
-#' number of samples times the divergence of their selected features from those of all samples.
+#' number of samples times the divergence of their selected features from those of all samples. In
+#' SSLB it is the variance explained.
 #' Samples and features are always in the input's order, with its names.
 #'
 #' @param fit A fit, or the `truth` from [simulate_biclusters()].
 #' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
 #' @return
 #' * `n_biclusters()`: their number B, which may be 0.
-#' * `sample_membership()`, `feature_membership()`: a matrix with B columns. What a sample's
-#'   probabilities lack of 1 is its probability of the null cluster.
+#' * `sample_membership()`, `feature_membership()`: a matrix with B columns. In BBC1 and BBC2, what a
+#'   sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may be
+#'   in several biclusters.
 #' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
 #'   bicluster, or 0 for none.
 #' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
@@ -60,7 +62,9 @@ fit_dim <- function(fit) c(length(sample_clusters(fit)), length(feature_clusters
 #'
 #' @param fit A fit.
 #' @return
-#' `model_table()`: a data frame with a row for each candidate.
+#' `model_table()`: a data frame with a row for each candidate. For SSLB that is a `start`, with its
+#' `k` biclusters, `n_factors`, `bic` (the lowest is `selected`), `iterations` and whether it
+#' `converged`. For BBC1 and BBC2:
 #' * `k`, and whether it was `selected`.
 #' * `log_evidence`, log P(data | K), and its Monte Carlo standard error `se`.
 #' * `posterior`: the probability of K among the candidates.
@@ -87,12 +91,12 @@ model_table <- function(fit) check_fit(fit)$models
 
 #' @rdname model_table
 #' @export
-chain_table <- function(fit) check_fit(fit)$sampling$chains
+chain_table <- function(fit) sampling_of(fit)$chains
 
 #' @rdname model_table
 #' @export
 partition_draws <- function(fit) {
-  draws <- check_fit(fit)$sampling$draws
+  draws <- sampling_of(fit)$draws
   matrix(
     as.integer(draws), ncol(draws),
     byrow = TRUE, dimnames = list(NULL, names(sample_clusters(fit)))
@@ -101,7 +105,19 @@ partition_draws <- function(fit) {
 
 # sweeps x chains, with the burn-in as an attribute.
 chain_traces <- function(fit) {
-  structure(check_fit(fit)$sampling$trace, burn_in = fit$settings$burn_in)
+  structure(sampling_of(fit)$trace, burn_in = fit$settings$burn_in)
+}
+
+was_sampled <- function(fit) !is.null(check_fit(fit)$sampling)
+
+sampling_of <- function(fit) {
+  if (!was_sampled(fit)) {
+    fail("argument", c(
+      "{.arg fit} has no chains, since it does not come from a sampler.",
+      i = "{.fn model_table} describes its starts."
+    ))
+  }
+  fit$sampling
 }
 
 fit_title <- function(fit) check_fit(fit)$title

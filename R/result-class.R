@@ -2,7 +2,7 @@
 #
 #   format_version  raised when a saved fit needs a migration
 #   method, title   the fitter's name without `fit_`, and its name in print
-#   samples, features  a side each, from new_side()
+#   samples, features  a side each, from new_side(); a factor model adds its `factors`
 #   models          the model table
 #   parameters      an S3 object with methods for the generics in result-predict.R
 #   data            the data in the form that `parameters` reads, or NULL

@@ -14,12 +14,13 @@ data_values <- function(parameters, data, samples, features, labelled = FALSE) {
   UseMethod("data_values")
 }
 
-# A matrix with a column for each bicluster.
-coefficients_of <- function(parameters, feature_names) UseMethod("coefficients_of")
+# A matrix with a column for each bicluster, for the fit's side `features`.
+coefficients_of <- function(parameters, features) UseMethod("coefficients_of")
 
 #' Predictions, fitted values and parameters
 #'
-#' These use the posterior means of the parameters given the fit's clusters.
+#' These use the posterior means of the parameters given the fit's clusters, and for SSLB the
+#' posterior mode, confounders included.
 #'
 #' `predict()` matches features by name where both sides have names, and by position otherwise.
 #' Features that `newdata` lacks, and levels that the fit has not seen, count as missing, with a
@@ -31,36 +32,42 @@ coefficients_of <- function(parameters, feature_names) UseMethod("coefficients_o
 #' @param object A fit.
 #' @param newdata New samples, in any form that the fitter takes, or a vector for one sample. `NULL`
 #'   gives the fitted samples.
-#' @param type `"cluster"` or `"prob"`.
+#' @param type `"cluster"`, `"prob"` or, for SSLB, `"scores"`.
 #' @param assay A string, a whole number or `NULL`: the assay of `newdata`. `NULL` is the fit's.
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param ... Must be empty.
 #' @return
 #' * `predict()`: a named integer vector with 0 for no cluster, or a samples x biclusters matrix of
-#'   probabilities.
+#'   probabilities or scores.
 #' * `fitted()`, `residuals()`: a samples x features matrix. A missing cell has a fitted value, and
 #'   no residual.
 #' * `coef()`: level probabilities, with a column for each bicluster. If all features are binary
-#'   there is a row for each one's second level, and otherwise a row for every level.
-#' * `logLik()`: the log-likelihood given the clusters, with the number of free parameters. Choose K
-#'   by [model_table()], not by this.
+#'   there is a row for each one's second level, and otherwise a row for every level. For SSLB,
+#'   the intercepts and then the loadings.
+#' * `logLik()`: the log-likelihood given the clusters or factors, with the number of free
+#'   parameters. For counts it is that of the normal approximation. Choose K by [model_table()].
 #' @examples
 #' fit <- fit_bbc1(house_votes[1:400, -1], k = 2, seed = 1)
 #' predict(fit, house_votes[401:405, -1], type = "prob")
 #' round(coef(fit), 2)
 #' fitted(fit)[1:3, 1:3]
 #' @export
-predict.bicluster_fit <- function(object, newdata = NULL, type = c("cluster", "prob"), ...,
-                                  assay = NULL) {
+predict.bicluster_fit <- function(object, newdata = NULL, type = c("cluster", "prob", "scores"),
+                                  ..., assay = NULL) {
   check_no_extras(...)
-  type <- check_choice(type, c("cluster", "prob"))
+  type <- check_choice(type, c("cluster", "prob", "scores"))
+  if (type == "scores") check_factors(object)
   side <- check_fit(object)$samples
   if (!is.null(newdata)) {
     matched <- match_newdata(object, newdata, assay)
     data <- prepare_data(object$parameters, matched$dataset, matched$found)
     side <- predict_side(object$parameters, data, matched$dataset$sample_names)
   }
-  if (type == "prob") side$prob else side$clusters
+  switch(type,
+    cluster = side$clusters,
+    prob = side$prob,
+    scores = side$factors[, seq_len(ncol(side$prob)), drop = FALSE]
+  )
 }
 
 #' @rdname predict.bicluster_fit
@@ -88,9 +95,7 @@ residuals.bicluster_fit <- function(object, ..., data = NULL) {
 #' @export
 coef.bicluster_fit <- function(object, ...) {
   check_no_extras(...)
-  result <- coefficients_of(check_fit(object)$parameters, names(feature_clusters(object)))
-  colnames(result) <- bicluster_names(ncol(result))
-  result
+  coefficients_of(check_fit(object)$parameters, object$features)
 }
 
 #' @rdname predict.bicluster_fit

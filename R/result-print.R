@@ -1,12 +1,13 @@
 #' Print and summarise a fit
 #'
 #' `print()` gives the size of the data, the choice of K and the size of each bicluster. `summary()`
-#' adds each bicluster's leading features, the [model_table()] and the [chain_table()].
+#' adds each bicluster's leading features, the [model_table()], and the [chain_table()] or the
+#' [confounders()].
 #'
 #' @param x,object A fit.
 #' @param ... Ignored.
 #' @return `print()` returns the fit, invisibly. `summary()` returns a list of the data frames
-#'   `biclusters`, `models` and `chains`, with a print method.
+#'   `biclusters`, `models`, and `chains` or `confounders`, with a print method.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 #' fit
@@ -22,7 +23,8 @@ summary.bicluster_fit <- function(object, ...) {
   structure(
     list(
       heading = fit_heading(object), biclusters = table, models = model_table(object),
-      chains = chain_table(object)
+      chains = if (was_sampled(object)) chain_table(object),
+      confounders = if (has_factors(object)) confounders(object)
     ),
     class = "bicluster_summary"
   )
@@ -46,7 +48,9 @@ print.bicluster_fit <- function(x, ...) {
 #' @export
 print.bicluster_summary <- function(x, ...) {
   writeLines(x$heading)
-  titles <- c(biclusters = "Biclusters", models = "Candidates", chains = "Chains")
+  titles <- c(
+    biclusters = "Biclusters", confounders = "Confounders", models = "Candidates", chains = "Chains"
+  )
   for (part in names(titles)) {
     if (NROW(x[[part]]) == 0) next
     writeLines(c("", titles[[part]]))
@@ -67,17 +71,27 @@ fit_heading <- function(fit) {
   outside <- sum(sample_clusters(fit) == 0)
   c(
     paste0(fit_title(fit), " of ", count_of(dim[1], "sample"), " x ", count_of(dim[2], "feature")),
-    describe_choice(model_table(fit)),
+    describe_choice(fit),
     paste0(
       count_of(n_biclusters(fit), "bicluster"), " on ",
       count_of(sum(feature_clusters(fit) > 0), "feature"),
       if (outside > 0) paste0("; ", count_of(outside, "sample"), " in none")
-    ),
+    )
+  )
+}
+
+# A line or two on the chosen model.
+describe_choice <- function(fit) UseMethod("describe_choice")
+
+#' @export
+describe_choice.bicluster_fit <- function(fit) {
+  c(
+    describe_evidence(model_table(fit)),
     if (!all(chain_table(fit)$agrees)) "The chains disagree: see chain_table()."
   )
 }
 
-describe_choice <- function(models) {
+describe_evidence <- function(models) {
   chosen <- models[models$selected, ]
   paste0(
     "K = ", chosen$k,

@@ -96,9 +96,11 @@ data_values.bicluster_profiles <- function(parameters, data, samples, features, 
 }
 
 #' @export
-coefficients_of.bicluster_profiles <- function(parameters, feature_names) {
+coefficients_of.bicluster_profiles <- function(parameters, features) {
+  feature_names <- names(features$clusters)
   levels <- parameters$levels
   result <- cluster_profiles(parameters)
+  colnames(result) <- colnames(features$hard)
   if (all(lengths(levels) == 2)) {
     return(`rownames<-`(result[first_level_rows(levels) + 1, , drop = FALSE], feature_names))
   }

@@ -18,8 +18,8 @@ generics::augment
 #'   names, if both have them, match the two.
 #' @param ... Must be empty.
 #' @return A data frame.
-#' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities; or a
-#'   row for each sample or feature of each bicluster, with its probability.
+#' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
+#'   SSLB the share of variance `explained`; or a row for each sample or feature of each bicluster, with its probability.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()].
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
 #'   after the columns of `data`.
@@ -44,12 +44,14 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
     sums <- unname(colSums(membership(x) * membership(x, "prob")))
     sums / replace(size(membership), size(membership) == 0, NA)
   }
-  data.frame(
+  table <- data.frame(
     bicluster = seq_len(n_biclusters(x)),
     n_samples = size(sample_membership), n_features = size(feature_membership),
     sample_prob = mean_probability(sample_membership),
     feature_prob = mean_probability(feature_membership)
   )
+  if (has_factors(x)) table$explained <- unname(variance_explained(x))
+  table
 }
 
 member_rows <- function(fit, membership, item) {
@@ -88,7 +90,8 @@ augment.bicluster_fit <- function(x, data = NULL, ...) {
   rows <- order(match_samples(x, nrow(data), if (has_names) rownames(data), "data"))
   if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
   probabilities <- sample_membership(x, "prob")
-  with_none <- cbind(pmax(1 - rowSums(probabilities), 0), probabilities)
+  none <- if (has_factors(x)) exp(rowSums(log1p(-probabilities))) else 1 - rowSums(probabilities)
+  with_none <- cbind(pmax(none, 0), probabilities)
   data$.cluster <- unname(clusters)[rows]
   data$.probability <- with_none[cbind(seq_along(clusters), clusters + 1L)][rows]
   data

@@ -1,23 +1,23 @@
 # The coarse-to-fine search over K (Yan, Wu, Li and Liu, section 2.3).
 
 # The sorted candidates, or NULL for a search.
-check_candidates <- function(k, dataset) {
+check_candidates <- function(k, dataset, arg = "k") {
   if (is.null(k)) {
     return(NULL)
   }
-  k <- sort(unique(check_whole(k, single = FALSE)))
+  k <- sort(unique(check_whole(k, single = FALSE, arg = arg)))
   n <- dataset$n_samples
   if (max(k) > n) {
     fail("argument", c(
-      "{.arg k} must not exceed the number of samples, {n}.",
+      "{.arg {arg}} must not exceed the number of samples, {n}.",
       x = "It {if (length(k) > 1) 'reaches' else 'is'} {max(k)}.",
-      i = "Use a smaller {.arg k}. If the samples are in the columns, transpose with {.code t(x)}."
+      i = "Use a smaller {.arg {arg}}. If the samples are columns, transpose with {.code t(x)}."
     ))
   }
   if (max(k) > limits$clusters) {
     fail("size", c(
-      "{.arg k} is limited to {limits$clusters}.",
-      x = "It reaches {max(k)}.", i = "Use a smaller {.arg k}."
+      "{.arg {arg}} is limited to {limits$clusters}.",
+      x = "It reaches {max(k)}.", i = "Use a smaller {.arg {arg}}."
     ))
   }
   k

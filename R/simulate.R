@@ -12,7 +12,18 @@
 #'   `feature_prior = 0.15`. As in a fit, a cluster that alone follows the background counts as
 #'   having its own distribution.
 #'
-#' @param design `"bbc1"` or `"bbc2"`.
+#' The designs of Moran, Rockova and George (2021) have the settings `n_samples = 300`,
+#' `n_features = 1000` and `k = 15` factors.
+#'
+#' * `"sslb1"`: scores times loadings, plus standard normal noise. A factor has 5 to 20 samples and
+#'   10 to 50 features, whose entries are N(2, 1) with a random sign; its other entries are
+#'   N(0, 0.2^2). Two factors share at most 5 samples and 15 features.
+#' * `"sslb2"`: a third of the columns on each side are dense, N(0, 2^2). All but one on each side
+#'   pair up, which leaves 9 biclusters. Only these are in `truth`.
+#' * `"sslb3"`, `"sslb4"`: Poisson counts, whose mean is the product of the absolute values of the
+#'   factors of `"sslb1"` and `"sslb2"`.
+#'
+#' @param design A string: the name of one of the designs.
 #' @param ... Numbers, by name, that replace the design's settings.
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`.
 #' @return A list with `x`, a samples x features matrix, and `truth`, which [biclusters()], the
@@ -23,7 +34,11 @@
 #' colSums(feature_membership(sim$truth))
 #' @export
 simulate_biclusters <- function(design, ..., seed = NULL) {
-  designs <- list(bbc1 = simulate_bbc1, bbc2 = simulate_bbc2)
+  designs <- list(
+    bbc1 = simulate_bbc1, bbc2 = simulate_bbc2,
+    sslb1 = sslb_design(FALSE, FALSE), sslb2 = sslb_design(TRUE, FALSE),
+    sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE)
+  )
   design <- check_choice(design, names(designs))
   if (!is.null(check_seed(seed))) withr::local_seed(seed)
   drawn <- designs[[design]](...)
@@ -60,40 +75,6 @@ print.bicluster_simulation <- function(x, ...) {
   invisible(x)
 }
 
-draw_labels <- function(n_samples, n_features, k) {
-  check_whole(n_samples)
-  check_whole(n_features)
+check_size <- function(n_samples, n_features) {
   check_memory(32 * as.double(n_samples) * n_features, "These data", "Simulate fewer cells.")
-  sample.int(check_whole(k, max = n_samples), n_samples, replace = TRUE)
-}
-
-simulate_bbc1 <- function(..., n_samples = 200, n_features = 1000, k = 5, n_markers = 20) {
-  check_no_extras(...)
-  labels <- draw_labels(n_samples, n_features, k)
-  n_markers <- check_whole(n_markers, min = 0, max = n_features)
-  is_marker <- seq_len(n_features) %in% sample.int(n_features, n_markers)
-  rates <- matrix(stats::runif(n_features), k, n_features, byrow = TRUE)
-  rates[, is_marker] <- stats::rbeta(k * n_markers, 0.2, 0.2)
-  list(
-    x = matrix(stats::rbinom(n_samples * n_features, 1, rates[labels, ]), n_samples),
-    samples = one_hot(labels, k), features = matrix(is_marker, n_features, k)
-  )
-}
-
-simulate_bbc2 <- function(..., n_samples = 300, n_features = 3000, k = 3, n_levels = 3,
-                          feature_prior = 0.15) {
-  check_no_extras(...)
-  labels <- draw_labels(n_samples, n_features, k)
-  check_whole(n_levels, min = 2, max = limits$levels)
-  own <- matrix(stats::runif(n_features * k) < check_between(feature_prior, 0, 1), n_features)
-  x <- vapply(seq_len(n_features), function(j) {
-    weights <- matrix(stats::rexp(n_levels * (k + 1)), n_levels)
-    bounds <- apply(weights, 2, function(one) cumsum(one) / sum(one))
-    source <- ifelse(own[j, ], seq_len(k), k + 1)[labels]
-    passed <- bounds[-n_levels, source, drop = FALSE] <
-      rep(stats::runif(n_samples), each = n_levels - 1)
-    as.integer(colSums(passed))
-  }, integer(n_samples))
-  if (k > 1) own[rowSums(own) == k - 1, ] <- TRUE
-  list(x = matrix(x, n_samples), samples = one_hot(labels, k), features = own)
 }

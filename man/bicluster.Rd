@@ -8,14 +8,13 @@ bicluster(x, method = "auto", ..., family = NULL, assay = NULL)
 }
 \arguments{
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of logicals, whole numbers, text or factors.}
+object.}
 
-\item{method}{\code{"auto"}, \code{"bbc1"} or \code{"bbc2"}.}
+\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"} or \code{"sslb"}.}
 
 \item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
 
-\item{family}{\code{NULL}, or \code{"bernoulli"} or \code{"categorical"} for all features or for each. \code{NULL}
-takes up to 10 distinct whole numbers as levels, unless one is negative.}
+\item{family}{\code{NULL}, or strings: a family that one of the fitters takes, which then picks it.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
 }
@@ -23,8 +22,9 @@ takes up to 10 distinct whole numbers as levels, unless one is negative.}
 The fitter's fit.
 }
 \description{
-Binary data go to \code{\link[=fit_bbc1]{fit_bbc1()}}, and data with more levels to \code{\link[=fit_bbc2]{fit_bbc2()}}. A message says what
-was chosen.
+Binary data go to \code{\link[=fit_bbc1]{fit_bbc1()}}, data with a few more levels to \code{\link[=fit_bbc2]{fit_bbc2()}}, and measurements and
+counts to \code{\link[=fit_sslb]{fit_sslb()}}. Whole numbers are counts if they take more than 10 values. A message says
+what was chosen.
 }
 \examples{
 fit <- bicluster(house_votes[-1], k = 2, seed = 1)

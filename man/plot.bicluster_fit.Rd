@@ -5,11 +5,11 @@
 \alias{autoplot.bicluster_fit}
 \title{Plot a fit}
 \usage{
-\method{plot}{bicluster_fit}(x, type = c("heatmap", "evidence", "trace"), ...)
+\method{plot}{bicluster_fit}(x, type = "heatmap", ...)
 
 \method{autoplot}{bicluster_fit}(
   object,
-  type = c("heatmap", "evidence", "trace"),
+  type = "heatmap",
   ...,
   max_samples = 1000,
   max_features = 300,
@@ -19,11 +19,11 @@
 \arguments{
 \item{x, object}{A fit.}
 
-\item{type}{\code{"heatmap"}, \code{"evidence"} or \code{"trace"}.}
+\item{type}{A string: one of the plots above.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be empty.}
 
-\item{max_samples, max_features}{Whole numbers: the most that a heatmap shows.}
+\item{max_samples, max_features}{Whole numbers: the most that a heatmap or the supports show.}
 
 \item{data}{The fitted data, needed for a heatmap only after \code{keep_data = FALSE}.}
 }
@@ -37,11 +37,14 @@ A ggplot; from \code{plot()}, invisibly.
 \itemize{
 \item \code{"heatmap"}: the data, with samples ordered by cluster and each bicluster outlined. It shows
 the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
-the caption then says.
-\item \code{"evidence"}: each K's log evidence relative to the chosen one's, with two standard errors. The
-axis is linear near 0 and logarithmic further off.
-\item \code{"trace"}: the chosen K's chains, by the log probability of the data and the drawn labels. For
-BBC2 that is given the drawn background.
+the caption then says. Numbers are standardised by feature, counts on a log scale after
+dividing by depth.
+\item \code{"supports"}: which samples and features are in which biclusters, and for SSLB with which sign.
+\item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
+\item \code{"evidence"} (BBC1, BBC2): each K's log evidence less the chosen one's, with two standard
+errors. The axis is linear near 0 and logarithmic further off.
+\item \code{"trace"} (BBC1, BBC2): the chosen K's chains, by the log probability of the data and the drawn
+labels. For BBC2 that is given the drawn background.
 }
 }
 \examples{

@@ -8,7 +8,13 @@
 \alias{logLik.bicluster_fit}
 \title{Predictions, fitted values and parameters}
 \usage{
-\method{predict}{bicluster_fit}(object, newdata = NULL, type = c("cluster", "prob"), ..., assay = NULL)
+\method{predict}{bicluster_fit}(
+  object,
+  newdata = NULL,
+  type = c("cluster", "prob", "scores"),
+  ...,
+  assay = NULL
+)
 
 \method{fitted}{bicluster_fit}(object, ...)
 
@@ -24,7 +30,7 @@
 \item{newdata}{New samples, in any form that the fitter takes, or a vector for one sample. \code{NULL}
 gives the fitted samples.}
 
-\item{type}{\code{"cluster"} or \code{"prob"}.}
+\item{type}{\code{"cluster"}, \code{"prob"} or, for SSLB, \code{"scores"}.}
 
 \item{...}{Must be empty.}
 
@@ -35,17 +41,19 @@ gives the fitted samples.}
 \value{
 \itemize{
 \item \code{predict()}: a named integer vector with 0 for no cluster, or a samples x biclusters matrix of
-probabilities.
+probabilities or scores.
 \item \code{fitted()}, \code{residuals()}: a samples x features matrix. A missing cell has a fitted value, and
 no residual.
 \item \code{coef()}: level probabilities, with a column for each bicluster. If all features are binary
-there is a row for each one's second level, and otherwise a row for every level.
-\item \code{logLik()}: the log-likelihood given the clusters, with the number of free parameters. Choose K
-by \code{\link[=model_table]{model_table()}}, not by this.
+there is a row for each one's second level, and otherwise a row for every level. For SSLB,
+the intercepts and then the loadings.
+\item \code{logLik()}: the log-likelihood given the clusters or factors, with the number of free
+parameters. For counts it is that of the normal approximation. Choose K by \code{\link[=model_table]{model_table()}}.
 }
 }
 \description{
-These use the posterior means of the parameters given the fit's clusters.
+These use the posterior means of the parameters given the fit's clusters, and for SSLB the
+posterior mode, confounders included.
 }
 \details{
 \code{predict()} matches features by name where both sides have names, and by position otherwise.

@@ -7,7 +7,7 @@
 simulate_biclusters(design, ..., seed = NULL)
 }
 \arguments{
-\item{design}{\code{"bbc1"} or \code{"bbc2"}.}
+\item{design}{A string: the name of one of the designs.}
 
 \item{...}{Numbers, by name, that replace the design's settings.}
 
@@ -31,6 +31,18 @@ with probability \code{feature_prior}, and all distributions are drawn from a fl
 settings are \code{n_samples = 300}, \code{n_features = 3000}, \code{k = 3}, \code{n_levels = 3} and
 \code{feature_prior = 0.15}. As in a fit, a cluster that alone follows the background counts as
 having its own distribution.
+}
+
+The designs of Moran, Rockova and George (2021) have the settings \code{n_samples = 300},
+\code{n_features = 1000} and \code{k = 15} factors.
+\itemize{
+\item \code{"sslb1"}: scores times loadings, plus standard normal noise. A factor has 5 to 20 samples and
+10 to 50 features, whose entries are N(2, 1) with a random sign; its other entries are
+N(0, 0.2^2). Two factors share at most 5 samples and 15 features.
+\item \code{"sslb2"}: a third of the columns on each side are dense, N(0, 2^2). All but one on each side
+pair up, which leaves 9 biclusters. Only these are in \code{truth}.
+\item \code{"sslb3"}, \code{"sslb4"}: Poisson counts, whose mean is the product of the absolute values of the
+factors of \code{"sslb1"} and \code{"sslb2"}.
 }
 }
 \examples{

@@ -16,11 +16,12 @@
 }
 \value{
 \code{print()} returns the fit, invisibly. \code{summary()} returns a list of the data frames
-\code{biclusters}, \code{models} and \code{chains}, with a print method.
+\code{biclusters}, \code{models}, and \code{chains} or \code{confounders}, with a print method.
 }
 \description{
 \code{print()} gives the size of the data, the choice of K and the size of each bicluster. \code{summary()}
-adds each bicluster's leading features, the \code{\link[=model_table]{model_table()}} and the \code{\link[=chain_table]{chain_table()}}.
+adds each bicluster's leading features, the \code{\link[=model_table]{model_table()}}, and the \code{\link[=chain_table]{chain_table()}} or the
+\code{\link[=confounders]{confounders()}}.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)

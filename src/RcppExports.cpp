@@ -103,6 +103,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_describe_features
+Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows);
+RcppExport SEXP _bayesbiclust_cpp_describe_features(SEXP valuesSEXP, SEXP n_rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_describe_features(values, n_rows));
+    return rcpp_result_gen;
+END_RCPP
+}
 // probe_bbc_state
 Rcpp::List probe_bbc_state(const Rcpp::List& model, std::size_t k, const Rcpp::List& path);
 RcppExport SEXP _bayesbiclust_probe_bbc_state(SEXP modelSEXP, SEXP kSEXP, SEXP pathSEXP) {
@@ -151,6 +162,46 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_sslb_fits
+Rcpp::List cpp_sslb_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_sslb_fits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sslb_fits(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sslb_predict
+Rcpp::List cpp_sslb_predict(const Rcpp::List& problem, const Rcpp::List& state, double score_spike, const Rcpp::RObject& calibration, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_sslb_predict(SEXP problemSEXP, SEXP stateSEXP, SEXP score_spikeSEXP, SEXP calibrationSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< double >::type score_spike(score_spikeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::RObject& >::type calibration(calibrationSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sslb_predict(problem, state, score_spike, calibration, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_sslb_step
+Rcpp::List probe_sslb_step(const Rcpp::List& problem, const Rcpp::List& state, const std::string& prior, const Rcpp::NumericMatrix& spikes, int k_max);
+RcppExport SEXP _bayesbiclust_probe_sslb_step(SEXP problemSEXP, SEXP stateSEXP, SEXP priorSEXP, SEXP spikesSEXP, SEXP k_maxSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type prior(priorSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type spikes(spikesSEXP);
+    Rcpp::traits::input_parameter< int >::type k_max(k_maxSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_sslb_step(problem, state, prior, spikes, k_max));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_views", (DL_FUNC) &_bayesbiclust_cpp_bbc_views, 2},
@@ -161,10 +212,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_count_levels", (DL_FUNC) &_bayesbiclust_cpp_count_levels, 4},
     {"_bayesbiclust_cpp_assignment", (DL_FUNC) &_bayesbiclust_cpp_assignment, 1},
     {"_bayesbiclust_cpp_available_kernels", (DL_FUNC) &_bayesbiclust_cpp_available_kernels, 0},
+    {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},
     {"_bayesbiclust_probe_log_exp", (DL_FUNC) &_bayesbiclust_probe_log_exp, 2},
     {"_bayesbiclust_probe_parallel_gamma", (DL_FUNC) &_bayesbiclust_probe_parallel_gamma, 2},
+    {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
+    {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},
+    {"_bayesbiclust_probe_sslb_step", (DL_FUNC) &_bayesbiclust_probe_sslb_step, 5},
     {NULL, NULL, 0}
 };
 

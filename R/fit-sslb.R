@@ -1,0 +1,136 @@
+#' Spike-and-slab lasso biclustering of measurements and counts
+#'
+#' @description
+#' Finds overlapping biclusters with the factor model of Moran, Rockova and George (2021): the data
+#' are scores times loadings plus noise, both sparse, and a bicluster is a factor's samples and
+#' features. An EM algorithm finds a mode of the posterior.
+#'
+#' `start = "random", membership = "paper", intercept = FALSE` is the published procedure, on the
+#' data as they are; for counts add `family = "gaussian"`. With any other settings each feature is
+#' scaled to unit noise inside, so its units do not matter.
+#'
+#' @section Data:
+#' Missing cells are left out of the likelihood. Features that do not vary are set aside, with a
+#' message. Data that are mostly zeros are held sparse.
+#'
+#' With `family = "poisson"`, a count's mean is its sample's depth times the linear model. The mode
+#' takes the count's variance to be the depth times a constant for each feature, and calibrated
+#' memberships take it to be in proportion to the fitted mean. Both allow for overdispersion.
+#'
+#' @section Confounders:
+#' A factor that covers half of the samples or half of the features, or has no distinct members, is
+#' not reported as a bicluster. It stays in the model, and [confounders()] lists it.
+#'
+#' @inheritParams fit_bbc1
+#' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
+#'   object, of numbers. Samples are the rows of the first three, and the columns of the others.
+#' @param k_max A whole number of at most 250, or `NULL`: the most factors. If the data would take
+#'   more there is a warning, and `NULL` grows it instead.
+#' @param family `"gaussian"`, `"poisson"`, or `NULL` for Poisson if all values are whole numbers.
+#' @param prior `"ibp"`, `"pitman_yor"` or `"beta_binomial"`: the prior on the share of samples in
+#'   each factor.
+#' @param start `"svd"` for rotated singular vectors, or `"random"` for the paper's normal loadings.
+#' @param membership `"calibrated"` for probabilities from a two-group mixture on each side of each
+#'   factor. `"paper"` takes the non-zero loadings, and the scores that are likelier in the slab.
+#' @param intercept `TRUE` or `FALSE`: whether each feature has an intercept.
+#' @param spikes Rising numbers of at least 1, or `NULL`: the ladder of the loadings' spike
+#'   parameter. `NULL` is the paper's, from 1 to \eqn{10^7}, with `membership = "paper"` or a random
+#'   start, and 5, 10, 50 otherwise.
+#' @param starts A whole number: the fits to make. The one with the lowest BIC is kept.
+#' @param max_iter A whole number: the most iterations on each rung of the ladder.
+#' @param tol A number: a rung ends when the loadings change by less than this share of their length.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the starts over.
+#' @return A fit of class `sslb_fit` and `bicluster_fit`. Read it with [biclusters()],
+#'   [sample_scores()], [plot()][plot.bicluster_fit] and [predict()][predict.bicluster_fit].
+#' @references
+#' Moran, Rockova and George (2021). Spike-and-slab Lasso biclustering.
+#' @examples
+#' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
+#' fit <- fit_sslb(sim$x, seed = 1)
+#' summary(fit)
+#' compare_biclusters(fit, sim$truth)
+#' plot(fit, "supports")
+#' @export
+fit_sslb <- function(x, k_max = NULL, family = NULL,
+                     prior = c("ibp", "pitman_yor", "beta_binomial"), start = c("svd", "random"),
+                     membership = c("calibrated", "paper"), intercept = TRUE, ..., spikes = NULL,
+                     starts = 1, max_iter = 500, tol = 0.001, assay = NULL, seed = NULL,
+                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
+                     BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+  check_no_extras(...)
+  check_flag(keep_data)
+  dataset <- as_dataset(x, assay)
+  if (!is.null(k_max)) k_max <- check_candidates(check_whole(k_max), dataset, "k_max")
+  settings <- c(solver_settings(starts, max_iter, tol), list(
+    prior = check_choice(prior, c("ibp", "pitman_yor", "beta_binomial")),
+    start = check_choice(start, c("svd", "random")),
+    membership = check_choice(membership, c("calibrated", "paper")),
+    intercept = check_flag(intercept)
+  ))
+  settings$standardize <- settings$start == "svd" || settings$membership != "paper" || intercept
+  settings$ladder <- spike_ladder(spikes, settings)
+  run <- run_settings(seed, threads, progress, BPPARAM)
+  features <- describe_features(dataset)
+  settings$family <- numeric_family(family, features, dataset)
+  if (is.null(family) && settings$family == "poisson") {
+    tell("family", c(i = "Fitting the whole numbers as counts; {.arg family} changes that."))
+  }
+  preparation <- numeric_preparation(
+    dataset, features, settings$family, intercept, settings$standardize
+  )
+  problem <- numeric_problem(as_numbers(dataset), preparation)
+  results <- run_sslb(c(settings, list(problem = problem)), k_max, features, run)
+  fit <- new_sslb_fit(results, problem, c(settings, run["seed"]), dataset, keep_data)
+  if (!model_table(fit)$converged[model_table(fit)$selected]) {
+    caution("convergence", c(
+      "The EM algorithm did not converge in {max_iter} iteration{?s} on the last rung.",
+      i = "Raise {.arg max_iter} or {.arg tol}."
+    ))
+  }
+  fit
+}
+
+# Rungs by row: the loadings' spike, and the scores', which the paper freezes at 5.
+spike_ladder <- function(spikes, settings) {
+  published <- settings$start == "random" || settings$membership == "paper"
+  spikes <- spikes %||% if (published) c(1, 5, 10, 50, 100, 500, 10^(3:7)) else c(5, 10, 50)
+  if (is.unsorted(check_between(spikes, 1, 1e12, single = FALSE))) {
+    reject_argument("spikes", "in rising order", spikes)
+  }
+  cbind(as.double(spikes), pmin(spikes, 5))
+}
+
+# One result for each start. Without `k_max`, it doubles while a fit fills it.
+run_sslb <- function(model, k_max, features, run) {
+  problem <- model$problem
+  most <- min(limits$clusters, max(min(length(problem$baseline), length(problem$used)) %/% 2, 1))
+  k <- k_max %||% min(50, most)
+  repeat {
+    check_sslb_memory(problem, features[problem$used, ], k, model$starts)
+    tasks <- lapply(seq_len(model$starts), function(start) list(start = start, k_max = k))
+    label <- paste("Fitting up to", count_of(k, "factor"))
+    results <- run_tasks(cpp_sslb_fits, tasks, model, run, label, model$starts * nrow(model$ladder))
+    is_full <- any(pluck(results, "is_full"))
+    if (!is_full || !is.null(k_max) || k == most) break
+    k <- min(2 * k, most)
+  }
+  if (is_full && k < limits$clusters && k >= most) is_full <- FALSE
+  if (is_full) {
+    caution("k_max", c(
+      "The fit fills all {count_of(k, 'factor')}, so there may be more biclusters.",
+      i = if (is.null(k_max)) "That is the limit." else "Raise {.arg k_max}, or leave it NULL."
+    ))
+  }
+  results
+}
+
+check_sslb_memory <- function(problem, features, k, starts) {
+  n <- as.double(length(problem$baseline))
+  missing <- sum(n - features$n)
+  cells <- if (problem$sparse) 36 * (sum(features$nonzero) + missing) else 8 * n * nrow(features)
+  moments <- 8 * (k + 1)^2 * (64 + min(n, missing))
+  check_memory(
+    cells + 24 * missing + moments + (120 + 48 * starts) * (k + 5) * (n + nrow(features)),
+    "This fit", "Use a smaller {.arg k_max}, or fewer features: see {.fn select_variable}."
+  )
+}

@@ -1,0 +1,65 @@
+#' The factors of a fit
+#'
+#' The posterior mode of [fit_sslb()]. A fitted value is the feature's intercept plus scores times
+#' loadings, confounders included, and for counts that times the sample's depth. Loadings are in the
+#' data's units. Calibrated memberships also weigh the entries that the mode shrinks to zero, so they
+#' need not be the non-zero entries.
+#'
+#' @param fit A fit of a factor model.
+#' @param confounders `TRUE` or `FALSE`: whether to add the confounders after the biclusters.
+#' @return
+#' * `sample_scores()`, `feature_loadings()`: a matrix with a column for each bicluster.
+#' * `variance_explained()`: each one's share of the variance, with all features at the same noise.
+#'   Correlated factors share some.
+#' * `confounders()`: a data frame with a row for each. Its `kind` is `"dense"` if it covers half of
+#'   the samples or features, and `"diffuse"` if it has no distinct members.
+#' @examples
+#' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
+#' fit <- fit_sslb(sim$x, seed = 1)
+#' head(sample_scores(fit))
+#' variance_explained(fit)
+#' confounders(fit)
+#' @export
+sample_scores <- function(fit, confounders = FALSE) {
+  check_factors(fit)$samples$factors[, wanted_factors(fit, confounders), drop = FALSE]
+}
+
+#' @rdname sample_scores
+#' @export
+feature_loadings <- function(fit, confounders = FALSE) {
+  check_factors(fit)$features$factors[, wanted_factors(fit, confounders), drop = FALSE]
+}
+
+#' @rdname sample_scores
+#' @export
+variance_explained <- function(fit, confounders = FALSE) {
+  shares <- check_factors(fit)$parameters$factors$explained
+  stats::setNames(shares, colnames(fit$samples$factors))[wanted_factors(fit, confounders)]
+}
+
+#' @rdname sample_scores
+#' @export
+confounders <- function(fit) {
+  factors <- check_factors(fit)$parameters$factors
+  others <- factors[factors$kind != "bicluster", ]
+  data.frame(confounder = seq_len(nrow(others)), others, row.names = NULL)
+}
+
+wanted_factors <- function(fit, confounders) {
+  seq_len(if (check_flag(confounders)) ncol(fit$samples$factors) else n_biclusters(fit))
+}
+
+has_factors <- function(fit) !is.null(fit$samples$factors)
+
+check_factors <- function(fit) {
+  if (!has_factors(check_fit(fit))) {
+    fail("argument", c(
+      "Only a factor model has scores and loadings, and this is {fit_title(fit)}.",
+      i = "Use {.fn sample_membership} and {.fn coef}, or fit with {.fn fit_sslb}."
+    ))
+  }
+  fit
+}
+
+# A row for each rung of the ladder.
+fit_path <- function(fit) check_factors(fit)$parameters$path

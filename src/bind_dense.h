@@ -1,0 +1,28 @@
+// Conversions between R's vectors and matrices and Eigen's.
+#pragma once
+
+#include <Rcpp.h>
+
+#include "core/dense.h"
+
+namespace bayesbiclust::bind {
+
+inline Vector to_vector(const Rcpp::NumericVector& values) {
+  return Eigen::Map<const Vector>(values.begin(), values.size());
+}
+
+inline Dense to_dense(const Rcpp::NumericMatrix& values) {
+  return Eigen::Map<const Eigen::MatrixXd>(values.begin(), values.nrow(), values.ncol());
+}
+
+inline Rcpp::NumericVector from_vector(const Vector& values) {
+  return {values.data(), values.data() + values.size()};
+}
+
+inline Rcpp::NumericMatrix from_dense(const Dense& values) {
+  Rcpp::NumericMatrix result(static_cast<int>(values.rows()), static_cast<int>(values.cols()));
+  Eigen::Map<Eigen::MatrixXd>(result.begin(), values.rows(), values.cols()) = values;
+  return result;
+}
+
+}  // namespace bayesbiclust::bind

@@ -1,0 +1,94 @@
+// Runs the starts of SSLB, and scores new samples.
+#include <Rcpp.h>
+
+#include "bind_convert.h"
+#include "bind_dense.h"
+#include "bind_sslb_convert.h"
+#include "sslb/fit.h"
+
+using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
+using Rcpp::_;
+
+namespace {
+
+std::vector<sslb::Spikes> to_ladder(const Rcpp::NumericMatrix& ladder) {
+  std::vector<sslb::Spikes> result;
+  for (std::size_t rung = 0; rung < static_cast<std::size_t>(ladder.nrow()); ++rung) {
+    result.push_back({ladder(rung, 0), ladder(rung, 1)});
+  }
+  return result;
+}
+
+Rcpp::NumericMatrix from_path(const std::vector<sslb::Rung>& path) {
+  Dense table(static_cast<Size>(path.size()), 6);
+  Size row = 0;
+  for (const sslb::Rung& rung : path) {
+    table.row(row++) << rung.spikes.loadings, rung.spikes.scores, rung.iterations,
+        rung.converged ? 1 : 0, static_cast<double>(rung.n_factors),
+        static_cast<double>(rung.n_loadings);
+  }
+  Rcpp::NumericMatrix result = bind::from_dense(table);
+  Rcpp::colnames(result) = Rcpp::CharacterVector{"spike", "score_spike", "iterations", "converged",
+                                                 "n_factors", "n_loadings"};
+  return result;
+}
+
+}  // namespace
+
+// The tasks run one after another, each on all the threads.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_sslb_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
+  Monitor monitor(bind::poll_r(run["report"]));
+  const Workers workers{bind::size_at(run, "threads"), monitor};
+  Rcpp::List results;
+  for (const Rcpp::List task : tasks) {
+    const sslb::Options options{Rcpp::as<int>(task["k_max"]),
+                                bind::to_share_prior(model["prior"]),
+                                to_ladder(model["ladder"]),
+                                {model["max_iter"], model["tol"]},
+                                model["standardize"],
+                                Rcpp::as<std::string>(model["start"]) == "svd",
+                                Rcpp::as<std::string>(model["membership"]) == "calibrated"};
+    sslb::Problem problem = bind::to_sslb_problem(model["problem"]);
+    Random random({bind::size_at(run, "seed"), bind::size_at(task, "start")});
+    const sslb::Fit fit = sslb::fit(problem, options, random, workers);
+    Rcpp::List result = Rcpp::List::create(
+        _["state"] = bind::from_sslb_state(fit.state), _["path"] = from_path(fit.path),
+        _["scale"] = bind::from_vector(problem.feature_scale), _["is_full"] = fit.is_full,
+        _["explained"] = bind::from_vector(fit.explained), _["log_likelihood"] = fit.log_likelihood);
+    if (fit.calibration) result["calibration"] = bind::from_calibration(*fit.calibration);
+    results.push_back(result);
+  }
+  return results;
+}
+
+// The `scores` and membership probabilities of the samples of `problem`. `calibration` may be NULL.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_sslb_predict(const Rcpp::List& problem, const Rcpp::List& state, double score_spike,
+                            const Rcpp::RObject& calibration, std::size_t threads) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const Workers workers{threads, monitor};
+  const sslb::Problem data = bind::to_sslb_problem(problem);
+  sslb::State mode = bind::to_sslb_state(state);
+  sslb::score_samples(data, {sslb::kSlab, score_spike}, mode, workers);
+  Dense members = mode.in_slab;
+  if (!calibration.isNULL()) {
+    sslb::Calibration calibrated = bind::to_calibration(Rcpp::List(calibration));
+    calibrated.means[kSamples] = mode.factors[kSamples];
+    sslb::calibrate_samples(data, calibrated, workers);
+    members = calibrated.members[kSamples];
+  }
+  return Rcpp::List::create(_["scores"] = bind::from_dense(mode.factors[kSamples]),
+                            _["members"] = bind::from_dense(members));
+}
+
+// One EM step from `state`, for the tests.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List probe_sslb_step(const Rcpp::List& problem, const Rcpp::List& state,
+                           const std::string& prior, const Rcpp::NumericMatrix& spikes, int k_max) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const sslb::Problem data = bind::to_sslb_problem(problem);
+  sslb::State next = bind::to_sslb_state(state);
+  sslb::Em(data, bind::to_share_prior(prior), k_max, {1, monitor}).step(to_ladder(spikes).at(0), next);
+  return bind::from_sslb_state(next);
+}

@@ -1,0 +1,14 @@
+// Makes factors sparse without changing their product.
+#pragma once
+
+#include "core/low_rank.h"
+#include "core/monitor.h"
+
+namespace bayesbiclust {
+
+// `factors` come from an SVD. First a varimax rotation (Kaiser 1958) of both sides together. Then
+// oblique steps, since true factors are not quite orthogonal and a strong one would leak into the
+// weak: each adds multiples of other columns to lower the columns' sums of absolute values.
+void rotate_to_sparse(Factors& factors, Monitor& monitor);
+
+}  // namespace bayesbiclust

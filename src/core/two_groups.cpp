@@ -1,0 +1,114 @@
+#include "core/two_groups.h"
+
+#include <cmath>
+
+#include "core/log_math.h"
+
+namespace bayesbiclust {
+
+// Each group's posterior probability. Returns the log density, up to a constant.
+double TwoGroups::weigh(double deviation, double variance, std::array<double, 3>& weights) const {
+  const double background = 1 / (background_variance + variance);
+  const double member = 1 / (member_variance + variance);
+  const std::array<double, 3> exponents{-deviation * deviation * background / 2,
+                                        -(deviation - gap) * (deviation - gap) * member / 2,
+                                        -(deviation + gap) * (deviation + gap) * member / 2};
+  const double highest = *std::max_element(exponents.begin(), exponents.end());
+  double total = 0;
+  for (std::size_t g = 0; g < 3; ++g) {
+    weights[g] = shares[g] * std::sqrt(g == 0 ? background : member) *
+                 std::exp(std::max(exponents[g] - highest, -100.0));
+    total += weights[g];
+  }
+  for (double& weight : weights) weight /= total;
+  return highest + std::log(total);
+}
+
+TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance) const {
+  const double deviation = estimate - centre;
+  std::array<double, 3> weights{};
+  weigh(deviation, variance, weights);
+  const double background = background_variance / (background_variance + variance);
+  const double member = member_variance / (member_variance + variance);
+  const double is_member = std::min(weights[1] + weights[2], 1.0);
+  return {centre + deviation * (weights[0] * background + is_member * member) +
+              (weights[1] - weights[2]) * gap * (1 - member),
+          is_member};
+}
+
+// The background is first taken from the shortest interval that holds half of the estimates, which
+// members on one side do not pull towards them.
+void TwoGroups::guess(const Vector& estimates, const Vector& variances, double widest) {
+  Vector sorted = estimates;
+  std::sort(sorted.data(), sorted.data() + sorted.size());
+  const Size span = sorted.size() / 2;
+  const Size n_intervals = sorted.size() - span;
+  Size first = 0;
+  const double spread = (sorted.tail(n_intervals) - sorted.head(n_intervals)).minCoeff(&first) / 1.35;
+  const double noise = quantile(variances, 0.5);
+  centre = (sorted[first] + sorted[first + span]) / 2;
+  background_variance = std::clamp(spread * spread - noise, 0.0, widest * widest);
+  const Eigen::ArrayXd distances = (estimates.array() - centre).abs();
+  const Eigen::ArrayXd far = (distances.square() > 9 * (background_variance + variances.array())).cast<double>();
+  gap = ((far * distances).sum() + 4 * std::sqrt(background_variance + noise)) / (far.sum() + 1);
+  member_variance = gap * gap / 4;
+  const double share = (far.sum() + 0.5) / static_cast<double>(far.size() + 1);
+  shares = {1 - share, share / 2, share / 2};
+}
+
+double TwoGroups::step(const Vector& estimates, const Vector& variances, double noise,
+                       double widest) {
+  constexpr double kTiny = 1e-200;
+  std::array<double, 3> counts{};
+  std::array<double, 3> weights{};
+  // Sums weighted by a precision, for a mean, and by its square, for a variance.
+  struct Sums {
+    double precision = kTiny;
+    double shift = 0;
+    double precision2 = kTiny;
+    double excess = 0;
+    void add(double weight, double residual, double own_variance, double variance) {
+      const double inverse = 1 / (own_variance + variance);
+      precision += weight * inverse;
+      shift += weight * inverse * residual;
+      precision2 += weight * inverse * inverse;
+      excess += weight * inverse * inverse * (residual * residual - variance);
+    }
+  };
+  Sums background;
+  Sums members;
+  double log_likelihood = 0;
+  for (Size i = 0; i < estimates.size(); ++i) {
+    const double deviation = estimates[i] - centre;
+    log_likelihood += weigh(deviation, variances[i], weights);
+    for (std::size_t g = 0; g < 3; ++g) counts[g] += weights[g];
+    background.add(weights[0], deviation, background_variance, variances[i]);
+    members.add(weights[1], deviation - gap, member_variance, variances[i]);
+    members.add(weights[2], -deviation - gap, member_variance, variances[i]);
+  }
+  const auto n = static_cast<double>(estimates.size());
+  for (std::size_t g = 0; g < 3; ++g) shares[g] = (counts[g] + 0.1) / (n + 0.3);
+  centre += background.shift / background.precision;
+  background_variance = std::clamp(background.excess / background.precision2, 0.0, widest * widest);
+  // Members stay apart from the background, or they would only fatten its tails. Their own tails
+  // are the heavier, so that no far estimate falls back to the background.
+  gap = std::max(gap + members.shift / members.precision, 2.5 * std::sqrt(background_variance + noise));
+  member_variance = std::clamp(members.excess / members.precision2,
+                               std::max(background_variance, gap * gap / 25), gap * gap / 3);
+  return log_likelihood;
+}
+
+double TwoGroups::fit(const Vector& estimates, const Vector& variances, double widest) {
+  constexpr int kMostSteps = 30;
+  guess(estimates, variances, widest);
+  const double noise = quantile(variances, 0.5);
+  double log_likelihood = kLogZero;
+  for (int done = 0; done < kMostSteps; ++done) {
+    const double before = log_likelihood;
+    log_likelihood = step(estimates, variances, noise, widest);
+    if (std::abs(log_likelihood - before) < 0.01 + 2e-5 * static_cast<double>(estimates.size())) break;
+  }
+  return log_likelihood;
+}
+
+}  // namespace bayesbiclust

@@ -1,0 +1,34 @@
+// A mixture for one side of a factor: a normal background of free width, and members that lie a
+// gap above or below it. It is fitted to estimates with known variances, by EM.
+#pragma once
+
+#include <array>
+
+#include "core/dense.h"
+
+namespace bayesbiclust {
+
+struct TwoGroups {
+  struct Posterior {
+    double mean;
+    double member;  // the probability
+  };
+
+  // `widest` bounds the background's standard deviation. Returns the log-likelihood.
+  double fit(const Vector& estimates, const Vector& variances, double widest);
+
+  Posterior posterior(double estimate, double variance) const;
+
+  double centre = 0;
+  double background_variance = 0;
+  double gap = 0;
+  double member_variance = 0;
+  std::array<double, 3> shares{1, 0, 0};  // background, above, below
+
+ private:
+  void guess(const Vector& estimates, const Vector& variances, double widest);
+  double step(const Vector& estimates, const Vector& variances, double noise, double widest);
+  double weigh(double deviation, double variance, std::array<double, 3>& weights) const;
+};
+
+}  // namespace bayesbiclust

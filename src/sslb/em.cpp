@@ -1,0 +1,108 @@
+#include "sslb/em.h"
+
+#include <algorithm>
+#include <functional>
+
+#include "sslb/e_step.h"
+#include "sslb/m_step.h"
+
+namespace bayesbiclust::sslb {
+namespace {
+
+constexpr double kFlatVariance = 100;
+constexpr double kChiSquareMedian = 2.365973884375338;  // for kNoiseDegrees
+
+void drop_dead(State& state, Dense& previous_loadings) {
+  std::vector<Size> alive;
+  for (Size c = 0; c < state.n_factors(); ++c) {
+    if ((state.factors[kFeatures].col(c).array() != 0).count() >= 2) alive.push_back(c);
+  }
+  if (static_cast<Size>(alive.size()) == state.n_factors()) return;
+  state.keep(alive);
+  previous_loadings = columns_of(previous_loadings, alive);
+}
+
+}  // namespace
+
+Em::Em(const Problem& problem, SharePrior share, Size most_factors, const Workers& workers)
+    : problem_(problem),
+      workers_(workers),
+      squares_(problem.data.sums_of_squares(kFeatures)),
+      means_(problem.feature_means(workers)),
+      variances_(squares_ - means_.cwiseProduct(
+                                problem.data.times(kFeatures, problem.baseline, workers).col(0))) {
+  for (Size j = 0; j < variances_.size(); ++j) {
+    variances_[j] = std::max(variances_[j], 1e-12 * squares_[j]) /
+                    std::max(problem.data.n_observed(kFeatures, j) - 1, 1.0);
+  }
+  // The noise prior's median is the 5% quantile of the features' variances.
+  priors_ = {share, 1 / static_cast<double>(most_factors),
+             quantile(variances_, 0.05) * kChiSquareMedian};
+}
+
+State Em::state_from(const Factors& factors) const {
+  const Size n = problem_.n_samples();
+  const Size k = factors[kSamples].cols();
+  State state{factors,
+              Dense::Constant(n, k, kFlatVariance),
+              Dense::Constant(n, k, 0.5),
+              Vector::Zero(problem_.n_features()),
+              Vector::Ones(problem_.n_features()),
+              Vector::Constant(k, 0.5),
+              Vector::Constant(k, 0.5),
+              Vector::Constant(k, 0.9)};
+  if (problem_.has_intercept) {
+    const Dense score_means = cross(factors[kSamples], problem_.baseline) / problem_.baseline.squaredNorm();
+    state.intercept = means_ - product(factors[kFeatures], score_means);
+  }
+  rescale(state);
+  return state;
+}
+
+State Em::random_state(Size n_factors, Random& random) const {
+  Dense loadings(problem_.n_features(), n_factors);
+  std::generate_n(loadings.data(), loadings.size(), [&] { return random.normal(); });
+  State state = state_from({Dense::Zero(problem_.n_samples(), n_factors), loadings});
+  state.noise.setConstant(priors_.noise_sum / kChiSquareMedian);
+  double* sticks = state.sticks.data();
+  std::generate_n(sticks, n_factors, [&] { return random.uniform(); });
+  std::sort(sticks, sticks + n_factors, std::greater<>());
+  return state;
+}
+
+void Em::step(const Spikes& spikes, State& state) const {
+  const Moments moments = expect(problem_, spikes, state, workers_);
+  update_features(problem_, squares_, moments, priors_, spikes, state, workers_);
+  update_score_variances(moments, spikes, state);
+  update_sample_shares(priors_, state);
+  rescale(state);
+}
+
+Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) const {
+  // Stick-breaking expects the factors with the most samples first.
+  state.keep(descending_order(state.in_slab.colwise().sum()));
+  Rung rung{spikes, 0, false, 0, 0};
+  const Dense& loadings = state.factors[kFeatures];
+  while (!rung.converged && rung.iterations < stopping.max_iterations) {
+    Dense previous = loadings;
+    step(spikes, state);
+    drop_dead(state, previous);
+    ++rung.iterations;
+    rung.converged = (loadings - previous).norm() <= stopping.tolerance * loadings.norm();
+  }
+  rung.n_factors = state.n_factors();
+  rung.n_loadings = (loadings.array() != 0).count();
+  return rung;
+}
+
+void score_samples(const Problem& problem, const Spikes& spikes, State& state,
+                   const Workers& workers) {
+  constexpr int kSteps = 20;
+  state.factors[kSamples].resize(problem.n_samples(), state.factors[kFeatures].cols());
+  state.score_variances.setConstant(problem.n_samples(), state.n_factors(), kFlatVariance);
+  for (int step = 0; step < kSteps; ++step) {
+    update_score_variances(expect(problem, spikes, state, workers), spikes, state);
+  }
+}
+
+}  // namespace bayesbiclust::sslb

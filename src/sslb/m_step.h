@@ -1,0 +1,24 @@
+// The M-step: equations 1.11 to 1.19 of the supplement, with the loadings' update of Rockova and
+// George (2018).
+#pragma once
+
+#include "sslb/e_step.h"
+#include "sslb/problem.h"
+#include "sslb/state.h"
+
+namespace bayesbiclust::sslb {
+
+// The loadings, intercepts and noise, then the features' shares. `squares` holds each feature's sum
+// of squared cells.
+void update_features(const Problem& problem, const Vector& squares, const Moments& moments,
+                     const Priors& priors, const Spikes& spikes, State& state,
+                     const Workers& workers);
+
+void update_score_variances(const Moments& moments, const Spikes& spikes, State& state);
+
+void update_sample_shares(const Priors& priors, State& state);
+
+// Equation 2.8: gives each factor's two sides the same sum of absolute values.
+void rescale(State& state);
+
+}  // namespace bayesbiclust::sslb

@@ -1,0 +1,33 @@
+// The data of SSLB on the scale where it is fitted:
+//   cell (i, j) = baseline_i intercept_j + scores_i . loadings_j + noise.
+//
+// Counts are divided by the root of their sample's depth, which is then the baseline, so that a
+// feature's noise is about the same in all samples. For measurements the baseline is 1.
+#pragma once
+
+#include "core/dense.h"
+#include "core/numeric_data.h"
+
+namespace bayesbiclust::sslb {
+
+struct Problem {
+  NumericData data;
+  Vector baseline;
+  Vector feature_scale;  // what the features have been multiplied by
+  bool has_intercept;
+  bool is_counts;
+
+  Size n_samples() const { return data.size(kSamples); }
+  Size n_features() const { return data.size(kFeatures); }
+
+  void scale_features(const Vector& factors) {
+    data.scale_features(factors);
+    feature_scale.array() *= factors.array();
+  }
+
+  // Each feature's least-squares multiple of the baseline, over its observed cells. Missing cells
+  // must not be filled.
+  Vector feature_means(const Workers& workers) const;
+};
+
+}  // namespace bayesbiclust::sslb

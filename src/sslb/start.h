@@ -1,0 +1,17 @@
+// The noise's scale, the number of factors and their starting values, from the SVD.
+#pragma once
+
+#include "core/low_rank.h"
+#include "core/random.h"
+#include "sslb/problem.h"
+
+namespace bayesbiclust::sslb {
+
+// Scales each feature to unit noise. Returns the intercept's term, if any, and the singular vectors above the noise, up to
+// `most`. The two are found in turns, since each needs the other.
+Factors standardise(Problem& problem, Size most, Random& random, const Workers& workers);
+
+// Rotates those vectors to sparse factors, and adds blocks that are too small for the SVD.
+Factors sparse_start(Problem& problem, Factors factors, Size most, const Workers& workers);
+
+}  // namespace bayesbiclust::sslb
