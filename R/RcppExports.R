@@ -37,6 +37,10 @@ cpp_describe_features <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
 }
 
+cpp_impute_knn <- function(values, n_rows, k, threads) {
+    .Call(`_bayesbiclust_cpp_impute_knn`, values, n_rows, k, threads)
+}
+
 probe_bbc_state <- function(model, k, path) {
     .Call(`_bayesbiclust_probe_bbc_state`, model, k, path)
 }
@@ -47,6 +51,14 @@ probe_bbc_split_merge <- function(model, k, start, free, n_draws) {
 
 probe_log_exp <- function(values, kernels) {
     .Call(`_bayesbiclust_probe_log_exp`, values, kernels)
+}
+
+probe_products <- function(a, b, kernels) {
+    .Call(`_bayesbiclust_probe_products`, a, b, kernels)
+}
+
+probe_invert <- function(packed, n, kernels) {
+    .Call(`_bayesbiclust_probe_invert`, packed, n, kernels)
 }
 
 probe_parallel_gamma <- function(shapes, threads) {

@@ -35,7 +35,7 @@
 #' @param intercept `TRUE` or `FALSE`: whether each feature has an intercept.
 #' @param spikes Rising numbers of at least 1, or `NULL`: the ladder of the loadings' spike
 #'   parameter. `NULL` is the paper's, from 1 to \eqn{10^7}, with `membership = "paper"` or a random
-#'   start, and 5, 10, 50 otherwise.
+#'   start, and 200, 500 otherwise.
 #' @param starts A whole number: the fits to make. The one with the lowest BIC is kept.
 #' @param max_iter A whole number: the most iterations on each rung of the ladder.
 #' @param tol A number: a rung ends when the loadings change by less than this share of their length.
@@ -93,20 +93,21 @@ fit_sslb <- function(x, k_max = NULL, family = NULL,
 # Rungs by row: the loadings' spike, and the scores', which the paper freezes at 5.
 spike_ladder <- function(spikes, settings) {
   published <- settings$start == "random" || settings$membership == "paper"
-  spikes <- spikes %||% if (published) c(1, 5, 10, 50, 100, 500, 10^(3:7)) else c(5, 10, 50)
+  spikes <- spikes %||% if (published) c(1, 5, 10, 50, 100, 500, 10^(3:7)) else c(200, 500)
   if (is.unsorted(check_between(spikes, 1, 1e12, single = FALSE))) {
     reject_argument("spikes", "in rising order", spikes)
   }
   cbind(as.double(spikes), pmin(spikes, 5))
 }
 
-# One result for each start. Without `k_max`, it doubles while a fit fills it.
+# One result for each start. Without `k_max`, the SVD takes the factors that it needs, and a random
+# start doubles them while a fit keeps all.
 run_sslb <- function(model, k_max, features, run) {
   problem <- model$problem
   most <- min(limits$clusters, max(min(length(problem$baseline), length(problem$used)) %/% 2, 1))
-  k <- k_max %||% min(50, most)
+  k <- k_max %||% if (model$start == "svd") most else min(50, most)
   repeat {
-    check_sslb_memory(problem, features[problem$used, ], k, model$starts)
+    check_sslb_memory(problem, features[problem$used, ], k_max %||% min(k, 100), model$starts)
     tasks <- lapply(seq_len(model$starts), function(start) list(start = start, k_max = k))
     label <- paste("Fitting up to", count_of(k, "factor"))
     results <- run_tasks(cpp_sslb_fits, tasks, model, run, label, model$starts * nrow(model$ladder))

@@ -2,6 +2,7 @@
 #   values         a base matrix, a dgCMatrix, or a list of columns
 #   sample_names, feature_names  as they came, or NULL
 #   name_column    the data frame's column that gave the sample names, or NULL
+#   columns        a data frame's columns that are the features
 #   assay          the assay that was taken from a container, or NULL
 #   arg            the argument's name, for messages
 #
@@ -94,7 +95,7 @@ read_data_frame <- function(x, arg, name_column) {
   list(
     values = unname(columns), n_samples = nrow(x), n_features = length(columns),
     sample_names = sample_names, feature_names = names(columns),
-    name_column = if (length(at) == 1) names(x)[at]
+    name_column = if (length(at) == 1) names(x)[at], columns = setdiff(seq_along(x), at)
   )
 }
 

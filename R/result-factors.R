@@ -6,9 +6,10 @@
 #' need not be the non-zero entries.
 #'
 #' @param fit A fit of a factor model.
-#' @param confounders `TRUE` or `FALSE`: whether to add the confounders after the biclusters.
+#' @param confounders `TRUE` or `FALSE`: whether to include the confounders.
 #' @return
-#' * `sample_scores()`, `feature_loadings()`: a matrix with a column for each bicluster.
+#' * `sample_scores()`, `feature_loadings()`: a matrix with a column for each bicluster, named 1, 2,
+#'   ..., then one for each confounder, named confounder1, ....
 #' * `variance_explained()`: each one's share of the variance, with all features at the same noise.
 #'   Correlated factors share some.
 #' * `confounders()`: a data frame with a row for each. Its `kind` is `"dense"` if it covers half of
@@ -20,19 +21,19 @@
 #' variance_explained(fit)
 #' confounders(fit)
 #' @export
-sample_scores <- function(fit, confounders = FALSE) {
+sample_scores <- function(fit, confounders = TRUE) {
   check_factors(fit)$samples$factors[, wanted_factors(fit, confounders), drop = FALSE]
 }
 
 #' @rdname sample_scores
 #' @export
-feature_loadings <- function(fit, confounders = FALSE) {
+feature_loadings <- function(fit, confounders = TRUE) {
   check_factors(fit)$features$factors[, wanted_factors(fit, confounders), drop = FALSE]
 }
 
 #' @rdname sample_scores
 #' @export
-variance_explained <- function(fit, confounders = FALSE) {
+variance_explained <- function(fit, confounders = TRUE) {
   shares <- check_factors(fit)$parameters$factors$explained
   stats::setNames(shares, colnames(fit$samples$factors))[wanted_factors(fit, confounders)]
 }

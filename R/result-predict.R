@@ -66,7 +66,7 @@ predict.bicluster_fit <- function(object, newdata = NULL, type = c("cluster", "p
   switch(type,
     cluster = side$clusters,
     prob = side$prob,
-    scores = side$factors[, seq_len(ncol(side$prob)), drop = FALSE]
+    scores = side$factors
   )
 }
 

@@ -44,9 +44,18 @@ sslb_supports <- function(result) {
   n_samples <- colSums(samples > 0.5)
   n_features <- colSums(features > 0.5)
   kind <- rep("bicluster", ncol(samples))
-  kind[pmin(n_samples, n_features) < 2] <- "diffuse"
+  kind[pmin(n_samples, n_features) < 2 | lacks_distinct_members(result$calibration)] <- "diffuse"
   kind[n_samples >= nrow(samples) / 2 | n_features >= nrow(features) / 2] <- "dense"
   list(samples = samples, features = features, kind = kind)
+}
+
+# Members that chance could have picked, or that are only the tail of a gradient over all samples.
+lacks_distinct_members <- function(calibration) {
+  if (is.null(calibration)) {
+    return(FALSE)
+  }
+  mixtures <- as.data.frame(calibration$sample_mixtures)
+  calibration$excess_gains <= 0 | mixtures$gap < 4 * sqrt(mixtures$background_variance)
 }
 
 sslb_df <- function(result, supports, intercept) {
@@ -60,7 +69,7 @@ describe_choice.sslb_fit <- function(fit) { # nolint: object_name_linter.
   others <- model$n_factors - model$k
   paste0(
     "Family ", fit$settings$family, "; ", count_of(model$n_factors, "factor"),
-    sprintf(" explaining %.0f%% of the variance", 100 * sum(variance_explained(fit, TRUE))),
+    sprintf(" explaining %.0f%% of the variance", 100 * sum(variance_explained(fit))),
     if (others > 0) paste0(", with ", count_of(others, "confounder")),
     if (!model$converged) "; not converged"
   )

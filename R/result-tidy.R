@@ -50,7 +50,7 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
     sample_prob = mean_probability(sample_membership),
     feature_prob = mean_probability(feature_membership)
   )
-  if (has_factors(x)) table$explained <- unname(variance_explained(x))
+  if (has_factors(x)) table$explained <- unname(variance_explained(x, confounders = FALSE))
   table
 }
 

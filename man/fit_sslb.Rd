@@ -48,7 +48,7 @@ factor. \code{"paper"} takes the non-zero loadings, and the scores that are like
 
 \item{spikes}{Rising numbers of at least 1, or \code{NULL}: the ladder of the loadings' spike
 parameter. \code{NULL} is the paper's, from 1 to \eqn{10^7}, with \code{membership = "paper"} or a random
-start, and 5, 10, 50 otherwise.}
+start, and 200, 500 otherwise.}
 
 \item{starts}{A whole number: the fits to make. The one with the lowest BIC is kept.}
 

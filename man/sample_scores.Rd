@@ -7,22 +7,23 @@
 \alias{confounders}
 \title{The factors of a fit}
 \usage{
-sample_scores(fit, confounders = FALSE)
+sample_scores(fit, confounders = TRUE)
 
-feature_loadings(fit, confounders = FALSE)
+feature_loadings(fit, confounders = TRUE)
 
-variance_explained(fit, confounders = FALSE)
+variance_explained(fit, confounders = TRUE)
 
 confounders(fit)
 }
 \arguments{
 \item{fit}{A fit of a factor model.}
 
-\item{confounders}{\code{TRUE} or \code{FALSE}: whether to add the confounders after the biclusters.}
+\item{confounders}{\code{TRUE} or \code{FALSE}: whether to include the confounders.}
 }
 \value{
 \itemize{
-\item \code{sample_scores()}, \code{feature_loadings()}: a matrix with a column for each bicluster.
+\item \code{sample_scores()}, \code{feature_loadings()}: a matrix with a column for each bicluster, named 1, 2,
+..., then one for each confounder, named confounder1, ....
 \item \code{variance_explained()}: each one's share of the variance, with all features at the same noise.
 Correlated factors share some.
 \item \code{confounders()}: a data frame with a row for each. Its \code{kind} is \code{"dense"} if it covers half of

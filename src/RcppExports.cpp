@@ -114,6 +114,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_impute_knn
+std::vector<double> cpp_impute_knn(SEXP values, std::size_t n_rows, int k, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_impute_knn(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_impute_knn(values, n_rows, k, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // probe_bbc_state
 Rcpp::List probe_bbc_state(const Rcpp::List& model, std::size_t k, const Rcpp::List& path);
 RcppExport SEXP _bayesbiclust_probe_bbc_state(SEXP modelSEXP, SEXP kSEXP, SEXP pathSEXP) {
@@ -148,6 +161,30 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
     rcpp_result_gen = Rcpp::wrap(probe_log_exp(values, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_products
+Rcpp::List probe_products(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatrix& b, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_products(SEXP aSEXP, SEXP bSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type b(bSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_products(a, b, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_invert
+std::vector<double> probe_invert(std::vector<double> packed, std::size_t n, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_invert(SEXP packedSEXP, SEXP nSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< std::vector<double> >::type packed(packedSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n(nSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_invert(packed, n, kernels));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -213,9 +250,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_assignment", (DL_FUNC) &_bayesbiclust_cpp_assignment, 1},
     {"_bayesbiclust_cpp_available_kernels", (DL_FUNC) &_bayesbiclust_cpp_available_kernels, 0},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
+    {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},
     {"_bayesbiclust_probe_log_exp", (DL_FUNC) &_bayesbiclust_probe_log_exp, 2},
+    {"_bayesbiclust_probe_products", (DL_FUNC) &_bayesbiclust_probe_products, 3},
+    {"_bayesbiclust_probe_invert", (DL_FUNC) &_bayesbiclust_probe_invert, 3},
     {"_bayesbiclust_probe_parallel_gamma", (DL_FUNC) &_bayesbiclust_probe_parallel_gamma, 2},
     {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
     {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},

@@ -50,7 +50,12 @@ class Columns {
     }
   }
 
-  // The same for all cells.
+  // Writes the stored cells to their rows of `cells`.
+  void copy(std::size_t j, double* cells) const {
+    for_stored(j, [cells](std::size_t row, double value) { cells[row] = value; });
+  }
+
+  // As for_stored(), for all cells.
   template <typename Visit>
   void for_all(std::size_t j, const Visit& visit) const {
     std::size_t next = 0;

@@ -1,4 +1,4 @@
-// The passes over every cell of numeric data that R/prepare-numbers.R needs.
+// The passes over every cell of numeric data that the preparation steps need.
 #include <Rcpp.h>
 
 #include <algorithm>
@@ -6,8 +6,11 @@
 #include <limits>
 
 #include "bind_columns.h"
+#include "bind_convert.h"
+#include "core/neighbours.h"
 
-using bayesbiclust::bind::Columns;
+using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
+using bind::Columns;
 
 // For each feature, over its observed cells: their number, extremes, mean and variance, whether
 // all are whole, and how many are not zero.
@@ -34,13 +37,32 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
       whole = whole && value == std::floor(value);
     });
     const double mean = low == high ? low : sum / n;
-    double squares = zeros * mean * mean;
+    // Zeros are summed apart, so that dense and sparse input round alike.
+    double squares = (n - nonzero) * mean * mean;
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {
-      if (!std::isnan(value)) squares += (value - mean) * (value - mean);
+      if (!std::isnan(value) && value != 0) squares += (value - mean) * (value - mean);
     });
-    result.row(static_cast<int>(j)) =
-        Rcpp::NumericVector{n, low, high, mean, n > 1 ? squares / (n - 1) : 0, whole ? 1.0 : 0.0, nonzero};
+    result.row(static_cast<int>(j)) = Rcpp::NumericVector{
+        n, low, high, mean, n > 1 ? squares / (n - 1) : 0, whole ? 1.0 : 0.0, nonzero};
   }
-  Rcpp::colnames(result) = Rcpp::CharacterVector{"n", "min", "max", "mean", "variance", "whole", "nonzero"};
+  Rcpp::colnames(result) =
+      Rcpp::CharacterVector{"n", "min", "max", "mean", "variance", "whole", "nonzero"};
+  return result;
+}
+
+// A value for each missing cell, by column: see impute_from_neighbours().
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_impute_knn(SEXP values, std::size_t n_rows, int k, std::size_t threads) {
+  const Columns columns(values, n_rows);
+  const auto read = [&](Size j, Vector& cells) {
+    columns.copy(static_cast<std::size_t>(j), cells.data());
+  };
+  const NumericData data(static_cast<Size>(n_rows), static_cast<Size>(columns.size()),
+                         Rf_isS4(values) != FALSE, read);
+  Monitor monitor(bind::poll_r(R_NilValue));
+  std::vector<double> result;
+  for (const Vector& feature : impute_from_neighbours(data, k, {threads, monitor})) {
+    result.insert(result.end(), feature.data(), feature.data() + feature.size());
+  }
   return result;
 }

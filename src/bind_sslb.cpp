@@ -28,8 +28,8 @@ Rcpp::NumericMatrix from_path(const std::vector<sslb::Rung>& path) {
         static_cast<double>(rung.n_loadings);
   }
   Rcpp::NumericMatrix result = bind::from_dense(table);
-  Rcpp::colnames(result) = Rcpp::CharacterVector{"spike", "score_spike", "iterations", "converged",
-                                                 "n_factors", "n_loadings"};
+  Rcpp::colnames(result) = Rcpp::CharacterVector{"spike",     "score_spike", "iterations",
+                                                 "converged", "n_factors",   "n_loadings"};
   return result;
 }
 
@@ -55,7 +55,8 @@ Rcpp::List cpp_sslb_fits(const Rcpp::List& tasks, const Rcpp::List& model, const
     Rcpp::List result = Rcpp::List::create(
         _["state"] = bind::from_sslb_state(fit.state), _["path"] = from_path(fit.path),
         _["scale"] = bind::from_vector(problem.feature_scale), _["is_full"] = fit.is_full,
-        _["explained"] = bind::from_vector(fit.explained), _["log_likelihood"] = fit.log_likelihood);
+        _["explained"] = bind::from_vector(fit.explained),
+        _["log_likelihood"] = fit.log_likelihood);
     if (fit.calibration) result["calibration"] = bind::from_calibration(*fit.calibration);
     results.push_back(result);
   }
@@ -89,6 +90,7 @@ Rcpp::List probe_sslb_step(const Rcpp::List& problem, const Rcpp::List& state,
   Monitor monitor(bind::poll_r(R_NilValue));
   const sslb::Problem data = bind::to_sslb_problem(problem);
   sslb::State next = bind::to_sslb_state(state);
-  sslb::Em(data, bind::to_share_prior(prior), k_max, {1, monitor}).step(to_ladder(spikes).at(0), next);
+  sslb::Em(data, bind::to_share_prior(prior), k_max, {1, monitor})
+      .step(to_ladder(spikes).at(0), next);
   return bind::from_sslb_state(next);
 }

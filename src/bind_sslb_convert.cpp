@@ -19,9 +19,7 @@ sslb::Problem to_sslb_problem(const Rcpp::List& problem) {
       cells.setConstant(NA_REAL);
       return;
     }
-    columns.for_stored(static_cast<std::size_t>(source[j] - 1), [&](std::size_t row, double value) {
-      cells[static_cast<Size>(row)] = value;
-    });
+    columns.copy(static_cast<std::size_t>(source[j] - 1), cells.data());
     cells = (cells.array() - centre[j]) * scale[j] / baseline.array();
   };
   return {NumericData(baseline.size(), scale.size(), problem["sparse"], read), baseline, scale,
@@ -44,13 +42,15 @@ sslb::State to_sslb_state(const Rcpp::List& state) {
 }
 
 Rcpp::List from_sslb_state(const sslb::State& state) {
-  return Rcpp::List::create(
-      _["scores"] = from_dense(state.factors[kSamples]),
-      _["loadings"] = from_dense(state.factors[kFeatures]),
-      _["score_variances"] = from_dense(state.score_variances),
-      _["in_slab"] = from_dense(state.in_slab), _["intercept"] = from_vector(state.intercept),
-      _["noise"] = from_vector(state.noise), _["feature_shares"] = from_vector(state.feature_shares),
-      _["sample_shares"] = from_vector(state.sample_shares), _["sticks"] = from_vector(state.sticks));
+  return Rcpp::List::create(_["scores"] = from_dense(state.factors[kSamples]),
+                            _["loadings"] = from_dense(state.factors[kFeatures]),
+                            _["score_variances"] = from_dense(state.score_variances),
+                            _["in_slab"] = from_dense(state.in_slab),
+                            _["intercept"] = from_vector(state.intercept),
+                            _["noise"] = from_vector(state.noise),
+                            _["feature_shares"] = from_vector(state.feature_shares),
+                            _["sample_shares"] = from_vector(state.sample_shares),
+                            _["sticks"] = from_vector(state.sticks));
 }
 
 namespace {
@@ -72,7 +72,10 @@ Rcpp::NumericMatrix from_mixtures(const std::vector<TwoGroups>& mixtures) {
 std::vector<TwoGroups> to_mixtures(const Rcpp::NumericMatrix& table) {
   std::vector<TwoGroups> mixtures;
   for (std::size_t c = 0; c < static_cast<std::size_t>(table.nrow()); ++c) {
-    mixtures.push_back({table(c, 0), table(c, 1), table(c, 2), table(c, 3),
+    mixtures.push_back({table(c, 0),
+                        table(c, 1),
+                        table(c, 2),
+                        table(c, 3),
                         {table(c, 4), table(c, 5), table(c, 6)}});
   }
   return mixtures;
@@ -99,6 +102,7 @@ Rcpp::List from_calibration(const sslb::Calibration& calibration) {
                             _["features"] = from_dense(calibration.members[kFeatures]),
                             _["sample_mixtures"] = from_mixtures(calibration.mixtures[kSamples]),
                             _["feature_mixtures"] = from_mixtures(calibration.mixtures[kFeatures]),
+                            _["excess_gains"] = from_vector(calibration.excess_gains),
                             _["sample_power"] = calibration.powers[kSamples],
                             _["intercept"] = from_vector(calibration.intercept),
                             _["feature_means"] = from_vector(calibration.feature_means),

@@ -5,8 +5,8 @@
 namespace bayesbiclust {
 namespace {
 
-constexpr Size kSeeds = 32;
-constexpr int kSteps = 6;
+constexpr double kCellsTimesSeeds = 6e7;  // small data get more seeds
+constexpr int kSteps = 8;
 constexpr Size kLeastMembers = 3;
 
 // Zeroes what is within noise, and scales each column to length 1.
@@ -22,7 +22,7 @@ Size n_members(const Dense& side, Size column) { return (side.col(column).array(
 double chance_gain(Size n_samples, Size of_samples, Size n_features, Size of_features) {
   const auto cost = [](Size chosen, Size of) {
     const auto m = static_cast<double>(chosen);
-    return m * (std::log(static_cast<double>(of) / m) + 1.5);
+    return m * (std::log(static_cast<double>(of) / m) + 1.25);
   };
   return cost(n_samples, of_samples) + cost(n_features, of_features) + 5;
 }
@@ -31,8 +31,10 @@ Factors find_blocks(const NumericData& data, const Factors& known, Size most,
                     const Workers& workers) {
   const Size n = data.size(kSamples);
   const Size p = data.size(kFeatures);
-  const std::vector<Size> seeds = descending_order(residual_squares(data, known, kSamples, workers));
-  Factors blocks{Dense::Zero(n, std::min(kSeeds, n)), {}};
+  const std::vector<Size> seeds =
+      descending_order(residual_squares(data, known, kSamples, workers));
+  const auto n_seeds = std::max<Size>(static_cast<Size>(kCellsTimesSeeds / product_of(n, p)), 32);
+  Factors blocks{Dense::Zero(n, std::min({n_seeds, n, Size{256}})), {}};
   for (Size s = 0; s < blocks[kSamples].cols(); ++s) {
     blocks[kSamples](seeds[static_cast<std::size_t>(s)], s) = 1;
   }

@@ -1,13 +1,65 @@
 #include "core/dense.h"
 
+#include <array>
 #include <numeric>
 
 namespace bayesbiclust {
 
-Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b) { return a * b; }
+namespace {
 
-Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b) {
-  return a.transpose() * b;
+constexpr Size kDepth = 256;  // of the part of b that is packed at a time
+constexpr auto kRows = static_cast<Size>(kTileRows);
+constexpr auto kColumns = static_cast<Size>(kTileColumns);
+
+// Entry (i, l) of a is a[i * row_step + l * step].
+Dense multiply(const double* a, Size n_rows, Size row_step, Size step,
+               const Eigen::Ref<const Dense>& b, const Kernels& kernels) {
+  using Panels = Eigen::Matrix<double, Eigen::Dynamic, kColumns, Eigen::RowMajor>;
+  const Size n_panels = (b.cols() + kColumns - 1) / kColumns;
+  Dense result = Dense::Zero(n_rows, n_panels * kColumns);
+  Panels panels = Panels::Zero(n_panels * std::min(kDepth, b.rows()), kColumns);
+  Eigen::Matrix<double, kRows, kColumns, Eigen::RowMajor> tile;
+  std::array<const double*, kTileRows> rows{};
+  for (Size from = 0; from < b.rows(); from += kDepth) {
+    const Size depth = std::min(kDepth, b.rows() - from);
+    for (Size panel = 0; panel < n_panels; ++panel) {
+      const Size width = std::min(kColumns, b.cols() - panel * kColumns);
+      if (width == kColumns) {
+        panels.middleRows(panel * depth, depth) =
+            b.middleRows(from, depth).middleCols<kColumns>(panel * kColumns);
+      } else {
+        panels.block(panel * depth, 0, depth, width) =
+            b.block(from, panel * kColumns, depth, width);
+      }
+    }
+    for (Size first = 0; first < n_rows; first += kRows) {
+      // Past the last row the tile repeats it, and past the last column it is not used.
+      Size next = first;
+      for (const double*& row : rows)
+        row = a + std::min(next++, n_rows - 1) * row_step + from * step;
+      for (Size panel = 0; panel < n_panels; ++panel) {
+        kernels.multiply_tile(rows.data(), static_cast<std::size_t>(step),
+                              &panels(panel * depth, 0), static_cast<std::size_t>(depth),
+                              tile.data());
+        for (Size r = 0; r < std::min(kRows, n_rows - first); ++r) {
+          result.block<1, kColumns>(first + r, panel * kColumns) += tile.row(r);
+        }
+      }
+    }
+  }
+  return result.leftCols(b.cols());
+}
+
+}  // namespace
+
+Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
+              const Kernels& kernels) {
+  return multiply(a.data(), a.rows(), a.outerStride(), 1, b, kernels);
+}
+
+Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
+            const Kernels& kernels) {
+  return multiply(a.data(), a.cols(), 1, a.outerStride(), b, kernels);
 }
 
 Dense columns_of(const Dense& matrix, const std::vector<Size>& chosen) {
@@ -40,7 +92,8 @@ double quantile(Vector values, double share) {
 std::vector<Size> descending_order(const Vector& values) {
   std::vector<Size> order(static_cast<std::size_t>(values.size()));
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(), [&](Size a, Size b) { return values[a] > values[b]; });
+  std::stable_sort(order.begin(), order.end(),
+                   [&](Size a, Size b) { return values[a] > values[b]; });
   return order;
 }
 

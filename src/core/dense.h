@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <vector>
 
+#include "core/kernels.h"
 #include "core/monitor.h"
 #include "core/parallel.h"
 
@@ -30,7 +31,7 @@ class Blocks {
   // Calls body(block, first row, number of rows). `work` is the rough number of operations in all.
   template <typename Body>
   void run(const Workers& workers, double work, const Body& body) const {
-    constexpr double kWorthThreads = 2e6;
+    constexpr double kWorthThreads = 2e7;
     parallel_for(static_cast<std::size_t>(count()), work < kWorthThreads ? 1 : workers.threads,
                  workers.monitor, [&](std::size_t task) {
                    const auto block = static_cast<Size>(task);
@@ -47,9 +48,11 @@ inline double product_of(Size a, Size b, Size c = 1) {
   return static_cast<double>(a) * static_cast<double>(b) * static_cast<double>(c);
 }
 
-// a b and a' b. These two are out of line, so that Eigen's large product is compiled once.
-Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b);
-Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b);
+// a b and a' b. Eigen's product would be held to the baseline's vectors.
+Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
+              const Kernels& kernels = available_kernels().front());
+Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
+            const Kernels& kernels = available_kernels().front());
 
 Dense columns_of(const Dense& matrix, const std::vector<Size>& chosen);
 Vector entries_of(const Vector& vector, const std::vector<Size>& chosen);

@@ -92,6 +92,70 @@ BAYESBICLUST_INLINE void add_to_rows(Matrix& table, IndexSpan rows, const double
   for (const Index i : rows) add<Lanes>(first + i * width, values, width);
 }
 
+template <typename Lanes>
+BAYESBICLUST_INLINE void multiply_tile(const double* const* rows, std::size_t step, const double* b,
+                                       std::size_t depth, double* tile) {
+  using Real = typename Lanes::Real;
+  // Two vectors a row fill the registers.
+  for (std::size_t from = 0; from < kTileColumns; from += 2 * Lanes::kCount) {
+    std::array<std::array<Real, 2>, kTileRows> sums{};
+    for (std::size_t l = 0; l < depth; ++l) {
+      Real left;
+      Real right;
+      std::memcpy(&left, b + l * kTileColumns + from, sizeof(Real));
+      std::memcpy(&right, b + l * kTileColumns + from + Lanes::kCount, sizeof(Real));
+#pragma GCC unroll 8
+      for (std::size_t r = 0; r < kTileRows; ++r) {
+        const double value = rows[r][l * step];
+        sums[r][0] += value * left;
+        sums[r][1] += value * right;
+      }
+    }
+#pragma GCC unroll 8
+    for (std::size_t r = 0; r < kTileRows; ++r) {
+      const Real left = sums[r][0];
+      const Real right = sums[r][1];
+      std::memcpy(tile + r * kTileColumns + from, &left, sizeof(Real));
+      std::memcpy(tile + r * kTileColumns + from + Lanes::kCount, &right, sizeof(Real));
+    }
+  }
+}
+
+// The sweep operator (Goodnight 1979), which ends at minus the inverse. Each lane is a matrix.
+template <typename Lanes>
+BAYESBICLUST_INLINE void invert(double* entries, std::size_t n, double* work) {
+  using Real = typename Lanes::Real;
+  for (std::size_t lane = 0; lane < kBatch; lane += Lanes::kCount) {
+    const auto at = [&](std::size_t i, std::size_t j) {
+      return entries + lane + kBatch * (i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j);
+    };
+    for (std::size_t k = 0; k < n; ++k) {
+      for (std::size_t i = 0; i < n; ++i) std::memcpy(work + i * kBatch, at(i, k), sizeof(Real));
+      Real inverse;
+      std::memcpy(&inverse, at(k, k), sizeof(Real));
+      inverse = -1 / inverse;
+      for (std::size_t i = 0; i < n; ++i) {
+        Real factor;
+        std::memcpy(&factor, work + i * kBatch, sizeof(Real));
+        factor *= inverse;
+        double* row = at(i, 0);
+        const std::size_t length = i == k ? 0 : i + 1;
+#pragma GCC unroll 4
+        for (std::size_t j = 0; j < length; ++j) {
+          Real sum;
+          std::memcpy(&sum, work + j * kBatch, sizeof(Real));
+          sum *= factor;
+          add_from(sum, row + j * kBatch);
+          std::memcpy(row + j * kBatch, &sum, sizeof(Real));
+        }
+        factor = i == k ? inverse : -factor;
+        std::memcpy(at(i, k), &factor, sizeof(Real));
+      }
+    }
+  }
+  for (std::size_t e = 0; e < kBatch * n * (n + 1) / 2; ++e) entries[e] = -entries[e];
+}
+
 // log 2 in two parts, the first short enough that its product with an exponent is exact.
 constexpr double kLog2High = 0x1.62e42feep-1;
 constexpr double kLog2Low = 0x1.a39ef35793c76p-33;

@@ -16,9 +16,14 @@ using loops::Exp;
 using loops::Lanes2;
 using loops::Log;
 
-const Kernels kBaseline{
-    "baseline",         loops::sum_rows<Lanes2>,       loops::add_to_rows<Lanes2>,
-    loops::add<Lanes2>, loops::transform<Lanes2, Log>, loops::transform<Lanes2, Exp>};
+const Kernels kBaseline{"baseline",
+                        loops::sum_rows<Lanes2>,
+                        loops::add_to_rows<Lanes2>,
+                        loops::add<Lanes2>,
+                        loops::multiply_tile<Lanes2>,
+                        loops::invert<Lanes2>,
+                        loops::transform<Lanes2, Log>,
+                        loops::transform<Lanes2, Exp>};
 
 #ifdef BAYESBICLUST_AVX2
 using loops::Lanes4;
@@ -32,6 +37,13 @@ BAYESBICLUST_AVX2 void add_to_rows_avx2(Matrix& table, IndexSpan rows, const dou
 BAYESBICLUST_AVX2 void add_avx2(double* sums, const double* values, std::size_t n) {
   loops::add<Lanes4>(sums, values, n);
 }
+BAYESBICLUST_AVX2 void multiply_tile_avx2(const double* const* rows, std::size_t step,
+                                          const double* b, std::size_t depth, double* tile) {
+  loops::multiply_tile<Lanes4>(rows, step, b, depth, tile);
+}
+BAYESBICLUST_AVX2 void invert_avx2(double* entries, std::size_t n, double* work) {
+  loops::invert<Lanes4>(entries, n, work);
+}
 BAYESBICLUST_AVX2 void log_avx2(double* values, std::size_t n) {
   loops::transform<Lanes4, Log>(values, n);
 }
@@ -44,7 +56,8 @@ std::vector<Kernels> detect_kernels() {
   std::vector<Kernels> found;
 #ifdef BAYESBICLUST_AVX2
   if (__builtin_cpu_supports("avx2")) {
-    found.push_back({"avx2", sum_rows_avx2, add_to_rows_avx2, add_avx2, log_avx2, exp_avx2});
+    found.push_back({"avx2", sum_rows_avx2, add_to_rows_avx2, add_avx2, multiply_tile_avx2,
+                     invert_avx2, log_avx2, exp_avx2});
   }
 #endif
   found.push_back(kBaseline);

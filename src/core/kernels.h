@@ -21,6 +21,12 @@ constexpr std::size_t padded_width(std::size_t columns) {
 // Lower arguments of Kernels::exp count as this, which keeps later products clear of denormals.
 constexpr double kExpFloor = -400;
 
+// The shape of Kernels::multiply_tile.
+constexpr std::size_t kTileRows = 6;
+constexpr std::size_t kTileColumns = 8;
+// The number of matrices that Kernels::invert takes at once.
+constexpr std::size_t kBatch = 4;
+
 struct Kernels {
   const char* name;
   // sum = the sum of the given rows of `table`.
@@ -29,6 +35,12 @@ struct Kernels {
   void (*add_to_rows)(Matrix& table, IndexSpan rows, const double* values);
   // sums += values.
   void (*add)(double* sums, const double* values, std::size_t n);
+  // tile = a b. Entry (r, l) of a is rows[r][l * step]; b and the tile are by row.
+  void (*multiply_tile)(const double* const* rows, std::size_t step, const double* b,
+                        std::size_t depth, double* tile);
+  // Inverts positive definite n x n matrices in place. `entries` holds their lower triangles by
+  // row, with the batch's values of one entry together. `work` has room for n such entries.
+  void (*invert)(double* entries, std::size_t n, double* work);
   // In place, for positive normal numbers.
   void (*log)(double* values, std::size_t n);
   // In place, for arguments of at most 700.

@@ -7,7 +7,9 @@
 namespace bayesbiclust {
 
 NumericData::NumericData(Size n_samples, Size n_features, bool sparse, const ColumnReader& read)
-    : sizes_{n_samples, n_features}, is_sparse_(sparse), dense_(sparse ? 0 : n_features, n_samples) {
+    : sizes_{n_samples, n_features},
+      is_sparse_(sparse),
+      dense_(sparse ? 0 : n_features, n_samples) {
   Sparse& by_feature = sparse_[kFeatures];
   by_feature.resize(n_features, n_samples);
   std::vector<std::array<Index, 2>> holes;
@@ -39,15 +41,17 @@ Dense NumericData::times(Axis axis, const Dense& by, const Workers& workers) con
   Dense result(size(axis), by.cols());
   if (by.cols() == 0) return result;
   const Size n_cells = is_sparse_ ? sparse_[axis].nonZeros() : dense_.size();
-  Blocks(size(axis), 64).run(workers, product_of(n_cells, by.cols()), [&](Size, Size first, Size n) {
-    if (is_sparse_) {
-      result.middleRows(first, n) = sparse_[axis].middleRows(first, n) * by;
-    } else if (axis == kFeatures) {
-      result.middleRows(first, n) = product(dense_.middleRows(first, n), by);
-    } else {
-      result.middleRows(first, n) = cross(dense_.middleCols(first, n), by);
-    }
-  });
+  Blocks(size(axis), 150)
+      .run(workers, product_of(n_cells, by.cols(), is_sparse_ ? 5 : 1),
+           [&](Size, Size first, Size n) {
+             if (is_sparse_) {
+               result.middleRows(first, n) = sparse_[axis].middleRows(first, n) * by;
+             } else if (axis == kFeatures) {
+               result.middleRows(first, n) = product(dense_.middleRows(first, n), by);
+             } else {
+               result.middleRows(first, n) = cross(dense_.middleCols(first, n), by);
+             }
+           });
   return result;
 }
 
@@ -69,17 +73,19 @@ Vector NumericData::sums_of_squares(Axis axis) const {
   return sums;
 }
 
-void NumericData::scale_features(const Vector& factors) {
-  if (!is_sparse_) {
-    dense_.array().colwise() *= factors.array();
-    return;
-  }
-  for (const Axis axis : {kSamples, kFeatures}) {
-    for (Size item = 0; item < size(axis); ++item) {
-      for (Sparse::InnerIterator cell(sparse_[axis], item); cell; ++cell) {
-        cell.valueRef() *= factors[axis == kFeatures ? item : cell.col()];
+void NumericData::scale(Axis axis, const Vector& factors) {
+  if (is_sparse_) {
+    for (const Axis layout : {kSamples, kFeatures}) {
+      for (Size item = 0; item < size(layout); ++item) {
+        for (Sparse::InnerIterator cell(sparse_[layout], item); cell; ++cell) {
+          cell.valueRef() *= factors[layout == axis ? item : cell.col()];
+        }
       }
     }
+  } else if (axis == kFeatures) {
+    dense_.array().colwise() *= factors.array();
+  } else {
+    dense_.array().rowwise() *= factors.array().transpose();
   }
 }
 

@@ -25,6 +25,8 @@ class NumericData {
 
   Size size(Axis axis) const { return sizes_[axis]; }
 
+  bool is_sparse() const { return is_sparse_; }
+
   // One row for each item of `axis`: the sum of its cells times the rows of `by`.
   Dense times(Axis axis, const Dense& by, const Workers& workers) const;
 
@@ -42,7 +44,8 @@ class NumericData {
   // Each item's sum of squared cells.
   Vector sums_of_squares(Axis axis) const;
 
-  void scale_features(const Vector& factors);
+  // Multiplies each item's cells by its factor.
+  void scale(Axis axis, const Vector& factors);
 
   // Sets the missing cells to those of scores x loadings', so to 0 if these have no columns.
   void fill_missing(const Dense& scores, const Dense& loadings);

@@ -65,8 +65,9 @@ void rotate_to_sparse(Factors& factors, Monitor& monitor) {
   varimax(factors, monitor);
   for (int step = 0; step < kMostSteps; ++step) {
     monitor.check();
-    const Vector balance = (factors[kFeatures].colwise().norm().array() /
-                            factors[kSamples].colwise().norm().array()).sqrt();
+    const Vector balance =
+        (factors[kFeatures].colwise().norm().array() / factors[kSamples].colwise().norm().array())
+            .sqrt();
     factors[kSamples] *= balance.asDiagonal();
     factors[kFeatures] *= balance.cwiseInverse().asDiagonal();
     const Quadratic scores = sparsity_cost(factors[kSamples]);

@@ -44,12 +44,14 @@ void TwoGroups::guess(const Vector& estimates, const Vector& variances, double w
   const Size span = sorted.size() / 2;
   const Size n_intervals = sorted.size() - span;
   Size first = 0;
-  const double spread = (sorted.tail(n_intervals) - sorted.head(n_intervals)).minCoeff(&first) / 1.35;
+  const double spread =
+      (sorted.tail(n_intervals) - sorted.head(n_intervals)).minCoeff(&first) / 1.35;
   const double noise = quantile(variances, 0.5);
   centre = (sorted[first] + sorted[first + span]) / 2;
   background_variance = std::clamp(spread * spread - noise, 0.0, widest * widest);
   const Eigen::ArrayXd distances = (estimates.array() - centre).abs();
-  const Eigen::ArrayXd far = (distances.square() > 9 * (background_variance + variances.array())).cast<double>();
+  const Eigen::ArrayXd far =
+      (distances.square() > 9 * (background_variance + variances.array())).cast<double>();
   gap = ((far * distances).sum() + 4 * std::sqrt(background_variance + noise)) / (far.sum() + 1);
   member_variance = gap * gap / 4;
   const double share = (far.sum() + 0.5) / static_cast<double>(far.size() + 1);
@@ -92,9 +94,10 @@ double TwoGroups::step(const Vector& estimates, const Vector& variances, double 
   background_variance = std::clamp(background.excess / background.precision2, 0.0, widest * widest);
   // Members stay apart from the background, or they would only fatten its tails. Their own tails
   // are the heavier, so that no far estimate falls back to the background.
-  gap = std::max(gap + members.shift / members.precision, 2.5 * std::sqrt(background_variance + noise));
+  gap = std::max(gap + members.shift / members.precision,
+                 2.5 * std::sqrt(background_variance + noise));
   member_variance = std::clamp(members.excess / members.precision2,
-                               std::max(background_variance, gap * gap / 25), gap * gap / 3);
+                               std::max(background_variance, gap * gap / 25), gap * gap / 6);
   return log_likelihood;
 }
 
@@ -106,7 +109,8 @@ double TwoGroups::fit(const Vector& estimates, const Vector& variances, double w
   for (int done = 0; done < kMostSteps; ++done) {
     const double before = log_likelihood;
     log_likelihood = step(estimates, variances, noise, widest);
-    if (std::abs(log_likelihood - before) < 0.01 + 2e-5 * static_cast<double>(estimates.size())) break;
+    if (std::abs(log_likelihood - before) < 0.01 + 2e-5 * static_cast<double>(estimates.size()))
+      break;
   }
   return log_likelihood;
 }

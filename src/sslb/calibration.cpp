@@ -1,7 +1,6 @@
 #include "sslb/calibration.h"
 
 #include <cmath>
-#include <limits>
 
 #include "core/block_search.h"
 
@@ -10,12 +9,11 @@ namespace {
 
 constexpr int kRounds = 4;
 constexpr double kUninformed = 1e-12;  // the precision of an estimate that no cell bears on
-// The background may shift the other side's members by this many noise deviations. Anything wider
+// Background features may shift the member samples by this many noise deviations. Anything wider
 // is not negligible, and has to count as members.
 constexpr double kWidestEffect = 1;
-// The model is linear, so a fitted count can be negative. Its variance stays at this share of that
-// of the feature's mean.
-constexpr double kLeastMeanShare = 0.25;
+// No cell counts for more than one three deviations out, so that outliers make no bicluster.
+constexpr double kMostCellGain = 4.5;
 
 using Array = Eigen::ArrayXd;
 
@@ -85,7 +83,8 @@ struct Estimates {
 };
 
 // What turns a mixture's values into those of each item, on the fitted scale.
-Vector mixture_scale(const Problem& problem, const Calibration& calibration, Axis axis, double power) {
+Vector mixture_scale(const Problem& problem, const Calibration& calibration, Axis axis,
+                     double power) {
   if (!problem.is_counts) return Vector::Ones(problem.data.size(axis));
   if (axis == kSamples) return problem.baseline.array().pow(2 * power - 1);
   const Array scale = problem.feature_scale;
@@ -123,7 +122,9 @@ Estimates reestimate(const Problem& problem, Axis axis, Calibration& calibration
         estimates.variances(i, c) = variance;
         const double s = scale[i];
         const double next = mixtures.empty() ? value
-            : s * mixtures[static_cast<std::size_t>(c)].posterior(value / s, variance / (s * s)).mean;
+                                             : s * mixtures[static_cast<std::size_t>(c)]
+                                                       .posterior(value / s, variance / (s * s))
+                                                       .mean;
         line.residuals -= (next - mean) * regressor;
         mean = next;
       }
@@ -131,19 +132,19 @@ Estimates reestimate(const Problem& problem, Axis axis, Calibration& calibration
       // Ten cells' worth of the present value keep a feature with few cells from a variance of 0.
       const double squares = (line.weights * line.residuals.square()).sum();
       const double ratio = (squares + 10) / (problem.data.n_observed(kFeatures, i) + 9);
-      calibration.dispersions[i] = std::max(calibration.dispersions[i] * ratio, problem.is_counts ? 1.0 : 0.0);
+      calibration.dispersions[i] =
+          std::max(calibration.dispersions[i] * ratio, problem.is_counts ? 1.0 : 0.0);
     }
   });
   return estimates;
 }
 
-// The background's widest standard deviation for a factor, from the other side's members.
+// The widest standard deviation of a factor's background. That of the samples is free.
 double widest_background(const Calibration& calibration, Axis axis, Size factor, double variance) {
-  const Axis across = other(axis);
-  if (calibration.mixtures[across].empty()) return std::numeric_limits<double>::max() / 1e200;
+  if (axis == kSamples || calibration.mixtures[kSamples].empty()) return 1e100;
   // A typical member's cell has about 1 / (their number) of the estimate's precision.
-  const Array members = calibration.members[across].col(factor);
-  const Array squares = calibration.means[across].col(factor).array().square();
+  const Array members = calibration.members[kSamples].col(factor);
+  const Array squares = calibration.means[kSamples].col(factor).array().square();
   const double share = ((members * squares).sum() + 1e-200) / (squares.sum() + 1e-200);
   return kWidestEffect * std::sqrt(variance * (members.sum() + 1e-3) / share);
 }
@@ -155,14 +156,15 @@ double fit_mixtures(const Estimates& estimates, const Vector& scale, Axis axis,
   const Size k = estimates.values.cols();
   mixtures.resize(static_cast<std::size_t>(k));
   Vector log_likelihoods(k);
-  Blocks(k, 1).run(workers, product_of(estimates.values.size(), 2000), [&](Size, Size first, Size count) {
-    for (Size c = first; c < first + count; ++c) {
-      const Vector variances = estimates.variances.col(c).array() / scale.array().square();
-      log_likelihoods[c] = mixtures[static_cast<std::size_t>(c)].fit(
-          estimates.values.col(c).cwiseQuotient(scale), variances,
-          widest_background(calibration, axis, c, quantile(variances, 0.5)));
-    }
-  });
+  Blocks(k, 1).run(
+      workers, product_of(estimates.values.size(), 2000), [&](Size, Size first, Size count) {
+        for (Size c = first; c < first + count; ++c) {
+          const Vector variances = estimates.variances.col(c).array() / scale.array().square();
+          log_likelihoods[c] = mixtures[static_cast<std::size_t>(c)].fit(
+              estimates.values.col(c).cwiseQuotient(scale), variances,
+              widest_background(calibration, axis, c, quantile(variances, 0.5)));
+        }
+      });
   return log_likelihoods.sum() - static_cast<double>(k) * scale.array().log().sum();
 }
 
@@ -174,7 +176,8 @@ void apply_mixtures(const Problem& problem, const Estimates& estimates, Axis axi
     Size c = 0;
     for (const TwoGroups& mixture : calibration.mixtures[axis]) {
       const double s = scale[i];
-      const auto posterior = mixture.posterior(estimates.values(i, c) / s, estimates.variances(i, c) / (s * s));
+      const auto posterior =
+          mixture.posterior(estimates.values(i, c) / s, estimates.variances(i, c) / (s * s));
       calibration.means[axis](i, c) = s * posterior.mean;
       calibration.members[axis](i, c++) = posterior.member;
     }
@@ -189,14 +192,47 @@ void update_side(const Problem& problem, Axis axis, bool chooses_power, Calibrat
   double best = 0;
   for (const double power : powers) {
     std::vector<TwoGroups> mixtures;
-    const double log_likelihood = fit_mixtures(
-        estimates, mixture_scale(problem, calibration, axis, power), axis, calibration, mixtures, workers);
+    const double log_likelihood =
+        fit_mixtures(estimates, mixture_scale(problem, calibration, axis, power), axis, calibration,
+                     mixtures, workers);
     if (power != powers.front() && log_likelihood <= best) continue;
     best = log_likelihood;
     calibration.powers[axis] = power;
     calibration.mixtures[axis] = mixtures;
   }
   apply_mixtures(problem, estimates, axis, calibration);
+}
+
+Vector excess_gains(const Problem& problem, const Calibration& calibration,
+                    const Workers& workers) {
+  const Dense loadings = calibration.means[kFeatures].transpose();
+  const Dense in_features =
+      (calibration.members[kFeatures].array() > 0.5).cast<double>().transpose();
+  const Size n = problem.n_samples();
+  const Size k = loadings.rows();
+  Dense gains = Dense::Zero(n, k);
+  Blocks(n).run(workers, product_of(n, loadings.size()), [&](Size, Size first, Size count) {
+    Line line(problem, calibration, kSamples, loadings);
+    for (Size i = first; i < first + count; ++i) {
+      line.load(i);
+      for (Size c = 0; c < k; ++c) {
+        if (calibration.members[kSamples](i, c) <= 0.5) continue;
+        const double score = calibration.means[kSamples](i, c);
+        for (Size j = 0; j < loadings.cols(); ++j) {
+          if (in_features(c, j) != 0)
+            gains(i, c) += std::min(line.loss(j, score * loadings(c, j)), kMostCellGain);
+        }
+      }
+    }
+  });
+  Vector excess = gains.colwise().sum();
+  for (Size c = 0; c < k; ++c) {
+    const auto size = [&](Axis axis) {
+      return std::max<Size>((calibration.members[axis].col(c).array() > 0.5).count(), 1);
+    };
+    excess[c] -= chance_gain(size(kSamples), n, size(kFeatures), problem.n_features());
+  }
+  return excess;
 }
 
 }  // namespace
@@ -213,42 +249,15 @@ Calibration calibrate(const Problem& problem, const Factors& factors, const Vect
       update_side(problem, axis, problem.is_counts && round % 2 == 0, calibration, workers);
     }
   }
+  calibration.excess_gains = excess_gains(problem, calibration, workers);
   return calibration;
 }
 
 void calibrate_samples(const Problem& problem, Calibration& calibration, const Workers& workers) {
   for (int round = 0; round < kRounds; ++round) {
-    apply_mixtures(problem, reestimate(problem, kSamples, calibration, workers), kSamples, calibration);
+    apply_mixtures(problem, reestimate(problem, kSamples, calibration, workers), kSamples,
+                   calibration);
   }
-}
-
-Vector excess_gains(const Problem& problem, const Calibration& calibration, const Workers& workers) {
-  const Dense loadings = calibration.means[kFeatures].transpose();
-  const Dense in_features = (calibration.members[kFeatures].array() > 0.5).cast<double>().transpose();
-  const Size n = problem.n_samples();
-  const Size k = loadings.rows();
-  Dense gains = Dense::Zero(n, k);
-  Blocks(n).run(workers, product_of(n, loadings.size()), [&](Size, Size first, Size count) {
-    Line line(problem, calibration, kSamples, loadings);
-    for (Size i = first; i < first + count; ++i) {
-      line.load(i);
-      for (Size c = 0; c < k; ++c) {
-        if (calibration.members[kSamples](i, c) <= 0.5) continue;
-        const double score = calibration.means[kSamples](i, c);
-        for (Size j = 0; j < loadings.cols(); ++j) {
-          if (in_features(c, j) != 0) gains(i, c) += line.loss(j, score * loadings(c, j));
-        }
-      }
-    }
-  });
-  Vector excess = gains.colwise().sum();
-  for (Size c = 0; c < k; ++c) {
-    const auto size = [&](Axis axis) {
-      return std::max<Size>((calibration.members[axis].col(c).array() > 0.5).count(), 1);
-    };
-    excess[c] -= chance_gain(size(kSamples), n, size(kFeatures), problem.n_features());
-  }
-  return excess;
 }
 
 }  // namespace bayesbiclust::sslb

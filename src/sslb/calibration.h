@@ -24,6 +24,8 @@ struct Calibration {
   Vector intercept;
   Vector feature_means;
   Vector dispersions;  // a cell's variance; for counts, over its mean
+  // How far each factor's log-likelihood gain over its members' cells exceeds what noise allows.
+  Vector excess_gains;
 };
 
 Calibration calibrate(const Problem& problem, const Factors& factors, const Vector& intercept,
@@ -31,8 +33,5 @@ Calibration calibrate(const Problem& problem, const Factors& factors, const Vect
 
 // Replaces the samples' side by that of the samples of `problem`, from their scores in `means`.
 void calibrate_samples(const Problem& problem, Calibration& calibration, const Workers& workers);
-
-// How far each factor's log-likelihood gain over its members' cells exceeds what noise allows.
-Vector excess_gains(const Problem& problem, const Calibration& calibration, const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

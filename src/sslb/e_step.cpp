@@ -1,20 +1,80 @@
 #include "sslb/e_step.h"
 
-#include <Eigen/Cholesky>
-#include <cmath>
+#include <algorithm>
 
 namespace bayesbiclust::sslb {
 namespace {
 
-// The inverse of the lower triangle of `factor`, in a third of the work of a general solve.
-void invert_lower(const Eigen::MatrixXd& factor, Dense& inverse) {
-  for (Size i = 0; i < factor.rows(); ++i) {
-    inverse.row(i).setZero();
-    inverse(i, i) = 1;
-    for (Size j = 0; j < i; ++j) inverse.row(i).head(j + 1) -= factor(i, j) * inverse.row(j).head(j + 1);
-    inverse.row(i).head(i + 1) /= factor(i, i);
+constexpr auto kLanes = static_cast<Size>(kBatch);
+
+// The covariances V of a few samples at a time, as packed lower triangles side by side.
+class Batch {
+ public:
+  explicit Batch(Size k)
+      : k_(k),
+        entries_(kLanes, k * (k + 1) / 2),
+        sums_(Lanes::Zero(kLanes, entries_.cols())),
+        work_(kLanes, k) {}
+
+  // A lane past the last sample repeats it. Writes the posterior means and mean squares.
+  void solve(const Problem& problem, const Dense& precision, const Dense& weighted,
+             const Dense& targets, Size first, Size count, State& state, Dense& score_squares) {
+    for (Size r = 0, e = 0; r < k_; ++r) {
+      for (Size c = 0; c <= r; ++c) entries_.col(e++).setConstant(precision(r, c));
+    }
+    Lanes rights(kLanes, k_);
+    for (Size lane = 0; lane < kLanes; ++lane) {
+      const Size i = first + std::min(lane, count - 1);
+      rights.row(lane) = targets.row(i);
+      for (Size r = 0; r < k_; ++r) entries_(lane, at(r, r)) += 1 / state.score_variances(i, r);
+      for (const Size j : problem.data.missing(kSamples, i)) {
+        rights.row(lane) += problem.baseline[i] * state.intercept[j] * weighted.row(j).array();
+        for (Size r = 0; r < k_; ++r) {
+          const double loading = state.factors[kFeatures](j, r);
+          if (loading == 0) continue;
+          entries_.row(lane).segment(at(r, 0), r + 1) -=
+              loading * weighted.row(j).head(r + 1).array();
+        }
+      }
+    }
+    available_kernels().front().invert(entries_.data(), static_cast<std::size_t>(k_), work_.data());
+    work_.setZero();
+    for (Size r = 0; r < k_; ++r) {
+      Eigen::Array<double, kLanes, 1> sum = entries_.col(at(r, r)) * rights.col(r);
+      for (Size c = 0; c < r; ++c) {
+        sum += entries_.col(at(r, c)) * rights.col(c);
+        work_.col(c) += entries_.col(at(r, c)) * rights.col(r);
+      }
+      work_.col(r) += sum;
+    }
+    state.factors[kSamples].middleRows(first, count) = work_.topRows(count);
+    for (Size r = 0; r < k_; ++r) work_.col(r) = work_.col(r).square() + entries_.col(at(r, r));
+    score_squares.middleRows(first, count) = work_.topRows(count);
+    if (count < kLanes) entries_.bottomRows(kLanes - count).setZero();
+    sums_ += entries_;
   }
-}
+
+  Dense covariance(Size lane) const { return unpack(entries_.row(lane)); }
+  Dense total() const { return unpack(sums_.colwise().sum()); }
+
+ private:
+  using Lanes = Eigen::Array<double, kLanes, Eigen::Dynamic>;
+
+  static Size at(Size row, Size column) { return row * (row + 1) / 2 + column; }
+
+  Dense unpack(const Eigen::ArrayXd& packed) const {
+    Dense matrix(k_, k_);
+    for (Size r = 0; r < k_; ++r) {
+      for (Size c = 0; c <= r; ++c) matrix(r, c) = matrix(c, r) = packed[at(r, c)];
+    }
+    return matrix;
+  }
+
+  Size k_;
+  Lanes entries_;
+  Lanes sums_;
+  Lanes work_;
+};
 
 void weigh_slab(const Spikes& spikes, State& state) {
   const double slab = kSlab * kSlab;
@@ -30,43 +90,36 @@ Moments expect(const Problem& problem, const Spikes& spikes, State& state, const
   const Size n = problem.n_samples();
   const Size k = state.n_factors();
   const Dense& loadings = state.factors[kFeatures];
-  Dense& scores = state.factors[kSamples];
   const Dense weighted = state.noise.cwiseInverse().asDiagonal() * loadings;
   const Dense precision = cross(loadings, weighted);
-  Dense targets = residual_times(problem.data, {problem.baseline, state.intercept}, kSamples,
-                                 weighted, workers);
+  const Dense targets = residual_times(problem.data, {problem.baseline, state.intercept}, kSamples,
+                                       weighted, workers);
 
   Moments moments{{}, std::vector<Dense>(static_cast<std::size_t>(n)), Dense(n, k)};
-  const Blocks blocks(n, 16);
-  std::vector<Dense> covariances(static_cast<std::size_t>(blocks.count()), Dense::Zero(k, k));
-  blocks.run(workers, product_of(n, k + 10, k * k), [&](Size block, Size first, Size count) {
-    Eigen::MatrixXd matrix(k, k);
-    Dense root(k, k);  // V = root' root
-    for (Size i = first; i < first + count; ++i) {
-      workers.monitor.check_at(static_cast<std::size_t>(i));
-      matrix = precision;
-      matrix.diagonal() += state.score_variances.row(i).cwiseInverse();
-      for (const Size j : problem.data.missing(kSamples, i)) {
-        targets.row(i) += problem.baseline[i] * state.intercept[j] * weighted.row(j);
-        for (Size c = 0; c < k; ++c) {
-          if (loadings(j, c) != 0) matrix.col(c) -= loadings(j, c) * weighted.row(j);
-        }
+  const auto with_baseline = [&](Size first, Size count) {
+    const Dense scores = side_by_side(state.factors[kSamples].middleRows(first, count),
+                                      problem.baseline.segment(first, count));
+    return cross(scores, scores);
+  };
+  const Blocks blocks(n);
+  std::vector<Dense> covariances(static_cast<std::size_t>(blocks.count()));
+  blocks.run(workers, product_of(n, k + 30, k * k), [&](Size block, Size begin, Size length) {
+    Batch batch(k);
+    for (Size first = begin; first < begin + length; first += kLanes) {
+      workers.monitor.check();
+      const Size count = std::min(kLanes, begin + length - first);
+      batch.solve(problem, precision, weighted, targets, first, count, state,
+                  moments.score_squares);
+      for (Size lane = 0; lane < count; ++lane) {
+        if (problem.data.missing(kSamples, first + lane).size == 0) continue;
+        Dense& own = moments.by_sample[static_cast<std::size_t>(first + lane)];
+        own = with_baseline(first + lane, 1);
+        own.topLeftCorner(k, k) += batch.covariance(lane);
       }
-      const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> in_place(matrix);
-      invert_lower(matrix, root);
-      const Dense covariance = cross(root, root);
-      scores.row(i) = targets.row(i).lazyProduct(covariance);
-      moments.score_squares.row(i) = scores.row(i).cwiseAbs2() + covariance.diagonal().transpose();
-      covariances[static_cast<std::size_t>(block)] += covariance;
-      if (problem.data.missing(kSamples, i).size == 0) continue;
-      const Dense extended = side_by_side(scores.row(i), problem.baseline.row(i));
-      Dense& own = moments.by_sample[static_cast<std::size_t>(i)];
-      own = cross(extended, extended);
-      own.topLeftCorner(k, k) += covariance;
     }
+    covariances[static_cast<std::size_t>(block)] = batch.total();
   });
-  const Dense extended = side_by_side(scores, problem.baseline);
-  moments.gram = cross(extended, extended);
+  moments.gram = with_baseline(0, n);
   for (const Dense& sum : covariances) moments.gram.topLeftCorner(k, k) += sum;
   weigh_slab(spikes, state);
   return moments;

@@ -52,7 +52,8 @@ State Em::state_from(const Factors& factors) const {
               Vector::Constant(k, 0.5),
               Vector::Constant(k, 0.9)};
   if (problem_.has_intercept) {
-    const Dense score_means = cross(factors[kSamples], problem_.baseline) / problem_.baseline.squaredNorm();
+    const Dense score_means =
+        cross(factors[kSamples], problem_.baseline) / problem_.baseline.squaredNorm();
     state.intercept = means_ - product(factors[kFeatures], score_means);
   }
   rescale(state);

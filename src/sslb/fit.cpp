@@ -13,19 +13,18 @@ Dense centred(const Dense& scores, const Vector& baseline) {
 
 // Each factor's sum of squares, less what an intercept could take up.
 Vector factor_squares(const Problem& problem, const Factors& factors) {
-  const Dense scores = problem.has_intercept ? centred(factors[kSamples], problem.baseline) : factors[kSamples];
+  const Dense scores =
+      problem.has_intercept ? centred(factors[kSamples], problem.baseline) : factors[kSamples];
   return scores.colwise().squaredNorm().cwiseProduct(factors[kFeatures].colwise().squaredNorm());
 }
 
 // The factors whose members fit better than chance allows, or that are too strong to be noise.
-std::vector<Size> real_factors(const Problem& problem, const Calibration& calibration,
-                               const Workers& workers) {
-  const Vector excess = excess_gains(problem, calibration, workers);
+std::vector<Size> real_factors(const Problem& problem, const Calibration& calibration) {
   const Vector squares = factor_squares(problem, calibration.means);
   const double edge = noise_edge(problem.n_samples(), problem.n_features());
   std::vector<Size> real;
-  for (Size c = 0; c < excess.size(); ++c) {
-    if (excess[c] > 0 || squares[c] > edge * edge) real.push_back(c);
+  for (Size c = 0; c < squares.size(); ++c) {
+    if (calibration.excess_gains[c] > 0 || squares[c] > edge * edge) real.push_back(c);
   }
   return real;
 }
@@ -43,14 +42,16 @@ void summarise(const Problem& problem, const Workers& workers, Fit& fit) {
   };
   const Vector means = problem.has_intercept ? problem.feature_means(workers) : state.intercept;
   const Vector totals = squares_around({problem.baseline, means});
-  const Vector residuals = squares_around(joined({problem.baseline, state.intercept}, state.factors));
+  const Vector residuals =
+      squares_around(joined({problem.baseline, state.intercept}, state.factors));
   double total = 0;
   for (Size j = 0; j < totals.size(); ++j) {
     const double n = problem.data.n_observed(kFeatures, j);
     total += totals[j] * static_cast<double>(problem.n_samples()) / n;
     // In the data's units.
     const double variance = state.noise[j] / std::pow(problem.feature_scale[j], 2);
-    fit.log_likelihood -= (residuals[j] / state.noise[j] + n * std::log(2 * std::acos(-1.0) * variance)) / 2;
+    fit.log_likelihood -=
+        (residuals[j] / state.noise[j] + n * std::log(2 * std::acos(-1.0) * variance)) / 2;
   }
   for (Size i = 0; i < problem.n_samples(); ++i) {
     fit.log_likelihood -= problem.data.n_observed(kSamples, i) * std::log(problem.baseline[i]);
@@ -65,25 +66,26 @@ Fit fit(Problem& problem, const Options& options, Random& random, const Workers&
   Factors factors;
   if (options.standardises) factors = standardise(problem, most, random, workers);
   if (options.starts_at_svd) factors = sparse_start(problem, factors, most, workers);
-  const Em em(problem, options.share, options.starts_at_svd ? std::max<Size>(factors[kSamples].cols(), 1) : most, workers);
+  const Em em(problem, options.share,
+              options.starts_at_svd ? std::max<Size>(factors[kSamples].cols(), 1) : most, workers);
   Fit result;
   State& state = result.state;
   state = options.starts_at_svd ? em.state_from(factors) : em.random_state(most, random);
-  const Size n_started = state.n_factors();
+  result.is_full = state.n_factors() == most;
+  if (options.starts_at_svd && options.calibrates) {
+    // On real data most of the SVD's weak factors are a few far cells. They go before they cost
+    // time.
+    constexpr int kTrialSteps = 5;
+    em.climb(options.ladder.front(), {kTrialSteps, options.stopping.tolerance}, state);
+    state.keep(real_factors(problem, calibrate(problem, state.factors, state.intercept, workers)));
+  }
   for (const Spikes& spikes : options.ladder) {
     result.path.push_back(em.climb(spikes, options.stopping, state));
     workers.monitor.advance();
   }
-  result.is_full = (options.starts_at_svd ? n_started : state.n_factors()) == most;
-
-  // Without the factors that fail, the others move a little, so the mode is found again.
-  while (options.calibrates) {
+  if (!options.starts_at_svd) result.is_full = state.n_factors() == most;
+  if (options.calibrates)
     result.calibration = calibrate(problem, state.factors, state.intercept, workers);
-    const std::vector<Size> real = real_factors(problem, *result.calibration, workers);
-    if (static_cast<Size>(real.size()) == state.n_factors()) break;
-    state.keep(real);
-    result.path.back() = em.climb(options.ladder.back(), options.stopping, state);
-  }
   summarise(problem, workers, result);
   return result;
 }

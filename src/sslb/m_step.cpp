@@ -6,7 +6,6 @@
 namespace bayesbiclust::sslb {
 namespace {
 
-constexpr int kPasses = 3;  // of coordinate ascent over a feature's loadings
 constexpr double kLeastShare = 1e-10;
 
 // One factor's spike-and-slab lasso penalty.
@@ -39,8 +38,8 @@ class Penalty {
   double at_zero_;     // lambda*(0)
 };
 
-// `values` are a feature's loadings, then its intercept. Returns the expected sum of squared
-// residuals, less that of the cells.
+// One pass of coordinate ascent. `values` are a feature's loadings, then its intercept. Returns the
+// expected sum of squared residuals, less that of the cells.
 double ascend(const Dense& gram, const Vector& targets, const std::vector<Penalty>& penalties,
               double noise, bool has_intercept, Vector& values) {
   const Size k = values.size() - 1;
@@ -52,13 +51,11 @@ double ascend(const Dense& gram, const Vector& targets, const std::vector<Penalt
     if (value != values[c]) residuals -= (value - values[c]) * gram.row(c);
     values[c] = value;
   };
-  for (int pass = 0; pass < kPasses; ++pass) {
-    if (has_intercept && gram(k, k) > 0) set(k, values[k] + residuals[k] / gram(k, k));
-    for (Size c = 0; c < k; ++c) {
-      const double z = residuals[c] + gram(c, c) * values[c];
-      set(c, penalties[static_cast<std::size_t>(c)].update(values[c], z, gram(c, c), noise));
-    }
+  for (Size c = 0; c < k; ++c) {
+    const double z = residuals[c] + gram(c, c) * values[c];
+    set(c, penalties[static_cast<std::size_t>(c)].update(values[c], z, gram(c, c), noise));
   }
+  if (has_intercept && gram(k, k) > 0) set(k, values[k] + residuals[k] / gram(k, k));
   return -values.dot(targets + residuals);
 }
 
@@ -97,7 +94,7 @@ void update_features(const Problem& problem, const Vector& squares, const Moment
   std::vector<Penalty> penalties;
   for (Size c = 0; c < k; ++c) penalties.emplace_back(state.feature_shares[c], spikes.loadings);
 
-  Blocks(p).run(workers, product_of(p, k + 50, 2 * k), [&](Size, Size first, Size count) {
+  Blocks(p).run(workers, product_of(p, k + 100, 4 * k), [&](Size, Size first, Size count) {
     Dense own;
     Vector values(k + 1);
     for (Size j = first; j < first + count; ++j) {

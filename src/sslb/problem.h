@@ -10,6 +10,10 @@
 
 namespace bayesbiclust::sslb {
 
+// The model is linear, so a fitted count can be negative. Where its variance is needed, it counts
+// as at least this share of the feature's mean.
+constexpr double kLeastMeanShare = 0.25;
+
 struct Problem {
   NumericData data;
   Vector baseline;
@@ -21,7 +25,7 @@ struct Problem {
   Size n_features() const { return data.size(kFeatures); }
 
   void scale_features(const Vector& factors) {
-    data.scale_features(factors);
+    data.scale(kFeatures, factors);
     feature_scale.array() *= factors.array();
   }
 

@@ -10,6 +10,9 @@ namespace {
 
 constexpr Size kSpare = 5;  // further vectors, which speed up the convergence of those wanted
 constexpr int kRounds = 4;
+constexpr double kStrong = 1.25;  // times the noise edge
+constexpr double kMostDenseCells =
+    2.5e7;  // that sparse data are expanded to for the search of blocks
 constexpr double kLeastNoiseShare = 1e-4;  // of a feature's variance
 
 Factors no_factors(const Problem& problem) {
@@ -23,6 +26,64 @@ Factors intercept_term(const Problem& problem, const Workers& workers) {
 
 void fill(Problem& problem, const Factors& factors) {
   problem.data.fill_missing(factors[kSamples], factors[kFeatures]);
+}
+
+// Residuals in which a block stands out for its size, not for a few far cells or a high mean count:
+// deviance residuals for counts, standardised by feature and clipped.
+NumericData robust_residuals(const Problem& problem, const Factors& known, const Workers& workers) {
+  constexpr double kClip = 4;
+  const Vector means = problem.feature_means(workers);
+  const auto read = [&](Size j, Vector& cells) {
+    workers.monitor.check_at(static_cast<std::size_t>(j));
+    problem.data.read(kFeatures, j, cells);
+    const Eigen::ArrayXd fitted = known[kSamples] * known[kFeatures].row(j).transpose();
+    if (problem.is_counts) {
+      const Eigen::ArrayXd mean = fitted.max(kLeastMeanShare * means[j] * problem.baseline.array());
+      const auto y = cells.array();
+      const Eigen::ArrayXd deviance = (y * (y / mean + 1e-100).log() - (y - mean)).max(0);
+      cells = (y - mean).sign() * (deviance * problem.baseline.array()).sqrt();
+    } else {
+      cells.array() -= fitted;
+    }
+    const IndexSpan missing = problem.data.missing(kFeatures, j);
+    const double n_observed = problem.data.n_observed(kFeatures, j);
+    for (const Size i : missing) cells[i] = 0;
+    cells.array() -= cells.sum() / n_observed;
+    for (const Size i : missing) cells[i] = 0;
+    cells =
+        (cells / (cells.norm() / std::sqrt(n_observed) + 1e-100)).cwiseMax(-kClip).cwiseMin(kClip);
+  };
+  NumericData residuals(problem.n_samples(), problem.n_features(), false, read);
+  // A noisy sample would join every block. Within chance, a sample's variance counts as 1.
+  const auto p = static_cast<double>(problem.n_features());
+  const Vector variances = residuals.sums_of_squares(kSamples).array() / p - 2 * std::sqrt(2 / p);
+  residuals.scale(kSamples, variances.array().max(1).rsqrt());
+  return residuals;
+}
+
+Factors weak_blocks(const Problem& problem, const Factors& known, Size most,
+                    const Workers& workers) {
+  Factors blocks = no_factors(problem);
+  const double n_cells = product_of(problem.n_samples(), problem.n_features());
+  if (most == 0 || (problem.data.is_sparse() && n_cells > kMostDenseCells)) return blocks;
+  const NumericData residuals = robust_residuals(problem, known, workers);
+  for (int round = 0; round < 3; ++round) {
+    const Factors found = find_blocks(residuals, blocks, most - blocks[kSamples].cols(), workers);
+    if (found[kSamples].cols() == 0) break;
+    blocks = joined(blocks, found);
+  }
+  return blocks;
+}
+
+// A factor that has stayed in line with the baseline would only repeat the intercept.
+void drop_baseline_copy(const Problem& problem, Factors& factors) {
+  constexpr double kInLine = 0.95;
+  const Vector cosines =
+      cross(factors[kSamples].colwise().normalized(), problem.baseline.normalized()).cwiseAbs();
+  std::vector<Size> kept = descending_order(cosines);
+  if (cosines[kept.front()] < kInLine) return;
+  kept.erase(kept.begin());
+  for (Dense& side : factors) side = columns_of(side, kept);
 }
 
 }  // namespace
@@ -42,9 +103,11 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
     Vector noise = residual_squares(problem.data, known, kFeatures, workers);
     if (round == 0) totals = noise;
     noise = noise.cwiseMax(kLeastNoiseShare * totals).cwiseMax(1e-200);
-    const double free_share = 1 - static_cast<double>(signal[kSamples].cols()) / static_cast<double>(p + 1);
+    const double free_share =
+        1 - static_cast<double>(signal[kSamples].cols()) / static_cast<double>(p + 1);
     for (Size j = 0; j < p; ++j) {
-      const double n_free = problem.data.n_observed(kFeatures, j) - static_cast<double>(known[kSamples].cols());
+      const double n_free =
+          problem.data.n_observed(kFeatures, j) - static_cast<double>(known[kSamples].cols());
       noise[j] /= std::max(n_free, 1.0) * free_share;
     }
     const Vector factors = noise.array().rsqrt();
@@ -60,37 +123,34 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
       is_full = rank + kSpare > width && width < n;
       if (is_full) width = std::min(2 * width, most + kSpare);
     }
-    signal = svd.factors(rank);
+    // Were weak factors taken out of the noise, each round would lower it and let in more of them.
+    const Size n_strong = (svd.values().head(rank).array() > kStrong * noise_edge(n, p)).count();
+    signal = svd.factors(round + 1 < kRounds ? n_strong : rank);
     if (problem.has_intercept) {  // the filled cells move the means
-      means[kFeatures] = problem.data.times(kFeatures, problem.baseline, workers) / problem.baseline.squaredNorm();
+      means[kFeatures] =
+          problem.data.times(kFeatures, problem.baseline, workers) / problem.baseline.squaredNorm();
     }
   }
   fill(problem, no_factors(problem));
   return joined(means, signal);
 }
 
-Factors sparse_start(Problem& problem, Factors factors, Size most, const Workers& workers) {
+Factors sparse_start(const Problem& problem, Factors factors, Size most, const Workers& workers) {
   const Size n_fixed = problem.has_intercept ? 1 : 0;
   const Size n_signal = factors[kSamples].cols() - n_fixed;
-  fill(problem, factors);
-  Factors blocks = no_factors(problem);
-  for (int round = 0; round < 3 && n_signal + blocks[kSamples].cols() < most; ++round) {
-    const Factors found = find_blocks(problem.data, joined(factors, blocks),
-                                      most - n_signal - blocks[kSamples].cols(), workers);
-    if (found[kSamples].cols() == 0) break;
-    blocks = joined(blocks, found);
-  }
-  fill(problem, no_factors(problem));
+  const Factors blocks = weak_blocks(problem, factors, most - n_signal, workers);
   // A bicluster of counts raises its samples' depth, so part of it is in the intercept's term.
-  const bool frees_intercept = problem.is_counts && n_signal > 0 && n_signal + blocks[kSamples].cols() < most;
+  const bool frees_intercept = problem.is_counts && problem.has_intercept && n_signal > 0 &&
+                               n_signal + blocks[kSamples].cols() < most;
   if (!frees_intercept) {
     for (Dense& side : factors) side = side.rightCols(n_signal).eval();
-  } else if (problem.has_intercept) {
+  } else {
     const double balance = std::sqrt(factors[kFeatures].col(0).norm() / problem.baseline.norm());
     factors[kSamples].col(0) *= balance;
     factors[kFeatures].col(0) /= balance;
   }
   rotate_to_sparse(factors, workers.monitor);
+  if (frees_intercept) drop_baseline_copy(problem, factors);
   return joined(factors, blocks);
 }
 

@@ -7,11 +7,11 @@
 
 namespace bayesbiclust::sslb {
 
-// Scales each feature to unit noise. Returns the intercept's term, if any, and the singular vectors above the noise, up to
-// `most`. The two are found in turns, since each needs the other.
+// Scales each feature to unit noise. Returns the intercept's term, if any, and the singular vectors
+// above the noise, up to `most`. The two are found in turns, since each needs the other.
 Factors standardise(Problem& problem, Size most, Random& random, const Workers& workers);
 
 // Rotates those vectors to sparse factors, and adds blocks that are too small for the SVD.
-Factors sparse_start(Problem& problem, Factors factors, Size most, const Workers& workers);
+Factors sparse_start(const Problem& problem, Factors factors, Size most, const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

@@ -35,10 +35,10 @@ struct State {
   Dense score_variances;  // T
   Dense in_slab;          // <Gamma tilde>
   Vector intercept;
-  Vector noise;            // sigma^2
-  Vector feature_shares;   // theta
-  Vector sample_shares;    // theta tilde
-  Vector sticks;           // nu
+  Vector noise;           // sigma^2
+  Vector feature_shares;  // theta
+  Vector sample_shares;   // theta tilde
+  Vector sticks;          // nu
 
   Size n_factors() const { return factors[kSamples].cols(); }
 

@@ -44,11 +44,25 @@ expect_usable <- function(fit, x) {
   expect_equal(nrow(augment(fit)), nrow(x))
   expect_true(all(is.finite(fitted(fit))))
   expect_equal(dim(residuals(fit)), dim(x))
-  expect_equal(ncol(coef(fit)), b)
+  expect_true(all(seq_len(b) %in% colnames(coef(fit))))
   expect_true(is.finite(BIC(fit)))
   expect_equal(dim(quietly(predict(fit, x, type = "prob"))), c(nrow(x), b))
   expect_equal(compare_biclusters(fit, fit)$consensus, 1)
   withr::local_pdf(NULL)
-  expect_no_warning(plot(fit))
-  expect_no_warning(plot(fit, "evidence"))
+  for (type in c("heatmap", "supports", if (has_factors(fit)) "path" else "evidence")) {
+    expect_no_warning(plot(fit, type))
+  }
+}
+
+# A refusal has the arguments that replace `x` or add to it, the error's kind, and its pattern.
+expect_refusals <- function(fitter, x, refusals) {
+  for (refusal in refusals) {
+    arguments <- list(x = x)
+    arguments[names(refusal[[1]])] <- refusal[[1]]
+    error <- expect_error(
+      quietly(do.call(fitter, arguments)),
+      class = paste0("bayesbiclust_error_", refusal[[2]])
+    )
+    expect_match(gsub("\\s+", " ", cli::ansi_strip(conditionMessage(error))), refusal[[3]])
+  }
 }

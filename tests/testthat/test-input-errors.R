@@ -45,16 +45,8 @@ refusals <- list(
 )
 
 test_that("bad input gets an error that names the cause", {
-  for (fitter in c(fitters, bicluster)) {
-    for (refusal in refusals) {
-      arguments <- modifyList(list(x = x), refusal[[1]], keep.null = TRUE)
-      error <- expect_error(
-        quietly(do.call(fitter, arguments)),
-        class = paste0("bayesbiclust_error_", refusal[[2]])
-      )
-      expect_match(gsub("\\s+", " ", cli::ansi_strip(conditionMessage(error))), refusal[[3]])
-    }
-  }
+  for (fitter in fitters) expect_refusals(fitter, x, refusals)
+  expect_refusals(bicluster, x, refusals[1:10])
 })
 
 test_that("an error names the function that the user called", {

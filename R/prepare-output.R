@@ -1,0 +1,31 @@
+# Prepared data in the form that they came in. `dataset` was made from `x`.
+
+keep_features <- function(x, dataset, positions) {
+  if (inherits(x, "bicluster_simulation")) x <- x$x
+  if (is_container(x)) {
+    return(x[positions, ])
+  }
+  if (!is.data.frame(x)) {
+    return(x[, positions, drop = FALSE])
+  }
+  # Set to NULL, since `[` would rename repeated names, and selects rows of a data.table.
+  dropped <- setdiff(dataset$columns, dataset$columns[positions])
+  edit_columns(x, function(columns) replace(columns, dropped, NULL))
+}
+
+replace_values <- function(x, dataset, values) {
+  if (is.data.frame(x)) {
+    return(edit_columns(x, function(columns) replace(columns, dataset$columns, as_columns(values))))
+  }
+  names <- list(dataset$sample_names, dataset$feature_names)
+  if (any(lengths(names) > 0)) dimnames(values) <- names
+  if (!inherits(x, "SummarizedExperiment")) {
+    return(values)
+  }
+  SummarizedExperiment::assay(x, dataset$assay) <- Matrix::t(values)
+  x
+}
+
+edit_columns <- function(x, edit) {
+  structure(edit(as.list(x)), class = class(x), row.names = .row_names_info(x, 0L))
+}
