@@ -53,10 +53,13 @@ order_features <- function(fit) {
   if (all(clusters == 0)) {
     return(seq_along(clusters))
   }
-  signs <- own_sign(fit, feature_loadings, clusters)
+  if (has_factors(fit)) {
+    order <- order(clusters, -own_sign(fit, feature_loadings, clusters))
+    return(order[clusters[order] > 0])
+  }
   even <- !hard
   for (b in seq_len(ncol(hard))[-1]) even[, b] <- xor(even[, b - 1], hard[, b])
-  order <- do.call(base::order, unname(c(asplit(even, 2), list(clusters, -signs))))
+  order <- do.call(base::order, unname(c(asplit(even, 2), list(clusters))))
   order[clusters[order] > 0]
 }
 
@@ -78,11 +81,15 @@ runs_of <- function(values) {
   data.frame(value = runs$values, from = ends - runs$lengths + 0.5, to = ends + 0.5)
 }
 
-# A rectangle for each unbroken piece of each bicluster.
+# A rectangle for each unbroken piece of each bicluster. Overlapping biclusters would break into so
+# many that they hid the data, so there an item counts only for its strongest.
 outlines <- function(fit, samples, features) {
+  members <- function(membership, clusters, b) {
+    if (has_factors(fit)) clusters(fit) == b else membership(fit)[, b]
+  }
   pieces <- lapply(seq_len(n_biclusters(fit)), function(b) {
-    rows <- runs_of(sample_membership(fit)[samples, b])
-    columns <- runs_of(feature_membership(fit)[features, b])
+    rows <- runs_of(members(sample_membership, sample_clusters, b)[samples])
+    columns <- runs_of(members(feature_membership, feature_clusters, b)[features])
     at <- expand.grid(row = which(rows$value), column = which(columns$value))
     cbind(columns$from[at$column], columns$to[at$column], rows$from[at$row], rows$to[at$row])
   })
@@ -134,8 +141,9 @@ heatmap_caption <- function(fit, n_samples, n_features, n_candidates) {
   }
   any_selected <- any(feature_clusters(fit) > 0)
   paste0(
-    if (any_selected) "Biclusters are outlined." else "No feature is in a bicluster.",
-    " Shown: ", part_of(n_samples, fit_dim(fit)[1], "sample"), " and ",
+    if (any_selected) "Biclusters are outlined" else "No feature is in a bicluster",
+    if (any_selected && has_factors(fit)) ", each sample and feature in its strongest only",
+    ".\nShown: ", part_of(n_samples, fit_dim(fit)[1], "sample"), " and ",
     part_of(n_features, n_candidates, if (any_selected) "selected feature" else "feature"), "."
   )
 }

@@ -91,7 +91,7 @@ numeric_preparation <- function(dataset, features, family, intercept, standardiz
   sparse <- sum(used$nonzero + dataset$n_samples - used$n) < nrow(used) / 3 * dataset$n_samples
   counts <- family == "poisson"
   list(
-    used = which(is_used), means = replace(features$mean, features$n == 0, 0), sparse = sparse,
+    used = which(is_used), means = features$mean, sparse = sparse,
     counts = counts, intercept = intercept,
     centre = used$mean * (intercept && !sparse && !counts),
     scale = if (standardize) 1 / sqrt(used$variance) else rep(1, nrow(used))

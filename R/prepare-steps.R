@@ -5,8 +5,8 @@
 #' they take missing cells as they are.
 #'
 #' * `filter_missing()` drops the features that miss too many cells, and names them.
-#' * `impute_knn()` fills a missing cell with the mean of the nearest features that have that sample,
-#'   by mean squared difference over shared samples. If none has, it takes the feature's mean.
+#' * `impute_knn()` fills a missing cell with the mean of the nearest features that have that
+#'   sample, by mean squared difference over shared samples. If none has, it takes the feature's mean.
 #' * `select_variable()` keeps the features of the highest variance, in their order. Counts are
 #'   compared as `log1p(count / depth)`, with the mean depth 1.
 #' * `normalize_quantiles()` gives all samples the same distribution, the mean of theirs; or gives
@@ -47,7 +47,7 @@ impute_knn <- function(x, k = 10, assay = NULL, threads = getOption("bayesbiclus
   features <- describe_features(dataset)
   if (any(features$n == 0)) {
     fail("input", c(
-      "A feature with no observed cell has no neighbours: {list_features(dataset, features$n == 0)}.",
+      "These features have no observed cell: {list_features(dataset, features$n == 0)}.",
       i = "Drop such features with {.fn filter_missing}."
     ))
   }
@@ -70,7 +70,7 @@ select_variable <- function(x, n, assay = NULL) {
   features <- describe_features(dataset)
   if (all(are_counts(features)) && max(features$max) >= most_implied_levels) {
     counts <- as_numbers(dataset)
-    dataset$values <- log1p(counts / sample_depths(counts, replace(features$mean, features$n == 0, 0)))
+    dataset$values <- log1p(counts / sample_depths(counts, features$mean))
     features <- describe_features(dataset)
   }
   if (n > dataset$n_features) {
@@ -99,8 +99,8 @@ to_normal <- function(values) {
   values
 }
 
-# Each column's values become the mean quantiles of all columns (Bolstad and others 2003). Tied values
-# get the quantile at their mean rank.
+# Each column's values become the mean quantiles of all columns (Bolstad and others 2003). Tied
+# values get the quantile at their mean rank.
 to_average <- function(values) {
   at_shares <- function(sorted, shares) {
     position <- 1 + shares * (length(sorted) - 1)

@@ -10,9 +10,9 @@
 #' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
 #' @return
 #' * `n_biclusters()`: their number B, which may be 0.
-#' * `sample_membership()`, `feature_membership()`: a matrix with B columns. In BBC1 and BBC2, what a
-#'   sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may be
-#'   in several biclusters.
+#' * `sample_membership()`, `feature_membership()`: a matrix with B columns. In BBC1 and BBC2, what
+#'   a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may
+#'   be in several biclusters.
 #' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
 #'   bicluster, or 0 for none.
 #' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.

@@ -5,7 +5,7 @@
 #   order, signs  how the core's factors are shown: biclusters first, the strongest first, and with
 #                 most of their samples' scores positive
 #   factors      a row for each shown factor: its `kind`, sizes and share `explained`
-#   intercept, loadings  in the data's units, for all features
+#   intercept    in the data's units, for all features
 #   depths       the fitted samples', or 1
 #   path, log_likelihood, df
 
@@ -98,7 +98,8 @@ data_values.bicluster_factors <- function(parameters, data, samples, features, l
     return(c(values))
   }
   if (parameters$preparation$counts) {
-    values <- log1p(values / sample_depths(data$values, parameters$preparation$means[data$found])[samples])
+    depths <- sample_depths(data$values, parameters$preparation$means[data$found])
+    values <- log1p(values / depths[samples])
   }
   replace(c(scale(values)), !is.na(values) & is.nan(scale(values)), 0)
 }

@@ -2,8 +2,8 @@
 #'
 #' The posterior mode of [fit_sslb()]. A fitted value is the feature's intercept plus scores times
 #' loadings, confounders included, and for counts that times the sample's depth. Loadings are in the
-#' data's units. Calibrated memberships also weigh the entries that the mode shrinks to zero, so they
-#' need not be the non-zero entries.
+#' data's units. Calibrated memberships also weigh the entries that the mode shrinks to zero, so
+#' they need not be the non-zero entries.
 #'
 #' @param fit A fit of a factor model.
 #' @param confounders `TRUE` or `FALSE`: whether to include the confounders.
@@ -13,7 +13,8 @@
 #' * `variance_explained()`: each one's share of the variance, with all features at the same noise.
 #'   Correlated factors share some.
 #' * `confounders()`: a data frame with a row for each. Its `kind` is `"dense"` if it covers half of
-#'   the samples or features, and `"diffuse"` if it has no distinct members.
+#'   the samples or features, and `"diffuse"` if it has no distinct members. Its sizes count
+#'   only the members that stand out from the background.
 #' @examples
 #' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
 #' fit <- fit_sslb(sim$x, seed = 1)

@@ -61,7 +61,8 @@ print.bicluster_summary <- function(x, ...) {
 
 print_table <- function(table, most = Inf) {
   decimal <- vapply(table, is.double, NA)
-  table[decimal] <- lapply(table[decimal], formatC, format = "f", digits = 2)
+  digits <- ifelse(names(table) == "explained", 4, 2)
+  table[decimal] <- Map(formatC, table[decimal], digits = digits[decimal], format = "f")
   if (nrow(table) > 0) print(utils::head(table, most), row.names = FALSE)
   if (nrow(table) > most) writeLines(paste(" and", nrow(table) - most, "more"))
 }

@@ -19,7 +19,8 @@ generics::augment
 #' @param ... Must be empty.
 #' @return A data frame.
 #' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-#'   SSLB the share of variance `explained`; or a row for each sample or feature of each bicluster, with its probability.
+#'   SSLB the share of variance `explained`; or a row for each sample or feature of each bicluster,
+#'   with its probability.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()].
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
 #'   after the columns of `data`.

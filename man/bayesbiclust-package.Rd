@@ -6,14 +6,14 @@
 \alias{bayesbiclust-package}
 \title{bayesbiclust: Model-Based Biclustering with Bayesian Evidence}
 \description{
-Finds groups of samples together with the features that define them, says how many groups there are, and how sure it is. Binary and categorical data are fitted by the Bayesian biclustering models of Yan, Wu, Li and Liu (2022), with collapsed Gibbs sampling in 'C++' and the marginal likelihood by the method of Chib (1995). Input may be a matrix, a sparse matrix, a data frame or a 'Bioconductor' object.
+Finds groups of samples together with the features that define them, says how many groups there are, and how sure it is. Binary and categorical data are fitted by the Bayesian biclustering models of Yan, Wu, Li and Liu (2022), with collapsed Gibbs sampling in 'C++' and the marginal likelihood by the method of Chib (1995). Measurements and counts are fitted by the spike-and-slab lasso biclustering of Moran, Rockova and George (2021). Input may be a matrix, a sparse matrix, a data frame or a 'Bioconductor' object.
 }
 \section{Options}{
 
 \itemize{
 \item \code{bayesbiclust.threads}: the default number of threads, 2 if unset.
-\item \code{bayesbiclust.kernels}: \code{"auto"}, \code{"avx2"} or \code{"baseline"}, the build of the vector kernels to
-run. All give the same result.
+\item \code{bayesbiclust.kernels}: \code{"auto"}, \code{"avx2"} or \code{"baseline"}, the build of the vector kernels
+that the samplers run. All give the same result.
 }
 }
 

@@ -29,9 +29,9 @@ feature_clusters(fit)
 \value{
 \itemize{
 \item \code{n_biclusters()}: their number B, which may be 0.
-\item \code{sample_membership()}, \code{feature_membership()}: a matrix with B columns. In BBC1 and BBC2, what a
-sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may be
-in several biclusters.
+\item \code{sample_membership()}, \code{feature_membership()}: a matrix with B columns. In BBC1 and BBC2, what
+a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may
+be in several biclusters.
 \item \code{sample_clusters()}, \code{feature_clusters()}: an integer vector with each one's strongest
 bicluster, or 0 for none.
 \item \code{biclusters()}: a list of B lists, each with the positions of its \code{samples} and \code{features}.

@@ -54,7 +54,7 @@ start, and 200, 500 otherwise.}
 
 \item{max_iter}{A whole number: the most iterations on each rung of the ladder.}
 
-\item{tol}{A number: a rung ends when the loadings change by less than this share of their length.}
+\item{tol}{A number: a rung ends when the loadings change by less than this, relatively.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
 

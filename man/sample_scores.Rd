@@ -27,14 +27,15 @@ confounders(fit)
 \item \code{variance_explained()}: each one's share of the variance, with all features at the same noise.
 Correlated factors share some.
 \item \code{confounders()}: a data frame with a row for each. Its \code{kind} is \code{"dense"} if it covers half of
-the samples or features, and \code{"diffuse"} if it has no distinct members.
+the samples or features, and \code{"diffuse"} if it has no distinct members. Its sizes count
+only the members that stand out from the background.
 }
 }
 \description{
 The posterior mode of \code{\link[=fit_sslb]{fit_sslb()}}. A fitted value is the feature's intercept plus scores times
 loadings, confounders included, and for counts that times the sample's depth. Loadings are in the
-data's units. Calibrated memberships also weigh the entries that the mode shrinks to zero, so they
-need not be the non-zero entries.
+data's units. Calibrated memberships also weigh the entries that the mode shrinks to zero, so
+they need not be the non-zero entries.
 }
 \examples{
 sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)

@@ -36,7 +36,7 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
       sum += value;
       whole = whole && value == std::floor(value);
     });
-    const double mean = low == high ? low : sum / n;
+    const double mean = low == high ? low : sum / std::max(n, 1.0);
     // Zeros are summed apart, so that dense and sparse input round alike.
     double squares = (n - nonzero) * mean * mean;
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {

@@ -3,79 +3,16 @@
 #include <cmath>
 
 #include "core/block_search.h"
+#include "sslb/line.h"
 
 namespace bayesbiclust::sslb {
 namespace {
 
-constexpr int kRounds = 4;
-constexpr double kUninformed = 1e-12;  // the precision of an estimate that no cell bears on
 // Background features may shift the member samples by this many noise deviations. Anything wider
 // is not negligible, and has to count as members.
 constexpr double kWidestEffect = 1;
 // No cell counts for more than one three deviations out, so that outliers make no bicluster.
 constexpr double kMostCellGain = 4.5;
-
-using Array = Eigen::ArrayXd;
-
-// One sample's or feature's residuals and their weights.
-class Line {
- public:
-  Line(const Problem& problem, const Calibration& calibration, Axis axis, const Dense& others)
-      : problem_(problem), calibration_(calibration), axis_(axis), others_(others) {}
-
-  void load(Size item) {
-    const Calibration& model = calibration_;
-    const bool is_sample = axis_ == kSamples;
-    const auto across = [&](const Vector& by_sample, const Vector& by_feature) -> Array {
-      return is_sample ? by_sample[item] * by_feature : by_feature[item] * by_sample;
-    };
-    problem_.data.read(axis_, item, cells);
-    fitted = across(problem_.baseline, model.intercept);
-    for (Size c = 0; c < others_.rows(); ++c) {
-      fitted += model.means[axis_](item, c) * others_.row(c).array();
-    }
-    residuals = cells.array() - fitted;
-    weights = across(Vector::Ones(problem_.n_samples()), model.dispersions).inverse();
-    if (problem_.is_counts) {
-      least_mean = kLeastMeanShare * across(problem_.baseline, model.feature_means);
-      weights *= across(problem_.baseline, problem_.feature_scale.cwiseInverse());
-      count_weights = weights;
-      weights /= fitted.max(least_mean);
-    }
-    for (const Size at : problem_.data.missing(axis_, item)) weights[at] = 0;
-  }
-
-  // The weighted least-squares estimate, and its variance, of a coefficient now at `value`.
-  template <typename Regressor>
-  std::array<double, 2> estimate(const Regressor& regressor, double value) {
-    weighted_ = weights * regressor;
-    const double precision = (weighted_ * regressor).sum() + kUninformed;
-    return {value + (weighted_ * residuals).sum() / precision, 1 / precision};
-  }
-
-  // The log-likelihood that a cell loses if `term` is taken out of its fitted value.
-  double loss(Size at, double term) const {
-    if (weights[at] == 0) return 0;
-    if (!problem_.is_counts) return weights[at] * term * (residuals[at] + term / 2);
-    const double with = std::max(fitted[at], least_mean[at]);
-    const double without = std::max(fitted[at] - term, least_mean[at]);
-    return count_weights[at] * (cells[at] * std::log(with / without) - (with - without));
-  }
-
-  Vector cells;
-  Array fitted;
-  Array residuals;
-  Array weights;
-  Array least_mean;
-  Array count_weights;
-
- private:
-  const Problem& problem_;
-  const Calibration& calibration_;
-  Axis axis_;
-  const Dense& others_;  // factors x the other side's items
-  Array weighted_;
-};
 
 struct Estimates {
   Dense values;
@@ -91,7 +28,7 @@ Vector mixture_scale(const Problem& problem, const Calibration& calibration, Axi
   return scale * (calibration.feature_means.array() / scale).pow(power);
 }
 
-void update_feature(const Problem& problem, Size j, Line& line, Calibration& calibration) {
+void update_intercept(const Problem& problem, Size j, Line& line, Calibration& calibration) {
   if (problem.has_intercept) {
     const double value = line.estimate(problem.baseline.array(), calibration.intercept[j])[0];
     line.residuals -= (value - calibration.intercept[j]) * problem.baseline.array();
@@ -113,7 +50,7 @@ Estimates reestimate(const Problem& problem, Axis axis, Calibration& calibration
     for (Size i = first; i < first + count; ++i) {
       workers.monitor.check_at(static_cast<std::size_t>(i));
       line.load(i);
-      if (axis == kFeatures) update_feature(problem, i, line, calibration);
+      if (axis == kFeatures) update_intercept(problem, i, line, calibration);
       for (Size c = 0; c < k; ++c) {
         const auto regressor = others.row(c).transpose().array();
         double& mean = calibration.means[axis](i, c);
@@ -238,13 +175,13 @@ Vector excess_gains(const Problem& problem, const Calibration& calibration,
 }  // namespace
 
 Calibration calibrate(const Problem& problem, const Factors& factors, const Vector& intercept,
-                      const Workers& workers) {
+                      int rounds, const Workers& workers) {
   Calibration calibration;
   calibration.means = factors;
   calibration.intercept = intercept;
   calibration.feature_means = problem.feature_means(workers);
   calibration.dispersions = Vector::Ones(problem.n_features());
-  for (int round = 0; round < kRounds; ++round) {
+  for (int round = 0; round < rounds; ++round) {
     for (const Axis axis : {kFeatures, kSamples}) {
       update_side(problem, axis, problem.is_counts && round % 2 == 0, calibration, workers);
     }
@@ -254,7 +191,7 @@ Calibration calibrate(const Problem& problem, const Factors& factors, const Vect
 }
 
 void calibrate_samples(const Problem& problem, Calibration& calibration, const Workers& workers) {
-  for (int round = 0; round < kRounds; ++round) {
+  for (int round = 0; round < kCalibrationRounds; ++round) {
     apply_mixtures(problem, reestimate(problem, kSamples, calibration, workers), kSamples,
                    calibration);
   }

@@ -28,8 +28,10 @@ struct Calibration {
   Vector excess_gains;
 };
 
+constexpr int kCalibrationRounds = 4;
+
 Calibration calibrate(const Problem& problem, const Factors& factors, const Vector& intercept,
-                      const Workers& workers);
+                      int rounds, const Workers& workers);
 
 // Replaces the samples' side by that of the samples of `problem`, from their scores in `means`.
 void calibrate_samples(const Problem& problem, Calibration& calibration, const Workers& workers);

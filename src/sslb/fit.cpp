@@ -76,8 +76,10 @@ Fit fit(Problem& problem, const Options& options, Random& random, const Workers&
     // On real data most of the SVD's weak factors are a few far cells. They go before they cost
     // time.
     constexpr int kTrialSteps = 5;
+    constexpr int kTrialRounds = 2;
     em.climb(options.ladder.front(), {kTrialSteps, options.stopping.tolerance}, state);
-    state.keep(real_factors(problem, calibrate(problem, state.factors, state.intercept, workers)));
+    state.keep(real_factors(
+        problem, calibrate(problem, state.factors, state.intercept, kTrialRounds, workers)));
   }
   for (const Spikes& spikes : options.ladder) {
     result.path.push_back(em.climb(spikes, options.stopping, state));
@@ -85,7 +87,8 @@ Fit fit(Problem& problem, const Options& options, Random& random, const Workers&
   }
   if (!options.starts_at_svd) result.is_full = state.n_factors() == most;
   if (options.calibrates)
-    result.calibration = calibrate(problem, state.factors, state.intercept, workers);
+    result.calibration =
+        calibrate(problem, state.factors, state.intercept, kCalibrationRounds, workers);
   summarise(problem, workers, result);
   return result;
 }

@@ -7,8 +7,8 @@
 
 namespace bayesbiclust::sslb {
 
-// Scales each feature to unit noise. Returns the intercept's term, if any, and the singular vectors
-// above the noise, up to `most`. The two are found in turns, since each needs the other.
+// Scales each feature to unit noise. Returns the intercept's term, if there is one, then up to
+// `most` singular vectors that stand above the noise. Scale and vectors are found in turns.
 Factors standardise(Problem& problem, Size most, Random& random, const Workers& workers);
 
 // Rotates those vectors to sparse factors, and adds blocks that are too small for the SVD.

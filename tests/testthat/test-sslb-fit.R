@@ -71,7 +71,8 @@ test_that("counts are fitted whatever their depth, dense or sparse", {
     expect_message(fit <- fit_sslb(counts, seed = 1), class = "bayesbiclust_message_family")
     expect_equal(n_biclusters(fit), 2)
     expect_gt(compare_biclusters(fit, planted_count_truth)$consensus, if (rate > 1) 0.9 else 0.6)
-    expect_identical(quietly(fit_sslb(Matrix::Matrix(counts, sparse = TRUE), seed = 1))$samples, fit$samples)
+    sparse <- quietly(fit_sslb(Matrix::Matrix(counts, sparse = TRUE), seed = 1))
+    expect_identical(sparse$samples, fit$samples)
     expect_gt(cor(rowSums(fitted(fit)), rowSums(counts)), 0.95)
     expect_gt(mean(predict(fit, 3 * counts[1:45, ]) > 0), 0.9)
     expect_usable(fit, counts)
@@ -105,7 +106,7 @@ test_that("k_max grows, or warns if it was fixed", {
   expect_equal(n_biclusters(fit_sslb(sim$x, seed = 1)), 56)
   expect_warning(fit <- fit_sslb(sim$x, k_max = 5, seed = 1), class = "bayesbiclust_warning_k_max")
   expect_equal(model_table(fit)$n_factors, 5)
-  expect_warning(fit_sslb(planted_values(), max_iter = 1), class = "bayesbiclust_warning_convergence")
+  expect_warning(fit_sslb(planted_values(), max_iter = 1, tol = 0), "did not converge")
 })
 
 test_that("threads, workers and containers do not change a fit", {

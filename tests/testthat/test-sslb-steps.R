@@ -53,7 +53,9 @@ test_that("a fit is a fixed point of the EM step", {
   )[[1]]
   y <- sweep(sweep(unname(x), 2, problem$centre), 2, result$scale, "*")
   again <- reference_step(y, rep(1, 80), result$state, "ibp", c(500, 5), 3, TRUE)
-  expect_equal(again[c("loadings", "noise")], result$state[c("loadings", "noise")], tolerance = 1e-4)
+  for (part in c("loadings", "noise")) {
+    expect_equal(again[[part]], result$state[[part]], tolerance = 1e-4)
+  }
 })
 
 test_that("the product and the batched inverse are right, and the same in each build", {
