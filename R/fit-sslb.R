@@ -19,7 +19,8 @@
 #'
 #' @section Confounders:
 #' A factor that covers half of the samples or half of the features, or has no distinct members, is
-#' not reported as a bicluster. It stays in the model, and [confounders()] lists it.
+#' not reported as a bicluster. It stays in the model, and [confounders()] lists it. Beside an
+#' intercept, a shift in most samples is the opposite shift in the others, and is reported as that.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat

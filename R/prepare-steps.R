@@ -6,7 +6,7 @@
 #'
 #' * `filter_missing()` drops the features that miss too many cells, and names them.
 #' * `impute_knn()` fills a missing cell with the mean of the nearest features that have that
-#'   sample, by mean squared difference over shared samples. If none has, it takes the feature's mean.
+#'   sample, by mean squared difference over shared samples. With none, it takes the feature's mean.
 #' * `select_variable()` keeps the features of the highest variance, in their order. Counts are
 #'   compared as `log1p(count / depth)`, with the mean depth 1.
 #' * `normalize_quantiles()` gives all samples the same distribution, the mean of theirs; or gives

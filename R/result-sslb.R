@@ -1,7 +1,7 @@
 # Builds the fit of SSLB from the results of its starts.
 
 new_sslb_fit <- function(results, problem, settings, dataset, keep_data) {
-  supports <- lapply(results, sslb_supports)
+  supports <- lapply(results, sslb_supports, dataset$n_features)
   df <- mapply(sslb_df, results, supports, MoreArgs = list(intercept = settings$intercept))
   bic <- df * log(dataset$n_samples) - 2 * pluck(results, "log_likelihood")
   models <- data.frame(
@@ -38,14 +38,14 @@ expand_rows <- function(matrix, rows, n_rows) {
 }
 
 # The membership probabilities of the `samples` and `features`, and the `kind` of each factor.
-sslb_supports <- function(result) {
+sslb_supports <- function(result, p) {
   samples <- result$calibration$samples %||% result$state$in_slab
   features <- result$calibration$features %||% ((result$state$loadings != 0) * 1)
   n_samples <- colSums(samples > 0.5)
   n_features <- colSums(features > 0.5)
   kind <- rep("bicluster", ncol(samples))
   kind[pmin(n_samples, n_features) < 2 | lacks_distinct_members(result$calibration)] <- "diffuse"
-  kind[n_samples >= nrow(samples) / 2 | n_features >= nrow(features) / 2] <- "dense"
+  kind[n_samples >= nrow(samples) / 2 | n_features >= p / 2] <- "dense"
   list(samples = samples, features = features, kind = kind)
 }
 

@@ -7,7 +7,6 @@
 #include "sslb/fit.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
-using Rcpp::_;
 
 namespace {
 
@@ -40,6 +39,7 @@ Rcpp::NumericMatrix from_path(const std::vector<sslb::Rung>& path) {
 Rcpp::List cpp_sslb_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
   Monitor monitor(bind::poll_r(run["report"]));
   const Workers workers{bind::size_at(run, "threads"), monitor};
+  using Rcpp::_;
   Rcpp::List results;
   for (const Rcpp::List task : tasks) {
     const sslb::Options options{Rcpp::as<int>(task["k_max"]),
@@ -79,8 +79,8 @@ Rcpp::List cpp_sslb_predict(const Rcpp::List& problem, const Rcpp::List& state, 
     sslb::calibrate_samples(data, calibrated, workers);
     members = calibrated.members[kSamples];
   }
-  return Rcpp::List::create(_["scores"] = bind::from_dense(mode.factors[kSamples]),
-                            _["members"] = bind::from_dense(members));
+  return Rcpp::List::create(Rcpp::_["scores"] = bind::from_dense(mode.factors[kSamples]),
+                            Rcpp::_["members"] = bind::from_dense(members));
 }
 
 // One EM step from `state`, for the tests.

@@ -36,7 +36,10 @@ class NumericData {
   IndexSpan missing(Axis axis, Size item) const {
     return missing_[axis][static_cast<std::size_t>(item)];
   }
-  bool has_missing() const { return missing_[kSamples].n_entries() > 0; }
+  double observed_share() const {
+    return 1 -
+           static_cast<double>(missing_[kSamples].n_entries()) / product_of(sizes_[0], sizes_[1]);
+  }
   double n_observed(Axis axis, Size item) const {
     return static_cast<double>(size(other(axis))) - static_cast<double>(missing(axis, item).size);
   }

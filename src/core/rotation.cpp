@@ -2,6 +2,7 @@
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
+#include <cmath>
 
 namespace bayesbiclust {
 namespace {
@@ -43,6 +44,7 @@ void varimax(Factors& factors, Monitor& monitor) {
 // For adding c times column l to column k: the slope and a bound on the curvature, at (l, k), of
 // rows x log(column k's smoothed sum of absolute deviations from its median).
 struct Quadratic {
+  double value;
   Dense slope;
   Dense curvature;
 };
@@ -54,15 +56,14 @@ Quadratic sparsity_cost(Dense side) {
   Dense weights = (squares.rowwise() + smoothing.cwiseAbs2()).array().rsqrt();
   const Eigen::RowVectorXd spreads = squares.cwiseProduct(weights).colwise().mean();
   weights.array().rowwise() /= spreads.array() + kTiny;
-  return {cross(side, side.cwiseProduct(weights)), cross(squares, weights)};
+  return {static_cast<double>(side.rows()) * smoothing.array().log().sum(),
+          cross(side, side.cwiseProduct(weights)), cross(squares, weights)};
 }
 
-}  // namespace
-
-void rotate_to_sparse(Factors& factors, Monitor& monitor) {
+// Returns the cost at the end.
+double shear_to_sparse(Factors& factors, Monitor& monitor) {
   const Size k = factors[kSamples].cols();
-  if (k < 2) return;
-  varimax(factors, monitor);
+  double cost = 0;
   for (int step = 0; step < kMostSteps; ++step) {
     monitor.check();
     const Vector balance =
@@ -81,8 +82,59 @@ void rotate_to_sparse(Factors& factors, Monitor& monitor) {
     shear = Dense::Identity(k, k) + shear * std::min(1.0, 0.7 / (size + kTiny));
     factors[kSamples] = product(factors[kSamples], shear);
     factors[kFeatures] = product(factors[kFeatures], shear.inverse().transpose());
+    cost = scores.value + loadings.value;
     if (largest < 1e-3) break;
   }
+  return cost;
+}
+
+}  // namespace
+
+void rotate_to_sparse(Factors& factors, Random& random, Monitor& monitor) {
+  constexpr int kRestarts = 4;
+  constexpr double kMostWorkToRestart = 2e5;
+  const Size k = factors[kSamples].cols();
+  if (k < 2) return;
+  const Factors unrotated = factors;
+  varimax(factors, monitor);
+  double least = shear_to_sparse(factors, monitor);
+  if (product_of(factors[kSamples].rows() + factors[kFeatures].rows(), k, k) > kMostWorkToRestart)
+    return;
+  for (int restart = 0; restart < kRestarts; ++restart) {
+    Dense rotation(k, k);
+    std::generate_n(rotation.data(), rotation.size(), [&] { return random.normal(); });
+    rotation = polar_factor(rotation);
+    if (rotation.size() == 0) continue;
+    Factors tried{product(unrotated[kSamples], rotation), product(unrotated[kFeatures], rotation)};
+    const double cost = shear_to_sparse(tried, monitor);
+    if (cost < least - 1) {
+      least = cost;
+      factors = tried;
+    }
+  }
+}
+
+void add_remaining_group(Factors& factors) {
+  const Size k = factors[kSamples].cols();
+  if (k < 2) return;
+  // Scores of about 1 in the group and 0 outside, and the loadings that go with them.
+  Dense groups = factors[kSamples];
+  Dense effects = factors[kFeatures];
+  for (Size c = 0; c < k; ++c) {
+    groups.col(c).array() -= quantile(groups.col(c), 0.5);
+    const double level = groups.col(c).array().cube().sum() / groups.col(c).squaredNorm();
+    if (!std::isnormal(level)) return;
+    groups.col(c) /= level;
+    effects.col(c) *= level;
+  }
+  groups = side_by_side(groups, 1 - groups.rowwise().sum().array());
+  effects = side_by_side(effects, Vector::Zero(effects.rows()));
+  const auto n_clear = [&] {
+    return ((effects * groups.colwise().norm().asDiagonal()).array().abs() > 5).count();
+  };
+  const Size before = n_clear();
+  for (Size j = 0; j < effects.rows(); ++j) effects.row(j).array() -= quantile(effects.row(j), 0.5);
+  if (10 * n_clear() < 9 * before) factors = {groups, effects};
 }
 
 }  // namespace bayesbiclust

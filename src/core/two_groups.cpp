@@ -38,17 +38,17 @@ TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance) cons
 
 // The background is first taken from the shortest interval that holds half of the estimates, which
 // members on one side do not pull towards them.
-void TwoGroups::guess(const Vector& estimates, const Vector& variances, double widest) {
+void TwoGroups::guess(const Vector& estimates, const Vector& variances, Bounds bounds) {
   Vector sorted = estimates;
   std::sort(sorted.data(), sorted.data() + sorted.size());
   const Size span = sorted.size() / 2;
   const Size n_intervals = sorted.size() - span;
   Size first = 0;
-  const double spread =
-      (sorted.tail(n_intervals) - sorted.head(n_intervals)).minCoeff(&first) / 1.35;
+  double spread = (sorted.tail(n_intervals) - sorted.head(n_intervals)).minCoeff(&first) / 1.35;
   const double noise = quantile(variances, 0.5);
-  centre = (sorted[first] + sorted[first + span]) / 2;
-  background_variance = std::clamp(spread * spread - noise, 0.0, widest * widest);
+  centre = bounds.is_at_zero ? 0 : (sorted[first] + sorted[first + span]) / 2;
+  if (bounds.is_at_zero) spread = quantile(estimates.cwiseAbs(), 0.25) / 0.32;
+  background_variance = std::clamp(spread * spread - noise, 0.0, bounds.widest * bounds.widest);
   const Eigen::ArrayXd distances = (estimates.array() - centre).abs();
   const Eigen::ArrayXd far =
       (distances.square() > 9 * (background_variance + variances.array())).cast<double>();
@@ -59,7 +59,7 @@ void TwoGroups::guess(const Vector& estimates, const Vector& variances, double w
 }
 
 double TwoGroups::step(const Vector& estimates, const Vector& variances, double noise,
-                       double widest) {
+                       Bounds bounds) {
   constexpr double kTiny = 1e-200;
   std::array<double, 3> counts{};
   std::array<double, 3> weights{};
@@ -90,8 +90,9 @@ double TwoGroups::step(const Vector& estimates, const Vector& variances, double 
   }
   const auto n = static_cast<double>(estimates.size());
   for (std::size_t g = 0; g < 3; ++g) shares[g] = (counts[g] + 0.1) / (n + 0.3);
-  centre += background.shift / background.precision;
-  background_variance = std::clamp(background.excess / background.precision2, 0.0, widest * widest);
+  if (!bounds.is_at_zero) centre += background.shift / background.precision;
+  background_variance =
+      std::clamp(background.excess / background.precision2, 0.0, bounds.widest * bounds.widest);
   // Members stay apart from the background, or they would only fatten its tails. Their own tails
   // are the heavier, so that no far estimate falls back to the background.
   gap = std::max(gap + members.shift / members.precision,
@@ -101,14 +102,14 @@ double TwoGroups::step(const Vector& estimates, const Vector& variances, double 
   return log_likelihood;
 }
 
-double TwoGroups::fit(const Vector& estimates, const Vector& variances, double widest) {
+double TwoGroups::fit(const Vector& estimates, const Vector& variances, Bounds bounds) {
   constexpr int kMostSteps = 30;
-  guess(estimates, variances, widest);
+  guess(estimates, variances, bounds);
   const double noise = quantile(variances, 0.5);
   double log_likelihood = kLogZero;
   for (int done = 0; done < kMostSteps; ++done) {
     const double before = log_likelihood;
-    log_likelihood = step(estimates, variances, noise, widest);
+    log_likelihood = step(estimates, variances, noise, bounds);
     if (std::abs(log_likelihood - before) < 0.01 + 2e-5 * static_cast<double>(estimates.size()))
       break;
   }

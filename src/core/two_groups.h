@@ -14,8 +14,13 @@ struct TwoGroups {
     double member;  // the probability
   };
 
-  // `widest` bounds the background's standard deviation. Returns the log-likelihood.
-  double fit(const Vector& estimates, const Vector& variances, double widest);
+  struct Bounds {
+    double widest;    // standard deviation of the background
+    bool is_at_zero;  // whether its centre is fixed
+  };
+
+  // Returns the log-likelihood.
+  double fit(const Vector& estimates, const Vector& variances, Bounds bounds);
 
   Posterior posterior(double estimate, double variance) const;
 
@@ -26,8 +31,8 @@ struct TwoGroups {
   std::array<double, 3> shares{1, 0, 0};  // background, above, below
 
  private:
-  void guess(const Vector& estimates, const Vector& variances, double widest);
-  double step(const Vector& estimates, const Vector& variances, double noise, double widest);
+  void guess(const Vector& estimates, const Vector& variances, Bounds bounds);
+  double step(const Vector& estimates, const Vector& variances, double noise, Bounds bounds);
   double weigh(double deviation, double variance, std::array<double, 3>& weights) const;
 };
 

@@ -87,11 +87,13 @@ double widest_background(const Calibration& calibration, Axis axis, Size factor,
 }
 
 // Returns the log-likelihood of the estimates.
-double fit_mixtures(const Estimates& estimates, const Vector& scale, Axis axis,
-                    const Calibration& calibration, std::vector<TwoGroups>& mixtures,
+double fit_mixtures(const Problem& problem, const Estimates& estimates, const Vector& scale,
+                    Axis axis, const Calibration& calibration, std::vector<TwoGroups>& mixtures,
                     const Workers& workers) {
   const Size k = estimates.values.cols();
   mixtures.resize(static_cast<std::size_t>(k));
+  // An intercept can shift all scores, and the depth all loadings.
+  const bool is_at_zero = axis == kFeatures && !problem.is_counts;
   Vector log_likelihoods(k);
   Blocks(k, 1).run(
       workers, product_of(estimates.values.size(), 2000), [&](Size, Size first, Size count) {
@@ -99,7 +101,7 @@ double fit_mixtures(const Estimates& estimates, const Vector& scale, Axis axis,
           const Vector variances = estimates.variances.col(c).array() / scale.array().square();
           log_likelihoods[c] = mixtures[static_cast<std::size_t>(c)].fit(
               estimates.values.col(c).cwiseQuotient(scale), variances,
-              widest_background(calibration, axis, c, quantile(variances, 0.5)));
+              {widest_background(calibration, axis, c, quantile(variances, 0.5)), is_at_zero});
         }
       });
   return log_likelihoods.sum() - static_cast<double>(k) * scale.array().log().sum();
@@ -130,8 +132,8 @@ void update_side(const Problem& problem, Axis axis, bool chooses_power, Calibrat
   for (const double power : powers) {
     std::vector<TwoGroups> mixtures;
     const double log_likelihood =
-        fit_mixtures(estimates, mixture_scale(problem, calibration, axis, power), axis, calibration,
-                     mixtures, workers);
+        fit_mixtures(problem, estimates, mixture_scale(problem, calibration, axis, power), axis,
+                     calibration, mixtures, workers);
     if (power != powers.front() && log_likelihood <= best) continue;
     best = log_likelihood;
     calibration.powers[axis] = power;

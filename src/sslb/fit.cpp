@@ -65,7 +65,7 @@ Fit fit(Problem& problem, const Options& options, Random& random, const Workers&
   const Size most = options.most_factors;
   Factors factors;
   if (options.standardises) factors = standardise(problem, most, random, workers);
-  if (options.starts_at_svd) factors = sparse_start(problem, factors, most, workers);
+  if (options.starts_at_svd) factors = sparse_start(problem, factors, most, random, workers);
   const Em em(problem, options.share,
               options.starts_at_svd ? std::max<Size>(factors[kSamples].cols(), 1) : most, workers);
   Fit result;

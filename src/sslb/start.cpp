@@ -13,7 +13,7 @@ constexpr int kRounds = 4;
 constexpr double kStrong = 1.25;  // times the noise edge
 constexpr double kMostDenseCells =
     2.5e7;  // that sparse data are expanded to for the search of blocks
-constexpr double kLeastNoiseShare = 1e-4;  // of a feature's variance
+constexpr double kLeastNoiseShare = 1e-8;  // of a feature's variance
 
 Factors no_factors(const Problem& problem) {
   return {Dense(problem.n_samples(), 0), Dense(problem.n_features(), 0)};
@@ -95,6 +95,10 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
   Factors means = intercept_term(problem, workers);
   Factors signal = no_factors(problem);
   Vector totals;
+  // Missing cells hold no noise. And in very long data the edge is so near to the noise's variance
+  // that the errors of the scaling would pass it.
+  const double edge = std::sqrt(problem.data.observed_share()) *
+                      std::max(noise_edge(n, p), 1.2 * std::sqrt(std::max(n, p)));
   TruncatedSvd svd(n);
   Size width = std::min(20, static_cast<int>(most + kSpare));
   for (int round = 0; round < kRounds; ++round) {
@@ -103,12 +107,12 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
     Vector noise = residual_squares(problem.data, known, kFeatures, workers);
     if (round == 0) totals = noise;
     noise = noise.cwiseMax(kLeastNoiseShare * totals).cwiseMax(1e-200);
-    const double free_share =
-        1 - static_cast<double>(signal[kSamples].cols()) / static_cast<double>(p + 1);
+    // A feature draws the factors towards its own noise, by its leverage.
+    const Vector leverages = signal[kFeatures].colwise().normalized().rowwise().squaredNorm();
     for (Size j = 0; j < p; ++j) {
       const double n_free =
           problem.data.n_observed(kFeatures, j) - static_cast<double>(known[kSamples].cols());
-      noise[j] /= std::max(n_free, 1.0) * free_share;
+      noise[j] /= std::max(n_free, 1.0) * std::max(1 - leverages[j], 0.1);
     }
     const Vector factors = noise.array().rsqrt();
     problem.scale_features(factors);
@@ -119,12 +123,12 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
     for (bool is_full = true; is_full;) {
       width = std::min(width, n);
       svd.iterate(problem.data, means, width, random, workers);
-      rank = std::min(most, (svd.values().array() > noise_edge(n, p)).count());
+      rank = std::min(most, (svd.values().array() > edge).count());
       is_full = rank + kSpare > width && width < n;
       if (is_full) width = std::min(2 * width, most + kSpare);
     }
     // Were weak factors taken out of the noise, each round would lower it and let in more of them.
-    const Size n_strong = (svd.values().head(rank).array() > kStrong * noise_edge(n, p)).count();
+    const Size n_strong = (svd.values().head(rank).array() > kStrong * edge).count();
     signal = svd.factors(round + 1 < kRounds ? n_strong : rank);
     if (problem.has_intercept) {  // the filled cells move the means
       means[kFeatures] =
@@ -135,7 +139,8 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
   return joined(means, signal);
 }
 
-Factors sparse_start(const Problem& problem, Factors factors, Size most, const Workers& workers) {
+Factors sparse_start(const Problem& problem, Factors factors, Size most, Random& random,
+                     const Workers& workers) {
   const Size n_fixed = problem.has_intercept ? 1 : 0;
   const Size n_signal = factors[kSamples].cols() - n_fixed;
   const Factors blocks = weak_blocks(problem, factors, most - n_signal, workers);
@@ -149,8 +154,11 @@ Factors sparse_start(const Problem& problem, Factors factors, Size most, const W
     factors[kSamples].col(0) *= balance;
     factors[kFeatures].col(0) /= balance;
   }
-  rotate_to_sparse(factors, workers.monitor);
+  rotate_to_sparse(factors, random, workers.monitor);
   if (frees_intercept) drop_baseline_copy(problem, factors);
+  if (problem.has_intercept && !problem.is_counts && n_signal + blocks[kSamples].cols() < most) {
+    add_remaining_group(factors);
+  }
   return joined(factors, blocks);
 }
 

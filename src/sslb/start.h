@@ -12,6 +12,7 @@ namespace bayesbiclust::sslb {
 Factors standardise(Problem& problem, Size most, Random& random, const Workers& workers);
 
 // Rotates those vectors to sparse factors, and adds blocks that are too small for the SVD.
-Factors sparse_start(const Problem& problem, Factors factors, Size most, const Workers& workers);
+Factors sparse_start(const Problem& problem, Factors factors, Size most, Random& random,
+                     const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

@@ -162,3 +162,30 @@ test_that("bad input to SSLB gets an error that names the cause", {
   expect_error(sample_scores(quick_fit(planted())), "factor model")
   expect_error(chain_table(fit_sslb(x)), "no chains", class = "bayesbiclust_error_argument")
 })
+
+expect_blocks <- function(blocks, noise = 1, dim = c(100, 100), n_missing = 0) {
+  withr::local_seed(1)
+  x <- matrix(rnorm(prod(dim), sd = noise), dim[1])
+  for (block in blocks) x[block$samples, block$features] <- x[block$samples, block$features] + 5
+  x[sample(length(x), n_missing)] <- NA
+  expect_gt(compare_biclusters(quietly(fit_sslb(x, seed = 1)), blocks)$consensus, 0.93)
+}
+
+block_of <- function(samples, features = samples) list(samples = samples, features = features)
+
+test_that("blocks that cover all samples are all found", {
+  for (k in 3:5) expect_blocks(lapply(split(1:100, cut(1:100, k)), block_of))
+  expect_blocks(list(block_of(1:33, 1:10), block_of(34:66, 11:20), block_of(67:100, 21:30)))
+})
+
+test_that("large overlapping blocks are not taken for their sum and difference", {
+  expect_blocks(list(block_of(1:30), block_of(21:50)))
+  expect_blocks(list(block_of(1:20), block_of(11:30)), noise = 0.5)
+})
+
+test_that("blocks are found in long data, with little or no noise, and with most cells missing", {
+  expect_blocks(list(block_of(1:100, 1:6)), dim = c(10000, 20))
+  expect_blocks(list(block_of(1:20), block_of(31:50)), noise = 0.005)
+  expect_blocks(list(block_of(1:20)), noise = 0)
+  expect_blocks(list(block_of(1:20)), n_missing = 6500)
+})
