@@ -2,7 +2,6 @@
 
 #include <Eigen/Eigenvalues>
 #include <Eigen/LU>
-#include <cmath>
 
 namespace bayesbiclust {
 namespace {
@@ -112,29 +111,6 @@ void rotate_to_sparse(Factors& factors, Random& random, Monitor& monitor) {
       factors = tried;
     }
   }
-}
-
-void add_remaining_group(Factors& factors) {
-  const Size k = factors[kSamples].cols();
-  if (k < 2) return;
-  // Scores of about 1 in the group and 0 outside, and the loadings that go with them.
-  Dense groups = factors[kSamples];
-  Dense effects = factors[kFeatures];
-  for (Size c = 0; c < k; ++c) {
-    groups.col(c).array() -= quantile(groups.col(c), 0.5);
-    const double level = groups.col(c).array().cube().sum() / groups.col(c).squaredNorm();
-    if (!std::isnormal(level)) return;
-    groups.col(c) /= level;
-    effects.col(c) *= level;
-  }
-  groups = side_by_side(groups, 1 - groups.rowwise().sum().array());
-  effects = side_by_side(effects, Vector::Zero(effects.rows()));
-  const auto n_clear = [&] {
-    return ((effects * groups.colwise().norm().asDiagonal()).array().abs() > 5).count();
-  };
-  const Size before = n_clear();
-  for (Size j = 0; j < effects.rows(); ++j) effects.row(j).array() -= quantile(effects.row(j), 0.5);
-  if (10 * n_clear() < 9 * before) factors = {groups, effects};
 }
 
 }  // namespace bayesbiclust

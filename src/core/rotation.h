@@ -13,9 +13,4 @@ namespace bayesbiclust {
 // from random rotations.
 void rotate_to_sparse(Factors& factors, Random& random, Monitor& monitor);
 
-// Groups that cover all samples leave one factor too few beside an intercept, and the missing
-// group's features load on all the others. If it makes the loadings sparser, this gives that group
-// a factor. The product changes only by a term that an intercept takes up. The noise must be 1.
-void add_remaining_group(Factors& factors);
-
 }  // namespace bayesbiclust

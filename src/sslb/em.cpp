@@ -35,9 +35,11 @@ Em::Em(const Problem& problem, SharePrior share, Size most_factors, const Worker
     variances_[j] = std::max(variances_[j], 1e-12 * squares_[j]) /
                     std::max(problem.data.n_observed(kFeatures, j) - 1, 1.0);
   }
-  // The noise prior's median is the 5% quantile of the features' variances.
+  // The noise prior's median is the 5% quantile of the features' variances. That is too high if
+  // nearly all features carry signal, so where the noise is known it is the bound.
+  const double low = quantile(variances_, 0.05);
   priors_ = {share, 1 / static_cast<double>(most_factors),
-             quantile(variances_, 0.05) * kChiSquareMedian};
+             (problem.has_unit_noise ? std::min(low, 1.0) : low) * kChiSquareMedian};
 }
 
 State Em::state_from(const Factors& factors) const {

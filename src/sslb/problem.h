@@ -20,6 +20,7 @@ struct Problem {
   Vector feature_scale;  // what the features have been multiplied by
   bool has_intercept;
   bool is_counts;
+  bool has_unit_noise = false;
 
   Size n_samples() const { return data.size(kSamples); }
   Size n_features() const { return data.size(kFeatures); }

@@ -4,13 +4,14 @@
 
 #include "core/block_search.h"
 #include "core/rotation.h"
+#include "sslb/groups.h"
 
 namespace bayesbiclust::sslb {
 namespace {
 
 constexpr Size kSpare = 5;  // further vectors, which speed up the convergence of those wanted
 constexpr int kRounds = 4;
-constexpr double kStrong = 1.25;  // times the noise edge
+constexpr double kStrong = 1.5;  // times the noise edge
 constexpr double kMostDenseCells =
     2.5e7;  // that sparse data are expanded to for the search of blocks
 constexpr double kLeastNoiseShare = 1e-8;  // of a feature's variance
@@ -136,6 +137,7 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
     }
   }
   fill(problem, no_factors(problem));
+  problem.has_unit_noise = true;
   return joined(means, signal);
 }
 
@@ -157,7 +159,7 @@ Factors sparse_start(const Problem& problem, Factors factors, Size most, Random&
   rotate_to_sparse(factors, random, workers.monitor);
   if (frees_intercept) drop_baseline_copy(problem, factors);
   if (problem.has_intercept && !problem.is_counts && n_signal + blocks[kSamples].cols() < most) {
-    add_remaining_group(factors);
+    split_into_groups(factors, random, workers.monitor);
   }
   return joined(factors, blocks);
 }

@@ -42,11 +42,11 @@ reference_sticks <- function(sticks, sizes, n, discount) {
   }, 0)
 }
 
-reference_step <- function(y, baseline, state, prior, spikes, k_max, intercept) {
+reference_step <- function(y, baseline, state, prior, spikes, k_max, intercept, most_noise = Inf) {
   expected <- reference_e_step(y, baseline, state, spikes)
   scores <- expected$scores
   variances <- apply(y, 2, function(column) summary(lm(column ~ 0 + baseline))$sigma^2)
-  noise_sum <- unname(quantile(variances, 0.05)) * qchisq(0.5, 3)
+  noise_sum <- min(quantile(variances, 0.05), most_noise) * qchisq(0.5, 3)
   for (j in seq_len(ncol(y))) {
     seen <- which(!is.na(y[, j]))
     x <- scores[seen, , drop = FALSE]

@@ -52,7 +52,7 @@ test_that("a fit is a fixed point of the EM step", {
     list(list(start = 1, k_max = 10)), model, list(seed = 1, threads = 1, report = NULL)
   )[[1]]
   y <- sweep(sweep(unname(x), 2, problem$centre), 2, result$scale, "*")
-  again <- reference_step(y, rep(1, 80), result$state, "ibp", c(500, 5), 3, TRUE)
+  again <- reference_step(y, rep(1, 80), result$state, "ibp", c(500, 5), 3, TRUE, 1)
   for (part in c("loadings", "noise")) {
     expect_equal(again[[part]], result$state[[part]], tolerance = 1e-4)
   }
