@@ -47,7 +47,7 @@ they take missing cells as they are.
 \itemize{
 \item \code{filter_missing()} drops the features that miss too many cells, and names them.
 \item \code{impute_knn()} fills a missing cell with the mean of the nearest features that have that
-sample, by mean squared difference over shared samples. If none has, it takes the feature's mean.
+sample, by mean squared difference over shared samples. With none, it takes the feature's mean.
 \item \code{select_variable()} keeps the features of the highest variance, in their order. Counts are
 compared as \code{log1p(count / depth)}, with the mean depth 1.
 \item \code{normalize_quantiles()} gives all samples the same distribution, the mean of theirs; or gives

@@ -95,7 +95,8 @@ memberships take it to be in proportion to the fitted mean. Both allow for overd
 \section{Confounders}{
 
 A factor that covers half of the samples or half of the features, or has no distinct members, is
-not reported as a bicluster. It stays in the model, and \code{\link[=confounders]{confounders()}} lists it.
+not reported as a bicluster. It stays in the model, and \code{\link[=confounders]{confounders()}} lists it. Beside an
+intercept, a shift in most samples is the opposite shift in the others, and is reported as that.
 }
 
 \examples{

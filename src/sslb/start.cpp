@@ -42,7 +42,8 @@ NumericData robust_residuals(const Problem& problem, const Factors& known, const
       const Eigen::ArrayXd mean = fitted.max(kLeastMeanShare * means[j] * problem.baseline.array());
       const auto y = cells.array();
       const Eigen::ArrayXd deviance = (y * (y / mean + 1e-100).log() - (y - mean)).max(0);
-      cells = (y - mean).sign() * (deviance * problem.baseline.array()).sqrt();
+      cells = (y - mean).sign() *
+              (2 * deviance * problem.baseline.array() / problem.feature_scale[j]).sqrt();
     } else {
       cells.array() -= fitted;
     }
@@ -51,8 +52,9 @@ NumericData robust_residuals(const Problem& problem, const Factors& known, const
     for (const Size i : missing) cells[i] = 0;
     cells.array() -= cells.sum() / n_observed;
     for (const Size i : missing) cells[i] = 0;
-    cells =
-        (cells / (cells.norm() / std::sqrt(n_observed) + 1e-100)).cwiseMax(-kClip).cwiseMin(kClip);
+    // Without noise, what is left is rounding, which must stay small.
+    const double spread = std::max(cells.norm() / std::sqrt(n_observed), 0.1);
+    cells = (cells / spread).cwiseMax(-kClip).cwiseMin(kClip);
   };
   NumericData residuals(problem.n_samples(), problem.n_features(), false, read);
   // A noisy sample would join every block. Within chance, a sample's variance counts as 1.
@@ -78,7 +80,7 @@ Factors weak_blocks(const Problem& problem, const Factors& known, Size most,
 
 // A factor that has stayed in line with the baseline would only repeat the intercept.
 void drop_baseline_copy(const Problem& problem, Factors& factors) {
-  constexpr double kInLine = 0.95;
+  constexpr double kInLine = 0.99;
   const Vector cosines =
       cross(factors[kSamples].colwise().normalized(), problem.baseline.normalized()).cwiseAbs();
   std::vector<Size> kept = descending_order(cosines);

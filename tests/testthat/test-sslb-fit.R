@@ -168,7 +168,8 @@ expect_blocks <- function(blocks, noise = 1, dim = c(100, 100), n_missing = 0) {
   x <- matrix(rnorm(prod(dim), sd = noise), dim[1])
   for (block in blocks) x[block$samples, block$features] <- x[block$samples, block$features] + 5
   x[sample(length(x), n_missing)] <- NA
-  expect_gt(compare_biclusters(quietly(fit_sslb(x, seed = 1)), blocks)$consensus, 0.93)
+  fit <- quietly(fit_sslb(x, family = "gaussian", seed = 1))
+  expect_gt(compare_biclusters(fit, blocks)$consensus, 0.93)
 }
 
 block_of <- function(samples, features = samples) list(samples = samples, features = features)
