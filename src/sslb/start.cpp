@@ -111,7 +111,8 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
     if (round == 0) totals = noise;
     noise = noise.cwiseMax(kLeastNoiseShare * totals).cwiseMax(1e-200);
     // A feature draws the factors towards its own noise, by its leverage.
-    const Vector leverages = signal[kFeatures].colwise().normalized().rowwise().squaredNorm();
+    const Dense directions = signal[kFeatures].colwise().normalized();
+    const Vector leverages = directions.rowwise().squaredNorm();
     for (Size j = 0; j < p; ++j) {
       const double n_free =
           problem.data.n_observed(kFeatures, j) - static_cast<double>(known[kSamples].cols());
