@@ -116,8 +116,8 @@ run_sslb <- function(model, k_max, features, run) {
     if (!is_full || !is.null(k_max) || k == most) break
     k <- min(2 * k, most)
   }
-  if (is_full && k < limits$clusters && k >= most) is_full <- FALSE
-  if (is_full) {
+  # Where the data's own size is the bound, there is nothing to raise.
+  if (is_full && (k < most || k == limits$clusters)) {
     caution("k_max", c(
       "The fit fills all {count_of(k, 'factor')}, so there may be more biclusters.",
       i = if (is.null(k_max)) "That is the limit." else "Raise {.arg k_max}, or leave it NULL."
