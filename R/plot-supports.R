@@ -24,7 +24,7 @@ plot_supports <- function(fit, max_samples, max_features) {
     ggplot2::geom_tile(width = 0.9, height = 1) +
     list(if (nrow(cells) > 0) ggplot2::facet_wrap("side", scales = "free_y")) +
     ggplot2::scale_fill_manual(
-      values = c(positive = accent_colour, negative = main_colour),
+      values = c(accent_colour, main_colour), limits = c("positive", "negative"),
       guide = if (has_factors(fit)) "legend" else "none"
     ) +
     ggplot2::scale_x_continuous(
