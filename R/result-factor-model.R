@@ -13,7 +13,7 @@ new_factor_model <- function(result, supports, problem, df) {
   state <- result$state
   preparation <- problem[setdiff(names(problem), c("values", "source", "baseline"))]
   preparation$scale <- result$scale
-  order <- order(supports$kind != "bicluster", -result$explained)
+  order <- order(supports$factors$kind != "bicluster", -result$explained)
   signs <- ifelse(colSums(sign(state$scores) * supports$samples) < 0, -1, 1)[order]
   intercept <- preparation$means
   intercept[problem$used] <- problem$centre + state$intercept / result$scale
@@ -25,10 +25,7 @@ new_factor_model <- function(result, supports, problem, df) {
     list(
       preparation = preparation, state = state, calibration = calibration, order = order,
       signs = signs, intercept = intercept, depths = problem$baseline^2,
-      factors = data.frame(
-        kind = supports$kind, n_samples = as.integer(colSums(supports$samples > 0.5)),
-        n_features = as.integer(colSums(supports$features > 0.5)), explained = result$explained
-      )[order, ],
+      factors = data.frame(supports$factors, explained = result$explained)[order, ],
       path = as.data.frame(result$path), log_likelihood = result$log_likelihood, df = df
     ),
     class = "bicluster_factors"
@@ -81,12 +78,10 @@ expected_values.bicluster_factors <- function(parameters, samples) {
   preparation <- parameters$preparation
   loadings <- shown_factors(parameters, parameters$state$loadings / preparation$scale)
   loadings <- expand_rows(loadings, preparation$used, length(parameters$intercept))
-  depths <- matrix(parameters$depths, length(parameters$depths), ncol(loadings) + 1)
-  if (preparation$counts) {
-    values <- tcrossprod(depths * cbind(1, samples$factors), cbind(parameters$intercept, loadings))
-    return(pmax(values, 0))
-  }
-  tcrossprod(cbind(1, samples$factors), cbind(parameters$intercept, loadings))
+  values <- tcrossprod(
+    parameters$depths * cbind(1, samples$factors), cbind(parameters$intercept, loadings)
+  )
+  if (preparation$counts) pmax(values, 0) else values
 }
 
 #' @export
@@ -101,7 +96,8 @@ data_values.bicluster_factors <- function(parameters, data, samples, features, l
     depths <- sample_depths(data$values, parameters$preparation$means[data$found])
     values <- log1p(values / depths[samples])
   }
-  replace(c(scale(values)), !is.na(values) & is.nan(scale(values)), 0)
+  standardised <- c(scale(values))
+  replace(standardised, !is.na(values) & is.nan(standardised), 0)
 }
 
 #' @export

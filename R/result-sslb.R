@@ -4,14 +4,14 @@ new_sslb_fit <- function(results, problem, settings, dataset, keep_data) {
   supports <- lapply(results, sslb_supports, dataset$n_features)
   df <- mapply(sslb_df, results, supports, MoreArgs = list(intercept = settings$intercept))
   bic <- df * log(dataset$n_samples) - 2 * pluck(results, "log_likelihood")
+  best <- which.min(bic)
   models <- data.frame(
-    k = vapply(supports, function(one) sum(one$kind == "bicluster"), 0L),
-    selected = seq_along(bic) == which.min(bic), start = seq_along(bic),
-    n_factors = lengths(lapply(supports, `[[`, "kind")), bic = bic,
+    k = vapply(supports, function(one) sum(one$factors$kind == "bicluster"), 0L),
+    selected = seq_along(bic) == best, start = seq_along(bic),
+    n_factors = vapply(supports, function(one) nrow(one$factors), 0L), bic = bic,
     iterations = vapply(results, function(one) as.integer(sum(one$path[, "iterations"])), 0L),
     converged = vapply(results, function(one) one$path[nrow(one$path), "converged"] == 1, NA)
   )
-  best <- which.min(bic)
   parameters <- new_factor_model(results[[best]], supports[[best]], problem, df[best])
   p <- dataset$n_features
   loadings <- results[[best]]$state$loadings / parameters$preparation$scale
@@ -37,16 +37,16 @@ expand_rows <- function(matrix, rows, n_rows) {
   result
 }
 
-# The membership probabilities of the `samples` and `features`, and the `kind` of each factor.
+# Membership probabilities of the `samples` and `features`, and the `factors`' kinds and sizes.
 sslb_supports <- function(result, p) {
   samples <- result$calibration$samples %||% result$state$in_slab
   features <- result$calibration$features %||% ((result$state$loadings != 0) * 1)
-  n_samples <- colSums(samples > 0.5)
-  n_features <- colSums(features > 0.5)
+  n_samples <- as.integer(colSums(samples > 0.5))
+  n_features <- as.integer(colSums(features > 0.5))
   kind <- rep("bicluster", ncol(samples))
   kind[pmin(n_samples, n_features) < 2 | lacks_distinct_members(result$calibration)] <- "diffuse"
   kind[n_samples >= nrow(samples) / 2 | n_features >= p / 2] <- "dense"
-  list(samples = samples, features = features, kind = kind)
+  list(samples = samples, features = features, factors = data.frame(kind, n_samples, n_features))
 }
 
 # Members that chance could have picked, or that are only the tail of a gradient over all samples.
@@ -60,7 +60,7 @@ lacks_distinct_members <- function(calibration) {
 
 sslb_df <- function(result, supports, intercept) {
   loadings <- result$state$loadings
-  sum(loadings != 0) + sum(supports$samples > 0.5) + nrow(loadings) * (1 + intercept)
+  sum(loadings != 0) + sum(supports$factors$n_samples) + nrow(loadings) * (1 + intercept)
 }
 
 #' @export

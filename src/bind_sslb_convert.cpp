@@ -101,7 +101,6 @@ Rcpp::List from_calibration(const sslb::Calibration& calibration) {
                             _["samples"] = from_dense(calibration.members[kSamples]),
                             _["features"] = from_dense(calibration.members[kFeatures]),
                             _["sample_mixtures"] = from_mixtures(calibration.mixtures[kSamples]),
-                            _["feature_mixtures"] = from_mixtures(calibration.mixtures[kFeatures]),
                             _["excess_gains"] = from_vector(calibration.excess_gains),
                             _["sample_power"] = calibration.powers[kSamples],
                             _["intercept"] = from_vector(calibration.intercept),

@@ -9,7 +9,7 @@
 
 namespace bayesbiclust::bind {
 
-// From the list that R's sslb_problem() makes.
+// From the list that R's numeric_problem() makes.
 sslb::Problem to_sslb_problem(const Rcpp::List& problem);
 
 sslb::SharePrior to_share_prior(const std::string& name);

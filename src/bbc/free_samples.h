@@ -23,7 +23,6 @@ class FreeSamples {
   }
 
   const std::vector<std::size_t>& list() const { return list_; }
-  bool is_pinned(std::size_t sample) const { return pinned_[sample]; }
 
   bool pins(const Partition& partition, std::size_t label) const {
     for (std::size_t i = 0; i < pinned_.size(); ++i) {

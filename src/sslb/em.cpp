@@ -28,16 +28,17 @@ Em::Em(const Problem& problem, SharePrior share, Size most_factors, const Worker
     : problem_(problem),
       workers_(workers),
       squares_(problem.data.sums_of_squares(kFeatures)),
-      means_(problem.feature_means(workers)),
-      variances_(squares_ - means_.cwiseProduct(
-                                problem.data.times(kFeatures, problem.baseline, workers).col(0))) {
-  for (Size j = 0; j < variances_.size(); ++j) {
-    variances_[j] = std::max(variances_[j], 1e-12 * squares_[j]) /
-                    std::max(problem.data.n_observed(kFeatures, j) - 1, 1.0);
+      means_(problem.feature_means(workers)) {
+  Vector variances =
+      squares_ -
+      means_.cwiseProduct(problem.data.times(kFeatures, problem.baseline, workers).col(0));
+  for (Size j = 0; j < variances.size(); ++j) {
+    variances[j] = std::max(variances[j], 1e-12 * squares_[j]) /
+                   std::max(problem.data.n_observed(kFeatures, j) - 1, 1.0);
   }
   // The noise prior's median is the 5% quantile of the features' variances. That is too high if
   // nearly all features carry signal, so where the noise is known it is the bound.
-  const double low = quantile(variances_, 0.05);
+  const double low = quantile(variances, 0.05);
   priors_ = {share, 1 / static_cast<double>(most_factors),
              (problem.has_unit_noise ? std::min(low, 1.0) : low) * kChiSquareMedian};
 }

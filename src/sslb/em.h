@@ -28,8 +28,6 @@ class Em {
   // `most_factors` is the paper's K*.
   Em(const Problem& problem, SharePrior share, Size most_factors, const Workers& workers);
 
-  const Priors& priors() const { return priors_; }
-
   State random_state(Size n_factors, Random& random) const;
   State state_from(const Factors& factors) const;
 
@@ -44,7 +42,6 @@ class Em {
   Workers workers_;
   Vector squares_;
   Vector means_;
-  Vector variances_;
   Priors priors_;
 };
 
