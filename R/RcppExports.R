@@ -33,6 +33,34 @@ cpp_available_kernels <- function() {
     .Call(`_bayesbiclust_cpp_available_kernels`)
 }
 
+cpp_autocorrelation_time <- function(deviations) {
+    .Call(`_bayesbiclust_cpp_autocorrelation_time`, deviations)
+}
+
+cpp_relabel <- function(draws, k) {
+    .Call(`_bayesbiclust_cpp_relabel`, draws, k)
+}
+
+cpp_lbm_starts <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_lbm_starts`, tasks, model, run)
+}
+
+cpp_lbm_chains <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_lbm_chains`, tasks, model, run)
+}
+
+cpp_lbm_vem <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_lbm_vem`, tasks, model, run)
+}
+
+cpp_lbm_log_posterior <- function(model, state) {
+    .Call(`_bayesbiclust_cpp_lbm_log_posterior`, model, state)
+}
+
+cpp_lbm_profiles <- function(data, axis, groups) {
+    .Call(`_bayesbiclust_cpp_lbm_profiles`, data, axis, groups)
+}
+
 cpp_describe_features <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
 }

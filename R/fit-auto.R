@@ -8,7 +8,7 @@
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 #'   object.
 #' @param family `NULL`, or strings: a family that one of the fitters takes, which then picks it.
-#' @param method `"auto"`, `"bbc1"`, `"bbc2"` or `"sslb"`.
+#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"lbm"` or `"sslb"`.
 #' @param ... Arguments of the fitter, such as `k` and `seed`.
 #' @return The fitter's fit.
 #' @examples
@@ -17,7 +17,7 @@
 #' plot(fit)
 #' @export
 bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL) {
-  fitters <- list(bbc1 = fit_bbc1, bbc2 = fit_bbc2, sslb = fit_sslb)
+  fitters <- list(bbc1 = fit_bbc1, bbc2 = fit_bbc2, lbm = fit_lbm, sslb = fit_sslb)
   method <- check_choice(method, c("auto", names(fitters)))
   dataset <- as_dataset(x, assay)
   if (method == "auto") method <- choose_method(dataset, family)

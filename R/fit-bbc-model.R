@@ -18,11 +18,6 @@ bbc_model <- function(method, dataset, family = NULL, feature_prior = 0.1, null_
   )
 }
 
-chosen_kernels <- function() {
-  option <- "bayesbiclust.kernels"
-  check_choice(getOption(option, "auto"), c("auto", cpp_available_kernels()), option)
-}
-
 check_bbc_memory <- function(model, ks, threads) {
   n <- as.double(nrow(model$codes))
   p <- as.double(ncol(model$codes))

@@ -109,6 +109,5 @@ fit_bbc2 <- bbc_fitter("bbc2")
 # With more cells the posterior is sharper, and a chain has less to explore.
 default_sweeps <- function(dataset, burn_in) {
   cells <- as.double(dataset$n_samples) * dataset$n_features
-  sweeps <- round(min(900, max(200, 900 * 1e6 / cells)))
-  if (is.null(burn_in)) sweeps else sweeps - sweeps %/% 3 + check_whole(burn_in, min = 0)
+  sweeps_after(burn_in, round(min(900, max(200, 900 * 1e6 / cells))))
 }

@@ -37,11 +37,21 @@ run_on_workers <- function(binding, tasks, model, run, workers) {
   unsplit(shares, owner)
 }
 
+chosen_kernels <- function() {
+  option <- "bayesbiclust.kernels"
+  check_choice(getOption(option, "auto"), c("auto", cpp_available_kernels()), option)
+}
+
 solver_settings <- function(starts, max_iter, tol) {
   list(
     starts = check_whole(starts, max = limits$chains), max_iter = check_whole(max_iter),
     tol = check_between(tol, 0, 1)
   )
+}
+
+# The sweeps for a sampler that would run `usual` of them, a third as burn-in, if told nothing.
+sweeps_after <- function(burn_in, usual) {
+  if (is.null(burn_in)) usual else usual - usual %/% 3 + check_whole(burn_in, min = 0)
 }
 
 sampler_settings <- function(sweeps, burn_in, thin, chains) {

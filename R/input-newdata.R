@@ -8,10 +8,10 @@ match_newdata <- function(fit, newdata, assay = NULL, arg = "newdata") {
   }
   if (is_container(newdata)) assay <- assay %||% fit$input$assay
   dataset <- as_dataset(newdata, assay, arg, name_column = fit$input$name_column)
-  wanted <- rownames(feature_membership(fit))
+  wanted <- names(feature_clusters(fit))
   given <- dataset$feature_names
   if (is.null(wanted) || is.null(given) || identical(wanted, given)) {
-    return(match_by_position(dataset, nrow(feature_membership(fit))))
+    return(match_by_position(dataset, fit_dim(fit)[2]))
   }
   repeated <- intersect(c(wanted[duplicated(wanted)], given[duplicated(given)]), wanted)
   if (length(repeated) > 0) {

@@ -21,7 +21,8 @@ plot_heatmap <- function(fit, max_samples, max_features, data) {
     sample_axis(sample_clusters(fit)[samples]) +
     ggplot2::coord_cartesian(clip = "off") +
     ggplot2::labs(
-      x = "Features", y = "Samples, by bicluster", title = fit_title(fit),
+      x = "Features", title = fit_title(fit),
+      y = if (has_blocks(fit)) "Samples, by cluster" else "Samples, by bicluster",
       fill = if (is.numeric(cells$value)) "z-score",
       caption = heatmap_caption(fit, length(samples), length(features), length(candidates))
     ) +
@@ -40,7 +41,7 @@ own_sign <- function(fit, factors, clusters) {
 # By cluster, those in none last, and within one by sign, the surest first.
 order_samples <- function(fit) {
   clusters <- sample_clusters(fit)
-  sureness <- rowSums(sample_membership(fit) * sample_membership(fit, "prob"))
+  sureness <- cbind(0, cluster_probabilities(fit))[cbind(seq_along(clusters), clusters + 1)]
   sides <- own_sign(fit, sample_scores, clusters)
   order(clusters == 0, clusters, -sides, -sureness)
 }
@@ -48,15 +49,15 @@ order_samples <- function(fit) {
 # The features in a bicluster, or all. In Gray code order of their memberships, neighbouring groups
 # differ in one bicluster, so outlines break into few pieces.
 order_features <- function(fit) {
-  hard <- feature_membership(fit)
   clusters <- feature_clusters(fit)
   if (all(clusters == 0)) {
     return(seq_along(clusters))
   }
-  if (has_factors(fit)) {
+  if (has_factors(fit) || has_blocks(fit)) {
     order <- order(clusters, -own_sign(fit, feature_loadings, clusters))
     return(order[clusters[order] > 0])
   }
+  hard <- feature_membership(fit)
   even <- !hard
   for (b in seq_len(ncol(hard))[-1]) even[, b] <- xor(even[, b - 1], hard[, b])
   order <- do.call(base::order, unname(c(asplit(even, 2), list(clusters))))
@@ -84,12 +85,12 @@ runs_of <- function(values) {
 # A rectangle for each unbroken piece of each bicluster. Overlapping biclusters would break into so
 # many that they hid the data, so there an item counts only for its strongest.
 outlines <- function(fit, samples, features) {
-  members <- function(membership, clusters, b) {
-    if (has_factors(fit)) clusters(fit) == b else membership(fit)[, b]
+  members <- function(side, shown, b) {
+    if (has_factors(fit)) side$clusters[shown] == b else side$hard[shown, side_columns(side)[b]]
   }
   pieces <- lapply(seq_len(n_biclusters(fit)), function(b) {
-    rows <- runs_of(members(sample_membership, sample_clusters, b)[samples])
-    columns <- runs_of(members(feature_membership, feature_clusters, b)[features])
+    rows <- runs_of(members(side_of(fit, "samples"), samples, b))
+    columns <- runs_of(members(side_of(fit, "features"), features, b))
     at <- expand.grid(row = which(rows$value), column = which(columns$value))
     cbind(columns$from[at$column], columns$to[at$column], rows$from[at$row], rows$to[at$row])
   })
@@ -140,10 +141,11 @@ heatmap_caption <- function(fit, n_samples, n_features, n_candidates) {
     paste(if (shown < all) paste(with_commas(shown), "of") else "all", count_of(all, noun))
   }
   any_selected <- any(feature_clusters(fit) > 0)
+  noun <- if (any_selected && !has_blocks(fit)) "selected feature" else "feature"
   paste0(
     if (any_selected) "Biclusters are outlined" else "No feature is in a bicluster",
     if (any_selected && has_factors(fit)) ", each sample and feature in its strongest only",
     ".\nShown: ", part_of(n_samples, fit_dim(fit)[1], "sample"), " and ",
-    part_of(n_features, n_candidates, if (any_selected) "selected feature" else "feature"), "."
+    part_of(n_features, n_candidates, noun), "."
   )
 }

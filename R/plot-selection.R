@@ -42,14 +42,72 @@ plot_trace <- function(fit) {
       i = "Use {.code type = \"heatmap\"} or {.code type = \"evidence\"}."
     ))
   }
-  lines <- data.frame(sweep = c(row(traces)), chain = factor(col(traces)), value = c(traces))
+  sweeps <- unique(round(seq(1, nrow(traces), length.out = 3000)))
+  quantities <- c(list(`Log probability` = traces), sampling_of(fit)$numbers)
+  lines <- do.call(rbind, Map(function(values, name) {
+    values <- values[sweeps, , drop = FALSE]
+    data.frame(
+      sweep = sweeps, chain = factor(col(values)), value = c(values),
+      quantity = factor(name, names(quantities))
+    )
+  }, quantities, names(quantities)))
   ggplot2::ggplot(lines, ggplot2::aes(.data$sweep, .data$value, colour = .data$chain)) +
     ggplot2::geom_line(linewidth = 0.3, alpha = 0.8) +
+    ggplot2::facet_grid(quantity ~ ., scales = "free_y", switch = "y") +
+    ggplot2::scale_x_continuous(labels = with_commas) +
     ggplot2::geom_vline(xintercept = attr(traces, "burn_in"), linetype = "dashed") +
     ggplot2::scale_colour_viridis_d(end = 0.7) +
     ggplot2::labs(
-      x = "Sweep", y = "Log probability", colour = "Chain", title = fit_title(fit),
+      x = "Sweep", y = NULL, colour = "Chain", title = fit_title(fit),
       caption = "The dashed line ends the burn-in."
     ) +
-    plot_theme()
+    plot_theme() +
+    ggplot2::theme(strip.placement = "outside")
+}
+
+# The block model's candidates, as tiles.
+plot_model_grid <- function(fit) {
+  models <- model_table(fit)
+  criterion <- fit$settings$criterion
+  if (was_sampled(fit)) {
+    models$shade <- models$posterior
+    models$label <- ifelse(models$posterior < 0.005, "", sprintf("%.2f", models$posterior))
+  } else {
+    gap <- abs(models[[criterion]] - models[[criterion]][models$selected])
+    models$shade <- 1 / (1 + log1p(gap))
+    models$label <- with_commas(round(gap))
+  }
+  light <- models$shade > 0.6 * max(models$shade)
+  is_roomy <- diff(range(models$g)) < 15 && diff(range(models$k)) < 25
+  axis <- function(scale, values) {
+    scale(breaks = unique(values), guide = ggplot2::guide_axis(check.overlap = TRUE))
+  }
+  ggplot2::ggplot(models, ggplot2::aes(.data$g, .data$k)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = .data$shade), width = 1, height = 1, colour = "white") +
+    ggplot2::geom_tile(
+      data = models[models$selected, ],
+      width = 1, height = 1, fill = NA, colour = accent_colour, linewidth = 1
+    ) +
+    list(if (is_roomy) {
+      ggplot2::geom_text(
+        ggplot2::aes(label = .data$label),
+        size = 3, colour = ifelse(light, "white", "black")
+      )
+    }) +
+    ggplot2::scale_fill_gradient(
+      low = "#EAF1F7", high = "#08306B", limits = c(0, NA),
+      guide = if (was_sampled(fit)) "colourbar" else "none"
+    ) +
+    axis(ggplot2::scale_x_continuous, models$g) +
+    axis(ggplot2::scale_y_continuous, models$k) +
+    ggplot2::labs(
+      x = "Feature clusters, G", y = "Sample clusters, K", fill = "Posterior",
+      title = fit_title(fit), subtitle = describe_choice(fit)[1],
+      caption = paste0(
+        "The reported model is outlined.",
+        if (!was_sampled(fit)) paste(" Numbers are the distance from its", criteria[[criterion]])
+      )
+    ) +
+    plot_theme() +
+    ggplot2::theme(panel.grid.major = ggplot2::element_blank())
 }

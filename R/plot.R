@@ -9,13 +9,15 @@ ggplot2::autoplot
 #' * `"heatmap"`: the data, with samples ordered by cluster and each bicluster outlined. It shows
 #'   the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
 #'   the caption then says. Numbers are standardised by feature, counts on a log scale after
-#'   dividing by depth.
+#'   dividing by depth. The block model shows its borders, and standardises all cells together.
 #' * `"supports"`: which samples and features are in which biclusters, and for SSLB with which sign.
 #' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
 #' * `"evidence"` (BBC1, BBC2): each K's log evidence less the chosen one's, with two standard
 #'   errors. The axis is linear near 0 and logarithmic further off.
-#' * `"trace"` (BBC1, BBC2): the chosen K's chains, by the log probability of the data and the drawn
-#'   labels. For BBC2 that is given the drawn background.
+#' * `"evidence"` or `"posterior"` (block model): the probability of each (K, G), or for
+#'   `engine = "vem"` its criterion.
+#' * `"trace"` (samplers): the chains, by the log probability of the data and the drawn labels. For
+#'   BBC2 that is given the drawn background. The block model adds K and G.
 #'
 #' @param x,object A fit.
 #' @param type A string: one of the plots above.
@@ -39,18 +41,32 @@ plot.bicluster_fit <- function(x, type = "heatmap", ...) {
 autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 1000,
                                    max_features = 300, data = NULL) {
   check_no_extras(...)
-  types <- c(
-    "heatmap", "supports", if (was_sampled(object)) c("evidence", "trace"),
-    if (has_factors(object)) "path"
-  )
-  switch(check_choice(type, types),
+  own <- own_plots(check_fit(object))
+  switch(check_choice(type, c("heatmap", "supports", names(own))),
     heatmap = plot_heatmap(object, check_whole(max_samples), check_whole(max_features), data),
     supports = plot_supports(object, check_whole(max_samples), check_whole(max_features)),
-    path = plot_path(object),
-    evidence = plot_evidence(object),
-    trace = plot_trace(object)
+    own[[type]](object)
   )
 }
+
+# A method's further plots: functions of the fit, named by their types.
+own_plots <- function(fit) UseMethod("own_plots")
+
+# nolint start: object_name_linter.
+
+#' @export
+own_plots.bicluster_fit <- function(fit) list(evidence = plot_evidence, trace = plot_trace)
+
+#' @export
+own_plots.sslb_fit <- function(fit) list(path = plot_path)
+
+#' @export
+own_plots.lbm_fit <- function(fit) {
+  sampled <- list(posterior = plot_model_grid, trace = plot_trace)
+  c(list(evidence = plot_model_grid), if (was_sampled(fit)) sampled)
+}
+
+# nolint end
 
 # Colours that readers with any common colour blindness can tell apart.
 accent_colour <- "#D55E00"

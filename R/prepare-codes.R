@@ -91,3 +91,18 @@ sum_over_cells <- function(codes, levels, table) {
 unobserved_samples <- function(codes) {
   which(tabulate(codes@i[is.na(codes@x)] + 1L, nrow(codes)) == ncol(codes))
 }
+
+# The cells of `codes`, by column: as the numbers that their levels stand for, or `labelled`.
+level_cells <- function(levels, codes, labelled) {
+  rows <- c(as.matrix(codes)) + rep(first_level_rows(levels), each = nrow(codes))
+  if (!labelled) {
+    return(level_values(levels)[rows])
+  }
+  labels <- as.character(unlist(levels))
+  factor(labels, unique(labels))[rows]
+}
+
+# The number that each level stands for: itself, or for text its position from 0.
+level_values <- function(levels) {
+  unlist(lapply(levels, function(one) if (is.numeric(one)) one else seq_along(one) - 1))
+}

@@ -106,3 +106,17 @@ numeric_problem <- function(values, preparation, found = seq_len(ncol(values))) 
     baseline = rep_len(sqrt(depths), nrow(values))
   ))
 }
+
+# Some cells of `data`, whose `values` are the features `found`. The other features are missing.
+number_cells <- function(data, samples, features) {
+  at <- match(features, data$found)
+  values <- matrix(NA_real_, length(samples), length(features))
+  values[, !is.na(at)] <- as.matrix(data$values[samples, at[!is.na(at)], drop = FALSE])
+  values
+}
+
+# Each column standardised, as one vector. A constant column is all 0.
+z_scores <- function(values) {
+  standardised <- c(scale(values))
+  replace(standardised, !is.na(values) & is.nan(standardised), 0)
+}

@@ -3,18 +3,22 @@
 #' A bicluster is a set of samples with a set of features. Biclusters are numbered from the
 #' strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
 #' number of samples times the divergence of their selected features from those of all samples. In
-#' SSLB it is the variance explained.
+#' SSLB it is the variance explained. In the block model it is a block's cells times their
+#' divergence from all cells.
 #' Samples and features are always in the input's order, with its names.
 #'
 #' @param fit A fit, or the `truth` from [simulate_biclusters()].
 #' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
+#' @param side `"samples"` or `"features"`.
 #' @return
 #' * `n_biclusters()`: their number B, which may be 0.
 #' * `sample_membership()`, `feature_membership()`: a matrix with B columns. In BBC1 and BBC2, what
 #'   a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may
 #'   be in several biclusters.
 #' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
-#'   bicluster, or 0 for none.
+#'   bicluster, or 0 for none. In the block model it is the cluster, from 1 to K or to G; [tidy()]
+#'   gives each bicluster's two clusters.
+#' * `cluster_probabilities()`: a matrix with a column for each of those clusters.
 #' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
@@ -24,28 +28,37 @@
 #' names(biclusters(fit)[[1]]$features)
 #' @export
 biclusters <- function(fit) {
-  samples <- sample_membership(fit)
-  features <- feature_membership(fit)
-  members <- function(hard, b) which(stats::setNames(hard[, b], rownames(hard)))
-  lapply(seq_len(ncol(samples)), function(b) {
-    list(samples = members(samples, b), features = members(features, b))
-  })
+  members <- function(side) {
+    each <- lapply(seq_len(ncol(side$hard)), function(column) {
+      which(stats::setNames(side$hard[, column], rownames(side$hard)))
+    })
+    each[side_columns(side)]
+  }
+  Map(list, samples = members(side_of(fit, "samples")), features = members(fit$features))
 }
+
+side_of <- function(fit, side) check_fit(fit, or_truth = TRUE)[[side]]
 
 #' @rdname biclusters
 #' @export
-n_biclusters <- function(fit) ncol(sample_membership(fit))
+n_biclusters <- function(fit) length(side_columns(side_of(fit, "samples")))
 
 #' @rdname biclusters
 #' @export
 sample_membership <- function(fit, type = c("hard", "prob")) {
-  check_fit(fit, or_truth = TRUE)$samples[[check_choice(type, c("hard", "prob"))]]
+  side_matrix(side_of(fit, "samples"), check_choice(type, c("hard", "prob")))
 }
 
 #' @rdname biclusters
 #' @export
 feature_membership <- function(fit, type = c("hard", "prob")) {
-  check_fit(fit, or_truth = TRUE)$features[[check_choice(type, c("hard", "prob"))]]
+  side_matrix(side_of(fit, "features"), check_choice(type, c("hard", "prob")))
+}
+
+#' @rdname biclusters
+#' @export
+cluster_probabilities <- function(fit, side = c("samples", "features")) {
+  side_of(fit, check_choice(side, c("samples", "features")))$prob
 }
 
 #' @rdname biclusters
@@ -61,10 +74,11 @@ fit_dim <- function(fit) c(length(sample_clusters(fit)), length(feature_clusters
 #' The models that were compared, and the chains of the chosen one
 #'
 #' @param fit A fit.
+#' @param side `"samples"` or, for the block model, `"features"`.
 #' @return
 #' `model_table()`: a data frame with a row for each candidate. For SSLB that is a `start`, with its
 #' `k` biclusters, `n_factors`, `bic` (the lowest is `selected`), `iterations` and whether it
-#' `converged`. For BBC1 and BBC2:
+#' `converged`. [fit_lbm()] describes its own tables. For BBC1 and BBC2:
 #' * `k`, and whether it was `selected`.
 #' * `log_evidence`, log P(data | K), and its Monte Carlo standard error `se`.
 #' * `posterior`: the probability of K among the candidates.
@@ -95,11 +109,13 @@ chain_table <- function(fit) sampling_of(fit)$chains
 
 #' @rdname model_table
 #' @export
-partition_draws <- function(fit) {
-  draws <- sampling_of(fit)$draws
+partition_draws <- function(fit, side = c("samples", "features")) {
+  side <- check_choice(side, c("samples", "features"))
+  draws <- sampling_of(fit)[[c(samples = "draws", features = "feature_draws")[[side]]]]
+  if (is.null(draws)) reject_argument("side", "\"samples\" for this model", side)
   matrix(
     as.integer(draws), ncol(draws),
-    byrow = TRUE, dimnames = list(NULL, names(sample_clusters(fit)))
+    byrow = TRUE, dimnames = list(NULL, names(fit[[side]]$clusters))
   )
 }
 
@@ -114,7 +130,7 @@ sampling_of <- function(fit) {
   if (!was_sampled(fit)) {
     fail("argument", c(
       "{.arg fit} has no chains, since it does not come from a sampler.",
-      i = "{.fn model_table} describes its starts."
+      i = "{.fn model_table} describes its candidates."
     ))
   }
   fit$sampling

@@ -34,6 +34,17 @@ new_side <- function(hard, prob, names, strength = prob) {
   list(hard = hard, prob = prob, clusters = stats::setNames(clusters, names))
 }
 
+# Where biclusters share their clusters, as blocks do, a side holds the clusters alone. Its
+# `columns` give each bicluster's cluster. These are any side's columns, by bicluster.
+side_columns <- function(side) side$columns %||% seq_len(ncol(side$hard))
+
+side_matrix <- function(side, type) {
+  if (is.null(side$columns)) {
+    return(side[[type]])
+  }
+  `colnames<-`(side[[type]][, side$columns, drop = FALSE], bicluster_names(length(side$columns)))
+}
+
 bicluster_names <- function(n) if (n > 0) as.character(seq_len(n))
 
 # A simulation's truth has the two sides of a fit, and nothing else.

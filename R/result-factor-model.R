@@ -86,9 +86,7 @@ expected_values.bicluster_factors <- function(parameters, samples) {
 
 #' @export
 data_values.bicluster_factors <- function(parameters, data, samples, features, labelled = FALSE) {
-  at <- match(features, data$found)
-  values <- matrix(NA_real_, length(samples), length(features))
-  values[, !is.na(at)] <- as.matrix(data$values[samples, at[!is.na(at)], drop = FALSE])
+  values <- number_cells(data, samples, features)
   if (!labelled) {
     return(c(values))
   }
@@ -96,8 +94,7 @@ data_values.bicluster_factors <- function(parameters, data, samples, features, l
     depths <- sample_depths(data$values, parameters$preparation$means[data$found])
     values <- log1p(values / depths[samples])
   }
-  standardised <- c(scale(values))
-  replace(standardised, !is.na(values) & is.nan(standardised), 0)
+  z_scores(values)
 }
 
 #' @export

@@ -32,7 +32,8 @@ coefficients_of <- function(parameters, features) UseMethod("coefficients_of")
 #' @param object A fit.
 #' @param newdata New samples, in any form that the fitter takes, or a vector for one sample. `NULL`
 #'   gives the fitted samples.
-#' @param type `"cluster"`, `"prob"` or, for SSLB, `"scores"`.
+#' @param type `"cluster"`; `"prob"`, as in [sample_membership()]; `"cluster_prob"`, as in
+#'   [cluster_probabilities()]; or, for SSLB, `"scores"`.
 #' @param assay A string, a whole number or `NULL`: the assay of `newdata`. `NULL` is the fit's.
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param ... Must be empty.
@@ -43,7 +44,8 @@ coefficients_of <- function(parameters, features) UseMethod("coefficients_of")
 #'   no residual.
 #' * `coef()`: level probabilities, with a column for each bicluster. If all features are binary
 #'   there is a row for each one's second level, and otherwise a row for every level. For SSLB,
-#'   the intercepts and then the loadings.
+#'   the intercepts and then the loadings. For the block model, the K x G matrix of block means, or
+#'   with more than two levels an array of their probabilities.
 #' * `logLik()`: the log-likelihood given the clusters or factors, with the number of free
 #'   parameters. For counts it is that of the normal approximation. Choose K by [model_table()].
 #' @examples
@@ -52,10 +54,11 @@ coefficients_of <- function(parameters, features) UseMethod("coefficients_of")
 #' round(coef(fit), 2)
 #' fitted(fit)[1:3, 1:3]
 #' @export
-predict.bicluster_fit <- function(object, newdata = NULL, type = c("cluster", "prob", "scores"),
-                                  ..., assay = NULL) {
+predict.bicluster_fit <- function(object, newdata = NULL,
+                                  type = c("cluster", "prob", "scores", "cluster_prob"), ...,
+                                  assay = NULL) {
   check_no_extras(...)
-  type <- check_choice(type, c("cluster", "prob", "scores"))
+  type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
   if (type == "scores") check_factors(object)
   side <- check_fit(object)$samples
   if (!is.null(newdata)) {
@@ -65,7 +68,8 @@ predict.bicluster_fit <- function(object, newdata = NULL, type = c("cluster", "p
   }
   switch(type,
     cluster = side$clusters,
-    prob = side$prob,
+    prob = side_matrix(side, "prob"),
+    cluster_prob = side$prob,
     scores = side$factors
   )
 }
@@ -114,17 +118,23 @@ nobs.bicluster_fit <- function(object, ...) fit_dim(object)[1]
 
 # The accessor for a fit's data: see data_values(). `data` stands in if the fit kept none.
 fit_values <- function(fit, samples, features, data = NULL, labelled = FALSE) {
-  prepared <- fit$data
+  fitted <- fit_data(fit, data)
+  data_values(fit$parameters, fitted$prepared, fitted$rows[samples], features, labelled)
+}
+
+# The `prepared` data, and the `rows` that the fit's samples have in them.
+fit_data <- function(fit, data) {
   if (!is.null(data)) {
     matched <- match_newdata(fit, data, arg = "data")
     dataset <- matched$dataset
-    samples <- match_samples(fit, dataset$n_samples, dataset$sample_names, "data")[samples]
-    prepared <- prepare_data(fit$parameters, dataset, matched$found)
-  } else if (is.null(prepared)) {
+    rows <- match_samples(fit, dataset$n_samples, dataset$sample_names, "data")
+    return(list(prepared = prepare_data(fit$parameters, dataset, matched$found), rows = rows))
+  }
+  if (is.null(fit$data)) {
     fail("data", c(
       "This needs the data, and the fit was made with {.code keep_data = FALSE}.",
       i = "Pass them as {.arg data}."
     ))
   }
-  data_values(fit$parameters, prepared, samples, features, labelled)
+  list(prepared = fit$data, rows = seq_len(fit_dim(fit)[1]))
 }

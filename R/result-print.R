@@ -32,16 +32,18 @@ summary.bicluster_fit <- function(object, ...) {
 
 # A bicluster's features: those for which it is the strongest first, then by probability.
 leading_features <- function(fit, b) {
-  members <- which(feature_membership(fit)[, b])
-  probabilities <- feature_membership(fit, "prob")[members, b]
-  unname(members[order(feature_clusters(fit)[members] != b, -probabilities)])
+  side <- side_of(fit, "features")
+  column <- side_columns(side)[b]
+  members <- which(side$hard[, column])
+  unname(members[order(side$clusters[members] != column, -side$prob[members, column])])
 }
 
 #' @rdname summary.bicluster_fit
 #' @export
 print.bicluster_fit <- function(x, ...) {
   writeLines(fit_heading(x))
-  print_table(tidy(x)[c("bicluster", "n_samples", "n_features")], most = 10)
+  table <- tidy(x)
+  print_table(table[!names(table) %in% c("sample_prob", "feature_prob", "explained")], most = 10)
   invisible(x)
 }
 
@@ -54,7 +56,7 @@ print.bicluster_summary <- function(x, ...) {
   for (part in names(titles)) {
     if (NROW(x[[part]]) == 0) next
     writeLines(c("", titles[[part]]))
-    print_table(x[[part]])
+    print_table(x[[part]], most = 60)
   }
   invisible(x)
 }

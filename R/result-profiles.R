@@ -55,11 +55,6 @@ reorder_profiles <- function(profiles, order) {
   profiles
 }
 
-# The number that each level stands for: itself, or for text its position from 0.
-level_values <- function(levels) {
-  unlist(lapply(levels, function(one) if (is.numeric(one)) one else seq_along(one) - 1))
-}
-
 # nolint start: object_name_linter. The generics are in result-predict.R.
 
 #' @export
@@ -85,14 +80,7 @@ expected_values.bicluster_profiles <- function(parameters, samples) {
 
 #' @export
 data_values.bicluster_profiles <- function(parameters, data, samples, features, labelled = FALSE) {
-  levels <- parameters$levels[features]
-  rows <- c(as.matrix(data[samples, features, drop = FALSE])) +
-    rep(first_level_rows(levels), each = length(samples))
-  if (!labelled) {
-    return(level_values(levels)[rows])
-  }
-  labels <- as.character(unlist(levels))
-  factor(labels, unique(labels))[rows]
+  level_cells(parameters$levels[features], data[samples, features, drop = FALSE], labelled)
 }
 
 #' @export

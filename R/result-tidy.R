@@ -19,8 +19,8 @@ generics::augment
 #' @param ... Must be empty.
 #' @return A data frame.
 #' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-#'   SSLB the share of variance `explained`; or a row for each sample or feature of each bicluster,
-#'   with its probability.
+#'   SSLB the share of variance `explained`, and for a block its two clusters and its `mean`; or a
+#'   row for each sample or feature of each bicluster, with its probability.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()].
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
 #'   after the columns of `data`.
@@ -40,18 +40,18 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
   if (what == "features") {
     return(member_rows(x, feature_membership, "feature"))
   }
-  size <- function(membership) as.integer(colSums(membership(x)))
-  mean_probability <- function(membership) {
-    sums <- unname(colSums(membership(x) * membership(x, "prob")))
-    sums / replace(size(membership), size(membership) == 0, NA)
+  size <- function(side) as.integer(colSums(side$hard))[side_columns(side)]
+  mean_probability <- function(side) {
+    sums <- unname(colSums(side$hard * side$prob))[side_columns(side)]
+    sums / replace(size(side), size(side) == 0, NA)
   }
   table <- data.frame(
     bicluster = seq_len(n_biclusters(x)),
-    n_samples = size(sample_membership), n_features = size(feature_membership),
-    sample_prob = mean_probability(sample_membership),
-    feature_prob = mean_probability(feature_membership)
+    n_samples = size(x$samples), n_features = size(x$features),
+    sample_prob = mean_probability(x$samples), feature_prob = mean_probability(x$features)
   )
   if (has_factors(x)) table$explained <- unname(variance_explained(x, confounders = FALSE))
+  if (has_blocks(x)) table <- cbind(table, block_overview(x))
   table
 }
 
@@ -90,7 +90,7 @@ augment.bicluster_fit <- function(x, data = NULL, ...) {
   has_names <- !is.data.frame(data) || .row_names_info(data) > 0
   rows <- order(match_samples(x, nrow(data), if (has_names) rownames(data), "data"))
   if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
-  probabilities <- sample_membership(x, "prob")
+  probabilities <- cluster_probabilities(x)
   none <- if (has_factors(x)) exp(rowSums(log1p(-probabilities))) else 1 - rowSums(probabilities)
   with_none <- cbind(pmax(none, 0), probabilities)
   data$.cluster <- unname(clusters)[rows]

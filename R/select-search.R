@@ -1,15 +1,15 @@
 # The coarse-to-fine search over K (Yan, Wu, Li and Liu, section 2.3).
 
 # The sorted candidates, or NULL for a search.
-check_candidates <- function(k, dataset, arg = "k") {
+check_candidates <- function(k, dataset, arg = "k", item = "sample") {
   if (is.null(k)) {
     return(NULL)
   }
   k <- sort(unique(check_whole(k, single = FALSE, arg = arg)))
-  n <- dataset$n_samples
+  n <- dataset[[paste0("n_", item, "s")]]
   if (max(k) > n) {
     fail("argument", c(
-      "{.arg {arg}} must not exceed the number of samples, {n}.",
+      "{.arg {arg}} must not exceed the number of {item}s, {n}.",
       x = "It {if (length(k) > 1) 'reaches' else 'is'} {max(k)}.",
       i = "Use a smaller {.arg {arg}}. If the samples are columns, transpose with {.code t(x)}."
     ))

@@ -23,8 +23,14 @@
 #' * `"sslb3"`, `"sslb4"`: Poisson counts, whose mean is the product of the absolute values of the
 #'   factors of `"sslb1"` and `"sslb2"`.
 #'
+#' `"lbm"` is the chessboard of Wyse and Friel (2012), with `n_samples = 200`, `n_features = 200`,
+#' `k = 4` and `g = 4` clusters of even size, in a random order. Each block's mean is uniform on
+#' `range = c(0, 1)`; the paper also uses `c(0.2, 0.8)` and `c(0.3, 0.7)`. Cells are from
+#' `family = "bernoulli"`, `"poisson"`, or `"gaussian"` with unit variance. `sparse = TRUE` gives a
+#' sparse Matrix.
+#'
 #' @param design A string: the name of one of the designs.
-#' @param ... Numbers, by name, that replace the design's settings.
+#' @param ... Values, by name, that replace the design's settings.
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`.
 #' @return A list with `x`, a samples x features matrix, and `truth`, which [biclusters()], the
 #'   other accessors and [compare_biclusters()] read as they do a fit.
@@ -37,7 +43,7 @@ simulate_biclusters <- function(design, ..., seed = NULL) {
   designs <- list(
     bbc1 = simulate_bbc1, bbc2 = simulate_bbc2,
     sslb1 = sslb_design(FALSE, FALSE), sslb2 = sslb_design(TRUE, FALSE),
-    sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE)
+    sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE), lbm = simulate_lbm
   )
   design <- check_choice(design, names(designs))
   if (!is.null(check_seed(seed))) withr::local_seed(seed)
@@ -45,12 +51,13 @@ simulate_biclusters <- function(design, ..., seed = NULL) {
   x <- drawn$x
   dimnames(x) <- list(paste0("sample", seq_len(nrow(x))), paste0("feature", seq_len(ncol(x))))
   occupied <- colSums(drawn$samples) > 0
-  side <- function(hard, names) {
-    new_side(hard[, occupied, drop = FALSE], hard[, occupied, drop = FALSE] * 1, names)
+  side <- function(name, names) {
+    hard <- if (is.null(drawn$blocks)) drawn[[name]][, occupied, drop = FALSE] else drawn[[name]]
+    c(new_side(hard, hard * 1, names), if (!is.null(drawn$blocks)) drawn$blocks[[name]])
   }
   truth <- list(
     format_version = current_format,
-    samples = side(drawn$samples, rownames(x)), features = side(drawn$features, colnames(x))
+    samples = side("samples", rownames(x)), features = side("features", colnames(x))
   )
   structure(
     list(x = x, truth = structure(truth, class = "bicluster_truth")),

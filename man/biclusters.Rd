@@ -5,6 +5,7 @@
 \alias{n_biclusters}
 \alias{sample_membership}
 \alias{feature_membership}
+\alias{cluster_probabilities}
 \alias{sample_clusters}
 \alias{feature_clusters}
 \title{Read the biclusters of a fit}
@@ -17,6 +18,8 @@ sample_membership(fit, type = c("hard", "prob"))
 
 feature_membership(fit, type = c("hard", "prob"))
 
+cluster_probabilities(fit, side = c("samples", "features"))
+
 sample_clusters(fit)
 
 feature_clusters(fit)
@@ -25,6 +28,8 @@ feature_clusters(fit)
 \item{fit}{A fit, or the \code{truth} from \code{\link[=simulate_biclusters]{simulate_biclusters()}}.}
 
 \item{type}{\code{"hard"} for logicals, or \code{"prob"} for posterior probabilities.}
+
+\item{side}{\code{"samples"} or \code{"features"}.}
 }
 \value{
 \itemize{
@@ -33,7 +38,9 @@ feature_clusters(fit)
 a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may
 be in several biclusters.
 \item \code{sample_clusters()}, \code{feature_clusters()}: an integer vector with each one's strongest
-bicluster, or 0 for none.
+bicluster, or 0 for none. In the block model it is the cluster, from 1 to K or to G; \code{\link[=tidy]{tidy()}}
+gives each bicluster's two clusters.
+\item \code{cluster_probabilities()}: a matrix with a column for each of those clusters.
 \item \code{biclusters()}: a list of B lists, each with the positions of its \code{samples} and \code{features}.
 }
 }
@@ -41,7 +48,8 @@ bicluster, or 0 for none.
 A bicluster is a set of samples with a set of features. Biclusters are numbered from the
 strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
 number of samples times the divergence of their selected features from those of all samples. In
-SSLB it is the variance explained.
+SSLB it is the variance explained. In the block model it is a block's cells times their
+divergence from all cells.
 Samples and features are always in the input's order, with its names.
 }
 \examples{

@@ -11,7 +11,7 @@
 \method{predict}{bicluster_fit}(
   object,
   newdata = NULL,
-  type = c("cluster", "prob", "scores"),
+  type = c("cluster", "prob", "scores", "cluster_prob"),
   ...,
   assay = NULL
 )
@@ -30,7 +30,8 @@
 \item{newdata}{New samples, in any form that the fitter takes, or a vector for one sample. \code{NULL}
 gives the fitted samples.}
 
-\item{type}{\code{"cluster"}, \code{"prob"} or, for SSLB, \code{"scores"}.}
+\item{type}{\code{"cluster"}; \code{"prob"}, as in \code{\link[=sample_membership]{sample_membership()}}; \code{"cluster_prob"}, as in
+\code{\link[=cluster_probabilities]{cluster_probabilities()}}; or, for SSLB, \code{"scores"}.}
 
 \item{...}{Must be empty.}
 
@@ -46,7 +47,8 @@ probabilities or scores.
 no residual.
 \item \code{coef()}: level probabilities, with a column for each bicluster. If all features are binary
 there is a row for each one's second level, and otherwise a row for every level. For SSLB,
-the intercepts and then the loadings.
+the intercepts and then the loadings. For the block model, the K x G matrix of block means, or
+with more than two levels an array of their probabilities.
 \item \code{logLik()}: the log-likelihood given the clusters or factors, with the number of free
 parameters. For counts it is that of the normal approximation. Choose K by \code{\link[=model_table]{model_table()}}.
 }

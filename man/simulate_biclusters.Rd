@@ -9,7 +9,7 @@ simulate_biclusters(design, ..., seed = NULL)
 \arguments{
 \item{design}{A string: the name of one of the designs.}
 
-\item{...}{Numbers, by name, that replace the design's settings.}
+\item{...}{Values, by name, that replace the design's settings.}
 
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}.}
 }
@@ -44,6 +44,12 @@ pair up, which leaves 9 biclusters. Only these are in \code{truth}.
 \item \code{"sslb3"}, \code{"sslb4"}: Poisson counts, whose mean is the product of the absolute values of the
 factors of \code{"sslb1"} and \code{"sslb2"}.
 }
+
+\code{"lbm"} is the chessboard of Wyse and Friel (2012), with \code{n_samples = 200}, \code{n_features = 200},
+\code{k = 4} and \code{g = 4} clusters of even size, in a random order. Each block's mean is uniform on
+\code{range = c(0, 1)}; the paper also uses \code{c(0.2, 0.8)} and \code{c(0.3, 0.7)}. Cells are from
+\code{family = "bernoulli"}, \code{"poisson"}, or \code{"gaussian"} with unit variance. \code{sparse = TRUE} gives a
+sparse Matrix.
 }
 \examples{
 sim <- simulate_biclusters("bbc2", n_samples = 60, n_features = 100, seed = 1)

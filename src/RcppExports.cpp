@@ -103,6 +103,86 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_autocorrelation_time
+double cpp_autocorrelation_time(const std::vector<double>& deviations);
+RcppExport SEXP _bayesbiclust_cpp_autocorrelation_time(SEXP deviationsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type deviations(deviationsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_autocorrelation_time(deviations));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_relabel
+Rcpp::List cpp_relabel(const Rcpp::RawMatrix& draws, std::size_t k);
+RcppExport SEXP _bayesbiclust_cpp_relabel(SEXP drawsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawMatrix& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_relabel(draws, k));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lbm_starts
+Rcpp::List cpp_lbm_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_lbm_starts(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lbm_starts(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lbm_chains
+Rcpp::List cpp_lbm_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_lbm_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lbm_chains(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lbm_vem
+Rcpp::List cpp_lbm_vem(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_lbm_vem(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lbm_vem(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lbm_log_posterior
+double cpp_lbm_log_posterior(const Rcpp::List& model, const Rcpp::List& state);
+RcppExport SEXP _bayesbiclust_cpp_lbm_log_posterior(SEXP modelSEXP, SEXP stateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lbm_log_posterior(model, state));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_lbm_profiles
+Rcpp::NumericMatrix cpp_lbm_profiles(const Rcpp::List& data, int axis, const Rcpp::NumericMatrix& groups);
+RcppExport SEXP _bayesbiclust_cpp_lbm_profiles(SEXP dataSEXP, SEXP axisSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< int >::type axis(axisSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_lbm_profiles(data, axis, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_describe_features
 Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows);
 RcppExport SEXP _bayesbiclust_cpp_describe_features(SEXP valuesSEXP, SEXP n_rowsSEXP) {
@@ -249,6 +329,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_count_levels", (DL_FUNC) &_bayesbiclust_cpp_count_levels, 4},
     {"_bayesbiclust_cpp_assignment", (DL_FUNC) &_bayesbiclust_cpp_assignment, 1},
     {"_bayesbiclust_cpp_available_kernels", (DL_FUNC) &_bayesbiclust_cpp_available_kernels, 0},
+    {"_bayesbiclust_cpp_autocorrelation_time", (DL_FUNC) &_bayesbiclust_cpp_autocorrelation_time, 1},
+    {"_bayesbiclust_cpp_relabel", (DL_FUNC) &_bayesbiclust_cpp_relabel, 2},
+    {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
+    {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
+    {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
+    {"_bayesbiclust_cpp_lbm_log_posterior", (DL_FUNC) &_bayesbiclust_cpp_lbm_log_posterior, 2},
+    {"_bayesbiclust_cpp_lbm_profiles", (DL_FUNC) &_bayesbiclust_cpp_lbm_profiles, 3},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},

@@ -1,6 +1,7 @@
 // Runs the tasks of BBC1 and BBC2. `run` holds the seed, the threads and the progress callback.
 #include <Rcpp.h>
 
+#include <utility>
 #include <vector>
 
 #include "bbc/chain.h"
@@ -8,7 +9,7 @@
 #include "bbc/views.h"
 #include "bind_bbc_model.h"
 #include "bind_convert.h"
-#include "core/parallel.h"
+#include "bind_tasks.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 using bind::size_at;
@@ -29,38 +30,31 @@ bbc::Start to_start(const Rcpp::List& start) {
   return {k, bind::to_labels(start["labels"], k)};
 }
 
-std::vector<Task> to_tasks(const Rcpp::List& tasks) {
-  std::vector<Task> result;
-  for (const Rcpp::List task : tasks) {
-    result.push_back({size_at(task, "k"), size_at(task, "chain"), {}, {}});
-    if (!task.containsElementNamed("labels")) continue;
-    result.back().start = to_start(task);
-    for (const Rcpp::List other : Rcpp::List(task["neighbours"])) {
-      result.back().neighbours.push_back(to_start(other));
-    }
+Task to_task(const Rcpp::List& task) {
+  Task result{size_at(task, "k"), size_at(task, "chain"), {}, {}};
+  if (!task.containsElementNamed("labels")) return result;
+  result.start = to_start(task);
+  for (const Rcpp::List other : Rcpp::List(task["neighbours"])) {
+    result.neighbours.push_back(to_start(other));
   }
   return result;
 }
 
 // Calls work(model, views, task, random, monitor) on the threads, then pack(task, result) here.
-template <typename Result, typename Work, typename Pack>
-Rcpp::List run_tasks(const Rcpp::List& r_tasks, const Rcpp::List& r_model, const Rcpp::List& run,
+template <typename Work, typename Pack>
+Rcpp::List run_tasks(const Rcpp::List& tasks, const Rcpp::List& r_model, const Rcpp::List& run,
                      Purpose purpose, const Work& work, const Pack& pack) {
   const bbc::Model model = bind::to_bbc_model(r_model);
   const auto views = Rcpp::as<std::vector<bbc::View>>(r_model["views"]);
-  const std::vector<Task> tasks = to_tasks(r_tasks);
   const std::size_t seed = size_at(run, "seed");
-  std::vector<Result> results(tasks.size());
-  Monitor monitor(bind::poll_r(run["report"]));
-  parallel_for(tasks.size(), size_at(run, "threads"), monitor, [&](std::size_t t) {
-    Random random({seed, purpose, tasks[t].k, tasks[t].chain});
-    results[t] = work(model, views, tasks[t], random, monitor);
-  });
-  Rcpp::List packed(r_tasks.size());
-  for (std::size_t t = 0; t < tasks.size(); ++t) {
-    packed[static_cast<R_xlen_t>(t)] = pack(tasks[t], results[t]);
-  }
-  return packed;
+  return bind::map_tasks(
+      tasks, run, to_task,
+      [&](const Task& task, Monitor& monitor) {
+        Random random({seed, purpose, task.k, task.chain});
+        return std::pair(Task{task.k, task.chain, {}, {}},
+                         work(model, views, task, random, monitor));
+      },
+      [&](const auto& done) { return pack(done.first, done.second); });
 }
 
 Rcpp::List pack_start(const Task& task, const bbc::Start& start) {
@@ -97,7 +91,7 @@ Rcpp::List cpp_bbc_starts(const Rcpp::List& tasks, const Rcpp::List& model, cons
                        const Task& task, Random& random, Monitor& monitor) {
     return bbc::find_start(core, views, task.k, random, monitor);
   };
-  return run_tasks<bbc::Start>(tasks, model, run, kStart, work, pack_start);
+  return run_tasks(tasks, model, run, kStart, work, pack_start);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -112,5 +106,5 @@ Rcpp::List cpp_bbc_chains(const Rcpp::List& tasks, const Rcpp::List& model, cons
         bbc::improve_start(core, views, task.start, task.neighbours, random, monitor);
     return bbc::run_chain(core, task.k, start.labels, options, random, monitor);
   };
-  return run_tasks<bbc::ChainResult>(tasks, model, run, kChain, work, pack_chain);
+  return run_tasks(tasks, model, run, kChain, work, pack_chain);
 }

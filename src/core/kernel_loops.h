@@ -156,6 +156,15 @@ BAYESBICLUST_INLINE void invert(double* entries, std::size_t n, double* work) {
   for (std::size_t e = 0; e < kBatch * n * (n + 1) / 2; ++e) entries[e] = -entries[e];
 }
 
+template <typename Lanes>
+BAYESBICLUST_INLINE void at_least(typename Lanes::Real& x, const typename Lanes::Real& floor) {
+  using Real = typename Lanes::Real;
+  using Bits = typename Lanes::Bits;
+  const Bits low = reinterpret_cast<Bits>(x < floor);
+  x = reinterpret_cast<Real>((reinterpret_cast<Bits>(x) & ~low) |
+                             (reinterpret_cast<Bits>(floor) & low));
+}
+
 // log 2 in two parts, the first short enough that its product with an exponent is exact.
 constexpr double kLog2High = 0x1.62e42feep-1;
 constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
@@ -164,6 +173,14 @@ constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
 struct Log {
   template <typename Lanes>
   static BAYESBICLUST_INLINE void apply(typename Lanes::Real& x) {
+    typename Lanes::Real s;
+    reduce<Lanes>(x, s);
+    finish<Lanes>(x, s);
+  }
+
+  // x becomes e, and s the argument of artanh.
+  template <typename Lanes>
+  static BAYESBICLUST_INLINE void reduce(typename Lanes::Real& x, typename Lanes::Real& s) {
     using Real = typename Lanes::Real;
     using Bits = typename Lanes::Bits;
     constexpr std::uint64_t kOne = 0x3ff0000000000000U;
@@ -171,16 +188,21 @@ struct Log {
     constexpr std::uint64_t kMantissa = 0x000fffffffffffffU;
     constexpr std::uint64_t kTwoTo52 = 0x4330000000000000U;
     const Bits shifted = reinterpret_cast<Bits>(x) + (kOne - kRootHalf);
-    const Real e = reinterpret_cast<Real>((shifted >> 52U) | kTwoTo52) - (0x1p52 + 1023);
+    x = reinterpret_cast<Real>((shifted >> 52U) | kTwoTo52) - (0x1p52 + 1023);
     const Real m = reinterpret_cast<Real>((shifted & kMantissa) + kRootHalf);
-    const Real s = (m - 1) / (m + 1);
+    s = (m - 1) / (m + 1);
+  }
+
+  template <typename Lanes>
+  static BAYESBICLUST_INLINE void finish(typename Lanes::Real& e, const typename Lanes::Real& s) {
+    using Real = typename Lanes::Real;
     const Real z = s * s;
     const Real z2 = z * z;
     const Real z4 = z2 * z2;
     const Real series = (2 + z * (2.0 / 3)) + z2 * (2.0 / 5 + z * (2.0 / 7)) +
                         z4 * ((2.0 / 9 + z * (2.0 / 11)) + z2 * (2.0 / 13 + z * (2.0 / 15)) +
                               z4 * (2.0 / 17 + z * (2.0 / 19)));
-    x = e * kLog2High + (s * series + e * kLog2Low);
+    e = e * kLog2High + (s * series + e * kLog2Low);
   }
 };
 
@@ -191,10 +213,7 @@ struct Exp {
     using Real = typename Lanes::Real;
     using Bits = typename Lanes::Bits;
     constexpr double kRounder = 0x1.8p52;  // adding it leaves a whole number in the low bits
-    const Real floor = Real{} + kExpFloor;
-    const Bits low = reinterpret_cast<Bits>(x < floor);
-    x = reinterpret_cast<Real>((reinterpret_cast<Bits>(x) & ~low) |
-                               (reinterpret_cast<Bits>(floor) & low));
+    at_least<Lanes>(x, Real{} + kExpFloor);
     const Real rounded = x * (1 / (kLog2High + kLog2Low)) + kRounder;
     const Real e = rounded - kRounder;
     const Real r = (x - e * kLog2High) - e * kLog2Low;
@@ -207,6 +226,88 @@ struct Exp {
     x = series * reinterpret_cast<Real>((reinterpret_cast<Bits>(rounded) + 1023U) << 52U);
   }
 };
+
+template <typename Lanes, std::size_t kWidth>
+BAYESBICLUST_INLINE void multiply_columns(const double* a, const double* b, const RowPair* pairs,
+                                          std::size_t n, double* product) {
+  using Real = typename Lanes::Real;
+  constexpr std::size_t kVectors = kWidth / Lanes::kCount;
+  std::array<Real, kVectors> even;
+  even.fill(Real{} + 1);
+  std::array<Real, kVectors> odd = even;
+  const auto multiply = [&](std::array<Real, kVectors> & products, const RowPair& pair)
+      __attribute__((always_inline)) {
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      Real factor;
+      std::memcpy(&factor, a + pair.first + v * Lanes::kCount, sizeof(Real));
+      add_from(factor, b + pair.second + v * Lanes::kCount);
+      products[v] *= factor;
+    }
+  };
+  for (std::size_t i = 0; i + 2 <= n; i += 2) {
+    multiply(even, pairs[i]);
+    multiply(odd, pairs[i + 1]);
+  }
+  if (n % 2 == 1) multiply(even, pairs[n - 1]);
+#pragma GCC unroll 8
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    const Real result = even[v] * odd[v];
+    std::memcpy(product + v * Lanes::kCount, &result, sizeof(Real));
+  }
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE void multiply_rows(const double* a, const double* b, const RowPair* pairs,
+                                       std::size_t n, std::size_t width, double* product) {
+  for (std::size_t from = 0; from < width; from += 8) {
+    if (width - from <= 4) {
+      multiply_columns<Lanes, 4>(a + from, b + from, pairs, n, product + from);
+    } else {
+      multiply_columns<Lanes, 8>(a + from, b + from, pairs, n, product + from);
+    }
+  }
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE void normal_scores(const Matrix& table, std::size_t n_blocks, std::size_t width,
+                                       const double* added, const double* signs,
+                                       const NormalTerms& terms, double* scores) {
+  using Real = typename Lanes::Real;
+  // Short loops over a buffer overlap their steps better than one long loop does.
+  constexpr std::size_t kBuffer = 32;
+  std::array<Real, kBuffer> powers;
+  std::array<Real, kBuffer> bases;
+  for (std::size_t k = 0; k < width; k += Lanes::kCount) {
+    Real sign;
+    std::memcpy(&sign, signs + k, sizeof(Real));
+    Real score{};
+    for (std::size_t from = 0; from < n_blocks; from += kBuffer) {
+      const std::size_t n = std::min(kBuffer, n_blocks - from);
+      for (std::size_t b = 0; b < n; ++b) {
+        const std::size_t row = 3 * (from + b);
+        Real count = sign * added[row];
+        Real sum = sign * added[row + 1] + terms.prior[1];
+        Real squares = sign * added[row + 2] + terms.prior[2];
+        add_from(count, table.row(row) + k);
+        add_from(sum, table.row(row + 1) + k);
+        add_from(squares, table.row(row + 2) + k);
+        const Real weight = count + terms.prior[0];
+        powers[b] = count + terms.df;
+        bases[b] = squares * weight - sum * sum;
+        at_least<Lanes>(bases[b], weight * terms.least_residual);
+      }
+      std::array<Real, kBuffer> ratios;
+      for (std::size_t b = 0; b < n; ++b) Log::reduce<Lanes>(bases[b], ratios[b]);
+      for (std::size_t b = 0; b < n; ++b) {
+        Log::finish<Lanes>(bases[b], ratios[b]);
+        score += powers[b] * bases[b];
+      }
+    }
+    score *= -0.5;
+    std::memcpy(scores + k, &score, sizeof(Real));
+  }
+}
 
 template <typename Lanes, typename Function>
 BAYESBICLUST_INLINE void transform(double* values, std::size_t n) {

@@ -23,7 +23,9 @@ const Kernels kBaseline{"baseline",
                         loops::multiply_tile<Lanes2>,
                         loops::invert<Lanes2>,
                         loops::transform<Lanes2, Log>,
-                        loops::transform<Lanes2, Exp>};
+                        loops::transform<Lanes2, Exp>,
+                        loops::multiply_rows<Lanes2>,
+                        loops::normal_scores<Lanes2>};
 
 #ifdef BAYESBICLUST_AVX2
 using loops::Lanes4;
@@ -50,6 +52,16 @@ BAYESBICLUST_AVX2 void log_avx2(double* values, std::size_t n) {
 BAYESBICLUST_AVX2 void exp_avx2(double* values, std::size_t n) {
   loops::transform<Lanes4, Exp>(values, n);
 }
+BAYESBICLUST_AVX2 void multiply_rows_avx2(const double* a, const double* b, const RowPair* pairs,
+                                          std::size_t n, std::size_t width, double* product) {
+  loops::multiply_rows<Lanes4>(a, b, pairs, n, width, product);
+}
+BAYESBICLUST_AVX2 void normal_scores_avx2(const Matrix& table, std::size_t n_blocks,
+                                          std::size_t width, const double* added,
+                                          const double* signs, const NormalTerms& terms,
+                                          double* scores) {
+  loops::normal_scores<Lanes4>(table, n_blocks, width, added, signs, terms, scores);
+}
 #endif
 
 std::vector<Kernels> detect_kernels() {
@@ -57,7 +69,7 @@ std::vector<Kernels> detect_kernels() {
 #ifdef BAYESBICLUST_AVX2
   if (__builtin_cpu_supports("avx2")) {
     found.push_back({"avx2", sum_rows_avx2, add_to_rows_avx2, add_avx2, multiply_tile_avx2,
-                     invert_avx2, log_avx2, exp_avx2});
+                     invert_avx2, log_avx2, exp_avx2, multiply_rows_avx2, normal_scores_avx2});
   }
 #endif
   found.push_back(kBaseline);

@@ -2,6 +2,7 @@
 // Both builds do the same operations in the same order, so they give the same bits.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <string>
 #include <vector>
@@ -27,6 +28,19 @@ constexpr std::size_t kTileColumns = 8;
 // The number of matrices that Kernels::invert takes at once.
 constexpr std::size_t kBatch = 4;
 
+// One factor of Kernels::multiply_rows: where its two summands start.
+struct RowPair {
+  Index first;
+  Index second;
+};
+
+// The terms of Kernels::normal_scores. `prior` is added to a block's count, sum and sum of squares.
+struct NormalTerms {
+  std::array<double, 3> prior;
+  double df;
+  double least_residual;
+};
+
 struct Kernels {
   const char* name;
   // sum = the sum of the given rows of `table`.
@@ -45,6 +59,15 @@ struct Kernels {
   void (*log)(double* values, std::size_t n);
   // In place, for arguments of at most 700.
   void (*exp)(double* values, std::size_t n);
+  // The product over the pairs of a's row plus b's row, for padded_width(width) columns.
+  void (*multiply_rows)(const double* a, const double* b, const RowPair* pairs, std::size_t n,
+                        std::size_t width, double* product);
+  // Each three rows of `table`, plus signs[column] times those of `added`, are a block's count, sum
+  // and sum of squares. With the prior's added, sums -(count + df) / 2 log(count squares - sum^2)
+  // over a column's blocks. The first count is without the prior's.
+  void (*normal_scores)(const Matrix& table, std::size_t n_blocks, std::size_t width,
+                        const double* added, const double* signs, const NormalTerms& terms,
+                        double* scores);
 };
 
 // The builds that this processor can run, fastest first.

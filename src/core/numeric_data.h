@@ -7,14 +7,11 @@
 #include <cstddef>
 #include <functional>
 
+#include "core/axis.h"
 #include "core/dense.h"
 #include "core/index_lists.h"
 
 namespace bayesbiclust {
-
-enum Axis : std::size_t { kSamples, kFeatures };
-
-constexpr Axis other(Axis axis) { return axis == kSamples ? kFeatures : kSamples; }
 
 class NumericData {
  public:
