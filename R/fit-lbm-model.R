@@ -6,7 +6,9 @@ most_searched_blocks <- 50L
 lbm_model <- function(dataset, k = NULL, g = NULL, family = NULL, effects = "none", prior = NULL) {
   candidates <- list(check_candidates(k, dataset), check_candidates(g, dataset, "g", "feature"))
   sizes <- c(dataset$n_samples, dataset$n_features)
-  allowed <- Map(function(given, n) given %||% seq_len(min(n, most_searched_blocks)), candidates, sizes)
+  allowed <- Map(
+    function(given, n) given %||% seq_len(min(n, most_searched_blocks)), candidates, sizes
+  )
   prepared <- prepare_blocks(dataset, family, effects)
   prior <- lbm_prior(prior, prepared$preparation)
   c(

@@ -28,7 +28,8 @@ plot_supports <- function(fit, max_samples, max_features) {
       guide = if (has_factors(fit)) "legend" else "none"
     ) +
     ggplot2::scale_x_continuous(
-      breaks = seq_len(n_biclusters(fit)), guide = ggplot2::guide_axis(check.overlap = TRUE)
+      breaks = if (n_biclusters(fit) <= 20) seq_len(n_biclusters(fit)) else ggplot2::waiver(),
+      guide = ggplot2::guide_axis(check.overlap = TRUE)
     ) +
     ggplot2::scale_y_reverse(breaks = NULL, expand = c(0, 0)) +
     ggplot2::labs(

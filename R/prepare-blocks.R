@@ -80,7 +80,9 @@ number_preparation <- function(dataset, stated, effects) {
   if (scale == 0) scale <- 1
   # Data that are mostly zeros stay sparse, and their mean is then too small to cost precision.
   centre <- if (sum(features$nonzero) > n_cells / 2) mean else 0
-  list(family = "gaussian", n_stats = 3, centre = centre, scale = scale, mean = (mean - centre) / scale)
+  list(
+    family = "gaussian", n_stats = 3, centre = centre, scale = scale, mean = (mean - centre) / scale
+  )
 }
 
 block_data <- function(preparation, dataset, found = seq_len(dataset$n_features)) {

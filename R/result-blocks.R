@@ -56,7 +56,9 @@ gaussian_posterior <- function(stats, prior, centre, scale) {
   variance <- residual / df
   list(
     mean = centre + scale * mean,
-    coefficients = cbind(-(mean^2 / variance + log(2 * pi * variance)), 2 * mean / variance, -1 / variance) / 2,
+    coefficients = cbind(
+      -(mean^2 / variance + log(2 * pi * variance)), 2 * mean / variance, -1 / variance
+    ) / 2,
     estimates = cbind(mean = centre + scale * mean, sd = scale * sqrt(variance)),
     quantiles = function(p) {
       c(

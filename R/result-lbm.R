@@ -11,7 +11,9 @@ new_lbm_fit <- function(result, model, summary, dataset, settings, keep_data) {
     conditional_probabilities(model, blocks, labels)
   } else {
     # The probability of a cluster that is no item's likeliest goes to the others in proportion.
-    Map(function(all, kept) proportions(all[, kept, drop = FALSE], 1), result$probabilities, clusters)
+    Map(
+      function(all, kept) proportions(all[, kept, drop = FALSE], 1), result$probabilities, clusters
+    )
   }
   blocks$group_probabilities <- probabilities[[2]]
   names <- list(dataset$sample_names, dataset$feature_names)
@@ -134,7 +136,7 @@ describe_choice.lbm_fit <- function(fit) { # nolint: object_name_linter.
       "K = ", chosen$k, ", G = ", chosen$g,
       if (any(shown < c(chosen$k, chosen$g))) sprintf(" (%d x %d occupied)", shown[1], shown[2]),
       if (settings$summary == "map") " at the MAP",
-      if (nrow(models) > 1 && was_sampled(fit)) sprintf(", with probability %.2f", chosen$posterior),
+      if (nrow(models) > 1) sprintf(", with probability %.2f", chosen$posterior),
       if (nrow(models) > 1 && !was_sampled(fit)) {
         sprintf(", by %s among %d candidates", criteria[[settings$criterion]], nrow(models))
       },

@@ -41,7 +41,9 @@ summarise_lbm_chains <- function(chains, model) {
 }
 
 tabulate_models <- function(index, occupied, candidates, effective) {
-  listed <- unlist(outer(candidates[[1]] %||% integer(), candidates[[2]] %||% integer(), model_index))
+  listed <- unlist(
+    outer(candidates[[1]] %||% integer(), candidates[[2]] %||% integer(), model_index)
+  )
   models <- sort(union(index, as.integer(listed)))
   visits <- tabulate(match(index, models), length(models))
   means <- matrix(NA_real_, length(models), 2)

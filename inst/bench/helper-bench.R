@@ -40,3 +40,18 @@ has_peer <- function(package) {
   if (!found) message("Skipping ", package, ": it is not installed")
   found
 }
+
+# The seconds of blockmodels' search over K and G, or Inf if it passes the limit.
+timed_blockmodels <- function(x, limit = 120) {
+  if (!has_peer("blockmodels")) {
+    return(NA)
+  }
+  search <- function(x) {
+    model <- blockmodels::BM_bernoulli("LBM", x, verbosity = 0, plotting = "", ncores = 2)
+    system.time(model$estimate())[["elapsed"]]
+  }
+  process <- callr::r_bg(search, list(x), cleanup_tree = TRUE)
+  on.exit(process$kill_tree())
+  process$wait(1000 * limit)
+  if (process$is_alive()) Inf else process$get_result()
+}
