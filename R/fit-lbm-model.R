@@ -40,7 +40,7 @@ lbm_prior <- function(given, preparation) {
     categorical = list(gamma = 1),
     poisson = list(shape = 1, rate = 1 / preparation$mean),
     gaussian = list(
-      xi = preparation$centre + scale * preparation$mean, tau2 = 100, gamma = 0.02 * scale^2,
+      xi = preparation$middle, tau2 = 100, gamma = 0.02 * preparation$spread^2,
       delta = 0.02
     )
   ))
@@ -54,7 +54,7 @@ lbm_prior <- function(given, preparation) {
   }
   for (name in named) {
     # Relative to the data's scale, the range is the same for all.
-    unit <- if (preparation$family == "gaussian" && name == "gamma") scale^2 else 1
+    unit <- if (preparation$family == "gaussian" && name == "gamma") preparation$spread^2 else 1
     range <- if (name == "xi") prior$xi + c(-1e8, 1e8) * scale else c(1e-8, 1e8) * unit
     prior[[name]] <- check_between(given[[name]], range[1], range[2], arg = paste0("prior$", name))
   }

@@ -21,8 +21,8 @@
 #' | Bernoulli | Beta(`gamma`, `delta`) | 1, 1 |
 #' | Categorical | Dirichlet(`gamma`) | 1 |
 #' | Poisson | Gamma(`shape`, `rate`) | 1, 1 / the mean rate |
-#' | Gaussian mean | N(`xi`, `tau2` times the block's variance) | the mean of all cells, 100 |
-#' | Gaussian variance | inverse Gamma(`delta` / 2, `gamma` / 2) | 0.02, 0.02 times the variance |
+#' | Gaussian mean | N(`xi`, `tau2` times the block's variance) | the median feature's mean, 100 |
+#' | Gaussian variance | inverse Gamma(`delta` / 2, `gamma` / 2) | 0.02, 0.02 times its variance |
 #'
 #' @section What is reported:
 #' The sampler's [model_table()] has the `posterior` of each (K, G) that was visited, its Monte

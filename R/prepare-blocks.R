@@ -4,6 +4,7 @@
 #   family, n_stats  the family, and the number of a block's statistics (see src/lbm/cells.h)
 #   levels           for levels, one vector for each feature; a block's cells share their positions
 #   centre, scale    what a cell is less, and over, in the core
+#   middle, spread   for measurements, a mean and standard deviation that no outlier decides
 #   mean             the mean cell, after that and over its weight
 #   feature_means    for counts with sample effects, what gives a sample's depth
 #   feature_weights  each feature's effect, or ones
@@ -43,12 +44,20 @@ level_preparation <- function(dataset, stated) {
 # Features with two levels each match by position, unless that would put a label in both places.
 # Otherwise levels match by their labels.
 shared_levels <- function(levels, dataset) {
+  # A feature that lacks some of another's levels takes them all, in the other's order.
   sets <- unique(levels)
-  labels <- unlist(sets)
-  positions <- sequence(lengths(sets))
+  widest <- sets[order(-lengths(sets))]
+  cover <- lapply(sets, function(set) {
+    covers <- function(wider) is.numeric(wider) == is.numeric(set) && all(set %in% wider)
+    Find(covers, widest)
+  })
+  levels <- cover[match(levels, sets)]
+  sets <- unique(cover)
   if (length(sets) == 1) {
     return(levels)
   }
+  labels <- unlist(sets)
+  positions <- sequence(lengths(sets))
   if (max(positions) <= 2 && !any(labels[positions == 1] %in% labels[positions == 2])) {
     tell("levels", c(i = "Features have different levels, and are matched by their order. These
                           count as 1: {list_some(unique(labels[positions == 2]))}."))
@@ -58,7 +67,10 @@ shared_levels <- function(levels, dataset) {
     return(rep(list(sort(unique(labels))), length(levels)))
   }
   levels[vapply(dataset$values, is.logical, NA)] <- list(c("FALSE", "TRUE"))
-  rep(list(unique(unlist(levels))), length(levels))
+  labels <- unique(unlist(levels))
+  tell("levels", c(i = "Features have different levels, and are matched by their labels:
+                        {list_some(labels)}."))
+  rep(list(labels), length(levels))
 }
 
 number_preparation <- function(dataset, stated, effects) {
@@ -81,8 +93,16 @@ number_preparation <- function(dataset, stated, effects) {
   # Data that are mostly zeros stay sparse, and their mean is then too small to cost precision.
   centre <- if (sum(features$nonzero) > n_cells / 2) mean else 0
   list(
-    family = "gaussian", n_stats = 3, centre = centre, scale = scale, mean = (mean - centre) / scale
+    family = "gaussian", n_stats = 3, centre = centre, scale = scale,
+    middle = if (any(features$n > 0)) stats::median(features$mean[features$n > 0]) else 0,
+    spread = typical_spread(features, scale), mean = (mean - centre) / scale
   )
+}
+
+# The standard deviation of a median feature, or with too few that vary, the `scale` of all cells.
+typical_spread <- function(features, scale) {
+  variances <- features$variance[features$variance > 0]
+  if (length(variances) < 3) scale else max(sqrt(stats::median(variances)), 1e-6 * scale)
 }
 
 block_data <- function(preparation, dataset, found = seq_len(dataset$n_features)) {

@@ -27,8 +27,8 @@ are_counts <- function(features) features$n == 0 | (features$whole == 1 & featur
 check_counts <- function(features, dataset) {
   if (!all(are_counts(features))) {
     fail("input", c(
-      "With {.code family = \"poisson\"}, {.arg {dataset$arg}} must hold counts.",
-      x = "It has {if (any(features$min < 0)) 'negative values' else 'fractions'} in
+      "For the family {.val poisson}, {.arg {dataset$arg}} must hold counts.",
+      x = "It has {if (any(features$min < 0)) 'negative values' else 'fractions'} in the features
            {list_features(dataset, !are_counts(features))}.",
       i = "Use the raw counts, or {.code family = \"gaussian\"}."
     ))
@@ -46,8 +46,8 @@ numeric_family <- function(family, features, dataset) {
   negative <- features$min < 0
   if (all(features$whole == 1) && any(negative)) {
     fail("input", c(
-      "{.arg {dataset$arg}} holds whole numbers, as counts are, but has negative values in
-       {list_features(dataset, negative)}.",
+      "{.arg {dataset$arg}} holds whole numbers, as counts are, but has negative values in the
+       features {list_features(dataset, negative)}.",
       i = "For missing cells use NA. If they are measurements, use {.code family = \"gaussian\"}."
     ))
   }

@@ -61,7 +61,8 @@ block, as the paper does.}
 \item{sweeps}{A whole number or \code{NULL}: the sweeps of each chain, burn-in included. \code{NULL} is
 10,000, falling to 400 as the data and the number of blocks grow.}
 
-\item{burn_in}{A whole number or \code{NULL}: the first sweeps, to discard. \code{NULL} is a third.}
+\item{burn_in}{A whole number or \code{NULL}: the first sweeps, to discard. \code{NULL} is a third, falling
+to an eleventh in long runs.}
 
 \item{thin}{A whole number: the sweeps from one kept draw to the next.}
 
@@ -111,8 +112,8 @@ what it replaces, in the data's units:\tabular{lll}{
    Bernoulli \tab Beta(\code{gamma}, \code{delta}) \tab 1, 1 \cr
    Categorical \tab Dirichlet(\code{gamma}) \tab 1 \cr
    Poisson \tab Gamma(\code{shape}, \code{rate}) \tab 1, 1 / the mean rate \cr
-   Gaussian mean \tab N(\code{xi}, \code{tau2} times the block's variance) \tab the mean of all cells, 100 \cr
-   Gaussian variance \tab inverse Gamma(\code{delta} / 2, \code{gamma} / 2) \tab 0.02, 0.02 times the variance \cr
+   Gaussian mean \tab N(\code{xi}, \code{tau2} times the block's variance) \tab the median feature's mean, 100 \cr
+   Gaussian variance \tab inverse Gamma(\code{delta} / 2, \code{gamma} / 2) \tab 0.02, 0.02 times its variance \cr
 }
 }
 

@@ -12,6 +12,7 @@
 #include "bind_tasks.h"
 #include "lbm/chain.h"
 #include "lbm/climb.h"
+#include "lbm/spectral.h"
 #include "lbm/start.h"
 #include "lbm/vem.h"
 
@@ -181,7 +182,9 @@ Rcpp::List cpp_lbm_vem(const Rcpp::List& tasks, const Rcpp::List& model, const R
     Random random({seed, kVem, task.start, task.numbers[0], task.numbers[1]});
     const lbm::State start =
         task.from[kSamples].labels.empty()
-            ? lbm::cut(lbm::embed(core, random, monitor), task.numbers, random, monitor)
+            ? lbm::cut(
+                  lbm::embed(core, std::min(task.numbers[0], task.numbers[1]), random, monitor),
+                  task.numbers, random, monitor)
             : task.from;
     lbm::Board board(core, start, monitor);
     for (const Axis axis : {kSamples, kFeatures}) {

@@ -92,7 +92,7 @@ class Gaussian final : public Family {
   void best_coefficients(const double* stats, double* coefficients) const override {
     const double count = std::max(stats[0], kTiny);
     const double mean = stats[1] / count;
-    const double variance = std::max(stats[2] / count - mean * mean, 1e-12);
+    const double variance = std::max(stats[2] / count - mean * mean, 1e-14);
     coefficients[0] = -(mean * mean / variance + std::log(2 * kPi * variance)) / 2;
     coefficients[1] = mean / variance;
     coefficients[2] = -0.5 / variance;

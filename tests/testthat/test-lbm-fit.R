@@ -137,8 +137,11 @@ test_that("features with different levels are matched by position or by label", 
   x[1:5] <- lapply(as.data.frame(planted()[, 1:5]), factor, levels = 0:1, labels = c("n", "y"))
   expect_message(fit <- quick_lbm(x), "matched by their order")
   expect_planted_block(fit)
-  levels(x[[1]]) <- c("y", "n")
-  expect_equal(dimnames(coef(quietly(quick_lbm(x))))$level, c("y", "n", "FALSE", "TRUE", "0", "1"))
+  x[[1]] <- "y"
+  expect_gt(fitted(quietly(quick_lbm(x)))[1, 2], 0.9)
+  x[[1]] <- factor("maybe", c("y", "maybe"))
+  expect_message(fit <- quick_lbm(x), "by their labels")
+  expect_equal(dimnames(coef(fit))$level, c("y", "maybe", "n", "FALSE", "TRUE", "0", "1"))
 })
 
 test_that("bad arguments are refused", {
@@ -156,4 +159,23 @@ test_that("bad arguments are refused", {
   ))
   expect_warning(fit_lbm(planted(), engine = "vem", sweeps = 9), "no effect")
   expect_error(block_table(quick_fit(planted())), "fit_lbm")
+})
+
+test_that("the start finds many clusters, and a small block", {
+  gap <- function(rates, samples, features) {
+    x <- withr::with_seed(
+      1, rbinom(length(samples) * length(features), 1, rates[samples, features])
+    )
+    fit <- fit_lbm(matrix(x, length(samples)), engine = "vem", starts = 1, seed = 1)
+    map_state(fit)$log_posterior - partition_log_posterior(fit, samples, features)
+  }
+  expect_gte(gap(0.1 + 0.7 * diag(24), rep(1:24, 15), rep(1:24, 15)), -1e-6)
+  expect_gte(gap(rbind(0.1, c(0.1, 0.7)), rep(1:2, c(985, 15)), rep(1:2, c(485, 15))), -1e-6)
+})
+
+test_that("one outlying cell does not hide the blocks", {
+  for (outlier in c(1e4, 1e6)) {
+    fit <- quietly(quick_lbm(replace(planted_values(), 2400, outlier)))
+    expect_equal(partition_scores(sample_clusters(fit)[-60], 1:59 > 20)$ari, 1)
+  }
 })
