@@ -9,6 +9,10 @@ cpp_bbc_starts <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_bbc_starts`, tasks, model, run)
 }
 
+cpp_bbc_improve <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_bbc_improve`, tasks, model, run)
+}
+
 cpp_bbc_chains <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_bbc_chains`, tasks, model, run)
 }
@@ -63,6 +67,10 @@ cpp_lbm_profiles <- function(data, axis, groups) {
 
 cpp_describe_features <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
+}
+
+cpp_cell_uniforms <- function(values, n_rows, features) {
+    .Call(`_bayesbiclust_cpp_cell_uniforms`, values, n_rows, features)
 }
 
 cpp_impute_knn <- function(values, n_rows, k, threads) {

@@ -2,19 +2,22 @@
 bbc_fitter <- function(method) {
   function(x, k = NULL, family = NULL, feature_prior = 0.1, null_prior = 0, concentration = NULL,
            ..., sweeps = NULL, burn_in = NULL, thin = 1, chains = 2,
-           evidence = c("chib", "frequency"), assay = NULL, seed = NULL,
+           evidence = c("chib", "frequency"), size_factors = NULL, assay = NULL, seed = NULL,
            threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
            BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
     check_no_extras(...)
     check_flag(keep_data)
     dataset <- as_dataset(x, assay)
-    candidates <- check_candidates(k, dataset)
-    sampler <- sampler_settings(sweeps %||% default_sweeps(dataset, burn_in), burn_in, thin, chains)
-    sampler$evidence <- check_choice(evidence, c("chib", "frequency"))
+    guess <- if (inherits(k, "hbbc_fit")) n_biclusters(k)
+    candidates <- if (is.null(guess)) check_candidates(k, dataset)
+    sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(dataset))
+    sampler <- bbc_sampler(sweeps, burn_in, thin, chains, evidence)
     run <- run_settings(seed, threads, progress, BPPARAM)
-    model <- bbc_model(method, dataset, family, feature_prior, null_prior, concentration)
+    model <- bbc_model(
+      method, dataset, family, feature_prior, null_prior, concentration, size_factors
+    )
     model$sampler <- sampler
-    search <- search_bbc(model, candidates, run)
+    search <- search_bbc(model, candidates, run, guess)
     if (is.null(concentration)) search$summaries <- favour_one_cluster(search$summaries, model)
     fit <- new_bbc_fit(search, model, dataset, run$seed, keep_data)
     warn_about_selection(fit, dataset$n_samples)
@@ -107,7 +110,13 @@ fit_bbc1 <- bbc_fitter("bbc1")
 fit_bbc2 <- bbc_fitter("bbc2")
 
 # With more cells the posterior is sharper, and a chain has less to explore.
-default_sweeps <- function(dataset, burn_in) {
-  cells <- as.double(dataset$n_samples) * dataset$n_features
-  sweeps_after(burn_in, round(min(900, max(200, 900 * 1e6 / cells))))
+usual_sweeps <- function(dataset) {
+  n_features <- if (is.null(dataset$recipe)) dataset$n_features else length(dataset$recipe$kept)
+  cells <- as.double(dataset$n_samples) * n_features
+  round(min(900, max(200, 900 * 1e6 / cells)))
+}
+
+bbc_sampler <- function(sweeps, burn_in, thin, chains, evidence) {
+  sampler <- sampler_settings(sweeps, burn_in, thin, chains)
+  c(sampler, list(evidence = check_choice(evidence, c("chib", "frequency"))))
 }

@@ -67,31 +67,35 @@ check_no_extras <- function(..., .known = names(formals(sys.function(sys.parent(
   fail("argument", c("There is no argument {.arg {extra}}.", i = hint))
 }
 
-# One value for each feature, from one for all or one each. Names, if both have them, set the order.
-per_feature <- function(x, dataset, arg = rlang::caller_arg(x)) {
+per_feature <- function(x, dataset, arg = rlang::caller_arg(x)) per_item(x, dataset, "feature", arg)
+
+# One value for each sample or feature, from one for all or one each. Names, if both have them, set
+# the order.
+per_item <- function(x, dataset, item, arg) {
   force(arg)
-  p <- dataset$n_features
-  if (length(x) != 1 && length(x) != p) {
+  other <- setdiff(c("sample", "feature"), item)
+  n <- dataset[[paste0("n_", item, "s")]]
+  if (length(x) != 1 && length(x) != n) {
     fail("argument", c(
-      "{.arg {arg}} must have one value, or one for each of the {count_of(p, 'feature')}.",
+      "{.arg {arg}} must have one value, or one for each of the {count_of(n, item)}.",
       x = "It has {with_commas(length(x))}.",
-      i = if (length(x) == dataset$n_samples) {
-        "That is the number of samples. If they are in the columns, transpose with {.code t(x)}."
+      i = if (length(x) == dataset[[paste0("n_", other, "s")]]) {
+        "That is the number of {other}s. If the samples are columns, transpose with {.code t(x)}."
       }
     ))
   }
-  wanted <- dataset$feature_names
+  wanted <- dataset[[paste0(item, "_names")]]
   named <- !is.null(names(x)) && !is.null(wanted) && (length(x) > 1 || names(x) %in% wanted)
   if (named && !identical(names(x), wanted)) {
     if (anyDuplicated(wanted) || !setequal(names(x), wanted)) {
       fail("argument", c(
-        "The names of {.arg {arg}} do not match those of the features one to one.",
-        i = "Name every feature once, or use {.fn unname} to match by position."
+        "The names of {.arg {arg}} do not match those of the {item}s one to one.",
+        i = "Name every {item} once, or use {.fn unname} to match by position."
       ))
     }
     x <- x[match(wanted, names(x))]
   }
-  rep_len(unname(x), p)
+  rep_len(unname(x), n)
 }
 
 check_family <- function(family, allowed, dataset) {

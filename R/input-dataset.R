@@ -105,8 +105,12 @@ holds_names <- function(column) {
   is_text && length(column) > 2 && !anyNA(column) && !anyDuplicated(column)
 }
 
-# The features at `positions`, in the same form.
+# The features at `positions`, in the same form. Their `feature_positions` stand in for names.
 select_features <- function(dataset, positions) {
+  if (identical(positions, seq_len(dataset$n_features))) {
+    return(dataset)
+  }
+  dataset$feature_positions <- (dataset$feature_positions %||% seq_len(dataset$n_features))[positions]
   values <- dataset$values
   dataset$values <- if (is.list(values)) values[positions] else values[, positions, drop = FALSE]
   dataset["feature_names"] <- list(dataset$feature_names[positions])
@@ -114,7 +118,11 @@ select_features <- function(dataset, positions) {
   dataset
 }
 
+feature_labels <- function(dataset) {
+  dataset$feature_names %||% dataset$feature_positions %||% seq_len(dataset$n_features)
+}
+
 # For a message. `chosen` is logical.
 list_features <- function(dataset, chosen) {
-  list_some(names_or_positions(dataset$feature_names, which(chosen)))
+  list_some(feature_labels(dataset)[chosen])
 }

@@ -25,7 +25,7 @@ plot_evidence <- function(fit) {
     ggplot2::scale_y_continuous(breaks = squeeze(breaks), labels = with_commas(breaks)) +
     ggplot2::labs(
       x = "Number of clusters, K", y = paste0("Log evidence, less that of K = ", chosen$k),
-      title = fit_title(fit), subtitle = sub("; ", ";\n", describe_evidence(models), fixed = TRUE),
+      title = fit_title(fit), subtitle = sub("; ", ";\n", describe_choice(fit)[1], fixed = TRUE),
       caption = paste0(
         "Bars span two standard errors each way.",
         if (!all(models$reliable)) " Open points are unreliable."

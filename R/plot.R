@@ -12,12 +12,13 @@ ggplot2::autoplot
 #'   dividing by depth. The block model shows its borders, and standardises all cells together.
 #' * `"supports"`: which samples and features are in which biclusters, and for SSLB with which sign.
 #' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
-#' * `"evidence"` (BBC1, BBC2): each K's log evidence less the chosen one's, with two standard
-#'   errors. The axis is linear near 0 and logarithmic further off.
+#' * `"tree"` (HBBC): the splits, each with its log Bayes factor and its number of features.
+#' * `"evidence"` (BBC1, BBC2, HBBC): each K's log evidence less the chosen one's, with two
+#'   standard errors. The axis is linear near 0 and logarithmic further off.
 #' * `"evidence"` or `"posterior"` (block model): the probability of each (K, G), or for
 #'   `engine = "vem"` its criterion.
-#' * `"trace"` (samplers): the chains, by the log probability of the data and the drawn labels. For
-#'   BBC2 that is given the drawn background. The block model adds K and G.
+#' * `"trace"` (samplers but HBBC): the chains, by the log probability of the data and the labels.
+#'   For BBC2 that is given the drawn background. The block model adds K and G.
 #'
 #' @param x,object A fit.
 #' @param type A string: one of the plots above.
@@ -56,6 +57,9 @@ own_plots <- function(fit) UseMethod("own_plots")
 
 #' @export
 own_plots.bicluster_fit <- function(fit) list(evidence = plot_evidence, trace = plot_trace)
+
+#' @export
+own_plots.hbbc_fit <- function(fit) list(tree = plot_tree, evidence = plot_evidence)
 
 #' @export
 own_plots.sslb_fit <- function(fit) list(path = plot_path)

@@ -87,11 +87,6 @@ sum_over_cells <- function(codes, levels, table) {
   sweep(as.matrix(cells %*% changes), 2, colSums(first), "+")
 }
 
-# The samples with no observed cell.
-unobserved_samples <- function(codes) {
-  which(tabulate(codes@i[is.na(codes@x)] + 1L, nrow(codes)) == ncol(codes))
-}
-
 # The cells of `codes`, by column: as the numbers that their levels stand for, or `labelled`.
 level_cells <- function(levels, codes, labelled) {
   rows <- c(as.matrix(codes)) + rep(first_level_rows(levels), each = nrow(codes))

@@ -49,7 +49,7 @@ text_levels <- function(x) {
 }
 
 number_levels <- function(dataset, group, stated) {
-  if (length(group) < dataset$n_features) dataset <- select_features(dataset, group)
+  dataset <- select_features(dataset, group)
   found <- cpp_distinct_numbers(dataset$values, dataset$n_samples, limits$levels + 1)
   if (all(found %in% 0:1)) {
     return(c(0, 1))
@@ -62,7 +62,7 @@ number_levels <- function(dataset, group, stated) {
     "{.arg {dataset$arg}} must hold {if (identical(stated, 'bernoulli')) 'binary' else
      'binary or categorical'} values for this model.",
     x = "It has {problem$what}, such as {signif(problem$example, 7)} in feature
-         {list_some(first_feature_with(dataset, problem$example, group))}.",
+         {list_some(first_feature_with(dataset, problem$example))}.",
     i = problem$fix
   ))
 }
@@ -70,7 +70,8 @@ number_levels <- function(dataset, group, stated) {
 # Why the distinct numbers `found` are not levels, or NULL.
 number_problem <- function(found, stated) {
   problem <- function(what, bad, fix) list(what = what, example = found[bad][1], fix = fix)
-  threshold <- "Binarize them first, as with {.code x > cutoff}, or use {.fn fit_sslb}."
+  threshold <- "Binarize them with {.fn binarize}, or use the family {.val gaussian} or
+                {.val poisson}."
   if (any(is.infinite(found))) {
     problem("infinite values", is.infinite(found), "Replace them with NA.")
   } else if (any(found != round(found))) {
@@ -93,14 +94,14 @@ number_problem <- function(found, stated) {
   }
 }
 
-first_feature_with <- function(dataset, value, positions) {
+first_feature_with <- function(dataset, value) {
   values <- dataset$values
   at <- if (is.list(values)) {
     Position(function(column) value %in% column, values)
   } else {
     which(Matrix::colSums(values == value, na.rm = TRUE) > 0)[1]
   }
-  if (is.null(dataset$feature_names)) positions[at] else dataset$feature_names[at]
+  feature_labels(dataset)[at]
 }
 
 check_level_counts <- function(n_levels, is_binary, dataset) {

@@ -61,7 +61,7 @@ as_numbers <- function(dataset) {
     values@Dimnames <- list(NULL, NULL)
     return(values)
   }
-  matrix(as.double(unlist(values, use.names = FALSE)), dataset$n_samples)
+  matrix(as.double(unlist(values, use.names = FALSE)), dataset$n_samples, dataset$n_features)
 }
 
 # Each sample's total over what the mean sample has in the same features. A sample with no count

@@ -67,16 +67,20 @@ impute_knn <- function(x, k = 10, assay = NULL, threads = getOption("bayesbiclus
 select_variable <- function(x, n, assay = NULL) {
   dataset <- as_dataset(x, assay)
   n <- check_whole(n)
-  features <- describe_features(dataset)
+  kept <- most_variable(dataset, describe_features(dataset), n)
+  if (n > dataset$n_features) {
+    tell("features", c(i = "There are only {count_of(dataset$n_features, 'feature')}; all stay."))
+  }
+  keep_features(x, dataset, kept)
+}
+
+most_variable <- function(dataset, features, n) {
   if (all(are_counts(features)) && max(features$max) >= most_implied_levels) {
     counts <- as_numbers(dataset)
     dataset$values <- log1p(counts / sample_depths(counts, features$mean))
     features <- describe_features(dataset)
   }
-  if (n > dataset$n_features) {
-    tell("features", c(i = "There are only {count_of(dataset$n_features, 'feature')}; all stay."))
-  }
-  keep_features(x, dataset, sort(utils::head(order(-features$variance), n)))
+  sort(utils::head(order(-features$variance), n))
 }
 
 #' @rdname filter_missing

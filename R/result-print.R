@@ -1,13 +1,13 @@
 #' Print and summarise a fit
 #'
 #' `print()` gives the size of the data, the choice of K and the size of each bicluster. `summary()`
-#' adds each bicluster's leading features, the [model_table()], and the [chain_table()] or the
-#' [confounders()].
+#' adds each bicluster's leading features, the [model_table()], and as they apply the
+#' [tree_splits()], the [chain_table()] and the [confounders()].
 #'
 #' @param x,object A fit.
 #' @param ... Ignored.
 #' @return `print()` returns the fit, invisibly. `summary()` returns a list of the data frames
-#'   `biclusters`, `models`, and `chains` or `confounders`, with a print method.
+#'   `biclusters`, `models`, `splits`, `chains` and `confounders`, with a print method.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 #' fit
@@ -23,6 +23,7 @@ summary.bicluster_fit <- function(object, ...) {
   structure(
     list(
       heading = fit_heading(object), biclusters = table, models = model_table(object),
+      splits = if (has_tree(object)) tree_splits(object),
       chains = if (was_sampled(object)) chain_table(object),
       confounders = if (has_factors(object)) confounders(object)
     ),
@@ -51,7 +52,8 @@ print.bicluster_fit <- function(x, ...) {
 print.bicluster_summary <- function(x, ...) {
   writeLines(x$heading)
   titles <- c(
-    biclusters = "Biclusters", confounders = "Confounders", models = "Candidates", chains = "Chains"
+    biclusters = "Biclusters", splits = "Splits", confounders = "Confounders",
+    models = "Candidates", chains = "Chains"
   )
   for (part in names(titles)) {
     if (NROW(x[[part]]) == 0) next

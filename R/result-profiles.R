@@ -1,82 +1,58 @@
-# The parameters of a categorical model: each cluster's probabilities of the features' levels.
+# The parameters of levels in a mixture (see result-mixture.R).
 #
 #   levels         one vector for each feature
-#   probabilities  a table by level (see prepare-codes.R), with a column for each cluster and a last
-#                  one for samples in none
+#   probabilities  a table by level (see prepare-codes.R)
 #   pooled         the same for all samples together
-#   prior          the prior weight of each column
-#   log_likelihood, df  of the data given the clusters
+#   recipe         if the data were binarized for the fit, how: see binarize_recipe()
 
-# Posterior means given the `labels`, with 0 for no cluster. A cluster's own distribution and the
-# background are mixed by `selection`, the features x clusters probabilities.
-estimate_profiles <- function(model, labels, selection, k) {
-  levels <- model$levels
+# nolint start: object_name_linter.
+
+#' @export
+estimate_set.bicluster_profiles <- function(set, data, groups, mixing) {
+  levels <- set$levels
   feature <- feature_of_rows(levels)
-  none <- ncol(selection) + 1L
-  counts <- cpp_count_levels(model$codes, model$n_levels, replace(labels, labels == 0, none), none)
-  posterior_mean <- function(counts) {
-    weights <- as.matrix(counts) + model$concentration
-    weights / sum_by_feature(weights, levels)[feature, , drop = FALSE]
-  }
-  # In BBC1 the null cluster has its own distribution for a marker.
-  is_bbc1 <- model$method == "bbc1"
-  own <- cbind(selection, if (is_bbc1 && none > 1) selection[, 1] else 0)
-  pooled <- drop(posterior_mean(rowSums(counts)))
-  shared <- 1 - own[feature, , drop = FALSE]
-  background <- if (is_bbc1) pooled else drop(posterior_mean(rowSums(shared * counts)))
-  probabilities <- (1 - shared) * posterior_mean(counts) + shared * background
-
-  is_own <- own[, colSums(counts) > 0, drop = FALSE] > 0.5
-  distributions <- rowSums(is_own) + (rowSums(!is_own) > 0)
-  structure(
-    list(
-      levels = levels, probabilities = probabilities, pooled = pooled,
-      prior = c(rep((1 - model$null_prior) / k, none - 1), model$null_prior),
-      log_likelihood = sum(counts * log(probabilities)),
-      df = sum((lengths(levels) - 1) * distributions)
-    ),
-    class = "bicluster_profiles"
-  )
+  counts <- cpp_count_levels(data, lengths(levels), groups, ncol(mixing$own))
+  shares <- function(weights) weights / sum_by_feature(weights, levels)[feature, , drop = FALSE]
+  totals <- as.matrix(rowSums(counts))
+  prior <- mixing$weight
+  # The core gives no level less weight than this.
+  if (mixing$is_centred) prior <- pmax(prior * drop(shares(totals)), 1 / 32, na.rm = TRUE)
+  posterior_mean <- function(statistics) shares(statistics[[1]] + prior)
+  probabilities <- mix_with_background(list(counts), posterior_mean, mixing, feature)
+  utils::modifyList(set, list(
+    probabilities = probabilities, pooled = drop(posterior_mean(list(totals))),
+    log_likelihood = sum(counts * log(probabilities)),
+    df = sum((lengths(levels) - 1) * n_distributions(mixing))
+  ))
 }
-
-cluster_profiles <- function(profiles) {
-  profiles$probabilities[, -ncol(profiles$probabilities), drop = FALSE]
-}
-
-# features x clusters: the Kullback-Leibler divergence of a cluster's levels from the pooled ones.
-profile_effects <- function(profiles) {
-  probabilities <- cluster_profiles(profiles)
-  terms <- probabilities * log(probabilities / profiles$pooled)
-  sum_by_feature(terms, profiles$levels)
-}
-
-reorder_profiles <- function(profiles, order) {
-  profiles$probabilities[, seq_along(order)] <- profiles$probabilities[, order]
-  profiles
-}
-
-# nolint start: object_name_linter. The generics are in result-predict.R.
 
 #' @export
 prepare_data.bicluster_profiles <- function(parameters, dataset, found) {
+  if (!is.null(parameters$recipe)) dataset <- apply_recipe(parameters$recipe, dataset, found)
   encode(dataset, parameters$levels, found)
 }
 
 #' @export
-predict_side.bicluster_profiles <- function(parameters, data, names) {
-  log_weights <- sum_over_cells(data, parameters$levels, log(parameters$probabilities))
-  probabilities <- softmax_rows(sweep(log_weights, 2, log(parameters$prior), "+"))
-  clusters <- seq_len(ncol(probabilities) - 1)
-  hard <- one_hot(max.col(probabilities, "first"), length(clusters))
-  new_side(hard, probabilities[, clusters, drop = FALSE], names)
+log_densities.bicluster_profiles <- function(parameters, data) {
+  sum_over_cells(data, parameters$levels, log(parameters$probabilities))
 }
 
 #' @export
-expected_values.bicluster_profiles <- function(parameters, samples) {
-  terms <- parameters$probabilities * level_values(parameters$levels)
-  means <- sum_by_feature(terms, parameters$levels)
-  tcrossprod(cbind(samples$prob, pmax(1 - rowSums(samples$prob), 0)), means)
+column_means.bicluster_profiles <- function(parameters) {
+  sum_by_feature(parameters$probabilities * level_values(parameters$levels), parameters$levels)
 }
+
+#' @export
+divergences.bicluster_profiles <- function(parameters) {
+  probabilities <- parameters$probabilities
+  sum_by_feature(probabilities * log(probabilities / parameters$pooled), parameters$levels)
+}
+
+#' @export
+predict_side.bicluster_profiles <- predict_mixture
+
+#' @export
+expected_values.bicluster_profiles <- expected_in_mixture
 
 #' @export
 data_values.bicluster_profiles <- function(parameters, data, samples, features, labelled = FALSE) {
@@ -87,7 +63,7 @@ data_values.bicluster_profiles <- function(parameters, data, samples, features, 
 coefficients_of.bicluster_profiles <- function(parameters, features) {
   feature_names <- names(features$clusters)
   levels <- parameters$levels
-  result <- cluster_profiles(parameters)
+  result <- without_last_column(parameters$probabilities)
   colnames(result) <- colnames(features$hard)
   if (all(lengths(levels) == 2)) {
     return(`rownames<-`(result[first_level_rows(levels) + 1, , drop = FALSE], feature_names))

@@ -23,9 +23,13 @@ check_candidates <- function(k, dataset, arg = "k", item = "sample") {
   k
 }
 
-largest_searched_k <- function(n_samples) min(n_samples, max(10, n_samples %/% 20), 50)
+largest_searched_k <- function(n_samples, guess = NULL) {
+  min(n_samples, max(min(max(10, n_samples %/% 20), 50), 2 * guess), limits$clusters)
+}
 
-first_candidates <- function(k_max) unique(pmin(c(1, 2, 4, 8), k_max))
+first_candidates <- function(k_max, guess = NULL) {
+  unique(pmin(if (is.null(guess)) c(1, 2, 4, 8) else pmax(c(1, guess + -1:1), 1), k_max))
+}
 
 # Halves the gaps on either side of the best K so far. Above the largest it doubles, or takes one
 # step if that K already has clusters to spare. Empty when the best K's neighbours are known.

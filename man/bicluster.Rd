@@ -10,7 +10,7 @@ bicluster(x, method = "auto", ..., family = NULL, assay = NULL)
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 object.}
 
-\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"lbm"} or \code{"sslb"}.}
+\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"lbm"} or \code{"sslb"}.}
 
 \item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
 
@@ -22,9 +22,24 @@ object.}
 The fitter's fit.
 }
 \description{
-Binary data go to \code{\link[=fit_bbc1]{fit_bbc1()}}, data with a few more levels to \code{\link[=fit_bbc2]{fit_bbc2()}}, and measurements and
-counts to \code{\link[=fit_sslb]{fit_sslb()}}. Whole numbers are counts if they take more than 10 values. A message says
-what was chosen.
+Picks a method and a preparation from the data, and says in a message what it chose.
+}
+\details{
+\tabular{lll}{
+   Data \tab Recognised by \tab Method \cr
+   binary \tab two levels \tab \code{\link[=fit_bbc1]{fit_bbc1()}} \cr
+   genotypes \tab 100 or more features of 0, 1, 2, near Hardy-Weinberg proportions \tab \code{\link[=fit_hbbc]{fit_hbbc()}} \cr
+   levels \tab text, factors, or up to 10 distinct whole numbers \tab \code{\link[=fit_bbc2]{fit_bbc2()}} \cr
+   single-cell counts \tab 500 or more features, half the cells zero \tab \code{\link[=binarize]{binarize()}}, \code{\link[=fit_bbc1]{fit_bbc1()}} \cr
+   other counts, measurements \tab  \tab \code{\link[=fit_sslb]{fit_sslb()}} \cr
+   mixed \tab levels beside numbers \tab \code{\link[=fit_bbc2]{fit_bbc2()}} \cr
+}
+
+
+Genotypes go to \code{\link[=fit_bbc2]{fit_bbc2()}}, and single-cell counts to \code{\link[=fit_sslb]{fit_sslb()}}, if \code{family} is given or an
+argument that only those take, such as \code{k} or \code{k_max}. Single-cell counts are also binarized for
+the methods \code{"bbc1"}, \code{"bbc2"} and \code{"hbbc"}, unless \code{family} is given. The fit then has all
+features, but can select only the most variable, and \code{predict()} takes raw counts.
 }
 \examples{
 fit <- bicluster(house_votes[-1], k = 2, seed = 1)

@@ -41,12 +41,13 @@ the caption then says. Numbers are standardised by feature, counts on a log scal
 dividing by depth. The block model shows its borders, and standardises all cells together.
 \item \code{"supports"}: which samples and features are in which biclusters, and for SSLB with which sign.
 \item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
-\item \code{"evidence"} (BBC1, BBC2): each K's log evidence less the chosen one's, with two standard
-errors. The axis is linear near 0 and logarithmic further off.
+\item \code{"tree"} (HBBC): the splits, each with its log Bayes factor and its number of features.
+\item \code{"evidence"} (BBC1, BBC2, HBBC): each K's log evidence less the chosen one's, with two
+standard errors. The axis is linear near 0 and logarithmic further off.
 \item \code{"evidence"} or \code{"posterior"} (block model): the probability of each (K, G), or for
 \code{engine = "vem"} its criterion.
-\item \code{"trace"} (samplers): the chains, by the log probability of the data and the drawn labels. For
-BBC2 that is given the drawn background. The block model adds K and G.
+\item \code{"trace"} (samplers but HBBC): the chains, by the log probability of the data and the labels.
+For BBC2 that is given the drawn background. The block model adds K and G.
 }
 }
 \examples{

@@ -16,12 +16,12 @@
 }
 \value{
 \code{print()} returns the fit, invisibly. \code{summary()} returns a list of the data frames
-\code{biclusters}, \code{models}, and \code{chains} or \code{confounders}, with a print method.
+\code{biclusters}, \code{models}, \code{splits}, \code{chains} and \code{confounders}, with a print method.
 }
 \description{
 \code{print()} gives the size of the data, the choice of K and the size of each bicluster. \code{summary()}
-adds each bicluster's leading features, the \code{\link[=model_table]{model_table()}}, and the \code{\link[=chain_table]{chain_table()}} or the
-\code{\link[=confounders]{confounders()}}.
+adds each bicluster's leading features, the \code{\link[=model_table]{model_table()}}, and as they apply the
+\code{\link[=tree_splits]{tree_splits()}}, the \code{\link[=chain_table]{chain_table()}} and the \code{\link[=confounders]{confounders()}}.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)

@@ -34,6 +34,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_bbc_improve
+Rcpp::List cpp_bbc_improve(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_bbc_improve(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bbc_improve(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_bbc_chains
 Rcpp::List cpp_bbc_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_bbc_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -194,6 +206,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_cell_uniforms
+Rcpp::NumericVector cpp_cell_uniforms(SEXP values, std::size_t n_rows, const std::vector<std::size_t>& features);
+RcppExport SEXP _bayesbiclust_cpp_cell_uniforms(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP featuresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<std::size_t>& >::type features(featuresSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cell_uniforms(values, n_rows, features));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_impute_knn
 std::vector<double> cpp_impute_knn(SEXP values, std::size_t n_rows, int k, std::size_t threads);
 RcppExport SEXP _bayesbiclust_cpp_impute_knn(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
@@ -323,6 +347,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_views", (DL_FUNC) &_bayesbiclust_cpp_bbc_views, 2},
     {"_bayesbiclust_cpp_bbc_starts", (DL_FUNC) &_bayesbiclust_cpp_bbc_starts, 3},
+    {"_bayesbiclust_cpp_bbc_improve", (DL_FUNC) &_bayesbiclust_cpp_bbc_improve, 3},
     {"_bayesbiclust_cpp_bbc_chains", (DL_FUNC) &_bayesbiclust_cpp_bbc_chains, 3},
     {"_bayesbiclust_cpp_distinct_numbers", (DL_FUNC) &_bayesbiclust_cpp_distinct_numbers, 3},
     {"_bayesbiclust_cpp_encode", (DL_FUNC) &_bayesbiclust_cpp_encode, 4},
@@ -337,6 +362,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_lbm_log_posterior", (DL_FUNC) &_bayesbiclust_cpp_lbm_log_posterior, 2},
     {"_bayesbiclust_cpp_lbm_profiles", (DL_FUNC) &_bayesbiclust_cpp_lbm_profiles, 3},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
+    {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},

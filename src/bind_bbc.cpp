@@ -16,7 +16,7 @@ using bind::size_at;
 
 namespace {
 
-enum Purpose : std::uint64_t { kViews, kStart, kChain };
+enum Purpose : std::uint64_t { kViews, kStart, kChain, kImprove };
 
 struct Task {
   std::size_t k;
@@ -27,13 +27,14 @@ struct Task {
 
 bbc::Start to_start(const Rcpp::List& start) {
   const std::size_t k = size_at(start, "k");
-  return {k, bind::to_labels(start["labels"], k)};
+  return {k, bind::to_labels(start["labels"], k), start["weights"], start["log_joint"]};
 }
 
 Task to_task(const Rcpp::List& task) {
   Task result{size_at(task, "k"), size_at(task, "chain"), {}, {}};
   if (!task.containsElementNamed("labels")) return result;
   result.start = to_start(task);
+  if (!task.containsElementNamed("neighbours")) return result;
   for (const Rcpp::List other : Rcpp::List(task["neighbours"])) {
     result.neighbours.push_back(to_start(other));
   }
@@ -51,7 +52,7 @@ Rcpp::List run_tasks(const Rcpp::List& tasks, const Rcpp::List& r_model, const R
       tasks, run, to_task,
       [&](const Task& task, Monitor& monitor) {
         Random random({seed, purpose, task.k, task.chain});
-        return std::pair(Task{task.k, task.chain, {}, {}},
+        return std::pair(Task{task.k, task.chain, {task.k, {}, task.start.weights}, {}},
                          work(model, views, task, random, monitor));
       },
       [&](const auto& done) { return pack(done.first, done.second); });
@@ -59,7 +60,9 @@ Rcpp::List run_tasks(const Rcpp::List& tasks, const Rcpp::List& r_model, const R
 
 Rcpp::List pack_start(const Task& task, const bbc::Start& start) {
   return Rcpp::List::create(Rcpp::_["k"] = task.k, Rcpp::_["chain"] = task.chain,
-                            Rcpp::_["labels"] = bind::from_labels(start.labels, task.k));
+                            Rcpp::_["labels"] = bind::from_labels(start.labels, task.k),
+                            Rcpp::_["weights"] = start.weights,
+                            Rcpp::_["log_joint"] = start.log_joint);
 }
 
 Rcpp::List pack_chain(const Task& task, const bbc::ChainResult& chain) {
@@ -73,7 +76,7 @@ Rcpp::List pack_chain(const Task& task, const bbc::ChainResult& chain) {
       _["variance"] = chain.log_evidence.variance, _["reliable"] = chain.reliable,
       _["samples"] = bind::from_matrix(chain.sample_probabilities),
       _["features"] = bind::from_matrix(chain.feature_probabilities), _["draws"] = draws,
-      _["trace"] = chain.log_trace);
+      _["trace"] = chain.log_trace, _["weights"] = task.start.weights);
 }
 
 }  // namespace
@@ -95,16 +98,24 @@ Rcpp::List cpp_bbc_starts(const Rcpp::List& tasks, const Rcpp::List& model, cons
 }
 
 // [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_bbc_improve(const Rcpp::List& tasks, const Rcpp::List& model,
+                           const Rcpp::List& run) {
+  const auto work = [](const bbc::Model& core, const std::vector<bbc::View>& views,
+                       const Task& task, Random& random, Monitor& monitor) {
+    return bbc::improve_start(core, views, task.start, task.neighbours, random, monitor);
+  };
+  return run_tasks(tasks, model, run, kImprove, work, pack_start);
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_bbc_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
   const Rcpp::List sampler = model["sampler"];
   const bbc::ChainOptions options{size_at(sampler, "sweeps"), size_at(sampler, "burn_in"),
                                   size_at(sampler, "thin"),
                                   Rcpp::as<std::string>(sampler["evidence"]) == "frequency"};
-  const auto work = [&](const bbc::Model& core, const std::vector<bbc::View>& views,
+  const auto work = [&](const bbc::Model& core, const std::vector<bbc::View>& /*views*/,
                         const Task& task, Random& random, Monitor& monitor) {
-    const bbc::Start start =
-        bbc::improve_start(core, views, task.start, task.neighbours, random, monitor);
-    return bbc::run_chain(core, task.k, start.labels, options, random, monitor);
+    return bbc::run_chain(core, task.start, options, random, monitor);
   };
   return run_tasks(tasks, model, run, kChain, work, pack_chain);
 }

@@ -1,28 +1,49 @@
-// BBC1's and BBC2's model, from the list that R's bbc_model() makes.
+// BBC1's and BBC2's model, from the list that R's bbc_core() makes.
 #pragma once
 
 #include <Rcpp.h>
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "bbc/model.h"
+#include "bind_columns.h"
 #include "bind_convert.h"
 
 namespace bayesbiclust::bind {
 
+inline NumberRows to_number_rows(const Rcpp::List& set) {
+  auto sizes = Rcpp::as<std::vector<double>>(set["sizes"]);
+  const Columns columns(set["values"], sizes.size());
+  const auto read = [&](std::size_t j, const NumberRows::Visit& visit) {
+    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+    columns.for_stored(j, visit);
+  };
+  return {std::move(sizes), columns.size(), read};
+}
+
 inline bbc::Model to_bbc_model(const Rcpp::List& model) {
-  const Rcpp::IntegerVector n_levels = model["n_levels"];
-  CategoricalData data = to_categorical(model["codes"], n_levels);
-  DirichletCategorical family(model["concentration"], {n_levels.begin(), n_levels.end()},
-                              data.n_samples());
   const bool markers = Rcpp::as<std::string>(model["method"]) == "bbc1";
-  return {markers ? bbc::Selection::kMarkers : bbc::Selection::kPatterns,
-          std::move(data),
-          std::move(family),
-          Rcpp::as<std::vector<double>>(model["feature_prior"]),
-          model["null_prior"],
-          find_kernels(Rcpp::as<std::string>(model["kernels"]))};
+  bbc::Model result{markers ? bbc::Selection::kMarkers : bbc::Selection::kPatterns,
+                    size_at(model, "n_samples"),
+                    {},
+                    model["null_prior"],
+                    std::nullopt,
+                    model["log_reference"],
+                    find_kernels(Rcpp::as<std::string>(model["kernels"]))};
+  SEXP concentration = model["concentration"];
+  if (concentration != R_NilValue) result.concentration = Rcpp::as<double>(concentration);
+  for (const Rcpp::List set : Rcpp::List(model["sets"])) {
+    const auto family = Rcpp::as<std::string>(set["family"]);
+    auto prior = Rcpp::as<std::vector<double>>(set["feature_prior"]);
+    result.sets.push_back(
+        family == "categorical"
+            ? bbc::make_level_set(to_categorical(set["values"], set["n_levels"]), std::move(prior),
+                                  result.concentration)
+            : bbc::make_number_set(to_number_rows(set), std::move(prior), family == "poisson"));
+  }
+  return result;
 }
 
 }  // namespace bayesbiclust::bind

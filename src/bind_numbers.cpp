@@ -3,11 +3,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 #include "bind_columns.h"
 #include "bind_convert.h"
 #include "core/neighbours.h"
+#include "core/random.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 using bind::Columns;
@@ -48,6 +50,32 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
   Rcpp::colnames(result) =
       Rcpp::CharacterVector{"n", "min", "max", "mean", "variance", "whole", "nonzero"};
   return result;
+}
+
+// A uniform number for each stored cell. A sample's numbers depend on its own cells alone, so it
+// gets the same ones whichever samples it comes with. `features` identifies the columns.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_cell_uniforms(SEXP values, std::size_t n_rows,
+                                      const std::vector<std::size_t>& features) {
+  const Columns columns(values, n_rows);
+  std::vector<std::uint64_t> keys(n_rows);
+  R_xlen_t n_stored = 0;
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    columns.for_stored(j, [&](std::size_t row, double value) {
+      ++n_stored;
+      if (!(value > 0)) return;
+      keys[row] =
+          mix(mix(keys[row], features.at(j)), static_cast<std::uint64_t>(std::min(value, 1e18)));
+    });
+  }
+  Rcpp::NumericVector uniforms(n_stored);
+  R_xlen_t next = 0;
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    columns.for_stored(j, [&](std::size_t row, double /*value*/) {
+      uniforms[next++] = Random({keys[row], features[j]}).uniform();
+    });
+  }
+  return uniforms;
 }
 
 // A value for each missing cell, by column: see impute_from_neighbours().

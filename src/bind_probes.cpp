@@ -20,19 +20,19 @@ Rcpp::List probe_bbc_state(const Rcpp::List& model, std::size_t k, const Rcpp::L
   const bbc::Model core = bind::to_bbc_model(model);
   Monitor monitor(bind::poll_r(R_NilValue));
   Random random({k});
-  const auto clustering = bbc::make_clustering(core, k, monitor);
+  bbc::Clustering clustering(core, core.first_weights(), k, k, monitor);
   for (R_xlen_t step = 0; step < path.size(); ++step) {
-    clustering->assign(bind::to_labels(path[step], k));
-    if (step + 1 < path.size()) clustering->redraw(random, bbc::Effort::kThorough);
-    clustering->sync();
+    clustering.assign(bind::to_labels(path[step], k));
+    if (step + 1 < path.size()) clustering.redraw(random, bbc::Effort::kThorough);
+    clustering.sync();
   }
-  Matrix log_weights(core.data.n_samples(), clustering->partition().n_labels());
+  Matrix log_weights(core.n_samples, clustering.partition().n_labels());
   for (std::size_t i = 0; i < log_weights.rows(); ++i) {
-    std::copy_n(clustering->log_weights(i).begin(), log_weights.cols(), log_weights.row(i));
+    std::copy_n(clustering.log_weights(i).begin(), log_weights.cols(), log_weights.row(i));
   }
-  const LogEstimate joint = clustering->log_joint(bbc::Effort::kThorough);
+  const LogEstimate joint = clustering.log_joint(bbc::Effort::kThorough);
   return Rcpp::List::create(Rcpp::_["log_weights"] = bind::from_matrix(log_weights),
-                            Rcpp::_["auxiliary"] = clustering->auxiliary(),
+                            Rcpp::_["auxiliary"] = clustering.auxiliary(),
                             Rcpp::_["log_joint"] = joint.value,
                             Rcpp::_["variance"] = joint.variance);
 }
@@ -45,14 +45,14 @@ Rcpp::IntegerMatrix probe_bbc_split_merge(const Rcpp::List& model, std::size_t k
   const bbc::Model core = bind::to_bbc_model(model);
   Monitor monitor(bind::poll_r(R_NilValue));
   Random random({k});
-  const auto clustering = bbc::make_clustering(core, k, monitor);
-  clustering->assign(bind::to_labels(start, k));
-  const bbc::FreeSamples movable(core.data.n_samples(), bind::to_labels(free, kNoLabel));
+  bbc::Clustering clustering(core, core.first_weights(), k, k, monitor);
+  clustering.assign(bind::to_labels(start, k));
+  const bbc::FreeSamples movable(core.n_samples, bind::to_labels(free, kNoLabel));
   Rcpp::IntegerMatrix draws(static_cast<int>(start.size()), n_draws);
   for (int draw = 0; draw < n_draws; ++draw) {
-    clustering->redraw(random, bbc::Effort::kThorough);
-    for (int again = 0; again < 5; ++again) bbc::SplitMerge(*clustering, movable, random).attempt();
-    draws.column(draw) = bind::from_labels(clustering->partition().labels(), k);
+    clustering.redraw(random, bbc::Effort::kThorough);
+    for (int again = 0; again < 5; ++again) bbc::SplitMerge(clustering, movable, random).attempt();
+    draws.column(draw) = bind::from_labels(clustering.partition().labels(), k);
   }
   return draws;
 }

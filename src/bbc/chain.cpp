@@ -19,16 +19,16 @@ constexpr double kLeastVisits = 10;
 
 // With one label there is one partition, and the features' prior is also their posterior.
 ChainResult only_partition(const Model& model, Clustering& clustering) {
-  const std::size_t n_samples = model.data.n_samples();
+  const std::size_t n_samples = model.n_samples;
   ChainResult result;
   result.map = clustering.partition().labels();
   result.log_evidence = clustering.log_joint(Effort::kThorough);
   result.map_log_joint = result.log_evidence.value;
   result.sample_probabilities = Matrix(n_samples, 1);
   std::fill_n(result.sample_probabilities.row(0), n_samples, 1.0);
-  result.feature_probabilities = Matrix(1, model.data.n_features());
-  std::copy(model.feature_prior.begin(), model.feature_prior.end(),
-            result.feature_probabilities.row(0));
+  const std::vector<double> prior = model.feature_prior();
+  result.feature_probabilities = Matrix(1, prior.size());
+  std::copy(prior.begin(), prior.end(), result.feature_probabilities.row(0));
   result.draws.resize(n_samples);
   return result;
 }
@@ -75,34 +75,35 @@ Ordinate ordinate_of(std::size_t draw, const Draws& draws, Clustering& clusterin
 
 }  // namespace
 
-ChainResult run_chain(const Model& model, std::size_t n_clusters, const Labels& start,
-                      const ChainOptions& options, Random& random, Monitor& monitor) {
-  const auto clustering = make_clustering(model, n_clusters, monitor);
-  clustering->assign(start);
-  if (clustering->partition().n_labels() == 1) {
+ChainResult run_chain(const Model& model, const Start& start, const ChainOptions& options,
+                      Random& random, Monitor& monitor) {
+  const std::size_t n_clusters = start.n_clusters;
+  Clustering clustering(model, start.weights, n_clusters, n_clusters, monitor);
+  clustering.assign(start.labels);
+  if (clustering.partition().n_labels() == 1) {
     monitor.advance(options.sweeps);
-    return only_partition(model, *clustering);
+    return only_partition(model, clustering);
   }
   ChainResult result;
-  const Draws draws = sample(*clustering, options, random, result);
+  const Draws draws = sample(clustering, options, random, result);
 
   // A draw, not the MAP: that may lie where the chain never goes.
   const std::size_t mode = draws.ranked().front();
   const Labels reference = draws.labels(mode);
   const Ordinate ordinate =
-      ordinate_of(mode, draws, *clustering, result.sample_probabilities, options, random);
-  clustering->assign(reference);
-  const LogEstimate joint = clustering->log_joint(Effort::kThorough);
+      ordinate_of(mode, draws, clustering, result.sample_probabilities, options, random);
+  clustering.assign(reference);
+  const LogEstimate joint = clustering.log_joint(Effort::kThorough);
   result.log_evidence = {
       joint.value + log_multiplicity(reference, n_clusters) - ordinate.estimate.value,
       joint.variance + ordinate.estimate.variance};
   result.reliable = ordinate.reliable;
 
-  result.map = search_map(*clustering, start, draws, result.sample_probabilities);
-  const Partition& partition = clustering->partition();
+  result.map = search_map(clustering, start.labels, draws, result.sample_probabilities);
+  const Partition& partition = clustering.partition();
   result.map_log_joint = partition.hash(result.map) == partition.hash(reference)
                              ? joint.value
-                             : clustering->log_joint(Effort::kThorough).value;
+                             : clustering.log_joint(Effort::kThorough).value;
   return result;
 }
 

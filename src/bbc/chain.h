@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bbc/model.h"
+#include "bbc/start_search.h"
 #include "core/log_mean.h"
 #include "core/matrix.h"
 #include "core/monitor.h"
@@ -34,7 +35,7 @@ struct ChainResult {
 };
 
 // Advances `monitor` by one step a sweep.
-ChainResult run_chain(const Model& model, std::size_t n_clusters, const Labels& start,
-                      const ChainOptions& options, Random& random, Monitor& monitor);
+ChainResult run_chain(const Model& model, const Start& start, const ChainOptions& options,
+                      Random& random, Monitor& monitor);
 
 }  // namespace bayesbiclust::bbc

@@ -1,29 +1,36 @@
 #include "bbc/clustering.h"
 
+#include <algorithm>
 #include <cmath>
 
-#include "core/kernels.h"
+#include "core/peak.h"
 
 namespace bayesbiclust::bbc {
 
-Clustering::Clustering(std::size_t n_samples, std::size_t n_clusters, double null_prior,
-                       Monitor& monitor)
-    : partition_(n_samples, n_clusters, null_prior > 0),
+Clustering::Clustering(const Model& model, const Weights& weights, std::size_t n_clusters,
+                       std::size_t capacity, Monitor& monitor)
+    : model_(model),
+      weights_(weights),
+      n_clusters_(n_clusters),
+      partition_(model.n_samples, capacity, model.null_prior > 0),
       monitor_(monitor),
-      log_label_prior_(n_clusters, std::log((1 - null_prior) / static_cast<double>(n_clusters))),
+      log_label_prior_(capacity,
+                       std::log((1 - model.null_prior) / static_cast<double>(n_clusters))),
       log_weights_(padded_width(partition_.n_labels())),
-      stale_(partition_.n_labels(), true) {
-  if (partition_.has_null()) log_label_prior_.push_back(std::log(null_prior));
+      work_(log_weights_.size()) {
+  if (partition_.has_null()) log_label_prior_.push_back(std::log(model.null_prior));
+  for (std::size_t s = 0; s < model.sets.size(); ++s) {
+    const Spread spread = model.spread(weights.at(s), n_clusters);
+    parts_.push_back(
+        model.sets[s]->make_part(model.selection, spread, {partition_, model.kernels, monitor}));
+  }
 }
 
 void Clustering::place(std::size_t sample, std::size_t label) {
   const std::size_t from = partition_.label(sample);
   if (from == label) return;
-  move(sample, from, label);
+  for (const auto& part : parts_) part->move(sample, from, label);
   partition_.place(sample, label);
-  if (from != kNoLabel) stale_[from] = true;
-  if (label != kNoLabel) stale_[label] = true;
-  any_stale_ = true;
 }
 
 void Clustering::assign(const Labels& labels) {
@@ -41,23 +48,39 @@ void Clustering::swap_labels(std::size_t a, std::size_t b) {
   assign(labels);
 }
 
-void Clustering::sync() {
-  if (!any_stale_) return;
-  for (std::size_t label = 0; label < stale_.size(); ++label) {
-    if (stale_[label]) tabulate(label);
-    stale_[label] = false;
+void Clustering::set_weights(const Weights& weights) {
+  weights_ = weights;
+  for (std::size_t s = 0; s < parts_.size(); ++s) {
+    parts_[s]->set_spread(model_.spread(weights[s], n_clusters_));
   }
-  any_stale_ = false;
 }
 
-void Clustering::mark_all_stale() {
-  stale_.assign(stale_.size(), true);
-  any_stale_ = true;
+// A prior that outweighs half a cluster would let clusters differ by less than their noise.
+void Clustering::learn_weights() {
+  if (model_.concentration) return;
+  const auto cluster_size =
+      static_cast<double>(model_.n_samples) / static_cast<double>(model_.n_groups(n_clusters_));
+  const double most = std::max(cluster_size / 2, model_.first_weights().front());
+  Weights learned;
+  for (std::size_t s = 0; s < parts_.size(); ++s) {
+    const auto score = [&](double doublings) {
+      monitor_.check();
+      parts_[s]->set_spread(model_.spread(std::exp2(doublings), n_clusters_));
+      return parts_[s]->log_marginal(Effort::kQuick).value;
+    };
+    learned.push_back(
+        std::exp2(find_peak(score, std::log2(weights_[s]),
+                            std::log2(model_.sets[s]->least_weight()), std::log2(most))));
+  }
+  set_weights(learned);
 }
 
 const std::vector<double>& Clustering::log_weights(std::size_t sample) {
-  log_predictive(sample, log_weights_.data());
-  for (std::size_t k = 0; k < log_label_prior_.size(); ++k) log_weights_[k] += log_label_prior_[k];
+  std::copy(log_label_prior_.begin(), log_label_prior_.end(), log_weights_.begin());
+  for (const auto& part : parts_) {
+    part->log_predictive(sample, work_.data());
+    for (std::size_t k = 0; k < log_label_prior_.size(); ++k) log_weights_[k] += work_[k];
+  }
   return log_weights_;
 }
 
@@ -72,15 +95,73 @@ double Clustering::log_prior() const {
 double Clustering::log_conditional() {
   sync();
   double sum = log_prior();
-  for (std::size_t label = 0; label < partition_.n_labels(); ++label) sum += log_cells(label);
+  for (const auto& part : parts_) {
+    for (std::size_t k = 0; k < partition_.n_labels(); ++k) sum += part->log_cells(k);
+  }
   return sum;
 }
 
 LogEstimate Clustering::log_joint(Effort effort) {
   monitor_.check();
-  LogEstimate result = log_marginal(effort);
-  result.value += log_prior();
-  return result;
+  LogEstimate sum{model_.log_reference + log_prior(), 0};
+  for (const auto& part : parts_) {
+    const LogEstimate term = part->log_marginal(effort);
+    sum.value += term.value;
+    sum.variance += term.variance;
+  }
+  return sum;
+}
+
+void Clustering::redraw(Random& random, Effort effort) {
+  for (const auto& part : parts_) part->redraw(random, effort);
+}
+
+bool Clustering::can_collapse() const {
+  return std::all_of(parts_.begin(), parts_.end(),
+                     [](const auto& part) { return part->can_collapse(); });
+}
+
+void Clustering::draw_afresh(Random& random) {
+  for (const auto& part : parts_) part->draw_afresh(random);
+}
+
+Clustering::Auxiliary Clustering::auxiliary() const {
+  Auxiliary all;
+  for (const auto& part : parts_) all.push_back(part->auxiliary());
+  return all;
+}
+
+void Clustering::restore(const Auxiliary& auxiliary) {
+  for (std::size_t s = 0; s < parts_.size(); ++s) parts_[s]->restore(auxiliary[s]);
+}
+
+double Clustering::log_trace() {
+  double sum = model_.log_reference + log_prior();
+  for (const auto& part : parts_) sum += part->log_trace();
+  return sum;
+}
+
+Matrix Clustering::new_selection_totals() const {
+  return {model_.selection == Selection::kMarkers ? 1 : partition_.n_clusters(),
+          model_.feature_prior().size()};
+}
+
+void Clustering::add_selection(const Labels& names, Matrix& totals) {
+  std::size_t first_column = 0;
+  for (std::size_t s = 0; s < parts_.size(); ++s) {
+    parts_[s]->add_selection(names, totals, first_column);
+    first_column += model_.sets[s]->feature_prior().size();
+  }
+}
+
+Costs Clustering::costs() const {
+  Costs sum{static_cast<double>(model_.n_samples * (50 + 20 * partition_.n_labels())), 0};
+  for (const auto& part : parts_) {
+    const Costs term = part->costs();
+    sum.sweep += term.sweep;
+    sum.score += term.score;
+  }
+  return sum;
 }
 
 }  // namespace bayesbiclust::bbc

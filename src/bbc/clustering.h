@@ -1,37 +1,28 @@
 // The samples' labels C under the prior of equation 1, with what it takes to score them.
 //
-// The sampler, the search for starts and the evidence know a model through this class alone.
-// A model has auxiliary variables A, given which the clusters are independent and a sample's
-// weights are cheap.
+// The sampler, the search for starts and the evidence know a model through this class alone. It
+// has a Part for each family, and A is the auxiliary variables of them all.
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <vector>
 
-#include "core/log_mean.h"
-#include "core/matrix.h"
-#include "core/monitor.h"
-#include "core/partition.h"
-#include "core/random.h"
+#include "bbc/model.h"
+#include "bbc/part.h"
 
 namespace bayesbiclust::bbc {
 
-// For operations that can trade time for accuracy, or for better mixing.
-enum class Effort { kQuick, kThorough };
-
-// Rough costs in nanoseconds, from the data's size alone. They share out optional work, so that
-// results do not depend on a clock.
-struct Costs {
-  double sweep;
-  double score;
-};
-
 class Clustering {
  public:
-  using Auxiliary = std::vector<double>;
+  using Auxiliary = std::vector<std::vector<double>>;
 
-  Clustering(std::size_t n_samples, std::size_t n_clusters, double null_prior, Monitor& monitor);
-  virtual ~Clustering() = default;
+  // The priors are those for `n_clusters`, and there are labels for `capacity` clusters. All
+  // samples start unplaced. `model` and `monitor` must outlive this object.
+  Clustering(const Model& model, const Weights& weights, std::size_t n_clusters,
+             std::size_t capacity, Monitor& monitor);
+  Clustering(const Clustering&) = delete;  // the parts refer to the partition
+  Clustering& operator=(const Clustering&) = delete;
 
   const Partition& partition() const { return partition_; }
   Monitor& monitor() const { return monitor_; }
@@ -41,8 +32,15 @@ class Clustering {
   void assign(const Labels& labels);
   void swap_labels(std::size_t a, std::size_t b);
 
+  const Weights& weights() const { return weights_; }
+  void set_weights(const Weights& weights);
+  // Moves the weights to a maximum of P(Y | C), unless the model fixes them.
+  void learn_weights();
+
   // Brings the tables behind log_weights() up to date with the labels.
-  void sync();
+  void sync() {
+    for (const auto& part : parts_) part->sync();
+  }
 
   // log P(C_i = k, Y_i | A, the other samples) for each label k, up to a constant, as of the last
   // sync(). The result is valid until the next call.
@@ -56,47 +54,39 @@ class Clustering {
   LogEstimate log_joint(Effort effort);
 
   // A step that leaves P(A | Y, C) invariant. All samples must be placed.
-  virtual void redraw(Random& random, Effort effort) = 0;
+  void redraw(Random& random, Effort effort);
 
   // Whether log_joint() is exact for any labels, and draw_afresh() may be called.
-  virtual bool can_collapse() const = 0;
+  bool can_collapse() const;
   // Draws from P(A | Y, C), whatever A was.
-  virtual void draw_afresh(Random& random) = 0;
+  void draw_afresh(Random& random);
 
-  virtual const Auxiliary& auxiliary() const = 0;
-  virtual void restore(const Auxiliary& auxiliary) = 0;
+  Auxiliary auxiliary() const;
+  void restore(const Auxiliary& auxiliary);
 
-  // A value to follow the chain by, just after redraw(): log P(Y, C) or log P(Y, C | A).
-  virtual double log_trace() = 0;
+  // A value to follow the chain by, just after redraw(): log P(Y, C), for BBC2 given the
+  // background.
+  double log_trace();
 
   // Zeros to add up selection probabilities in: clusters x features, or one row for all clusters.
-  virtual Matrix new_selection_totals() const = 0;
-  // Adds P(S = 1 | Y, C, A) just after redraw(), with cluster k in row names[k].
-  virtual void add_selection(const Labels& names, Matrix& totals) = 0;
+  Matrix new_selection_totals() const;
+  // Adds P(S = 1 | Y, C, the background) just after redraw(), with cluster k in row names[k].
+  void add_selection(const Labels& names, Matrix& totals);
 
-  virtual Costs costs() const = 0;
-
- protected:
-  double log_prior() const;
-  // For a change of A.
-  void mark_all_stale();
+  Costs costs() const;
 
  private:
-  virtual void move(std::size_t sample, std::size_t from, std::size_t to) = 0;
-  virtual void tabulate(std::size_t label) = 0;
-  // `out` has a padded width.
-  virtual void log_predictive(std::size_t sample, double* out) const = 0;
-  // A label's term of log P(Y | C, A), after sync().
-  virtual double log_cells(std::size_t label) const = 0;
-  // log P(Y | C).
-  virtual LogEstimate log_marginal(Effort effort) = 0;
+  double log_prior() const;
 
+  const Model& model_;
+  Weights weights_;
+  std::size_t n_clusters_;
   Partition partition_;
   Monitor& monitor_;
+  std::vector<std::unique_ptr<Part>> parts_;
   std::vector<double> log_label_prior_;
   std::vector<double> log_weights_;
-  std::vector<bool> stale_;
-  bool any_stale_ = true;
+  std::vector<double> work_;
 };
 
 }  // namespace bayesbiclust::bbc

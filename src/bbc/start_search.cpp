@@ -15,12 +15,28 @@ class Search {
   Search(const Model& model, const std::vector<View>& views, std::size_t k, std::size_t capacity,
          Random& random, Monitor& monitor)
       : k_(k),
-        clustering_(make_clustering(model, capacity, monitor)),
-        moves_(model, views, *clustering_, random),
-        best_(*clustering_) {}
+        clustering_(model, model.first_weights(), k, capacity, monitor),
+        moves_(model, views, clustering_, random),
+        best_(clustering_) {}
 
-  // Takes `start` as it is.
+  // Takes the weights of the start that scores best with its own. Call it before any offer.
+  void learn_from(const std::vector<Start>& starts) {
+    double best_score = kLogZero;
+    Weights best;
+    for (const Start& start : starts) {
+      load(start);
+      clustering_.learn_weights();
+      const double score = starts.size() > 1 ? clustering_.log_joint(Effort::kQuick).value : 0;
+      if (score <= best_score) continue;
+      best_score = score;
+      best = clustering_.weights();
+    }
+    clustering_.set_weights(best);
+  }
+
+  // Takes `start` as it is, with its weights.
   void keep(const Start& start) {
+    clustering_.set_weights(start.weights);
     load(start);
     best_.offer();
   }
@@ -31,7 +47,7 @@ class Search {
     moves_.climb();
     if (n_occupied() > k_ && partition().null_size() == 0) moves_.choose_null();
     while (n_occupied() > k_) moves_.dissolve();
-    BestLabels grown(*clustering_);
+    BestLabels grown(clustering_);
     grown.offer();
     while (n_occupied() < k_ && moves_.split() && grown.offer()) {
     }
@@ -50,17 +66,18 @@ class Search {
     for (const std::size_t label : partition().occupied_clusters()) names[label] = next++;
     Labels labels = best_.labels();
     for (std::size_t& label : labels) label = names[label];
-    return {k_, labels};
+    clustering_.learn_weights();
+    return {k_, labels, clustering_.weights(), clustering_.log_joint(Effort::kQuick).value};
   }
 
  private:
-  const Partition& partition() const { return clustering_->partition(); }
+  const Partition& partition() const { return clustering_.partition(); }
   std::size_t n_occupied() const { return partition().occupied_clusters().size(); }
 
   void load(const Start& start) {
     Labels labels = start.labels;
     std::replace(labels.begin(), labels.end(), start.n_clusters, partition().null_label());
-    clustering_->assign(labels);
+    clustering_.assign(labels);
   }
 
   // Tries one cluster more, one fewer, both in either order, and another null cluster.
@@ -77,7 +94,7 @@ class Search {
   }
 
   std::size_t k_;
-  std::unique_ptr<Clustering> clustering_;
+  Clustering clustering_;
   GreedyMoves moves_;
   BestLabels best_;
 };
@@ -86,14 +103,18 @@ class Search {
 
 Start find_start(const Model& model, const std::vector<View>& views, std::size_t n_clusters,
                  Random& random, Monitor& monitor) {
-  const std::size_t n_groups = n_clusters + (model.null_prior > 0 ? 1 : 0);
-  Labels all(model.data.n_samples());
-  if (n_groups == 1) return {1, all};
+  const std::size_t n_groups = model.n_groups(n_clusters);
+  Labels all(model.n_samples);
+  if (n_groups == 1) return {1, all, model.first_weights()};
   std::iota(all.begin(), all.end(), 0);
   Search search(model, views, n_clusters, n_clusters + 1, random, monitor);
+  std::vector<Start> divisions;
+  divisions.reserve(views.size());
   for (const View& view : views) {
-    search.offer({n_groups, divide(model, view, all, n_groups, random, monitor)});
+    divisions.push_back({n_groups, divide(model, view, all, n_groups, random, monitor)});
   }
+  if (!model.concentration) search.learn_from(divisions);
+  for (const Start& division : divisions) search.offer(division);
   Labels drawn(all.size());
   for (std::size_t& label : drawn) label = random.below(n_clusters);
   search.offer({n_clusters, drawn});
@@ -103,14 +124,15 @@ Start find_start(const Model& model, const std::vector<View>& views, std::size_t
 
 Start improve_start(const Model& model, const std::vector<View>& views, const Start& own,
                     const std::vector<Start>& neighbours, Random& random, Monitor& monitor) {
-  if (neighbours.empty() || (own.n_clusters == 1 && model.null_prior == 0)) return own;
+  if (neighbours.empty() || model.n_groups(own.n_clusters) == 1) return own;
   std::size_t capacity = own.n_clusters + 1;
   for (const Start& other : neighbours) capacity = std::max(capacity, other.n_clusters);
   Search search(model, views, own.n_clusters, capacity, random, monitor);
   search.keep(own);
   bool improved = false;
   for (const Start& other : neighbours) improved = search.offer(other) || improved;
-  if (improved) search.refine();
+  if (!improved) return own;
+  search.refine();
   return search.result();
 }
 

@@ -17,6 +17,8 @@ namespace bayesbiclust::bbc {
 struct Start {
   std::size_t n_clusters;
   Labels labels;
+  Weights weights{};     // those that suit the labels
+  double log_joint = 0;  // with those weights
 };
 
 // From k-means in each view, and from random labels.

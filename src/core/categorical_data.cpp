@@ -12,6 +12,7 @@ CategoricalData::CategoricalData(std::size_t n_samples, std::vector<Index> n_lev
     : n_samples_(n_samples), n_levels_(std::move(n_levels)) {
   lay_out_slots(read);
   index_cells(read);
+  pooled_ = pooled_counts();
 }
 
 std::vector<std::int32_t> CategoricalData::pooled_counts() const {

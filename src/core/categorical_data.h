@@ -43,7 +43,7 @@ class CategoricalData {
   }
 
   // The count of each slot over all samples, baselines included.
-  std::vector<std::int32_t> pooled_counts() const;
+  const std::vector<std::int32_t>& pooled() const { return pooled_; }
 
   // The slot of a level as the reader numbers it. The baseline and level 0 trade places.
   std::size_t slot(std::size_t feature, std::size_t level) const {
@@ -58,6 +58,7 @@ class CategoricalData {
  private:
   void lay_out_slots(const ColumnReader& read);
   void index_cells(const ColumnReader& read);
+  std::vector<std::int32_t> pooled_counts() const;
 
   std::size_t n_samples_;
   std::vector<Index> n_levels_;
@@ -65,6 +66,7 @@ class CategoricalData {
   std::vector<Index> first_slots_{0};
   IndexLists by_slot_;
   IndexLists by_sample_;
+  std::vector<std::int32_t> pooled_;
 };
 
 }  // namespace bayesbiclust

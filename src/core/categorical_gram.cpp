@@ -1,14 +1,12 @@
 #include "core/categorical_gram.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace bayesbiclust {
 
 CategoricalGram::CategoricalGram(const CategoricalData& data,
-                                 const std::vector<std::size_t>& samples,
-                                 const std::vector<double>& weights, const Kernels& kernels,
-                                 Monitor& monitor)
+                                 const std::vector<std::size_t>& samples, const double* weights,
+                                 const Kernels& kernels, Monitor& monitor)
     : data_(data),
       samples_(samples),
       kernels_(kernels),
@@ -31,7 +29,7 @@ CategoricalGram::CategoricalGram(const CategoricalData& data,
   }
 }
 
-Matrix CategoricalGram::operator()(const Matrix& vectors) const {
+void CategoricalGram::add_product(const Matrix& vectors, Matrix& result) const {
   const std::size_t width = vectors.cols();
   Matrix loadings(data_.n_slots(), width);
   std::vector<double> total(width);
@@ -44,13 +42,12 @@ Matrix CategoricalGram::operator()(const Matrix& vectors) const {
   std::vector<double> centre(width);
   for (std::size_t j = 0; j < data_.n_features(); ++j) standardise(j, total, loadings, centre);
 
-  Matrix result(samples_.size(), width);
+  std::vector<double> sum(width);
   for (std::size_t i = 0; i < samples_.size(); ++i) {
     monitor_.check_at(i);
-    kernels_.sum_rows(loadings, data_.by_sample()[samples_[i]], result.row(i));
-    for (std::size_t c = 0; c < width; ++c) result(i, c) -= centre[c];
+    kernels_.sum_rows(loadings, data_.by_sample()[samples_[i]], sum.data());
+    for (std::size_t c = 0; c < width; ++c) result(i, c) += sum[c] - centre[c];
   }
-  return result;
 }
 
 // Turns a feature's sums of the vectors into loadings, and adds the mean sample's score to
@@ -72,13 +69,12 @@ void CategoricalGram::standardise(std::size_t feature, const std::vector<double>
   }
 }
 
-double CategoricalGram::noise_edge() const {
+double CategoricalGram::variance() const {
   double variance = 0;
   for (std::size_t slot = 0; slot < means_.size(); ++slot) {
     variance += means_[slot] * (1 - means_[slot]) * precisions_[slot];
   }
-  const double root = std::sqrt(static_cast<double>(samples_.size())) + std::sqrt(variance);
-  return root * root;
+  return variance;
 }
 
 }  // namespace bayesbiclust

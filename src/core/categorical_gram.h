@@ -1,28 +1,25 @@
-// Categorical data as points: one standardised indicator for each level but the baseline, with a
-// missing cell at its feature's mean.
+// Categorical data as points: one standardised indicator for each level but the baseline.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
 #include "core/categorical_data.h"
+#include "core/gram.h"
 #include "core/kernels.h"
 #include "core/matrix.h"
 #include "core/monitor.h"
 
 namespace bayesbiclust {
 
-// A GramProduct for some of the samples, centred on their own mean.
-class CategoricalGram {
+class CategoricalGram final : public Gram {
  public:
   // A feature's variance is multiplied by its weight. `samples` must outlive this object.
   CategoricalGram(const CategoricalData& data, const std::vector<std::size_t>& samples,
-                  const std::vector<double>& weights, const Kernels& kernels, Monitor& monitor);
+                  const double* weights, const Kernels& kernels, Monitor& monitor);
 
-  Matrix operator()(const Matrix& vectors) const;
-
-  // The largest eigenvalue that independent features would give (Marchenko and Pastur 1967).
-  double noise_edge() const;
+  void add_product(const Matrix& vectors, Matrix& result) const override;
+  double variance() const override;
 
  private:
   void standardise(std::size_t feature, const std::vector<double>& total, Matrix& loadings,

@@ -1,4 +1,4 @@
-// The conjugate family for categories: level probabilities with a symmetric Dirichlet prior.
+// The conjugate family for categories: level probabilities with a Dirichlet prior for each feature.
 // With two levels it is the Beta-Bernoulli. The statistics of a group of cells are its counts of
 // each level, and the statistics of two groups add.
 #pragma once
@@ -7,60 +7,69 @@
 #include <cstdint>
 #include <vector>
 
-#include "core/index_lists.h"
+#include "core/categorical_data.h"
+#include "core/gamma_rows.h"
+#include "core/kernels.h"
 #include "core/random.h"
 
 namespace bayesbiclust {
 
 class DirichletCategorical {
  public:
+  using Data = CategoricalData;
   using Stat = std::int32_t;
 
-  // Tables of a count c = 0, ..., max_count and a prior weight a.
-  struct CountTables {
-    std::vector<double> log_rising;  // log Gamma(c + a) - log Gamma(a)
-    std::vector<double> log;         // log(c + a)
-    std::vector<double> inverse;     // 1 / (c + a)
-  };
-
-  // `concentration` is the prior's weight on each level (the paper's gamma). `n_levels` lists
-  // the numbers of levels that will be asked for, and `max_count` bounds a group's cells.
-  DirichletCategorical(double concentration, const std::vector<Index>& n_levels,
-                       std::size_t max_count);
-
-  double concentration() const { return concentration_; }
-  // For the count of one level, and for the total over `n_levels`.
-  const CountTables& level_tables() const { return tables_[1]; }
-  const CountTables& total_tables(std::size_t n_levels) const { return tables_[n_levels]; }
+  // `weights` are by slot. `rows` must have them and each feature's total, and outlive this object.
+  DirichletCategorical(const Data& data, std::vector<double> weights, const GammaRows& rows);
 
   // log B(counts + prior) - log B(prior): the cells' probability, the parameters integrated out.
-  double log_marginal(const Stat* counts, std::size_t n_levels) const {
-    const double* log_rising = level_tables().log_rising.data();
-    double sum = 0;
+  template <typename Size>
+  double log_marginal(std::size_t feature, const Stat* counts, Size n_levels) const {
+    const Feature& prior = features_[feature];
+    const double* const* rows = &rows_[prior.first_slot];
+    double sum = prior.log_constant;
     Stat total = 0;
     for (std::size_t l = 0; l < n_levels; ++l) {
-      sum += log_rising[counts[l]];
+      sum += rows[l][counts[l]];
       total += counts[l];
     }
-    return sum - total_tables(n_levels).log_rising[static_cast<std::size_t>(total)];
+    return sum - prior.row[total];
   }
 
-  static double log_likelihood(const Stat* counts, std::size_t n_levels,
-                               const double* log_probabilities) {
-    double sum = 0;
-    for (std::size_t l = 0; l < n_levels; ++l) sum += counts[l] * log_probabilities[l];
-    return sum;
+  double weight(std::size_t slot) const { return weights_[slot]; }
+  double total_weight(std::size_t feature) const { return features_[feature].weight; }
+  // log(count + the weight).
+  double log_weight(std::size_t slot, Stat count) const { return step(rows_[slot], count); }
+  double log_total_weight(std::size_t feature, Stat count) const {
+    return step(features_[feature].row, count);
   }
 
-  // The posterior mean, which is also the predictive distribution of a new cell.
-  void mean(const Stat* counts, std::size_t n_levels, double* probabilities) const;
+  // The posterior mean of the probabilities.
+  void centre(std::size_t feature, const Stat* counts, std::size_t n_levels,
+              double* probabilities) const;
 
   // A draw from the posterior. No probability is below 1e-100, so logs and inverses are finite.
-  void draw(const Stat* counts, std::size_t n_levels, Random& random, double* probabilities) const;
+  void draw(std::size_t feature, const Stat* counts, std::size_t n_levels, Random& random,
+            double* probabilities) const;
+
+  // Turns probabilities into the factors of the counts in the log-likelihood.
+  static void make_natural(double* values, std::size_t n, const Kernels& kernels) {
+    kernels.log(values, n);
+  }
 
  private:
-  double concentration_;
-  std::vector<CountTables> tables_;  // by the multiple of the concentration
+  struct Feature {
+    std::size_t first_slot;
+    double weight;
+    const double* row;
+    double log_constant;
+  };
+
+  static double step(const double* row, Stat count) { return row[count + 1] - row[count]; }
+
+  std::vector<double> weights_;
+  std::vector<const double*> rows_;  // by slot
+  std::vector<Feature> features_;
 };
 
 }  // namespace bayesbiclust

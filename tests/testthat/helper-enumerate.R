@@ -28,9 +28,10 @@ fit_case <- function(case, k, ...) {
 }
 
 model_of_case <- function(case) {
-  bbc_model(
-    case$method, as_dataset(case$x), NULL, case$feature_prior, case$null_prior, case$concentration
-  )
+  bbc_core(bbc_model(
+    case$method, as_dataset(case$x), case$family, case$feature_prior, case$null_prior,
+    case$concentration, case$sizes
+  ))
 }
 
 # For each row of counts.

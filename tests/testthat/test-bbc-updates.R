@@ -25,7 +25,7 @@ test_that("weights and scores after many moves equal a full recomputation", {
     state <- probe_bbc_state(model_of_case(case), k, path)
     expect_equal(state$log_joint, reference_log_joint(case, labels, k), tolerance = 1e-10)
 
-    auxiliary <- state$auxiliary
+    auxiliary <- state$auxiliary[[1]]
     if (case$method == "bbc2") auxiliary <- background_by_level(auxiliary, case)
     expected <- outer(1:9, options, Vectorize(function(i, label) {
       reference_log_conditional(case, replace(labels, i, label), k, auxiliary)

@@ -16,7 +16,8 @@ test_that("fitted values, residuals and the log-likelihood follow from them too"
   expect_equal(fitted(fit) + residuals(fit), x)
   expect_equal(c(logLik(fit)), sum(dbinom(x, 1, rates, log = TRUE)))
   expect_equal(attr(logLik(fit), "df"), 40 + sum(feature_clusters(fit) > 0))
-  expect_equal(coef(fit)[[1, 1]], (sum(x[1:20, 1]) + 1) / 22, tolerance = 1e-6)
+  flat <- quick_fit(x, fit_bbc2, concentration = 1)
+  expect_equal(coef(flat)[[1, 1]], (sum(x[1:20, 1]) + 1) / 22, tolerance = 1e-6)
 })
 
 test_that("features are matched by name, and one sample is enough", {

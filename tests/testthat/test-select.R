@@ -52,12 +52,17 @@ test_that("an unreliable estimate is a rival only if it is close", {
   expect_equal(doubtful_rivals(table), 4)
 })
 
-test_that("the gain from the totals is near its exact value", {
+test_that("one cluster stays unless a larger K beats it by its error and odds of 20", {
+  choice <- function(gain) {
+    table <- data.frame(k = 1:2, selected = 1:2 == 2, log_evidence = c(0, gain), se = 0)
+    with(favour_one_cluster(table, list(method = "bbc1")), k[selected])
+  }
+  expect_message(expect_equal(choice(2), 1), class = "bayesbiclust_message_noise")
+  expect_equal(choice(6), 2)
+})
+
+test_that("the flat prior finds clusters in fair coins, and the default does not", {
   x <- withr::with_seed(1, matrix(rbinom(40 * 50, 1, 0.5), 40))
-  # A marker's total is the sum of four uniform counts, one for each cluster of ten.
-  sums <- table(rowSums(expand.grid(rep(list(0:10), 4)))) / 11^4
-  exact <- sum(log(0.9 + 0.1 * sums[colSums(x) + 1] * 41))
-  expect_equal(gain_from_totals(bbc_model("bbc1", as_dataset(x)), 4), exact, tolerance = 0.1)
-  expect_message(quick_fit(x, k = 1:3, sweeps = 300), class = "bayesbiclust_message_noise")
+  expect_equal(n_biclusters(quietly(quick_fit(x, k = 1:3, sweeps = 300))), 1)
   expect_gt(n_biclusters(quietly(quick_fit(x, k = 1:3, sweeps = 300, concentration = 1))), 1)
 })

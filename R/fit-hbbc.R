@@ -1,0 +1,142 @@
+#' Hierarchical Bayesian biclustering
+#'
+#' @description
+#' Splits the samples in two, then splits the parts, for as long as the evidence supports it (Yan,
+#' Wu, Li and Liu 2022, section 3.3). Each split is a [fit_bbc2()] with K = 2 on its own samples, so
+#' it selects its own features, and finds differences too small to show beside the larger ones.
+#'
+#' With t leaves and q = `split_prior`, the leaf with the highest Bayes factor is split if that
+#' factor times q / (1 - q) exceeds t. The tree has at most 250 leaves.
+#'
+#' @section What is reported:
+#' The biclusters are the leaves. A feature's probability for a leaf is its highest in the splits
+#' above that leaf. A sample's is the product of its probabilities at those splits. `predict()`
+#' sends new samples down the tree.
+#'
+#' [model_table()] has a row for the tree after each split, and one for the best split that was not
+#' made. Its `log_evidence` is that of one cluster plus the splits' log Bayes factors.
+#' [tree_splits()] describes the splits, and [cut_tree()] undoes the later ones.
+#'
+#' If a node's best split would leave fewer than `min_size` samples on one side, those samples are
+#' held out and the node is fitted again, up to three times. They then join the likelier side.
+#'
+#' @inheritSection fit_bbc1 Data
+#' @inheritParams fit_bbc1
+#' @param split_prior A number between 0 and 1: the prior probability that the tree grows by one
+#'   more split.
+#' @param min_size A whole number or `NULL`: the fewest samples in a leaf. `NULL` is the square root
+#'   of the number of samples, at most 50, and at least 2.
+#' @param sweeps A whole number or `NULL`: the sweeps of each chain at a node, burn-in included.
+#'   `NULL` is a third of what [fit_bbc2()] takes.
+#' @param chains A whole number: the chains at each node, each from its own start.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the chains over.
+#' @return A fit of class `hbbc_fit` and `bicluster_fit`. Given as `k` to [fit_bbc1()] or
+#'   [fit_bbc2()], it starts their search at its number of leaves.
+#' @references
+#' Yan, Wu, Li and Liu (2022). Bayesian bi-clustering methods with applications in computational
+#' biology.
+#' @examples
+#' sim <- simulate_biclusters("bbc2", n_samples = 120, n_features = 400, k = 4, seed = 1)
+#' fit <- fit_hbbc(sim$x, seed = 1)
+#' fit
+#' tree_splits(fit)
+#' table(cut_tree(fit, 2), sample_clusters(sim$truth))
+#' plot(fit, "tree")
+#' @export
+fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feature_prior = 0.1,
+                     concentration = NULL, ..., sweeps = NULL, burn_in = NULL, thin = 1, chains = 2,
+                     evidence = c("chib", "frequency"), size_factors = NULL, assay = NULL,
+                     seed = NULL, threads = getOption("bayesbiclust.threads", 2),
+                     progress = interactive(),
+                     BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+  check_no_extras(...)
+  check_flag(keep_data)
+  dataset <- as_dataset(x, assay)
+  if (!is_numbers(split_prior, single = TRUE) || split_prior <= 0 || split_prior >= 1) {
+    reject_argument("split_prior", "a number between 0 and 1", split_prior)
+  }
+  min_size <- check_whole(min_size %||% min(max(floor(sqrt(dataset$n_samples)), 2), 50),
+    arg = "min_size"
+  )
+  sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(dataset) %/% 3)
+  sampler <- bbc_sampler(sweeps, burn_in, thin, chains, evidence)
+  run <- run_settings(seed, threads, progress, BPPARAM)
+  model <- bbc_model("bbc2", dataset, family, feature_prior, 0, concentration, size_factors)
+  model$sampler <- sampler
+  check_bbc_memory(model, 2, run$threads)
+  settings <- list(split_prior = split_prior, min_size = min_size, seed = run$seed)
+  new_hbbc_fit(grow_tree(model, settings, run), model, dataset, settings, keep_data)
+}
+
+# Split s divides the leaf `leaf`: its first side keeps that number, and its second gets s + 1.
+# Returns the `splits`, the samples' `labels`, and the best split that was `declined`, or NULL.
+grow_tree <- function(model, settings, run) {
+  labels <- rep(1L, model$n_samples)
+  splits <- list()
+  propose <- function(leaf) {
+    node_run <- replace(run, "seed", (run$seed + 2^20 * leaf + 2^10 * length(splits)) %% 2^32)
+    list(propose_split(model, which(labels == leaf), settings$min_size, node_run))
+  }
+  proposals <- propose(1L)
+  repeat {
+    log_factors <- vapply(proposals, function(one) one$log_bayes_factor %||% -Inf, 0)
+    leaf <- which.max(log_factors)
+    n_leaves <- length(proposals)
+    is_supported <- log_factors[leaf] + stats::qlogis(settings$split_prior) > log(n_leaves)
+    if (!is_supported || n_leaves == limits$clusters) break
+    split <- c(proposals[[leaf]], list(leaf = leaf))
+    splits <- c(splits, list(split))
+    labels[split$samples[split$sides == 2]] <- n_leaves + 1L
+    proposals[c(leaf, n_leaves + 1L)] <- c(propose(leaf), propose(n_leaves + 1L))
+  }
+  if (is_supported) {
+    caution("edge", c(
+      "The tree stopped at its limit of {limits$clusters} leaves.",
+      i = "Raise {.arg min_size}, or fit a part of the samples."
+    ))
+  }
+  list(splits = splits, labels = labels, declined = proposals[[leaf]])
+}
+
+# A few close relatives or outliers can be a node's best split, and hide the next best.
+most_refits <- 3
+
+# The best split of `samples` into sides of at least `min_size`, or NULL.
+propose_split <- function(model, samples, min_size, run) {
+  fitted <- samples
+  for (attempt in 0:most_refits) {
+    if (length(fitted) < 2 * min_size) break
+    split <- fit_split(model_of_samples(model, fitted), replace(run, "seed", run$seed + attempt))
+    sizes <- tabulate(split$labels, 2)
+    if (min(sizes) >= min_size) {
+      return(complete_split(split, model, samples, fitted))
+    }
+    if (min(sizes) == 0 || split$log_bayes_factor < 0) break
+    fitted <- fitted[split$labels == which.max(sizes)]
+  }
+  NULL
+}
+
+fit_split <- function(model, run) {
+  search <- search_bbc(model, 2L, run)
+  posterior <- bbc_posterior(search, model, 2L)
+  evidence <- search$summaries
+  c(posterior[c("labels", "samples", "features", "table", "weights")], list(
+    parameters = estimate_mixture(
+      model, posterior$labels, posterior$features, 2L, posterior$weights
+    ),
+    log_bayes_factor = evidence$log_evidence - search$log_reference, se = evidence$se,
+    reliable = evidence$reliable
+  ))
+}
+
+# Gives all samples of the data their `probabilities` of either side, and the node's their `sides`.
+complete_split <- function(split, model, samples, fitted) {
+  probabilities <- column_probabilities(split$parameters, mixture_data(model))[, 1:2]
+  sides <- replace(max.col(probabilities, "first"), fitted, split$labels)
+  probabilities[fitted, ] <- split$samples
+  split$labels <- NULL
+  utils::modifyList(
+    split, list(samples = samples, sides = sides[samples], probabilities = probabilities)
+  )
+}

@@ -1,0 +1,62 @@
+# The splits of a hierarchical fit from left to right, in the order in which they were made.
+
+plot_tree <- function(fit) {
+  layout <- tree_layout(fit)
+  nodes <- layout$nodes
+  leaves <- nodes[nodes$is_leaf, ]
+  splits <- nodes[!nodes$is_leaf, ]
+  sizes <- tidy(fit)$n_samples
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_segment(
+      ggplot2::aes(xend = .data$xend, yend = .data$yend), layout$branches,
+      colour = "grey40"
+    ) +
+    ggplot2::geom_point(data = leaves, colour = main_colour, size = 2) +
+    ggplot2::geom_label(
+      ggplot2::aes(label = .data$label), splits,
+      size = if (nrow(splits) > 8) 2.4 else 3.2, lineheight = 0.9
+    ) +
+    ggplot2::scale_x_continuous(
+      breaks = if (nrow(splits) > 0) splits$x, expand = ggplot2::expansion(add = c(0.8, 0.2)),
+      guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
+    ggplot2::scale_y_reverse(
+      breaks = leaves$y, labels = paste0(seq_along(sizes), " (", with_commas(sizes), ")"),
+      position = "right", guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
+    ggplot2::labs(
+      x = "Split", y = "Bicluster (samples)", title = fit_title(fit),
+      caption = if (nrow(splits) > 0) {
+        "Each split shows its log Bayes factor, and below that the number of its features."
+      } else {
+        describe_choice(fit)
+      }
+    ) +
+    plot_theme() +
+    ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
+}
+
+# The `nodes`, which are the biclusters and then the splits, and the `branches` between them.
+tree_layout <- function(fit) {
+  paths <- tree_of(fit)$paths
+  splits <- tree_splits(fit)
+  k <- nrow(paths)
+  nodes <- data.frame(
+    x = c(rep(k, k), splits$split), y = c(order(leaf_order(paths)), numeric(k - 1)),
+    is_leaf = seq_len(2 * k - 1) <= k,
+    label = c(character(k), sprintf(
+      "%s\n%s", with_commas(round(splits$log_bayes_factor)), with_commas(splits$n_features)
+    ))
+  )
+  tops <- seq_len(k)
+  branches <- data.frame(x = numeric(), y = numeric(), xend = numeric(), yend = numeric())
+  for (s in rev(splits$split)) {
+    sides <- nodes[tops[match(1:2, paths[, s])], ]
+    nodes$y[k + s] <- mean(sides$y)
+    tops[paths[, s] > 0] <- k + s
+    branches <- rbind(branches, data.frame(
+      x = s, y = sides$y[c(1, 1, 2)], xend = c(s, sides$x), yend = sides$y[c(2, 1, 2)]
+    ))
+  }
+  list(nodes = nodes, branches = branches)
+}

@@ -1,0 +1,104 @@
+#' Binarize counts or measurements
+#'
+#' @description
+#' Keeps the most variable features, and marks each cell that exceeds its feature's mean.
+#'
+#' Counts are first thinned to a common depth, or samples would cluster by their totals: in a sample
+#' deeper than the target, each count is kept with the probability that brings it down to the
+#' target. The thinning is random, but fixed by the sample's own counts, so it needs no seed.
+#'
+#' [bicluster()] takes these steps for single-cell counts, and its fit repeats them in `predict()`.
+#'
+#' @inheritParams fit_sslb
+#' @param n_features A whole number or `NULL`: the features to keep, as [select_variable()] would
+#'   choose them. `NULL` keeps all.
+#' @param depth_quantile A number from 0 to 1: the quantile of the samples' totals that is the
+#'   target. With 1, nothing is thinned.
+#' @param cutoff `NULL` for each feature's mean, or numbers, one for all features or one each. For
+#'   counts it applies after the thinning.
+#' @param family `NULL`, `"poisson"` for counts or `"gaussian"` for measurements. `NULL` takes whole
+#'   numbers as counts, unless all are 0 or 1.
+#' @param ... Must be empty.
+#' @return `x` with fewer features and the values 0, 1 and `NA`, in the forms of
+#'   [select_variable()] and [impute_knn()]. Sparse input stays sparse.
+#' @examples
+#' set.seed(1)
+#' depth <- runif(60, 1, 10)
+#' counts <- matrix(rpois(60 * 200, depth), 60)
+#' cor(depth, rowSums(counts > mean(counts)))
+#' cor(depth, rowSums(binarize(counts)))
+#' @export
+binarize <- function(x, n_features = 2000, depth_quantile = 0.1, cutoff = NULL, family = NULL, ...,
+                     assay = NULL) {
+  check_no_extras(...)
+  dataset <- as_dataset(x, assay)
+  recipe <- binarize_recipe(dataset, n_features, depth_quantile, cutoff, family)
+  kept <- recipe$kept
+  if (length(kept) < dataset$n_features) {
+    tell("features", c(i = "Keeping the {with_commas(length(kept))} most variable of
+                            {count_of(dataset$n_features, 'feature')}."))
+  }
+  values <- apply_recipe(recipe, dataset)$values[, kept, drop = FALSE]
+  if (!isS4(dataset$values)) values <- as.matrix(values)
+  x <- keep_features(x, dataset, kept)
+  replace_values(x, as_dataset(x, dataset$assay, name_column = dataset$name_column), values)
+}
+
+# What stays the same for new samples: the `cutoffs`, and the features that are `kept`. For counts
+# also the features' `means` and the `target` depth, relative to the mean sample's.
+binarize_recipe <- function(dataset, n_features = 2000, depth_quantile = 0.1, cutoff = NULL,
+                            family = NULL) {
+  n_features <- if (is.null(n_features)) dataset$n_features else check_whole(n_features)
+  check_between(depth_quantile, 0, 1)
+  features <- describe_features(dataset)
+  is_binary <- is.null(family) && all(are_counts(features) & features$max <= 1)
+  recipe <- list(kept = most_variable(dataset, features, n_features), cutoffs = features$mean)
+  if (is_binary) {
+    recipe$cutoffs[] <- 0
+  } else if (numeric_family(family, features, dataset) == "poisson") {
+    counts <- as_numbers(dataset)
+    depths <- sample_depths(counts, features$mean)
+    recipe$means <- features$mean
+    # Samples without counts would set the target to nothing.
+    has_counts <- Matrix::rowSums(counts, na.rm = TRUE) > 0
+    recipe$target <- unname(stats::quantile(depths[has_counts | !any(has_counts)], depth_quantile))
+    thinned <- Matrix::crossprod(without_missing(counts), pmin(recipe$target / depths, 1))
+    recipe$cutoffs <- as.vector(thinned) / pmax(features$n, 1)
+  }
+  if (!is.null(cutoff)) {
+    if (!is_numbers(cutoff, single = FALSE)) reject_argument("cutoff", "NULL or numbers", cutoff)
+    recipe$cutoffs <- per_feature(cutoff, dataset)
+  }
+  recipe
+}
+
+# The data set with binary values. `found` places its features among the recipe's.
+apply_recipe <- function(recipe, dataset, found = seq_len(dataset$n_features)) {
+  features <- describe_features(dataset)
+  cutoffs <- recipe$cutoffs[found]
+  values <- as_numbers(dataset)
+  if (any(cutoffs < 0)) values <- as.matrix(values)
+  above <- if (is.null(recipe$target)) {
+    stored_values(values) > at_features(values, cutoffs)
+  } else {
+    check_counts(features, dataset)
+    shares <- pmin(recipe$target / sample_depths(values, recipe$means[found]), 1)
+    exceeds_when_thinned(values, shares, cutoffs, found)
+  }
+  values <- map_stored(values, function(x) above)
+  dataset$values <- if (isS4(values)) Matrix::drop0(values) else values
+  dataset
+}
+
+# For each stored cell, whether a binomial draw from its count exceeds the feature's cutoff.
+exceeds_when_thinned <- function(counts, shares, cutoffs, features) {
+  cells <- stored_values(counts)
+  cutoffs <- at_features(counts, floor(cutoffs))
+  above <- cells > cutoffs
+  open <- which(above & cutoffs >= 0)
+  shares <- shares[if (isS4(counts)) counts@i[open] + 1L else (open - 1) %% nrow(counts) + 1]
+  at_most <- (1 - shares)^cells[open]
+  high <- which(cutoffs[open] > 0)
+  at_most[high] <- stats::pbinom(cutoffs[open[high]], cells[open[high]], shares[high])
+  replace(above, open, cpp_cell_uniforms(counts, nrow(counts), features)[open] > at_most)
+}

@@ -1,0 +1,115 @@
+#' Read the tree of a hierarchical fit
+#'
+#' Splits are numbered in the order in which they were made.
+#'
+#' @param fit,object,x A fit from [fit_hbbc()].
+#' @param k A whole number: the clusters to keep, from 1 to the number of leaves.
+#' @param newdata `NULL` for the fitted samples, or new ones as in
+#'   [predict()][predict.bicluster_fit].
+#' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
+#' @param leaves `"samples"` or `"biclusters"`: what the dendrogram's leaves are.
+#' @param ... Must be empty.
+#' @return
+#' * `tree_splits()`: a data frame with a row for each `split`: the split above it as `parent`, or
+#'   0; the sizes of its two sides; its `log_bayes_factor` with the Monte Carlo error `se`; and the
+#'   number of features that it selected.
+#' * `split_features()`: a features x splits matrix.
+#' * `cut_tree()`: a named integer vector, the clusters after the first `k` - 1 splits. They are
+#'   numbered in the order of their strongest biclusters.
+#' * `as.dendrogram()`, `as.hclust()`: the tree for R's own tools. The last split has the height 1,
+#'   the one before it 2, and so on. The samples of a bicluster join at 0.
+#' @examples
+#' fit <- fit_hbbc(house_votes[-1], seed = 1)
+#' tree_splits(fit)
+#' names(which(split_features(fit)[, 1]))
+#' table(cut_tree(fit, 2), house_votes$party)
+#' plot(as.dendrogram(fit, leaves = "biclusters"))
+#' @export
+tree_splits <- function(fit) tree_of(fit)$splits
+
+tree_of <- function(fit) {
+  if (!has_tree(fit)) reject_argument("fit", "a fit from `fit_hbbc()`", fit)
+  fit$tree
+}
+
+has_tree <- function(fit) !is.null(check_fit(fit)$tree)
+
+#' @rdname tree_splits
+#' @export
+split_features <- function(fit, type = c("hard", "prob")) {
+  probabilities <- tree_of(fit)$features
+  if (check_choice(type, c("hard", "prob")) == "hard") probabilities > 0.5 else probabilities
+}
+
+#' @rdname tree_splits
+#' @export
+cut_tree <- function(fit, k, newdata = NULL) {
+  paths <- tree_of(fit)$paths
+  k <- check_whole(k, max = nrow(paths))
+  keys <- apply(cbind(0L, paths[, seq_len(k - 1), drop = FALSE]), 1, paste, collapse = "")
+  leaves <- stats::predict(fit, newdata)
+  stats::setNames(match(keys, unique(keys))[leaves], names(leaves))
+}
+
+# The biclusters from left to right.
+leaf_order <- function(paths) do.call(order, c(list(integer(nrow(paths))), asplit(paths, 2)))
+
+#' @importFrom stats as.hclust
+#' @rdname tree_splits
+#' @export
+as.hclust.hbbc_fit <- function(x, leaves = c("samples", "biclusters"), ...) {
+  check_no_extras(...)
+  paths <- tree_of(x)$paths
+  clusters <- tree_items(x, leaves)
+  if (length(clusters) < 2) {
+    fail("argument", c(
+      "An {.cls hclust} needs two leaves, and this tree has one.", i = "Use {.fn as.dendrogram}."
+    ))
+  }
+  merges <- list()
+  n_merges <- 0L
+  join <- function(first, second) {
+    merges[[length(merges) + 1]] <<- cbind(first, second, deparse.level = 0)
+    n_merges <<- n_merges + length(first)
+    n_merges - length(first) + seq_along(first)
+  }
+  # Pairs are joined in rounds, which keeps the dendrogram shallow.
+  tops <- vapply(split(-seq_along(clusters), clusters), function(nodes) {
+    while (length(nodes) > 1) {
+      odd <- seq(1, length(nodes) - 1, by = 2)
+      nodes <- c(join(nodes[odd], nodes[odd + 1]), nodes[-c(odd, odd + 1)])
+    }
+    nodes
+  }, 0L)
+  for (s in rev(seq_len(ncol(paths)))) {
+    tops[paths[, s] > 0] <- join(tops[match(1, paths[, s])], tops[match(2, paths[, s])])
+  }
+  structure(list(
+    merge = unname(do.call(rbind, merges)),
+    height = c(numeric(n_merges - ncol(paths)), seq_len(ncol(paths))),
+    order = order(match(clusters, leaf_order(paths))), labels = names(clusters), method = "hbbc"
+  ), class = "hclust")
+}
+
+# The bicluster of each leaf of a dendrogram.
+tree_items <- function(fit, leaves) {
+  if (check_choice(leaves, c("samples", "biclusters")) == "samples") {
+    return(sample_clusters(fit))
+  }
+  seq_len(n_biclusters(fit))
+}
+
+#' @importFrom stats as.dendrogram
+#' @rdname tree_splits
+#' @export
+as.dendrogram.hbbc_fit <- function(object, leaves = c("samples", "biclusters"), ...) {
+  check_no_extras(...)
+  items <- tree_items(object, leaves)
+  if (length(items) > 1) {
+    return(as.dendrogram(as.hclust(object, leaves)))
+  }
+  structure(
+    1L,
+    members = 1L, height = 0, label = names(items) %||% 1L, leaf = TRUE, class = "dendrogram"
+  )
+}

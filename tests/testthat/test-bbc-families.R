@@ -1,0 +1,112 @@
+kinds <- list(
+  measurements = rep("gaussian", 4), counts = rep("poisson", 4),
+  mixed = c("poisson", "gaussian", "categorical", "gaussian", "categorical")
+)
+
+fit_mixed <- function(case, k) fit_case(case, k, family = case$family, size_factors = case$sizes)
+
+settings <- expand.grid(method = names(fitters), kind = names(kinds), stringsAsFactors = FALSE)
+for (row in seq_len(nrow(settings))) {
+  setting <- settings[row, ]
+  test_that(paste("the evidence matches enumeration:", toString(setting)), {
+    plain <- mixed_case(setting$method, kinds[[setting$kind]], seed = row)
+    gappy <- mixed_case(
+      setting$method, kinds[[setting$kind]],
+      n = 5, missing = 1, null_prior = 0.2, concentration = 0.4, seed = row
+    )
+    for (case in list(plain, gappy)) {
+      exact <- vapply(1:3, mixed_log_evidence, 0, case = case)
+      expect_lt(max(abs(model_table(fit_mixed(case, 1:3))$log_evidence - exact)), 0.1)
+    }
+  })
+
+  test_that(paste("the score after many moves equals a recomputation:", toString(setting)), {
+    case <- mixed_case(setting$method, kinds[[setting$kind]], n = 12, missing = 2, seed = row)
+    path <- withr::with_seed(row, replicate(30, sample(4, 12, TRUE), simplify = FALSE))
+    state <- probe_bbc_state(model_of_case(case), 4, path)
+    expect_equal(state$log_joint, mixed_log_joint(case, path[[30]], 4), tolerance = 1e-9)
+  })
+}
+
+test_that("with a learned prior, the evidence is a Bayes factor on a common reference", {
+  for (method in names(fitters)) {
+    for (family in c("gaussian", "poisson")) {
+      case <- mixed_case(method, rep(family, 4), concentration = NULL)
+      fit <- fit_mixed(case, 3)
+      own <- fit$settings$weights
+      n_draws <- if (method == "bbc1") 3 else 5
+      shared <- n_draws * own + (family == "gaussian") * (n_draws - 1)
+      unselected <- function(weight) {
+        sum(vapply(1:4, function(j) log_marginal_of(case, j, TRUE, weight), 0))
+      }
+      exact <- mixed_log_evidence(case, 3, own, shared) - unselected(shared) + unselected(1)
+      expect_lt(abs(model_table(fit)$log_evidence - exact), 0.1)
+    }
+  }
+})
+
+test_that("measurements give the planted bicluster, whatever their units", {
+  x <- planted_values()
+  for (fitter in fitters) {
+    fit <- quietly(quick_fit(x, fitter, k = NULL))
+    expect_planted(fit)
+    expect_usable(fit, x)
+    expect_equal(unname(coef(fit)[1, ]), c(mean(x[1:20, 1]), mean(x[21:60, 1])), tolerance = 0.05)
+    scaled <- quietly(quick_fit(1e9 + 1e6 * x, fitter, k = NULL))
+    expect_equal(feature_membership(scaled), feature_membership(fit))
+  }
+})
+
+test_that("counts are clustered by their rates and not by their depth", {
+  withr::local_seed(1)
+  depth <- rep(c(1, 8), 30)
+  x <- matrix(rpois(2400, depth * (1 + 3 * (planted_values() > 3))), 60)
+  x[1:20, 1:10] <- rpois(200, 4 * depth[1:20])
+  for (fitter in fitters) {
+    expect_message(fit <- quick_fit(x, fitter, k = NULL), "poisson")
+    expect_planted(fit)
+    expect_usable(fit, x)
+    expect_gt(cor(rowSums(fitted(fit)), rowSums(x)), 0.999)
+    expect_identical(predict(fit, 3 * x), sample_clusters(fit))
+    sparse <- quietly(quick_fit(Matrix::Matrix(x, sparse = TRUE), fitter, k = NULL))
+    expect_equal(model_table(sparse), model_table(fit))
+    sized <- quietly(quick_fit(x, fitter, size_factors = depth))
+    expect_equal(which(feature_clusters(sized) > 0), 1:10)
+  }
+})
+
+test_that("a data frame's columns each get their own family", {
+  withr::local_seed(1)
+  first <- rep(c(TRUE, FALSE), c(30, 50))
+  x <- data.frame(
+    height = rnorm(80, 170 + 20 * first, 4), visits = rpois(80, 2 + 12 * first),
+    site = ifelse(first, "north", sample(c("east", "west"), 80, TRUE)), noise = rnorm(80),
+    smoker = runif(80) < 0.3
+  )
+  x$height[3] <- x$site[4] <- NA
+  for (fitter in list(fit_bbc1, fit_bbc2, bicluster)) {
+    expect_message(
+      fit <- suppressMessages(fitter(x, seed = 1), classes = "bayesbiclust_message_method"),
+      "poisson.*visits"
+    )
+    expect_equal(unname(sample_clusters(fit)), 2 - first)
+    expect_equal(names(which(feature_clusters(fit) > 0)), c("height", "visits", "site"))
+    expect_identical(predict(fit, x[5:1]), sample_clusters(fit))
+    expect_usable(fit, x)
+  }
+})
+
+test_that("noise of any family is one cluster", {
+  for (seed in 1:3) {
+    withr::local_seed(seed)
+    noises <- list(
+      matrix(rnorm(2400), 60), matrix(rpois(2400, rep(rexp(40, 0.2), each = 60)), 60),
+      matrix(rbinom(2400, 1, 0.5), 60), binary_noise(60, 40, seed)
+    )
+    for (x in noises) {
+      for (fitter in c(fitters, fit_hbbc)) {
+        expect_equal(n_biclusters(quietly(fitter(x, sweeps = 150, seed = seed))), 1)
+      }
+    }
+  }
+})
