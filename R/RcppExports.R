@@ -61,6 +61,30 @@ cpp_lbm_profiles <- function(data, axis, groups) {
     .Call(`_bayesbiclust_cpp_lbm_profiles`, data, axis, groups)
 }
 
+cpp_modules_chains <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_modules_chains`, tasks, model, run)
+}
+
+cpp_modules_bayes_factors <- function(moments, prior) {
+    .Call(`_bayesbiclust_cpp_modules_bayes_factors`, moments, prior)
+}
+
+probe_modules_moves <- function(model, k, labelings) {
+    .Call(`_bayesbiclust_probe_modules_moves`, model, k, labelings)
+}
+
+cpp_modules_correlate <- function(data, genes) {
+    .Call(`_bayesbiclust_cpp_modules_correlate`, data, genes)
+}
+
+cpp_modules_background <- function(data, genes) {
+    .Call(`_bayesbiclust_cpp_modules_background`, data, genes)
+}
+
+cpp_modules_links <- function(data, genes, members, centre, scale, threads) {
+    .Call(`_bayesbiclust_cpp_modules_links`, data, genes, members, centre, scale, threads)
+}
+
 cpp_describe_features <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
 }

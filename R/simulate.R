@@ -29,6 +29,13 @@
 #' `family = "bernoulli"`, `"poisson"`, or `"gaussian"` with unit variance. `sparse = TRUE` gives a
 #' sparse Matrix.
 #'
+#' `"modules"` is for [fit_modules()]. Its `x` is a list of `n_datasets = 30` matrices, each with
+#' between `n_samples = c(10, 60)` samples, and with each of `n_features = 300` genes with
+#' probability `measured = 0.9`. A module is active in the share `active = 0.4` of them, and there
+#' its genes have one correlation, uniform on `correlation = c(0.3, 0.7)`. The result also has the
+#' `query`, which is `sizes = c(12, 8)` genes of the modules and `n_null = 5` others, and
+#' `withheld`, the names of each module's `n_withheld = 5` further genes.
+#'
 #' @param design A string: the name of one of the designs.
 #' @param ... Values, by name, that replace the design's settings.
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`.
@@ -43,13 +50,18 @@ simulate_biclusters <- function(design, ..., seed = NULL) {
   designs <- list(
     bbc1 = simulate_bbc1, bbc2 = simulate_bbc2,
     sslb1 = sslb_design(FALSE, FALSE), sslb2 = sslb_design(TRUE, FALSE),
-    sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE), lbm = simulate_lbm
+    sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE), lbm = simulate_lbm,
+    modules = simulate_modules
   )
   design <- check_choice(design, names(designs))
   if (!is.null(check_seed(seed))) withr::local_seed(seed)
   drawn <- designs[[design]](...)
   x <- drawn$x
-  dimnames(x) <- list(paste0("sample", seq_len(nrow(x))), paste0("feature", seq_len(ncol(x))))
+  names <- drawn$names
+  if (is.null(names)) {
+    names <- list(paste0("sample", seq_len(nrow(x))), paste0("feature", seq_len(ncol(x))))
+    dimnames(x) <- names
+  }
   occupied <- colSums(drawn$samples) > 0
   side <- function(name, names) {
     hard <- if (is.null(drawn$blocks)) drawn[[name]][, occupied, drop = FALSE] else drawn[[name]]
@@ -57,10 +69,10 @@ simulate_biclusters <- function(design, ..., seed = NULL) {
   }
   truth <- list(
     format_version = current_format,
-    samples = side("samples", rownames(x)), features = side("features", colnames(x))
+    samples = side("samples", names[[1]]), features = side("features", names[[2]])
   )
   structure(
-    list(x = x, truth = structure(truth, class = "bicluster_truth")),
+    c(list(x = x, truth = structure(truth, class = "bicluster_truth")), drawn$extras),
     class = "bicluster_simulation"
   )
 }

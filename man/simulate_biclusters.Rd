@@ -50,6 +50,13 @@ factors of \code{"sslb1"} and \code{"sslb2"}.
 \code{range = c(0, 1)}; the paper also uses \code{c(0.2, 0.8)} and \code{c(0.3, 0.7)}. Cells are from
 \code{family = "bernoulli"}, \code{"poisson"}, or \code{"gaussian"} with unit variance. \code{sparse = TRUE} gives a
 sparse Matrix.
+
+\code{"modules"} is for \code{\link[=fit_modules]{fit_modules()}}. Its \code{x} is a list of \code{n_datasets = 30} matrices, each with
+between \code{n_samples = c(10, 60)} samples, and with each of \code{n_features = 300} genes with
+probability \code{measured = 0.9}. A module is active in the share \code{active = 0.4} of them, and there
+its genes have one correlation, uniform on \code{correlation = c(0.3, 0.7)}. The result also has the
+\code{query}, which is \code{sizes = c(12, 8)} genes of the modules and \code{n_null = 5} others, and
+\code{withheld}, the names of each module's \code{n_withheld = 5} further genes.
 }
 \examples{
 sim <- simulate_biclusters("bbc2", n_samples = 60, n_features = 100, seed = 1)

@@ -183,6 +183,78 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_modules_chains
+Rcpp::List cpp_modules_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_modules_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_chains(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_modules_bayes_factors
+Rcpp::NumericVector cpp_modules_bayes_factors(const Rcpp::NumericMatrix& moments, const Rcpp::List& prior);
+RcppExport SEXP _bayesbiclust_cpp_modules_bayes_factors(SEXP momentsSEXP, SEXP priorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type moments(momentsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type prior(priorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_bayes_factors(moments, prior));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_modules_moves
+Rcpp::List probe_modules_moves(const Rcpp::List& model, std::size_t k, const Rcpp::List& labelings);
+RcppExport SEXP _bayesbiclust_probe_modules_moves(SEXP modelSEXP, SEXP kSEXP, SEXP labelingsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type k(kSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type labelings(labelingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_modules_moves(model, k, labelings));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_modules_correlate
+Rcpp::NumericMatrix cpp_modules_correlate(const Rcpp::List& data, const Rcpp::IntegerVector& genes);
+RcppExport SEXP _bayesbiclust_cpp_modules_correlate(SEXP dataSEXP, SEXP genesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type genes(genesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_correlate(data, genes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_modules_background
+Rcpp::NumericMatrix cpp_modules_background(const Rcpp::List& data, const Rcpp::IntegerVector& genes);
+RcppExport SEXP _bayesbiclust_cpp_modules_background(SEXP dataSEXP, SEXP genesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type genes(genesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_background(data, genes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_modules_links
+Rcpp::NumericMatrix cpp_modules_links(const Rcpp::List& data, const Rcpp::IntegerVector& genes, const Rcpp::IntegerVector& members, double centre, double scale, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_modules_links(SEXP dataSEXP, SEXP genesSEXP, SEXP membersSEXP, SEXP centreSEXP, SEXP scaleSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type genes(genesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< double >::type centre(centreSEXP);
+    Rcpp::traits::input_parameter< double >::type scale(scaleSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_links(data, genes, members, centre, scale, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_describe_features
 Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows);
 RcppExport SEXP _bayesbiclust_cpp_describe_features(SEXP valuesSEXP, SEXP n_rowsSEXP) {
@@ -336,6 +408,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
     {"_bayesbiclust_cpp_lbm_log_posterior", (DL_FUNC) &_bayesbiclust_cpp_lbm_log_posterior, 2},
     {"_bayesbiclust_cpp_lbm_profiles", (DL_FUNC) &_bayesbiclust_cpp_lbm_profiles, 3},
+    {"_bayesbiclust_cpp_modules_chains", (DL_FUNC) &_bayesbiclust_cpp_modules_chains, 3},
+    {"_bayesbiclust_cpp_modules_bayes_factors", (DL_FUNC) &_bayesbiclust_cpp_modules_bayes_factors, 2},
+    {"_bayesbiclust_probe_modules_moves", (DL_FUNC) &_bayesbiclust_probe_modules_moves, 3},
+    {"_bayesbiclust_cpp_modules_correlate", (DL_FUNC) &_bayesbiclust_cpp_modules_correlate, 2},
+    {"_bayesbiclust_cpp_modules_background", (DL_FUNC) &_bayesbiclust_cpp_modules_background, 2},
+    {"_bayesbiclust_cpp_modules_links", (DL_FUNC) &_bayesbiclust_cpp_modules_links, 6},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},

@@ -1,0 +1,202 @@
+# A compendium: data sets, in memory or in files, that are opened one at a time.
+#   sources     a named list of data sets and paths
+#   query       the names of the query genes
+#   assay, samples_in  as the user gave them
+#   arg         the argument's name, for messages
+
+new_compendium <- function(datasets, query, assay, samples_in, arg = "datasets") {
+  if (!is.null(samples_in)) samples_in <- check_choice(samples_in, c("rows", "columns"))
+  sources <- check_sources(datasets, arg)
+  could_have_assays <- function(source) is_container(source) || is_path(source)
+  if (!is.null(assay) && !any(vapply(sources, could_have_assays, NA))) {
+    fail("argument", c(
+      "{.arg assay} was given, but no data set has assays.", i = "Leave {.arg assay} out."
+    ))
+  }
+  list(sources = sources, query = query, assay = assay, samples_in = samples_in, arg = arg)
+}
+
+is_path <- function(source) is.character(source) && length(source) == 1 && is.null(dim(source))
+
+check_sources <- function(datasets, arg) {
+  if (inherits(datasets, "bicluster_simulation")) datasets <- datasets$x
+  if (is.character(datasets) && is.null(dim(datasets))) datasets <- as.list(datasets)
+  if (!is.list(datasets) || !is.null(dim(datasets)) || length(datasets) == 0) {
+    reject_argument(
+      arg, "a named list of one or more data sets, or the paths of their files", datasets,
+      "For a single data set, use {.code list(name = x)}."
+    )
+  }
+  in_file <- vapply(datasets, is_path, NA)
+  paths <- as.character(unlist(datasets[in_file]))
+  absent <- !utils::file_test("-f", paths)
+  if (any(absent)) {
+    fail("input", c(
+      "{count_of(sum(absent), 'file')} of {.arg {arg}} cannot be found: {list_some(paths[absent])}.",
+      i = "Check the paths. {.code list.files(folder, full.names = TRUE)} gives those of a folder."
+    ))
+  }
+  datasets[in_file] <- as.list(normalizePath(paths))
+  names <- rlang::names2(datasets)
+  unnamed <- names[in_file] == ""
+  names[in_file][unnamed] <- sub("[.][^.]*([.]gz)?$", "", basename(paths[unnamed]))
+  if (any(names == "") || anyDuplicated(names)) {
+    fail("input", c(
+      "Each data set in {.arg {arg}} needs a name of its own.",
+      x = if (any(names == "")) {
+        "Those at these positions have none: {list_some(which(names == ''))}."
+      } else {
+        "These repeat: {list_some(unique(names[duplicated(names)]))}."
+      },
+      i = "Set them with {.fn names}."
+    ))
+  }
+  stats::setNames(as.list(datasets), names)
+}
+
+check_query <- function(query) {
+  if (is.factor(query)) query <- as.character(query)
+  if (!is.character(query) || length(unique(query)) < 2 || anyNA(query) || !all(nzchar(query))) {
+    reject_argument("query", "the names of two or more genes, none of them empty or NA", query)
+  }
+  if (anyDuplicated(query)) {
+    tell("query", c(i = "Counting once the genes that {.arg query} repeats:
+                         {list_some(unique(query[duplicated(query)]))}."))
+  }
+  unique(as.vector(query))
+}
+
+# What a file holds, as it is laid out there. A table's first column may hold its row names.
+read_dataset_file <- function(path) {
+  extension <- tolower(sub(".*[.]", "", sub("[.]gz$", "", basename(path), ignore.case = TRUE)))
+  if (extension == "rds") {
+    return(readRDS(path))
+  }
+  separator <- c(csv = ",", tsv = "\t", txt = "\t")[extension]
+  if (is.na(separator)) stop("Its name does not end in .rds, .csv, .tsv or .txt.")
+  read <- function(...) {
+    scan(path, sep = separator, quote = "\"", quiet = TRUE, encoding = "UTF-8", ...)
+  }
+  header <- sub("^\ufeff", "", read("", nlines = 1, na.strings = character()))
+  first <- read("", skip = 1, nlines = 1)
+  if (length(first) < 2) stop("Its second line does not have several columns.")
+  is_short <- length(first) == length(header) + 1
+  if (!is_short && length(first) != length(header)) stop("Its first line is not a header.")
+  is_text <- !first[1] %in% c(NA, "") && is.na(suppressWarnings(as.numeric(first[1])))
+  has_names <- is_short || header[1] == "" || is_text
+  types <- c(if (has_names) list(""), rep(list(0), length(first) - has_names))
+  columns <- read(types, skip = 1, multi.line = FALSE)
+  numbers <- utils::tail(columns, length(first) - has_names)
+  matrix(
+    unlist(numbers), ncol = length(numbers),
+    dimnames = list(if (has_names) columns[[1]], utils::tail(header, length(numbers)))
+  )
+}
+
+# One data set, with genes in columns: its numeric `values`, `n_samples`, `genes`, the positions of
+# those that are `varying`, and `notes`, the names of the `dataset_notes` that apply.
+open_dataset <- function(name, source, compendium) {
+  arg <- sprintf("%s[[\"%s\"]]", compendium$arg, shorten(name, 40))
+  x <- source
+  if (is_path(source)) {
+    x <- tryCatch(read_dataset_file(source), error = identity, warning = identity)
+    if (inherits(x, "condition")) {
+      fail("input", c(
+        "The file {.file {source}} cannot be read.", x = "{conditionMessage(x)}",
+        i = "Use an .rds file, or numbers under a header with commas (.csv) or tabs (.tsv) between."
+      ))
+    }
+  }
+  has_assays <- is_container(x)
+  notes <- NULL
+  dataset <- withCallingHandlers(
+    as_dataset(x, if (has_assays) compendium$assay, arg),
+    bayesbiclust_message = function(message) {
+      notes <<- c(notes, if (has_assays) "assay" else "names")
+      invokeRestart("muffleMessage")
+    },
+    bayesbiclust_error = function(error) {
+      if (has_assays) error$body <- c(error$body, i = paste0("This concerns `", arg, "`."))
+      stop(error)
+    }
+  )
+  if (any(text_features(dataset))) {
+    fail("input", c(
+      "{.arg {arg}} must hold numbers.",
+      x = "These columns are text or factors: {list_features(dataset, text_features(dataset))}.",
+      i = "Leave them out, or make them the row names if they hold names."
+    ))
+  }
+  if (!has_assays && needs_turning(dataset, compendium, is_path(source))) {
+    if (is.null(compendium$samples_in)) notes <- c(notes, "turned")
+    dataset <- as_dataset(
+      `colnames<-`(Matrix::t(as_numbers(dataset)), dataset$sample_names), arg = arg
+    )
+  }
+  check_genes(dataset, compendium$query)
+  features <- describe_features(dataset)
+  if (all(are_counts(features)) && max(features$max) > 2) notes <- c(notes, "counts")
+  list(
+    values = dataset$values, n_samples = dataset$n_samples, least_samples = least_samples,
+    genes = dataset$feature_names, varying = which(features$max > features$min), notes = notes
+  )
+}
+
+# Whether the samples are columns. The query's names show this, unless the data set has none of them.
+needs_turning <- function(dataset, compendium, is_file) {
+  has_query <- function(names) any(compendium$query %in% names)
+  found <- c(rows = has_query(dataset$feature_names), columns = has_query(dataset$sample_names))
+  shown <- if (sum(found) == 1) names(which(found))
+  stated <- compendium$samples_in %||% (if (is_file) shown) %||% "rows"
+  if (!is.null(shown) && shown != stated) {
+    fail("input", c(
+      "The samples of {.arg {dataset$arg}} should be its {stated}.",
+      x = "Its {stated} have the names of query genes.",
+      i = "Transpose it with {.fn t}, or use {.code samples_in = \"{shown}\"} for all data sets."
+    ))
+  }
+  stated == "columns"
+}
+
+check_genes <- function(dataset, query) {
+  genes <- dataset$feature_names
+  if (is.null(genes)) {
+    fail("input", c(
+      "{.arg {dataset$arg}} has no gene names, by which data sets are matched.",
+      i = "Name its genes as {.arg query} does."
+    ))
+  }
+  repeated <- query[tabulate(match(genes, query), length(query)) > 1]
+  if (length(repeated) > 0) {
+    fail("input", c(
+      "{.arg {dataset$arg}} has these query genes more than once: {list_some(repeated)}.",
+      i = "Average the copies, keep one, or tell them apart with {.fn make.unique}."
+    ))
+  }
+}
+
+# Joins work(data, name, shared, threads) of all data sets by `fold`, starting from NULL.
+# Batches depend on the number of data sets alone, so that workers do not change the order of a sum.
+over_datasets <- function(compendium, work, shared, run, label, fold = c) {
+  n <- length(compendium$sources)
+  batches <- split(compendium$sources, ceiling(seq_len(n) / ceiling(n / 32)))
+  job <- list(
+    compendium = compendium[names(compendium) != "sources"], work = work, shared = shared,
+    fold = fold
+  )
+  Reduce(fold, run_tasks(visit_batches, unname(batches), job, run, label, n))
+}
+
+visit_batches <- function(batches, job, run) {
+  done <- 0
+  lapply(batches, function(sources) {
+    total <- NULL
+    for (name in names(sources)) {
+      data <- open_dataset(name, sources[[name]], job$compendium)
+      total <- job$fold(total, job$work(data, name, job$shared, run$threads))
+      done <<- done + 1
+      if (!is.null(run$report)) run$report(done)
+    }
+    total
+  })
+}

@@ -1,0 +1,122 @@
+#' Methods for a fit of modules
+#'
+#' @description
+#' In a fit from [fit_modules()] the samples are data sets, and the features are the query genes.
+#'
+#' * `predict()` gives the support of new data sets for the fit's modules.
+#' * `coef()` is a data sets x modules matrix of the expected correlation within each module, after
+#'   a column for the `background`.
+#' * `fitted()` and `residuals()` are data sets x genes, and concern a gene's mean
+#'   Fisher-transformed correlation with the rest of its module. For a gene in no module, it is with
+#'   the rest of the query.
+#' * `logLik()` is that of the transformed correlations, given the modules and their data sets.
+#' * [tidy()], [glance()] and [augment()] are as for other fits.
+#'
+#' A data set with too few samples or genes has `NA` for these values.
+#'
+#' @section Plots:
+#' * `"heatmap"`: the correlations of the query genes, with each module outlined. A pair's is
+#'   averaged over the data sets that support the module of either gene, or over all if neither has
+#'   one.
+#' * `"datasets"`: by data set, each gene's mean correlation with its module.
+#' * `"supports"`, `"trace"`: as for [other fits][plot.bicluster_fit].
+#' * `"evidence"`: each K's best log joint probability, less the chosen one's.
+#'
+#' @inheritParams plot.bicluster_fit
+#' @inheritParams fit_modules
+#' @param object A fit from [fit_modules()].
+#' @param newdata New data sets, as `fit_modules()` takes them, or a single one. `NULL` gives the
+#'   fitted ones.
+#' @param type For `predict()`, `"cluster"` for each data set's best supported module, or 0, and
+#'   `"prob"` for the probabilities of support. For `autoplot()`, one of the plots below.
+#' @param assay,samples_in As in `fit_modules()`, for `newdata`. A `NULL` assay is the fit's.
+#' @param ... Must be empty.
+#' @return `predict()`: a named integer vector, or a data sets x modules matrix. `autoplot()`: a
+#'   ggplot.
+#' @examples
+#' sim <- simulate_biclusters("modules", seed = 1)
+#' fit <- fit_modules(sim$x[1:25], sim$query, seed = 1)
+#' round(predict(fit, sim$x[26:30], type = "prob"), 2)
+#' head(coef(fit))
+#' plot(fit, "datasets")
+#' @export
+predict.modules_fit <- function(object, newdata = NULL, type = c("cluster", "prob"), ...,
+                                assay = NULL, samples_in = NULL) {
+  check_no_extras(...)
+  type <- check_choice(type, c("cluster", "prob"))
+  side <- check_fit(object)$samples
+  if (!is.null(newdata)) {
+    if (!is.null(dim(newdata))) newdata <- list(newdata = newdata)
+    compendium <- new_compendium(newdata, object$compendium$query, assay, samples_in, "newdata")
+    compendium$assay <- assay %||% object$compendium$assay
+    prepared <- prepare_modules(compendium, run_settings(0, 1, interactive(), NULL))
+    check_measured(prepared, compendium$query)
+    support <- support_of(prepared$pairs, object$parameters$labels, object$parameters)
+    side <- support_side(support, names(compendium$sources))
+  }
+  if (type == "cluster") side$clusters else side$prob
+}
+
+# The fit always has what its residuals need, so there is no `data` to give.
+#' @export
+residuals.modules_fit <- function(object, ...) {
+  check_no_extras(...)
+  NextMethod()
+}
+
+# A data set may support several modules, each independently of the others.
+#' @export
+augment.modules_fit <- function(x, data = NULL, ...) {
+  table <- NextMethod()
+  none <- table$.cluster == 0
+  has_names <- !is.null(data) && (!is.data.frame(data) || .row_names_info(data) > 0)
+  rows <- order(match_samples(x, nrow(table), if (has_names) rownames(data), "data"))
+  table$.probability[none] <- exp(rowSums(log1p(-sample_membership(x, "prob"))))[rows][none]
+  table
+}
+
+# Data sets x (the background, then the modules), on Fisher's scale.
+module_means <- function(parameters) {
+  support <- parameters$support
+  parameters$datasets$centre +
+    parameters$datasets$scale * cbind(0, support$probability * support$mean)
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+expected_values.bicluster_modules <- function(parameters, samples) {
+  module_means(parameters)[, parameters$labels + 1, drop = FALSE]
+}
+
+#' @export
+data_values.bicluster_modules <- function(parameters, data, samples, features, labelled = FALSE) {
+  values <- c(data$by_gene[samples, features])
+  replace(if (labelled) tanh(values) else values, is.na(values), NA)
+}
+
+#' @export
+coefficients_of.bicluster_modules <- function(parameters, features) {
+  names <- list(rownames(parameters$datasets), c("background", colnames(features$hard)))
+  `dimnames<-`(tanh(module_means(parameters)), names)
+}
+
+#' @export
+describe_choice.modules_fit <- function(fit) {
+  models <- model_table(fit)
+  chosen <- models[models$selected, ]
+  n_unused <- sum(!fit$parameters$datasets$is_used)
+  c(
+    paste0(
+      "Samples are data sets", if (n_unused > 0) paste0(" (", with_commas(n_unused), " set aside)"),
+      ", and features are query genes"
+    ),
+    paste0(
+      "K = ", chosen$k, if (chosen$occupied < chosen$k) sprintf(" (%d occupied)", chosen$occupied),
+      if (nrow(models) > 1) sprintf(", the MAP among %d candidates", nrow(models))
+    ),
+    if (!all(chain_table(fit)$agrees)) "The chains disagree: see chain_table()."
+  )
+}
+
+# nolint end

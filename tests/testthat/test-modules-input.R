@@ -1,0 +1,90 @@
+sim <- small_compendium()
+reference <- quick_modules(sim$x, sim$query)
+refit <- function(datasets, ...) quick_modules(datasets, sim$query, ...)
+
+test_that("the form, units and orientation of a data set do not matter", {
+  forms <- list(as.data.frame, function(x) Matrix::Matrix(x, sparse = TRUE), function(x) 1e3 * x + 1e6)
+  expect_same_modules(refit(Map(function(x, form) form(x), sim$x, forms)), reference)
+  expect_same_modules(refit(lapply(sim$x, t), samples_in = "columns"), reference)
+  skip_if_not_installed("Biobase")
+  expect_same_modules(refit(lapply(sim$x, function(x) Biobase::ExpressionSet(t(x)))), reference)
+})
+
+test_that("files give the same fit and scores, either way round", {
+  folder <- withr::local_tempdir()
+  paths <- file.path(folder, paste0(names(sim$x), c(".rds", ".csv", ".tsv.gz", ".csv.gz")))
+  writers <- list(
+    saveRDS, function(x, path) write.csv(x, path, row.names = FALSE),
+    function(x, path) write.table(t(x), gzfile(path), sep = "\t", quote = FALSE),
+    function(x, path) write.csv(data.frame(gene = colnames(x), t(x)), gzfile(path), row.names = FALSE)
+  )
+  Map(function(write, x, path) write(x, path), writers, sim$x, paths)
+  expect_message(fit <- refit(paths, keep_data = FALSE), "samples are columns in 6 data sets")
+  expect_same_modules(fit, reference)
+  expect_equal(expand_modules(fit), expand_modules(reference))
+  expect_error(refit(paths, samples_in = "rows"), "dataset3.*should be its rows")
+
+  writeLines(c("a,b,c", "1,2,3", "4,five,6"), paths[2])
+  expect_error(refit(paths), "dataset2.csv.*cannot be read.*five")
+  unlink(paths)
+  expect_error(expand_modules(fit), "cannot be found")
+})
+
+test_that("what is set aside is named, and keeps its place", {
+  x <- sim$x[[1]]
+  extras <- list(few_samples = x[1:9, ], no_background = x[, 1:5], no_query = x[, 40:90])
+  for (kind in names(extras)) {
+    expect_message(
+      fit <- refit(c(list(extra = extras[[kind]]), sim$x)), "Setting aside 1 data set.*extra",
+      class = paste0("bayesbiclust_message_", kind)
+    )
+    expect_equal(sample_membership(fit)[-1, ], sample_membership(reference))
+    expect_equal(unname(sample_membership(fit, "prob")[1, ]), c(0.1, 0.1))
+    expect_output(print(fit), "1 set aside")
+    expect_equal(logLik(fit)[1], logLik(reference)[1])
+  }
+  expect_message(fit <- quick_modules(sim$x, c("absent", sim$query)), "absent")
+  expect_equal(feature_clusters(fit), c(absent = 0, feature_clusters(reference)))
+  expect_message(quick_modules(sim$x, c(sim$query, "gene2")), "repeats.*gene2")
+  expect_message(refit(lapply(sim$x, function(x) round(exp(x)))), "counts")
+})
+
+test_that("missing cells and copies of a gene leave the modules as they are", {
+  withr::local_seed(1)
+  holes <- lapply(sim$x, function(x) {
+    x <- cbind(x, copy = x[, 1])
+    replace(x, runif(length(x)) < 0.1, NA)
+  })
+  expect_equal(feature_clusters(refit(holes)), feature_clusters(reference))
+})
+
+test_that("bad input is refused with its cause", {
+  x <- sim$x[[1]]
+  fitter <- function(x, query = sim$query, ...) quick_modules(x, query, ...)
+  one <- function(x) list(x = list(a = x))
+  expect_refusals(fitter, sim$x, list(
+    list(list(x = x), "argument", "named list.*list\\(name = x\\)"),
+    list(list(x = list()), "argument", "one or more"),
+    list(list(x = unname(sim$x)), "input", "needs a name"),
+    list(list(x = sim$x[c(1, 1)]), "input", "repeat: \"dataset1\""),
+    list(list(x = "nowhere.csv"), "input", "cannot be found"),
+    list(one(NULL), "input", "datasets\\[\\[\"a\"\\]\\]` must be a matrix"),
+    list(one(t(x)), "input", "samples_in = \"columns\""),
+    list(one(unname(x)), "input", "no gene names"),
+    list(one(cbind(x, x)), "input", "more than once"),
+    list(one(replace(x, 3, Inf)), "input", "finite"),
+    list(one(data.frame(x, group = "a")), "input", "text or factors: \"group\""),
+    list(one(x[1:5, ]), "input", "at least 10 samples"),
+    list(list(query = toupper(sim$query)), "input", "GENE1.*same case"),
+    list(list(query = "gene1"), "argument", "two or more"),
+    list(list(query = 1:5), "argument", "names"),
+    list(list(query = paste0("g", 1:1e6)), "size", "shorter `query`"),
+    list(list(k = 2.5), "argument", "`k`"),
+    list(list(k = 19), "argument", "from 1 to 18"),
+    list(list(null_prior = 0), "argument", "above 0"),
+    list(list(prior = list(men = 1)), "argument", "\"men\""),
+    list(list(prior = list(scale = 0)), "argument", "prior\\$scale"),
+    list(list(assay = "counts"), "argument", "no data set has assays"),
+    list(list(chain = 3), "argument", "Did you mean `chains`")
+  ))
+})
