@@ -73,6 +73,10 @@ probe_modules_moves <- function(model, k, labelings) {
     .Call(`_bayesbiclust_probe_modules_moves`, model, k, labelings)
 }
 
+cpp_count_above <- function(values, n_rows, floors) {
+    .Call(`_bayesbiclust_cpp_count_above`, values, n_rows, floors)
+}
+
 cpp_modules_correlate <- function(data, genes) {
     .Call(`_bayesbiclust_cpp_modules_correlate`, data, genes)
 }

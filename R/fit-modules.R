@@ -59,7 +59,10 @@
 #' @param prior `NULL`, or a named list of numbers: see below.
 #' @param samples_in `"rows"`, `"columns"` or `NULL`: where the samples are in matrices, data frames
 #'   and tables. `NULL` is rows, but for a file whose row names are query genes.
-#' @param sweeps A whole number or `NULL`: the sweeps of each chain, burn-in included. `NULL` is 300.
+#' @param min_detected A whole number. A gene counts in a data set if it is above its lowest value
+#'   in this many samples, or in a third of them. Rarer genes correlate strongly by chance. 1 keeps
+#'   all genes that vary, as the paper does.
+#' @param sweeps A whole number or `NULL`: each chain's sweeps, burn-in included. `NULL` is 300.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the data sets and the chains over.
 #' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data sets that came in memory, for
 #'   [expand_modules()]. It always keeps the paths of files, and all that its plots need.
@@ -78,14 +81,14 @@
 #' plot(fit)
 #' @export
 fit_modules <- function(datasets, query, k = NULL, ..., support_prior = 0.1, null_prior = NULL,
-                        prior = NULL, samples_in = NULL, sweeps = NULL, burn_in = NULL, thin = 1,
-                        chains = 2, assay = NULL, seed = NULL,
+                        prior = NULL, samples_in = NULL, min_detected = 10, sweeps = NULL,
+                        burn_in = NULL, thin = 1, chains = 2, assay = NULL, seed = NULL,
                         threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                         BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
   check_no_extras(...)
   check_flag(keep_data)
   query <- check_query(query)
-  compendium <- new_compendium(datasets, query, assay, samples_in)
+  compendium <- new_compendium(datasets, query, assay, samples_in, min_detected)
   if (!is.null(k)) {
     k <- sort(unique(check_whole(k, max = min(length(query), limits$clusters), single = FALSE)))
   }

@@ -1,10 +1,10 @@
 # A compendium: data sets, in memory or in files, that are opened one at a time.
 #   sources     a named list of data sets and paths
 #   query       the names of the query genes
-#   assay, samples_in  as the user gave them
+#   assay, samples_in, min_detected  as the user gave them
 #   arg         the argument's name, for messages
 
-new_compendium <- function(datasets, query, assay, samples_in, arg = "datasets") {
+new_compendium <- function(datasets, query, assay, samples_in, min_detected, arg = "datasets") {
   if (!is.null(samples_in)) samples_in <- check_choice(samples_in, c("rows", "columns"))
   sources <- check_sources(datasets, arg)
   could_have_assays <- function(source) is_container(source) || is_path(source)
@@ -13,7 +13,10 @@ new_compendium <- function(datasets, query, assay, samples_in, arg = "datasets")
       "{.arg assay} was given, but no data set has assays.", i = "Leave {.arg assay} out."
     ))
   }
-  list(sources = sources, query = query, assay = assay, samples_in = samples_in, arg = arg)
+  list(
+    sources = sources, query = query, assay = assay, samples_in = samples_in,
+    min_detected = check_whole(min_detected), arg = arg
+  )
 }
 
 is_path <- function(source) is.character(source) && length(source) == 1 && is.null(dim(source))
@@ -136,9 +139,12 @@ open_dataset <- function(name, source, compendium) {
   check_genes(dataset, compendium$query)
   features <- describe_features(dataset)
   if (all(are_counts(features)) && max(features$max) > 2) notes <- c(notes, "counts")
+  # Two genes seen in one sample alone would correlate perfectly, and outweigh all other data.
+  detected <- cpp_count_above(dataset$values, dataset$n_samples, features$min)
+  varies <- detected >= max(1, min(compendium$min_detected, dataset$n_samples %/% 3))
   list(
     values = dataset$values, n_samples = dataset$n_samples, least_samples = least_samples,
-    genes = dataset$feature_names, varying = which(features$max > features$min), notes = notes
+    genes = dataset$feature_names, varying = which(varies), notes = notes
   )
 }
 

@@ -13,6 +13,8 @@ dataset_notes <- c(
   no_background = "Setting aside {some} whose background cannot be estimated, which takes
     {least_genes} genes that vary and differ: {named}.",
   no_query = "Setting aside {some} with no two query genes that vary: {named}.",
+  undetected = "In {some}, leaving out the query genes that are constant or rarely detected there
+    (see {.arg min_detected}): {named}.",
   turned = "The query's names show that the samples are columns in {some}: {named}.",
   names = "The first column gives the row names in {some}: {named}.",
   assay = "Using the first of several assays in {some}: {named}. Choose another with {.arg assay}.",
@@ -56,7 +58,10 @@ correlate_query <- function(data, name, query, threads) {
   if (!is.na(background$scale)) {
     columns <- data$varying[at[found]]
     if (length(found) > 1) pairs[found, found] <- cpp_modules_correlate(data, columns)
-    note <- if (2 * length(found) > length(data$varying)) "mostly_query"
+    note <- c(
+      if (2 * length(found) > length(data$varying)) "mostly_query",
+      if (length(found) < sum(query %in% data$genes)) "undetected"
+    )
   }
   pairs <- pairs[upper.tri(pairs)]
   if (!is.na(background$scale) && all(is.na(pairs))) note <- "no_query"
@@ -112,15 +117,15 @@ check_measured <- function(prepared, query) {
   }
   if (!any(measured)) {
     fail("input", c(
-      "No usable data set has two of the query genes.",
+      "No usable data set has two query genes that vary.",
       x = "The query has {list_some(query, 3)}; the first data set has
            {list_some(prepared$example_genes)}.",
       i = "Use the same kind of name, in the same case, in both."
     ))
   }
   if (!all(measured)) {
-    tell("unmeasured", c(i = "Leaving out {count_of(sum(!measured), 'query gene')}, absent or
-      constant in every usable data set: {list_some(query[!measured])}."))
+    tell("unmeasured", c(i = "Leaving out {count_of(sum(!measured), 'query gene')}, absent,
+      constant or rarely detected in every usable data set: {list_some(query[!measured])}."))
   }
   measured
 }

@@ -47,8 +47,11 @@ predict.modules_fit <- function(object, newdata = NULL, type = c("cluster", "pro
   side <- check_fit(object)$samples
   if (!is.null(newdata)) {
     if (!is.null(dim(newdata))) newdata <- list(newdata = newdata)
-    compendium <- new_compendium(newdata, object$compendium$query, assay, samples_in, "newdata")
-    compendium$assay <- assay %||% object$compendium$assay
+    fitted <- object$compendium
+    compendium <- new_compendium(
+      newdata, fitted$query, assay, samples_in, fitted$min_detected, "newdata"
+    )
+    compendium$assay <- assay %||% fitted$assay
     prepared <- prepare_modules(compendium, run_settings(0, 1, interactive(), NULL))
     check_measured(prepared, compendium$query)
     support <- support_of(prepared$pairs, object$parameters$labels, object$parameters)

@@ -218,6 +218,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_count_above
+std::vector<int> cpp_count_above(SEXP values, std::size_t n_rows, const std::vector<double>& floors);
+RcppExport SEXP _bayesbiclust_cpp_count_above(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP floorsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type floors(floorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_above(values, n_rows, floors));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_modules_correlate
 Rcpp::NumericMatrix cpp_modules_correlate(const Rcpp::List& data, const Rcpp::IntegerVector& genes);
 RcppExport SEXP _bayesbiclust_cpp_modules_correlate(SEXP dataSEXP, SEXP genesSEXP) {
@@ -411,6 +423,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_modules_chains", (DL_FUNC) &_bayesbiclust_cpp_modules_chains, 3},
     {"_bayesbiclust_cpp_modules_bayes_factors", (DL_FUNC) &_bayesbiclust_cpp_modules_bayes_factors, 2},
     {"_bayesbiclust_probe_modules_moves", (DL_FUNC) &_bayesbiclust_probe_modules_moves, 3},
+    {"_bayesbiclust_cpp_count_above", (DL_FUNC) &_bayesbiclust_cpp_count_above, 3},
     {"_bayesbiclust_cpp_modules_correlate", (DL_FUNC) &_bayesbiclust_cpp_modules_correlate, 2},
     {"_bayesbiclust_cpp_modules_background", (DL_FUNC) &_bayesbiclust_cpp_modules_background, 2},
     {"_bayesbiclust_cpp_modules_links", (DL_FUNC) &_bayesbiclust_cpp_modules_links, 6},

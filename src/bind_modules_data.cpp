@@ -39,6 +39,22 @@ Rcpp::NumericMatrix from_moments(const std::vector<modules::Moments>& moments) {
 
 }  // namespace
 
+// For every column of `values`, the number of cells above its own entry of `floors`.
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_count_above(SEXP values, std::size_t n_rows,
+                                 const std::vector<double>& floors) {
+  const bind::Columns columns(values, n_rows);
+  std::vector<int> counts(columns.size());
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    const double floor = floors.at(j);
+    int count = floor < 0 ? static_cast<int>(columns.n_implicit(j)) : 0;
+    columns.for_stored(j,
+                       [&](std::size_t /*row*/, double value) { count += value > floor ? 1 : 0; });
+    counts[j] = count;
+  }
+  return counts;
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_modules_correlate(const Rcpp::List& data,
                                           const Rcpp::IntegerVector& genes) {

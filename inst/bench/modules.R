@@ -60,7 +60,7 @@ noise <- function(n_datasets) {
 
 # A data set for each cell type. The query has half the ribosomal genes, and expansion is to find
 # the others. Its random genes come from those detected in at least the share `detected` of cells.
-blood_cells <- function(pbmc, seed, detected, prior = NULL) {
+blood_cells <- function(pbmc, seed, detected, settings = list()) {
   logs <- log1p(pbmc$x / Matrix::rowSums(pbmc$x) * 1e4)
   datasets <- lapply(split(seq_len(nrow(logs)), pbmc$labels), function(cells) logs[cells, ])
   genes <- colnames(logs)
@@ -71,7 +71,7 @@ blood_cells <- function(pbmc, seed, detected, prior = NULL) {
   given <- sample(ribosomal, length(ribosomal) %/% 2)
   random <- sample(setdiff(genes[shares >= detected], c(ribosomal, hla)), 30)
   query <- c(given, hla, random)
-  run <- timed(fit_modules(datasets, query, prior = prior, seed = seed))
+  run <- timed(do.call(fit_modules, c(list(datasets, query, seed = seed), settings)))
   kinds <- rep(c("ribosomal", "hla", "random"), lengths(list(given, hla, random)))
   clusters <- split(feature_clusters(run$value), kinds)
   modules <- vapply(clusters[c("ribosomal", "hla")], function(own) which.max(tabulate(own)), 0L)
@@ -99,6 +99,6 @@ pbmc <- read_real("pbmc3k")
 if (!is.null(pbmc)) {
   report("pbmc3k", rows_of(blood_cells, list(pbmc), rep(1:5, 2), rep(c(0.05, 0), each = 5)))
   report("pbmc3k, with the paper's model", rows_of(
-    blood_cells, list(pbmc), 1:5, 0.05, list(list(least_mean = -Inf))
+    blood_cells, list(pbmc), 1:5, 0, list(list(prior = list(least_mean = -Inf), min_detected = 1))
   ))
 }

@@ -49,6 +49,14 @@ test_that("what is set aside is named, and keeps its place", {
   expect_message(refit(lapply(sim$x, function(x) round(exp(x)))), "counts")
 })
 
+test_that("genes seen in one sample make no module", {
+  rare <- lapply(sim$x, function(x) cbind(x, a = seq_len(nrow(x)) == 1, b = seq_len(nrow(x)) == 1))
+  query <- c(sim$query, "a", "b")
+  expect_message(expect_message(fit <- quick_modules(rare, query), "min_detected"), "2 query genes")
+  expect_equal(n_biclusters(fit), 2)
+  expect_equal(n_biclusters(quick_modules(rare, query, min_detected = 1)), 3)
+})
+
 test_that("missing cells and copies of a gene leave the modules as they are", {
   withr::local_seed(1)
   holes <- lapply(sim$x, function(x) {
