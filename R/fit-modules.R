@@ -19,7 +19,7 @@
 #'
 #' Files are read one at a time. They are `.rds` files of any form of data set, or `.csv`, `.tsv`
 #' or `.txt` (tab-separated) tables, gzipped or not, with a header. A table's first column gives
-#' its row names if it holds text or has an empty heading.
+#' its row names if it holds text or the query's names, or has an empty heading.
 #'
 #' @section Priors:
 #' Correlations are Fisher-transformed, and measured from the mean of their data set's background
@@ -35,6 +35,7 @@
 #' @section What is reported:
 #' The modules and K are those of the highest posterior probability (MAP), under a flat prior on K.
 #' A module has at least two genes. Modules are numbered by their evidence against the background.
+#' A gene that strongly opposes a small module may be put in it, with a warning.
 #' A gene's probabilities come from the draws, and a data set's are given the reported modules.
 #' The model takes a data set's pairs as independent, so the probabilities are surer than they
 #' should be. [module_support()] ranks the data sets by their Bayes factors.
@@ -145,6 +146,15 @@ warn_about_modules <- function(fit, candidates) {
     caution("edge", c(
       "The best K, {last$k}, is the largest candidate, so there may be more modules.",
       i = "Give a larger {.arg k}."
+    ))
+  }
+  labels <- feature_clusters(fit)
+  opposed <- names(labels)[which(labels > 0 & module_closeness(fit) < 0)]
+  if (length(opposed) > 0) {
+    caution("opposed", c(
+      "These genes correlate negatively with their module: {list_some(opposed)}.",
+      i = "The background explains them even less. For modules whose genes rise and fall together,
+           leave them out of {.arg query}."
     ))
   }
   if (!all(chain_table(fit)$agrees)) {

@@ -18,8 +18,7 @@ autoplot.modules_fit <- function(object, type = "heatmap", ..., max_samples = 10
 # The query genes by module, those in none last, and within one from the most correlated.
 shown_genes <- function(fit, most) {
   labels <- feature_clusters(fit)
-  closeness <- rowMeans(replace(fit$data$by_pair, outer(labels, labels, "!="), NA), na.rm = TRUE)
-  thin_by_group(order(labels == 0, labels, -closeness), labels, most)
+  thin_by_group(order(labels == 0, labels, -module_closeness(fit)), labels, most)
 }
 
 # A matrix of correlations with `genes` in its columns, and `boxes` as from outlines().
@@ -50,7 +49,9 @@ plot_module_pairs <- function(fit, max_features) {
   genes <- shown_genes(fit, max_features)
   runs <- runs_of(feature_clusters(fit)[genes])
   modules <- runs[runs$value > 0, ]
-  boxes <- data.frame(left = modules$from, right = modules$to, top = modules$from, bottom = modules$to)
+  boxes <- data.frame(
+    left = modules$from, right = modules$to, top = modules$from, bottom = modules$to
+  )
   supporters <- c(0, colSums(sample_membership(fit)))[runs$value + 1]
   labels <- paste0("Module ", runs$value, "\n", count_of(supporters, "data set"))
   correlation_map(fit, tanh(fit$data$by_pair[genes, genes, drop = FALSE]), genes, boxes) +

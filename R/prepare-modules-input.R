@@ -35,7 +35,8 @@ check_sources <- function(datasets, arg) {
   absent <- !utils::file_test("-f", paths)
   if (any(absent)) {
     fail("input", c(
-      "{count_of(sum(absent), 'file')} of {.arg {arg}} cannot be found: {list_some(paths[absent])}.",
+      "{count_of(sum(absent), 'file')} of {.arg {arg}} cannot be found:
+       {list_some(paths[absent])}.",
       i = "Check the paths. {.code list.files(folder, full.names = TRUE)} gives those of a folder."
     ))
   }
@@ -70,7 +71,7 @@ check_query <- function(query) {
 }
 
 # What a file holds, as it is laid out there. A table's first column may hold its row names.
-read_dataset_file <- function(path) {
+read_dataset_file <- function(path, query) {
   extension <- tolower(sub(".*[.]", "", sub("[.]gz$", "", basename(path), ignore.case = TRUE)))
   if (extension == "rds") {
     return(readRDS(path))
@@ -85,11 +86,15 @@ read_dataset_file <- function(path) {
   if (length(first) < 2) stop("Its second line does not have several columns.")
   is_short <- length(first) == length(header) + 1
   if (!is_short && length(first) != length(header)) stop("Its first line is not a header.")
+  read_body <- function(first_type) {
+    read(c(list(first_type), rep(list(0), length(first) - 1)), skip = 1, multi.line = FALSE)
+  }
+  columns <- read_body("")
   is_text <- !first[1] %in% c(NA, "") && is.na(suppressWarnings(as.numeric(first[1])))
-  has_names <- is_short || header[1] == "" || is_text
-  types <- c(if (has_names) list(""), rep(list(0), length(first) - has_names))
-  columns <- read(types, skip = 1, multi.line = FALSE)
-  numbers <- utils::tail(columns, length(first) - has_names)
+  # Names may be numbers, as Entrez identifiers are.
+  holds_query <- !any(query %in% header) && any(query %in% columns[[1]])
+  has_names <- is_short || header[1] == "" || is_text || holds_query
+  numbers <- if (has_names) columns[-1] else read_body(0)
   matrix(
     unlist(numbers), ncol = length(numbers),
     dimnames = list(if (has_names) columns[[1]], utils::tail(header, length(numbers)))
@@ -102,7 +107,7 @@ open_dataset <- function(name, source, compendium) {
   arg <- sprintf("%s[[\"%s\"]]", compendium$arg, shorten(name, 40))
   x <- source
   if (is_path(source)) {
-    x <- tryCatch(read_dataset_file(source), error = identity, warning = identity)
+    x <- tryCatch(read_dataset_file(source, compendium$query), error = identity, warning = identity)
     if (inherits(x, "condition")) {
       fail("input", c(
         "The file {.file {source}} cannot be read.", x = "{conditionMessage(x)}",
@@ -148,7 +153,7 @@ open_dataset <- function(name, source, compendium) {
   )
 }
 
-# Whether the samples are columns. The query's names show this, unless the data set has none of them.
+# Whether the samples are columns. The query's names show this, if the data set has any.
 needs_turning <- function(dataset, compendium, is_file) {
   has_query <- function(names) any(compendium$query %in% names)
   found <- c(rows = has_query(dataset$feature_names), columns = has_query(dataset$sample_names))

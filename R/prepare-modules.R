@@ -57,6 +57,10 @@ correlate_query <- function(data, name, query, threads) {
   }
   if (!is.na(background$scale)) {
     columns <- data$varying[at[found]]
+    check_memory(
+      32 * data$n_samples * length(found), paste("The data set", list_some(name)),
+      "Use a shorter {.arg query}, or fewer of its samples."
+    )
     if (length(found) > 1) pairs[found, found] <- cpp_modules_correlate(data, columns)
     note <- c(
       if (2 * length(found) > length(data$varying)) "mostly_query",
@@ -78,7 +82,9 @@ estimate_background <- function(data) {
   if (length(data$varying) < least_genes) {
     return(NULL)
   }
-  moments <- cpp_modules_background(data, data$varying)[1, ]
+  # By name, so that the sample of pairs does not depend on the order of the columns.
+  by_name <- order(enc2utf8(data$genes[data$varying]), method = "radix")
+  moments <- cpp_modules_background(data, data$varying[by_name])[1, ]
   centre <- moments[["sum"]] / moments[["count"]]
   variance <- moments[["squares"]] / moments[["count"]] - centre^2
   if (isTRUE(variance > 1e-9)) list(centre = centre, scale = sqrt(variance))

@@ -4,7 +4,8 @@
 #' module or like the background. Its score is the log ratio of these two predictive densities,
 #' summed over data sets, each weighted by its probability of supporting the module. A positive
 #' score favours membership. As the pairs are taken to be independent, the ranks mean more than the
-#' sizes.
+#' sizes. A gene whose correlations with the module are below the background on average scores no
+#' higher than if they were level with it.
 #'
 #' Data sets are read one at a time, and only those whose probability for some module is at least
 #' 0.001. A name that repeats within a data set gets the mean of its scores there, and genes with
@@ -85,10 +86,7 @@ score_genes <- function(data, name, fitted, threads) {
     links <- cpp_modules_links(
       data, others[scored], members, background$centre, background$scale, threads
     )
-    # Support is given here, so a gene cannot take the module below its least mean.
-    prior <- utils::modifyList(fitted$prior, list(least_mean = -Inf))
-    joined <- cpp_modules_bayes_factors(links + rep(own, each = nrow(links)), prior)
-    gains <- joined - fitted$support$log_factor[d, module]
+    gains <- predictive_ratios(links, own, fitted$prior)
     scores[scored, module] <- fitted$weights[d, module] * gains
     counts[scored, module] <- links[, "count"]
   }
@@ -101,6 +99,20 @@ score_genes <- function(data, name, fitted, threads) {
   }
   notes <- list(c(if (repeats) "repeats", if (any(is_nameless)) "nameless"))
   list(genes = unique(genes), scores = scores, counts = counts, notes = `names<-`(notes, name))
+}
+
+# The log predictive ratio of each row of `links`, given the moments of the module's `own` pairs.
+predictive_ratios <- function(links, own, prior) {
+  # Support is given here, so a gene cannot take the module below its least mean.
+  prior$least_mean <- -Inf
+  ratios <- function(links) {
+    cpp_modules_bayes_factors(links + rep(own, each = nrow(links)), prior) -
+      cpp_modules_bayes_factors(t(own), prior)
+  }
+  # The predictive density has the heavier tails, and would favour a gene that opposes the module.
+  shortfall <- pmin(links[, "sum"], 0)
+  raised <- links - cbind(0 * shortfall, shortfall, shortfall^2 / pmax(links[, "count"], 1))
+  pmin(ratios(links), ratios(raised))
 }
 
 check_unchanged <- function(data, name, members, moments, background) {
@@ -127,6 +139,7 @@ add_scores <- function(total, more) {
     sums
   }
   list(
-    genes = genes, scores = add("scores"), counts = add("counts"), notes = c(total$notes, more$notes)
+    genes = genes, scores = add("scores"), counts = add("counts"),
+    notes = c(total$notes, more$notes)
   )
 }

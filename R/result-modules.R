@@ -62,9 +62,9 @@ module_likelihood <- function(prepared, support, is_supported) {
   used <- all[, "count"] > 0
   background <- -all[, "count"] * log(sqrt(2 * pi) * prepared$datasets$scale) - all[, "squares"] / 2
   residual <- support$squares - 2 * support$mean * support$sum + support$count * support$mean^2
-  gain <- (support$squares - residual / support$variance - support$count * log(support$variance)) / 2
+  gain <- support$squares - residual / support$variance - support$count * log(support$variance)
   list(
-    log_likelihood = sum(background[used]) + sum(gain[is_supported]),
+    log_likelihood = sum(background[used]) + sum(gain[is_supported]) / 2,
     df = 2 * (sum(used) + sum(is_supported))
   )
 }
@@ -91,6 +91,12 @@ summarise_pairs <- function(prepared, labels, probabilities) {
     by_pair[gene, -gene] <- colSums(own * values, na.rm = TRUE) / colSums(own * !is.na(values))
   }
   list(by_gene = by_gene, by_pair = by_pair)
+}
+
+# Each gene's mean Fisher-transformed correlation with the others that have its label.
+module_closeness <- function(fit) {
+  labels <- feature_clusters(fit)
+  rowMeans(replace(fit$data$by_pair, outer(labels, labels, "!="), NA), na.rm = TRUE)
 }
 
 check_modules <- function(fit) {

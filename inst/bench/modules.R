@@ -4,7 +4,9 @@
 source("inst/bench/helper-bench.R")
 
 # The paper's query: 58 genes from two modules, each active in 40% of the data sets.
-paper_design <- function(...) simulate_biclusters("modules", sizes = c(36, 22), n_null = 0, ...)
+paper_design <- function(..., n_null = 0) {
+  simulate_biclusters("modules", sizes = c(36, 22), n_null = n_null, ...)
+}
 
 auc <- function(scores, is_member) {
   ranks <- rank(scores, na.last = FALSE)
@@ -39,23 +41,23 @@ expand_from_files <- function(n_datasets = 1774, batch = 5) {
   report("1,774 files of 20,000 genes, with 50 withheld from each module", do.call(rbind, rows))
 }
 
-paper_size <- function(seed, correlation) {
-  sim <- paper_design(n_datasets = 1774, correlation = correlation, seed = seed)
+paper_size <- function(seed, correlation, n_null) {
+  sim <- paper_design(n_datasets = 1774, correlation = correlation, n_null = n_null, seed = seed)
   run <- timed(fit_modules(sim$x, sim$query, seed = seed))
   data.frame(
-    seed, correlation = toString(correlation), k = chosen_k(run$value),
+    seed, correlation = toString(correlation), n_null, k = chosen_k(run$value),
     gene_ari = ari(feature_clusters(run$value), feature_clusters(sim$truth)),
     compare_biclusters(run$value, sim$truth)[c("consensus", "sensitivity", "specificity")],
     seconds = run$seconds
   )
 }
 
-noise <- function(n_datasets) {
-  found <- vapply(1:50, function(seed) {
+noise <- function(n_datasets, runs) {
+  found <- vapply(seq_len(runs), function(seed) {
     sim <- simulate_biclusters("modules", n_datasets = n_datasets, active = 0, seed = seed)
     n_biclusters(quietly(fit_modules(sim$x, sim$query, seed = seed)))
   }, 0L)
-  data.frame(n_datasets, runs = length(found), with_a_module = sum(found > 0))
+  data.frame(n_datasets, runs, with_a_module = sum(found > 0))
 }
 
 # A data set for each cell type. The query has half the ribosomal genes, and expansion is to find
@@ -92,9 +94,9 @@ rows_of <- function(...) do.call(rbind, Map(...))
 
 expand_from_files()
 report("1,774 data sets x 58 query genes", rows_of(
-  paper_size, rep(1:3, 2), rep(list(c(0.3, 0.7), c(0.1, 0.3)), each = 3)
+  paper_size, rep(1:3, 3), rep(list(c(0.3, 0.7), c(0.1, 0.3)), c(6, 3)), rep(c(0, 20, 0), each = 3)
 ))
-report("Noise, with 25 query genes", rows_of(noise, c(3, 30)))
+report("Noise, with 25 query genes", rows_of(noise, c(3, 30, 1774), c(50, 50, 3)))
 pbmc <- read_real("pbmc3k")
 if (!is.null(pbmc)) {
   report("pbmc3k", rows_of(blood_cells, list(pbmc), rep(1:5, 2), rep(c(0.05, 0), each = 5)))

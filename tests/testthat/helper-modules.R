@@ -1,6 +1,6 @@
 # The module model in plain R. `pairs` is data sets x pairs, standardised, as the core reads it.
 
-# The log marginal density of `values` under a normal-inverse-gamma prior, one Student's t at a time.
+# The log marginal density of `values` under a normal-inverse-gamma prior, as a product of t's.
 plain_log_marginal <- function(values, prior) {
   total <- 0
   for (value in values) {

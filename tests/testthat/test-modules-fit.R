@@ -90,6 +90,15 @@ test_that("expansion ranks the withheld genes first, by the predictive ratio", {
   )
 })
 
+test_that("a gene that opposes a module is no candidate, and in the query brings a warning", {
+  opposed <- lapply(sim$x, function(x) {
+    cbind(x, opposite = -rowMeans(x[, colnames(x) %in% sim$withheld[[2]]]))
+  })
+  scores <- expand_modules(expect_no_warning(quick_modules(opposed, sim$query)))
+  expect_lt(max(scores$score[scores$feature == "opposite"]), -10)
+  expect_warning(quick_modules(opposed, c(sim$query, "opposite")), "negatively.*opposite")
+})
+
 test_that("expansion takes the data again, and notices other data", {
   lean <- quick_modules(sim$x, sim$query, keep_data = FALSE)
   expect_error(expand_modules(lean), "`datasets`", class = "bayesbiclust_error_data")
@@ -100,7 +109,9 @@ test_that("expansion takes the data again, and notices other data", {
 })
 
 test_that("expansion reports repeated and missing names, and has NA for a constant gene", {
-  odd <- lapply(sim$x, function(x) cbind(x, twin = x[, 1], twin = x[, 1], once = x[, 1], 0, flat = 1))
+  odd <- lapply(sim$x, function(x) {
+    cbind(x, twin = x[, 1], twin = x[, 1], once = x[, 1], 0, flat = 1)
+  })
   odd_fit <- quick_modules(odd, sim$query)
   expect_message(expect_message(scores <- expand_modules(odd_fit), "same name"), "no name")
   score_of <- function(gene) scores$score[scores$feature == gene]

@@ -3,7 +3,9 @@ reference <- quick_modules(sim$x, sim$query)
 refit <- function(datasets, ...) quick_modules(datasets, sim$query, ...)
 
 test_that("the form, units and orientation of a data set do not matter", {
-  forms <- list(as.data.frame, function(x) Matrix::Matrix(x, sparse = TRUE), function(x) 1e3 * x + 1e6)
+  forms <- list(
+    as.data.frame, function(x) Matrix::Matrix(x, sparse = TRUE), function(x) 1e3 * x + 1e6
+  )
   expect_same_modules(refit(Map(function(x, form) form(x), sim$x, forms)), reference)
   expect_same_modules(refit(lapply(sim$x, t), samples_in = "columns"), reference)
   skip_if_not_installed("Biobase")
@@ -16,7 +18,7 @@ test_that("files give the same fit and scores, either way round", {
   writers <- list(
     saveRDS, function(x, path) write.csv(x, path, row.names = FALSE),
     function(x, path) write.table(t(x), gzfile(path), sep = "\t", quote = FALSE),
-    function(x, path) write.csv(data.frame(gene = colnames(x), t(x)), gzfile(path), row.names = FALSE)
+    function(x, path) write.csv(data.frame(id = colnames(x), t(x)), gzfile(path), row.names = FALSE)
   )
   Map(function(write, x, path) write(x, path), writers, sim$x, paths)
   expect_message(fit <- refit(paths, keep_data = FALSE), "samples are columns in 6 data sets")
@@ -28,6 +30,23 @@ test_that("files give the same fit and scores, either way round", {
   expect_error(refit(paths), "dataset2.csv.*cannot be read.*five")
   unlink(paths)
   expect_error(expand_modules(fit), "cannot be found")
+})
+
+test_that("genes in a file may have numbers for names", {
+  paths <- file.path(withr::local_tempdir(), paste0(names(sim$x), ".csv"))
+  number <- function(genes) sub("gene", "", genes)
+  for (d in seq_along(paths)) {
+    table <- data.frame(id = as.integer(number(colnames(sim$x[[d]]))), t(sim$x[[d]]))
+    write.csv(table, paths[d], row.names = FALSE)
+  }
+  fit <- quick_modules(paths, number(sim$query), samples_in = "columns")
+  expect_equal(module_support(fit), module_support(reference))
+})
+
+test_that("the order of genes does not matter where the background is sampled", {
+  wide <- simulate_biclusters("modules", n_datasets = 5, n_features = 600, seed = 1)
+  reversed <- lapply(wide$x, function(x) x[, rev(colnames(x))])
+  expect_same_modules(quick_modules(reversed, wide$query), quick_modules(wide$x, wide$query))
 })
 
 test_that("what is set aside is named, and keeps its place", {

@@ -18,7 +18,8 @@ for (case in cases) {
 
     chain <- run_module_chain(case$model, case$k, 40100)
     draws <- matrix(as.integer(chain$draws), case$model$n_genes)
-    keys <- apply(exact$labelings, 1, modules_key)[colSums(draws * (case$k + 1)^(row(draws) - 1)) + 1]
+    rows <- colSums(draws * (case$k + 1)^(row(draws) - 1)) + 1
+    keys <- apply(exact$labelings, 1, modules_key)[rows]
     seen <- proportions(table(factor(keys, names(by_partition))))
     expect_lt(sum(abs(seen - by_partition)) / 2, 0.035)
     null <- unname(colSums(posterior * (exact$labelings == 0)))
@@ -66,7 +67,8 @@ test_that("correlations and backgrounds are those of cor(), with missing cells t
   withr::local_seed(1)
   x <- matrix(rnorm(25 * 600), 25) + rnorm(25) * 0.5 + 1e6
   opened <- function(x) {
-    list(values = x, n_samples = 25, least_samples = 10, varying = seq_len(ncol(x)))
+    all <- seq_len(ncol(x))
+    list(values = x, n_samples = 25, least_samples = 10, genes = paste0("g", all), varying = all)
   }
   moments <- function(x) {
     z <- atanh(cor(x)[upper.tri(diag(ncol(x)))])
