@@ -31,19 +31,27 @@
 #' | Their mean | N(`mean`, their variance / `weight`) | 2, 0.1 |
 #' | Their variance | inverse Gamma(`shape`, `scale`) | 2, 1 |
 #' | Their observed mean | at least `least_mean`; `-Inf` is the paper's model | 0.5 |
+#' | Each one, when genes are sorted | raised to `floor` if lower; `-Inf` is the paper's model | -2 |
+#'
+#' Without the last two, a module may hold genes that correlate negatively, since the background
+#' explains those even less.
 #'
 #' @section What is reported:
 #' The modules and K are those of the highest posterior probability (MAP), under a flat prior on K.
 #' A module has at least two genes. Modules are numbered by their evidence against the background.
-#' A gene that strongly opposes a small module may be put in it, with a warning.
 #' A gene's probabilities come from the draws, and a data set's are given the reported modules.
 #' The model takes a data set's pairs as independent, so the probabilities are surer than they
 #' should be. [module_support()] ranks the data sets by their Bayes factors.
 #'
+#' For the same reason the MAP finds modules in noise, where many query genes meet few samples.
+#' With `screen`, a module must also be 20 times likelier than independent genes for each gene set
+#' of its size in the query, by a likelihood that allows for the pairs' dependence.
+#'
 #' [model_table()] has each K's best `log_joint`, log P(data, labels | K) less the log-likelihood
-#' of the background, and how many modules are `occupied`. [chain_table()] has each chain's, the
-#' `distance` in total variation of its genes' probabilities from the best chain's, and whether it
-#' `agrees`, at a distance of at most 0.1. Only these chains enter the probabilities.
+#' of the background, and how many modules are `occupied` before the screen. [chain_table()] has
+#' each chain's, the `distance` in total variation of its genes' probabilities from the best
+#' chain's, and whether it `agrees`, at a distance of at most 0.1. Only these chains enter the
+#' probabilities.
 #'
 #' @inheritParams fit_bbc1
 #' @param datasets A named list, each a matrix, sparse Matrix, data frame, SummarizedExperiment,
@@ -63,6 +71,8 @@
 #' @param min_detected A whole number. A gene counts in a data set if it is above its lowest value
 #'   in this many samples, or in a third of them. Rarer genes correlate strongly by chance. 1 keeps
 #'   all genes that vary, as the paper does.
+#' @param screen `TRUE` or `FALSE`: whether to leave out, with a message, the modules that chance
+#'   can explain. `FALSE` reports the MAP as it is, as the paper does.
 #' @param sweeps A whole number or `NULL`: each chain's sweeps, burn-in included. `NULL` is 300.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the data sets and the chains over.
 #' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data sets that came in memory, for
@@ -82,9 +92,10 @@
 #' plot(fit)
 #' @export
 fit_modules <- function(datasets, query, k = NULL, ..., support_prior = 0.1, null_prior = NULL,
-                        prior = NULL, samples_in = NULL, min_detected = 10, sweeps = NULL,
-                        burn_in = NULL, thin = 1, chains = 2, assay = NULL, seed = NULL,
-                        threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
+                        prior = NULL, samples_in = NULL, min_detected = 10, screen = TRUE,
+                        sweeps = NULL, burn_in = NULL, thin = 1, chains = 2, assay = NULL,
+                        seed = NULL, threads = getOption("bayesbiclust.threads", 2),
+                        progress = interactive(),
                         BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
   check_no_extras(...)
   check_flag(keep_data)
@@ -94,11 +105,12 @@ fit_modules <- function(datasets, query, k = NULL, ..., support_prior = 0.1, nul
     k <- sort(unique(check_whole(k, max = min(length(query), limits$clusters), single = FALSE)))
   }
   model <- modules_model(length(query), support_prior, null_prior, prior)
+  model$screen <- check_flag(screen)
   model$sampler <- sampler_settings(sweeps %||% sweeps_after(burn_in, 300), burn_in, thin, chains)
   run <- run_settings(seed, threads, progress, BPPARAM)
   prepared <- prepare_modules(compendium, run)
   measured <- check_measured(prepared, query)
-  search <- search_modules(c(model, prepared["pairs"]), k, run)
+  search <- search_modules(c(model, list(pairs = pmax(prepared$pairs, model$prior$floor))), k, run)
   fit <- new_modules_fit(search, model, prepared, measured, compendium, run$seed, keep_data)
   warn_about_modules(fit, k)
   fit
@@ -119,7 +131,7 @@ modules_model <- function(n_genes, support_prior = 0.1, null_prior = NULL, prior
 }
 
 modules_prior <- function(prior) {
-  full <- list(mean = 2, weight = 0.1, shape = 2, scale = 1, least_mean = 0.5)
+  full <- list(mean = 2, weight = 0.1, shape = 2, scale = 1, least_mean = 0.5, floor = -2)
   given <- rlang::names2(prior)
   if (!all(given %in% names(full)) || anyDuplicated(given)) {
     wanted <- paste("a list with names among", list_some(names(full)))
@@ -127,12 +139,12 @@ modules_prior <- function(prior) {
   }
   for (name in given) {
     value <- prior[[name]]
-    lowest <- if (name %in% c("mean", "least_mean")) -1e6 else 1e-6
-    is_unbounded <- name == "least_mean" && identical(value, -Inf)
+    lowest <- if (name %in% c("mean", "least_mean", "floor")) -1e6 else 1e-6
+    is_unbounded <- name %in% c("least_mean", "floor") && identical(value, -Inf)
     full[[name]] <- if (is_unbounded) {
       value
     } else {
-      check_between(value, lowest, 1e6, arg = paste0("prior$", name))
+      check_between(value, lowest, if (name == "floor") 0 else 1e6, arg = paste0("prior$", name))
     }
   }
   full
@@ -146,15 +158,6 @@ warn_about_modules <- function(fit, candidates) {
     caution("edge", c(
       "The best K, {last$k}, is the largest candidate, so there may be more modules.",
       i = "Give a larger {.arg k}."
-    ))
-  }
-  labels <- feature_clusters(fit)
-  opposed <- names(labels)[which(labels > 0 & module_closeness(fit) < 0)]
-  if (length(opposed) > 0) {
-    caution("opposed", c(
-      "These genes correlate negatively with their module: {list_some(opposed)}.",
-      i = "The background explains them even less. For modules whose genes rise and fall together,
-           leave them out of {.arg query}."
     ))
   }
   if (!all(chain_table(fit)$agrees)) {

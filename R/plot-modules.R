@@ -18,7 +18,8 @@ autoplot.modules_fit <- function(object, type = "heatmap", ..., max_samples = 10
 # The query genes by module, those in none last, and within one from the most correlated.
 shown_genes <- function(fit, most) {
   labels <- feature_clusters(fit)
-  thin_by_group(order(labels == 0, labels, -module_closeness(fit)), labels, most)
+  closeness <- rowMeans(replace(fit$data$by_pair, outer(labels, labels, "!="), NA), na.rm = TRUE)
+  thin_by_group(order(labels == 0, labels, -closeness), labels, most)
 }
 
 # A matrix of correlations with `genes` in its columns, and `boxes` as from outlines().
@@ -63,6 +64,7 @@ plot_module_pairs <- function(fit, max_features) {
     ggplot2::labs(y = NULL, caption = paste0(
       if (nrow(modules) > 0) "Means over the data sets that support either gene's module.",
       if (nrow(modules) == 0) "Means over all data sets. There is no module.",
+      "\nBeige is the diagonal, or not measured.",
       shown_of(length(genes), fit_dim(fit)[2], "gene")
     ))
 }
@@ -82,6 +84,7 @@ plot_module_datasets <- function(fit, max_samples, max_features) {
     ggplot2::coord_cartesian(clip = "off") +
     ggplot2::labs(y = "Data sets", caption = paste0(
       "Each gene's mean with its module, or else with the query. Support is outlined.",
+      "\nBeige is not measured.",
       shown_of(length(datasets), nrow(hard), "data set"),
       shown_of(length(genes), fit_dim(fit)[2], "gene")
     ))

@@ -30,7 +30,7 @@ prepare_modules <- function(compendium, run) {
   query <- compendium$query
   n <- length(compendium$sources)
   check_memory(
-    24 * n * choose(length(query), 2), "The query's correlations",
+    32 * n * choose(length(query), 2), "The query's correlations",
     "Use a shorter {.arg query}. {.fn expand_modules} then scores all other genes."
   )
   parts <- over_datasets(compendium, correlate_query, query, run, "Reading data sets")

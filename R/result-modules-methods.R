@@ -109,6 +109,7 @@ describe_choice.modules_fit <- function(fit) {
   models <- model_table(fit)
   chosen <- models[models$selected, ]
   n_unused <- sum(!fit$parameters$datasets$is_used)
+  n_screened <- chosen$occupied - n_biclusters(fit)
   c(
     paste0(
       "Samples are data sets", if (n_unused > 0) paste0(" (", with_commas(n_unused), " set aside)"),
@@ -116,7 +117,8 @@ describe_choice.modules_fit <- function(fit) {
     ),
     paste0(
       "K = ", chosen$k, if (chosen$occupied < chosen$k) sprintf(" (%d occupied)", chosen$occupied),
-      if (nrow(models) > 1) sprintf(", the MAP among %d candidates", nrow(models))
+      if (nrow(models) > 1) sprintf(", the MAP among %d candidates", nrow(models)),
+      if (n_screened > 0) paste0("; ", count_of(n_screened, "module"), " left out as chance")
     ),
     if (!all(chain_table(fit)$agrees)) "The chains disagree: see chain_table()."
   )

@@ -4,6 +4,7 @@
 new_modules_fit <- function(search, model, prepared, measured, compendium, seed, keep_data) {
   labels <- best_chain(search$chains)$labels * measured
   labels <- match(labels, module_labels(labels), 0L)
+  if (model$screen) labels <- screen_modules(labels, measured, prepared, model, compendium$query)
   evidence <- colSums(support_of(prepared$pairs, labels, model)$score)
   labels <- match(labels, order(-signif(evidence, 9), match(seq_along(evidence), labels)), 0L)
   support <- support_of(prepared$pairs, labels, model)
@@ -20,7 +21,9 @@ new_modules_fit <- function(search, model, prepared, measured, compendium, seed,
     search$models, structure(parameters, class = "bicluster_modules"),
     data = summarise_pairs(prepared, labels, support$probability),
     dataset = compendium["assay"],
-    settings = c(model[c("support_prior", "null_prior", "prior")], model$sampler, seed = seed),
+    settings = c(
+      model[c("support_prior", "null_prior", "prior", "screen")], model$sampler, seed = seed
+    ),
     sampling = pooled$sampling
   )
   fit$compendium <- compendium
@@ -41,14 +44,18 @@ support_of <- function(pairs, labels, model) {
   prior <- model$prior
   support <- as.list(as.data.frame(moments))
   support$log_factor <- cpp_modules_bayes_factors(moments, prior)
-  log_odds <- support$log_factor + stats::qlogis(model$support_prior)
-  support$probability <- stats::plogis(log_odds)
-  support$score <- log1p(-model$support_prior) - stats::plogis(-log_odds, log.p = TRUE)
+  support$probability <- stats::plogis(support$log_factor + stats::qlogis(model$support_prior))
+  support$score <- sum_out_support(support$log_factor, model$support_prior)
   weight <- prior$weight + support$count
   support$mean <- (prior$weight * prior$mean + support$sum) / weight
   spread <- support$squares + prior$weight * prior$mean^2 - weight * support$mean^2
   support$variance <- (2 * prior$scale + spread) / (2 * prior$shape + support$count)
   lapply(support, matrix, nrow(pairs))
+}
+
+# log(1 - prior + prior * factor), without overflow.
+sum_out_support <- function(log_factor, prior) {
+  log1p(-prior) - stats::plogis(-log_factor - stats::qlogis(prior), log.p = TRUE)
 }
 
 support_side <- function(support, names) {
@@ -91,12 +98,6 @@ summarise_pairs <- function(prepared, labels, probabilities) {
     by_pair[gene, -gene] <- colSums(own * values, na.rm = TRUE) / colSums(own * !is.na(values))
   }
   list(by_gene = by_gene, by_pair = by_pair)
-}
-
-# Each gene's mean Fisher-transformed correlation with the others that have its label.
-module_closeness <- function(fit) {
-  labels <- feature_clusters(fit)
-  rowMeans(replace(fit$data$by_pair, outer(labels, labels, "!="), NA), na.rm = TRUE)
 }
 
 check_modules <- function(fit) {

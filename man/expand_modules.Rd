@@ -30,14 +30,15 @@ after \code{keep_data = FALSE}, or if their files have moved.}
 \value{
 A data frame of \code{feature}, \code{module} and \code{score}, by module and from the highest score. It
 has every gene of those data sets that is not in the query. The score is \code{NA} for a gene that
-varies in none that supports the module.
+is constant or rarely detected in all that support the module.
 }
 \description{
 In one data set, a gene's correlations with a module's genes are either like those within the
 module or like the background. Its score is the log ratio of these two predictive densities,
 summed over data sets, each weighted by its probability of supporting the module. A positive
 score favours membership. As the pairs are taken to be independent, the ranks mean more than the
-sizes.
+sizes. A gene whose correlations with the module are below the background on average scores no
+higher than if they were level with it.
 }
 \details{
 Data sets are read one at a time, and only those whose probability for some module is at least

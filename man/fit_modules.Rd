@@ -13,6 +13,8 @@ fit_modules(
   null_prior = NULL,
   prior = NULL,
   samples_in = NULL,
+  min_detected = 10,
+  screen = TRUE,
   sweeps = NULL,
   burn_in = NULL,
   thin = 1,
@@ -49,7 +51,14 @@ does not bring more modules by chance.}
 \item{samples_in}{\code{"rows"}, \code{"columns"} or \code{NULL}: where the samples are in matrices, data frames
 and tables. \code{NULL} is rows, but for a file whose row names are query genes.}
 
-\item{sweeps}{A whole number or \code{NULL}: the sweeps of each chain, burn-in included. \code{NULL} is 300.}
+\item{min_detected}{A whole number. A gene counts in a data set if it is above its lowest value
+in this many samples, or in a third of them. Rarer genes correlate strongly by chance. 1 keeps
+all genes that vary, as the paper does.}
+
+\item{screen}{\code{TRUE} or \code{FALSE}: whether to leave out, with a message, the modules that chance
+can explain. \code{FALSE} reports the MAP as it is, as the paper does.}
+
+\item{sweeps}{A whole number or \code{NULL}: each chain's sweeps, burn-in included. \code{NULL} is 300.}
 
 \item{burn_in}{A whole number or \code{NULL}: the first sweeps, to discard. \code{NULL} is a third.}
 
@@ -95,7 +104,7 @@ keeps its place in the results, with the prior probability of support.
 
 Files are read one at a time. They are \code{.rds} files of any form of data set, or \code{.csv}, \code{.tsv}
 or \code{.txt} (tab-separated) tables, gzipped or not, with a header. A table's first column gives
-its row names if it holds text or has an empty heading.
+its row names if it holds text or the query's names, or has an empty heading.
 }
 
 \section{Priors}{
@@ -107,7 +116,12 @@ in its standard deviations. On that scale a supported module's correlations are 
    Their mean \tab N(\code{mean}, their variance / \code{weight}) \tab 2, 0.1 \cr
    Their variance \tab inverse Gamma(\code{shape}, \code{scale}) \tab 2, 1 \cr
    Their observed mean \tab at least \code{least_mean}; \code{-Inf} is the paper's model \tab 0.5 \cr
+   Each one, when genes are sorted \tab raised to \code{floor} if lower; \code{-Inf} is the paper's model \tab -2 \cr
 }
+
+
+Without the last two, a module may hold genes that correlate negatively, since the background
+explains those even less.
 }
 
 \section{What is reported}{
@@ -118,10 +132,15 @@ A gene's probabilities come from the draws, and a data set's are given the repor
 The model takes a data set's pairs as independent, so the probabilities are surer than they
 should be. \code{\link[=module_support]{module_support()}} ranks the data sets by their Bayes factors.
 
+For the same reason the MAP finds modules in noise, where many query genes meet few samples.
+With \code{screen}, a module must also be 20 times likelier than independent genes for each gene set
+of its size in the query, by a likelihood that allows for the pairs' dependence.
+
 \code{\link[=model_table]{model_table()}} has each K's best \code{log_joint}, log P(data, labels | K) less the log-likelihood
-of the background, and how many modules are \code{occupied}. \code{\link[=chain_table]{chain_table()}} has each chain's, the
-\code{distance} in total variation of its genes' probabilities from the best chain's, and whether it
-\code{agrees}, at a distance of at most 0.1. Only these chains enter the probabilities.
+of the background, and how many modules are \code{occupied} before the screen. \code{\link[=chain_table]{chain_table()}} has
+each chain's, the \code{distance} in total variation of its genes' probabilities from the best
+chain's, and whether it \code{agrees}, at a distance of at most 0.1. Only these chains enter the
+probabilities.
 }
 
 \examples{

@@ -52,12 +52,20 @@ paper_size <- function(seed, correlation, n_null) {
   )
 }
 
-noise <- function(n_datasets, runs) {
+# The runs with a module in the MAP, and with one after the screen.
+noise <- function(n_datasets, most_samples, n_query, runs) {
   found <- vapply(seq_len(runs), function(seed) {
-    sim <- simulate_biclusters("modules", n_datasets = n_datasets, active = 0, seed = seed)
-    n_biclusters(quietly(fit_modules(sim$x, sim$query, seed = seed)))
-  }, 0L)
-  data.frame(n_datasets, runs, with_a_module = sum(found > 0))
+    sim <- simulate_biclusters(
+      "modules",
+      n_datasets = n_datasets, n_samples = c(10, most_samples), n_null = n_query - 20, active = 0,
+      seed = seed
+    )
+    fit <- quietly(fit_modules(sim$x, sim$query, seed = seed))
+    c(glance(fit)$occupied, n_biclusters(fit)) > 0
+  }, logical(2))
+  data.frame(
+    n_datasets, most_samples, n_query, runs, in_map = sum(found[1, ]), reported = sum(found[2, ])
+  )
 }
 
 # A data set for each cell type. The query has half the ribosomal genes, and expansion is to find
@@ -96,11 +104,14 @@ expand_from_files()
 report("1,774 data sets x 58 query genes", rows_of(
   paper_size, rep(1:3, 3), rep(list(c(0.3, 0.7), c(0.1, 0.3)), c(6, 3)), rep(c(0, 20, 0), each = 3)
 ))
-report("Noise, with 25 query genes", rows_of(noise, c(3, 30, 1774), c(50, 50, 3)))
+report("Noise", rows_of(
+  noise, c(30, 30, 30, 2, 1774), c(60, 12, 60, 12, 60), c(25, 25, 100, 200, 58), c(rep(50, 4), 3)
+))
 pbmc <- read_real("pbmc3k")
 if (!is.null(pbmc)) {
   report("pbmc3k", rows_of(blood_cells, list(pbmc), rep(1:5, 2), rep(c(0.05, 0), each = 5)))
   report("pbmc3k, with the paper's model", rows_of(
-    blood_cells, list(pbmc), 1:5, 0, list(list(prior = list(least_mean = -Inf), min_detected = 1))
+    blood_cells, list(pbmc), 1:5, 0,
+    list(list(prior = list(least_mean = -Inf, floor = -Inf), min_detected = 1, screen = FALSE))
   ))
 }

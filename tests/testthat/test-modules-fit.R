@@ -42,6 +42,34 @@ test_that("noise has no module, and one data set is enough", {
   expect_usable_modules(single, one)
 })
 
+test_that("the modules that many genes form by chance in few samples are left out", {
+  few <- function(active) {
+    simulate_biclusters(
+      "modules",
+      n_datasets = 5, n_samples = 10, sizes = 10, n_null = 110, correlation = 0.8, active = active,
+      seed = 1
+    )
+  }
+  noise <- few(0)
+  expect_gt(n_biclusters(quietly(quick_modules(noise$x, noise$query, screen = FALSE))), 0)
+  expect_message(empty <- quick_modules(noise$x, noise$query), "chance can explain")
+  expect_equal(n_biclusters(empty), 0)
+  expect_output(print(empty), "left out as chance")
+  expect_usable_modules(empty, noise$x)
+  signal <- few(0.6)
+  kept <- quietly(quick_modules(signal$x, signal$query))
+  expect_equal(feature_clusters(kept), feature_clusters(signal$truth))
+})
+
+test_that("the screen's evidence is a ratio of multivariate normal likelihoods", {
+  r <- cor(sim$x[[1]][, 1:4])
+  ratios <- vapply(screen_correlations, function(rho) {
+    sigma <- rho + diag(1 - rho, 4)
+    det(sigma)^(-20 / 2) * exp(-20 / 2 * (sum(diag(solve(sigma, r))) - 4))
+  }, 0)
+  expect_equal(shared_factor_evidence(4, mean(r[upper.tri(r)]), 20), log(mean(ratios)))
+})
+
 test_that("support, coefficients and the likelihood follow from the correlations", {
   name <- module_support(fit)$dataset[1]
   z <- atanh(cor(sim$x[[name]]))
@@ -90,13 +118,17 @@ test_that("expansion ranks the withheld genes first, by the predictive ratio", {
   )
 })
 
-test_that("a gene that opposes a module is no candidate, and in the query brings a warning", {
+test_that("a gene that opposes a module is neither a candidate nor a member", {
   opposed <- lapply(sim$x, function(x) {
     cbind(x, opposite = -rowMeans(x[, colnames(x) %in% sim$withheld[[2]]]))
   })
-  scores <- expand_modules(expect_no_warning(quick_modules(opposed, sim$query)))
+  scores <- expand_modules(quick_modules(opposed, sim$query))
   expect_lt(max(scores$score[scores$feature == "opposite"]), -10)
-  expect_warning(quick_modules(opposed, c(sim$query, "opposite")), "negatively.*opposite")
+  label <- function(...) {
+    feature_clusters(quick_modules(opposed, c(sim$query, "opposite"), ...))[["opposite"]]
+  }
+  expect_equal(label(), 0)
+  expect_equal(label(prior = list(floor = -Inf), screen = FALSE), 2)
 })
 
 test_that("expansion takes the data again, and notices other data", {

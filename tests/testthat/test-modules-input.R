@@ -106,6 +106,8 @@ test_that("bad input is refused with its cause", {
     list(list(query = "gene1"), "argument", "two or more"),
     list(list(query = 1:5), "argument", "names"),
     list(list(query = paste0("g", 1:1e6)), "size", "shorter `query`"),
+    list(list(screen = "yes"), "argument", "`screen`"),
+    list(list(min_detected = 0), "argument", "`min_detected`"),
     list(list(k = 2.5), "argument", "`k`"),
     list(list(k = 19), "argument", "from 1 to 18"),
     list(list(null_prior = 0), "argument", "above 0"),
