@@ -31,7 +31,7 @@
 #' | Their mean | N(`mean`, their variance / `weight`) | 2, 0.1 |
 #' | Their variance | inverse Gamma(`shape`, `scale`) | 2, 1 |
 #' | Their observed mean | at least `least_mean`; `-Inf` is the paper's model | 0.5 |
-#' | Each one, when genes are sorted | raised to `floor` if lower; `-Inf` is the paper's model | -2 |
+#' | Each, in the search | raised to `floor` if lower; `-Inf` is the paper's model | -2 |
 #'
 #' Without the last two, a module may hold genes that correlate negatively, since the background
 #' explains those even less.

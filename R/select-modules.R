@@ -5,7 +5,8 @@
 screen_correlations <- tanh(2^seq(-7, 2, by = 0.25))
 
 # The positions of the modules that chance can explain. A likelihood ratio averages 1 on noise, so
-# the chance that any of N gene sets has one above 20 N is at most 1 in 20.
+# the chance that any of N gene sets has one above 20 N is at most 1 in 20. That is approximate
+# here, since the ratio comes from a mean of correlations.
 chance_modules <- function(labels, n_measured, prepared, model) {
   support <- support_of(prepared$pairs, labels, model)
   evidence <- vapply(seq_len(max(labels)), function(module) {

@@ -116,7 +116,7 @@ in its standard deviations. On that scale a supported module's correlations are 
    Their mean \tab N(\code{mean}, their variance / \code{weight}) \tab 2, 0.1 \cr
    Their variance \tab inverse Gamma(\code{shape}, \code{scale}) \tab 2, 1 \cr
    Their observed mean \tab at least \code{least_mean}; \code{-Inf} is the paper's model \tab 0.5 \cr
-   Each one, when genes are sorted \tab raised to \code{floor} if lower; \code{-Inf} is the paper's model \tab -2 \cr
+   Each, in the search \tab raised to \code{floor} if lower; \code{-Inf} is the paper's model \tab -2 \cr
 }
 
 

@@ -11,7 +11,6 @@
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 using bind::size_at;
-using Rcpp::_;
 
 namespace {
 
@@ -35,10 +34,11 @@ modules::Model to_model(const Rcpp::List& model) {
 Rcpp::List pack_chain(const modules::ChainResult& chain) {
   const std::size_t k = chain.probabilities.cols() - 1;
   return Rcpp::List::create(
-      _["k"] = static_cast<int>(k), _["labels"] = bind::from_labels(chain.map, k),
-      _["log_joint"] = chain.log_joint, _["probabilities"] = bind::from_matrix(chain.probabilities),
-      _["draws"] = Rcpp::RawVector(chain.draws.begin(), chain.draws.end()),
-      _["trace"] = chain.trace);
+      Rcpp::_["k"] = static_cast<int>(k), Rcpp::_["labels"] = bind::from_labels(chain.map, k),
+      Rcpp::_["log_joint"] = chain.log_joint,
+      Rcpp::_["probabilities"] = bind::from_matrix(chain.probabilities),
+      Rcpp::_["draws"] = Rcpp::RawVector(chain.draws.begin(), chain.draws.end()),
+      Rcpp::_["trace"] = chain.trace);
 }
 
 }  // namespace
@@ -89,9 +89,10 @@ Rcpp::List probe_modules_moves(const Rcpp::List& model, std::size_t k,
     for (std::size_t gene = 0; gene < weights.rows(); ++gene) {
       clustering.weigh(gene, weights.row(gene));
     }
-    states.push_back(Rcpp::List::create(_["log_joint"] = clustering.log_joint(),
-                                        _["weights"] = bind::from_matrix(weights),
-                                        _["merge_gain"] = k > 1 ? clustering.merge_gain(0, 1) : 0));
+    states.push_back(
+        Rcpp::List::create(Rcpp::_["log_joint"] = clustering.log_joint(),
+                           Rcpp::_["weights"] = bind::from_matrix(weights),
+                           Rcpp::_["merge_gain"] = k > 1 ? clustering.merge_gain(0, 1) : 0));
   }
   return states;
 }
