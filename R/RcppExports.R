@@ -17,6 +17,10 @@ cpp_bbc_chains <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_bbc_chains`, tasks, model, run)
 }
 
+cpp_bbc_held_out <- function(split, model, n_folds, run) {
+    .Call(`_bayesbiclust_cpp_bbc_held_out`, split, model, n_folds, run)
+}
+
 cpp_distinct_numbers <- function(values, n_rows, most) {
     .Call(`_bayesbiclust_cpp_distinct_numbers`, values, n_rows, most)
 }

@@ -14,7 +14,9 @@
 #' Genotypes go to [fit_bbc2()], and single-cell counts to [fit_sslb()], if `family` is given or an
 #' argument that only those take, such as `k` or `k_max`. Single-cell counts are also binarized for
 #' the methods `"bbc1"`, `"bbc2"` and `"hbbc"`, unless `family` is given. The fit then has all
-#' features, but can select only the most variable, and `predict()` takes raw counts.
+#' features, but can select only the most variable, and `predict()` takes raw counts. The
+#' prior is then the flat one, `concentration = 1`: genes that vary together within a cell type
+#' would lead a learned prior to cut it into parts.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
@@ -32,10 +34,16 @@ bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL) {
   method <- check_choice(method, c("auto", names(fitters_by_name())))
   dataset <- as_dataset(x, assay)
   mixtures <- c("bbc1", "bbc2", "hbbc")
+  given <- rlang::names2(list(...))
   if (method == "auto" || (method %in% mixtures && is.null(family))) {
     kind <- recognise_data(dataset, family)
-    if (method == "auto") method <- choose_method(kind, dataset, rlang::names2(list(...)))
-    if (isTRUE(kind$binarize) && method %in% mixtures) dataset <- binarize_for_fit(dataset)
+    if (method == "auto") method <- choose_method(kind, dataset, given)
+    if (isTRUE(kind$binarize) && method %in% mixtures) {
+      dataset <- binarize_for_fit(dataset)
+      if (!"concentration" %in% given) {
+        return(fitters_by_name()[[method]](dataset, ..., concentration = 1))
+      }
+    }
   }
   fitters_by_name()[[method]](dataset, ..., family = family)
 }
@@ -61,7 +69,7 @@ binarize_for_fit <- function(dataset) {
   tell("binarize", c(
     i = "Thinning the counts to {with_commas(round(recipe$target * sum(recipe$means)))} a sample,
          cutting each feature at its mean, and using the {with_commas(length(recipe$kept))} most
-         variable.",
+         variable, with a flat prior.",
     " " = "For other settings use {.fn binarize}; for the counts, {.code family = \"poisson\"}."
   ))
   dataset <- apply_recipe(recipe, dataset)

@@ -25,7 +25,7 @@ bbc_fitter <- function(method) {
   }
 }
 
-#' Bayesian biclustering of binary and categorical data
+#' Bayesian biclustering of levels, measurements and counts
 #'
 #' @description
 #' Clusters the samples, selects the features that define each cluster, and chooses the number of
@@ -38,9 +38,18 @@ bbc_fitter <- function(method) {
 #'
 #' @section Data:
 #' Samples are the rows of a matrix or data frame, and the columns of a SummarizedExperiment,
-#' SingleCellExperiment, ExpressionSet or Seurat object. All numbers share one set of levels, as
-#' does all text in a matrix; a data frame's factor or text column has its own. Missing cells are
-#' left out of the likelihood. A first column of unique text gives the sample names.
+#' SingleCellExperiment, ExpressionSet or Seurat object. Missing cells are left out of the
+#' likelihood. A first column of unique text gives the sample names.
+#'
+#' | `family` | Read from | A cluster has its own |
+#' |---|---|---|
+#' | `"bernoulli"`, `"categorical"` | text, factors, up to 10 whole numbers from 0 up | proportions |
+#' | `"poisson"` | other whole numbers from 0 up | rate, per unit of the sample's size factor |
+#' | `"gaussian"` | other numbers | mean and variance |
+#'
+#' Each column of a data frame may have its own family. All numbers that are levels share one set of
+#' them, as does all text in a matrix; a data frame's factor or text column has its own. Counts that
+#' vary much more than Poisson counts give too many clusters: [binarize()] them.
 #'
 #' The limits are 250 clusters, 1,000 levels a feature and \eqn{10^{11}} cells. A fit that would not
 #' fit in the free memory is refused.
@@ -58,18 +67,19 @@ bbc_fitter <- function(method) {
 #' disagree, or if the evidence is too imprecise to choose by.
 #'
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-#'   object, of logicals, whole numbers, text or factors.
+#'   object, of logicals, numbers, text or factors.
 #' @param k Whole numbers or `NULL`. One number fixes K and several are candidates. `NULL` searches
-#'   from coarse to fine, up to a twentieth of the samples (at least 10, at most 50).
-#' @param family `NULL`, or `"bernoulli"` or `"categorical"` for all features or for each. `NULL`
-#'   takes up to 10 distinct whole numbers as levels, unless one is negative.
+#'   from coarse to fine, up to a twentieth of the samples (at least 10, at most 50). A fit from
+#'   [fit_hbbc()] starts that search at its number of leaves.
+#' @param family `NULL`, or strings, one for all features or one each: see Data. `NULL` reads it
+#'   from the values.
 #' @param feature_prior Numbers from 0 to 1, one for all features or one each: the prior
 #'   probability that a feature is selected.
 #' @param null_prior A number from 0 to below 1: the prior probability that a sample is in no
 #'   cluster. Such samples follow the background.
-#' @param concentration A number of at least 0.01, or `NULL`: each level's weight in the symmetric
-#'   Dirichlet prior. `NULL` is the flat prior, 1, with the prior on K = 1 raised by the
-#'   evidence that more clusters could gain on noise.
+#' @param concentration A number of at least 0.01, or `NULL`: each level's weight in the paper's
+#'   symmetric Dirichlet prior, or for numbers the prior's weight in samples. `NULL` centres the
+#'   prior on each feature's pooled distribution, and learns its weight.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain, burn-in included. `NULL` is
 #'   900, falling to 200 as the data grow from 1 to 4.5 million cells.
@@ -78,6 +88,8 @@ bbc_fitter <- function(method) {
 #' @param chains A whole number: the chains for each K, each from its own start.
 #' @param evidence `"chib"` for a Rao-Blackwellised estimate from further, reduced runs, or
 #'   `"frequency"` for the paper's, which counts visits to the mode and fails if they are few.
+#' @param size_factors `NULL` or positive numbers, one a sample: the exposure of its counts. `NULL`
+#'   is the sample's total over the count features, or 1 if they are fewer than 10.
 #' @param assay A string, a whole number or `NULL`: the assay to use. `NULL` is the first.
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`
 #'   to draw one from that stream.

@@ -8,6 +8,10 @@
 #' With t leaves and q = `split_prior`, the leaf with the highest Bayes factor is split if that
 #' factor times q / (1 - q) exceeds t. The tree has at most 250 leaves.
 #'
+#' The model takes features and samples to be independent. Linked features or related samples give
+#' a large Bayes factor to a cut through a single group. So a split must also hold up when its
+#' samples are classified in five folds, each by the other four: see `min_recovery`.
+#'
 #' @section What is reported:
 #' The biclusters are the leaves. A feature's probability for a leaf is its highest in the splits
 #' above that leaf. A sample's is the product of its probabilities at those splits. `predict()`
@@ -26,6 +30,8 @@
 #'   more split.
 #' @param min_size A whole number or `NULL`: the fewest samples in a leaf. `NULL` is the square root
 #'   of the number of samples, at most 50, and at least 2.
+#' @param min_recovery A number from 0 to 1: the share of each side's samples that
+#'   cross-validation must put back on that side. With 0, the paper's rule alone decides.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain at a node, burn-in included.
 #'   `NULL` is a third of what [fit_bbc2()] takes.
 #' @param chains A whole number: the chains at each node, each from its own start.
@@ -44,9 +50,9 @@
 #' plot(fit, "tree")
 #' @export
 fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feature_prior = 0.1,
-                     concentration = NULL, ..., sweeps = NULL, burn_in = NULL, thin = 1, chains = 2,
-                     evidence = c("chib", "frequency"), size_factors = NULL, assay = NULL,
-                     seed = NULL, threads = getOption("bayesbiclust.threads", 2),
+                     concentration = NULL, ..., min_recovery = 0.9, sweeps = NULL, burn_in = NULL,
+                     thin = 1, chains = 2, evidence = c("chib", "frequency"), size_factors = NULL,
+                     assay = NULL, seed = NULL, threads = getOption("bayesbiclust.threads", 2),
                      progress = interactive(),
                      BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
   check_no_extras(...)
@@ -58,13 +64,16 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
   min_size <- check_whole(min_size %||% min(max(floor(sqrt(dataset$n_samples)), 2), 50),
     arg = "min_size"
   )
+  check_between(min_recovery, 0, 1)
   sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(dataset) %/% 3)
   sampler <- bbc_sampler(sweeps, burn_in, thin, chains, evidence)
   run <- run_settings(seed, threads, progress, BPPARAM)
   model <- bbc_model("bbc2", dataset, family, feature_prior, 0, concentration, size_factors)
   model$sampler <- sampler
   check_bbc_memory(model, 2, run$threads)
-  settings <- list(split_prior = split_prior, min_size = min_size, seed = run$seed)
+  settings <- list(
+    split_prior = split_prior, min_size = min_size, min_recovery = min_recovery, seed = run$seed
+  )
   new_hbbc_fit(grow_tree(model, settings, run), model, dataset, settings, keep_data)
 }
 
@@ -73,20 +82,24 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
 grow_tree <- function(model, settings, run) {
   labels <- rep(1L, model$n_samples)
   splits <- list()
+  reach <- list(rep(1, model$n_samples))
   propose <- function(leaf) {
     node_run <- replace(run, "seed", (run$seed + 2^20 * leaf + 2^10 * length(splits)) %% 2^32)
-    list(propose_split(model, which(labels == leaf), settings$min_size, node_run))
+    list(propose_split(model, which(labels == leaf), reach[[leaf]], settings$min_size, node_run))
   }
   proposals <- propose(1L)
   repeat {
     log_factors <- vapply(proposals, function(one) one$log_bayes_factor %||% -Inf, 0)
-    leaf <- which.max(log_factors)
     n_leaves <- length(proposals)
-    is_supported <- log_factors[leaf] + stats::qlogis(settings$split_prior) > log(n_leaves)
+    is_probable <- log_factors + stats::qlogis(settings$split_prior) > log(n_leaves)
+    holds_up <- vapply(proposals, function(one) one$recovery %||% 0, 0) >= settings$min_recovery
+    is_supported <- any(is_probable & holds_up)
+    leaf <- order(!(is_probable & holds_up), -log_factors)[1]
     if (!is_supported || n_leaves == limits$clusters) break
     split <- c(proposals[[leaf]], list(leaf = leaf))
     splits <- c(splits, list(split))
     labels[split$samples[split$sides == 2]] <- n_leaves + 1L
+    reach[c(leaf, n_leaves + 1L)] <- asplit(c(reach[[leaf]]) * split$probabilities, 2)
     proposals[c(leaf, n_leaves + 1L)] <- c(propose(leaf), propose(n_leaves + 1L))
   }
   if (is_supported) {
@@ -95,21 +108,36 @@ grow_tree <- function(model, settings, run) {
       i = "Raise {.arg min_size}, or fit a part of the samples."
     ))
   }
+  report_unstable(proposals[is_probable & !holds_up], settings$min_recovery)
   list(splits = splits, labels = labels, declined = proposals[[leaf]])
+}
+
+report_unstable <- function(splits, min_recovery) {
+  if (length(splits) > 0) {
+    tell("recovery", c(
+      i = "Leaving out {count_of(length(splits), 'split')} that the evidence supports but
+           cross-validation does not: the best recovery is
+           {signif(max(pluck(splits, 'recovery')), 2)}, and {min_recovery} is needed.",
+      " " = "To keep such splits, lower {.arg min_recovery}."
+    ))
+  }
 }
 
 # A few close relatives or outliers can be a node's best split, and hide the next best.
 most_refits <- 3
 
-# The best split of `samples` into sides of at least `min_size`, or NULL.
-propose_split <- function(model, samples, min_size, run) {
+# The best split of `samples` into sides of at least `min_size`, or NULL. `reach` holds every
+# sample's probability of this node.
+propose_split <- function(model, samples, reach, min_size, run) {
   fitted <- samples
   for (attempt in 0:most_refits) {
     if (length(fitted) < 2 * min_size) break
-    split <- fit_split(model_of_samples(model, fitted), replace(run, "seed", run$seed + attempt))
+    node <- model_of_samples(model, fitted)
+    split <- fit_split(node, replace(run, "seed", run$seed + attempt))
     sizes <- tabulate(split$labels, 2)
     if (min(sizes) >= min_size) {
-      return(complete_split(split, model, samples, fitted))
+      split$recovery <- held_out_recovery(node, split$labels, split$weights, run)
+      return(complete_split(split, model, samples, fitted, reach))
     }
     if (min(sizes) == 0 || split$log_bayes_factor < 0) break
     fitted <- fitted[split$labels == which.max(sizes)]
@@ -130,9 +158,22 @@ fit_split <- function(model, run) {
   ))
 }
 
+# The lower of the two sides' shares of samples that come back to them in cross-validation.
+held_out_recovery <- function(model, labels, weights, run) {
+  core <- bbc_core(model)
+  split <- list(k = 2L, labels = labels, weights = weights[core$set_positions], log_joint = 0)
+  odds <- cpp_bbc_held_out(split, core, n_folds = 5, run["seed"])
+  min(mean(odds[labels == 1] > 0), mean(odds[labels == 2] < 0))
+}
+
 # Gives all samples of the data their `probabilities` of either side, and the node's their `sides`.
-complete_split <- function(split, model, samples, fitted) {
-  probabilities <- column_probabilities(split$parameters, mixture_data(model))[, 1:2]
+complete_split <- function(split, model, samples, fitted, reach) {
+  probabilities <- matrix(0.5, model$n_samples, 2)
+  others <- setdiff(union(samples, which(reach > 1e-12)), fitted)
+  if (length(others) > 0) {
+    data <- mixture_data(model_of_samples(model, others))
+    probabilities[others, ] <- column_probabilities(split$parameters, data)[, 1:2]
+  }
   sides <- replace(max.col(probabilities, "first"), fitted, split$labels)
   probabilities[fitted, ] <- split$samples
   split$labels <- NULL

@@ -3,6 +3,9 @@
 #' @description
 #' Keeps the most variable features, and marks each cell that exceeds its feature's mean.
 #'
+#' Measurements are ranked by their variance. Counts are ranked by their variance over that of
+#' features with a like mean (Stuart et al. 2019), or the most abundant would always win.
+#'
 #' Counts are first thinned to a common depth, or samples would cluster by their totals: in a sample
 #' deeper than the target, each count is kept with the probability that brings it down to the
 #' target. The thinning is random, but fixed by the sample's own counts, so it needs no seed.
@@ -10,8 +13,9 @@
 #' [bicluster()] takes these steps for single-cell counts, and its fit repeats them in `predict()`.
 #'
 #' @inheritParams fit_sslb
-#' @param n_features A whole number or `NULL`: the features to keep, as [select_variable()] would
-#'   choose them. `NULL` keeps all.
+#' @param n_features A whole number, `Inf` or `NULL`: the features to keep. `NULL` keeps up to
+#'   2,000, and of 500 or more count features only those that vary more than is usual at their
+#'   mean.
 #' @param depth_quantile A number from 0 to 1: the quantile of the samples' totals that is the
 #'   target. With 1, nothing is thinned.
 #' @param cutoff `NULL` for each feature's mean, or numbers, one for all features or one each. For
@@ -28,7 +32,7 @@
 #' cor(depth, rowSums(counts > mean(counts)))
 #' cor(depth, rowSums(binarize(counts)))
 #' @export
-binarize <- function(x, n_features = 2000, depth_quantile = 0.1, cutoff = NULL, family = NULL, ...,
+binarize <- function(x, n_features = NULL, depth_quantile = 0.1, cutoff = NULL, family = NULL, ...,
                      assay = NULL) {
   check_no_extras(...)
   dataset <- as_dataset(x, assay)
@@ -46,30 +50,56 @@ binarize <- function(x, n_features = 2000, depth_quantile = 0.1, cutoff = NULL, 
 
 # What stays the same for new samples: the `cutoffs`, and the features that are `kept`. For counts
 # also the features' `means` and the `target` depth, relative to the mean sample's.
-binarize_recipe <- function(dataset, n_features = 2000, depth_quantile = 0.1, cutoff = NULL,
+binarize_recipe <- function(dataset, n_features = NULL, depth_quantile = 0.1, cutoff = NULL,
                             family = NULL) {
-  n_features <- if (is.null(n_features)) dataset$n_features else check_whole(n_features)
+  if (identical(n_features, Inf)) n_features <- dataset$n_features
+  if (!is.null(n_features)) n_features <- check_whole(n_features)
   check_between(depth_quantile, 0, 1)
   features <- describe_features(dataset)
   is_binary <- is.null(family) && all(are_counts(features) & features$max <= 1)
-  recipe <- list(kept = most_variable(dataset, features, n_features), cutoffs = features$mean)
+  recipe <- list(cutoffs = features$mean)
+  spread <- features$variance
   if (is_binary) {
     recipe$cutoffs[] <- 0
   } else if (numeric_family(family, features, dataset) == "poisson") {
     counts <- as_numbers(dataset)
     depths <- sample_depths(counts, features$mean)
     recipe$means <- features$mean
+    spread <- variance_over_trend(counts, features)
+    if (is.null(n_features) && length(spread) >= 500 && any(spread > 1)) {
+      n_features <- min(sum(spread > 1), usual_features)
+    }
     # Samples without counts would set the target to nothing.
     has_counts <- Matrix::rowSums(counts, na.rm = TRUE) > 0
     recipe$target <- unname(stats::quantile(depths[has_counts | !any(has_counts)], depth_quantile))
     thinned <- Matrix::crossprod(without_missing(counts), pmin(recipe$target / depths, 1))
     recipe$cutoffs <- as.vector(thinned) / pmax(features$n, 1)
   }
+  recipe$kept <- sort(utils::head(order(-spread), n_features %||% usual_features))
   if (!is.null(cutoff)) {
     if (!is_numbers(cutoff, single = FALSE)) reject_argument("cutoff", "NULL or numbers", cutoff)
     recipe$cutoffs <- per_feature(cutoff, dataset)
   }
   recipe
+}
+
+usual_features <- 2000
+
+# Each feature's variance over the trend of variance with the mean. A cell's share is capped, so
+# that one outlier cannot make a feature variable.
+variance_over_trend <- function(counts, features) {
+  varies <- features$variance > 0
+  trend <- rep(1, length(varies))
+  if (any(varies)) {
+    log_means <- log(features$mean[varies])
+    curve <- stats::lowess(log_means, log(features$variance[varies]), f = 0.3, iter = 0)
+    trend[varies] <- exp(curve$y[rank(log_means, ties.method = "first")])
+  }
+  excess <- map_stored(counts, function(x) {
+    squares <- (x - at_features(counts, features$mean))^2 / at_features(counts, trend)
+    pmax(squares - nrow(counts), 0) * (x > 0)
+  })
+  features$variance / trend - Matrix::colSums(excess, na.rm = TRUE) / pmax(features$n - 1, 1)
 }
 
 # The data set with binary values. `found` places its features among the recipe's.

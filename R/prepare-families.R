@@ -124,7 +124,8 @@ count_set <- function(dataset, size_factors) {
 
 check_size_factors <- function(size_factors, dataset) {
   if (!is_numbers(size_factors, single = FALSE) || any(size_factors <= 1e-9 * max(size_factors))) {
-    reject_argument("size_factors", "NULL, or positive numbers within a factor of 1e9", size_factors)
+    wanted <- "NULL, or positive numbers within a factor of 1e9"
+    reject_argument("size_factors", wanted, size_factors)
   }
   as.double(per_item(size_factors, dataset, "sample", "size_factors"))
 }

@@ -78,7 +78,7 @@ fit_dim <- function(fit) c(length(sample_clusters(fit)), length(feature_clusters
 #' @return
 #' `model_table()`: a data frame with a row for each candidate. For SSLB that is a `start`, with its
 #' `k` biclusters, `n_factors`, `bic` (the lowest is `selected`), `iterations` and whether it
-#' `converged`. [fit_lbm()] describes its own tables. For BBC1 and BBC2:
+#' `converged`. The other fitters describe their own tables. For BBC1 and BBC2:
 #' * `k`, and whether it was `selected`.
 #' * `log_evidence`, log P(data | K), and its Monte Carlo standard error `se`.
 #' * `posterior`: the probability of K among the candidates.

@@ -1,6 +1,6 @@
 # Builds the fit of HBBC from grow_tree(). Beside the usual fields it has a `tree`:
 #   splits    the table of tree_splits()
-#   paths     leaves x splits: the side, 1 or 2, that a leaf is on, or 0 if it is not below the split
+#   paths     leaves x splits: the side, 1 or 2, that a leaf is on, or 0 if it is not below it
 #   features  features x splits, the probabilities of selection
 # Its `parameters` are the leaves', with each split's as `splits`, and the `paths`.
 
@@ -31,7 +31,8 @@ new_hbbc_fit <- function(grown, model, dataset, settings, keep_data) {
     sampling = if (k > 1) list(chains = do.call(rbind, chains))
   )
   dimnames(selected) <- list(dataset$feature_names, bicluster_names(k - 1))
-  fit$tree <- list(splits = split_table(splits, paths, selected), paths = paths, features = selected)
+  table <- split_table(splits, paths, selected)
+  fit$tree <- list(splits = table, paths = paths, features = selected)
   fit
 }
 
@@ -72,7 +73,8 @@ split_table <- function(splits, paths, selected) {
   data.frame(
     split = s, parent = vapply(s, above, 0L), n_first = size(1), n_second = size(2),
     log_bayes_factor = as.double(pluck(splits, "log_bayes_factor")),
-    se = as.double(pluck(splits, "se")), n_features = as.integer(colSums(selected > 0.5))
+    se = as.double(pluck(splits, "se")), recovery = as.double(pluck(splits, "recovery")),
+    n_features = as.integer(colSums(selected > 0.5))
   )
 }
 

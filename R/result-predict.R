@@ -43,11 +43,13 @@ coefficients_of <- function(parameters, features) UseMethod("coefficients_of")
 #' * `fitted()`, `residuals()`: a samples x features matrix. A missing cell has a fitted value, and
 #'   no residual.
 #' * `coef()`: level probabilities, with a column for each bicluster. If all features are binary
-#'   there is a row for each one's second level, and otherwise a row for every level. For SSLB,
-#'   the intercepts and then the loadings. For the block model, the K x G matrix of block means, or
-#'   with more than two levels an array of their probabilities.
+#'   there is a row for each one's second level, and otherwise a row for every level. A
+#'   measurement has a row for its mean, and a count for its rate. For SSLB, the intercepts and then
+#'   the loadings. For the block model, the K x G matrix of block means, or with more than two
+#'   levels an array of their probabilities.
 #' * `logLik()`: the log-likelihood given the clusters or factors, with the number of free
-#'   parameters. For counts it is that of the normal approximation. Choose K by [model_table()].
+#'   parameters. For SSLB's counts it is that of the normal approximation.
+#'   Choose K by [model_table()].
 #' @examples
 #' fit <- fit_bbc1(house_votes[1:400, -1], k = 2, seed = 1)
 #' predict(fit, house_votes[401:405, -1], type = "prob")

@@ -58,6 +58,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_bbc_held_out
+std::vector<double> cpp_bbc_held_out(const Rcpp::List& split, const Rcpp::List& model, std::size_t n_folds, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_bbc_held_out(SEXP splitSEXP, SEXP modelSEXP, SEXP n_foldsSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type split(splitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_folds(n_foldsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bbc_held_out(split, model, n_folds, run));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_distinct_numbers
 std::vector<double> cpp_distinct_numbers(SEXP values, std::size_t n_rows, std::size_t most);
 RcppExport SEXP _bayesbiclust_cpp_distinct_numbers(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP mostSEXP) {
@@ -433,6 +446,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_starts", (DL_FUNC) &_bayesbiclust_cpp_bbc_starts, 3},
     {"_bayesbiclust_cpp_bbc_improve", (DL_FUNC) &_bayesbiclust_cpp_bbc_improve, 3},
     {"_bayesbiclust_cpp_bbc_chains", (DL_FUNC) &_bayesbiclust_cpp_bbc_chains, 3},
+    {"_bayesbiclust_cpp_bbc_held_out", (DL_FUNC) &_bayesbiclust_cpp_bbc_held_out, 4},
     {"_bayesbiclust_cpp_distinct_numbers", (DL_FUNC) &_bayesbiclust_cpp_distinct_numbers, 3},
     {"_bayesbiclust_cpp_encode", (DL_FUNC) &_bayesbiclust_cpp_encode, 4},
     {"_bayesbiclust_cpp_count_levels", (DL_FUNC) &_bayesbiclust_cpp_count_levels, 4},

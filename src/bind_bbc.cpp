@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bbc/chain.h"
+#include "bbc/held_out.h"
 #include "bbc/start_search.h"
 #include "bbc/views.h"
 #include "bind_bbc_model.h"
@@ -16,7 +17,7 @@ using bind::size_at;
 
 namespace {
 
-enum Purpose : std::uint64_t { kViews, kStart, kChain, kImprove };
+enum Purpose : std::uint64_t { kViews, kStart, kChain, kImprove, kHeldOut };
 
 struct Task {
   std::size_t k;
@@ -118,4 +119,12 @@ Rcpp::List cpp_bbc_chains(const Rcpp::List& tasks, const Rcpp::List& model, cons
     return bbc::run_chain(core, task.start, options, random, monitor);
   };
   return run_tasks(tasks, model, run, kChain, work, pack_chain);
+}
+
+// [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_bbc_held_out(const Rcpp::List& split, const Rcpp::List& model,
+                                     std::size_t n_folds, const Rcpp::List& run) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Random random({size_at(run, "seed"), kHeldOut});
+  return bbc::held_out_odds(bind::to_bbc_model(model), to_start(split), n_folds, random, monitor);
 }

@@ -1,15 +1,6 @@
-# BBC2 on HapMap 3 and on the design of the paper's table 3.
-#   Rscript inst/bench/bbc2.R <folder of data>
+# BBC2 on the design of the paper's table 3.
+#   Rscript inst/bench/bbc2.R
 source("inst/bench/helper-bench.R")
-
-hapmap <- read_real("hapmap3")
-if (!is.null(hapmap)) {
-  run <- timed(fit_bbc2(hapmap$x, seed = 1))
-  report("hapmap3, 957 x 14,079, defaults", list(
-    k = chosen_k(run$value), ari = ari(sample_clusters(run$value), hapmap$labels),
-    seconds = run$seconds, peak_mb = peak_megabytes()
-  ))
-}
 
 x <- simulate_biclusters("bbc2", seed = 1)$x
 ks <- c(3, 7, 20)

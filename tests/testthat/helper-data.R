@@ -25,9 +25,11 @@ quick_fit <- function(x, fitter = fit_bbc1, k = 2, sweeps = 60, seed = 1, ...) {
   fitter(x, k = k, sweeps = sweeps, seed = seed, ...)
 }
 
-expect_planted <- function(fit) {
-  expect_equal(unname(sample_clusters(fit)[1:60]), rep(1:2, c(20, 40)))
-  expect_true(all(feature_membership(fit)[1:10, 1]))
+# The planted samples are the bicluster `first`.
+expect_planted <- function(fit, first = 1) {
+  clusters <- unname(sample_clusters(fit)[1:60])
+  expect_equal(clusters, rep(c(first, 3 - first), c(20, 40)))
+  expect_true(all(feature_membership(fit)[1:10, first]))
 }
 
 # Every method of a fit runs, and gives results of the data's shape.

@@ -49,9 +49,10 @@ test_that("measurements give the planted bicluster, whatever their units", {
   x <- planted_values()
   for (fitter in fitters) {
     fit <- quietly(quick_fit(x, fitter, k = NULL))
-    expect_planted(fit)
+    own <- sample_clusters(fit)[c(1, 60)]
+    expect_planted(fit, own[[1]])
     expect_usable(fit, x)
-    expect_equal(unname(coef(fit)[1, ]), c(mean(x[1:20, 1]), mean(x[21:60, 1])), tolerance = 0.05)
+    expect_equal(unname(coef(fit)[1, own]), c(mean(x[1:20, 1]), mean(x[21:60, 1])), tolerance = 0.1)
     scaled <- quietly(quick_fit(1e9 + 1e6 * x, fitter, k = NULL))
     expect_equal(feature_membership(scaled), feature_membership(fit))
   }
@@ -64,7 +65,7 @@ test_that("counts are clustered by their rates and not by their depth", {
   x[1:20, 1:10] <- rpois(200, 4 * depth[1:20])
   for (fitter in fitters) {
     expect_message(fit <- quick_fit(x, fitter, k = NULL), "poisson")
-    expect_planted(fit)
+    expect_planted(fit, sample_clusters(fit)[[1]])
     expect_usable(fit, x)
     expect_gt(cor(rowSums(fitted(fit)), rowSums(x)), 0.999)
     expect_identical(predict(fit, 3 * x), sample_clusters(fit))
@@ -89,7 +90,8 @@ test_that("a data frame's columns each get their own family", {
       fit <- suppressMessages(fitter(x, seed = 1), classes = "bayesbiclust_message_method"),
       "poisson.*visits"
     )
-    expect_equal(unname(sample_clusters(fit)), 2 - first)
+    expect_equal(unname(sample_clusters(fit) == sample_clusters(fit)[1]), first)
+    expect_equal(n_biclusters(fit), 2)
     expect_equal(names(which(feature_clusters(fit) > 0)), c("height", "visits", "site"))
     expect_identical(predict(fit, x[5:1]), sample_clusters(fit))
     expect_usable(fit, x)

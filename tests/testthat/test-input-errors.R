@@ -11,7 +11,7 @@ refusals <- list(
   list(list(x = as.data.frame(x)[0]), "input", "0 features"),
   list(list(x = replace(x, 70, Inf)), "input", "infinite.*f2.*NA"),
   list(list(x = replace(x, 5, -9)), "input", "negative.*-9"),
-  list(list(x = planted_values(), family = "bernoulli"), "input", "other than 0 and 1"),
+  list(list(x = planted_values(), family = "bernoulli"), "input", "continuous values"),
   list(list(x = planted_values(), family = "poisson"), "input", "negative"),
   list(list(size_factors = rep(1, 60)), "argument", "`size_factors`.*count"),
   list(list(family = "poisson", size_factors = 0:59), "argument", "`size_factors`.*positive"),

@@ -1,0 +1,38 @@
+#include "bbc/held_out.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "bbc/clustering.h"
+
+namespace bayesbiclust::bbc {
+
+std::vector<double> held_out_odds(const Model& model, const Start& split, std::size_t n_folds,
+                                  Random& random, Monitor& monitor) {
+  const Labels& labels = split.labels;
+  Clustering clustering(model, split.weights, 2, 2, monitor);
+  clustering.assign(labels);
+  for (std::size_t step = 0; step < 3; ++step) clustering.redraw(random, Effort::kThorough);
+
+  // Dealt from this order, every fold gets its share of either cluster.
+  std::vector<std::size_t> order(labels.size());
+  std::iota(order.begin(), order.end(), 0);
+  random.shuffle(order);
+  std::stable_partition(order.begin(), order.end(), [&](std::size_t i) { return labels[i] == 0; });
+
+  std::vector<double> odds(labels.size());
+  for (std::size_t fold = 0; fold < n_folds; ++fold) {
+    Labels rest = labels;
+    for (std::size_t at = fold; at < order.size(); at += n_folds) rest[order[at]] = kNoLabel;
+    clustering.assign(rest);
+    clustering.sync();
+    for (std::size_t at = fold; at < order.size(); at += n_folds) {
+      monitor.check_at(at / n_folds);
+      const std::vector<double>& weights = clustering.log_weights(order[at]);
+      odds[order[at]] = weights[0] - weights[1];
+    }
+  }
+  return odds;
+}
+
+}  // namespace bayesbiclust::bbc
