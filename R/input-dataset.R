@@ -110,7 +110,8 @@ select_features <- function(dataset, positions) {
   if (identical(positions, seq_len(dataset$n_features))) {
     return(dataset)
   }
-  dataset$feature_positions <- (dataset$feature_positions %||% seq_len(dataset$n_features))[positions]
+  before <- dataset$feature_positions %||% seq_len(dataset$n_features)
+  dataset$feature_positions <- before[positions]
   values <- dataset$values
   dataset$values <- if (is.list(values)) values[positions] else values[, positions, drop = FALSE]
   dataset["feature_names"] <- list(dataset$feature_names[positions])

@@ -17,7 +17,7 @@
 #'   2,000, and of 500 or more count features only those that vary more than is usual at their
 #'   mean.
 #' @param depth_quantile A number from 0 to 1: the quantile of the samples' totals that is the
-#'   target. With 1, nothing is thinned.
+#'   target. With 1, or fewer than 10 features, nothing is thinned.
 #' @param cutoff `NULL` for each feature's mean, or numbers, one for all features or one each. For
 #'   counts it applies after the thinning.
 #' @param family `NULL`, `"poisson"` for counts or `"gaussian"` for measurements. `NULL` takes whole
@@ -69,6 +69,7 @@ binarize_recipe <- function(dataset, n_features = NULL, depth_quantile = 0.1, cu
     if (is.null(n_features) && length(spread) >= 500 && any(spread > 1)) {
       n_features <- min(sum(spread > 1), usual_features)
     }
+    if (dataset$n_features < least_features_for_depth) depth_quantile <- 1
     # Samples without counts would set the target to nothing.
     has_counts <- Matrix::rowSums(counts, na.rm = TRUE) > 0
     recipe$target <- unname(stats::quantile(depths[has_counts | !any(has_counts)], depth_quantile))

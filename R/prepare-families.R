@@ -4,6 +4,7 @@
 #   features  their positions in the data
 #   levels    for levels, one vector for each feature
 #   sizes     for counts, the samples' size factors, with mean 1
+#   size_unit the mean of the size factors that the user gave, or NULL
 
 mixture_families <- c("bernoulli", "categorical", "gaussian", "poisson")
 
@@ -108,16 +109,18 @@ count_set <- function(dataset, size_factors) {
   features <- describe_features(dataset)
   check_counts(features, dataset)
   values <- as_numbers(dataset)
-  sizes <- if (!is.null(size_factors)) {
-    check_size_factors(size_factors, dataset)
+  given <- if (!is.null(size_factors)) check_size_factors(size_factors, dataset)
+  sizes <- if (!is.null(given)) {
+    given
   } else if (dataset$n_features >= least_features_for_depth) {
     sample_depths(values, features$mean)
   } else {
     rep(1, dataset$n_samples)
   }
   sizes <- sizes / mean(sizes)
+  set <- list(sizes = sizes, size_unit = if (!is.null(given)) mean(given))
   list(
-    set = structure(list(sizes = sizes), class = "bicluster_rates"),
+    set = structure(set, class = "bicluster_rates"),
     data = list(values = values, found = seq_len(dataset$n_features), sizes = sizes)
   )
 }

@@ -139,7 +139,8 @@ coefficients_of.bicluster_parts <- function(parameters, features) {
   labels <- names_or_positions(rownames(features$hard), seq_along(features$clusters))
   tables <- lapply(parameters$sets, function(set) {
     hard <- `rownames<-`(features$hard[set$features, , drop = FALSE], labels[set$features])
-    coefficients_of(set, list(hard = hard, clusters = stats::setNames(set$features, rownames(hard))))
+    clusters <- stats::setNames(set$features, rownames(hard))
+    coefficients_of(set, list(hard = hard, clusters = clusters))
   })
   owners <- Map(function(set, table) {
     if (nrow(table) > length(set$features)) rep(set$features, lengths(set$levels)) else set$features

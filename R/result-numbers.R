@@ -10,6 +10,10 @@ normal_prior <- function(weight) {
   list(weight = weight, shape = shape, rate = shape * weight / (weight + 1))
 }
 
+has_size_factors <- function(parameters) {
+  length(pluck(c(list(parameters), parameters$sets), "size_unit")) > 0
+}
+
 number_data <- function(dataset, found) list(values = as_numbers(dataset), found = found)
 
 # nolint start: object_name_linter.
@@ -90,24 +94,43 @@ estimate_set.bicluster_rates <- function(set, data, groups, mixing) {
 # A feature with no count has the rate 0 in every column, and so says nothing about a new sample.
 log_rates <- function(rates) log(rates + (rates == 0))
 
-# If the fitted samples' sizes differed, those of new samples come from their totals.
+# Without `size_factors`, new samples' sizes are 1 if all fitted ones were, or the counts are few.
+# Otherwise they are unknown, and are only `estimated` for display.
 #' @export
 prepare_data.bicluster_rates <- function(parameters, dataset, found) {
   check_counts(describe_features(dataset), dataset)
   data <- number_data(dataset, found)
-  data$sizes <- if (all(parameters$sizes == parameters$sizes[1])) {
-    rep(1, dataset$n_samples)
-  } else {
+  if (!is.null(dataset$size_factors)) {
+    data$sizes <- check_size_factors(dataset$size_factors, dataset) / parameters$size_unit
+    return(data)
+  }
+  sizes_differ <- any(parameters$sizes != parameters$sizes[1])
+  data$estimated <- sizes_differ && length(parameters$pooled) >= least_features_for_depth
+  if (sizes_differ && !is.null(parameters$size_unit)) {
+    tell("size_factors", c(
+      i = "The fit has size factors. Without {.arg size_factors}, these samples' sizes are taken
+           {if (data$estimated) 'from their totals' else 'to be the mean'}."
+    ))
+  }
+  data$sizes <- if (data$estimated) {
     sample_depths(data$values, parameters$pooled[found])
+  } else {
+    rep(1, dataset$n_samples)
   }
   data
 }
 
+# A sample of unknown size is scored given its total.
 #' @export
 log_densities.bicluster_rates <- function(parameters, data) {
   rates <- parameters$rates[data$found, , drop = FALSE]
-  as.matrix(without_missing(data$values) %*% log_rates(rates)) -
-    data$sizes * sum_over_observed(data$values, rates)
+  counts <- without_missing(data$values)
+  expected <- sum_over_observed(data$values, rates)
+  as.matrix(counts %*% log_rates(rates)) - if (isTRUE(data$estimated)) {
+    Matrix::rowSums(counts) * log_rates(pmax(expected, 0))
+  } else {
+    data$sizes * expected
+  }
 }
 
 #' @export

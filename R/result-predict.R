@@ -34,6 +34,7 @@ coefficients_of <- function(parameters, features) UseMethod("coefficients_of")
 #'   gives the fitted samples.
 #' @param type `"cluster"`; `"prob"`, as in [sample_membership()]; `"cluster_prob"`, as in
 #'   [cluster_probabilities()]; or, for SSLB, `"scores"`.
+#' @param size_factors `NULL` or positive numbers: those of `newdata`, if the fit was given any.
 #' @param assay A string, a whole number or `NULL`: the assay of `newdata`. `NULL` is the fit's.
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param ... Must be empty.
@@ -58,13 +59,18 @@ coefficients_of <- function(parameters, features) UseMethod("coefficients_of")
 #' @export
 predict.bicluster_fit <- function(object, newdata = NULL,
                                   type = c("cluster", "prob", "scores", "cluster_prob"), ...,
-                                  assay = NULL) {
+                                  size_factors = NULL, assay = NULL) {
   check_no_extras(...)
   type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
   if (type == "scores") check_factors(object)
   side <- check_fit(object)$samples
+  if (!is.null(size_factors) && (is.null(newdata) || !has_size_factors(object$parameters))) {
+    wanted <- "NULL, unless the fit had them and there is `newdata`"
+    reject_argument("size_factors", wanted, size_factors)
+  }
   if (!is.null(newdata)) {
     matched <- match_newdata(object, newdata, assay)
+    matched$dataset$size_factors <- size_factors
     data <- prepare_data(object$parameters, matched$dataset, matched$found)
     side <- predict_side(object$parameters, data, matched$dataset$sample_names)
   }

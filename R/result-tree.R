@@ -8,7 +8,7 @@
 #'   [predict()][predict.bicluster_fit].
 #' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
 #' @param leaves `"samples"` or `"biclusters"`: what the dendrogram's leaves are.
-#' @param ... Must be empty.
+#' @param ... For `cut_tree()`, further arguments of `predict()`. Otherwise it must be empty.
 #' @return
 #' * `tree_splits()`: a data frame with a row for each `split`: the split above it as `parent`, or
 #'   0; the sizes of its two sides; its `log_bayes_factor` with the Monte Carlo error `se`; its
@@ -43,11 +43,11 @@ split_features <- function(fit, type = c("hard", "prob")) {
 
 #' @rdname tree_splits
 #' @export
-cut_tree <- function(fit, k, newdata = NULL) {
+cut_tree <- function(fit, k, newdata = NULL, ...) {
   paths <- tree_of(fit)$paths
   k <- check_whole(k, max = nrow(paths))
   keys <- apply(cbind(0L, paths[, seq_len(k - 1), drop = FALSE]), 1, paste, collapse = "")
-  leaves <- stats::predict(fit, newdata)
+  leaves <- stats::predict(fit, newdata, "cluster", ...)
   stats::setNames(match(keys, unique(keys))[leaves], names(leaves))
 }
 

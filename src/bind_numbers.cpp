@@ -44,6 +44,8 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {
       if (!std::isnan(value) && value != 0) squares += (value - mean) * (value - mean);
     });
+    // Values that differ only by rounding are constant.
+    if (high - low <= 1e-14 * std::abs(mean)) squares = 0;
     result.row(static_cast<int>(j)) = Rcpp::NumericVector{
         n, low, high, mean, n > 1 ? squares / (n - 1) : 0, whole ? 1.0 : 0.0, nonzero};
   }

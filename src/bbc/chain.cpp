@@ -1,6 +1,8 @@
 #include "bbc/chain.h"
 
 #include <algorithm>
+#include <cmath>
+#include <vector>
 
 #include "bbc/draws.h"
 #include "bbc/free_samples.h"
@@ -33,8 +35,9 @@ ChainResult only_partition(const Model& model, Clustering& clustering) {
   return result;
 }
 
+// Lists each kept draw's -log likelihood in `surprises`.
 Draws sample(Clustering& clustering, const ChainOptions& options, Random& random,
-             ChainResult& result) {
+             ChainResult& result, std::vector<double>& surprises) {
   const Partition& partition = clustering.partition();
   const std::size_t n_kept = (options.sweeps - options.burn_in - 1) / options.thin + 1;
   const FreeSamples all(partition.n_items());
@@ -52,6 +55,7 @@ Draws sample(Clustering& clustering, const ChainOptions& options, Random& random
     const Labels names = relabeller.add(partition, probabilities);
     clustering.add_selection(names, result.feature_probabilities);
     draws.add(partition, names, result.log_trace.back());
+    surprises.push_back(clustering.log_prior() - result.log_trace.back());
   }
   result.sample_probabilities = relabeller.mean();
   result.feature_probabilities.scale(1 / static_cast<double>(n_kept));
@@ -73,6 +77,18 @@ Ordinate ordinate_of(std::size_t draw, const Draws& draws, Clustering& clusterin
                            random);
 }
 
+// On noise the best draw lies in a rare mode, which the reduced runs can miss, and the estimate is
+// then too high. The harmonic mean of the likelihood falls t nats below the evidence with a chance
+// of at most e^-t, and on noise it is accurate.
+void cap_evidence(const std::vector<double>& surprises, LogEstimate& log_evidence) {
+  constexpr std::size_t kLeastDraws = 20;
+  if (surprises.size() < kLeastDraws) return;
+  const LogEstimate inverse = log_mean(surprises).estimate;
+  if (log_evidence.value + inverse.value > 0.5 + 3 * std::sqrt(inverse.variance)) {
+    log_evidence = {-inverse.value, inverse.variance};
+  }
+}
+
 }  // namespace
 
 ChainResult run_chain(const Model& model, const Start& start, const ChainOptions& options,
@@ -85,7 +101,8 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
     return only_partition(model, clustering);
   }
   ChainResult result;
-  const Draws draws = sample(clustering, options, random, result);
+  std::vector<double> surprises;
+  const Draws draws = sample(clustering, options, random, result, surprises);
 
   // A draw, not the MAP: that may lie where the chain never goes.
   const std::size_t mode = draws.ranked().front();
@@ -98,6 +115,7 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
       joint.value + log_multiplicity(reference, n_clusters) - ordinate.estimate.value,
       joint.variance + ordinate.estimate.variance};
   result.reliable = ordinate.reliable;
+  if (!options.frequency_estimator) cap_evidence(surprises, result.log_evidence);
 
   result.map = search_map(clustering, start.labels, draws, result.sample_probabilities);
   const Partition& partition = clustering.partition();

@@ -53,7 +53,7 @@ class Clustering {
   // estimated.
   LogEstimate log_joint(Effort effort);
 
-  // A step that leaves P(A | Y, C) invariant. All samples must be placed.
+  // A step that leaves P(A | Y, C) invariant, for the samples that are placed.
   void redraw(Random& random, Effort effort);
 
   // Whether log_joint() is exact for any labels, and draw_afresh() may be called.
@@ -75,9 +75,10 @@ class Clustering {
 
   Costs costs() const;
 
- private:
+  // log P(C).
   double log_prior() const;
 
+ private:
   const Model& model_;
   Weights weights_;
   std::size_t n_clusters_;

@@ -9,10 +9,9 @@ namespace bayesbiclust::bbc {
 
 std::vector<double> held_out_odds(const Model& model, const Start& split, std::size_t n_folds,
                                   Random& random, Monitor& monitor) {
+  constexpr std::size_t kDraws = 6;
   const Labels& labels = split.labels;
   Clustering clustering(model, split.weights, 2, 2, monitor);
-  clustering.assign(labels);
-  for (std::size_t step = 0; step < 3; ++step) clustering.redraw(random, Effort::kThorough);
 
   // Dealt from this order, every fold gets its share of either cluster.
   std::vector<std::size_t> order(labels.size());
@@ -25,11 +24,16 @@ std::vector<double> held_out_odds(const Model& model, const Start& split, std::s
     Labels rest = labels;
     for (std::size_t at = fold; at < order.size(); at += n_folds) rest[order[at]] = kNoLabel;
     clustering.assign(rest);
-    clustering.sync();
-    for (std::size_t at = fold; at < order.size(); at += n_folds) {
-      monitor.check_at(at / n_folds);
-      const std::vector<double>& weights = clustering.log_weights(order[at]);
-      odds[order[at]] = weights[0] - weights[1];
+    // The background must first forget the fold.
+    for (std::size_t step = 0; step < kDraws; ++step) clustering.redraw(random, Effort::kThorough);
+    for (std::size_t step = 0; step < kDraws; ++step) {
+      clustering.redraw(random, Effort::kThorough);
+      clustering.sync();
+      for (std::size_t at = fold; at < order.size(); at += n_folds) {
+        monitor.check_at(at / n_folds);
+        const std::vector<double>& weights = clustering.log_weights(order[at]);
+        odds[order[at]] += (weights[0] - weights[1]) / kDraws;
+      }
     }
   }
   return odds;

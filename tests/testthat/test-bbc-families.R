@@ -112,3 +112,39 @@ test_that("noise of any family is one cluster", {
     }
   }
 })
+
+test_that("predictions use the size factors that they are given, and say if they lack them", {
+  withr::local_seed(1)
+  sizes <- rep(c(2, 8), 20)
+  x <- matrix(rpois(120, sizes * rep(c(20, 5), each = 20)), 40)
+  for (fitter in c(fitters, fit_hbbc)) {
+    fit <- quietly(fitter(x, family = "poisson", size_factors = sizes, sweeps = 60, seed = 1))
+    expect_equal(tabulate(sample_clusters(fit)), c(20, 20))
+    expect_equal(predict(fit, x, size_factors = sizes), sample_clusters(fit))
+    expect_message(predict(fit, x), "size_factors")
+  }
+  expect_error(predict(quick_fit(planted()), planted(), size_factors = 1), "unless the fit")
+})
+
+test_that("counts that all rise together say little about a sample of unknown depth", {
+  rates <- matrix(10, 40, 20, dimnames = list(NULL, paste0("g", 1:20)))
+  rates[1:20, 1:4] <- 40
+  x <- withr::with_seed(1, replace(rates, TRUE, rpois(800, rates)))
+  probabilities <- quietly(predict(quick_fit(x), x[, 1:4], type = "prob"))
+  expect_lt(mean(abs(probabilities - 0.5)), 0.25)
+})
+
+test_that("a feature that varies only by rounding is constant", {
+  x <- withr::with_seed(1, matrix(rnorm(600), 60))
+  x[, 1] <- c(0.3, 0.1 + 0.2)
+  expect_equal(describe_features(as_dataset(x, NULL))$variance[1], 0)
+  expect_equal(n_biclusters(quietly(fit_bbc2(x, seed = 1))), 1)
+})
+
+test_that("on noise, the evidence is the same from seed to seed", {
+  x <- withr::with_seed(1, matrix(rnorm(1000), 100))
+  evidence <- vapply(1:4, function(seed) {
+    model_table(quietly(fit_bbc1(x, k = 3, concentration = 1, seed = seed)))$log_evidence
+  }, 0)
+  expect_lt(diff(range(evidence)), 2)
+})

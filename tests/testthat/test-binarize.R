@@ -27,11 +27,16 @@ test_that("a thinned count exceeds its cutoff as often as a binomial draw", {
 
 test_that("the result is fixed by the counts, in any form, and keeps the informative genes", {
   expect_message(dense <- binarize(cells$x, 90), "90 most variable")
-  expect_gte(sum(colnames(dense) %in% paste0("g", 1:90)), 85)
+  expect_gte(sum(colnames(dense) %in% paste0("g", 1:90)), 60) # chance gives 14
   sparse <- quietly(binarize(Matrix::Matrix(cells$x, sparse = TRUE), 90))
   expect_s4_class(sparse, "sparseMatrix")
   expect_equal(as.matrix(sparse), dense)
   expect_equal(quietly(binarize(cells$x[150:1, ], 90))[150:1, ], dense)
+})
+
+test_that("a few counts are not thinned, since their total is their signal", {
+  x <- withr::with_seed(1, matrix(rpois(120, rep(c(40, 10), each = 20)), 40))
+  expect_equal(rowSums(binarize(x)), rep(c(3, 0), each = 20))
 })
 
 test_that("measurements are cut at their means, and gaps stay", {

@@ -46,11 +46,25 @@ test_that("the paper's rule and the least size stop the tree", {
   expect_equal(leaves(min_size = 51), 1)
 })
 
-test_that("repeated features make the paper's rule cut noise, and cross-validation stops it", {
-  x <- binary_noise(60, 400, 3)[, rep(1:400, 6)]
-  paper <- quietly(fit_hbbc(x, min_recovery = 0, min_size = 20, sweeps = 60, seed = 1))
-  expect_gt(n_biclusters(paper), 1)
-  expect_message(fit <- fit_hbbc(x, min_size = 20, sweeps = 60, seed = 1), "min_recovery")
+test_that("cross-validation finds nothing in arbitrary sides, though many features fit them", {
+  sides <- rep(1:2, 50)
+  for (x in list(binary_noise(100, 3000), withr::with_seed(1, matrix(rnorm(1e5), 100)))) {
+    model <- quietly(bbc_model("bbc2", as_dataset(x, NULL), feature_prior = 0.5))
+    expect_lt(held_out_recovery(model, sides, 10, list(seed = 1)), 0.65)
+  }
+})
+
+test_that("a split that recovers too few samples is left out, with a message", {
+  x <- withr::with_seed(1, matrix(rnorm(200 * 100), 200) + outer(rep(0:1, 100), rep(0.3, 100)))
+  paper <- quietly(fit_hbbc(x, feature_prior = 0.5, min_recovery = 0, sweeps = 60, seed = 1))
+  recovery <- tree_splits(paper)$recovery[1]
+  expect_message(
+    fit <- suppressMessages(
+      fit_hbbc(x, feature_prior = 0.5, min_recovery = recovery + 0.001, sweeps = 60, seed = 1),
+      classes = "bayesbiclust_message_families"
+    ),
+    "min_recovery"
+  )
   expect_equal(n_biclusters(fit), 1)
 })
 
