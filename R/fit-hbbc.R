@@ -9,8 +9,10 @@
 #' factor times q / (1 - q) exceeds t. The tree has at most 250 leaves.
 #'
 #' The model takes features and samples to be independent. Linked features or related samples give
-#' a large Bayes factor to a cut through a single group. So a split must also hold up when its
-#' samples are classified in five folds, each by the other four: see `min_recovery`.
+#' a large Bayes factor to a cut through a single group. So a node's samples are also scored in five
+#' folds, each by the other four. The *separation* is the distance between the sides' mean log odds,
+#' in standard deviations within a side; halving one normal group gives 2.65. A split needs
+#' `min_separation`, unless 95% of each side's samples come back to it.
 #'
 #' @section What is reported:
 #' The biclusters are the leaves. A feature's probability for a leaf is its highest in the splits
@@ -30,8 +32,7 @@
 #'   more split.
 #' @param min_size A whole number or `NULL`: the fewest samples in a leaf. `NULL` is the square root
 #'   of the number of samples, at most 50, and at least 2.
-#' @param min_recovery A number from 0 to 1: the share of each side's samples that
-#'   cross-validation must put back on that side. With 0, the paper's rule alone decides.
+#' @param min_separation A number: see above. With 0, the paper's rule alone decides.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain at a node, burn-in included.
 #'   `NULL` is a third of what [fit_bbc2()] takes.
 #' @param chains A whole number: the chains at each node, each from its own start.
@@ -50,9 +51,10 @@
 #' plot(fit, "tree")
 #' @export
 fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feature_prior = 0.1,
-                     concentration = NULL, ..., min_recovery = 0.9, sweeps = NULL, burn_in = NULL,
-                     thin = 1, chains = 2, evidence = c("chib", "frequency"), size_factors = NULL,
-                     assay = NULL, seed = NULL, threads = getOption("bayesbiclust.threads", 2),
+                     concentration = NULL, ..., min_separation = 2.75, sweeps = NULL,
+                     burn_in = NULL, thin = 1, chains = 2, evidence = c("chib", "frequency"),
+                     size_factors = NULL, assay = NULL, seed = NULL,
+                     threads = getOption("bayesbiclust.threads", 2),
                      progress = interactive(),
                      BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
   check_no_extras(...)
@@ -64,7 +66,7 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
   min_size <- check_whole(min_size %||% min(max(floor(sqrt(dataset$n_samples)), 2), 50),
     arg = "min_size"
   )
-  check_between(min_recovery, 0, 1)
+  check_between(min_separation, 0, 1000)
   sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(dataset) %/% 3)
   sampler <- bbc_sampler(sweeps, burn_in, thin, chains, evidence)
   run <- run_settings(seed, threads, progress, BPPARAM)
@@ -72,7 +74,7 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
   model$sampler <- sampler
   check_bbc_memory(model, 2, run$threads)
   settings <- list(
-    split_prior = split_prior, min_size = min_size, min_recovery = min_recovery, seed = run$seed
+    split_prior = split_prior, min_size = min_size, min_separation = min_separation, seed = run$seed
   )
   new_hbbc_fit(grow_tree(model, settings, run), model, dataset, settings, keep_data)
 }
@@ -92,9 +94,9 @@ grow_tree <- function(model, settings, run) {
     log_factors <- vapply(proposals, function(one) one$log_bayes_factor %||% -Inf, 0)
     n_leaves <- length(proposals)
     is_probable <- log_factors + stats::qlogis(settings$split_prior) > log(n_leaves)
-    holds_up <- vapply(proposals, function(one) one$recovery %||% 0, 0) >= settings$min_recovery
-    is_supported <- any(is_probable & holds_up)
-    leaf <- order(!(is_probable & holds_up), -log_factors)[1]
+    is_clear <- vapply(proposals, holds_up, NA, settings$min_separation)
+    is_supported <- any(is_probable & is_clear)
+    leaf <- order(!(is_probable & is_clear), -log_factors)[1]
     if (!is_supported || n_leaves == limits$clusters) break
     split <- c(proposals[[leaf]], list(leaf = leaf))
     splits <- c(splits, list(split))
@@ -108,17 +110,17 @@ grow_tree <- function(model, settings, run) {
       i = "Raise {.arg min_size}, or fit a part of the samples."
     ))
   }
-  report_unstable(proposals[is_probable & !holds_up], settings$min_recovery)
+  report_overlapping(proposals[is_probable & !is_clear], settings$min_separation)
   list(splits = splits, labels = labels, declined = proposals[[leaf]])
 }
 
-report_unstable <- function(splits, min_recovery) {
+report_overlapping <- function(splits, min_separation) {
   if (length(splits) > 0) {
-    tell("recovery", c(
-      i = "Leaving out {count_of(length(splits), 'split')} that the evidence supports but
-           cross-validation does not: the best recovery is
-           {signif(max(pluck(splits, 'recovery')), 2)}, and {min_recovery} is needed.",
-      " " = "To keep such splits, lower {.arg min_recovery}."
+    tell("separation", c(
+      i = "Leaving out {count_of(length(splits), 'split')} that the evidence supports, since the
+           sides overlap: the best separation is {signif(max(pluck(splits, 'separation')), 3)},
+           and {min_separation} is needed.",
+      " " = "To keep such splits, lower {.arg min_separation}."
     ))
   }
 }
@@ -136,7 +138,7 @@ propose_split <- function(model, samples, reach, min_size, run) {
     split <- fit_split(node, replace(run, "seed", run$seed + attempt))
     sizes <- tabulate(split$labels, 2)
     if (min(sizes) >= min_size) {
-      split$recovery <- held_out_recovery(node, split$labels, split$weights, run)
+      split <- c(split, cross_validate(node, split$labels, split$weights, run))
       return(complete_split(split, model, samples, fitted, reach))
     }
     if (min(sizes) == 0 || split$log_bayes_factor < 0) break
@@ -158,12 +160,24 @@ fit_split <- function(model, run) {
   ))
 }
 
-# The lower of the two sides' shares of samples that come back to them in cross-validation.
-held_out_recovery <- function(model, labels, weights, run) {
+# From each sample's log odds of the sides in cross-validation: the `separation` of the sides' means
+# in standard deviations, and the worse side's `recovery`, the share of its samples that come back.
+cross_validate <- function(model, labels, weights, run) {
   core <- bbc_core(model)
   split <- list(k = 2L, labels = labels, weights = weights[core$set_positions], log_joint = 0)
-  odds <- cpp_bbc_held_out(split, core, n_folds = 5, run["seed"])
-  min(mean(odds[labels == 1] > 0), mean(odds[labels == 2] < 0))
+  odds <- cpp_bbc_held_out(split, core, n_folds = 5, run[c("seed", "threads")])
+  first <- odds[labels == 1]
+  second <- odds[labels == 2]
+  spread <- stats::sd(odds - stats::ave(odds, labels))
+  list(
+    separation = max(mean(first) - mean(second), 0) / max(spread, 1e-10),
+    recovery = min(mean(first > 0), mean(second < 0))
+  )
+}
+
+# Skewed odds can have a low separation and yet no overlap.
+holds_up <- function(split, min_separation) {
+  !is.null(split) && (split$separation >= min_separation || split$recovery >= 0.95)
 }
 
 # Gives all samples of the data their `probabilities` of either side, and the node's their `sides`.

@@ -70,10 +70,11 @@ split_table <- function(splits, paths, selected) {
   s <- seq_along(splits)
   size <- function(side) vapply(splits, function(split) sum(split$sides == side), 0L)
   above <- function(one) max(0L, which(paths[which.max(paths[, one]), seq_len(one - 1)] > 0))
+  value <- function(name) as.double(pluck(splits, name))
   data.frame(
     split = s, parent = vapply(s, above, 0L), n_first = size(1), n_second = size(2),
-    log_bayes_factor = as.double(pluck(splits, "log_bayes_factor")),
-    se = as.double(pluck(splits, "se")), recovery = as.double(pluck(splits, "recovery")),
+    log_bayes_factor = value("log_bayes_factor"), se = value("se"),
+    separation = value("separation"), recovery = value("recovery"),
     n_features = as.integer(colSums(selected > 0.5))
   )
 }

@@ -12,7 +12,8 @@
 #' @return
 #' * `tree_splits()`: a data frame with a row for each `split`: the split above it as `parent`, or
 #'   0; the sizes of its two sides; its `log_bayes_factor` with the Monte Carlo error `se`; its
-#'   `recovery` in cross-validation, on the worse side; and the number of features that it selected.
+#'   `separation` in cross-validation, and the worse side's share that came back, `recovery`; and
+#'   the number of features that it selected.
 #' * `split_features()`: a features x splits matrix.
 #' * `cut_tree()`: a named integer vector, the clusters after the first `k` - 1 splits. They are
 #'   numbered in the order of their strongest biclusters.

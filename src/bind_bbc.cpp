@@ -86,7 +86,8 @@ Rcpp::List pack_chain(const Task& task, const bbc::ChainResult& chain) {
 Rcpp::List cpp_bbc_views(const Rcpp::List& model, const Rcpp::List& run) {
   Monitor monitor(bind::poll_r(R_NilValue));
   Random random({size_at(run, "seed"), kViews});
-  return Rcpp::wrap(bbc::choose_views(bind::to_bbc_model(model), random, monitor));
+  return Rcpp::wrap(bbc::choose_views(bind::to_bbc_model(model),
+                                      size_at(model["sampler"], "sweeps"), random, monitor));
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -126,5 +127,6 @@ std::vector<double> cpp_bbc_held_out(const Rcpp::List& split, const Rcpp::List& 
                                      std::size_t n_folds, const Rcpp::List& run) {
   Monitor monitor(bind::poll_r(R_NilValue));
   Random random({size_at(run, "seed"), kHeldOut});
-  return bbc::held_out_odds(bind::to_bbc_model(model), to_start(split), n_folds, random, monitor);
+  return bbc::held_out_odds(bind::to_bbc_model(model), to_start(split), n_folds, random,
+                            size_at(run, "threads"), monitor);
 }

@@ -24,7 +24,7 @@ run_on(
   function(fit) cut_tree(fit, 3)
 )
 run_on("hapmap3", "fit_hbbc()", fit_hbbc)
-run_on("hapmap3", "the paper's rule alone", function(...) fit_hbbc(..., min_recovery = 0), seeds = 1)
+run_on("hapmap3", "the paper's rule", function(...) fit_hbbc(..., min_separation = 0), seeds = 1)
 
 hapmap <- read_real("hapmap3")
 if (!is.null(hapmap)) {

@@ -47,7 +47,8 @@ class FeatureSet {
                                      const Kernels& kernels, Monitor& monitor) const = 0;
 
   // See association_weights().
-  virtual std::vector<double> associations(Random& random, Monitor& monitor) const = 0;
+  virtual std::vector<double> associations(std::size_t passes, Random& random,
+                                           Monitor& monitor) const = 0;
 
  private:
   std::vector<double> feature_prior_;

@@ -4,14 +4,14 @@
 #include <numeric>
 
 #include "bbc/clustering.h"
+#include "core/parallel.h"
 
 namespace bayesbiclust::bbc {
 
 std::vector<double> held_out_odds(const Model& model, const Start& split, std::size_t n_folds,
-                                  Random& random, Monitor& monitor) {
+                                  Random& random, std::size_t threads, Monitor& monitor) {
   constexpr std::size_t kDraws = 6;
   const Labels& labels = split.labels;
-  Clustering clustering(model, split.weights, 2, 2, monitor);
 
   // Dealt from this order, every fold gets its share of either cluster.
   std::vector<std::size_t> order(labels.size());
@@ -20,14 +20,15 @@ std::vector<double> held_out_odds(const Model& model, const Start& split, std::s
   std::stable_partition(order.begin(), order.end(), [&](std::size_t i) { return labels[i] == 0; });
 
   std::vector<double> odds(labels.size());
-  for (std::size_t fold = 0; fold < n_folds; ++fold) {
+  const std::uint64_t seed = random.bits();
+  parallel_for(n_folds, threads, monitor, [&](std::size_t fold) {
     Labels rest = labels;
     for (std::size_t at = fold; at < order.size(); at += n_folds) rest[order[at]] = kNoLabel;
+    Clustering clustering(model, split.weights, 2, 2, monitor);
     clustering.assign(rest);
-    // The background must first forget the fold.
-    for (std::size_t step = 0; step < kDraws; ++step) clustering.redraw(random, Effort::kThorough);
-    for (std::size_t step = 0; step < kDraws; ++step) {
-      clustering.redraw(random, Effort::kThorough);
+    Random stream({seed, fold});
+    for (std::size_t draw = 0; draw < kDraws; ++draw) {
+      clustering.draw_afresh(stream);
       clustering.sync();
       for (std::size_t at = fold; at < order.size(); at += n_folds) {
         monitor.check_at(at / n_folds);
@@ -35,7 +36,7 @@ std::vector<double> held_out_odds(const Model& model, const Start& split, std::s
         odds[order[at]] += (weights[0] - weights[1]) / kDraws;
       }
     }
-  }
+  });
   return odds;
 }
 

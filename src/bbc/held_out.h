@@ -13,6 +13,6 @@ namespace bayesbiclust::bbc {
 
 // Each sample's mean log odds of the first of two clusters, with its whole fold out of the data.
 std::vector<double> held_out_odds(const Model& model, const Start& split, std::size_t n_folds,
-                                  Random& random, Monitor& monitor);
+                                  Random& random, std::size_t threads, Monitor& monitor);
 
 }  // namespace bayesbiclust::bbc

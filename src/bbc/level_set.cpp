@@ -62,8 +62,9 @@ class LevelSet final : public FamilySet<DirichletCategorical> {
     return std::make_unique<CategoricalGram>(data(), samples, weights, kernels, monitor);
   }
 
-  std::vector<double> associations(Random& random, Monitor& monitor) const override {
-    return association_weights(data(), random, monitor);
+  std::vector<double> associations(std::size_t passes, Random& random,
+                                   Monitor& monitor) const override {
+    return association_weights(data(), passes, random, monitor);
   }
 
  private:

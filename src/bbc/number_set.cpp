@@ -59,8 +59,9 @@ class NumberSet final : public FamilySet<Family> {
     return std::make_unique<NumberGram>(this->data(), kCounts, samples, weights, monitor);
   }
 
-  std::vector<double> associations(Random& random, Monitor& monitor) const override {
-    return association_weights(cut_at_means(this->data()), random, monitor);
+  std::vector<double> associations(std::size_t passes, Random& random,
+                                   Monitor& monitor) const override {
+    return association_weights(cut_at_means(this->data()), passes, random, monitor);
   }
 
  private:

@@ -6,6 +6,7 @@
 // and "stay" for a member, whose own cells are left out.
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -64,20 +65,27 @@ class PredictiveTables {
     Writer writer(*this, label);
     fill(writer);
     baselines_[label] = writer.total();
+    has_gaps_.fill(false);
   }
 
   // Makes a feature's stored cells count for nothing, under every label.
   void clear(std::size_t feature);
 
   // `own` is the sample's label, or kNoLabel. `out` has a padded width.
-  void log_predictive(IndexSpan cells, std::size_t own, double* out) const;
+  void log_predictive(IndexSpan cells, std::size_t own, double* out);
 
  private:
+  const double* gaps(std::size_t own);
+
   const CategoricalData& data_;
   const Kernels& kernels_;
   Matrix join_;  // slots x labels
   Matrix stay_;  // labels x slots
   std::vector<Entry> baselines_;
+  // With two labels only the gap between them counts, and its table is a fifth of the size. Rows
+  // are for members of either label, then for unplaced samples.
+  Matrix gaps_;
+  std::array<bool, 3> has_gaps_{};
 };
 
 }  // namespace bayesbiclust::bbc

@@ -48,7 +48,8 @@ class Points {
 
 }  // namespace
 
-std::vector<View> choose_views(const Model& model, Random& random, Monitor& monitor) {
+std::vector<View> choose_views(const Model& model, std::size_t sweeps, Random& random,
+                               Monitor& monitor) {
   View by_prior = model.feature_prior();
   const double highest = *std::max_element(by_prior.begin(), by_prior.end());
   for (double& weight : by_prior) weight = highest > 0 ? weight / highest : 1;
@@ -63,7 +64,7 @@ std::vector<View> choose_views(const Model& model, Random& random, Monitor& moni
 
   View associated;
   for (const auto& set : model.sets) {
-    for (const double weight : set->associations(random, monitor)) {
+    for (const double weight : set->associations(4 * sweeps, random, monitor)) {
       associated.push_back(weight * by_prior[associated.size()]);
     }
   }

@@ -7,7 +7,8 @@
 namespace bayesbiclust {
 namespace {
 
-constexpr double kMaxSteps = 1e9;
+constexpr double kLeastSteps = 1e8;
+constexpr double kMostSteps = 1e9;
 constexpr double kHalfWeightExcess = 10;  // the excess of G over chance that earns a weight of 1/2
 
 double x_log_x(double x) { return x > 0 ? x * std::log(x) : 0; }
@@ -44,8 +45,8 @@ std::vector<Level> stored_levels(const CategoricalData& data) {
 
 }  // namespace
 
-std::vector<double> association_weights(const CategoricalData& data, Random& random,
-                                        Monitor& monitor) {
+std::vector<double> association_weights(const CategoricalData& data, std::size_t passes,
+                                        Random& random, Monitor& monitor) {
   const std::vector<Level> levels = stored_levels(data);
   std::vector<Level> probes = levels;
   random.shuffle(probes);
@@ -55,9 +56,11 @@ std::vector<double> association_weights(const CategoricalData& data, Random& ran
 
   std::vector<double> weights(data.n_features());
   std::vector<Index> together(data.n_slots());
+  const double most_steps = std::clamp(
+      static_cast<double>(passes) * static_cast<double>(data.n_cells()), kLeastSteps, kMostSteps);
   double steps = 0;
   for (const Level& probe : probes) {
-    if (steps > kMaxSteps) break;
+    if (steps > most_steps) break;
     monitor.check();
     std::fill(together.begin(), together.end(), 0);
     for (const Index sample : data.by_slot()[probe.slot]) {

@@ -12,8 +12,9 @@ namespace bayesbiclust {
 
 // A weight in [0, 1) for each feature: 0 unless one of its levels is associated with a level of
 // another feature beyond chance. Needs no features x features matrix. On large data only the pairs
-// with a random share of the features are tested, to bound the time.
-std::vector<double> association_weights(const CategoricalData& data, Random& random,
-                                        Monitor& monitor);
+// with a random share of the features are tested, in the time of so many `passes` over the
+// stored cells, within bounds.
+std::vector<double> association_weights(const CategoricalData& data, std::size_t passes,
+                                        Random& random, Monitor& monitor);
 
 }  // namespace bayesbiclust

@@ -50,21 +50,20 @@ test_that("cross-validation finds nothing in arbitrary sides, though many featur
   sides <- rep(1:2, 50)
   for (x in list(binary_noise(100, 3000), withr::with_seed(1, matrix(rnorm(1e5), 100)))) {
     model <- quietly(bbc_model("bbc2", as_dataset(x, NULL), feature_prior = 0.5))
-    expect_lt(held_out_recovery(model, sides, 10, list(seed = 1)), 0.65)
+    scores <- cross_validate(model, sides, 10, list(seed = 1, threads = 1))
+    expect_lt(scores$recovery, 0.65)
+    expect_lt(scores$separation, 0.7)
   }
 })
 
-test_that("a split that recovers too few samples is left out, with a message", {
-  x <- withr::with_seed(1, matrix(rnorm(200 * 100), 200) + outer(rep(0:1, 100), rep(0.3, 100)))
-  paper <- quietly(fit_hbbc(x, feature_prior = 0.5, min_recovery = 0, sweeps = 60, seed = 1))
-  recovery <- tree_splits(paper)$recovery[1]
-  expect_message(
-    fit <- suppressMessages(
-      fit_hbbc(x, feature_prior = 0.5, min_recovery = recovery + 0.001, sweeps = 60, seed = 1),
-      classes = "bayesbiclust_message_families"
-    ),
-    "min_recovery"
-  )
+test_that("one group with correlated features is cut by the paper's rule alone", {
+  withr::local_seed(1)
+  x <- matrix(rnorm(400 * 200), 400) + outer(qnorm(ppoints(400)), rep(c(0.2, 0), c(150, 50)))
+  fit_with <- function(...) {
+    fit_hbbc(x, "gaussian", min_size = 110, concentration = 1, sweeps = 60, seed = 1, ...)
+  }
+  expect_equal(n_biclusters(fit_with(min_separation = 0)), 2)
+  expect_message(fit <- fit_with(), "min_separation")
   expect_equal(n_biclusters(fit), 1)
 })
 
@@ -105,7 +104,7 @@ test_that("bad arguments are refused", {
   expect_refusals(fit_hbbc, data$x, list(
     list(list(split_prior = 1), "argument", "split_prior"),
     list(list(min_size = 0), "argument", "min_size"),
-    list(list(min_recovery = 2), "argument", "min_recovery"),
+    list(list(min_separation = -1), "argument", "min_separation"),
     list(list(size_factors = rep(1, 100)), "argument", "no feature is a count")
   ))
   expect_error(cut_tree(tree, 5), class = "bayesbiclust_error_argument")
