@@ -39,7 +39,9 @@ Picks a method and a preparation from the data, and says in a message what it ch
 Genotypes go to \code{\link[=fit_bbc2]{fit_bbc2()}}, and single-cell counts to \code{\link[=fit_sslb]{fit_sslb()}}, if \code{family} is given or an
 argument that only those take, such as \code{k} or \code{k_max}. Single-cell counts are also binarized for
 the methods \code{"bbc1"}, \code{"bbc2"} and \code{"hbbc"}, unless \code{family} is given. The fit then has all
-features, but can select only the most variable, and \code{predict()} takes raw counts.
+features, but can select only the most variable, and \code{predict()} takes raw counts. The
+prior is then the flat one, \code{concentration = 1}: genes that vary together within a cell type
+would lead a learned prior to cut it into parts.
 }
 \examples{
 fit <- bicluster(house_votes[-1], k = 2, seed = 1)

@@ -6,7 +6,7 @@
 \usage{
 binarize(
   x,
-  n_features = 2000,
+  n_features = NULL,
   depth_quantile = 0.1,
   cutoff = NULL,
   family = NULL,
@@ -18,11 +18,12 @@ binarize(
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 object, of numbers. Samples are the rows of the first three, and the columns of the others.}
 
-\item{n_features}{A whole number or \code{NULL}: the features to keep, as \code{\link[=select_variable]{select_variable()}} would
-choose them. \code{NULL} keeps all.}
+\item{n_features}{A whole number, \code{Inf} or \code{NULL}: the features to keep. \code{NULL} keeps up to
+2,000, and of 500 or more count features only those that vary more than is usual at their
+mean.}
 
 \item{depth_quantile}{A number from 0 to 1: the quantile of the samples' totals that is the
-target. With 1, nothing is thinned.}
+target. With 1, or fewer than 10 features, nothing is thinned.}
 
 \item{cutoff}{\code{NULL} for each feature's mean, or numbers, one for all features or one each. For
 counts it applies after the thinning.}
@@ -40,6 +41,9 @@ numbers as counts, unless all are 0 or 1.}
 }
 \description{
 Keeps the most variable features, and marks each cell that exceeds its feature's mean.
+
+Measurements are ranked by their variance. Counts are ranked by their variance over that of
+features with a like mean (Stuart et al. 2019), or the most abundant would always win.
 
 Counts are first thinned to a common depth, or samples would cluster by their totals: in a sample
 deeper than the target, each count is kept with the probability that brings it down to the

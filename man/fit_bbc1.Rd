@@ -3,7 +3,7 @@
 \name{fit_bbc1}
 \alias{fit_bbc1}
 \alias{fit_bbc2}
-\title{Bayesian biclustering of binary and categorical data}
+\title{Bayesian biclustering of levels, measurements and counts}
 \usage{
 fit_bbc1(
   x,
@@ -51,13 +51,14 @@ fit_bbc2(
 }
 \arguments{
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of logicals, whole numbers, text or factors.}
+object, of logicals, numbers, text or factors.}
 
 \item{k}{Whole numbers or \code{NULL}. One number fixes K and several are candidates. \code{NULL} searches
-from coarse to fine, up to a twentieth of the samples (at least 10, at most 50).}
+from coarse to fine, up to a twentieth of the samples (at least 10, at most 50). A fit from
+\code{\link[=fit_hbbc]{fit_hbbc()}} starts that search at its number of leaves.}
 
-\item{family}{\code{NULL}, or \code{"bernoulli"} or \code{"categorical"} for all features or for each. \code{NULL}
-takes up to 10 distinct whole numbers as levels, unless one is negative.}
+\item{family}{\code{NULL}, or strings, one for all features or one each: see Data. \code{NULL} reads it
+from the values.}
 
 \item{feature_prior}{Numbers from 0 to 1, one for all features or one each: the prior
 probability that a feature is selected.}
@@ -65,9 +66,9 @@ probability that a feature is selected.}
 \item{null_prior}{A number from 0 to below 1: the prior probability that a sample is in no
 cluster. Such samples follow the background.}
 
-\item{concentration}{A number of at least 0.01, or \code{NULL}: each level's weight in the symmetric
-Dirichlet prior. \code{NULL} is the flat prior, 1, with the prior on K = 1 raised by the
-evidence that more clusters could gain on noise.}
+\item{concentration}{A number of at least 0.01, or \code{NULL}: each level's weight in the paper's
+symmetric Dirichlet prior, or for numbers the prior's weight in samples. \code{NULL} centres the
+prior on each feature's pooled distribution, and learns its weight.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
@@ -82,6 +83,9 @@ evidence that more clusters could gain on noise.}
 
 \item{evidence}{\code{"chib"} for a Rao-Blackwellised estimate from further, reduced runs, or
 \code{"frequency"} for the paper's, which counts visits to the mode and fails if they are few.}
+
+\item{size_factors}{\code{NULL} or positive numbers, one a sample: the exposure of its counts. \code{NULL}
+is the sample's total over the count features, or 1 if they are fewer than 10.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
 
@@ -114,9 +118,18 @@ background. Each bicluster has its own features.
 \section{Data}{
 
 Samples are the rows of a matrix or data frame, and the columns of a SummarizedExperiment,
-SingleCellExperiment, ExpressionSet or Seurat object. All numbers share one set of levels, as
-does all text in a matrix; a data frame's factor or text column has its own. Missing cells are
-left out of the likelihood. A first column of unique text gives the sample names.
+SingleCellExperiment, ExpressionSet or Seurat object. Missing cells are left out of the
+likelihood. A first column of unique text gives the sample names.\tabular{lll}{
+   \code{family} \tab Read from \tab A cluster has its own \cr
+   \code{"bernoulli"}, \code{"categorical"} \tab text, factors, up to 10 whole numbers from 0 up \tab proportions \cr
+   \code{"poisson"} \tab other whole numbers from 0 up \tab rate, per unit of the sample's size factor \cr
+   \code{"gaussian"} \tab other numbers \tab mean and variance \cr
+}
+
+
+Each column of a data frame may have its own family. All numbers that are levels share one set of
+them, as does all text in a matrix; a data frame's factor or text column has its own. Counts that
+vary much more than Poisson counts give too many clusters: \code{\link[=binarize]{binarize()}} them.
 
 The limits are 250 clusters, 1,000 levels a feature and \eqn{10^{11}} cells. A fit that would not
 fit in the free memory is refused.

@@ -12,6 +12,7 @@ fit_hbbc(
   feature_prior = 0.1,
   concentration = NULL,
   ...,
+  min_separation = 2.75,
   sweeps = NULL,
   burn_in = NULL,
   thin = 1,
@@ -28,10 +29,10 @@ fit_hbbc(
 }
 \arguments{
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of logicals, whole numbers, text or factors.}
+object, of logicals, numbers, text or factors.}
 
-\item{family}{\code{NULL}, or \code{"bernoulli"} or \code{"categorical"} for all features or for each. \code{NULL}
-takes up to 10 distinct whole numbers as levels, unless one is negative.}
+\item{family}{\code{NULL}, or strings, one for all features or one each: see Data. \code{NULL} reads it
+from the values.}
 
 \item{split_prior}{A number between 0 and 1: the prior probability that the tree grows by one
 more split.}
@@ -42,11 +43,13 @@ of the number of samples, at most 50, and at least 2.}
 \item{feature_prior}{Numbers from 0 to 1, one for all features or one each: the prior
 probability that a feature is selected.}
 
-\item{concentration}{A number of at least 0.01, or \code{NULL}: each level's weight in the symmetric
-Dirichlet prior. \code{NULL} is the flat prior, 1, with the prior on K = 1 raised by the
-evidence that more clusters could gain on noise.}
+\item{concentration}{A number of at least 0.01, or \code{NULL}: each level's weight in the paper's
+symmetric Dirichlet prior, or for numbers the prior's weight in samples. \code{NULL} centres the
+prior on each feature's pooled distribution, and learns its weight.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
+
+\item{min_separation}{A number: see above. With 0, the paper's rule alone decides.}
 
 \item{sweeps}{A whole number or \code{NULL}: the sweeps of each chain at a node, burn-in included.
 \code{NULL} is a third of what \code{\link[=fit_bbc2]{fit_bbc2()}} takes.}
@@ -59,6 +62,9 @@ evidence that more clusters could gain on noise.}
 
 \item{evidence}{\code{"chib"} for a Rao-Blackwellised estimate from further, reduced runs, or
 \code{"frequency"} for the paper's, which counts visits to the mode and fails if they are few.}
+
+\item{size_factors}{\code{NULL} or positive numbers, one a sample: the exposure of its counts. \code{NULL}
+is the sample's total over the count features, or 1 if they are fewer than 10.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
 
@@ -84,6 +90,12 @@ it selects its own features, and finds differences too small to show beside the 
 
 With t leaves and q = \code{split_prior}, the leaf with the highest Bayes factor is split if that
 factor times q / (1 - q) exceeds t. The tree has at most 250 leaves.
+
+The model takes features and samples to be independent. Linked features or related samples give
+a large Bayes factor to a cut through a single group. So a node's samples are also scored in five
+folds, each by the other four. The \emph{separation} is the distance between the sides' mean log odds,
+in standard deviations within a side; halving one normal group gives 2.65. A split needs
+\code{min_separation}, unless 95\% of each side's samples come back to it.
 }
 \section{What is reported}{
 
@@ -102,9 +114,18 @@ held out and the node is fitted again, up to three times. They then join the lik
 \section{Data}{
 
 Samples are the rows of a matrix or data frame, and the columns of a SummarizedExperiment,
-SingleCellExperiment, ExpressionSet or Seurat object. All numbers share one set of levels, as
-does all text in a matrix; a data frame's factor or text column has its own. Missing cells are
-left out of the likelihood. A first column of unique text gives the sample names.
+SingleCellExperiment, ExpressionSet or Seurat object. Missing cells are left out of the
+likelihood. A first column of unique text gives the sample names.\tabular{lll}{
+   \code{family} \tab Read from \tab A cluster has its own \cr
+   \code{"bernoulli"}, \code{"categorical"} \tab text, factors, up to 10 whole numbers from 0 up \tab proportions \cr
+   \code{"poisson"} \tab other whole numbers from 0 up \tab rate, per unit of the sample's size factor \cr
+   \code{"gaussian"} \tab other numbers \tab mean and variance \cr
+}
+
+
+Each column of a data frame may have its own family. All numbers that are levels share one set of
+them, as does all text in a matrix; a data frame's factor or text column has its own. Counts that
+vary much more than Poisson counts give too many clusters: \code{\link[=binarize]{binarize()}} them.
 
 The limits are 250 clusters, 1,000 levels a feature and \eqn{10^{11}} cells. A fit that would not
 fit in the free memory is refused.

@@ -20,7 +20,7 @@ partition_draws(fit, side = c("samples", "features"))
 \value{
 \code{model_table()}: a data frame with a row for each candidate. For SSLB that is a \code{start}, with its
 \code{k} biclusters, \code{n_factors}, \code{bic} (the lowest is \code{selected}), \code{iterations} and whether it
-\code{converged}. \code{\link[=fit_lbm]{fit_lbm()}} describes its own tables. For BBC1 and BBC2:
+\code{converged}. The other fitters describe their own tables. For BBC1 and BBC2:
 \itemize{
 \item \code{k}, and whether it was \code{selected}.
 \item \code{log_evidence}, log P(data | K), and its Monte Carlo standard error \code{se}.

@@ -13,6 +13,7 @@
   newdata = NULL,
   type = c("cluster", "prob", "scores", "cluster_prob"),
   ...,
+  size_factors = NULL,
   assay = NULL
 )
 
@@ -35,6 +36,8 @@ gives the fitted samples.}
 
 \item{...}{Must be empty.}
 
+\item{size_factors}{\code{NULL} or positive numbers: those of \code{newdata}, if the fit was given any.}
+
 \item{assay}{A string, a whole number or \code{NULL}: the assay of \code{newdata}. \code{NULL} is the fit's.}
 
 \item{data}{The fitted data, needed only after \code{keep_data = FALSE}.}
@@ -46,11 +49,13 @@ probabilities or scores.
 \item \code{fitted()}, \code{residuals()}: a samples x features matrix. A missing cell has a fitted value, and
 no residual.
 \item \code{coef()}: level probabilities, with a column for each bicluster. If all features are binary
-there is a row for each one's second level, and otherwise a row for every level. For SSLB,
-the intercepts and then the loadings. For the block model, the K x G matrix of block means, or
-with more than two levels an array of their probabilities.
+there is a row for each one's second level, and otherwise a row for every level. A
+measurement has a row for its mean, and a count for its rate. For SSLB, the intercepts and then
+the loadings. For the block model, the K x G matrix of block means, or with more than two
+levels an array of their probabilities.
 \item \code{logLik()}: the log-likelihood given the clusters or factors, with the number of free
-parameters. For counts it is that of the normal approximation. Choose K by \code{\link[=model_table]{model_table()}}.
+parameters. For SSLB's counts it is that of the normal approximation.
+Choose K by \code{\link[=model_table]{model_table()}}.
 }
 }
 \description{

@@ -12,7 +12,7 @@ tree_splits(fit)
 
 split_features(fit, type = c("hard", "prob"))
 
-cut_tree(fit, k, newdata = NULL)
+cut_tree(fit, k, newdata = NULL, ...)
 
 \method{as.hclust}{hbbc_fit}(x, leaves = c("samples", "biclusters"), ...)
 
@@ -28,15 +28,16 @@ cut_tree(fit, k, newdata = NULL)
 \item{newdata}{\code{NULL} for the fitted samples, or new ones as in
 \link[=predict.bicluster_fit]{predict()}.}
 
-\item{leaves}{\code{"samples"} or \code{"biclusters"}: what the dendrogram's leaves are.}
+\item{...}{For \code{cut_tree()}, further arguments of \code{predict()}. Otherwise it must be empty.}
 
-\item{...}{Must be empty.}
+\item{leaves}{\code{"samples"} or \code{"biclusters"}: what the dendrogram's leaves are.}
 }
 \value{
 \itemize{
 \item \code{tree_splits()}: a data frame with a row for each \code{split}: the split above it as \code{parent}, or
-0; the sizes of its two sides; its \code{log_bayes_factor} with the Monte Carlo error \code{se}; and the
-number of features that it selected.
+0; the sizes of its two sides; its \code{log_bayes_factor} with the Monte Carlo error \code{se}; its
+\code{separation} in cross-validation, and the worse side's share that came back, \code{recovery}; and
+the number of features that it selected.
 \item \code{split_features()}: a features x splits matrix.
 \item \code{cut_tree()}: a named integer vector, the clusters after the first \code{k} - 1 splits. They are
 numbered in the order of their strongest biclusters.
