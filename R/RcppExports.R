@@ -69,6 +69,22 @@ cpp_lbm_profiles <- function(data, axis, groups) {
     .Call(`_bayesbiclust_cpp_lbm_profiles`, data, axis, groups)
 }
 
+cpp_mfa_partitions <- function(tasks, problem, run) {
+    .Call(`_bayesbiclust_cpp_mfa_partitions`, tasks, problem, run)
+}
+
+cpp_mfa_fits <- function(tasks, problem, run) {
+    .Call(`_bayesbiclust_cpp_mfa_fits`, tasks, problem, run)
+}
+
+cpp_mfa_log_densities <- function(problem, components) {
+    .Call(`_bayesbiclust_cpp_mfa_log_densities`, problem, components)
+}
+
+cpp_mfa_group_probabilities <- function(problem, components, model) {
+    .Call(`_bayesbiclust_cpp_mfa_group_probabilities`, problem, components, model)
+}
+
 cpp_modules_chains <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_modules_chains`, tasks, model, run)
 }

@@ -22,7 +22,7 @@
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 #'   object.
 #' @param family `NULL`, or strings: a family that one of the fitters takes, which then picks it.
-#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"lbm"` or `"sslb"`.
+#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"lbm"`, `"sslb"` or `"mfa"`.
 #' @param ... Arguments of the fitter, such as `k` and `seed`.
 #' @return The fitter's fit.
 #' @examples
@@ -45,11 +45,17 @@ bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL) {
       }
     }
   }
+  if (method == "mfa") {
+    check_family(family, "gaussian", dataset)
+    return(fit_mfa(dataset, ...))
+  }
   fitters_by_name()[[method]](dataset, ..., family = family)
 }
 
 fitters_by_name <- function() {
-  list(bbc1 = fit_bbc1, bbc2 = fit_bbc2, hbbc = fit_hbbc, lbm = fit_lbm, sslb = fit_sslb)
+  list(
+    bbc1 = fit_bbc1, bbc2 = fit_bbc2, hbbc = fit_hbbc, lbm = fit_lbm, sslb = fit_sslb, mfa = fit_mfa
+  )
 }
 
 # The first of the methods for this kind of data that has all the `arguments` by name, or the last.

@@ -22,7 +22,7 @@ plot_heatmap <- function(fit, max_samples, max_features, data) {
     ggplot2::coord_cartesian(clip = "off") +
     ggplot2::labs(
       x = "Features", title = fit_title(fit),
-      y = if (has_blocks(fit)) "Samples, by cluster" else "Samples, by bicluster",
+      y = if (is.null(fit$samples$columns)) "Samples, by bicluster" else "Samples, by cluster",
       fill = if (is.numeric(cells$value)) "z-score",
       caption = heatmap_caption(fit, length(samples), length(features), length(candidates))
     ) +
@@ -98,10 +98,10 @@ outlines <- function(fit, samples, features) {
   stats::setNames(as.data.frame(edges), c("left", "right", "top", "bottom"))
 }
 
-fill_scale <- function(values) {
+fill_scale <- function(values, limit = 3) {
   if (is.numeric(values)) {
     return(ggplot2::scale_fill_gradient2(
-      low = "#2166AC", high = "#B2182B", na.value = missing_colour, limits = c(-3, 3),
+      low = "#2166AC", high = "#B2182B", na.value = missing_colour, limits = c(-limit, limit),
       oob = function(values, range) pmin(pmax(values, range[1]), range[2])
     ))
   }
@@ -141,7 +141,7 @@ heatmap_caption <- function(fit, n_samples, n_features, n_candidates) {
     paste(if (shown < all) paste(with_commas(shown), "of") else "all", count_of(all, noun))
   }
   any_selected <- any(feature_clusters(fit) > 0)
-  noun <- if (any_selected && !has_blocks(fit)) "selected feature" else "feature"
+  noun <- if (any_selected && is.null(fit$samples$columns)) "selected feature" else "feature"
   paste0(
     if (any_selected) "Biclusters are outlined" else "No feature is in a bicluster",
     if (any_selected && has_factors(fit)) ", each sample and feature in its strongest only",

@@ -17,14 +17,16 @@ ggplot2::autoplot
 #'   standard errors. The axis is linear near 0 and logarithmic further off.
 #' * `"evidence"` or `"posterior"` (block model): the probability of each (K, G), or for
 #'   `engine = "vem"` its criterion.
+#' * `"bic"` or `"evidence"` (MFA): the BIC of each model, K and q.
+#' * `"correlation"` (MFA): each component's correlations, with the features ordered by its groups.
 #' * `"trace"` (samplers but HBBC): the chains, by the log probability of the data and the labels.
 #'   For BBC2 that is given the drawn background. The block model adds K and G.
 #'
 #' @param x,object A fit.
 #' @param type A string: one of the plots above.
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be empty.
-#' @param max_samples,max_features Whole numbers: the most that a heatmap or the supports show.
-#' @param data The fitted data, needed for a heatmap only after `keep_data = FALSE`.
+#' @param max_samples,max_features Whole numbers: the most that a plot shows.
+#' @param data The fitted data, needed for heatmaps only after `keep_data = FALSE`.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
@@ -46,6 +48,7 @@ autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 
   switch(check_choice(type, c("heatmap", "supports", names(own))),
     heatmap = plot_heatmap(object, check_whole(max_samples), check_whole(max_features), data),
     supports = plot_supports(object, check_whole(max_samples), check_whole(max_features)),
+    correlation = plot_correlation(object, check_whole(max_features), data),
     own[[type]](object)
   )
 }
@@ -63,6 +66,11 @@ own_plots.hbbc_fit <- function(fit) list(tree = plot_tree, evidence = plot_evide
 
 #' @export
 own_plots.sslb_fit <- function(fit) list(path = plot_path)
+
+#' @export
+own_plots.mfa_fit <- function(fit) {
+  list(bic = plot_bic, evidence = plot_bic, correlation = plot_correlation)
+}
 
 #' @export
 own_plots.lbm_fit <- function(fit) {

@@ -4,7 +4,7 @@
 #' strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
 #' number of samples times the divergence of their selected features from those of all samples. In
 #' SSLB it is the variance explained. In the block model it is a block's cells times their
-#' divergence from all cells.
+#' divergence from all cells. In MFA they go by component: see [fit_mfa()].
 #' Samples and features are always in the input's order, with its names.
 #'
 #' @param fit A fit, or the `truth` from [simulate_biclusters()].
@@ -17,7 +17,7 @@
 #'   be in several biclusters.
 #' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
 #'   bicluster, or 0 for none. In the block model it is the cluster, from 1 to K or to G; [tidy()]
-#'   gives each bicluster's two clusters.
+#'   gives each bicluster's two clusters. In MFA a sample's is its component.
 #' * `cluster_probabilities()`: a matrix with a column for each of those clusters.
 #' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
 #' @examples

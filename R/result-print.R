@@ -58,7 +58,10 @@ print.bicluster_summary <- function(x, ...) {
   for (part in names(titles)) {
     if (NROW(x[[part]]) == 0) next
     writeLines(c("", titles[[part]]))
-    print_table(x[[part]], most = 60)
+    table <- x[[part]]
+    is_long <- nrow(table) > 60 && "icl" %in% names(table)
+    if (is_long) table <- table[order(-table$bic), c("k", "model", "groups", "df", "bic", "icl")]
+    print_table(table, most = if (is_long) 10 else 60)
   }
   invisible(x)
 }

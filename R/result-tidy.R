@@ -19,7 +19,8 @@ generics::augment
 #' @param ... Must be empty.
 #' @return A data frame.
 #' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-#'   SSLB the share of variance `explained`, and for a block its two clusters and its `mean`; or a
+#'   SSLB the share of variance `explained`, and for a block its two clusters and its `mean`, and for
+#'   MFA its component, its `group` there and its features' mean absolute `correlation`; or a
 #'   row for each sample or feature of each bicluster, with its probability.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()].
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
@@ -52,6 +53,7 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
   )
   if (has_factors(x)) table$explained <- unname(variance_explained(x, confounders = FALSE))
   if (has_blocks(x)) table <- cbind(table, block_overview(x))
+  if (has_analyzers(x)) table <- cbind(table, analyzer_overview(x))
   table
 }
 

@@ -29,6 +29,12 @@
 #' `family = "bernoulli"`, `"poisson"`, or `"gaussian"` with unit variance. `sparse = TRUE` gives a
 #' sparse Matrix.
 #'
+#' The designs of Tu and Subedi (2020) have `n_samples = 1000` and 8 features. Three normal
+#' components hold 50%, 30% and 20% of the samples, and their means are 5 apart in every feature.
+#'
+#' * `"mfa1"`: the model CCCC, with groups of 3, 3 and 2 features.
+#' * `"mfa2"`: the model UUUU, with 3, 3 and 2 groups.
+#'
 #' `"modules"` is for [fit_modules()]. Its `x` is a list of `n_datasets = 30` matrices, each with
 #' between `n_samples = c(10, 60)` samples, and with each of `n_features = 300` genes with
 #' probability `measured = 0.9`. A module is active in the share `active = 0.4` of them, and there
@@ -51,7 +57,7 @@ simulate_biclusters <- function(design, ..., seed = NULL) {
     bbc1 = simulate_bbc1, bbc2 = simulate_bbc2,
     sslb1 = sslb_design(FALSE, FALSE), sslb2 = sslb_design(TRUE, FALSE),
     sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE), lbm = simulate_lbm,
-    modules = simulate_modules
+    modules = simulate_modules, mfa1 = mfa_design("mfa1"), mfa2 = mfa_design("mfa2")
   )
   design <- check_choice(design, names(designs))
   if (!is.null(check_seed(seed))) withr::local_seed(seed)

@@ -10,7 +10,7 @@ bicluster(x, method = "auto", ..., family = NULL, assay = NULL)
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 object.}
 
-\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"lbm"} or \code{"sslb"}.}
+\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"lbm"}, \code{"sslb"} or \code{"mfa"}.}
 
 \item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
 

@@ -39,7 +39,7 @@ a sample's probabilities lack of 1 is its probability of the null cluster. In SS
 be in several biclusters.
 \item \code{sample_clusters()}, \code{feature_clusters()}: an integer vector with each one's strongest
 bicluster, or 0 for none. In the block model it is the cluster, from 1 to K or to G; \code{\link[=tidy]{tidy()}}
-gives each bicluster's two clusters.
+gives each bicluster's two clusters. In MFA a sample's is its component.
 \item \code{cluster_probabilities()}: a matrix with a column for each of those clusters.
 \item \code{biclusters()}: a list of B lists, each with the positions of its \code{samples} and \code{features}.
 }
@@ -49,7 +49,7 @@ A bicluster is a set of samples with a set of features. Biclusters are numbered 
 strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
 number of samples times the divergence of their selected features from those of all samples. In
 SSLB it is the variance explained. In the block model it is a block's cells times their
-divergence from all cells.
+divergence from all cells. In MFA they go by component: see \code{\link[=fit_mfa]{fit_mfa()}}.
 Samples and features are always in the input's order, with its names.
 }
 \examples{

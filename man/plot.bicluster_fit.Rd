@@ -23,9 +23,9 @@
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be empty.}
 
-\item{max_samples, max_features}{Whole numbers: the most that a heatmap or the supports show.}
+\item{max_samples, max_features}{Whole numbers: the most that a plot shows.}
 
-\item{data}{The fitted data, needed for a heatmap only after \code{keep_data = FALSE}.}
+\item{data}{The fitted data, needed for heatmaps only after \code{keep_data = FALSE}.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly.
@@ -46,6 +46,8 @@ dividing by depth. The block model shows its borders, and standardises all cells
 standard errors. The axis is linear near 0 and logarithmic further off.
 \item \code{"evidence"} or \code{"posterior"} (block model): the probability of each (K, G), or for
 \code{engine = "vem"} its criterion.
+\item \code{"bic"} or \code{"evidence"} (MFA): the BIC of each model, K and q.
+\item \code{"correlation"} (MFA): each component's correlations, with the features ordered by its groups.
 \item \code{"trace"} (samplers but HBBC): the chains, by the log probability of the data and the labels.
 For BBC2 that is given the drawn background. The block model adds K and G.
 }

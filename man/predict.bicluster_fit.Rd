@@ -52,15 +52,16 @@ no residual.
 there is a row for each one's second level, and otherwise a row for every level. A
 measurement has a row for its mean, and a count for its rate. For SSLB, the intercepts and then
 the loadings. For the block model, the K x G matrix of block means, or with more than two
-levels an array of their probabilities.
+levels an array of their probabilities. For MFA, a list: see \code{\link[=fit_mfa]{fit_mfa()}}.
 \item \code{logLik()}: the log-likelihood given the clusters or factors, with the number of free
-parameters. For SSLB's counts it is that of the normal approximation.
+parameters. For SSLB's counts it is that of the normal approximation, and for MFA that of the
+mixture.
 Choose K by \code{\link[=model_table]{model_table()}}.
 }
 }
 \description{
 These use the posterior means of the parameters given the fit's clusters, and for SSLB the
-posterior mode, confounders included.
+posterior mode, confounders included. MFA uses the maximum of the likelihood.
 }
 \details{
 \code{predict()} matches features by name where both sides have names, and by position otherwise.

@@ -24,7 +24,7 @@
 
 \item{...}{Must be empty.}
 
-\item{max_samples, max_features}{Whole numbers: the most that a heatmap or the supports show.}
+\item{max_samples, max_features}{Whole numbers: the most that a plot shows.}
 
 \item{newdata}{New data sets, as \code{fit_modules()} takes them, or a single one. \code{NULL} gives the
 fitted ones.}

@@ -51,6 +51,13 @@ factors of \code{"sslb1"} and \code{"sslb2"}.
 \code{family = "bernoulli"}, \code{"poisson"}, or \code{"gaussian"} with unit variance. \code{sparse = TRUE} gives a
 sparse Matrix.
 
+The designs of Tu and Subedi (2020) have \code{n_samples = 1000} and 8 features. Three normal
+components hold 50\%, 30\% and 20\% of the samples, and their means are 5 apart in every feature.
+\itemize{
+\item \code{"mfa1"}: the model CCCC, with groups of 3, 3 and 2 features.
+\item \code{"mfa2"}: the model UUUU, with 3, 3 and 2 groups.
+}
+
 \code{"modules"} is for \code{\link[=fit_modules]{fit_modules()}}. Its \code{x} is a list of \code{n_datasets = 30} matrices, each with
 between \code{n_samples = c(10, 60)} samples, and with each of \code{n_features = 300} genes with
 probability \code{measured = 0.9}. A module is active in the share \code{active = 0.4} of them, and there

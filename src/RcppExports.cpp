@@ -208,6 +208,53 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_mfa_partitions
+Rcpp::List cpp_mfa_partitions(const Rcpp::List& tasks, const Rcpp::List& problem, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_mfa_partitions(SEXP tasksSEXP, SEXP problemSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mfa_partitions(tasks, problem, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mfa_fits
+Rcpp::List cpp_mfa_fits(const Rcpp::List& tasks, const Rcpp::List& problem, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_mfa_fits(SEXP tasksSEXP, SEXP problemSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mfa_fits(tasks, problem, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mfa_log_densities
+Rcpp::NumericMatrix cpp_mfa_log_densities(const Rcpp::List& problem, const Rcpp::List& components);
+RcppExport SEXP _bayesbiclust_cpp_mfa_log_densities(SEXP problemSEXP, SEXP componentsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type components(componentsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mfa_log_densities(problem, components));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mfa_group_probabilities
+Rcpp::List cpp_mfa_group_probabilities(const Rcpp::List& problem, const Rcpp::List& components, const std::string& model);
+RcppExport SEXP _bayesbiclust_cpp_mfa_group_probabilities(SEXP problemSEXP, SEXP componentsSEXP, SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type components(componentsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mfa_group_probabilities(problem, components, model));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_modules_chains
 Rcpp::List cpp_modules_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_modules_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -459,6 +506,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
     {"_bayesbiclust_cpp_lbm_log_posterior", (DL_FUNC) &_bayesbiclust_cpp_lbm_log_posterior, 2},
     {"_bayesbiclust_cpp_lbm_profiles", (DL_FUNC) &_bayesbiclust_cpp_lbm_profiles, 3},
+    {"_bayesbiclust_cpp_mfa_partitions", (DL_FUNC) &_bayesbiclust_cpp_mfa_partitions, 3},
+    {"_bayesbiclust_cpp_mfa_fits", (DL_FUNC) &_bayesbiclust_cpp_mfa_fits, 3},
+    {"_bayesbiclust_cpp_mfa_log_densities", (DL_FUNC) &_bayesbiclust_cpp_mfa_log_densities, 2},
+    {"_bayesbiclust_cpp_mfa_group_probabilities", (DL_FUNC) &_bayesbiclust_cpp_mfa_group_probabilities, 3},
     {"_bayesbiclust_cpp_modules_chains", (DL_FUNC) &_bayesbiclust_cpp_modules_chains, 3},
     {"_bayesbiclust_cpp_modules_bayes_factors", (DL_FUNC) &_bayesbiclust_cpp_modules_bayes_factors, 2},
     {"_bayesbiclust_probe_modules_moves", (DL_FUNC) &_bayesbiclust_probe_modules_moves, 3},
