@@ -5,7 +5,7 @@ mfa_start <- function(candidate, labels = integer(), from = list(), keeps_groups
                       by_components = FALSE) {
   list(
     model = candidate$model, q = candidate$q, labels = labels, from = from,
-    keeps_groups = keeps_groups, by_components = by_components
+    keeps_groups = rep_len(keeps_groups, length(candidate$q)), by_components = by_components
   )
 }
 
@@ -56,14 +56,12 @@ leading_fits <- function(pool) {
 # together, new groups or the next `q` either way.
 nearby_starts <- function(fit, problem) {
   k <- length(fit$q)
-  near <- function(model = fit$model, q = fit$q, from = fit$components) {
-    mfa_start(list(model = model, q = q), from = from, keeps_groups = TRUE)
+  near <- function(model = fit$model, q = fit$q, keeps_groups = TRUE) {
+    mfa_start(list(model = model, q = q), from = fit$components, keeps_groups = keeps_groups)
   }
   together <- function(alone) if (alone) as.list(seq_len(k)) else list(seq_len(k))
   regrouped <- lapply(together(startsWith(fit$model, "U")), function(changed) {
-    from <- fit$components
-    for (c in changed) from[[c]][c("places", "factor_variances")] <- list(integer(), numeric())
-    near(from = from)
+    near(keeps_groups = !seq_len(k) %in% changed)
   })
   steps <- together(allows_unequal_q(fit$model) && !problem$equal_q)
   stepped <- lapply(if (!is.list(problem$q)) steps, function(changed) {

@@ -56,6 +56,7 @@
 #'   1. A group's features share one covariance, so their units matter.
 #' @param equal_q `TRUE` or `FALSE`: whether to keep to the same `q` in all components.
 #' @param min_variance A number: the least noise variance, as a share of the feature's variance.
+#'   Features with many tied values get a higher floor.
 #' @param starts A whole number: the fresh starts for each candidate. `NULL` is from 1 to 10, more
 #'   when there are few candidates. Candidates also start from each other's fits.
 #' @param max_iter A whole number: the most iterations of a start.
@@ -96,9 +97,10 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
   check_mfa_memory(dataset, settings, run$threads)
   data <- list(values = as_numbers(dataset), found = seq_len(dataset$n_features))
   used <- features[preparation$used, ]
+  values <- analyzer_values(data, preparation)
+  shares <- pmax(apply(values, 2, rounding_share), min_variance)
   problem <- c(settings, list(
-    values = analyzer_values(data, preparation),
-    floors = min_variance * used$variance * preparation$scale^2,
+    values = values, floors = shares * used$variance * preparation$scale^2,
     log_jacobian = sum(used$n * log(preparation$scale))
   ))
   search <- search_mfa(problem, run)
@@ -109,6 +111,14 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
     ))
   }
   new_mfa_fit(search, problem, preparation, if (keep_data) data, dataset, c(settings, run["seed"]))
+}
+
+# The share of a feature's variance that rounding would explain, were rounding the cause of its
+# ties. Without this floor, a component could gain without end by collecting tied samples.
+rounding_share <- function(values) {
+  values <- values[!is.na(values)]
+  counts <- as.double(tabulate(match(values, values)))
+  (sum(counts * (counts - 1)) / length(values)^2)^2
 }
 
 mfa_model_names <- function(second_letters) {

@@ -23,10 +23,10 @@ prepare_blocks <- function(dataset, family, effects) {
     reject_argument("effects", "\"none\" unless the family is \"poisson\"", effects)
   }
   preparation <- list(centre = 0, scale = 1, feature_weights = rep(1, dataset$n_features))
-  own <- if (is.null(numeric_kind(dataset, stated))) {
-    level_preparation(dataset, stated)
-  } else {
+  own <- if (any(c("gaussian", "poisson") %in% (stated %||% infer_families(dataset)))) {
     number_preparation(dataset, stated, effects)
+  } else {
+    level_preparation(dataset, stated)
   }
   preparation[names(own)] <- own
   list(preparation = preparation, data = block_data(preparation, dataset))

@@ -68,7 +68,7 @@ struct Task {
   std::vector<Size> n_groups;
   Labels labels;
   std::vector<mfa::Parameters> from;
-  bool keeps_groups = false;
+  std::vector<bool> keeps_groups;  // by component
   bool by_components = false;
   std::uint64_t stream = 0;
 };
@@ -80,7 +80,7 @@ Task to_task(const Rcpp::List& task, bool has_signs) {
               {q.begin(), q.end()},
               bind::to_labels(task["labels"], static_cast<std::size_t>(q.size())),
               to_components(task["from"]),
-              task["keeps_groups"],
+              Rcpp::as<std::vector<bool>>(task["keeps_groups"]),
               task["by_components"],
               bind::size_at(task, "start")};
   for (const char letter : name) result.stream = mix(result.stream, letter);
@@ -91,7 +91,7 @@ Task to_task(const Rcpp::List& task, bool has_signs) {
 mfa::Start to_start(const Task& task, const mfa::Data& data, Monitor& monitor) {
   mfa::Start start{mfa::Rows::Zero(static_cast<Size>(task.n_groups.size()), data.n_samples()),
                    task.n_groups,
-                   {},
+                   std::vector<mfa::Parameters>(task.n_groups.size()),
                    task.by_components};
   Size sample = 0;
   for (const std::size_t label : task.labels) {
@@ -102,7 +102,9 @@ mfa::Start to_start(const Task& task, const mfa::Data& data, Monitor& monitor) {
     earlier.expect();
     start.probabilities = earlier.probabilities();
   }
-  if (task.keeps_groups) start.from = task.from;
+  for (std::size_t k = 0; k < start.from.size(); ++k) {
+    if (task.keeps_groups.at(k)) start.from[k] = task.from.at(k);
+  }
   return start;
 }
 

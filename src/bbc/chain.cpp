@@ -83,8 +83,11 @@ Ordinate ordinate_of(std::size_t draw, const Draws& draws, Clustering& clusterin
 void cap_evidence(const std::vector<double>& surprises, LogEstimate& log_evidence) {
   constexpr std::size_t kLeastDraws = 20;
   if (surprises.size() < kLeastDraws) return;
-  const LogEstimate inverse = log_mean(surprises).estimate;
-  if (log_evidence.value + inverse.value > 0.5 + 3 * std::sqrt(inverse.variance)) {
+  const LogMean mean = log_mean(surprises);
+  const LogEstimate& inverse = mean.estimate;
+  // A mean that rests on a few far draws has to differ by more than those could by chance.
+  const double margin = mean.effective_terms >= kLeastVisits ? 0.5 : 7;
+  if (log_evidence.value + inverse.value > margin + 3 * std::sqrt(inverse.variance)) {
     log_evidence = {-inverse.value, inverse.variance};
   }
 }

@@ -60,10 +60,7 @@ Dense residuals_in(const Data& data, const Rows& probabilities,
 Places start_places(Dense residuals, const Start& start, const Scope& scope, bool has_signs,
                     Random& random, Monitor& monitor) {
   const Size q = start.n_groups[scope.first];
-  const Parameters none;
-  const Parameters& from = start.from.empty()
-                               ? none
-                               : start.from[scope.first + random.below(scope.end - scope.first)];
+  const Parameters& from = start.from[scope.first + random.below(scope.end - scope.first)];
   if (from.n_groups() == q) return from.places;
   for (Size j = 0; j < residuals.rows(); ++j) residuals.row(j).normalize();
   if (start.by_components) return group_by_components(residuals, q, has_signs, random);

@@ -18,7 +18,7 @@ Labels start_partition(const Data& data, std::size_t n_components, std::size_t s
 struct Start {
   Rows probabilities;           // components x samples
   std::vector<Size> n_groups;   // by component
-  std::vector<Parameters> from;  // another fit's components, to take the groups from; or none
+  std::vector<Parameters> from;  // by component: one to take the groups from, or an empty one
   bool by_components = false;    // whether new groups follow the paper's rule
 };
 
