@@ -34,7 +34,7 @@ pool_table <- function(pool, models) {
   table <- data.frame(
     k = lengths(groups), selected = FALSE, model = pluck(pool, "model"), q = vapply(groups, max, 0L),
     groups = vapply(groups, paste, "", collapse = ", "), log_likelihood = known("log_likelihood"),
-    df = pluck(pool, "df"), bic = known("bic"), icl = known("icl"),
+    df = as.integer(pluck(pool, "df")), bic = known("bic"), icl = known("icl"),
     iterations = lengths(lapply(pool, `[[`, "trace")), converged = pluck(pool, "converged"),
     starts = pluck(pool, "starts"), failed = pluck(pool, "failed")
   )
@@ -62,14 +62,15 @@ search_components <- function(k, problem, run) {
     return(pool)
   }
   pool <- improve(pool, borrowed_starts(pool))
+  # A fit is explored again if it has gained since, but only once: with thousands of features, new
+  # groups can gain a little for ever.
   explored <- numeric()
-  # Each round follows a gain of at least 1 in BIC, so the rounds end.
   repeat {
     leaders <- leading_fits(pool)
     gains <- pluck(leaders, "bic") - explored[names(leaders)]
     leaders <- leaders[is.na(gains) | gains > 1]
     if (length(leaders) == 0) break
-    explored[names(leaders)] <- pluck(leaders, "bic")
+    explored[names(leaders)] <- ifelse(is.na(explored[names(leaders)]), pluck(leaders, "bic"), Inf)
     pool <- improve(pool, unlist(lapply(leaders, nearby_starts, problem), FALSE, FALSE))
   }
   pool

@@ -12,7 +12,9 @@ mfa_start <- function(candidate, labels = integer(), from = list(), keeps_groups
 # A candidate's first start is the paper's. Its others take turns with a few partitions.
 fresh_starts <- function(candidates, k, problem, run) {
   starts <- problem$starts
-  if (is.na(starts)) starts <- min(max(ceiling(100 / length(candidates)), 2), 10)
+  if (is.na(starts)) {
+    starts <- max(ceiling(min(100 / length(candidates), 2e6 / length(problem$values), 10)), 2)
+  }
   n_partitions <- max(starts - 1, min((starts - 1) * length(candidates), 24)) + 1
   partitions <- run_tasks(
     cpp_mfa_partitions, lapply(seq_len(n_partitions), function(start) c(k, start)), problem, run,

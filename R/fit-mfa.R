@@ -57,8 +57,8 @@
 #' @param equal_q `TRUE` or `FALSE`: whether to keep to the same `q` in all components.
 #' @param min_variance A number: the least noise variance, as a share of the feature's variance.
 #'   Features with many tied values get a higher floor.
-#' @param starts A whole number: the fresh starts for each candidate. `NULL` is from 1 to 10, more
-#'   when there are few candidates. Candidates also start from each other's fits.
+#' @param starts A whole number: the fresh starts for each candidate. `NULL` is from 2 to 10, more
+#'   for few candidates and small data. Candidates also start from each other's fits.
 #' @param max_iter A whole number: the most iterations of a start.
 #' @param tol A number: a start ends when Aitken's estimate of its final log-likelihood, and the
 #'   log-likelihood itself, change by less than this.

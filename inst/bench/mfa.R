@@ -14,6 +14,8 @@ if (has_peer("gclus")) {
   wine <- get(utils::data("wine", package = "gclus"))
   runs <- lapply(1:5, function(seed) timed(fit_mfa(wine[-1], seed = seed)))
   report("Wine, five seeds", do.call(rbind, lapply(runs, outcome, wine$Class)))
+  runs <- lapply(1:3, function(seed) timed(fit_mfa(wine[-1], k = 3, seed = seed)))
+  report("Wine, k = 3", do.call(rbind, lapply(runs, outcome, wine$Class)))
   if (has_peer("mclust")) {
     suppressMessages(library(mclust))
     run <- timed(mclust::Mclust(scale(wine[-1]), verbose = FALSE))
@@ -23,29 +25,30 @@ if (has_peer("gclus")) {
   }
 }
 
-# The labels choose the genes, by Welch's t test, so the ARI flatters any method.
-on_top_genes <- function(name, n_genes, transform) {
+# The labels choose the genes, by Student's t test, so the ARI flatters any method.
+on_top_genes <- function(name, n_genes, scale, transform) {
   data <- read_real(name)
   if (is.null(data)) {
     return(invisible())
   }
   x <- transform(as.matrix(data$x))
   p_values <- apply(x, 2, function(gene) {
-    if (stats::sd(gene) > 0) stats::t.test(gene ~ data$labels)$p.value else 1
+    if (stats::sd(gene) > 0) stats::t.test(gene ~ data$labels, var.equal = TRUE)$p.value else 1
   })
   x <- x[, order(p_values)[seq_len(n_genes)]]
   for (k in list(1:4, 2)) {
     runs <- lapply(1:3, function(seed) timed(fit_mfa(x, k = k, seed = seed)))
     report(
-      paste0(name, ", ", n_genes, " genes chosen with the labels, k = ", deparse(k)),
+      paste0(name, ", ", scale, ", ", n_genes, " genes chosen with the labels, k = ", deparse(k)),
       do.call(rbind, lapply(runs, outcome, data$labels))
     )
   }
 }
 
-# The floor and ceiling of Dudoit, Fridlyand and Speed (2002).
-on_top_genes("golub72", 40, function(x) log(pmin(pmax(x, 100), 16000)))
-on_top_genes("alon_colon", 22, log)
+on_top_genes("golub72", 40, "log, floored at 1", function(x) log(pmax(x, 1)))
+on_top_genes("golub72", 40, "log, floored at 100", function(x) log(pmax(x, 100)))
+on_top_genes("alon_colon", 22, "log, each array standardised", function(x) t(scale(t(log(x)))))
+on_top_genes("alon_colon", 22, "log", log)
 
 simulation <- function(design, model, groups, signs = 1, n_sets = 50) {
   rows <- do.call(rbind, lapply(seq_len(n_sets), function(seed) {
