@@ -49,6 +49,22 @@ cpp_relabel <- function(draws, k) {
     .Call(`_bayesbiclust_cpp_relabel`, draws, k)
 }
 
+cpp_gbc_fits <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_gbc_fits`, tasks, model, run)
+}
+
+cpp_gbc_predict <- function(problem, state, nu4, calibration, threads) {
+    .Call(`_bayesbiclust_cpp_gbc_predict`, problem, state, nu4, calibration, threads)
+}
+
+probe_gbc_steps <- function(problem, state, nu1, nu4, iterations, tries_newton) {
+    .Call(`_bayesbiclust_probe_gbc_steps`, problem, state, nu1, nu4, iterations, tries_newton)
+}
+
+probe_neighbour_odds <- function(edges, members, share) {
+    .Call(`_bayesbiclust_probe_neighbour_odds`, edges, members, share)
+}
+
 cpp_lbm_starts <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_lbm_starts`, tasks, model, run)
 }

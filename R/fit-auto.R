@@ -10,6 +10,7 @@
 #' | single-cell counts | 500 or more features, half the cells zero | [binarize()], [fit_bbc1()] |
 #' | other counts, measurements | | [fit_sslb()] |
 #' | mixed | levels beside numbers | [fit_bbc2()] |
+#' | several layers | a list, a MultiAssayExperiment, or `graph` or `size` given | [fit_gbc()] |
 #'
 #' Genotypes go to [fit_bbc2()], and single-cell counts to [fit_sslb()], if `family` is given or an
 #' argument that only those take, such as `k` or `k_max`. Single-cell counts are also binarized for
@@ -22,7 +23,7 @@
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 #'   object.
 #' @param family `NULL`, or strings: a family that one of the fitters takes, which then picks it.
-#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"lbm"`, `"sslb"` or `"mfa"`.
+#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"lbm"`, `"sslb"`, `"gbc"` or `"mfa"`.
 #' @param ... Arguments of the fitter, such as `k` and `seed`.
 #' @return The fitter's fit.
 #' @examples
@@ -32,9 +33,17 @@
 #' @export
 bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL) {
   method <- check_choice(method, c("auto", names(fitters_by_name())))
+  given <- rlang::names2(list(...))
+  if (method == "gbc") {
+    return(fit_gbc(x, ..., family = family, assay = assay))
+  }
+  if (method == "auto" && needs_gbc(x, given, family)) {
+    dataset <- as_layers(x, assay)
+    choose_method(list(what = "with layers, a graph or sizes", methods = "gbc"), dataset, given)
+    return(fit_gbc(dataset, ..., family = family))
+  }
   dataset <- as_dataset(x, assay)
   mixtures <- c("bbc1", "bbc2", "hbbc")
-  given <- rlang::names2(list(...))
   if (method == "auto" || (method %in% mixtures && is.null(family))) {
     kind <- recognise_data(dataset, family)
     if (method == "auto") method <- choose_method(kind, dataset, given)
@@ -52,9 +61,15 @@ bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL) {
   fitters_by_name()[[method]](dataset, ..., family = family)
 }
 
+needs_gbc <- function(x, arguments, family) {
+  is_layered(x) || any(c("graph", "size") %in% arguments) ||
+    (is.character(family) && any(family %in% c("binomial", "negbin")))
+}
+
 fitters_by_name <- function() {
   list(
-    bbc1 = fit_bbc1, bbc2 = fit_bbc2, hbbc = fit_hbbc, lbm = fit_lbm, sslb = fit_sslb, mfa = fit_mfa
+    bbc1 = fit_bbc1, bbc2 = fit_bbc2, hbbc = fit_hbbc, lbm = fit_lbm, sslb = fit_sslb,
+    gbc = fit_gbc, mfa = fit_mfa
   )
 }
 

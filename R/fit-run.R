@@ -68,3 +68,7 @@ sampler_settings <- function(sweeps, burn_in, thin, chains) {
     chains = check_whole(chains, max = limits$chains)
   )
 }
+
+default_threads <- function() {
+  check_whole(getOption("bayesbiclust.threads", 2), arg = "bayesbiclust.threads")
+}

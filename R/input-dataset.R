@@ -12,6 +12,13 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
     return(x)
   }
   if (inherits(x, "bicluster_simulation")) x <- x$x
+  if (is_layered(x)) {
+    fail("input", c(
+      "{.arg {arg}} must be one matrix, data frame or SummarizedExperiment here.",
+      x = "It is {describe(x)}.",
+      i = "Convert it, with samples in rows. For several layers of data, use {.fn fit_gbc}."
+    ))
+  }
   if (is_container(x)) {
     taken <- take_assay(x, assay)
     x <- taken$values

@@ -6,6 +6,9 @@ match_newdata <- function(fit, newdata, assay = NULL, arg = "newdata") {
   if (is.null(dim(newdata)) && is_plain_values(newdata)) {
     newdata <- t(stats::setNames(as.vector(newdata), names(newdata)))
   }
+  if (is_layered(newdata) && !is.null(fit$input$layers)) {
+    newdata <- bind_layers(newdata, assay %||% fit$input$assay, arg, fit$input$prefixed)
+  }
   if (is_container(newdata)) assay <- assay %||% fit$input$assay
   dataset <- as_dataset(newdata, assay, arg, name_column = fit$input$name_column)
   wanted <- names(feature_clusters(fit))

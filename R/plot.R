@@ -10,8 +10,10 @@ ggplot2::autoplot
 #'   the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
 #'   the caption then says. Numbers are standardised by feature, counts on a log scale after
 #'   dividing by depth. The block model shows its borders, and standardises all cells together.
-#' * `"supports"`: which samples and features are in which biclusters, and for SSLB with which sign.
+#' * `"supports"`: which samples and features are in which biclusters, and in a factor model with which sign.
 #' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
+#' * `"path"`, `"bic"` or `"evidence"` (GBC): the BIC of the penalties that were tried.
+#' * `"graph"` (GBC, with igraph installed): a bicluster's features, and the edges among them.
 #' * `"tree"` (HBBC): the splits, each with its log Bayes factor and its number of features.
 #' * `"evidence"` (BBC1, BBC2, HBBC): each K's log evidence less the chosen one's, with two
 #'   standard errors. The axis is linear near 0 and logarithmic further off.
@@ -27,6 +29,7 @@ ggplot2::autoplot
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be empty.
 #' @param max_samples,max_features Whole numbers: the most that a plot shows.
 #' @param data The fitted data, needed for heatmaps only after `keep_data = FALSE`.
+#' @param bicluster A whole number: the bicluster that `"graph"` shows.
 #' @return A ggplot; from `plot()`, invisibly.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
@@ -42,13 +45,14 @@ plot.bicluster_fit <- function(x, type = "heatmap", ...) {
 #' @rdname plot.bicluster_fit
 #' @export
 autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 1000,
-                                   max_features = 300, data = NULL) {
+                                   max_features = 300, data = NULL, bicluster = 1) {
   check_no_extras(...)
   own <- own_plots(check_fit(object))
   switch(check_choice(type, c("heatmap", "supports", names(own))),
     heatmap = plot_heatmap(object, check_whole(max_samples), check_whole(max_features), data),
     supports = plot_supports(object, check_whole(max_samples), check_whole(max_features)),
     correlation = plot_correlation(object, check_whole(max_features), data),
+    graph = plot_graph(object, bicluster, check_whole(max_features)),
     own[[type]](object)
   )
 }
@@ -66,6 +70,11 @@ own_plots.hbbc_fit <- function(fit) list(tree = plot_tree, evidence = plot_evide
 
 #' @export
 own_plots.sslb_fit <- function(fit) list(path = plot_path)
+
+#' @export
+own_plots.gbc_fit <- function(fit) {
+  list(path = plot_tuning, bic = plot_tuning, evidence = plot_tuning, graph = plot_graph)
+}
 
 #' @export
 own_plots.mfa_fit <- function(fit) {

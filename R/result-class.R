@@ -6,7 +6,7 @@
 #   models          the model table
 #   parameters      an S3 object with methods for the generics in result-predict.R
 #   data            the data in the form that `parameters` reads, or NULL
-#   input           the assay and the column of names that the data came with
+#   input           the assay, the column of names and the layers that the data came with
 #   settings        what the fit was asked for, with defaults filled in
 #   sampling        a sampler's `chains`, `trace` and `draws`, for the chosen model
 
@@ -18,7 +18,10 @@ new_fit <- function(method, title, samples, features, models, parameters, data, 
     list(
       format_version = current_format, method = method, title = title, samples = samples,
       features = features, models = models, parameters = parameters, data = data,
-      input = list(assay = dataset$assay, name_column = dataset$name_column),
+      input = c(
+        list(assay = dataset$assay, name_column = dataset$name_column),
+        dataset[intersect(c("layers", "prefixed"), names(dataset))]
+      ),
       settings = settings, sampling = sampling
     ),
     class = c(paste0(method, "_fit"), "bicluster_fit")

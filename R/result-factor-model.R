@@ -13,22 +13,67 @@ new_factor_model <- function(result, supports, problem, df) {
   state <- result$state
   preparation <- problem[setdiff(names(problem), c("values", "source", "baseline"))]
   preparation$scale <- result$scale
-  order <- order(supports$factors$kind != "bicluster", -result$explained)
-  signs <- ifelse(colSums(sign(state$scores) * supports$samples) < 0, -1, 1)[order]
   intercept <- preparation$means
   intercept[problem$used] <- problem$centre + state$intercept / result$scale
   for_samples <- c("scores", "score_variances", "in_slab")
   state[for_samples] <- lapply(state[for_samples], function(one) one[0, , drop = FALSE])
+  structure(
+    c(factor_layout(result, supports), list(
+      preparation = preparation, state = state, intercept = intercept, depths = problem$baseline^2,
+      path = as.data.frame(result$path), log_likelihood = result$log_likelihood, df = df
+    )),
+    class = "bicluster_factors"
+  )
+}
+
+# The parameters that every factor model has.
+factor_layout <- function(result, supports) {
+  order <- order(supports$factors$kind != "bicluster", -result$explained)
   calibration <- result$calibration
   if (!is.null(calibration)) calibration[c("scores", "samples", "features")] <- NULL
-  structure(
-    list(
-      preparation = preparation, state = state, calibration = calibration, order = order,
-      signs = signs, intercept = intercept, depths = problem$baseline^2,
-      factors = data.frame(supports$factors, explained = result$explained)[order, ],
-      path = as.data.frame(result$path), log_likelihood = result$log_likelihood, df = df
-    ),
-    class = "bicluster_factors"
+  list(
+    calibration = calibration, order = order,
+    signs = ifelse(colSums(sign(result$state$scores) * supports$samples) < 0, -1, 1)[order],
+    factors = data.frame(supports$factors, explained = result$explained)[order, ]
+  )
+}
+
+expand_rows <- function(matrix, rows, n_rows) {
+  result <- array(0, c(n_rows, ncol(matrix)))
+  result[rows, ] <- matrix
+  result
+}
+
+# Membership probabilities of the `samples` and `features`, and the `factors`' kinds and sizes.
+factor_supports <- function(result, p) {
+  samples <- result$calibration$samples %||% result$state$in_slab %||%
+    ((result$state$scores != 0) * 1)
+  features <- result$calibration$features %||% ((result$state$loadings != 0) * 1)
+  n_samples <- as.integer(colSums(samples > 0.5))
+  n_features <- as.integer(colSums(features > 0.5))
+  kind <- rep("bicluster", ncol(samples))
+  kind[pmin(n_samples, n_features) < 2 | lacks_distinct_members(result$calibration)] <- "diffuse"
+  kind[n_samples >= nrow(samples) / 2 | n_features >= p / 2] <- "dense"
+  list(samples = samples, features = features, factors = data.frame(kind, n_samples, n_features))
+}
+
+# Members that chance could have picked, or that are only the tail of a gradient over all samples.
+lacks_distinct_members <- function(calibration) {
+  if (is.null(calibration)) {
+    return(FALSE)
+  }
+  mixtures <- as.data.frame(calibration$sample_mixtures)
+  calibration$excess_gains <= 0 | mixtures$gap < 4 * sqrt(mixtures$background_variance)
+}
+
+describe_factors <- function(fit) {
+  model <- model_table(fit)[model_table(fit)$selected, ]
+  others <- model$n_factors - n_biclusters(fit)
+  paste0(
+    count_of(model$n_factors, "factor"),
+    sprintf(" explaining %.0f%% of the variance", 100 * sum(variance_explained(fit))),
+    if (others > 0) paste0(", with ", count_of(others, "confounder")),
+    if (!model$converged) "; not converged"
   )
 }
 
@@ -66,7 +111,7 @@ prepare_data.bicluster_factors <- function(parameters, dataset, found) {
 #' @export
 predict_side.bicluster_factors <- function(parameters, data, names) {
   problem <- numeric_problem(data$values, parameters$preparation, data$found)
-  threads <- check_whole(getOption("bayesbiclust.threads", 2), arg = "bayesbiclust.threads")
+  threads <- default_threads()
   new <- cpp_sslb_predict(
     problem, parameters$state, max(parameters$path$score_spike), parameters$calibration, threads
   )

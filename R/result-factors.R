@@ -1,8 +1,9 @@
 #' The factors of a fit
 #'
-#' The posterior mode of [fit_sslb()]. A fitted value is the feature's intercept plus scores times
-#' loadings, confounders included, and for counts that times the sample's depth. Loadings are in the
-#' data's units. Calibrated memberships also weigh the entries that the mode shrinks to zero, so
+#' The posterior mode of [fit_sslb()] or [fit_gbc()]. In SSLB a fitted value is the feature's
+#' intercept plus scores times loadings, confounders included, and for counts that times the
+#' sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
+#' Calibrated memberships also weigh the entries that the mode shrinks to zero, so
 #' they need not be the non-zero entries.
 #'
 #' @param fit A fit of a factor model.

@@ -19,9 +19,10 @@ generics::augment
 #' @param ... Must be empty.
 #' @return A data frame.
 #' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-#'   SSLB the share of variance `explained`, and for a block its two clusters and its `mean`, and for
+#'   SSLB and GBC the share of variance `explained`, and for a block its two clusters and its `mean`, and for
 #'   MFA its component, its `group` there and its features' mean absolute `correlation`; or a
-#'   row for each sample or feature of each bicluster, with its probability.
+#'   row for each sample or feature of each bicluster, with its probability and, if the data had
+#'   several, a feature's `layer`.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()].
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
 #'   after the columns of `data`.
@@ -39,7 +40,10 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
     return(member_rows(x, sample_membership, "sample"))
   }
   if (what == "features") {
-    return(member_rows(x, feature_membership, "feature"))
+    rows <- member_rows(x, feature_membership, "feature")
+    members <- feature_membership(x)
+    rows$layer <- x$input$layers[row(members)[members]]
+    return(rows)
   }
   size <- function(side) as.integer(colSums(side$hard))[side_columns(side)]
   mean_probability <- function(side) {

@@ -29,6 +29,14 @@
 #' `family = "bernoulli"`, `"poisson"`, or `"gaussian"` with unit variance. `sparse = TRUE` gives a
 #' sparse Matrix.
 #'
+#' `"gbc"` has `n_samples = 300`, `n_features = 1000` and `k = 5` biclusters. Each has its own 50
+#' features and a Poisson(30) number of samples, whose entries are N(`signal = 1.5`, 0.1^2) with a
+#' random sign. Scores times loadings are the natural parameters of `family = "gaussian"`, with a
+#' standard deviation of 2; `"binomial"` or `"negbin"`, with sizes uniform on 5 to 20; `"mixed"`,
+#' one of those three for each feature; `"bernoulli"` or `"poisson"`. The result also has each
+#' feature's `family` and `size`, and a `graph` that joins two features with probability 0.15 inside
+#' each consecutive 50, and `between = 0.002` otherwise.
+#'
 #' The designs of Tu and Subedi (2020) have `n_samples = 1000` and 8 features. Three normal
 #' components hold 50%, 30% and 20% of the samples, and their means are 5 apart in every feature.
 #'
@@ -57,7 +65,8 @@ simulate_biclusters <- function(design, ..., seed = NULL) {
     bbc1 = simulate_bbc1, bbc2 = simulate_bbc2,
     sslb1 = sslb_design(FALSE, FALSE), sslb2 = sslb_design(TRUE, FALSE),
     sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE), lbm = simulate_lbm,
-    modules = simulate_modules, mfa1 = mfa_design("mfa1"), mfa2 = mfa_design("mfa2")
+    modules = simulate_modules, mfa1 = mfa_design("mfa1"), mfa2 = mfa_design("mfa2"),
+    gbc = simulate_gbc
   )
   design <- check_choice(design, names(designs))
   if (!is.null(check_seed(seed))) withr::local_seed(seed)

@@ -6,7 +6,7 @@
 \alias{bayesbiclust-package}
 \title{bayesbiclust: Model-Based Biclustering with Bayesian Evidence}
 \description{
-Finds groups of samples together with the features that define them, says how many groups there are, and how sure it is. Data of any type are fitted by the Bayesian biclustering models of Yan, Wu, Li and Liu (2022), flat, hierarchical or as co-expression modules, with collapsed Gibbs sampling in 'C++' and the marginal likelihood by the method of Chib (1995). Overlapping biclusters of measurements and counts are found by the spike-and-slab lasso biclustering of Moran, Rockova and George (2021). The collapsed latent block model of Wyse and Friel (2012) clusters samples and features together. Input may be a matrix, a sparse matrix, a data frame or a 'Bioconductor' object.
+Finds groups of samples together with the features that define them, says how many groups there are, and how sure it is. Data of any type are fitted by the Bayesian biclustering models of Yan, Wu, Li and Liu (2022), flat, hierarchical or as co-expression modules, with collapsed Gibbs sampling in 'C++' and the marginal likelihood by the method of Chib (1995). Overlapping biclusters of measurements and counts are found by the spike-and-slab lasso biclustering of Moran, Rockova and George (2021). The collapsed latent block model of Wyse and Friel (2012) clusters samples and features together. Generalized biclustering (Li, Chang, Kundu and Long 2020) takes layers of mixed types and a graph of the features, and mixtures of factor analyzers (Tu and Subedi 2020) group correlated features within clusters. Input may be a matrix, a sparse matrix, a data frame or a 'Bioconductor' object.
 }
 \section{Options}{
 

@@ -10,7 +10,7 @@ bicluster(x, method = "auto", ..., family = NULL, assay = NULL)
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 object.}
 
-\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"lbm"}, \code{"sslb"} or \code{"mfa"}.}
+\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"lbm"}, \code{"sslb"}, \code{"gbc"} or \code{"mfa"}.}
 
 \item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
 
@@ -33,6 +33,7 @@ Picks a method and a preparation from the data, and says in a message what it ch
    single-cell counts \tab 500 or more features, half the cells zero \tab \code{\link[=binarize]{binarize()}}, \code{\link[=fit_bbc1]{fit_bbc1()}} \cr
    other counts, measurements \tab  \tab \code{\link[=fit_sslb]{fit_sslb()}} \cr
    mixed \tab levels beside numbers \tab \code{\link[=fit_bbc2]{fit_bbc2()}} \cr
+   several layers \tab a list, a MultiAssayExperiment, or \code{graph} or \code{size} given \tab \code{\link[=fit_gbc]{fit_gbc()}} \cr
 }
 
 

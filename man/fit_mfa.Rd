@@ -49,10 +49,11 @@ or to the number of features. A list of vectors gives each component's number, a
 
 \item{equal_q}{\code{TRUE} or \code{FALSE}: whether to keep to the same \code{q} in all components.}
 
-\item{min_variance}{A number: the least noise variance, as a share of the feature's variance.}
+\item{min_variance}{A number: the least noise variance, as a share of the feature's variance.
+Features with many tied values get a higher floor.}
 
-\item{starts}{A whole number: the fresh starts for each candidate. \code{NULL} is from 1 to 10, more
-when there are few candidates. Candidates also start from each other's fits.}
+\item{starts}{A whole number: the fresh starts for each candidate. \code{NULL} is from 2 to 10, more
+for few candidates and small data. Candidates also start from each other's fits.}
 
 \item{max_iter}{A whole number: the most iterations of a start.}
 

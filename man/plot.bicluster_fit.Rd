@@ -13,7 +13,8 @@
   ...,
   max_samples = 1000,
   max_features = 300,
-  data = NULL
+  data = NULL,
+  bicluster = 1
 )
 }
 \arguments{
@@ -26,6 +27,8 @@
 \item{max_samples, max_features}{Whole numbers: the most that a plot shows.}
 
 \item{data}{The fitted data, needed for heatmaps only after \code{keep_data = FALSE}.}
+
+\item{bicluster}{A whole number: the bicluster that \code{"graph"} shows.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly.
@@ -39,8 +42,10 @@ A ggplot; from \code{plot()}, invisibly.
 the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
 the caption then says. Numbers are standardised by feature, counts on a log scale after
 dividing by depth. The block model shows its borders, and standardises all cells together.
-\item \code{"supports"}: which samples and features are in which biclusters, and for SSLB with which sign.
+\item \code{"supports"}: which samples and features are in which biclusters, and in a factor model with which sign.
 \item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
+\item \code{"path"}, \code{"bic"} or \code{"evidence"} (GBC): the BIC of the penalties that were tried.
+\item \code{"graph"} (GBC, with igraph installed): a bicluster's features, and the edges among them.
 \item \code{"tree"} (HBBC): the splits, each with its log Bayes factor and its number of features.
 \item \code{"evidence"} (BBC1, BBC2, HBBC): each K's log evidence less the chosen one's, with two
 standard errors. The axis is linear near 0 and logarithmic further off.

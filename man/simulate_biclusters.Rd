@@ -51,6 +51,14 @@ factors of \code{"sslb1"} and \code{"sslb2"}.
 \code{family = "bernoulli"}, \code{"poisson"}, or \code{"gaussian"} with unit variance. \code{sparse = TRUE} gives a
 sparse Matrix.
 
+\code{"gbc"} has \code{n_samples = 300}, \code{n_features = 1000} and \code{k = 5} biclusters. Each has its own 50
+features and a Poisson(30) number of samples, whose entries are N(\code{signal = 1.5}, 0.1^2) with a
+random sign. Scores times loadings are the natural parameters of \code{family = "gaussian"}, with a
+standard deviation of 2; \code{"binomial"} or \code{"negbin"}, with sizes uniform on 5 to 20; \code{"mixed"},
+one of those three for each feature; \code{"bernoulli"} or \code{"poisson"}. The result also has each
+feature's \code{family} and \code{size}, and a \code{graph} that joins two features with probability 0.15 inside
+each consecutive 50, and \code{between = 0.002} otherwise.
+
 The designs of Tu and Subedi (2020) have \code{n_samples = 1000} and 8 features. Three normal
 components hold 50\%, 30\% and 20\% of the samples, and their means are 5 apart in every feature.
 \itemize{

@@ -26,9 +26,10 @@ names, if both have them, match the two.}
 A data frame.
 \itemize{
 \item \code{tidy()}: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-SSLB the share of variance \code{explained}, and for a block its two clusters and its \code{mean}, and for
+SSLB and GBC the share of variance \code{explained}, and for a block its two clusters and its \code{mean}, and for
 MFA its component, its \code{group} there and its features' mean absolute \code{correlation}; or a
-row for each sample or feature of each bicluster, with its probability.
+row for each sample or feature of each bicluster, with its probability and, if the data had
+several, a feature's \code{layer}.
 \item \code{glance()}: one row, with the sizes and the chosen row of \code{\link[=model_table]{model_table()}}.
 \item \code{augment()}: a row for each sample, with its \code{.cluster} and that cluster's \code{.probability},
 after the columns of \code{data}.

@@ -149,6 +149,59 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_gbc_fits
+Rcpp::List cpp_gbc_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_gbc_fits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gbc_fits(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_gbc_predict
+Rcpp::List cpp_gbc_predict(const Rcpp::List& problem, const Rcpp::List& state, double nu4, const Rcpp::RObject& calibration, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_gbc_predict(SEXP problemSEXP, SEXP stateSEXP, SEXP nu4SEXP, SEXP calibrationSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< double >::type nu4(nu4SEXP);
+    Rcpp::traits::input_parameter< const Rcpp::RObject& >::type calibration(calibrationSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_gbc_predict(problem, state, nu4, calibration, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_gbc_steps
+Rcpp::List probe_gbc_steps(const Rcpp::List& problem, const Rcpp::List& state, double nu1, double nu4, int iterations, bool tries_newton);
+RcppExport SEXP _bayesbiclust_probe_gbc_steps(SEXP problemSEXP, SEXP stateSEXP, SEXP nu1SEXP, SEXP nu4SEXP, SEXP iterationsSEXP, SEXP tries_newtonSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< double >::type nu1(nu1SEXP);
+    Rcpp::traits::input_parameter< double >::type nu4(nu4SEXP);
+    Rcpp::traits::input_parameter< int >::type iterations(iterationsSEXP);
+    Rcpp::traits::input_parameter< bool >::type tries_newton(tries_newtonSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_gbc_steps(problem, state, nu1, nu4, iterations, tries_newton));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_neighbour_odds
+Rcpp::NumericVector probe_neighbour_odds(const Rcpp::IntegerMatrix& edges, const Rcpp::NumericVector& members, double share);
+RcppExport SEXP _bayesbiclust_probe_neighbour_odds(SEXP edgesSEXP, SEXP membersSEXP, SEXP shareSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type edges(edgesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type members(membersSEXP);
+    Rcpp::traits::input_parameter< double >::type share(shareSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_neighbour_odds(edges, members, share));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_lbm_starts
 Rcpp::List cpp_lbm_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_lbm_starts(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -501,6 +554,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_available_kernels", (DL_FUNC) &_bayesbiclust_cpp_available_kernels, 0},
     {"_bayesbiclust_cpp_autocorrelation_time", (DL_FUNC) &_bayesbiclust_cpp_autocorrelation_time, 1},
     {"_bayesbiclust_cpp_relabel", (DL_FUNC) &_bayesbiclust_cpp_relabel, 2},
+    {"_bayesbiclust_cpp_gbc_fits", (DL_FUNC) &_bayesbiclust_cpp_gbc_fits, 3},
+    {"_bayesbiclust_cpp_gbc_predict", (DL_FUNC) &_bayesbiclust_cpp_gbc_predict, 5},
+    {"_bayesbiclust_probe_gbc_steps", (DL_FUNC) &_bayesbiclust_probe_gbc_steps, 6},
+    {"_bayesbiclust_probe_neighbour_odds", (DL_FUNC) &_bayesbiclust_probe_neighbour_odds, 3},
     {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
     {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},

@@ -49,7 +49,7 @@ Rcpp::List cpp_sslb_fits(const Rcpp::List& tasks, const Rcpp::List& model, const
                                 model["standardize"],
                                 Rcpp::as<std::string>(model["start"]) == "svd",
                                 Rcpp::as<std::string>(model["membership"]) == "calibrated"};
-    sslb::Problem problem = bind::to_sslb_problem(model["problem"]);
+    FactorProblem problem = bind::to_sslb_problem(model["problem"]);
     Random random({bind::size_at(run, "seed"), bind::size_at(task, "start")});
     const sslb::Fit fit = sslb::fit(problem, options, random, workers);
     Rcpp::List result = Rcpp::List::create(
@@ -69,7 +69,7 @@ Rcpp::List cpp_sslb_predict(const Rcpp::List& problem, const Rcpp::List& state, 
                             const Rcpp::RObject& calibration, std::size_t threads) {
   Monitor monitor(bind::poll_r(R_NilValue));
   const Workers workers{threads, monitor};
-  const sslb::Problem data = bind::to_sslb_problem(problem);
+  const FactorProblem data = bind::to_sslb_problem(problem);
   sslb::State mode = bind::to_sslb_state(state);
   sslb::score_samples(data, {sslb::kSlab, score_spike}, mode, workers);
   Dense members = mode.in_slab;
@@ -88,7 +88,7 @@ Rcpp::List cpp_sslb_predict(const Rcpp::List& problem, const Rcpp::List& state, 
 Rcpp::List probe_sslb_step(const Rcpp::List& problem, const Rcpp::List& state,
                            const std::string& prior, const Rcpp::NumericMatrix& spikes, int k_max) {
   Monitor monitor(bind::poll_r(R_NilValue));
-  const sslb::Problem data = bind::to_sslb_problem(problem);
+  const FactorProblem data = bind::to_sslb_problem(problem);
   sslb::State next = bind::to_sslb_state(state);
   sslb::Em(data, bind::to_share_prior(prior), k_max, {1, monitor})
       .step(to_ladder(spikes).at(0), next);

@@ -4,13 +4,13 @@
 #include <Rcpp.h>
 
 #include "sslb/calibration.h"
-#include "sslb/problem.h"
+#include "core/factor_problem.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::bind {
 
 // From the list that R's numeric_problem() makes.
-sslb::Problem to_sslb_problem(const Rcpp::List& problem);
+FactorProblem to_sslb_problem(const Rcpp::List& problem);
 
 sslb::SharePrior to_share_prior(const std::string& name);
 

@@ -8,6 +8,7 @@
 
 namespace bayesbiclust {
 
+constexpr double kLogTwoPi = 1.8378770664093453;
 constexpr double kLogZero = -std::numeric_limits<double>::infinity();
 
 // log(e^a + e^b).

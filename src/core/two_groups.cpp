@@ -24,10 +24,15 @@ double TwoGroups::weigh(double deviation, double variance, std::array<double, 3>
   return highest + std::log(total);
 }
 
-TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance) const {
+TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance, double odds) const {
   const double deviation = estimate - centre;
   std::array<double, 3> weights{};
   weigh(deviation, variance, weights);
+  if (odds != 1) {
+    weights[0] /= odds;
+    const double total = weights[0] + weights[1] + weights[2];
+    for (double& weight : weights) weight /= total;
+  }
   const double background = background_variance / (background_variance + variance);
   const double member = member_variance / (member_variance + variance);
   const double is_member = std::min(weights[1] + weights[2], 1.0);

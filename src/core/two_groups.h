@@ -22,7 +22,8 @@ struct TwoGroups {
   // Returns the log-likelihood.
   double fit(const Vector& estimates, const Vector& variances, Bounds bounds);
 
-  Posterior posterior(double estimate, double variance) const;
+  // `odds` multiplies the prior odds of being a member.
+  Posterior posterior(double estimate, double variance, double odds = 1) const;
 
   double centre = 0;
   double background_variance = 0;

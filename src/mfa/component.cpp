@@ -4,13 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "core/log_math.h"
+
 namespace bayesbiclust::mfa {
-
-namespace {
-
-constexpr double kLogTwoPi = 1.8378770664093453;
-
-}  // namespace
 
 Component::Component(const Data& data, Parameters parameters)
     : data_(data), parameters_(std::move(parameters)) {}

@@ -17,7 +17,7 @@ class Batch {
         work_(kLanes, k) {}
 
   // A lane past the last sample repeats it. Writes the posterior means and mean squares.
-  void solve(const Problem& problem, const Dense& precision, const Dense& weighted,
+  void solve(const FactorProblem& problem, const Dense& precision, const Dense& weighted,
              const Dense& targets, Size first, Size count, State& state, Dense& score_squares) {
     for (Size r = 0, e = 0; r < k_; ++r) {
       for (Size c = 0; c <= r; ++c) entries_.col(e++).setConstant(precision(r, c));
@@ -86,7 +86,7 @@ void weigh_slab(const Spikes& spikes, State& state) {
 
 }  // namespace
 
-Moments expect(const Problem& problem, const Spikes& spikes, State& state, const Workers& workers) {
+Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state, const Workers& workers) {
   const Size n = problem.n_samples();
   const Size k = state.n_factors();
   const Dense& loadings = state.factors[kFeatures];

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "sslb/problem.h"
+#include "core/factor_problem.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::sslb {
@@ -16,6 +16,6 @@ struct Moments {
 };
 
 // Updates the scores and their probabilities of the slab.
-Moments expect(const Problem& problem, const Spikes& spikes, State& state, const Workers& workers);
+Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state, const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

@@ -24,7 +24,7 @@ void drop_dead(State& state, Dense& previous_loadings) {
 
 }  // namespace
 
-Em::Em(const Problem& problem, SharePrior share, Size most_factors, const Workers& workers)
+Em::Em(const FactorProblem& problem, SharePrior share, Size most_factors, const Workers& workers)
     : problem_(problem),
       workers_(workers),
       squares_(problem.data.sums_of_squares(kFeatures)),
@@ -99,7 +99,7 @@ Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) con
   return rung;
 }
 
-void score_samples(const Problem& problem, const Spikes& spikes, State& state,
+void score_samples(const FactorProblem& problem, const Spikes& spikes, State& state,
                    const Workers& workers) {
   constexpr int kSteps = 20;
   state.factors[kSamples].resize(problem.n_samples(), state.factors[kFeatures].cols());

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "core/random.h"
-#include "sslb/problem.h"
+#include "core/factor_problem.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::sslb {
@@ -26,7 +26,7 @@ struct Rung {
 class Em {
  public:
   // `most_factors` is the paper's K*.
-  Em(const Problem& problem, SharePrior share, Size most_factors, const Workers& workers);
+  Em(const FactorProblem& problem, SharePrior share, Size most_factors, const Workers& workers);
 
   State random_state(Size n_factors, Random& random) const;
   State state_from(const Factors& factors) const;
@@ -38,7 +38,7 @@ class Em {
   Rung climb(const Spikes& spikes, const Stopping& stopping, State& state) const;
 
  private:
-  const Problem& problem_;
+  const FactorProblem& problem_;
   Workers workers_;
   Vector squares_;
   Vector means_;
@@ -46,7 +46,7 @@ class Em {
 };
 
 // Scores for samples that were not fitted: only the steps that concern a sample, from a flat start.
-void score_samples(const Problem& problem, const Spikes& spikes, State& state,
+void score_samples(const FactorProblem& problem, const Spikes& spikes, State& state,
                    const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "sslb/start.h"
+#include "core/factor_start.h"
 
 namespace bayesbiclust::sslb {
 namespace {
@@ -12,24 +12,13 @@ Dense centred(const Dense& scores, const Vector& baseline) {
 }
 
 // Each factor's sum of squares, less what an intercept could take up.
-Vector factor_squares(const Problem& problem, const Factors& factors) {
+Vector factor_squares(const FactorProblem& problem, const Factors& factors) {
   const Dense scores =
       problem.has_intercept ? centred(factors[kSamples], problem.baseline) : factors[kSamples];
   return scores.colwise().squaredNorm().cwiseProduct(factors[kFeatures].colwise().squaredNorm());
 }
 
-// The factors whose members fit better than chance allows, or that are too strong to be noise.
-std::vector<Size> real_factors(const Problem& problem, const Calibration& calibration) {
-  const Vector squares = factor_squares(problem, calibration.means);
-  const double edge = noise_edge(problem.n_samples(), problem.n_features());
-  std::vector<Size> real;
-  for (Size c = 0; c < squares.size(); ++c) {
-    if (calibration.excess_gains[c] > 0 || squares[c] > edge * edge) real.push_back(c);
-  }
-  return real;
-}
-
-void summarise(const Problem& problem, const Workers& workers, Fit& fit) {
+void summarise(const FactorProblem& problem, const Workers& workers, Fit& fit) {
   const State& state = fit.state;
   const auto squares_around = [&](const Factors& known) {
     Vector squares = residual_squares(problem.data, known, kFeatures, workers);
@@ -61,7 +50,7 @@ void summarise(const Problem& problem, const Workers& workers, Fit& fit) {
 
 }  // namespace
 
-Fit fit(Problem& problem, const Options& options, Random& random, const Workers& workers) {
+Fit fit(FactorProblem& problem, const Options& options, Random& random, const Workers& workers) {
   const Size most = options.most_factors;
   Factors factors;
   if (options.standardises) factors = standardise(problem, most, random, workers);
@@ -78,8 +67,8 @@ Fit fit(Problem& problem, const Options& options, Random& random, const Workers&
     constexpr int kTrialSteps = 5;
     constexpr int kTrialRounds = 2;
     em.climb(options.ladder.front(), {kTrialSteps, options.stopping.tolerance}, state);
-    state.keep(real_factors(
-        problem, calibrate(problem, state.factors, state.intercept, kTrialRounds, workers)));
+    const Calibration trial = calibrate(problem, state.factors, state.intercept, kTrialRounds, workers);
+    state.keep(real_factors(trial, factor_squares(problem, trial.means)));
   }
   for (const Spikes& spikes : options.ladder) {
     result.path.push_back(em.climb(spikes, options.stopping, state));

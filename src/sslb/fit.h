@@ -7,7 +7,7 @@
 #include "core/random.h"
 #include "sslb/calibration.h"
 #include "sslb/em.h"
-#include "sslb/problem.h"
+#include "core/factor_problem.h"
 
 namespace bayesbiclust::sslb {
 
@@ -31,6 +31,6 @@ struct Fit {
 };
 
 // Scales the features of `problem` if asked to. Advances the monitor by one step a rung.
-Fit fit(Problem& problem, const Options& options, Random& random, const Workers& workers);
+Fit fit(FactorProblem& problem, const Options& options, Random& random, const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <vector>
 
+#include "core/lasso.h"
+
 namespace bayesbiclust::sslb {
 namespace {
 
@@ -43,19 +45,11 @@ class Penalty {
 double ascend(const Dense& gram, const Vector& targets, const std::vector<Penalty>& penalties,
               double noise, bool has_intercept, Vector& values) {
   const Size k = values.size() - 1;
-  Vector residuals = targets;
-  for (Size c = 0; c <= k; ++c) {
-    if (values[c] != 0) residuals -= values[c] * gram.row(c);
-  }
-  const auto set = [&](Size c, double value) {
-    if (value != values[c]) residuals -= (value - values[c]) * gram.row(c);
-    values[c] = value;
-  };
-  for (Size c = 0; c < k; ++c) {
-    const double z = residuals[c] + gram(c, c) * values[c];
-    set(c, penalties[static_cast<std::size_t>(c)].update(values[c], z, gram(c, c), noise));
-  }
-  if (has_intercept && gram(k, k) > 0) set(k, values[k] + residuals[k] / gram(k, k));
+  Vector residuals = gram_residuals(gram, targets, values);
+  coordinate_pass(gram, residuals, values, [&](Size c, double z) {
+    if (c < k) return penalties[static_cast<std::size_t>(c)].update(values[c], z, gram(c, c), noise);
+    return has_intercept && gram(k, k) > 0 ? z / gram(k, k) : values[k];
+  });
   return -values.dot(targets + residuals);
 }
 
@@ -83,7 +77,7 @@ void update_sticks(const Vector& sizes, double n, double discount, Vector& stick
 
 }  // namespace
 
-void update_features(const Problem& problem, const Vector& squares, const Moments& moments,
+void update_features(const FactorProblem& problem, const Vector& squares, const Moments& moments,
                      const Priors& priors, const Spikes& spikes, State& state,
                      const Workers& workers) {
   const Size p = problem.n_features();

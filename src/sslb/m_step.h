@@ -3,14 +3,14 @@
 #pragma once
 
 #include "sslb/e_step.h"
-#include "sslb/problem.h"
+#include "core/factor_problem.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::sslb {
 
 // The loadings, intercepts and noise, then the features' shares. `squares` holds each feature's sum
 // of squared cells.
-void update_features(const Problem& problem, const Vector& squares, const Moments& moments,
+void update_features(const FactorProblem& problem, const Vector& squares, const Moments& moments,
                      const Priors& priors, const Spikes& spikes, State& state,
                      const Workers& workers);
 

@@ -6,10 +6,10 @@
 #include "core/monitor.h"
 #include "core/random.h"
 
-namespace bayesbiclust::sslb {
+namespace bayesbiclust {
 
 // If K factors only tell K + 1 tight groups of samples apart, and the loadings would be sparser,
 // gives each group a factor of its own. An intercept takes up the difference. The noise must be 1.
 void split_into_groups(Factors& factors, Random& random, Monitor& monitor);
 
-}  // namespace bayesbiclust::sslb
+}  // namespace bayesbiclust

@@ -1,12 +1,12 @@
-#include "sslb/start.h"
+#include "core/factor_start.h"
 
 #include <cmath>
 
 #include "core/block_search.h"
 #include "core/rotation.h"
-#include "sslb/groups.h"
+#include "core/factor_groups.h"
 
-namespace bayesbiclust::sslb {
+namespace bayesbiclust {
 namespace {
 
 constexpr Size kSpare = 5;  // further vectors, which speed up the convergence of those wanted
@@ -16,22 +16,22 @@ constexpr double kMostDenseCells =
     2.5e7;  // that sparse data are expanded to for the search of blocks
 constexpr double kLeastNoiseShare = 1e-8;  // of a feature's variance
 
-Factors no_factors(const Problem& problem) {
+Factors no_factors(const FactorProblem& problem) {
   return {Dense(problem.n_samples(), 0), Dense(problem.n_features(), 0)};
 }
 
-Factors intercept_term(const Problem& problem, const Workers& workers) {
+Factors intercept_term(const FactorProblem& problem, const Workers& workers) {
   if (!problem.has_intercept) return no_factors(problem);
   return {problem.baseline, problem.feature_means(workers)};
 }
 
-void fill(Problem& problem, const Factors& factors) {
+void fill(FactorProblem& problem, const Factors& factors) {
   problem.data.fill_missing(factors[kSamples], factors[kFeatures]);
 }
 
 // Residuals in which a block stands out for its size, not for a few far cells or a high mean count:
 // deviance residuals for counts, standardised by feature and clipped.
-NumericData robust_residuals(const Problem& problem, const Factors& known, const Workers& workers) {
+NumericData robust_residuals(const FactorProblem& problem, const Factors& known, const Workers& workers) {
   constexpr double kClip = 4;
   const Vector means = problem.feature_means(workers);
   const auto read = [&](Size j, Vector& cells) {
@@ -64,7 +64,7 @@ NumericData robust_residuals(const Problem& problem, const Factors& known, const
   return residuals;
 }
 
-Factors weak_blocks(const Problem& problem, const Factors& known, Size most,
+Factors weak_blocks(const FactorProblem& problem, const Factors& known, Size most,
                     const Workers& workers) {
   Factors blocks = no_factors(problem);
   const double n_cells = product_of(problem.n_samples(), problem.n_features());
@@ -79,7 +79,7 @@ Factors weak_blocks(const Problem& problem, const Factors& known, Size most,
 }
 
 // A factor that has stayed in line with the baseline would only repeat the intercept.
-void drop_baseline_copy(const Problem& problem, Factors& factors) {
+void drop_baseline_copy(const FactorProblem& problem, Factors& factors) {
   constexpr double kInLine = 0.99;
   const Vector cosines =
       cross(factors[kSamples].colwise().normalized(), problem.baseline.normalized()).cwiseAbs();
@@ -91,7 +91,7 @@ void drop_baseline_copy(const Problem& problem, Factors& factors) {
 
 }  // namespace
 
-Factors standardise(Problem& problem, Size most, Random& random, const Workers& workers) {
+Factors standardise(FactorProblem& problem, Size most, Random& random, const Workers& workers) {
   const Size n = problem.n_samples();
   const Size p = problem.n_features();
   most = std::min(most, std::max<Size>(std::min(n, p) / 2, 1));
@@ -144,7 +144,7 @@ Factors standardise(Problem& problem, Size most, Random& random, const Workers& 
   return joined(means, signal);
 }
 
-Factors sparse_start(const Problem& problem, Factors factors, Size most, Random& random,
+Factors sparse_start(const FactorProblem& problem, Factors factors, Size most, Random& random,
                      const Workers& workers) {
   const Size n_fixed = problem.has_intercept ? 1 : 0;
   const Size n_signal = factors[kSamples].cols() - n_fixed;
@@ -167,4 +167,4 @@ Factors sparse_start(const Problem& problem, Factors factors, Size most, Random&
   return joined(factors, blocks);
 }
 
-}  // namespace bayesbiclust::sslb
+}  // namespace bayesbiclust

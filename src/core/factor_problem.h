@@ -1,4 +1,4 @@
-// The data of SSLB on the scale where it is fitted:
+// The data of a linear factor model, on the scale where it is fitted:
 //   cell (i, j) = baseline_i intercept_j + scores_i . loadings_j + noise.
 //
 // Counts are divided by the root of their sample's depth, which is then the baseline, so that a
@@ -8,13 +8,13 @@
 #include "core/dense.h"
 #include "core/numeric_data.h"
 
-namespace bayesbiclust::sslb {
+namespace bayesbiclust {
 
 // The model is linear, so a fitted count can be negative. Where its variance is needed, it counts
 // as at least this share of the feature's mean.
 constexpr double kLeastMeanShare = 0.25;
 
-struct Problem {
+struct FactorProblem {
   NumericData data;
   Vector baseline;
   Vector feature_scale;  // what the features have been multiplied by
@@ -35,4 +35,4 @@ struct Problem {
   Vector feature_means(const Workers& workers) const;
 };
 
-}  // namespace bayesbiclust::sslb
+}  // namespace bayesbiclust

@@ -3,16 +3,16 @@
 
 #include "core/low_rank.h"
 #include "core/random.h"
-#include "sslb/problem.h"
+#include "core/factor_problem.h"
 
-namespace bayesbiclust::sslb {
+namespace bayesbiclust {
 
 // Scales each feature to unit noise. Returns the intercept's term, if there is one, then up to
 // `most` singular vectors that stand above the noise. Scale and vectors are found in turns.
-Factors standardise(Problem& problem, Size most, Random& random, const Workers& workers);
+Factors standardise(FactorProblem& problem, Size most, Random& random, const Workers& workers);
 
 // Rotates those vectors to sparse factors, and adds blocks that are too small for the SVD.
-Factors sparse_start(const Problem& problem, Factors factors, Size most, Random& random,
+Factors sparse_start(const FactorProblem& problem, Factors factors, Size most, Random& random,
                      const Workers& workers);
 
-}  // namespace bayesbiclust::sslb
+}  // namespace bayesbiclust

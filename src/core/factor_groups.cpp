@@ -1,8 +1,8 @@
-#include "sslb/groups.h"
+#include "core/factor_groups.h"
 
 #include "core/kmeans.h"
 
-namespace bayesbiclust::sslb {
+namespace bayesbiclust {
 namespace {
 
 constexpr Size kMostGroups = 20;
@@ -49,4 +49,4 @@ void split_into_groups(Factors& factors, Random& random, Monitor& monitor) {
     factors = {groups, effects};
 }
 
-}  // namespace bayesbiclust::sslb
+}  // namespace bayesbiclust

@@ -1,8 +1,8 @@
-#include "sslb/problem.h"
+#include "core/factor_problem.h"
 
-namespace bayesbiclust::sslb {
+namespace bayesbiclust {
 
-Vector Problem::feature_means(const Workers& workers) const {
+Vector FactorProblem::feature_means(const Workers& workers) const {
   Vector means = data.times(kFeatures, baseline, workers);
   const double total = baseline.squaredNorm();
   for (Size j = 0; j < n_features(); ++j) {
@@ -13,4 +13,4 @@ Vector Problem::feature_means(const Workers& workers) const {
   return means;
 }
 
-}  // namespace bayesbiclust::sslb
+}  // namespace bayesbiclust

@@ -1,0 +1,99 @@
+# Several layers of features on the same samples, as one dataset. It then also has:
+#   layers    a factor: each feature's layer
+#   prefixed  whether the features' names start with their layer's, as they do if any repeat
+#   own_names the features' names inside their layers
+
+is_layered <- function(x) {
+  (is.list(x) && !is.object(x) && is.null(dim(x))) || inherits(x, "MultiAssayExperiment")
+}
+
+as_layers <- function(x, assay) if (is_layered(x)) bind_layers(x, assay) else as_dataset(x, assay)
+
+bind_layers <- function(x, assay, arg = "x", prefixed = NULL) {
+  layers <- if (isS4(x)) experiment_layers(x, assay, arg) else listed_layers(x, assay, arg)
+  for (layer in layers) describe_features(layer)
+  samples <- match_layers(layers, arg)
+  widths <- pluck(layers, "n_features")
+  check_cell_limit(c(samples$n, sum(widths)), arg)
+  check_memory(24 * as.double(samples$n) * sum(widths), "Joining the layers", "Keep fewer features.")
+  values <- do.call(cbind, Map(function(layer, rows) {
+    as.matrix(as_numbers(layer))[rows, , drop = FALSE]
+  }, layers, samples$rows))
+  membership <- factor(rep(names(layers), widths), names(layers))
+  own <- unlist(lapply(layers, feature_labels), use.names = FALSE)
+  is_nameless <- vapply(layers, function(layer) is.null(layer$feature_names), NA)
+  prefixed <- prefixed %||% (any(is_nameless) || anyDuplicated(own) > 0)
+  dimnames(values) <- list(samples$names, if (prefixed) paste0(membership, ":", own) else own)
+  dataset <- as_dataset(values, arg = arg)
+  dataset[c("layers", "prefixed", "own_names", "assay")] <- list(membership, prefixed, own, assay)
+  dataset
+}
+
+listed_layers <- function(x, assay, arg) {
+  if (length(x) == 0 || !rlang::is_dictionaryish(x)) {
+    fail("input", c(
+      "As a list, {.arg {arg}} must hold layers that each have a name of their own.",
+      i = "Give it as in {.code list(rna = counts, protein = levels)}."
+    ))
+  }
+  if (!any(vapply(x, is_container, NA)) && !is.null(assay)) {
+    reject_argument("assay", "NULL, as no layer has assays", assay)
+  }
+  Map(function(layer, name) {
+    as_dataset(layer, if (is_container(layer)) assay, paste0(arg, "$", name))
+  }, x, names(x))
+}
+
+# Each experiment's columns take the names of their subjects.
+experiment_layers <- function(x, assay, arg) {
+  experiments <- lapply(MultiAssayExperiment::experiments(x), function(one) {
+    if (is_container(one)) one else Matrix::t(one)
+  })
+  layers <- listed_layers(experiments, assay, arg)
+  map <- as.data.frame(MultiAssayExperiment::sampleMap(x))
+  Map(function(layer, name) {
+    own <- map[map$assay == name, ]
+    layer$sample_names <- own$primary[match(layer$sample_names, own$colname)]
+    layer
+  }, layers, names(layers))
+}
+
+# The `n` samples, their `names`, and their `rows` in each layer, which are NA where it lacks them.
+match_layers <- function(layers, arg) {
+  names <- lapply(layers, `[[`, "sample_names")
+  sizes <- pluck(layers, "n_samples")
+  if (all(lengths(names) == 0) && all(sizes == sizes[1])) {
+    return(list(n = sizes[[1]], rows = list(seq_len(sizes[1]))))
+  }
+  unusable <- vapply(names, function(one) is.null(one) || anyNA(one) || anyDuplicated(one) > 0, NA)
+  if (any(unusable)) {
+    fail("input", c(
+      "The layers of {.arg {arg}} are matched by the names of their samples.",
+      x = "Names are absent or repeated in {list_some(names(layers)[unusable])}.",
+      i = "Give each sample one row, with its name, in every layer that has it."
+    ))
+  }
+  all <- unique(unlist(names, use.names = FALSE))
+  is_apart <- vapply(seq_along(names), function(at) !any(names[[at]] %in% unlist(names[-at])), NA)
+  if (length(layers) > 1 && any(is_apart)) {
+    fail("input", c(
+      "These layers share no sample with the others: {list_some(names(layers)[is_apart])}.",
+      i = "Samples must be rows, with the same names in all layers. Transpose with {.fn t}."
+    ))
+  }
+  lacking <- sizes < length(all)
+  if (any(lacking)) {
+    counts <- toString(paste(names(layers), "lacks", length(all) - sizes)[lacking])
+    tell("layers", c(i = "Of {count_of(length(all), 'sample')}, {counts}. Those cells are missing."))
+  }
+  list(n = length(all), names = all, rows = lapply(names, function(own) match(all, own)))
+}
+
+# A value for each feature, from one for all, one each, or one for each layer by name.
+per_layer <- function(x, dataset, arg = rlang::caller_arg(x)) {
+  layers <- levels(dataset$layers)
+  if (length(layers) > 0 && length(x) == length(layers) && setequal(names(x), layers)) {
+    return(unname(x[as.character(dataset$layers)]))
+  }
+  per_feature(x, dataset, arg)
+}

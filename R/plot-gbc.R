@@ -1,0 +1,75 @@
+# The plots that only GBC has.
+
+plot_tuning <- function(fit) {
+  models <- model_table(fit)
+  models$gap <- models$bic - models$bic[models$selected]
+  models$panel <- paste0("k = ", models$k, if (max(models$start) > 1) paste(", start", models$start))
+  models$panel <- factor(models$panel, unique(models$panel))
+  ggplot2::ggplot(models, ggplot2::aes(.data$nu1, .data$nu4)) +
+    ggplot2::geom_point(
+      colour = ifelse(models$selected, accent_colour, main_colour),
+      shape = ifelse(models$lost > 0, 1, 19), size = 3
+    ) +
+    ggplot2::geom_text(ggplot2::aes(label = with_commas(round(.data$gap))), vjust = -1.2, size = 3) +
+    ggplot2::facet_wrap("panel") +
+    ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.15)) +
+    ggplot2::scale_y_log10(expand = ggplot2::expansion(0.15)) +
+    ggplot2::labs(
+      x = "Penalty on the loadings, nu1", y = "Penalty on the scores, nu4", title = fit_title(fit),
+      caption = paste0(
+        "Numbers are the BIC less the chosen one's; lower is better.",
+        if (any(models$lost > 0)) " Open points have lost a factor."
+      )
+    ) +
+    plot_theme()
+}
+
+# The surest `max_features` members of a bicluster, and the edges among them.
+plot_graph <- function(fit, bicluster, max_features) {
+  if (nrow(fit$parameters$edges) == 0 || n_biclusters(fit) == 0) {
+    fail("argument", c(
+      "This fit has no {if (n_biclusters(fit) == 0) 'bicluster' else 'graph'} to draw.",
+      i = "Use {.code type = \"heatmap\"}, or give {.fn fit_gbc} a {.arg graph}."
+    ))
+  }
+  check_whole(bicluster, max = n_biclusters(fit))
+  rlang::check_installed("igraph", "to lay out the graph.")
+  members <- leading_features(fit, bicluster)
+  shown <- utils::head(members, max_features)
+  ends <- matrix(match(fit$parameters$edges, shown), ncol = 2)
+  ends <- ends[!is.na(rowSums(ends)), , drop = FALSE]
+  graph <- igraph::make_graph(t(ends), n = length(shown), directed = FALSE)
+  at <- withr::with_seed(1, igraph::layout_with_fr(graph))
+  features <- feature_table(fit)[shown, ]
+  loadings <- feature_loadings(fit)[shown, bicluster]
+  nodes <- data.frame(
+    x = at[, 1], y = at[, 2], label = paste(shorten(as.character(features$feature), 16)),
+    loading = factor(sign(loadings), c(1, -1, 0), c("positive", "negative", "zero at the mode"))
+  )
+  nodes$layer <- features$layer
+  points <- if (nlevels(nodes$layer) %in% 2:6) ggplot2::aes(shape = .data$layer)
+  ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y, colour = .data$loading)) +
+    ggplot2::geom_segment(
+      ggplot2::aes(xend = .data$to_x, yend = .data$to_y),
+      data.frame(x = at[ends[, 1], 1], y = at[ends[, 1], 2], to_x = at[ends[, 2], 1], to_y = at[ends[, 2], 2]),
+      colour = "grey75", linewidth = 0.3
+    ) +
+    ggplot2::geom_point(points, size = 3) +
+    ggplot2::geom_text(
+      ggplot2::aes(label = .data$label),
+      colour = "black", size = 2.6, vjust = -1.1, check_overlap = TRUE
+    ) +
+    ggplot2::scale_colour_manual(
+      values = stats::setNames(c(accent_colour, main_colour, "grey50"), levels(nodes$loading))
+    ) +
+    ggplot2::scale_x_continuous(NULL, NULL, expand = ggplot2::expansion(0.1)) +
+    ggplot2::scale_y_continuous(NULL, NULL, expand = ggplot2::expansion(0.07)) +
+    ggplot2::labs(
+      colour = "Loading", shape = "Layer", title = paste("Bicluster", bicluster),
+      caption = paste0(
+        if (length(shown) < length(members)) paste(length(shown), "of "),
+        count_of(length(members), "feature"), ", with ", count_of(nrow(ends), "edge"), " among them."
+      )
+    ) +
+    plot_theme()
+}

@@ -1,0 +1,131 @@
+# Features of several families, each with its link, as GBC reads them.
+
+link_families <- c("gaussian", "bernoulli", "binomial", "poisson", "negbin")
+
+# Each feature's `family`, and its `size`, which is NA where there is none or it is to be estimated.
+describe_links <- function(dataset, values, features, family, size) {
+  size <- check_sizes(size, dataset)
+  if (is.null(family)) {
+    family <- infer_links(values, features, size, dataset$layers)
+    report_links(family, dataset)
+  } else if (!is.character(family) || !all(family %in% link_families)) {
+    check_family(family, link_families, dataset)
+  }
+  family <- per_layer(family, dataset)
+  size[!family %in% c("binomial", "negbin")] <- NA
+  size[family == "bernoulli"] <- 1
+  unknown <- family == "binomial" & is.na(size)
+  size[unknown] <- pmax(features$max[unknown], 1, na.rm = TRUE)
+  links <- data.frame(family, size)
+  check_links(links, features, dataset)
+  links
+}
+
+check_sizes <- function(size, dataset) {
+  if (is.null(size)) {
+    return(rep(NA_real_, dataset$n_features))
+  }
+  known <- size[!is.na(size)]
+  if (!is.atomic(size) || (length(known) > 0 && !(is_numbers(known, FALSE) && all(known >= 0)))) {
+    reject_argument("size", "NULL, or positive numbers with NA where there is none", size)
+  }
+  as.double(per_layer(size, dataset))
+}
+
+check_links <- function(links, features, dataset) {
+  refuse <- function(wrong, problem, fix) {
+    if (any(wrong, na.rm = TRUE)) {
+      fail("input", c(
+        "{problem}: {list_features(dataset, which(wrong))}.",
+        i = paste(fix, "Or change their {.arg family}.")
+      ))
+    }
+  }
+  is_discrete <- links$family != "gaussian"
+  has_trials <- links$family %in% c("bernoulli", "binomial")
+  refuse(
+    is_discrete & !are_counts(features),
+    "These features must be counts, but have fractions or negative values", "Use the raw counts."
+  )
+  refuse(is_discrete & features$max > 1e12, "These counts exceed 1e12", "Put them on a log scale.")
+  refuse(
+    has_trials & features$n > 0 & features$max > links$size,
+    "These features exceed their number of trials", "Raise {.arg size}; a Bernoulli feature has 1."
+  )
+  refuse(
+    links$size <= 0 | links$size > 1e12 | (has_trials & links$size != round(links$size)),
+    "These features' sizes are 0, above 1e12, or fractions of a trial", "Correct {.arg size}."
+  )
+}
+
+# A layer's features are read together where they are too sparse to tell alone.
+infer_links <- function(values, features, size, layers) {
+  layers <- layers %||% rep(1, nrow(features))
+  is_count <- are_counts(features)
+  family <- ifelse(is_count, "negbin", "gaussian")
+  is_binary <- is_count & (features$n == 0 | features$max <= 1)
+  for (j in which(is_count & !is_binary & (is.na(size) | size >= features$max))) {
+    trials <- if (is.na(size[j])) features$max[j] else size[j]
+    if (looks_binomial(values[, j], trials, if (is.na(size[j])) 3 else 0)) family[j] <- "binomial"
+  }
+  is_rare_count <- stats::ave(is_count & !is_binary & features$mean < 1, layers, FUN = mean) > 0.1
+  family[is_binary & !(is_rare_count & features$mean < 0.1)] <- "bernoulli"
+  family[family == "bernoulli" & !is.na(size) & size > 1] <- "binomial"
+  family
+}
+
+# Whether a binomial beats a Poisson and a geometric by `margin`. A tenth of the cells may be
+# anything, as those of a bicluster are.
+looks_binomial <- function(counts, trials, margin) {
+  counts <- counts[!is.na(counts)]
+  distinct <- unique(counts)
+  times <- tabulate(match(counts, distinct))
+  centre <- if (stats::median(counts) > 2) mean(counts, trim = 0.1) else mean(counts)
+  score <- function(densities) sum(times * log(0.9 * densities + 0.1 / (trials + 1)))
+  score(stats::dbinom(distinct, round(trials), min(centre / trials, 1))) - margin >
+    max(score(stats::dpois(distinct, centre)), score(stats::dgeom(distinct, 1 / (1 + centre))))
+}
+
+count_families <- function(family) {
+  counts <- table(factor(family, link_families))
+  toString(paste(with_commas(c(counts)), names(counts))[counts > 0])
+}
+
+report_links <- function(family, dataset) {
+  if (any(family != "gaussian")) {
+    tell("family", c(i = "Reading the features as {count_families(family)}; {.arg family} changes
+                          that."))
+  }
+}
+
+# What stays the same for new samples. The `used` features are in the core's order.
+link_preparation <- function(dataset, features, links) {
+  preparation <- numeric_preparation(dataset, features, "gaussian", TRUE, TRUE)
+  used <- preparation$used[order(links$family[preparation$used] != "gaussian")]
+  family <- links$family[used]
+  is_gaussian <- family == "gaussian"
+  is_count <- family %in% c("poisson", "negbin")
+  sizes <- links$size[used]
+  # A Poisson is a binomial with many trials.
+  sizes[family == "poisson"] <- 1000 * (features$max[used][family == "poisson"] + 1)
+  layers <- as.integer(dataset$layers %||% rep(1L, dataset$n_features))[used] * is_count
+  deep <- which(tabulate(layers) >= least_features_for_depth)
+  list(
+    used = used, means = features$mean, counts = FALSE, links = links,
+    sparse = preparation$sparse && !any(is_gaussian),
+    centre = features$mean[used] * is_gaussian,
+    scale = ifelse(is_gaussian, 1 / sqrt(features$variance[used]), 1),
+    n_gaussian = sum(is_gaussian), sizes = replace(sizes, is.na(sizes), 1),
+    is_negbin = family == "negbin", is_count = is_count,
+    size_is_free = family == "negbin" & is.na(sizes), layers = outer(layers, deep, "==") * 1
+  )
+}
+
+# The data as the core reads them. `edges` are positions among all the features.
+gbc_problem <- function(values, preparation, edges = matrix(0L, 0, 2),
+                        found = seq_len(ncol(values))) {
+  edges[] <- match(edges, preparation$used)
+  c(numeric_problem(values, preparation, found), list(
+    edges = edges[!is.na(rowSums(edges)), , drop = FALSE]
+  ))
+}

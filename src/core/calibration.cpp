@@ -1,0 +1,194 @@
+#include "core/calibration.h"
+
+#include <cmath>
+
+#include "core/block_search.h"
+
+namespace bayesbiclust {
+namespace {
+
+// Background features may shift the member samples by this many noise deviations. Anything wider
+// is not negligible, and has to count as members.
+constexpr double kWidestEffect = 1;
+// No cell counts for more than one three deviations out, so that outliers make no bicluster.
+constexpr double kMostCellGain = 4.5;
+
+struct Estimates {
+  Dense values;
+  Dense variances;
+};
+
+Vector mixture_scale(const CellModel& model, Size n, Axis axis, double power) {
+  return model.has_levels() ? model.mixture_scale(axis, power) : Vector::Ones(n);
+}
+
+// One pass of coordinate steps over an axis. Before there are mixtures, nothing is shrunk.
+Estimates reestimate(CellModel& model, Axis axis, Memberships& memberships,
+                     const Workers& workers) {
+  const Size n = memberships.means[axis].rows();
+  const Dense others = memberships.means[other(axis)].transpose();
+  const Size k = others.rows();
+  const std::vector<TwoGroups>& mixtures = memberships.mixtures[axis];
+  const Vector scale = mixture_scale(model, n, axis, memberships.powers[axis]);
+  Estimates estimates{Dense(n, k), Dense(n, k)};
+  Blocks(n).run(workers, 5 * product_of(n, others.size()), [&](Size, Size first, Size count) {
+    const std::unique_ptr<Line> line = model.line(axis, others);
+    for (Size i = first; i < first + count; ++i) {
+      workers.monitor.check_at(static_cast<std::size_t>(i));
+      line->load(i);
+      line->refit_baseline(i);
+      for (Size c = 0; c < k; ++c) {
+        const auto regressor = others.row(c).transpose().array();
+        double& mean = memberships.means[axis](i, c);
+        const auto [value, variance] = line->estimate(regressor, mean);
+        estimates.values(i, c) = value;
+        estimates.variances(i, c) = variance;
+        const double s = scale[i];
+        const double next = mixtures.empty() ? value
+                                             : s * mixtures[static_cast<std::size_t>(c)]
+                                                       .posterior(value / s, variance / (s * s))
+                                                       .mean;
+        line->residuals -= (next - mean) * regressor;
+        mean = next;
+      }
+      line->refit_dispersion(i);
+    }
+  });
+  return estimates;
+}
+
+// The widest standard deviation of a factor's background. That of the samples is free.
+double widest_background(const Memberships& memberships, Axis axis, Size factor, double variance) {
+  if (axis == kSamples || memberships.mixtures[kSamples].empty()) return 1e100;
+  // A typical member's cell has about 1 / (their number) of the estimate's precision.
+  const Array members = memberships.members[kSamples].col(factor);
+  const Array squares = memberships.means[kSamples].col(factor).array().square();
+  const double share = ((members * squares).sum() + 1e-200) / (squares.sum() + 1e-200);
+  return kWidestEffect * std::sqrt(variance * (members.sum() + 1e-3) / share);
+}
+
+// Returns the log-likelihood of the estimates.
+double fit_mixtures(const CellModel& model, const Estimates& estimates, const Vector& scale,
+                    Axis axis, const Memberships& memberships, std::vector<TwoGroups>& mixtures,
+                    const Workers& workers) {
+  const Size k = estimates.values.cols();
+  mixtures.resize(static_cast<std::size_t>(k));
+  // An intercept can shift all scores, and the depth all loadings.
+  const bool is_at_zero = axis == kFeatures && !model.has_levels();
+  Vector log_likelihoods(k);
+  Blocks(k, 1).run(
+      workers, product_of(estimates.values.size(), 2000), [&](Size, Size first, Size count) {
+        for (Size c = first; c < first + count; ++c) {
+          const Vector variances = estimates.variances.col(c).array() / scale.array().square();
+          log_likelihoods[c] = mixtures[static_cast<std::size_t>(c)].fit(
+              estimates.values.col(c).cwiseQuotient(scale), variances,
+              {widest_background(memberships, axis, c, quantile(variances, 0.5)), is_at_zero});
+        }
+      });
+  return log_likelihoods.sum() - static_cast<double>(k) * scale.array().log().sum();
+}
+
+void apply_mixtures(const CellModel& model, const Estimates& estimates, Axis axis,
+                    Memberships& memberships) {
+  const Size n = estimates.values.rows();
+  const Vector scale = mixture_scale(model, n, axis, memberships.powers[axis]);
+  memberships.members[axis].resizeLike(estimates.values);
+  Size c = 0;
+  for (const TwoGroups& mixture : memberships.mixtures[axis]) {
+    const auto apply = [&](Size i, double odds) {
+      const double s = scale[i];
+      const auto posterior =
+          mixture.posterior(estimates.values(i, c) / s, estimates.variances(i, c) / (s * s), odds);
+      memberships.means[axis](i, c) = s * posterior.mean;
+      memberships.members[axis](i, c) = posterior.member;
+    };
+    for (Size i = 0; i < n; ++i) apply(i, 1);
+    if (axis == kFeatures) {
+      const Array odds = model.prior_odds(memberships.members[axis].col(c), 1 - mixture.shares[0]);
+      for (Size i = 0; i < n; ++i) {
+        if (odds[i] != 1) apply(i, odds[i]);
+      }
+    }
+    ++c;
+  }
+}
+
+void update_side(CellModel& model, Axis axis, bool chooses_power, Memberships& memberships,
+                 const Workers& workers) {
+  const Estimates estimates = reestimate(model, axis, memberships, workers);
+  const std::vector<double> powers =
+      chooses_power ? std::vector{0.0, 0.5, 1.0} : std::vector{memberships.powers[axis]};
+  double best = 0;
+  for (const double power : powers) {
+    std::vector<TwoGroups> mixtures;
+    const double log_likelihood =
+        fit_mixtures(model, estimates, mixture_scale(model, estimates.values.rows(), axis, power), axis,
+                     memberships, mixtures, workers);
+    if (power != powers.front() && log_likelihood <= best) continue;
+    best = log_likelihood;
+    memberships.powers[axis] = power;
+    memberships.mixtures[axis] = mixtures;
+  }
+  apply_mixtures(model, estimates, axis, memberships);
+}
+
+Vector excess_gains(CellModel& model, const Memberships& memberships,
+                    const Workers& workers) {
+  const Dense loadings = memberships.means[kFeatures].transpose();
+  const Dense in_features =
+      (memberships.members[kFeatures].array() > 0.5).cast<double>().transpose();
+  const Size n = memberships.means[kSamples].rows();
+  const Size k = loadings.rows();
+  Dense gains = Dense::Zero(n, k);
+  Blocks(n).run(workers, product_of(n, loadings.size()), [&](Size, Size first, Size count) {
+    const std::unique_ptr<Line> line = model.line(kSamples, loadings);
+    for (Size i = first; i < first + count; ++i) {
+      line->load(i);
+      for (Size c = 0; c < k; ++c) {
+        if (memberships.members[kSamples](i, c) <= 0.5) continue;
+        const double score = memberships.means[kSamples](i, c);
+        for (Size j = 0; j < loadings.cols(); ++j) {
+          if (in_features(c, j) != 0)
+            gains(i, c) += std::min(line->loss(j, score * loadings(c, j)), kMostCellGain);
+        }
+      }
+    }
+  });
+  Vector excess = gains.colwise().sum();
+  for (Size c = 0; c < k; ++c) {
+    const auto size = [&](Axis axis) {
+      return std::max<Size>((memberships.members[axis].col(c).array() > 0.5).count(), 1);
+    };
+    excess[c] -= chance_gain(size(kSamples), n, size(kFeatures), loadings.cols());
+  }
+  return excess;
+}
+
+}  // namespace
+
+void calibrate(CellModel& model, int rounds, Memberships& memberships, const Workers& workers) {
+  for (int round = 0; round < rounds; ++round) {
+    for (const Axis axis : {kFeatures, kSamples}) {
+      update_side(model, axis, model.has_levels() && round % 2 == 0, memberships, workers);
+    }
+  }
+  memberships.excess_gains = excess_gains(model, memberships, workers);
+}
+
+void calibrate_samples(CellModel& model, Memberships& memberships, const Workers& workers) {
+  for (int round = 0; round < kCalibrationRounds; ++round) {
+    apply_mixtures(model, reestimate(model, kSamples, memberships, workers), kSamples,
+                   memberships);
+  }
+}
+
+std::vector<Size> real_factors(const Memberships& memberships, const Vector& squares) {
+  const double edge = noise_edge(memberships.means[kSamples].rows(), memberships.means[kFeatures].rows());
+  std::vector<Size> real;
+  for (Size c = 0; c < squares.size(); ++c) {
+    if (memberships.excess_gains[c] > 0 || squares[c] > edge * edge) real.push_back(c);
+  }
+  return real;
+}
+
+}  // namespace bayesbiclust

@@ -1,0 +1,39 @@
+// The Polya-Gamma EM algorithm. No step lowers the log posterior.
+#pragma once
+
+#include <vector>
+
+#include "gbc/model.h"
+
+namespace bayesbiclust::gbc {
+
+struct Stopping {
+  int max_iterations;
+  double tolerance;  // of an iteration's gain, for each sample and feature
+};
+
+struct Climb {
+  std::vector<double> trace;  // the log posterior after each iteration, up to a constant
+  double log_likelihood = 0;  // without Cells::constant()
+  bool converged = false;
+};
+
+class Em {
+ public:
+  // The bound is loose for large counts and rare events. So with `tries_newton`, a sample or
+  // feature takes Newton's step if that gains, and the bound's only if not.
+  Em(const Problem& problem, const Workers& workers, bool tries_newton = true)
+      : problem_(problem), workers_(workers), tries_newton_(tries_newton) {}
+
+  // A weighted lasso for each item of `axis`. Returns the log-likelihood of each, as Cells gives it.
+  Vector update(Axis axis, const Penalties& penalties, State& state) const;
+
+  Climb climb(const Penalties& penalties, const Stopping& stopping, State& state) const;
+
+ private:
+  const Problem& problem_;
+  Workers workers_;
+  bool tries_newton_;
+};
+
+}  // namespace bayesbiclust::gbc

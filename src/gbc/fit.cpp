@@ -1,0 +1,167 @@
+#include "gbc/fit.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <tuple>
+
+#include "gbc/cells.h"
+#include "gbc/start.h"
+
+namespace bayesbiclust::gbc {
+
+namespace {
+
+double likelihood_constant(const Problem& problem, const State& state, const Workers& workers) {
+  Cells cells(problem, kFeatures);
+  double sum = 0;
+  for (Size j = problem.n_gaussian; j < problem.n_features(); ++j) {
+    workers.monitor.check_at(static_cast<std::size_t>(j));
+    cells.load(j, state.baseline.precisions);
+    sum += cells.constant();
+  }
+  return sum;
+}
+
+// The values of nu_1 or log nu_4: the given ones, or steps around a centre.
+class Ladder {
+ public:
+  Ladder(std::vector<double> given, double centre) : values_(std::move(given)), is_given_(!values_.empty()) {
+    constexpr int kRungs = 6;
+    constexpr double kStep = 0.4;
+    for (int rung = -kRungs; !is_given_ && rung <= kRungs; ++rung) values_.push_back(centre + kStep * rung);
+    const auto nearer = [&](double a, double b) { return std::abs(a - centre) < std::abs(b - centre); };
+    first_ = static_cast<std::size_t>(std::min_element(values_.begin(), values_.end(), nearer) - values_.begin());
+  }
+
+  std::size_t first() const { return first_; }
+  double operator[](std::size_t rung) const { return values_[rung]; }
+
+  // All the given values, or the next step each way.
+  std::vector<std::size_t> near(std::size_t rung) const {
+    std::vector<std::size_t> rungs;
+    for (std::size_t r = 0; r < values_.size(); ++r) {
+      if (is_given_ || r + 1 == rung || r == rung + 1) rungs.push_back(r);
+    }
+    return rungs;
+  }
+
+ private:
+  std::vector<double> values_;
+  bool is_given_;
+  std::size_t first_;
+};
+
+// Walks over the grid of penalties towards a lower BIC, each setting from the best mode so far.
+class Search {
+ public:
+  Search(const Problem& problem, const Options& options, const Start& start, const Workers& workers)
+      : problem_(problem),
+        options_(options),
+        start_(start),
+        workers_(workers),
+        constant_(likelihood_constant(problem, start.state, workers)),
+        ladders_{Ladder(options.loading_penalties, start.penalties.loadings),
+                 Ladder(logs(options.score_penalties), std::log(start.penalties.scores))} {}
+
+  Fit run() {
+    visit({ladders_[0].first(), ladders_[1].first()});
+    for (std::size_t before = 0; before < tried_.size();) {
+      before = tried_.size();
+      for (std::size_t side = 0; side < 2; ++side) {
+        Rungs rungs = best_;
+        for (const std::size_t rung : ladders_[side].near(rungs[side])) {
+          rungs[side] = rung;
+          visit(rungs);
+        }
+      }
+    }
+    return std::move(fit_);
+  }
+
+ private:
+  using Rungs = std::array<std::size_t, 2>;
+
+  static std::vector<double> logs(std::vector<double> values) {
+    for (double& value : values) value = std::log(value);
+    return values;
+  }
+
+  Size count_lost(const State& state) const {
+    const std::vector<Size> live = state.live_factors();
+    Size lost = 0;
+    for (Size c = 0; c < state.n_factors(); ++c) {
+      const bool must_stay = options_.is_fixed || (options_.calibrates && start_.excess_gains[c] > 0);
+      if (must_stay && !std::binary_search(live.begin(), live.end(), c)) ++lost;
+    }
+    return lost;
+  }
+
+  void visit(const Rungs& rungs) {
+    constexpr double kLeastGain = 1;
+    if (!tried_.insert(rungs).second) return;
+    const Penalties penalties{ladders_[0][rungs[0]], std::exp(ladders_[1][rungs[1]])};
+    // A factor that is lost cannot come back.
+    const bool is_warm = !fit_.path.empty() && fit_.path[fit_.chosen].n_lost == 0;
+    State state = is_warm ? fit_.state : start_.state;
+    if (!is_warm) settle_log_rates(problem_, penalties, state, workers_);
+    Climb climb = Em(problem_, workers_).climb(penalties, options_.stopping, state);
+    climb.log_likelihood += constant_;
+    const Size n_nonzero = (state.factors[kSamples].array() != 0).count() + (state.factors[kFeatures].array() != 0).count();
+    const double n_cells = product_of(problem_.n_samples(), problem_.n_features()) * problem_.data.observed_share();
+    const Setting setting{penalties, climb, static_cast<Size>(state.live_factors().size()), n_nonzero, count_lost(state),
+                          static_cast<double>(n_nonzero) * std::log(n_cells) - 2 * climb.log_likelihood};
+    fit_.path.push_back(setting);
+    workers_.monitor.advance();
+    const Setting& best = fit_.path[fit_.chosen];
+    // While factors are lost, lighter penalties are the way to go.
+    const auto rank = [](const Setting& one, double bic) {
+      const double weight = one.penalties.loadings + std::log(one.penalties.scores);
+      return std::tuple(one.n_lost, one.n_lost > 0 ? weight : 0, bic);
+    };
+    if (fit_.path.size() > 1 && !(rank(setting, setting.bic + kLeastGain) < rank(best, best.bic))) return;
+    fit_.chosen = fit_.path.size() - 1;
+    fit_.state = std::move(state);
+    best_ = rungs;
+  }
+
+  const Problem& problem_;
+  const Options& options_;
+  const Start& start_;
+  Workers workers_;
+  double constant_;
+  std::array<Ladder, 2> ladders_;
+  std::set<Rungs> tried_;
+  Rungs best_{};
+  Fit fit_;
+};
+
+}  // namespace
+
+Fit fit(Problem& problem, const Options& options, Random& random, const Workers& workers) {
+  const Start start = find_start(problem, options.most_factors, options.is_fixed, random, workers);
+  Fit result = Search(problem, options, start, workers).run();
+  State& state = result.state;
+  state.keep(state.live_factors());
+  result.is_full = start.is_full;
+  result.n_started = start.state.n_factors();
+  if (options.calibrates) {
+    result.calibration = calibrate(problem, state, start.typical_weights, kCalibrationRounds, workers);
+  }
+  const Vector squares = factor_squares(problem, state.factors, state.baseline, start.typical_weights);
+  result.explained = squares / (squares.sum() + product_of(problem.n_samples(), problem.n_features()));
+  return result;
+}
+
+void score_samples(const Problem& problem, const Penalties& penalties, State& state,
+                   const Workers& workers) {
+  constexpr int kIterations = 15;
+  state.factors[kSamples] = Dense::Zero(problem.n_samples(), state.factors[kFeatures].cols());
+  state.baseline.depths = Dense::Zero(problem.n_samples(), problem.layers.cols());
+  if (state.n_factors() + problem.layers.cols() == 0) return;
+  for (int iteration = 0; iteration < kIterations; ++iteration) {
+    Em(problem, workers).update(kSamples, penalties, state);
+  }
+}
+
+}  // namespace bayesbiclust::gbc

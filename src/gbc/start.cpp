@@ -1,0 +1,186 @@
+#include "gbc/start.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/factor_start.h"
+#include "gbc/calibration.h"
+#include "gbc/cells.h"
+#include "gbc/em.h"
+#include "gbc/shrinkage.h"
+
+namespace bayesbiclust::gbc {
+
+namespace {
+
+constexpr Stopping kTrial{5, 1e-3};
+constexpr int kTrialRounds = 3;
+
+// Calls visit(feature, its cells evaluated at `state`).
+template <typename Visit>
+void each_feature(const Problem& problem, const State& state, const Workers& workers,
+                  const Visit& visit) {
+  const Dense scores = state.factors[kSamples].transpose();
+  const Size p = problem.n_features();
+  Blocks(p).run(workers, product_of(p, problem.n_samples(), 200), [&](Size, Size first, Size count) {
+    Cells cells(problem, kFeatures);
+    for (Size j = first; j < first + count; ++j) {
+      workers.monitor.check_at(static_cast<std::size_t>(j));
+      cells.load(j, state.baseline.precisions);
+      cells.evaluate(cells.natural(state.baseline, state.factors[kFeatures].row(j).transpose(), scores));
+      visit(j, cells);
+    }
+  });
+}
+
+void estimate_sizes(Problem& problem, const State& state, const Workers& workers) {
+  if (problem.size_is_free.isZero()) return;
+  each_feature(problem, state, workers, [&](Size j, const Cells& cells) {
+    if (problem.size_is_free[j] == 0) return;
+    const auto used = static_cast<double>((state.factors[kFeatures].row(j).array() != 0).count());
+    const double n = problem.data.n_observed(kFeatures, j);
+    problem.sizes[j] = cells.matching_size(std::max(n - 1 - used, n / 2));
+  });
+}
+
+State without_factors(Problem& problem, const Workers& workers) {
+  const Size n = problem.n_samples();
+  const Size p = problem.n_features();
+  State state{{Dense(n, 0), Dense(p, 0)},
+              {Vector::Zero(p), Dense::Zero(n, problem.layers.cols()), Vector::Ones(p)},
+              Dense(p, 0)};
+  const Vector sums = problem.data.times(kFeatures, Dense::Ones(n, 1), workers);
+  for (Size j = problem.n_gaussian; j < p; ++j) {
+    const double mean = sums[j] / problem.data.n_observed(kFeatures, j);
+    state.baseline.intercept[j] =
+        std::log(problem.is_count[j] != 0 ? mean : mean / (problem.sizes[j] - mean));
+  }
+  for (int round = 0; round < 2; ++round) {
+    Em(problem, workers).climb({0, 1}, kTrial, state);
+    estimate_sizes(problem, state, workers);
+  }
+  return state;
+}
+
+// From the residuals on the link's scale, as for a linear model.
+Factors rotated_factors(const Problem& problem, const State& state, Size most, bool is_fixed,
+                        Random& random, const Workers& workers) {
+  const Size n = problem.n_samples();
+  const Size p = problem.n_features();
+  Cells cells(problem, kFeatures);
+  const auto read = [&](Size j, Vector& values) {
+    workers.monitor.check_at(static_cast<std::size_t>(j));
+    cells.load(j, state.baseline.precisions);
+    cells.evaluate(cells.natural(state.baseline, Vector(), Dense()));
+    values = cells.link_residuals();
+    for (const Size i : problem.data.missing(kFeatures, j)) {
+      values[i] = std::numeric_limits<double>::quiet_NaN();
+    }
+  };
+  FactorProblem linear{NumericData(n, p, false, read), Vector::Ones(n), Vector::Ones(p), true, false};
+  const Factors vectors = standardise(linear, most, random, workers);
+  Factors factors = sparse_start(linear, vectors, most, random, workers);
+  const Size lacking = is_fixed ? most - factors[kSamples].cols() : 0;
+  if (lacking > 0) {
+    TruncatedSvd svd(n);
+    const Factors known = joined({vectors[kSamples].leftCols(1), vectors[kFeatures].leftCols(1)}, factors);
+    for (int step = 0; step < 3; ++step) svd.iterate(linear.data, known, lacking, random, workers);
+    factors = joined(factors, svd.factors(lacking));
+  }
+  factors[kFeatures].array().colwise() /= linear.feature_scale.array();
+  for (Dense& side : factors) side = side.array().isFinite().select(side, 0);
+  return factors;
+}
+
+// Takes `factors`, at about the scale that the priors will give them. Each factor's median score
+// goes to the intercept.
+void adopt(const Factors& factors, State& state) {
+  state.factors = factors;
+  for (const Size c : state.live_factors()) {
+    auto scores = state.factors[kSamples].col(c);
+    auto loadings = state.factors[kFeatures].col(c);
+    const double median = quantile(scores, 0.5);
+    scores.array() -= median;
+    state.baseline.intercept += median * loadings;
+    const double n_members = 1 / loadings.normalized().array().pow(4).sum();
+    const double scale = std::sqrt(3 * n_members / kScoreRidge) / scores.norm();
+    if (!std::isnormal(scale)) continue;
+    scores *= scale;
+    loadings /= scale;
+  }
+}
+
+Vector noise_weights(const Problem& problem, const Baseline& baseline, Vector typical_weights) {
+  typical_weights.head(problem.n_gaussian) = baseline.precisions.head(problem.n_gaussian);
+  return typical_weights;
+}
+
+// The penalties under which an entry at zero stays there unless it is `errors` standard errors out.
+Penalties penalties_at(double errors, const Vector& weights, const Factors& factors) {
+  if (factors[kSamples].cols() == 0) return {0, 1};
+  const Vector by_factor = factors[kSamples].colwise().squaredNorm();
+  const double of_loading = quantile(by_factor, 0.5) * quantile(weights, 0.5);
+  const double of_score = quantile(factors[kFeatures].cwiseAbs2().transpose() * weights, 0.5);
+  return {std::log(errors * std::sqrt(of_loading + 1)) - kRateVariance, errors * std::sqrt(of_score + 1)};
+}
+
+}  // namespace
+
+Vector factor_squares(const Problem& problem, const Factors& factors, const Baseline& baseline,
+                      const Vector& typical_weights) {
+  const Dense centred = factors[kSamples].rowwise() - factors[kSamples].colwise().mean();
+  const Vector loadings = factors[kFeatures].cwiseAbs2().transpose() * noise_weights(problem, baseline, typical_weights);
+  return loadings.cwiseProduct(centred.colwise().squaredNorm().transpose());
+}
+
+void settle_log_rates(const Problem& problem, const Penalties& penalties, State& state,
+                      const Workers& workers) {
+  constexpr int kSteps = 5;
+  state.log_rates.setConstant(problem.n_features(), state.n_factors(), penalties.loadings);
+  for (int step = 0; step < kSteps; ++step) update_log_rates(problem.edges, penalties, state, workers);
+}
+
+Start find_start(Problem& problem, Size most, bool is_fixed, Random& random, const Workers& workers) {
+  Start start{without_factors(problem, workers), {}, Vector(problem.n_features()), {}};
+  State& state = start.state;
+  const auto weigh_features = [&](const State& at) {
+    each_feature(problem, at, workers, [&](Size j, const Cells& cells) {
+      start.typical_weights[j] = cells.curvatures().sum() / problem.data.n_observed(kFeatures, j);
+    });
+  };
+  const State empty = state;
+  weigh_features(empty);
+  const auto penalties = [&](double errors) {
+    return penalties_at(errors, noise_weights(problem, state.baseline, start.typical_weights), state.factors);
+  };
+  adopt(rotated_factors(problem, state, most, is_fixed, random, workers), state);
+  start.is_full = !is_fixed && state.n_factors() == most;
+
+  // Light penalties turn the linear fit into one of the likelihood.
+  for (int round = 0; round < 2; ++round) {
+    const Penalties light = penalties(0.5);
+    settle_log_rates(problem, light, state, workers);
+    Em(problem, workers).climb(light, kTrial, state);
+    estimate_sizes(problem, state, workers);
+    if (problem.n_gaussian == problem.n_features()) break;
+  }
+  weigh_features(empty);
+  if (!is_fixed) state.keep(state.live_factors());
+
+  const Calibration trial = calibrate(problem, state, start.typical_weights, kTrialRounds, workers);
+  state.baseline.intercept = trial.baseline.intercept;
+  state.baseline.depths = trial.baseline.depths;
+  adopt(trial.means, state);
+  start.excess_gains = trial.excess_gains;
+  if (!is_fixed) {
+    const std::vector<Size> real =
+        real_factors(trial, factor_squares(problem, trial.means, trial.baseline, start.typical_weights));
+    state.keep(real);
+    start.excess_gains = entries_of(trial.excess_gains, real);
+  }
+  start.penalties = penalties(2.5);
+  return start;
+}
+
+}  // namespace bayesbiclust::gbc
