@@ -53,10 +53,11 @@ gbc::State to_state(const Rcpp::List& state) {
 }
 
 Rcpp::List from_state(const gbc::State& state) {
-  return with_baseline(Rcpp::List::create(_["scores"] = bind::from_dense(state.factors[kSamples]),
-                                          _["loadings"] = bind::from_dense(state.factors[kFeatures]),
-                                          _["log_rates"] = bind::from_dense(state.log_rates)),
-                       state.baseline);
+  return with_baseline(
+      Rcpp::List::create(_["scores"] = bind::from_dense(state.factors[kSamples]),
+                         _["loadings"] = bind::from_dense(state.factors[kFeatures]),
+                         _["log_rates"] = bind::from_dense(state.log_rates)),
+      state.baseline);
 }
 
 Rcpp::NumericMatrix from_path(const std::vector<gbc::Setting>& path) {
@@ -69,8 +70,9 @@ Rcpp::NumericMatrix from_path(const std::vector<gbc::Setting>& path) {
         static_cast<double>(one.climb.trace.size()), one.climb.converged ? 1 : 0;
   }
   Rcpp::NumericMatrix result = bind::from_dense(table);
-  Rcpp::colnames(result) = Rcpp::CharacterVector{"nu1", "nu4", "n_factors", "lost", "nonzero",
-                            "log_likelihood", "bic", "iterations", "converged"};
+  Rcpp::colnames(result) =
+      Rcpp::CharacterVector{"nu1", "nu4",        "n_factors", "lost", "nonzero", "log_likelihood",
+                            "bic", "iterations", "converged"};
   return result;
 }
 
@@ -94,11 +96,13 @@ Rcpp::List cpp_gbc_fits(const Rcpp::List& tasks, const Rcpp::List& model, const 
     const gbc::Fit fit = gbc::fit(problem, options, random, workers);
     Rcpp::List result = Rcpp::List::create(
         _["state"] = from_state(fit.state), _["path"] = from_path(fit.path),
-        _["chosen"] = static_cast<int>(fit.chosen) + 1, _["trace"] = fit.path[fit.chosen].climb.trace,
-        _["k"] = static_cast<int>(fit.n_started), _["sizes"] = bind::from_vector(problem.sizes), _["is_full"] = fit.is_full,
+        _["chosen"] = static_cast<int>(fit.chosen) + 1,
+        _["trace"] = fit.path[fit.chosen].climb.trace, _["k"] = static_cast<int>(fit.n_started),
+        _["sizes"] = bind::from_vector(problem.sizes), _["is_full"] = fit.is_full,
         _["explained"] = bind::from_vector(fit.explained));
     if (fit.calibration) {
-      Rcpp::List calibration = with_baseline(bind::from_memberships(*fit.calibration), fit.calibration->baseline);
+      Rcpp::List calibration =
+          with_baseline(bind::from_memberships(*fit.calibration), fit.calibration->baseline);
       calibration["least_weights"] = bind::from_vector(fit.calibration->least_weights);
       result["calibration"] = calibration;
     }
@@ -137,7 +141,8 @@ Rcpp::List probe_gbc_steps(const Rcpp::List& problem, const Rcpp::List& state, d
   Monitor monitor(bind::poll_r(R_NilValue));
   const gbc::Problem data = to_problem(problem);
   gbc::State next = to_state(state);
-  const gbc::Climb climb = gbc::Em(data, {1, monitor}, tries_newton).climb({nu1, nu4}, {iterations, -1e100}, next);
+  const gbc::Climb climb =
+      gbc::Em(data, {1, monitor}, tries_newton).climb({nu1, nu4}, {iterations, -1e100}, next);
   return Rcpp::List::create(_["state"] = from_state(next), _["trace"] = climb.trace);
 }
 

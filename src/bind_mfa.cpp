@@ -90,8 +90,7 @@ Task to_task(const Rcpp::List& task, bool has_signs) {
 
 mfa::Start to_start(const Task& task, const mfa::Data& data, Monitor& monitor) {
   mfa::Start start{mfa::Rows::Zero(static_cast<Size>(task.n_groups.size()), data.n_samples()),
-                   task.n_groups,
-                   std::vector<mfa::Parameters>(task.n_groups.size()),
+                   task.n_groups, std::vector<mfa::Parameters>(task.n_groups.size()),
                    task.by_components};
   Size sample = 0;
   for (const std::size_t label : task.labels) {

@@ -3,8 +3,8 @@
 
 #include <Rcpp.h>
 
-#include "sslb/calibration.h"
 #include "core/factor_problem.h"
+#include "sslb/calibration.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::bind {

@@ -122,8 +122,8 @@ void update_side(CellModel& model, Axis axis, bool chooses_power, Memberships& m
   for (const double power : powers) {
     std::vector<TwoGroups> mixtures;
     const double log_likelihood =
-        fit_mixtures(model, estimates, mixture_scale(model, estimates.values.rows(), axis, power), axis,
-                     memberships, mixtures, workers);
+        fit_mixtures(model, estimates, mixture_scale(model, estimates.values.rows(), axis, power),
+                     axis, memberships, mixtures, workers);
     if (power != powers.front() && log_likelihood <= best) continue;
     best = log_likelihood;
     memberships.powers[axis] = power;
@@ -132,8 +132,7 @@ void update_side(CellModel& model, Axis axis, bool chooses_power, Memberships& m
   apply_mixtures(model, estimates, axis, memberships);
 }
 
-Vector excess_gains(CellModel& model, const Memberships& memberships,
-                    const Workers& workers) {
+Vector excess_gains(CellModel& model, const Memberships& memberships, const Workers& workers) {
   const Dense loadings = memberships.means[kFeatures].transpose();
   const Dense in_features =
       (memberships.members[kFeatures].array() > 0.5).cast<double>().transpose();
@@ -177,13 +176,13 @@ void calibrate(CellModel& model, int rounds, Memberships& memberships, const Wor
 
 void calibrate_samples(CellModel& model, Memberships& memberships, const Workers& workers) {
   for (int round = 0; round < kCalibrationRounds; ++round) {
-    apply_mixtures(model, reestimate(model, kSamples, memberships, workers), kSamples,
-                   memberships);
+    apply_mixtures(model, reestimate(model, kSamples, memberships, workers), kSamples, memberships);
   }
 }
 
 std::vector<Size> real_factors(const Memberships& memberships, const Vector& squares) {
-  const double edge = noise_edge(memberships.means[kSamples].rows(), memberships.means[kFeatures].rows());
+  const double edge =
+      noise_edge(memberships.means[kSamples].rows(), memberships.means[kFeatures].rows());
   std::vector<Size> real;
   for (Size c = 0; c < squares.size(); ++c) {
     if (memberships.excess_gains[c] > 0 || squares[c] > edge * edge) real.push_back(c);

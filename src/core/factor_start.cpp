@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "core/block_search.h"
-#include "core/rotation.h"
 #include "core/factor_groups.h"
+#include "core/rotation.h"
 
 namespace bayesbiclust {
 namespace {
@@ -31,7 +31,8 @@ void fill(FactorProblem& problem, const Factors& factors) {
 
 // Residuals in which a block stands out for its size, not for a few far cells or a high mean count:
 // deviance residuals for counts, standardised by feature and clipped.
-NumericData robust_residuals(const FactorProblem& problem, const Factors& known, const Workers& workers) {
+NumericData robust_residuals(const FactorProblem& problem, const Factors& known,
+                             const Workers& workers) {
   constexpr double kClip = 4;
   const Vector means = problem.feature_means(workers);
   const auto read = [&](Size j, Vector& cells) {

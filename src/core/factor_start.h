@@ -1,9 +1,9 @@
 // The noise's scale, the number of factors and their starting values, from the SVD.
 #pragma once
 
+#include "core/factor_problem.h"
 #include "core/low_rank.h"
 #include "core/random.h"
-#include "core/factor_problem.h"
 
 namespace bayesbiclust {
 

@@ -1,4 +1,5 @@
-// Coordinate ascent on targets' v - v' gram v / 2, less a penalty on each entry of a short vector v.
+// Coordinate ascent on targets' v - v' gram v / 2, less a penalty on each entry of a short vector
+// v.
 #pragma once
 
 #include <algorithm>

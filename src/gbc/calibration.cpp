@@ -15,12 +15,17 @@ constexpr double kLeastWeightShare = 0.2;
 class WorkingLine : public Line {
  public:
   WorkingLine(const Problem& problem, Calibration& calibration, Axis axis, const Dense& others)
-      : problem_(problem), calibration_(calibration), axis_(axis), others_(others), cells_(problem, axis) {}
+      : problem_(problem),
+        calibration_(calibration),
+        axis_(axis),
+        others_(others),
+        cells_(problem, axis) {}
 
   void load(Size item) override {
     const Baseline& baseline = calibration_.baseline;
     cells_.load(item, baseline.precisions);
-    cells_.evaluate(cells_.natural(baseline, calibration_.means[axis_].row(item).transpose(), others_));
+    cells_.evaluate(
+        cells_.natural(baseline, calibration_.means[axis_].row(item).transpose(), others_));
     weights = cells_.newton_weights();
     const Size m = weights.size() - cells_.n_gaussian();
     const auto across = [&](const Vector& by_feature) -> Array {
@@ -57,7 +62,8 @@ class WorkingLine : public Line {
   }
 
   double loss(Size at, double term) const override {
-    return cells_.loss(at, term) * (at < problem_.n_gaussian ? 1 : calibration_.baseline.precisions[at]);
+    return cells_.loss(at, term) *
+           (at < problem_.n_gaussian ? 1 : calibration_.baseline.precisions[at]);
   }
 
  private:

@@ -14,9 +14,9 @@ namespace {
 // The regressors of one side's lassos: the other side's factors, then the layers or a constant.
 struct Design {
   Design(const Problem& problem, Axis axis, const State& state)
-      : columns(side_by_side(state.factors[other(axis)],
-                             axis == kSamples ? problem.layers
-                                              : Dense::Ones(problem.n_samples(), 1).eval())),
+      : columns(side_by_side(
+            state.factors[other(axis)],
+            axis == kSamples ? problem.layers : Dense::Ones(problem.n_samples(), 1).eval())),
         rows(columns.transpose()),
         ridges(Vector::Constant(rows.rows(), axis == kSamples ? kDepthRidge : kInterceptRidge)) {
     ridges.head(state.n_factors()).setConstant(axis == kSamples ? kScoreRidge : 0);
@@ -55,8 +55,9 @@ double improve(const Design& design, Axis axis, bool tries_newton, const Array& 
   for (const bool is_newton : {true, false}) {
     if (is_newton && !tries_newton) continue;
     Vector next = values;
-    solve_lasso(design.gram(axis, cells, is_newton ? cells.newton_weights() : cells.bound_weights()),
-                gradient, rates, design.ridges, next);
+    solve_lasso(
+        design.gram(axis, cells, is_newton ? cells.newton_weights() : cells.bound_weights()),
+        gradient, rates, design.ridges, next);
     if (next == values) break;
     Array moved = natural;
     add_rows(next - values, design.rows, moved);

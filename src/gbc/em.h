@@ -25,7 +25,8 @@ class Em {
   Em(const Problem& problem, const Workers& workers, bool tries_newton = true)
       : problem_(problem), workers_(workers), tries_newton_(tries_newton) {}
 
-  // A weighted lasso for each item of `axis`. Returns the log-likelihood of each, as Cells gives it.
+  // A weighted lasso for each item of `axis`. Returns the log-likelihood of each, as Cells gives
+  // it.
   Vector update(Axis axis, const Penalties& penalties, State& state) const;
 
   Climb climb(const Penalties& penalties, const Stopping& stopping, State& state) const;

@@ -26,12 +26,17 @@ double likelihood_constant(const Problem& problem, const State& state, const Wor
 // The values of nu_1 or log nu_4: the given ones, or steps around a centre.
 class Ladder {
  public:
-  Ladder(std::vector<double> given, double centre) : values_(std::move(given)), is_given_(!values_.empty()) {
+  Ladder(std::vector<double> given, double centre)
+      : values_(std::move(given)), is_given_(!values_.empty()) {
     constexpr int kRungs = 6;
     constexpr double kStep = 0.4;
-    for (int rung = -kRungs; !is_given_ && rung <= kRungs; ++rung) values_.push_back(centre + kStep * rung);
-    const auto nearer = [&](double a, double b) { return std::abs(a - centre) < std::abs(b - centre); };
-    first_ = static_cast<std::size_t>(std::min_element(values_.begin(), values_.end(), nearer) - values_.begin());
+    for (int rung = -kRungs; !is_given_ && rung <= kRungs; ++rung)
+      values_.push_back(centre + kStep * rung);
+    const auto nearer = [&](double a, double b) {
+      return std::abs(a - centre) < std::abs(b - centre);
+    };
+    first_ = static_cast<std::size_t>(std::min_element(values_.begin(), values_.end(), nearer) -
+                                      values_.begin());
   }
 
   std::size_t first() const { return first_; }
@@ -91,7 +96,8 @@ class Search {
     const std::vector<Size> live = state.live_factors();
     Size lost = 0;
     for (Size c = 0; c < state.n_factors(); ++c) {
-      const bool must_stay = options_.is_fixed || (options_.calibrates && start_.excess_gains[c] > 0);
+      const bool must_stay =
+          options_.is_fixed || (options_.calibrates && start_.excess_gains[c] > 0);
       if (must_stay && !std::binary_search(live.begin(), live.end(), c)) ++lost;
     }
     return lost;
@@ -107,10 +113,17 @@ class Search {
     if (!is_warm) settle_log_rates(problem_, penalties, state, workers_);
     Climb climb = Em(problem_, workers_).climb(penalties, options_.stopping, state);
     climb.log_likelihood += constant_;
-    const Size n_nonzero = (state.factors[kSamples].array() != 0).count() + (state.factors[kFeatures].array() != 0).count();
-    const double n_cells = product_of(problem_.n_samples(), problem_.n_features()) * problem_.data.observed_share();
-    const Setting setting{penalties, climb, static_cast<Size>(state.live_factors().size()), n_nonzero, count_lost(state),
-                          static_cast<double>(n_nonzero) * std::log(n_cells) - 2 * climb.log_likelihood};
+    const Size n_nonzero = (state.factors[kSamples].array() != 0).count() +
+                           (state.factors[kFeatures].array() != 0).count();
+    const double n_cells =
+        product_of(problem_.n_samples(), problem_.n_features()) * problem_.data.observed_share();
+    const Setting setting{
+        penalties,
+        climb,
+        static_cast<Size>(state.live_factors().size()),
+        n_nonzero,
+        count_lost(state),
+        static_cast<double>(n_nonzero) * std::log(n_cells) - 2 * climb.log_likelihood};
     fit_.path.push_back(setting);
     workers_.monitor.advance();
     const Setting& best = fit_.path[fit_.chosen];
@@ -119,7 +132,8 @@ class Search {
       const double weight = one.penalties.loadings + std::log(one.penalties.scores);
       return std::tuple(one.n_lost, one.n_lost > 0 ? weight : 0, bic);
     };
-    if (fit_.path.size() > 1 && !(rank(setting, setting.bic + kLeastGain) < rank(best, best.bic))) return;
+    if (fit_.path.size() > 1 && !(rank(setting, setting.bic + kLeastGain) < rank(best, best.bic)))
+      return;
     fit_.chosen = fit_.path.size() - 1;
     fit_.state = std::move(state);
     best_ = rungs;
@@ -146,10 +160,13 @@ Fit fit(Problem& problem, const Options& options, Random& random, const Workers&
   result.is_full = start.is_full;
   result.n_started = start.state.n_factors();
   if (options.calibrates) {
-    result.calibration = calibrate(problem, state, start.typical_weights, kCalibrationRounds, workers);
+    result.calibration =
+        calibrate(problem, state, start.typical_weights, kCalibrationRounds, workers);
   }
-  const Vector squares = factor_squares(problem, state.factors, state.baseline, start.typical_weights);
-  result.explained = squares / (squares.sum() + product_of(problem.n_samples(), problem.n_features()));
+  const Vector squares =
+      factor_squares(problem, state.factors, state.baseline, start.typical_weights);
+  result.explained =
+      squares / (squares.sum() + product_of(problem.n_samples(), problem.n_features()));
   return result;
 }
 

@@ -29,9 +29,9 @@ struct Problem {
   Size n_gaussian;  // these features come first
   Array sizes;      // the trials; a negative binomial has its count more
   Array is_negbin;
-  Array is_count;   // Poisson or negative binomial: the shift is log(size), and otherwise 0
+  Array is_count;  // Poisson or negative binomial: the shift is log(size), and otherwise 0
   Array size_is_free;
-  Dense layers;     // features x the layers that have depths, of zeros and ones
+  Dense layers;  // features x the layers that have depths, of zeros and ones
   Edges edges;
 
   Size n_samples() const { return data.size(kSamples); }

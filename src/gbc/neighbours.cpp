@@ -30,7 +30,8 @@ void fit_prior(const Array& evidence, const Array& shares, Eigen::Vector2d& prio
       const double chance = logistic(log_odds);
       const double error = logistic(log_odds + evidence[j]) - chance;
       gradient += error * regressors;
-      curvature += std::max(chance * (1 - chance), std::abs(error) / 4) * regressors * regressors.transpose();
+      curvature += std::max(chance * (1 - chance), std::abs(error) / 4) * regressors *
+                   regressors.transpose();
     }
     prior += curvature.inverse() * gradient;
     prior[1] = std::max(prior[1], 0.0);

@@ -95,7 +95,8 @@ void balance_factors(const Penalties& penalties, State& state) {
     const double b = (scores.abs() / (scores.abs() + 1 / penalties.scores)).sum();
     const double c = kScoreRidge * scores.square().sum();
     double s = std::min(std::sqrt(a / b), std::cbrt(a / c));
-    for (int step = 0; step < kSteps; ++step) s -= ((c * s + b) * s * s - a) / ((3 * c * s + 2 * b) * s);
+    for (int step = 0; step < kSteps; ++step)
+      s -= ((c * s + b) * s * s - a) / ((3 * c * s + 2 * b) * s);
     if (!std::isnormal(s)) continue;
     scores *= s;
     loadings /= s;

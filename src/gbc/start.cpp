@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "core/factor_start.h"
+#include "core/rotation.h"
 #include "gbc/calibration.h"
 #include "gbc/cells.h"
 #include "gbc/em.h"
@@ -14,8 +15,9 @@ namespace bayesbiclust::gbc {
 
 namespace {
 
-constexpr Stopping kTrial{5, 1e-3};
-constexpr int kTrialRounds = 3;
+// Singular vectors below the noise's edge can still lead the calibration to a weak bicluster.
+constexpr Size kFurther = 8;
+constexpr int kSvdSteps = 12;
 
 // Calls visit(feature, its cells evaluated at `state`).
 template <typename Visit>
@@ -23,24 +25,24 @@ void each_feature(const Problem& problem, const State& state, const Workers& wor
                   const Visit& visit) {
   const Dense scores = state.factors[kSamples].transpose();
   const Size p = problem.n_features();
-  Blocks(p).run(workers, product_of(p, problem.n_samples(), 200), [&](Size, Size first, Size count) {
-    Cells cells(problem, kFeatures);
-    for (Size j = first; j < first + count; ++j) {
-      workers.monitor.check_at(static_cast<std::size_t>(j));
-      cells.load(j, state.baseline.precisions);
-      cells.evaluate(cells.natural(state.baseline, state.factors[kFeatures].row(j).transpose(), scores));
-      visit(j, cells);
-    }
-  });
+  Blocks(p).run(
+      workers, product_of(p, problem.n_samples(), 200), [&](Size, Size first, Size count) {
+        Cells cells(problem, kFeatures);
+        for (Size j = first; j < first + count; ++j) {
+          workers.monitor.check_at(static_cast<std::size_t>(j));
+          cells.load(j, state.baseline.precisions);
+          cells.evaluate(
+              cells.natural(state.baseline, state.factors[kFeatures].row(j).transpose(), scores));
+          visit(j, cells);
+        }
+      });
 }
 
 void estimate_sizes(Problem& problem, const State& state, const Workers& workers) {
   if (problem.size_is_free.isZero()) return;
   each_feature(problem, state, workers, [&](Size j, const Cells& cells) {
     if (problem.size_is_free[j] == 0) return;
-    const auto used = static_cast<double>((state.factors[kFeatures].row(j).array() != 0).count());
-    const double n = problem.data.n_observed(kFeatures, j);
-    problem.sizes[j] = cells.matching_size(std::max(n - 1 - used, n / 2));
+    problem.sizes[j] = cells.matching_size(problem.data.n_observed(kFeatures, j) - 1);
   });
 }
 
@@ -57,7 +59,7 @@ State without_factors(Problem& problem, const Workers& workers) {
         std::log(problem.is_count[j] != 0 ? mean : mean / (problem.sizes[j] - mean));
   }
   for (int round = 0; round < 2; ++round) {
-    Em(problem, workers).climb({0, 1}, kTrial, state);
+    Em(problem, workers).climb({0, 1}, {4, 1e-3}, state);
     estimate_sizes(problem, state, workers);
   }
   return state;
@@ -78,15 +80,22 @@ Factors rotated_factors(const Problem& problem, const State& state, Size most, b
       values[i] = std::numeric_limits<double>::quiet_NaN();
     }
   };
-  FactorProblem linear{NumericData(n, p, false, read), Vector::Ones(n), Vector::Ones(p), true, false};
+  FactorProblem linear{NumericData(n, p, false, read), Vector::Ones(n), Vector::Ones(p), true,
+                       false};
   const Factors vectors = standardise(linear, most, random, workers);
   Factors factors = sparse_start(linear, vectors, most, random, workers);
-  const Size lacking = is_fixed ? most - factors[kSamples].cols() : 0;
-  if (lacking > 0) {
+  const Size room = most - factors[kSamples].cols();
+  const Size n_further = is_fixed ? room : std::min(room, kFurther);
+  if (n_further > 0) {
     TruncatedSvd svd(n);
-    const Factors known = joined({vectors[kSamples].leftCols(1), vectors[kFeatures].leftCols(1)}, factors);
-    for (int step = 0; step < 3; ++step) svd.iterate(linear.data, known, lacking, random, workers);
-    factors = joined(factors, svd.factors(lacking));
+    const Factors known =
+        joined({vectors[kSamples].leftCols(1), vectors[kFeatures].leftCols(1)}, factors);
+    const Size width = std::min(n, n_further + 8);
+    for (int step = 0; step < kSvdSteps; ++step)
+      svd.iterate(linear.data, known, width, random, workers);
+    Factors further = svd.factors(n_further);
+    if (further[kFeatures].allFinite()) rotate_to_sparse(further, random, workers.monitor);
+    factors = joined(factors, further);
   }
   factors[kFeatures].array().colwise() /= linear.feature_scale.array();
   for (Dense& side : factors) side = side.array().isFinite().select(side, 0);
@@ -97,6 +106,7 @@ Factors rotated_factors(const Problem& problem, const State& state, Size most, b
 // goes to the intercept.
 void adopt(const Factors& factors, State& state) {
   state.factors = factors;
+  state.log_rates.setZero(factors[kFeatures].rows(), factors[kFeatures].cols());
   for (const Size c : state.live_factors()) {
     auto scores = state.factors[kSamples].col(c);
     auto loadings = state.factors[kFeatures].col(c);
@@ -116,13 +126,37 @@ Vector noise_weights(const Problem& problem, const Baseline& baseline, Vector ty
   return typical_weights;
 }
 
-// The penalties under which an entry at zero stays there unless it is `errors` standard errors out.
-Penalties penalties_at(double errors, const Vector& weights, const Factors& factors) {
+// Calibrates the factors. Keeps those that are real, and the `n_spared` likeliest others.
+void screen(const Problem& problem, int rounds, Size n_spared, Start& start,
+            const Workers& workers) {
+  State& state = start.state;
+  const Calibration trial = calibrate(problem, state, start.typical_weights, rounds, workers);
+  state.baseline.intercept = trial.baseline.intercept;
+  state.baseline.depths = trial.baseline.depths;
+  state.baseline.precisions.head(problem.n_gaussian) =
+      trial.baseline.precisions.head(problem.n_gaussian);
+  adopt(trial.means, state);
+  std::vector<Size> kept = real_factors(
+      trial, factor_squares(problem, trial.means, trial.baseline, start.typical_weights));
+  for (const Size c : descending_order(trial.excess_gains)) {
+    if (std::find(kept.begin(), kept.end(), c) == kept.end() && n_spared-- > 0) kept.push_back(c);
+  }
+  state.keep(kept);
+  start.excess_gains = entries_of(trial.excess_gains, kept);
+}
+
+// An entry at zero stays there unless it is as many standard errors out as BIC asks for.
+Penalties first_penalties(const Problem& problem, const Start& start) {
+  const Factors& factors = start.state.factors;
+  const Vector weights = noise_weights(problem, start.state.baseline, start.typical_weights);
+  const double errors =
+      std::sqrt(std::log1p(product_of(problem.n_samples(), problem.n_features())));
   if (factors[kSamples].cols() == 0) return {0, 1};
   const Vector by_factor = factors[kSamples].colwise().squaredNorm();
   const double of_loading = quantile(by_factor, 0.5) * quantile(weights, 0.5);
   const double of_score = quantile(factors[kFeatures].cwiseAbs2().transpose() * weights, 0.5);
-  return {std::log(errors * std::sqrt(of_loading + 1)) - kRateVariance, errors * std::sqrt(of_score + 1)};
+  return {std::log(errors * std::sqrt(of_loading + 1)) - kRateVariance,
+          errors * std::sqrt(of_score + 1)};
 }
 
 }  // namespace
@@ -130,7 +164,8 @@ Penalties penalties_at(double errors, const Vector& weights, const Factors& fact
 Vector factor_squares(const Problem& problem, const Factors& factors, const Baseline& baseline,
                       const Vector& typical_weights) {
   const Dense centred = factors[kSamples].rowwise() - factors[kSamples].colwise().mean();
-  const Vector loadings = factors[kFeatures].cwiseAbs2().transpose() * noise_weights(problem, baseline, typical_weights);
+  const Vector loadings = factors[kFeatures].cwiseAbs2().transpose() *
+                          noise_weights(problem, baseline, typical_weights);
   return loadings.cwiseProduct(centred.colwise().squaredNorm().transpose());
 }
 
@@ -138,10 +173,12 @@ void settle_log_rates(const Problem& problem, const Penalties& penalties, State&
                       const Workers& workers) {
   constexpr int kSteps = 5;
   state.log_rates.setConstant(problem.n_features(), state.n_factors(), penalties.loadings);
-  for (int step = 0; step < kSteps; ++step) update_log_rates(problem.edges, penalties, state, workers);
+  for (int step = 0; step < kSteps; ++step)
+    update_log_rates(problem.edges, penalties, state, workers);
 }
 
-Start find_start(Problem& problem, Size most, bool is_fixed, Random& random, const Workers& workers) {
+Start find_start(Problem& problem, Size most, bool is_fixed, Random& random,
+                 const Workers& workers) {
   Start start{without_factors(problem, workers), {}, Vector(problem.n_features()), {}};
   State& state = start.state;
   const auto weigh_features = [&](const State& at) {
@@ -151,35 +188,18 @@ Start find_start(Problem& problem, Size most, bool is_fixed, Random& random, con
   };
   const State empty = state;
   weigh_features(empty);
-  const auto penalties = [&](double errors) {
-    return penalties_at(errors, noise_weights(problem, state.baseline, start.typical_weights), state.factors);
-  };
   adopt(rotated_factors(problem, state, most, is_fixed, random, workers), state);
-  start.is_full = !is_fixed && state.n_factors() == most;
+  const bool has_most = !is_fixed && state.n_factors() == most;
 
-  // Light penalties turn the linear fit into one of the likelihood.
-  for (int round = 0; round < 2; ++round) {
-    const Penalties light = penalties(0.5);
-    settle_log_rates(problem, light, state, workers);
-    Em(problem, workers).climb(light, kTrial, state);
+  // The calibration also turns the linear fit into one of the likelihood.
+  const std::array<std::pair<int, Size>, 3> stages{{{2, 2 * kFurther}, {3, kFurther}, {9, 0}}};
+  for (const auto& [rounds, n_spared] : stages) {
+    screen(problem, rounds, is_fixed ? most : n_spared, start, workers);
     estimate_sizes(problem, state, workers);
-    if (problem.n_gaussian == problem.n_features()) break;
+    weigh_features(empty);
   }
-  weigh_features(empty);
-  if (!is_fixed) state.keep(state.live_factors());
-
-  const Calibration trial = calibrate(problem, state, start.typical_weights, kTrialRounds, workers);
-  state.baseline.intercept = trial.baseline.intercept;
-  state.baseline.depths = trial.baseline.depths;
-  adopt(trial.means, state);
-  start.excess_gains = trial.excess_gains;
-  if (!is_fixed) {
-    const std::vector<Size> real =
-        real_factors(trial, factor_squares(problem, trial.means, trial.baseline, start.typical_weights));
-    state.keep(real);
-    start.excess_gains = entries_of(trial.excess_gains, real);
-  }
-  start.penalties = penalties(2.5);
+  start.is_full = has_most && 2 * state.n_factors() > most;
+  start.penalties = first_penalties(problem, start);
   return start;
 }
 

@@ -8,14 +8,15 @@ namespace bayesbiclust::gbc {
 
 struct Start {
   State state;
-  Penalties penalties{};    // that keep an entry 2.5 standard errors from zero
-  Vector typical_weights;   // each feature's mean curvature without any factor
-  Vector excess_gains;      // see Memberships
+  Penalties penalties{};   // that let in an entry about when BIC would
+  Vector typical_weights;  // each feature's mean curvature without any factor
+  Vector excess_gains;     // see Memberships
   bool is_full = false;
 };
 
 // With `is_fixed` there are `most` factors, and otherwise those that stand above the noise.
-Start find_start(Problem& problem, Size most, bool is_fixed, Random& random, const Workers& workers);
+Start find_start(Problem& problem, Size most, bool is_fixed, Random& random,
+                 const Workers& workers);
 
 // Each factor's sum of squares about its mean, in units of the noise.
 Vector factor_squares(const Problem& problem, const Factors& factors, const Baseline& baseline,

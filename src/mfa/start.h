@@ -16,8 +16,8 @@ Labels start_partition(const Data& data, std::size_t n_components, std::size_t s
                        Random& random, Monitor& monitor);
 
 struct Start {
-  Rows probabilities;           // components x samples
-  std::vector<Size> n_groups;   // by component
+  Rows probabilities;            // components x samples
+  std::vector<Size> n_groups;    // by component
   std::vector<Parameters> from;  // by component: one to take the groups from, or an empty one
   bool by_components = false;    // whether new groups follow the paper's rule
 };

@@ -104,7 +104,8 @@ Calibration calibrate(const FactorProblem& problem, const Factors& factors, cons
   return calibration;
 }
 
-void calibrate_samples(const FactorProblem& problem, Calibration& calibration, const Workers& workers) {
+void calibrate_samples(const FactorProblem& problem, Calibration& calibration,
+                       const Workers& workers) {
   LinearCells model(problem, calibration);
   bayesbiclust::calibrate_samples(model, calibration, workers);
 }

@@ -16,6 +16,7 @@ Calibration calibrate(const FactorProblem& problem, const Factors& factors, cons
                       int rounds, const Workers& workers);
 
 // Replaces the samples' side by that of the samples of `problem`, from their scores in `means`.
-void calibrate_samples(const FactorProblem& problem, Calibration& calibration, const Workers& workers);
+void calibrate_samples(const FactorProblem& problem, Calibration& calibration,
+                       const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

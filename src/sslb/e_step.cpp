@@ -86,7 +86,8 @@ void weigh_slab(const Spikes& spikes, State& state) {
 
 }  // namespace
 
-Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state, const Workers& workers) {
+Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
+               const Workers& workers) {
   const Size n = problem.n_samples();
   const Size k = state.n_factors();
   const Dense& loadings = state.factors[kFeatures];

@@ -16,6 +16,7 @@ struct Moments {
 };
 
 // Updates the scores and their probabilities of the slab.
-Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state, const Workers& workers);
+Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
+               const Workers& workers);
 
 }  // namespace bayesbiclust::sslb

@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "core/random.h"
 #include "core/factor_problem.h"
+#include "core/random.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::sslb {

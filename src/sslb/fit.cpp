@@ -67,7 +67,8 @@ Fit fit(FactorProblem& problem, const Options& options, Random& random, const Wo
     constexpr int kTrialSteps = 5;
     constexpr int kTrialRounds = 2;
     em.climb(options.ladder.front(), {kTrialSteps, options.stopping.tolerance}, state);
-    const Calibration trial = calibrate(problem, state.factors, state.intercept, kTrialRounds, workers);
+    const Calibration trial =
+        calibrate(problem, state.factors, state.intercept, kTrialRounds, workers);
     state.keep(real_factors(trial, factor_squares(problem, trial.means)));
   }
   for (const Spikes& spikes : options.ladder) {

@@ -4,10 +4,10 @@
 #include <optional>
 #include <vector>
 
+#include "core/factor_problem.h"
 #include "core/random.h"
 #include "sslb/calibration.h"
 #include "sslb/em.h"
-#include "core/factor_problem.h"
 
 namespace bayesbiclust::sslb {
 

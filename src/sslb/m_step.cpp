@@ -47,7 +47,8 @@ double ascend(const Dense& gram, const Vector& targets, const std::vector<Penalt
   const Size k = values.size() - 1;
   Vector residuals = gram_residuals(gram, targets, values);
   coordinate_pass(gram, residuals, values, [&](Size c, double z) {
-    if (c < k) return penalties[static_cast<std::size_t>(c)].update(values[c], z, gram(c, c), noise);
+    if (c < k)
+      return penalties[static_cast<std::size_t>(c)].update(values[c], z, gram(c, c), noise);
     return has_intercept && gram(k, k) > 0 ? z / gram(k, k) : values[k];
   });
   return -values.dot(targets + residuals);

@@ -2,8 +2,8 @@
 // George (2018).
 #pragma once
 
-#include "sslb/e_step.h"
 #include "core/factor_problem.h"
+#include "sslb/e_step.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::sslb {
