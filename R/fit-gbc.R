@@ -32,8 +32,8 @@
 #' * `k`, the factors of its `start`, and `n_factors`, those that are left at the mode.
 #' * The penalties `nu1` and `nu4`, and the number of `nonzero` scores and loadings.
 #' * `bic`: `nonzero` times the log of the number of cells, less twice the `log_likelihood`. The
-#'   lowest is `selected`, among the settings that have `lost` the fewest factors. A factor counts
-#'   as lost only if `k` asked for it, or its calibrated members fitted better than chance.
+#'   lowest is `selected`, among the settings that have `lost` no factor; if all have, the lightest
+#'   is. A factor counts as lost only if `k` asked for it, or its members fitted better than chance.
 #' * `iterations`, and whether it `converged`.
 #'
 #' @inheritParams fit_sslb
@@ -86,19 +86,24 @@ fit_gbc <- function(x, k = NULL, family = NULL, size = NULL, graph = NULL,
   edges <- as_edges(graph, dataset)
   values <- as_numbers(dataset)
   links <- describe_links(dataset, values, features, family, size)
-  preparation <- link_preparation(dataset, features, links)
-  tasks <- gbc_tasks(settings, dataset$n_samples, length(preparation$used), nrow(edges))
-  model <- c(settings, list(problem = gbc_problem(values, preparation, edges)))
-  results <- run_tasks(cpp_gbc_fits, tasks, model, run, "Tuning the penalties")
-  if (any(pluck(results, "is_full")) && tasks[[1]]$k == most_gbc_factors) {
+  fit_links <- function(links) {
+    preparation <- link_preparation(dataset, features, links)
+    run_gbc(values, preparation, edges, dataset, settings, run)
+  }
+  fit <- fit_links(links)
+  hidden <- if (is.null(family)) hidden_binomials(fit, values)
+  if (length(hidden) > 0) {
+    links[hidden, ] <- list("binomial", features$max[hidden], TRUE)
+    fit <- suppressMessages(fit_links(links), classes = "bayesbiclust_message")
+  }
+  if (is.null(family)) report_links(links$family)
+  if (keep_data) fit$data <- list(values = values, found = seq_len(dataset$n_features))
+  if (fit$parameters$is_full && min(fit_dim(fit)) > 2 * most_gbc_factors) {
     caution("k", c(
-      "The data fill all {most_gbc_factors} factors, so there may be more biclusters.",
+      "The search is limited to {most_gbc_factors} factors, and there may be more biclusters.",
       i = "Give a larger {.arg k}."
     ))
   }
-  preparation$log_jacobian <- sum(features$n[preparation$used] * log(preparation$scale))
-  data <- if (keep_data) list(values = values, found = seq_len(dataset$n_features))
-  fit <- new_gbc_fit(results, preparation, edges, data, dataset, c(settings, run["seed"]))
   if (!glance(fit)$converged) {
     caution("convergence", c(
       "The EM algorithm did not converge in {max_iter} iteration{?s}.",
@@ -109,6 +114,13 @@ fit_gbc <- function(x, k = NULL, family = NULL, size = NULL, graph = NULL,
 }
 
 most_gbc_factors <- 50
+
+run_gbc <- function(values, preparation, edges, dataset, settings, run) {
+  tasks <- gbc_tasks(settings, dataset$n_samples, length(preparation$used), nrow(edges))
+  model <- c(settings, list(problem = gbc_problem(values, preparation, edges)))
+  results <- run_tasks(cpp_gbc_fits, tasks, model, run, "Tuning the penalties")
+  new_gbc_fit(results, preparation, edges, dataset, c(settings, run["seed"]))
+}
 
 check_penalties <- function(x, min, max, arg = rlang::caller_arg(x)) {
   if (is.null(x)) numeric() else sort(unique(check_between(x, min, max, single = FALSE, arg = arg)))

@@ -104,6 +104,7 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
     log_jacobian = sum(used$n * log(preparation$scale))
   ))
   search <- search_mfa(problem, run)
+  report_failed_starts(search$models, values, dataset)
   if (!search$best$converged) {
     caution("convergence", c(
       "The chosen model did not converge in {max_iter} iteration{?s}.",
@@ -111,6 +112,21 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
     ))
   }
   new_mfa_fit(search, problem, preparation, if (keep_data) data, dataset, c(settings, run["seed"]))
+}
+
+# Where there are samples enough, starts fail because a component closes in on an outlier.
+report_failed_starts <- function(models, values, dataset) {
+  k <- models$k[models$selected] + 1
+  rivals <- models[models$k == k, ]
+  if (nrow(values) >= 10 * k && sum(rivals$failed) > 0.25 * sum(rivals$starts)) {
+    furthest <- which.max(rowSums(scale(values)^2, na.rm = TRUE))
+    caution("starts", c(
+      "With {k} components, {sum(rivals$failed)} of {sum(rivals$starts)} starts failed, so there may
+       be more than were found.",
+      i = "Look for outliers; the furthest sample is
+           {list_some(names_or_positions(dataset$sample_names, furthest))}."
+    ))
+  }
 }
 
 # The share of a feature's variance that rounding would explain, were rounding the cause of its

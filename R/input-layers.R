@@ -92,8 +92,11 @@ match_layers <- function(layers, arg) {
 # A value for each feature, from one for all, one each, or one for each layer by name.
 per_layer <- function(x, dataset, arg = rlang::caller_arg(x)) {
   layers <- levels(dataset$layers)
-  if (length(layers) > 0 && length(x) == length(layers) && setequal(names(x), layers)) {
-    return(unname(x[as.character(dataset$layers)]))
+  if (length(x) > length(layers) || !any(names(x) %in% layers)) {
+    return(per_feature(x, dataset, arg))
   }
-  per_feature(x, dataset, arg)
+  if (!setequal(names(x), layers)) {
+    reject_argument(arg, paste("named by each of the layers", list_some(layers)), names(x))
+  }
+  unname(x[as.character(dataset$layers)])
 }

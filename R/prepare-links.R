@@ -2,21 +2,23 @@
 
 link_families <- c("gaussian", "bernoulli", "binomial", "poisson", "negbin")
 
-# Each feature's `family`, and its `size`, which is NA where there is none or it is to be estimated.
+# Each feature's `family`; its `size`, which is NA where there is none or it is to be estimated; and
+# whether that `is_guess`.
 describe_links <- function(dataset, values, features, family, size) {
   size <- check_sizes(size, dataset)
+  is_inferred <- is.null(family)
   if (is.null(family)) {
     family <- infer_links(values, features, size, dataset$layers)
-    report_links(family, dataset)
   } else if (!is.character(family) || !all(family %in% link_families)) {
     check_family(family, link_families, dataset)
   }
   family <- per_layer(family, dataset)
   size[!family %in% c("binomial", "negbin")] <- NA
+  is_guess <- is.na(size) & (is_inferred | family != "bernoulli")
   size[family == "bernoulli"] <- 1
   unknown <- family == "binomial" & is.na(size)
   size[unknown] <- pmax(features$max[unknown], 1, na.rm = TRUE)
-  links <- data.frame(family, size)
+  links <- data.frame(family, size, is_guess)
   check_links(links, features, dataset)
   links
 }
@@ -25,8 +27,8 @@ check_sizes <- function(size, dataset) {
   if (is.null(size)) {
     return(rep(NA_real_, dataset$n_features))
   }
-  known <- size[!is.na(size)]
-  if (!is.atomic(size) || (length(known) > 0 && !(is_numbers(known, FALSE) && all(known >= 0)))) {
+  known <- if (is.atomic(size)) size[!is.na(size)] else size
+  if (length(known) > 0 && !(is_numbers(known, FALSE) && all(known >= 0))) {
     reject_argument("size", "NULL, or positive numbers with NA where there is none", size)
   }
   as.double(per_layer(size, dataset))
@@ -53,8 +55,8 @@ check_links <- function(links, features, dataset) {
     "These features exceed their number of trials", "Raise {.arg size}; a Bernoulli feature has 1."
   )
   refuse(
-    links$size <= 0 | links$size > 1e12 | (has_trials & links$size != round(links$size)),
-    "These features' sizes are 0, above 1e12, or fractions of a trial", "Correct {.arg size}."
+    links$size <= 0 | links$size > 1e16 | (has_trials & links$size != round(links$size)),
+    "These features' sizes are 0, above 1e16, or fractions of a trial", "Correct {.arg size}."
   )
 }
 
@@ -64,26 +66,49 @@ infer_links <- function(values, features, size, layers) {
   is_count <- are_counts(features)
   family <- ifelse(is_count, "negbin", "gaussian")
   is_binary <- is_count & (features$n == 0 | features$max <= 1)
-  for (j in which(is_count & !is_binary & (is.na(size) | size >= features$max))) {
+  for (j in which(is_count & !is_binary & (is.na(size) | (size >= features$max & size %% 1 == 0)))) {
     trials <- if (is.na(size[j])) features$max[j] else size[j]
-    if (looks_binomial(values[, j], trials, if (is.na(size[j])) 3 else 0)) family[j] <- "binomial"
+    if (looks_binomial(values[, j], trials)) family[j] <- "binomial"
   }
+  # A few of many counts look binomial by chance.
+  in_layer <- function(chosen) stats::ave(as.double(chosen), layers, FUN = sum)
+  is_chance <- in_layer(family == "binomial") < 0.15 * in_layer(is_count & !is_binary)
+  family[is_chance & family == "binomial"] <- "negbin"
   is_rare_count <- stats::ave(is_count & !is_binary & features$mean < 1, layers, FUN = mean) > 0.1
   family[is_binary & !(is_rare_count & features$mean < 0.1)] <- "bernoulli"
   family[family == "bernoulli" & !is.na(size) & size > 1] <- "binomial"
   family
 }
 
-# Whether a binomial beats a Poisson and a geometric by `margin`. A tenth of the cells may be
+# Whether a binomial beats a Poisson and a geometric by `margin`. A share of the cells may be
 # anything, as those of a bicluster are.
-looks_binomial <- function(counts, trials, margin) {
+looks_binomial <- function(counts, trials, margin = 3) {
   counts <- counts[!is.na(counts)]
   distinct <- unique(counts)
   times <- tabulate(match(counts, distinct))
-  centre <- if (stats::median(counts) > 2) mean(counts, trim = 0.1) else mean(counts)
-  score <- function(densities) sum(times * log(0.9 * densities + 0.1 / (trials + 1)))
-  score(stats::dbinom(distinct, round(trials), min(centre / trials, 1))) - margin >
+  centre <- if (mean(counts) > 2) mean(counts, trim = 0.2) else mean(counts)
+  others <- c(0.02, 0.1, 0.25, 0.4)
+  score <- function(densities) {
+    max(log(tcrossprod(1 - others, densities) + others / (trials + 1)) %*% times)
+  }
+  score(stats::dbinom(distinct, trials, min(centre / trials, 1))) - margin >
     max(score(stats::dpois(distinct, centre)), score(stats::dgeom(distinct, 1 / (1 + centre))))
+}
+
+# A large bicluster can make a binomial look overdispersed. These are the features, fitted as
+# negative binomials, that vary clearly less about their fitted means than a Poisson would.
+hidden_binomials <- function(fit, values) {
+  links <- fit$parameters$preparation$links
+  is_tight <- links$family == "negbin" & links$size > 100 * fit$parameters$preparation$means
+  suspects <- which(is_tight & rowSums(feature_loadings(fit) != 0) > 0)
+  if (length(suspects) < 5) {
+    return(integer())
+  }
+  means <- link_means(fit$parameters, fit$samples, suspects)
+  squares <- (as.matrix(values[, suspects]) - means)^2
+  n <- colSums(!is.na(squares))
+  ratios <- colSums(squares, na.rm = TRUE) / colSums(means * !is.na(squares))
+  suspects[ratios < 0.75 & ratios < 1 - 2.5 * sqrt(2 / n) & colMeans(means) > 1]
 }
 
 count_families <- function(family) {
@@ -91,7 +116,7 @@ count_families <- function(family) {
   toString(paste(with_commas(c(counts)), names(counts))[counts > 0])
 }
 
-report_links <- function(family, dataset) {
+report_links <- function(family) {
   if (any(family != "gaussian")) {
     tell("family", c(i = "Reading the features as {count_families(family)}; {.arg family} changes
                           that."))
@@ -112,6 +137,7 @@ link_preparation <- function(dataset, features, links) {
   deep <- which(tabulate(layers) >= least_features_for_depth)
   list(
     used = used, means = features$mean, counts = FALSE, links = links,
+    log_jacobian = -sum((features$n * log(features$variance))[used[is_gaussian]]) / 2,
     sparse = preparation$sparse && !any(is_gaussian),
     centre = features$mean[used] * is_gaussian,
     scale = ifelse(is_gaussian, 1 / sqrt(features$variance[used]), 1),

@@ -2,10 +2,10 @@
 #
 #   preparation  as from link_preparation(), with the final sizes
 #   state        the core's mode, without the scores
-#   nu4, edges, log_likelihood, df
+#   nu4, edges, is_full, log_likelihood, df
 #   trace        the log posterior after each iteration of the chosen setting, up to a constant
 
-new_gbc_fit <- function(results, preparation, edges, data, dataset, settings) {
+new_gbc_fit <- function(results, preparation, edges, dataset, settings) {
   tables <- Map(gbc_table, results, seq_len(settings$starts), preparation$log_jacobian)
   finalists <- do.call(rbind, lapply(tables, function(table) table[table$selected, ]))
   best <- order(finalists$lost, finalists$bic)[1]
@@ -21,7 +21,8 @@ new_gbc_fit <- function(results, preparation, edges, data, dataset, settings) {
   parameters <- structure(
     c(factor_layout(result, supports), list(
       preparation = preparation, state = state, nu4 = finalists$nu4[best], edges = edges,
-      trace = result$trace, log_likelihood = finalists$log_likelihood[best],
+      is_full = result$is_full, trace = result$trace,
+      log_likelihood = finalists$log_likelihood[best],
       df = finalists$nonzero[best] + length(preparation$used) + preparation$n_gaussian +
         sum(estimated) + length(state$depths)
     )),
@@ -35,7 +36,7 @@ new_gbc_fit <- function(results, preparation, edges, data, dataset, settings) {
       parameters, expand(state$loadings / preparation$scale), expand(supports$features),
       dataset$feature_names
     ),
-    models = do.call(rbind, tables), parameters = parameters, data = data, dataset = dataset,
+    models = do.call(rbind, tables), parameters = parameters, data = NULL, dataset = dataset,
     settings = settings
   )
 }
@@ -69,7 +70,7 @@ feature_table <- function(fit) {
   table <- data.frame(feature = names_or_positions(names(clusters), seq_along(clusters)))
   table$layer <- fit$input$layers
   data.frame(
-    table, fit$parameters$preparation$links,
+    table, fit$parameters$preparation$links[c("family", "size")],
     degree = tabulate(fit$parameters$edges, length(clusters)), bicluster = unname(clusters)
   )
 }
@@ -83,23 +84,37 @@ link_intercepts <- function(parameters) {
   )
 }
 
+# samples x `features`, which must be among the used ones.
+link_means <- function(parameters, samples, features) {
+  preparation <- parameters$preparation
+  at <- match(features, preparation$used)
+  state <- parameters$state
+  by_feature <- cbind(shown_factors(parameters, state$loadings / preparation$scale), preparation$layers)
+  means <- tcrossprod(
+    cbind(1, samples$factors, state$depths),
+    cbind(link_intercepts(parameters)[features], by_feature[at, , drop = FALSE])
+  )
+  counts <- preparation$is_count[at]
+  has_trials <- !counts & at > preparation$n_gaussian
+  means[, counts] <- exp(means[, counts])
+  means[, has_trials] <- stats::plogis(means[, has_trials]) *
+    rep(preparation$sizes[at[has_trials]], each = nrow(means))
+  means
+}
+
 # nolint start: object_name_linter. The generics are in result-predict.R and result-print.R.
 
 #' @export
 prepare_data.bicluster_links <- function(parameters, dataset, found) {
-  check_links(parameters$preparation$links[found, ], describe_features(dataset), dataset)
+  links <- parameters$preparation$links[found, ]
+  links$size[links$is_guess] <- NA
+  check_links(links, describe_features(dataset), dataset)
   list(values = as_numbers(dataset), found = found)
 }
 
 #' @export
 predict_side.bicluster_links <- function(parameters, data, names) {
   problem <- gbc_problem(data$values, parameters$preparation, found = data$found)
-  # New counts may outgrow the trials that stand in for a Poisson.
-  is_poisson <- problem$is_count & !problem$is_negbin
-  if (any(is_poisson)) {
-    most <- max(stored_values(data$values), 0, na.rm = TRUE)
-    problem$sizes[is_poisson] <- pmax(problem$sizes[is_poisson], 10 * most)
-  }
   new <- cpp_gbc_predict(
     problem, parameters$state, parameters$nu4, parameters$calibration, default_threads()
   )
@@ -109,23 +124,8 @@ predict_side.bicluster_links <- function(parameters, data, names) {
 #' @export
 expected_values.bicluster_links <- function(parameters, samples) {
   preparation <- parameters$preparation
-  used <- preparation$used
-  state <- parameters$state
-  natural <- tcrossprod(
-    cbind(1, samples$factors, state$depths),
-    cbind(
-      link_intercepts(parameters)[used],
-      shown_factors(parameters, state$loadings / preparation$scale), preparation$layers
-    )
-  )
-  n <- nrow(natural)
-  counts <- preparation$is_count
-  has_trials <- !counts & seq_along(used) > preparation$n_gaussian
-  natural[, counts] <- exp(natural[, counts])
-  natural[, has_trials] <- stats::plogis(natural[, has_trials]) *
-    rep(preparation$sizes[has_trials], each = n)
-  values <- matrix(preparation$means, n, length(preparation$means), byrow = TRUE)
-  values[, used] <- natural
+  values <- matrix(preparation$means, nrow(samples$factors), length(preparation$means), byrow = TRUE)
+  values[, preparation$used] <- link_means(parameters, samples, preparation$used)
   values
 }
 

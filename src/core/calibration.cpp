@@ -74,7 +74,7 @@ double fit_mixtures(const CellModel& model, const Estimates& estimates, const Ve
   const Size k = estimates.values.cols();
   mixtures.resize(static_cast<std::size_t>(k));
   // An intercept can shift all scores, and the depth all loadings.
-  const bool is_at_zero = axis == kFeatures && !model.has_levels();
+  const bool is_at_zero = axis == kFeatures && !model.has_depths();
   Vector log_likelihoods(k);
   Blocks(k, 1).run(
       workers, product_of(estimates.values.size(), 2000), [&](Size, Size first, Size count) {

@@ -68,7 +68,10 @@ class CellModel {
   // `others` is factors x the other side's items, and outlives the line.
   virtual std::unique_ptr<Line> line(Axis axis, const Dense& others) = 0;
 
-  // Whether effects may grow with an item's level, and depth may shift all loadings.
+  // Whether the samples' depths can make up for a shift of all loadings.
+  virtual bool has_depths() const { return false; }
+
+  // Whether effects may grow with an item's level.
   virtual bool has_levels() const { return false; }
   // If so, what turns a mixture's values into those of each item: `power` is 0 for the same
   // absolute effect at every level, and 1 for the same relative one.

@@ -55,7 +55,7 @@ class WorkingLine : public Line {
   }
 
   void refit_dispersion(Size item) override {
-    if (axis_ == kSamples) return;
+    if (axis_ == kSamples || (item < problem_.n_gaussian && !calibration_.refits_noise)) return;
     double& precision = calibration_.baseline.precisions[item];
     precision /= dispersion_ratio(problem_.data.n_observed(kFeatures, item));
     if (item >= problem_.n_gaussian) precision = std::min(precision, 1.0);
@@ -83,6 +83,10 @@ class WorkingCells : public CellModel {
     return std::make_unique<WorkingLine>(problem_, calibration_, axis, others);
   }
 
+  bool has_depths() const override {
+    return problem_.layers.sum() > 0.9 * static_cast<double>(problem_.n_features());
+  }
+
   Array prior_odds(const Array& members, double share) const override {
     return problem_.edges.empty() ? CellModel::prior_odds(members, share)
                                   : neighbour_odds(problem_.edges, members, share);
@@ -96,9 +100,10 @@ class WorkingCells : public CellModel {
 }  // namespace
 
 Calibration calibrate(const Problem& problem, const State& state, const Vector& typical_weights,
-                      int rounds, const Workers& workers) {
+                      int rounds, bool refits_noise, const Workers& workers) {
   Calibration calibration;
   calibration.means = state.factors;
+  calibration.refits_noise = refits_noise;
   calibration.baseline = state.baseline;
   calibration.least_weights = kLeastWeightShare * typical_weights;
   WorkingCells model(problem, calibration);

@@ -33,7 +33,8 @@ void Cells::load(Size item, const Vector& precisions) {
   const Size n = values_.size();
   if (axis_ == kSamples) {
     n_gaussian_ = problem_.n_gaussian;
-    trials_ = problem_.sizes + problem_.is_negbin * values_.array();
+    // A new sample may exceed trials that were taken from the fitted ones.
+    trials_ = (problem_.sizes + problem_.is_negbin * values_.array()).max(values_.array());
     trials_.head(n_gaussian_) = precisions.head(n_gaussian_);
   } else {
     n_gaussian_ = item < problem_.n_gaussian ? n : 0;

@@ -28,7 +28,7 @@ class Ladder {
  public:
   Ladder(std::vector<double> given, double centre)
       : values_(std::move(given)), is_given_(!values_.empty()) {
-    constexpr int kRungs = 6;
+    constexpr int kRungs = 12;
     constexpr double kStep = 0.4;
     for (int rung = -kRungs; !is_given_ && rung <= kRungs; ++rung)
       values_.push_back(centre + kStep * rung);
@@ -104,7 +104,6 @@ class Search {
   }
 
   void visit(const Rungs& rungs) {
-    constexpr double kLeastGain = 1;
     if (!tried_.insert(rungs).second) return;
     const Penalties penalties{ladders_[0][rungs[0]], std::exp(ladders_[1][rungs[1]])};
     // A factor that is lost cannot come back.
@@ -128,15 +127,15 @@ class Search {
     workers_.monitor.advance();
     const Setting& best = fit_.path[fit_.chosen];
     // While factors are lost, lighter penalties are the way to go.
-    const auto rank = [](const Setting& one, double bic) {
+    const auto rank = [](const Setting& one) {
       const double weight = one.penalties.loadings + std::log(one.penalties.scores);
-      return std::tuple(one.n_lost, one.n_lost > 0 ? weight : 0, bic);
+      return std::tuple(one.n_lost, one.n_lost > 0 ? weight : 0, one.bic);
     };
-    if (fit_.path.size() > 1 && !(rank(setting, setting.bic + kLeastGain) < rank(best, best.bic)))
-      return;
+    if (fit_.path.size() > 1 && !(rank(setting) < rank(best))) return;
+    // A gain this small is only the last setting's further convergence, and leads nowhere.
+    if (fit_.path.size() == 1 || best.n_lost > 0 || setting.bic < best.bic - 1) best_ = rungs;
     fit_.chosen = fit_.path.size() - 1;
     fit_.state = std::move(state);
-    best_ = rungs;
   }
 
   const Problem& problem_;
@@ -150,18 +149,50 @@ class Search {
   Fit fit_;
 };
 
+// Those that are less probable than zero.
+void zero_weak_scores(const Problem& problem, const Penalties& penalties, State& state,
+                      const Workers& workers) {
+  const Dense loadings = state.factors[kFeatures].transpose();
+  Cells cells(problem, kSamples);
+  for (Size i = 0; i < problem.n_samples(); ++i) {
+    workers.monitor.check();
+    auto scores = state.factors[kSamples].row(i);
+    cells.load(i, state.baseline.precisions);
+    const Array natural = cells.natural(state.baseline, scores.transpose(), loadings);
+    const double with = cells.evaluate(natural);
+    for (Size c = 0; c < scores.size(); ++c) {
+      const double without =
+          cells.evaluate(natural - scores[c] * loadings.row(c).transpose().array());
+      if (with - without < std::log1p(penalties.scores * std::abs(scores[c]))) scores[c] = 0;
+    }
+  }
+}
+
 }  // namespace
 
 Fit fit(Problem& problem, const Options& options, Random& random, const Workers& workers) {
-  const Start start = find_start(problem, options.most_factors, options.is_fixed, random, workers);
+  Start start = find_start(problem, options.most_factors, options.is_fixed, random, workers);
   Fit result = Search(problem, options, start, workers).run();
   State& state = result.state;
+  if (!options.is_fixed) {
+    const Vector widths =
+        factor_widths(problem, state.factors, state.baseline, start.typical_weights);
+    std::vector<Size> wide;
+    for (Size c = 0; c < widths.size(); ++c) {
+      if (widths[c] >= kLeastWidth) wide.push_back(c);
+    }
+    if (static_cast<Size>(wide.size()) < widths.size()) {
+      start.state.keep(wide);
+      start.excess_gains = entries_of(start.excess_gains, wide);
+      result = Search(problem, options, start, workers).run();
+    }
+  }
   state.keep(state.live_factors());
   result.is_full = start.is_full;
   result.n_started = start.state.n_factors();
   if (options.calibrates) {
     result.calibration =
-        calibrate(problem, state, start.typical_weights, kCalibrationRounds, workers);
+        calibrate(problem, state, start.typical_weights, kCalibrationRounds, true, workers);
   }
   const Vector squares =
       factor_squares(problem, state.factors, state.baseline, start.typical_weights);
@@ -172,13 +203,19 @@ Fit fit(Problem& problem, const Options& options, Random& random, const Workers&
 
 void score_samples(const Problem& problem, const Penalties& penalties, State& state,
                    const Workers& workers) {
-  constexpr int kIterations = 15;
+  constexpr int kIterations = 8;
   state.factors[kSamples] = Dense::Zero(problem.n_samples(), state.factors[kFeatures].cols());
   state.baseline.depths = Dense::Zero(problem.n_samples(), problem.layers.cols());
   if (state.n_factors() + problem.layers.cols() == 0) return;
-  for (int iteration = 0; iteration < kIterations; ++iteration) {
-    Em(problem, workers).update(kSamples, penalties, state);
-  }
+  const auto iterate = [&](const Penalties& under) {
+    for (int iteration = 0; iteration < kIterations; ++iteration) {
+      Em(problem, workers).update(kSamples, under, state);
+    }
+  };
+  // Zero is always a local mode, so the scores start from almost no penalty.
+  iterate({penalties.loadings, 1e-6});
+  zero_weak_scores(problem, penalties, state, workers);
+  iterate(penalties);
 }
 
 }  // namespace bayesbiclust::gbc

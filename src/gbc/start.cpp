@@ -17,6 +17,7 @@ namespace {
 
 // Singular vectors below the noise's edge can still lead the calibration to a weak bicluster.
 constexpr Size kFurther = 8;
+constexpr double kLeastDiffuseWidth = 5;  // for a factor without clear members
 constexpr int kSvdSteps = 12;
 
 // Calls visit(feature, its cells evaluated at `state`).
@@ -65,8 +66,8 @@ State without_factors(Problem& problem, const Workers& workers) {
   return state;
 }
 
-// From the residuals on the link's scale, as for a linear model.
-Factors rotated_factors(const Problem& problem, const State& state, Size most, bool is_fixed,
+// From the residuals on the link's scale, as for a linear model. Sets the Gaussian precisions.
+Factors rotated_factors(const Problem& problem, State& state, Size most, bool is_fixed,
                         Random& random, const Workers& workers) {
   const Size n = problem.n_samples();
   const Size p = problem.n_features();
@@ -97,14 +98,21 @@ Factors rotated_factors(const Problem& problem, const State& state, Size most, b
     if (further[kFeatures].allFinite()) rotate_to_sparse(further, random, workers.monitor);
     factors = joined(factors, further);
   }
+  state.baseline.precisions.head(problem.n_gaussian) =
+      linear.feature_scale.head(problem.n_gaussian).cwiseAbs2();
   factors[kFeatures].array().colwise() /= linear.feature_scale.array();
   for (Dense& side : factors) side = side.array().isFinite().select(side, 0);
   return factors;
 }
 
+// The number of equal entries that would be as concentrated.
+double effective_count(const Vector& entries) {
+  return 1 / entries.normalized().array().square().square().sum();
+}
+
 // Takes `factors`, at about the scale that the priors will give them. Each factor's median score
-// goes to the intercept.
-void adopt(const Factors& factors, State& state) {
+// goes to the intercept, and its median loading in a layer to the depths.
+void adopt(const Problem& problem, const Factors& factors, State& state) {
   state.factors = factors;
   state.log_rates.setZero(factors[kFeatures].rows(), factors[kFeatures].cols());
   for (const Size c : state.live_factors()) {
@@ -113,7 +121,16 @@ void adopt(const Factors& factors, State& state) {
     const double median = quantile(scores, 0.5);
     scores.array() -= median;
     state.baseline.intercept += median * loadings;
-    const double n_members = 1 / loadings.normalized().array().pow(4).sum();
+    for (Size layer = 0; layer < problem.layers.cols(); ++layer) {
+      std::vector<Size> inside;
+      for (Size j = 0; j < loadings.size(); ++j) {
+        if (problem.layers(j, layer) != 0) inside.push_back(j);
+      }
+      const double common = quantile(entries_of(loadings, inside), 0.5);
+      loadings -= common * problem.layers.col(layer);
+      state.baseline.depths.col(layer) += common * scores;
+    }
+    const double n_members = effective_count(loadings);
     const double scale = std::sqrt(3 * n_members / kScoreRidge) / scores.norm();
     if (!std::isnormal(scale)) continue;
     scores *= scale;
@@ -126,29 +143,38 @@ Vector noise_weights(const Problem& problem, const Baseline& baseline, Vector ty
   return typical_weights;
 }
 
-// Calibrates the factors. Keeps those that are real, and the `n_spared` likeliest others.
-void screen(const Problem& problem, int rounds, Size n_spared, Start& start,
+// Calibrates the factors. Keeps those that are real, whose number it returns, and after them the
+// `n_spared` likeliest others.
+Size screen(const Problem& problem, int rounds, Size n_spared, Start& start,
             const Workers& workers) {
   State& state = start.state;
-  const Calibration trial = calibrate(problem, state, start.typical_weights, rounds, workers);
+  constexpr double kMargin = 8;  // for the many factors and rounds that are tried
+  Calibration trial = calibrate(problem, state, start.typical_weights, rounds, false, workers);
+  trial.excess_gains.array() -= kMargin;
   state.baseline.intercept = trial.baseline.intercept;
   state.baseline.depths = trial.baseline.depths;
-  state.baseline.precisions.head(problem.n_gaussian) =
-      trial.baseline.precisions.head(problem.n_gaussian);
-  adopt(trial.means, state);
+  adopt(problem, trial.means, state);
   std::vector<Size> kept = real_factors(
       trial, factor_squares(problem, trial.means, trial.baseline, start.typical_weights));
+  const Vector widths = factor_widths(problem, trial.means, trial.baseline, start.typical_weights);
+  const auto is_narrow = [&](Size c) {
+    return widths[c] < (trial.excess_gains[c] > 0 ? kLeastWidth : kLeastDiffuseWidth);
+  };
+  kept.erase(std::remove_if(kept.begin(), kept.end(), is_narrow), kept.end());
+  const auto n_real = static_cast<Size>(kept.size());
   for (const Size c : descending_order(trial.excess_gains)) {
     if (std::find(kept.begin(), kept.end(), c) == kept.end() && n_spared-- > 0) kept.push_back(c);
   }
   state.keep(kept);
   start.excess_gains = entries_of(trial.excess_gains, kept);
+  return n_real;
 }
 
 // An entry at zero stays there unless it is as many standard errors out as BIC asks for.
-Penalties first_penalties(const Problem& problem, const Start& start) {
-  const Factors& factors = start.state.factors;
-  const Vector weights = noise_weights(problem, start.state.baseline, start.typical_weights);
+Penalties first_penalties(const Problem& problem, const State& state,
+                          const Vector& typical_weights) {
+  const Factors& factors = state.factors;
+  const Vector weights = noise_weights(problem, state.baseline, typical_weights);
   const double errors =
       std::sqrt(std::log1p(product_of(problem.n_samples(), problem.n_features())));
   if (factors[kSamples].cols() == 0) return {0, 1};
@@ -159,6 +185,26 @@ Penalties first_penalties(const Problem& problem, const Start& start) {
           errors * std::sqrt(of_score + 1)};
 }
 
+State first_factors(State state, Size n_factors) {
+  for (Dense& side : state.factors) side = side.leftCols(n_factors).eval();
+  return state;
+}
+
+// The link's residuals are not quite linear in the factors, which gives the SVD further ones. They
+// fade in a few iterations under light penalties.
+void fit_likelihood(const Problem& problem, Size n_real, Start& start, const Workers& workers) {
+  constexpr double kLighter = 7;
+  State real = first_factors(start.state, n_real);
+  const Penalties usual = first_penalties(problem, real, start.typical_weights);
+  const Penalties light{usual.loadings - std::log(kLighter), usual.scores / kLighter};
+  settle_log_rates(problem, light, real, workers);
+  Em(problem, workers).climb(light, {8, 1e-3}, real);
+  for (const Axis axis : {kSamples, kFeatures}) {
+    start.state.factors[axis].leftCols(n_real) = real.factors[axis];
+  }
+  start.state.baseline = real.baseline;
+}
+
 }  // namespace
 
 Vector factor_squares(const Problem& problem, const Factors& factors, const Baseline& baseline,
@@ -167,6 +213,16 @@ Vector factor_squares(const Problem& problem, const Factors& factors, const Base
   const Vector loadings = factors[kFeatures].cwiseAbs2().transpose() *
                           noise_weights(problem, baseline, typical_weights);
   return loadings.cwiseProduct(centred.colwise().squaredNorm().transpose());
+}
+
+Vector factor_widths(const Problem& problem, const Factors& factors, const Baseline& baseline,
+                     const Vector& typical_weights) {
+  const Vector roots = noise_weights(problem, baseline, typical_weights).cwiseSqrt();
+  Vector widths(factors[kFeatures].cols());
+  for (Size c = 0; c < widths.size(); ++c) {
+    widths[c] = effective_count(factors[kFeatures].col(c).cwiseProduct(roots));
+  }
+  return widths;
 }
 
 void settle_log_rates(const Problem& problem, const Penalties& penalties, State& state,
@@ -188,18 +244,20 @@ Start find_start(Problem& problem, Size most, bool is_fixed, Random& random,
   };
   const State empty = state;
   weigh_features(empty);
-  adopt(rotated_factors(problem, state, most, is_fixed, random, workers), state);
+  adopt(problem, rotated_factors(problem, state, most, is_fixed, random, workers), state);
   const bool has_most = !is_fixed && state.n_factors() == most;
 
-  // The calibration also turns the linear fit into one of the likelihood.
   const std::array<std::pair<int, Size>, 3> stages{{{2, 2 * kFurther}, {3, kFurther}, {9, 0}}};
   for (const auto& [rounds, n_spared] : stages) {
-    screen(problem, rounds, is_fixed ? most : n_spared, start, workers);
-    estimate_sizes(problem, state, workers);
+    const Size n_real = screen(problem, rounds, is_fixed ? most : n_spared, start, workers);
+    if (n_spared == 2 * kFurther && problem.n_gaussian < problem.n_features()) {
+      fit_likelihood(problem, n_real, start, workers);
+    }
+    estimate_sizes(problem, first_factors(state, n_real), workers);
     weigh_features(empty);
   }
   start.is_full = has_most && 2 * state.n_factors() > most;
-  start.penalties = first_penalties(problem, start);
+  start.penalties = first_penalties(problem, state, start.typical_weights);
   return start;
 }
 

@@ -77,6 +77,7 @@ class LinearCells : public CellModel {
     return std::make_unique<LinearLine>(problem_, calibration_, axis, others);
   }
 
+  bool has_depths() const override { return problem_.is_counts; }
   bool has_levels() const override { return problem_.is_counts; }
 
   Vector mixture_scale(Axis axis, double power) const override {

@@ -127,3 +127,8 @@ test_that("bad arguments are refused", {
     list(list(x = matrix(1, 5, 3)), "input", "varies")
   ))
 })
+
+test_that("an outlier that spoils the starts is named", {
+  x <- replace(mfa_data(200), 7 + 200 * 0:7, 500)
+  expect_warning(quick_mfa(x, k = 1:2, q = 1, starts = 3), "sample7")
+})

@@ -1,0 +1,41 @@
+test_that("each iteration equals the plain transcription", {
+  for (seed in 1:6) {
+    case <- gbc_case(seed)
+    state <- case$state
+    for (iteration in 1:2) {
+      expected <- plain_gbc_step(case, state, 0.5, 4)
+      state <- probe_gbc_steps(case, state, 0.5, 4, 1, FALSE)$state
+      expect_equal(state, expected, tolerance = 2e-3)
+    }
+  }
+})
+
+test_that("the log posterior is the plain one, and never falls, even for counts in the millions", {
+  for (seed in 1:24) {
+    case <- gbc_case(seed, scale = if (seed > 16) 1e6 else 1)
+    nu <- c(seed %% 5 - 1, 3^(seed %% 4))
+    steps <- function(n) probe_gbc_steps(case, case$state, nu[1], nu[2], n, seed %% 8 < 5)
+    last <- steps(40)
+    expect_true(all(is.finite(unlist(last))))
+    expect_gt(min(diff(last$trace) / abs(last$trace[-1])), -1e-12)
+    plain <- function(run) plain_log_posterior(case, run$state, nu[1], nu[2])
+    expect_equal(last$trace[40] - last$trace[1], plain(last) - plain(steps(1)), tolerance = 1e-5)
+  }
+})
+
+test_that("Newton's steps end where the bound's steps stay", {
+  case <- gbc_case(2)
+  mode <- probe_gbc_steps(case, case$state, 0.5, 4, 2000, TRUE)$state
+  expect_equal(probe_gbc_steps(case, mode, 0.5, 4, 5, FALSE)$state, mode, tolerance = 1e-4)
+})
+
+test_that("neighbours count only where the graph follows the members", {
+  withr::local_seed(1)
+  graph <- draw_graph(1000, 0.002)
+  is_member <- 1:1000 <= 50
+  members <- plogis(qlogis(0.05) + 2 * rnorm(1000, 2 * is_member) - 2)
+  guided <- plogis(qlogis(members) + log(probe_neighbour_odds(graph, members, 0.05)))
+  expect_lt(mean((guided - is_member)^2), 0.6 * mean((members - is_member)^2))
+  shuffled <- matrix(sample(1000)[graph], ncol = 2)
+  expect_lt(sd(log(probe_neighbour_odds(shuffled, members, 0.05))), 0.3)
+})
