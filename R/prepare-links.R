@@ -99,16 +99,18 @@ looks_binomial <- function(counts, trials, margin = 3) {
 # negative binomials, that vary clearly less about their fitted means than a Poisson would.
 hidden_binomials <- function(fit, values) {
   links <- fit$parameters$preparation$links
-  is_tight <- links$family == "negbin" & links$size > 100 * fit$parameters$preparation$means
-  suspects <- which(is_tight & rowSums(feature_loadings(fit) != 0) > 0)
-  if (length(suspects) < 5) {
+  is_member <- links$family == "negbin" & rowSums(feature_loadings(fit) != 0) > 0
+  suspects <- which(is_member & links$size > 100 * fit$parameters$preparation$means)
+  least <- max(0.15 * sum(is_member), 5)
+  if (length(suspects) < least) {
     return(integer())
   }
   means <- link_means(fit$parameters, fit$samples, suspects)
   squares <- (as.matrix(values[, suspects]) - means)^2
   n <- colSums(!is.na(squares))
   ratios <- colSums(squares, na.rm = TRUE) / colSums(means * !is.na(squares))
-  suspects[ratios < 0.75 & ratios < 1 - 2.5 * sqrt(2 / n) & colMeans(means) > 1]
+  found <- suspects[ratios < 0.75 & ratios < 1 - 2.5 * sqrt(2 / n) & colMeans(means) > 1]
+  if (length(found) >= least) found else integer()
 }
 
 count_families <- function(family) {

@@ -133,7 +133,7 @@ double Cells::constant() const {
 // Newton's method in 1 / size, on the reciprocal of the statistic, which is nearly linear.
 double Cells::matching_size(double n_free) const {
   constexpr int kSteps = 8;
-  const Array means = (logits_ + shifts_).exp().max(1e-8);
+  const Array means = (logits_ + shifts_).min(60).exp().max(1e-8);
   const Array squares = (trials_ > 0).select((values_.array() - means).square() / means, 0.0);
   const double least = 1 / (kMostSizeOverMean * (1 + means.mean()));
   double dispersion = least;

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "core/factor_start.h"
+#include "core/log_math.h"
 #include "core/rotation.h"
 #include "gbc/calibration.h"
 #include "gbc/cells.h"
@@ -143,6 +144,23 @@ Vector noise_weights(const Problem& problem, const Baseline& baseline, Vector ty
   return typical_weights;
 }
 
+// When one side of a spare factor shrinks to nothing, no cell bounds the other.
+void clear_runaways(const Problem& problem, Calibration& trial) {
+  constexpr double kLargestEffect = 40;  // on a log or logit scale
+  const Size n_discrete = problem.n_features() - problem.n_gaussian;
+  for (Size c = 0; c < trial.excess_gains.size(); ++c) {
+    auto scores = trial.means[kSamples].col(c);
+    auto loadings = trial.means[kFeatures].col(c);
+    const double loading = n_discrete > 0 ? loadings.tail(n_discrete).cwiseAbs().maxCoeff() : 0;
+    if (scores.allFinite() && loadings.allFinite() &&
+        loading * scores.cwiseAbs().maxCoeff() < kLargestEffect)
+      continue;
+    scores.setZero();
+    loadings.setZero();
+    trial.excess_gains[c] = kLogZero;
+  }
+}
+
 // Calibrates the factors. Keeps those that are real, whose number it returns, and after them the
 // `n_spared` likeliest others.
 Size screen(const Problem& problem, int rounds, Size n_spared, Start& start,
@@ -151,6 +169,7 @@ Size screen(const Problem& problem, int rounds, Size n_spared, Start& start,
   constexpr double kMargin = 8;  // for the many factors and rounds that are tried
   Calibration trial = calibrate(problem, state, start.typical_weights, rounds, false, workers);
   trial.excess_gains.array() -= kMargin;
+  clear_runaways(problem, trial);
   state.baseline.intercept = trial.baseline.intercept;
   state.baseline.depths = trial.baseline.depths;
   adopt(problem, trial.means, state);

@@ -51,7 +51,8 @@ plain_lasso <- function(design, rho, targets, offset, rates, ridges, values) {
   for (pass in 1:300) {
     for (c in seq_along(values)) {
       z <- sum(design[, c] * (targets - rho * (offset + design[, -c, drop = FALSE] %*% values[-c])))
-      values[c] <- sign(z) * max(abs(z) - rates[c], 0) / (sum(rho * design[, c]^2) + ridges[c])
+      values[c] <- sign(z) * max(abs(z) - rates[c], 0) /
+        max(sum(rho * design[, c]^2) + ridges[c], 1e-300)
     }
   }
   values

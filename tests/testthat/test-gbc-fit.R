@@ -71,8 +71,9 @@ test_that("depth is no bicluster, and huge counts stay finite", {
   depths <- exp(rnorm(120, sd = 0.7))
   effects <- tcrossprod(1:120 <= 15, rep(c(1.5, 0), c(30, 120)))
   for (level in c(3, 1e6)) {
-    x <- matrix(rnbinom(120 * 150, 10, mu = level * depths * exp(effects)), 120)
-    for (family in c("negbin", if (level < 10) "poisson")) {
+    for (family in c("negbin", "poisson")) {
+      size <- if (family == "negbin") 10 else 1e12
+      x <- matrix(rnbinom(120 * 150, size, mu = level * depths * exp(effects)), 120)
       found <- quick_gbc(x, family = family)
       expect_equal(unname(which(sample_membership(found)[, 1])), 1:15)
       expect_equal(n_biclusters(found), 1)

@@ -129,6 +129,7 @@ test_that("bad arguments are refused", {
 })
 
 test_that("an outlier that spoils the starts is named", {
-  x <- replace(mfa_data(200), 7 + 200 * 0:7, 500)
-  expect_warning(quick_mfa(x, k = 1:2, q = 1, starts = 3), "sample7")
+  x <- withr::with_seed(1, matrix(rnorm(1200), 200)) + 4 * (1:200 <= 100)
+  x[7, ] <- 100
+  expect_warning(fit_mfa(x, k = 1:2, q = 1:2, seed = 1), "sample is\\s+7")
 })
