@@ -43,7 +43,7 @@ bbc_fitter <- function(method) {
 #'
 #' | `family` | Read from | A cluster has its own |
 #' |---|---|---|
-#' | `"bernoulli"`, `"categorical"` | text, factors, up to 10 whole numbers from 0 up | proportions |
+#' | `"bernoulli"`, `"categorical"` | text, factors, up to 10 whole numbers from 0 | proportions |
 #' | `"poisson"` | other whole numbers from 0 up | rate, per unit of the sample's size factor |
 #' | `"gaussian"` | other numbers | mean and variance |
 #'

@@ -4,7 +4,7 @@
 #' Finds overlapping biclusters in features of different types, such as several omics layers on the
 #' same samples (Li, Chang, Kundu and Long 2020). A cell's natural parameter is its feature's
 #' intercept plus scores times loadings, both sparse. An EM algorithm finds a mode of the posterior,
-#' and BIC chooses the penalties. With a `graph`, neighbouring features tend to be selected together.
+#' and BIC chooses the penalties. With a `graph`, neighbours tend to be selected together.
 #'
 #' @section Data:
 #' Without `family`, each feature's is read from its values, with a message:
@@ -17,8 +17,8 @@
 #' | any fraction or negative value | `"gaussian"` |
 #'
 #' In a layer with ten or more Poisson or negative binomial features, each sample has a depth, which
-#' is fitted with its scores. Missing cells are left out of the likelihood, and so are the layers that
-#' a sample lacks. Features that do not vary are set aside, with a message.
+#' is fitted with its scores. Missing cells are left out of the likelihood, and so are the layers
+#' that a sample lacks. Features that do not vary are set aside, with a message.
 #'
 #' If a feature's name repeats, or a layer has no names, all names become `layer:name`. In `graph`,
 #' a bare name then stands for its feature in every layer.
@@ -33,15 +33,16 @@
 #' * The penalties `nu1` and `nu4`, and the number of `nonzero` scores and loadings.
 #' * `bic`: `nonzero` times the log of the number of cells, less twice the `log_likelihood`. The
 #'   lowest is `selected`, among the settings that have `lost` no factor; if all have, the lightest
-#'   is. A factor counts as lost only if `k` asked for it, or its members fitted better than chance.
+#'   is. A factor counts as lost only if its members fitted better than chance at the start.
+#'   With `membership = "paper"` and no `k`, BIC alone decides.
 #' * `iterations`, and whether it `converged`.
 #'
 #' @inheritParams fit_sslb
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 #'   object, of numbers; a named list of those, whose samples are matched by name; or a
 #'   MultiAssayExperiment. Samples are the rows of the first three.
-#' @param k Whole numbers: the candidates for the number of factors. `NULL` takes those that stand
-#'   above the noise, up to 50.
+#' @param k Whole numbers: the candidates for the number of factors; those that fit only noise
+#'   may still vanish. `NULL` takes those that stand above the noise, up to 50.
 #' @param family `NULL`, or strings among `"gaussian"`, `"bernoulli"`, `"binomial"`, `"poisson"` and
 #'   `"negbin"`: one for all features, one each, or one for each layer by name.
 #' @param size `NULL`, or numbers, given as `family` is: a binomial's trials or a negative
@@ -78,7 +79,8 @@ fit_gbc <- function(x, k = NULL, family = NULL, size = NULL, graph = NULL,
   check_flag(keep_data)
   dataset <- as_layers(x, assay)
   settings <- c(solver_settings(starts, max_iter, tol), list(
-    k = check_candidates(k, dataset), membership = check_choice(membership, c("calibrated", "paper")),
+    k = check_candidates(k, dataset),
+    membership = check_choice(membership, c("calibrated", "paper")),
     nu1 = check_penalties(nu1, -10, 50), nu4 = check_penalties(nu4, 1e-3, 1e9)
   ))
   run <- run_settings(seed, threads, progress, BPPARAM)
@@ -131,8 +133,9 @@ gbc_tasks <- function(settings, n, p, n_edges) {
     reject_argument("k", paste("at most the number of features that vary,", p), max(settings$k))
   }
   ks <- settings$k %||% min(max(min(n, p) %/% 2, 1), most_gbc_factors)
+  by_item <- 200 * max(ks) + 50 * sum(ks) * settings$starts
   check_memory(
-    32 * as.double(n) * p + 200 * n_edges + (200 * max(ks) + 50 * sum(ks) * settings$starts) * (n + p),
+    32 * as.double(n) * p + 200 * n_edges + by_item * (n + p),
     "This fit", "Use a smaller {.arg k}, or fewer features: see {.fn select_variable}."
   )
   grid <- expand.grid(start = seq_len(settings$starts), k = ks)

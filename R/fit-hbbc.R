@@ -12,7 +12,8 @@
 #' a large Bayes factor to a cut through a single group. So a node's samples are also scored in five
 #' folds, each by the other four. The *separation* is the distance between the sides' mean log odds,
 #' in standard deviations within a side; halving one normal group gives 2.65. A split needs
-#' `min_separation`, unless 95% of each side's samples come back to it.
+#' `min_separation`, unless 95% of each side's samples come back to it. A strong gradient scores
+#' about 2.8, and so is still cut.
 #'
 #' @section What is reported:
 #' The biclusters are the leaves. A feature's probability for a leaf is its highest in the splits

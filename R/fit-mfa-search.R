@@ -32,8 +32,9 @@ pool_table <- function(pool, models) {
   groups <- lapply(pool, function(fit) fit$q[order(-(pluck(fit$components, "share") %||% fit$q))])
   known <- function(name) replace(pluck(pool, name), pluck(pool, "bic") == -Inf, NA)
   table <- data.frame(
-    k = lengths(groups), selected = FALSE, model = pluck(pool, "model"), q = vapply(groups, max, 0L),
-    groups = vapply(groups, paste, "", collapse = ", "), log_likelihood = known("log_likelihood"),
+    k = lengths(groups), selected = FALSE, model = pluck(pool, "model"),
+    q = vapply(groups, max, 0L), groups = vapply(groups, paste, "", collapse = ", "),
+    log_likelihood = known("log_likelihood"),
     df = as.integer(pluck(pool, "df")), bic = known("bic"), icl = known("icl"),
     iterations = lengths(lapply(pool, `[[`, "trace")), converged = pluck(pool, "converged"),
     starts = pluck(pool, "starts"), failed = pluck(pool, "failed")
@@ -51,8 +52,8 @@ mfa_df <- function(model, q, p) {
 }
 
 search_components <- function(k, problem, run) {
-  each_q <- if (is.list(problem$q)) problem$q[lengths(problem$q) == k] else lapply(problem$q, rep, k)
-  candidates <- unlist(recursive = FALSE, lapply(each_q, function(q) {
+  each_q <- if (is.list(problem$q)) problem$q else lapply(problem$q, rep, k)
+  candidates <- unlist(recursive = FALSE, lapply(each_q[lengths(each_q) == k], function(q) {
     models <- problem$models[all(q == q[1]) | allows_unequal_q(problem$models)]
     lapply(models, function(model) list(model = model, q = q))
   }))

@@ -35,10 +35,9 @@
 #'   did, the criteria are `NA`.
 #'
 #' `coef()` gives a list, in the data's units: the `proportions`; the features x components
-#' matrices `means`, `noise` and `groups`; and lists by component of `loadings`,
-#' `factor_variances`. A component's covariance is
-#' `loadings %*% (factor_variances * t(loadings)) + diag(noise)`. `fitted()` weighs the components'
-#' means by each sample's probabilities.
+#' matrices `means`, `noise` and `groups`; and lists by component of `loadings` and
+#' `factor_variances`. A component's covariance is \eqn{B T B' + D} with the loadings as \eqn{B}.
+#' `fitted()` weighs the components' means by each sample's probabilities.
 #'
 #' @section Data:
 #' Missing cells are integrated out. Features that do not vary are set aside, with a message.
@@ -119,12 +118,12 @@ report_failed_starts <- function(models, values, dataset) {
   k <- models$k[models$selected] + 1
   rivals <- models[models$k == k, ]
   if (nrow(values) >= 10 * k && sum(rivals$failed) > 0.25 * sum(rivals$starts)) {
-    furthest <- which.max(rowSums(scale(values)^2, na.rm = TRUE))
+    at <- which.max(rowSums(scale(values)^2, na.rm = TRUE))
+    furthest <- names_or_positions(dataset$sample_names, at) # nolint: object_usage_linter.
     caution("starts", c(
       "With {k} components, {sum(rivals$failed)} of {sum(rivals$starts)} starts failed, so there may
        be more than were found.",
-      i = "Look for outliers; the furthest sample is
-           {list_some(names_or_positions(dataset$sample_names, furthest))}."
+      i = "Look for outliers; the furthest sample is {list_some(furthest)}."
     ))
   }
 }

@@ -92,10 +92,10 @@ edges_by_name <- function(ends, dataset) {
     ))
   }
   ends <- lapply(ends, function(end) unname(positions)[match(end, nodes)])
-  copies <- lengths(ends[[1]]) * lengths(ends[[2]])
   if (any(unknown)) {
     tell("graph", c(i = "{.arg graph} has {count_of(sum(unknown), 'unknown name')}, in
-      {count_of(sum(copies == 0), 'edge')} that will be left out: {list_some(nodes[unknown])}."))
+      {count_of(sum(lengths(ends[[1]]) * lengths(ends[[2]]) == 0), 'edge')} that will be left out:
+      {list_some(nodes[unknown])}."))
   }
   list(
     rep(unlist(ends[[1]]), rep(lengths(ends[[2]]), lengths(ends[[1]]))),

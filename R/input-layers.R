@@ -15,7 +15,7 @@ bind_layers <- function(x, assay, arg = "x", prefixed = NULL) {
   samples <- match_layers(layers, arg)
   widths <- pluck(layers, "n_features")
   check_cell_limit(c(samples$n, sum(widths)), arg)
-  check_memory(24 * as.double(samples$n) * sum(widths), "Joining the layers", "Keep fewer features.")
+  check_memory(24 * as.double(samples$n) * sum(widths), "These layers", "Keep fewer features.")
   values <- do.call(cbind, Map(function(layer, rows) {
     as.matrix(as_numbers(layer))[rows, , drop = FALSE]
   }, layers, samples$rows))
@@ -81,10 +81,10 @@ match_layers <- function(layers, arg) {
       i = "Samples must be rows, with the same names in all layers. Transpose with {.fn t}."
     ))
   }
-  lacking <- sizes < length(all)
-  if (any(lacking)) {
-    counts <- toString(paste(names(layers), "lacks", length(all) - sizes)[lacking])
-    tell("layers", c(i = "Of {count_of(length(all), 'sample')}, {counts}. Those cells are missing."))
+  if (any(sizes < length(all))) {
+    tell("layers", c(i = "Of {count_of(length(all), 'sample')},
+      {toString(paste(names(layers), 'lacks', length(all) - sizes)[sizes < length(all)])}.
+      Those cells count as missing."))
   }
   list(n = length(all), names = all, rows = lapply(names, function(own) match(all, own)))
 }

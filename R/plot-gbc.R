@@ -2,15 +2,15 @@
 
 plot_tuning <- function(fit) {
   models <- model_table(fit)
-  models$gap <- models$bic - models$bic[models$selected]
-  models$panel <- paste0("k = ", models$k, if (max(models$start) > 1) paste(", start", models$start))
-  models$panel <- factor(models$panel, unique(models$panel))
+  models$gap <- with_commas(round(models$bic - models$bic[models$selected]))
+  panels <- paste0("k = ", models$k, if (max(models$start) > 1) paste(", start", models$start))
+  models$panel <- factor(panels, unique(panels))
   ggplot2::ggplot(models, ggplot2::aes(.data$nu1, .data$nu4)) +
     ggplot2::geom_point(
       colour = ifelse(models$selected, accent_colour, main_colour),
       shape = ifelse(models$lost > 0, 1, 19), size = 3
     ) +
-    ggplot2::geom_text(ggplot2::aes(label = with_commas(round(.data$gap))), vjust = -1.2, size = 3) +
+    ggplot2::geom_text(ggplot2::aes(label = .data$gap), vjust = -1.2, size = 3) +
     ggplot2::facet_wrap("panel") +
     ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.15)) +
     ggplot2::scale_y_log10(expand = ggplot2::expansion(0.15)) +
@@ -51,7 +51,7 @@ plot_graph <- function(fit, bicluster, max_features) {
   ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y, colour = .data$loading)) +
     ggplot2::geom_segment(
       ggplot2::aes(xend = .data$to_x, yend = .data$to_y),
-      data.frame(x = at[ends[, 1], 1], y = at[ends[, 1], 2], to_x = at[ends[, 2], 1], to_y = at[ends[, 2], 2]),
+      data.frame(nodes[ends[, 1], c("x", "y")], to_x = at[ends[, 2], 1], to_y = at[ends[, 2], 2]),
       colour = "grey75", linewidth = 0.3
     ) +
     ggplot2::geom_point(points, size = 3) +
@@ -68,7 +68,7 @@ plot_graph <- function(fit, bicluster, max_features) {
       colour = "Loading", shape = "Layer", title = paste("Bicluster", bicluster),
       caption = paste0(
         if (length(shown) < length(members)) paste(length(shown), "of "),
-        count_of(length(members), "feature"), ", with ", count_of(nrow(ends), "edge"), " among them."
+        count_of(length(members), "feature"), ", with ", count_of(nrow(ends), "edge"), "."
       )
     ) +
     plot_theme()

@@ -94,7 +94,7 @@ plot_correlation <- function(fit, max_features, data) {
       caption = paste0(
         "Below the diagonal, the data; above it, the model. Groups are outlined.",
         if (size < length(components[[1]]$places)) {
-          paste0("\nShown: ", size, " of ", count_of(length(components[[1]]$places), "feature"), ".")
+          paste0("\nShown: ", size, " of ", with_commas(length(components[[1]]$places)), ".")
         }
       )
     ) +

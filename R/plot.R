@@ -10,7 +10,7 @@ ggplot2::autoplot
 #'   the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
 #'   the caption then says. Numbers are standardised by feature, counts on a log scale after
 #'   dividing by depth. The block model shows its borders, and standardises all cells together.
-#' * `"supports"`: which samples and features are in which biclusters, and in a factor model with which sign.
+#' * `"supports"`: which samples and features are in which biclusters, and with which sign.
 #' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
 #' * `"path"`, `"bic"` or `"evidence"` (GBC): the BIC of the penalties that were tried.
 #' * `"graph"` (GBC, with igraph installed): a bicluster's features, and the edges among them.

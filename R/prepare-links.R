@@ -66,7 +66,8 @@ infer_links <- function(values, features, size, layers) {
   is_count <- are_counts(features)
   family <- ifelse(is_count, "negbin", "gaussian")
   is_binary <- is_count & (features$n == 0 | features$max <= 1)
-  for (j in which(is_count & !is_binary & (is.na(size) | (size >= features$max & size %% 1 == 0)))) {
+  may_be_trials <- is.na(size) | (size >= features$max & size %% 1 == 0)
+  for (j in which(is_count & !is_binary & may_be_trials)) {
     trials <- if (is.na(size[j])) features$max[j] else size[j]
     if (looks_binomial(values[, j], trials)) family[j] <- "binomial"
   }

@@ -89,7 +89,8 @@ link_means <- function(parameters, samples, features) {
   preparation <- parameters$preparation
   at <- match(features, preparation$used)
   state <- parameters$state
-  by_feature <- cbind(shown_factors(parameters, state$loadings / preparation$scale), preparation$layers)
+  loadings <- shown_factors(parameters, state$loadings / preparation$scale)
+  by_feature <- cbind(loadings, preparation$layers)
   means <- tcrossprod(
     cbind(1, samples$factors, state$depths),
     cbind(link_intercepts(parameters)[features], by_feature[at, , drop = FALSE])
@@ -124,7 +125,7 @@ predict_side.bicluster_links <- function(parameters, data, names) {
 #' @export
 expected_values.bicluster_links <- function(parameters, samples) {
   preparation <- parameters$preparation
-  values <- matrix(preparation$means, nrow(samples$factors), length(preparation$means), byrow = TRUE)
+  values <- outer(rep(1, nrow(samples$factors)), preparation$means)
   values[, preparation$used] <- link_means(parameters, samples, preparation$used)
   values
 }

@@ -58,8 +58,6 @@ analyzer_values <- function(data, preparation) {
   shift_and_scale(values, preparation$centre, 1 / preparation$scale)
 }
 
-group_counts <- function(parameters) lengths(lapply(parameters$components, `[[`, "factor_variances"))
-
 analyzer_side <- function(parameters, values, names) {
   problem <- list(values = values, floors = numeric(ncol(values)))
   log_densities <- cpp_mfa_log_densities(problem, parameters$components)
@@ -72,7 +70,7 @@ analyzer_side <- function(parameters, values, names) {
     ))
   }
   prob <- softmax_rows(log_densities)
-  q <- group_counts(parameters)
+  q <- lengths(lapply(parameters$components, `[[`, "factor_variances"))
   block_side(max.col(prob, "first"), prob, names, rep(seq_along(q), q))
 }
 
@@ -134,9 +132,10 @@ data_values.bicluster_analyzers <- function(parameters, data, samples, features,
 coefficients_of.bicluster_analyzers <- function(parameters, features) {
   components <- stats::setNames(parameters$components, seq_along(parameters$components))
   scale <- parameters$preparation$scale
-  named <- function(values) `dimnames<-`(values, list(rownames(features$hard), seq_len(ncol(values))))
+  p <- nrow(features$hard)
+  named <- function(values) `dimnames<-`(values, list(rownames(features$hard), col(values)[1, ]))
   by_feature <- function(values) {
-    named(expand_rows(matrix(values, length(scale)), parameters$preparation$used, nrow(features$hard)))
+    named(expand_rows(matrix(values, length(scale)), parameters$preparation$used, p))
   }
   list(
     proportions = vapply(components, `[[`, 0, "share"), means = named(component_means(parameters)),

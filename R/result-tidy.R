@@ -19,8 +19,8 @@ generics::augment
 #' @param ... Must be empty.
 #' @return A data frame.
 #' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-#'   SSLB and GBC the share of variance `explained`, and for a block its two clusters and its `mean`, and for
-#'   MFA its component, its `group` there and its features' mean absolute `correlation`; or a
+#'   SSLB and GBC the share of variance `explained`; for a block its two clusters and its `mean`;
+#'   for MFA its component, its `group` there and its features' mean absolute `correlation`. Or a
 #'   row for each sample or feature of each bicluster, with its probability and, if the data had
 #'   several, a feature's `layer`.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()].

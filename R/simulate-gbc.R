@@ -1,10 +1,9 @@
 # A design after Li, Chang, Kundu and Long (2020).
 
 simulate_gbc <- function(..., n_samples = 300, n_features = 1000, k = 5, signal = 1.5,
-                         family = c("gaussian", "binomial", "negbin", "mixed", "bernoulli", "poisson"),
-                         between = 0.002) {
+                         family = "gaussian", between = 0.002) {
   check_no_extras(...)
-  family <- check_choice(family, eval(formals()$family))
+  family <- check_choice(family, c(link_families, "mixed"))
   check_size(check_whole(n_samples, min = 60), check_whole(n_features, min = 50))
   check_whole(k, min = 0, max = n_features %/% 50)
   check_between(signal, 0, 4)

@@ -28,7 +28,9 @@ mfa_design <- function(name) {
     check_size(check_whole(n_samples, min = 10), 8)
     sizes <- diff(round(n_samples * c(0, 0.5, 0.8, 1)))
     blocks <- Map(function(one, n, first_mean) {
-      normal <- function(variances) matrix(stats::rnorm(n * length(variances)), ncol = n) * sqrt(variances)
+      normal <- function(variances) {
+        matrix(stats::rnorm(n * length(variances)), ncol = n) * sqrt(variances)
+      }
       noise <- normal(one$variances - one$covariances[one$groups])
       t(first_mean + 0:7 + normal(one$covariances)[one$groups, ] + noise)
     }, components, sizes, c(-5, 0, 5))

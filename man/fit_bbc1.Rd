@@ -121,7 +121,7 @@ Samples are the rows of a matrix or data frame, and the columns of a SummarizedE
 SingleCellExperiment, ExpressionSet or Seurat object. Missing cells are left out of the
 likelihood. A first column of unique text gives the sample names.\tabular{lll}{
    \code{family} \tab Read from \tab A cluster has its own \cr
-   \code{"bernoulli"}, \code{"categorical"} \tab text, factors, up to 10 whole numbers from 0 up \tab proportions \cr
+   \code{"bernoulli"}, \code{"categorical"} \tab text, factors, up to 10 whole numbers from 0 \tab proportions \cr
    \code{"poisson"} \tab other whole numbers from 0 up \tab rate, per unit of the sample's size factor \cr
    \code{"gaussian"} \tab other numbers \tab mean and variance \cr
 }

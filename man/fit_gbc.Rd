@@ -30,8 +30,8 @@ fit_gbc(
 object, of numbers; a named list of those, whose samples are matched by name; or a
 MultiAssayExperiment. Samples are the rows of the first three.}
 
-\item{k}{Whole numbers: the candidates for the number of factors. \code{NULL} takes those that stand
-above the noise, up to 50.}
+\item{k}{Whole numbers: the candidates for the number of factors; those that fit only noise
+may still vanish. \code{NULL} takes those that stand above the noise, up to 50.}
 
 \item{family}{\code{NULL}, or strings among \code{"gaussian"}, \code{"bernoulli"}, \code{"binomial"}, \code{"poisson"} and
 \code{"negbin"}: one for all features, one each, or one for each layer by name.}
@@ -79,7 +79,7 @@ A fit of class \code{gbc_fit} and \code{bicluster_fit}. Read it with \code{\link
 Finds overlapping biclusters in features of different types, such as several omics layers on the
 same samples (Li, Chang, Kundu and Long 2020). A cell's natural parameter is its feature's
 intercept plus scores times loadings, both sparse. An EM algorithm finds a mode of the posterior,
-and BIC chooses the penalties. With a \code{graph}, neighbouring features tend to be selected together.
+and BIC chooses the penalties. With a \code{graph}, neighbours tend to be selected together.
 }
 \section{Data}{
 
@@ -93,8 +93,8 @@ Without \code{family}, each feature's is read from its values, with a message:\t
 
 
 In a layer with ten or more Poisson or negative binomial features, each sample has a depth, which
-is fitted with its scores. Missing cells are left out of the likelihood, and so are the layers that
-a sample lacks. Features that do not vary are set aside, with a message.
+is fitted with its scores. Missing cells are left out of the likelihood, and so are the layers
+that a sample lacks. Features that do not vary are set aside, with a message.
 
 If a feature's name repeats, or a layer has no names, all names become \code{layer:name}. In \code{graph},
 a bare name then stands for its feature in every layer.
@@ -111,8 +111,9 @@ feature's layer, family and size. \code{fitted()} is on the data's scale.
 \item \code{k}, the factors of its \code{start}, and \code{n_factors}, those that are left at the mode.
 \item The penalties \code{nu1} and \code{nu4}, and the number of \code{nonzero} scores and loadings.
 \item \code{bic}: \code{nonzero} times the log of the number of cells, less twice the \code{log_likelihood}. The
-lowest is \code{selected}, among the settings that have \code{lost} the fewest factors. A factor counts
-as lost only if \code{k} asked for it, or its calibrated members fitted better than chance.
+lowest is \code{selected}, among the settings that have \code{lost} no factor; if all have, the lightest
+is. A factor counts as lost only if its members fitted better than chance at the start.
+With \code{membership = "paper"} and no \code{k}, BIC alone decides.
 \item \code{iterations}, and whether it \code{converged}.
 }
 }

@@ -95,7 +95,8 @@ The model takes features and samples to be independent. Linked features or relat
 a large Bayes factor to a cut through a single group. So a node's samples are also scored in five
 folds, each by the other four. The \emph{separation} is the distance between the sides' mean log odds,
 in standard deviations within a side; halving one normal group gives 2.65. A split needs
-\code{min_separation}, unless 95\% of each side's samples come back to it.
+\code{min_separation}, unless 95\% of each side's samples come back to it. A strong gradient scores
+about 2.8, and so is still cut.
 }
 \section{What is reported}{
 
@@ -117,7 +118,7 @@ Samples are the rows of a matrix or data frame, and the columns of a SummarizedE
 SingleCellExperiment, ExpressionSet or Seurat object. Missing cells are left out of the
 likelihood. A first column of unique text gives the sample names.\tabular{lll}{
    \code{family} \tab Read from \tab A cluster has its own \cr
-   \code{"bernoulli"}, \code{"categorical"} \tab text, factors, up to 10 whole numbers from 0 up \tab proportions \cr
+   \code{"bernoulli"}, \code{"categorical"} \tab text, factors, up to 10 whole numbers from 0 \tab proportions \cr
    \code{"poisson"} \tab other whole numbers from 0 up \tab rate, per unit of the sample's size factor \cr
    \code{"gaussian"} \tab other numbers \tab mean and variance \cr
 }

@@ -117,10 +117,9 @@ did, the criteria are \code{NA}.
 }
 
 \code{coef()} gives a list, in the data's units: the \code{proportions}; the features x components
-matrices \code{means}, \code{noise} and \code{groups}; and lists by component of \code{loadings},
-\code{factor_variances}. A component's covariance is
-\code{loadings \%*\% (factor_variances * t(loadings)) + diag(noise)}. \code{fitted()} weighs the components'
-means by each sample's probabilities.
+matrices \code{means}, \code{noise} and \code{groups}; and lists by component of \code{loadings} and
+\code{factor_variances}. A component's covariance is \eqn{B T B' + D} with the loadings as \eqn{B}.
+\code{fitted()} weighs the components' means by each sample's probabilities.
 }
 
 \section{Data}{

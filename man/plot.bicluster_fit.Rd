@@ -42,7 +42,7 @@ A ggplot; from \code{plot()}, invisibly.
 the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
 the caption then says. Numbers are standardised by feature, counts on a log scale after
 dividing by depth. The block model shows its borders, and standardises all cells together.
-\item \code{"supports"}: which samples and features are in which biclusters, and in a factor model with which sign.
+\item \code{"supports"}: which samples and features are in which biclusters, and with which sign.
 \item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
 \item \code{"path"}, \code{"bic"} or \code{"evidence"} (GBC): the BIC of the penalties that were tried.
 \item \code{"graph"} (GBC, with igraph installed): a bicluster's features, and the edges among them.

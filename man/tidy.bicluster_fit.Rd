@@ -26,8 +26,8 @@ names, if both have them, match the two.}
 A data frame.
 \itemize{
 \item \code{tidy()}: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-SSLB and GBC the share of variance \code{explained}, and for a block its two clusters and its \code{mean}, and for
-MFA its component, its \code{group} there and its features' mean absolute \code{correlation}; or a
+SSLB and GBC the share of variance \code{explained}; for a block its two clusters and its \code{mean};
+for MFA its component, its \code{group} there and its features' mean absolute \code{correlation}. Or a
 row for each sample or feature of each bicluster, with its probability and, if the data had
 several, a feature's \code{layer}.
 \item \code{glance()}: one row, with the sizes and the chosen row of \code{\link[=model_table]{model_table()}}.

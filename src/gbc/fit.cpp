@@ -6,7 +6,8 @@
 #include <tuple>
 
 #include "gbc/cells.h"
-#include "gbc/start.h"
+#include "gbc/screen.h"
+#include "gbc/shrinkage.h"
 
 namespace bayesbiclust::gbc {
 
@@ -97,7 +98,7 @@ class Search {
     Size lost = 0;
     for (Size c = 0; c < state.n_factors(); ++c) {
       const bool must_stay =
-          options_.is_fixed || (options_.calibrates && start_.excess_gains[c] > 0);
+          (options_.is_fixed || options_.calibrates) && start_.excess_gains[c] > 0;
       if (must_stay && !std::binary_search(live.begin(), live.end(), c)) ++lost;
     }
     return lost;

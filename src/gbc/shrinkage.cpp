@@ -85,6 +85,14 @@ void update_log_rates(const Edges& edges, const Penalties& penalties, State& sta
                    });
 }
 
+void settle_log_rates(const Problem& problem, const Penalties& penalties, State& state,
+                      const Workers& workers) {
+  constexpr int kSteps = 5;
+  state.log_rates.setConstant(problem.n_features(), state.n_factors(), penalties.loadings);
+  for (int step = 0; step < kSteps; ++step)
+    update_log_rates(problem.edges, penalties, state, workers);
+}
+
 // Scores times s and loadings over s cost a / s + b s + c s^2 / 2, least where c s^3 + b s^2 = a.
 void balance_factors(const Penalties& penalties, State& state) {
   constexpr int kSteps = 30;

@@ -17,6 +17,10 @@ double log_prior(const Problem& problem, const Penalties& penalties, const State
 void update_log_rates(const Edges& edges, const Penalties& penalties, State& state,
                       const Workers& workers);
 
+// Brings the log rates to the loadings' present values.
+void settle_log_rates(const Problem& problem, const Penalties& penalties, State& state,
+                      const Workers& workers);
+
 // Moves each factor's scale between its sides, to where the prior is highest at the present rates.
 void balance_factors(const Penalties& penalties, State& state);
 

@@ -18,18 +18,4 @@ struct Start {
 Start find_start(Problem& problem, Size most, bool is_fixed, Random& random,
                  const Workers& workers);
 
-// Each factor's sum of squares about its mean, in units of the noise.
-Vector factor_squares(const Problem& problem, const Factors& factors, const Baseline& baseline,
-                      const Vector& typical_weights);
-
-// Each factor's effective number of features. A factor can come to fit the noise of one, and then
-// seems very strong.
-Vector factor_widths(const Problem& problem, const Factors& factors, const Baseline& baseline,
-                     const Vector& typical_weights);
-constexpr double kLeastWidth = 1.5;
-
-// Brings the log rates to the loadings' present values.
-void settle_log_rates(const Problem& problem, const Penalties& penalties, State& state,
-                      const Workers& workers);
-
 }  // namespace bayesbiclust::gbc

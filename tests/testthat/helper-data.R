@@ -69,3 +69,5 @@ expect_refusals <- function(fitter, x, refusals) {
     expect_match(gsub("\\s+", " ", cli::ansi_strip(conditionMessage(error))), refusal[[3]])
   }
 }
+
+same_partition <- function(a, b) all(match(a, unique(a)) == match(b, unique(b)))

@@ -31,7 +31,8 @@ gbc_case <- function(seed, n = 15, p = 20, k = 2, scale = 1) {
 }
 
 gbc_natural <- function(case, state) {
-  tcrossprod(cbind(state$scores, state$depths, 1), cbind(state$loadings, case$layers, state$intercept))
+  by_feature <- cbind(state$loadings, case$layers, state$intercept)
+  tcrossprod(cbind(state$scores, state$depths, 1), by_feature)
 }
 
 # The weights rho, and the targets kappa + rho psi, of the quadratic bound.

@@ -1,5 +1,3 @@
-all_mfa_models <- mfa_model_names(c("U", "C", "I"))
-
 mfa_data <- function(n = 120, seed = 1, missing = 0, design = "mfa2") {
   x <- simulate_biclusters(design, n_samples = n, seed = seed)$x
   withr::with_seed(seed, replace(x, runif(length(x)) < missing, NA))
@@ -34,5 +32,3 @@ dense_log_likelihood <- function(coefficients, x) {
 quick_mfa <- function(x, k = 3, q = 3, models = "UUUU", starts = 1, seed = 1, ...) {
   fit_mfa(x, k = k, q = q, models = models, starts = starts, seed = seed, ...)
 }
-
-same_partition <- function(a, b) all(match(a, unique(a)) == match(b, unique(b)))

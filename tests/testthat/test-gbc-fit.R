@@ -101,7 +101,7 @@ test_that("the paper's members are the non-zero entries, and given settings are 
   several <- model_table(quick_gbc(sim$x, k = 1:2, starts = 2, nu1 = 4, nu4 = 50))
   expect_equal(paste(several$k, several$start), c("1 1", "1 2", "2 1", "2 2"))
   expect_equal(several$k[several$selected], 2)
-  expect_warning(fit_gbc(planted_values(), max_iter = 1), class = "bayesbiclust_warning_convergence")
+  expect_warning(fit_gbc(planted_values(), max_iter = 1), "did not converge")
 })
 
 test_that("new samples get their biclusters, even with features missing", {
@@ -111,7 +111,8 @@ test_that("new samples get their biclusters, even with features missing", {
   order <- max.col(crossprod(sample_membership(trained), truth[1:200, ]), "first")
   predicted <- quietly(predict(trained, data$x[201:300, 200:20], type = "prob"))
   expect_gt(mean((predicted > 0.5) == truth[201:300, order]), 0.97)
-  expect_gt(min(diag(cor(predict(trained, data$x[1:200, ], "scores"), sample_scores(trained)))), 0.95)
+  scores <- predict(trained, data$x[1:200, ], "scores")
+  expect_gt(min(diag(cor(scores, sample_scores(trained)))), 0.95)
 })
 
 test_that("only the seed sets the result", {

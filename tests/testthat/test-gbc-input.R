@@ -18,7 +18,7 @@ test_that("layers are matched by sample name, and a sample may lack one", {
 
 test_that("a MultiAssayExperiment is its list of layers", {
   skip_if_not_installed("MultiAssayExperiment")
-  experiments <- lapply(layers, function(layer) `colnames<-`(t(layer), paste0("run_", rownames(layer))))
+  experiments <- lapply(layers, function(one) `colnames<-`(t(one), paste0("run_", rownames(one))))
   map <- data.frame(
     assay = factor(rep(names(layers), c(60, 50))), primary = unlist(lapply(layers, rownames)),
     colname = unlist(lapply(experiments, colnames))

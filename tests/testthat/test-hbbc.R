@@ -8,8 +8,6 @@ nested <- function(seed = 1) {
   list(x = (matrix(runif(15000), 100) < rates) * 1, groups = groups)
 }
 
-same_partition <- function(a, b) partition_scores(a, b)$ari == 1
-
 data <- nested()
 tree <- fit_hbbc(data$x, sweeps = 90, seed = 1)
 

@@ -1,3 +1,5 @@
+all_mfa_models <- mfa_model_names(c("U", "C", "I"))
+
 test_that("every model's likelihood is the dense one, never falls, and obeys its constraints", {
   for (at in seq_along(all_mfa_models)) {
     for (missing in c(0, 0.15)) {
