@@ -55,7 +55,9 @@ class LevelSet final : public FamilySet<DirichletCategorical> {
     return std::make_unique<LevelPatterns>(*this, spread, setting);
   }
 
-  double least_weight() const override { return 0.25; }
+  // That of the flat prior on two levels. Below it, the background's prior matches the mean of the
+  // clusters' too loosely, and features without signal then reward a larger K.
+  double least_weight() const override { return 2; }
 
   std::unique_ptr<Gram> gram(const std::vector<std::size_t>& samples, const double* weights,
                              const Kernels& kernels, Monitor& monitor) const override {
