@@ -10,7 +10,6 @@
 #include "gbc/neighbours.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
-using Rcpp::_;
 
 namespace {
 
@@ -54,9 +53,9 @@ gbc::State to_state(const Rcpp::List& state) {
 
 Rcpp::List from_state(const gbc::State& state) {
   return with_baseline(
-      Rcpp::List::create(_["scores"] = bind::from_dense(state.factors[kSamples]),
-                         _["loadings"] = bind::from_dense(state.factors[kFeatures]),
-                         _["log_rates"] = bind::from_dense(state.log_rates)),
+      Rcpp::List::create(Rcpp::_["scores"] = bind::from_dense(state.factors[kSamples]),
+                         Rcpp::_["loadings"] = bind::from_dense(state.factors[kFeatures]),
+                         Rcpp::_["log_rates"] = bind::from_dense(state.log_rates)),
       state.baseline);
 }
 
@@ -95,11 +94,12 @@ Rcpp::List cpp_gbc_fits(const Rcpp::List& tasks, const Rcpp::List& model, const 
     Random random({bind::size_at(run, "seed"), bind::size_at(task, "start")});
     const gbc::Fit fit = gbc::fit(problem, options, random, workers);
     Rcpp::List result = Rcpp::List::create(
-        _["state"] = from_state(fit.state), _["path"] = from_path(fit.path),
-        _["chosen"] = static_cast<int>(fit.chosen) + 1,
-        _["trace"] = fit.path[fit.chosen].climb.trace, _["k"] = static_cast<int>(fit.n_started),
-        _["sizes"] = bind::from_vector(problem.sizes), _["is_full"] = fit.is_full,
-        _["explained"] = bind::from_vector(fit.explained));
+        Rcpp::_["state"] = from_state(fit.state), Rcpp::_["path"] = from_path(fit.path),
+        Rcpp::_["chosen"] = static_cast<int>(fit.chosen) + 1,
+        Rcpp::_["trace"] = fit.path[fit.chosen].climb.trace,
+        Rcpp::_["k"] = static_cast<int>(fit.n_started),
+        Rcpp::_["sizes"] = bind::from_vector(problem.sizes), Rcpp::_["is_full"] = fit.is_full,
+        Rcpp::_["explained"] = bind::from_vector(fit.explained));
     if (fit.calibration) {
       Rcpp::List calibration =
           with_baseline(bind::from_memberships(*fit.calibration), fit.calibration->baseline);
@@ -130,8 +130,8 @@ Rcpp::List cpp_gbc_predict(const Rcpp::List& problem, const Rcpp::List& state, d
     gbc::calibrate_samples(data, mode, calibrated, workers);
     members = calibrated.members[kSamples];
   }
-  return Rcpp::List::create(_["scores"] = bind::from_dense(mode.factors[kSamples]),
-                            _["members"] = bind::from_dense(members));
+  return Rcpp::List::create(Rcpp::_["scores"] = bind::from_dense(mode.factors[kSamples]),
+                            Rcpp::_["members"] = bind::from_dense(members));
 }
 
 // Iterations from `state`, for the tests.
@@ -143,7 +143,7 @@ Rcpp::List probe_gbc_steps(const Rcpp::List& problem, const Rcpp::List& state, d
   gbc::State next = to_state(state);
   const gbc::Climb climb =
       gbc::Em(data, {1, monitor}, tries_newton).climb({nu1, nu4}, {iterations, -1e100}, next);
-  return Rcpp::List::create(_["state"] = from_state(next), _["trace"] = climb.trace);
+  return Rcpp::List::create(Rcpp::_["state"] = from_state(next), Rcpp::_["trace"] = climb.trace);
 }
 
 // [[Rcpp::export(rng = false)]]

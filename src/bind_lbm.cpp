@@ -18,11 +18,10 @@
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 using bind::size_at;
-using Rcpp::_;
 
 namespace {
 
-enum Purpose : std::uint64_t { kStart, kChain, kVem };
+enum LbmPurpose : std::uint64_t { kLbmStart, kLbmChain, kVem };
 
 lbm::Cells to_cells(const Rcpp::List& data) {
   const Rcpp::List weights = data["weights"];
@@ -47,7 +46,7 @@ lbm::Cells to_cells(const Rcpp::List& data) {
       kind, size_at(data, "n_stats"), {by_sample, Rcpp::as<std::vector<double>>(weights[1])}, read};
 }
 
-lbm::Model to_model(const Rcpp::List& model) {
+lbm::Model to_lbm_model(const Rcpp::List& model) {
   lbm::Cells cells = to_cells(model);
   const auto block_prior = Rcpp::as<std::vector<double>>(model["block_prior"]);
   const Kernels& kernels = find_kernels(Rcpp::as<std::string>(model["kernels"]));
@@ -66,7 +65,7 @@ std::array<std::size_t, 2> to_numbers(const Rcpp::IntegerVector& numbers) {
   return {static_cast<std::size_t>(numbers[0]), static_cast<std::size_t>(numbers[1])};
 }
 
-lbm::State to_state(const Rcpp::List& state) {
+lbm::State to_lbm_state(const Rcpp::List& state) {
   const auto numbers = to_numbers(state["numbers"]);
   const Rcpp::List labels = state["labels"];
   return {lbm::Clusters{numbers[0], bind::to_labels(labels[0], numbers[0])},
@@ -75,15 +74,16 @@ lbm::State to_state(const Rcpp::List& state) {
 
 template <typename Convert>
 Rcpp::List by_axis(const Convert& convert) {
-  return Rcpp::List::create(_["samples"] = convert(kSamples), _["features"] = convert(kFeatures));
+  return Rcpp::List::create(Rcpp::_["samples"] = convert(kSamples),
+                            Rcpp::_["features"] = convert(kFeatures));
 }
 
-Rcpp::List from_state(const lbm::State& state, double log_posterior) {
+Rcpp::List from_lbm_state(const lbm::State& state, double log_posterior) {
   return Rcpp::List::create(
-      _["numbers"] = Rcpp::IntegerVector::create(state[0].number, state[1].number),
-      _["labels"] =
+      Rcpp::_["numbers"] = Rcpp::IntegerVector::create(state[0].number, state[1].number),
+      Rcpp::_["labels"] =
           by_axis([&](Axis axis) { return bind::from_labels(state[axis].labels, kNoLabel); }),
-      _["log_posterior"] = log_posterior);
+      Rcpp::_["log_posterior"] = log_posterior);
 }
 
 Rcpp::List pack_chain(const lbm::ChainResult& chain) {
@@ -93,18 +93,18 @@ Rcpp::List pack_chain(const lbm::ChainResult& chain) {
   };
   const auto n_draws = chain.drawn_sweeps.size();
   return Rcpp::List::create(
-      _["trace"] = chain.log_posterior, _["numbers"] = integers(chain.numbers),
-      _["occupied"] = integers(chain.occupied), _["drawn_sweeps"] = chain.drawn_sweeps,
-      _["draws"] = by_axis([&](Axis axis) {
+      Rcpp::_["trace"] = chain.log_posterior, Rcpp::_["numbers"] = integers(chain.numbers),
+      Rcpp::_["occupied"] = integers(chain.occupied), Rcpp::_["drawn_sweeps"] = chain.drawn_sweeps,
+      Rcpp::_["draws"] = by_axis([&](Axis axis) {
         return Rcpp::RawMatrix(static_cast<int>(chain.draws[axis].size() / n_draws),
                                static_cast<int>(n_draws), chain.draws[axis].begin());
       }),
-      _["acceptance"] = by_axis([&](Axis axis) -> Rcpp::NumericVector {
+      Rcpp::_["acceptance"] = by_axis([&](Axis axis) -> Rcpp::NumericVector {
         const auto& [tried, accepted] = chain.acceptance[axis];
         return Rcpp::NumericVector(accepted.begin(), accepted.end()) /
                Rcpp::NumericVector(tried.begin(), tried.end());
       }),
-      _["map"] = from_state(chain.map, chain.map_log_posterior));
+      Rcpp::_["map"] = from_lbm_state(chain.map, chain.map_log_posterior));
 }
 
 struct VemTask {
@@ -120,12 +120,12 @@ struct VemFit {
 };
 
 Rcpp::List pack_vem(const VemFit& fit) {
-  return Rcpp::List::create(_["state"] = from_state(fit.result.state, fit.log_posterior),
-                            _["probabilities"] = by_axis([&](Axis axis) {
-                              return bind::from_dense(fit.result.probabilities[axis]);
-                            }),
-                            _["bounds"] = fit.result.bounds, _["converged"] = fit.result.converged,
-                            _["complete_log_likelihood"] = fit.complete_log_likelihood);
+  return Rcpp::List::create(
+      Rcpp::_["state"] = from_lbm_state(fit.result.state, fit.log_posterior),
+      Rcpp::_["probabilities"] =
+          by_axis([&](Axis axis) { return bind::from_dense(fit.result.probabilities[axis]); }),
+      Rcpp::_["bounds"] = fit.result.bounds, Rcpp::_["converged"] = fit.result.converged,
+      Rcpp::_["complete_log_likelihood"] = fit.complete_log_likelihood);
 }
 
 }  // namespace
@@ -133,22 +133,22 @@ Rcpp::List pack_vem(const VemFit& fit) {
 // A task is its number.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_lbm_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
-  const lbm::Model core = to_model(model);
+  const lbm::Model core = to_lbm_model(model);
   const std::size_t seed = size_at(run, "seed");
   return bind::map_tasks(
       tasks, run, Rcpp::as<std::size_t>,
       [&](std::size_t number, Monitor& monitor) {
-        Random random({seed, kStart, number});
+        Random random({seed, kLbmStart, number});
         const lbm::State state = lbm::find_start(core, random, monitor);
         return std::pair(state, lbm::Board(core, state, monitor).log_posterior());
       },
-      [](const auto& found) { return from_state(found.first, found.second); });
+      [](const auto& found) { return from_lbm_state(found.first, found.second); });
 }
 
 // A task is a state, with the number of its `chain`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_lbm_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
-  const lbm::Model core = to_model(model);
+  const lbm::Model core = to_lbm_model(model);
   const std::size_t seed = size_at(run, "seed");
   const Rcpp::List sampler = model["sampler"];
   const Rcpp::LogicalVector moves = sampler["moves"];
@@ -159,9 +159,9 @@ Rcpp::List cpp_lbm_chains(const Rcpp::List& tasks, const Rcpp::List& model, cons
                                   {moves[0] != 0, moves[1] != 0, moves[2] != 0, moves[3] != 0}};
   return bind::map_tasks(
       tasks, run,
-      [](const Rcpp::List& task) { return std::pair(size_at(task, "chain"), to_state(task)); },
+      [](const Rcpp::List& task) { return std::pair(size_at(task, "chain"), to_lbm_state(task)); },
       [&](const auto& task, Monitor& monitor) {
-        Random random({seed, kChain, task.first});
+        Random random({seed, kLbmChain, task.first});
         return lbm::run_chain(core, task.second, options, random, monitor);
       },
       pack_chain);
@@ -170,13 +170,13 @@ Rcpp::List cpp_lbm_chains(const Rcpp::List& tasks, const Rcpp::List& model, cons
 // A task has its `start`, the `numbers` of clusters, and may have a state to set out `from`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_lbm_vem(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
-  const lbm::Model core = to_model(model);
+  const lbm::Model core = to_lbm_model(model);
   const std::size_t seed = size_at(run, "seed");
   const Rcpp::List solver = model["solver"];
   const lbm::VemOptions options{size_at(solver, "max_iter"), solver["tol"]};
   const auto read = [](const Rcpp::List& task) {
     return VemTask{size_at(task, "start"), to_numbers(task["numbers"]),
-                   Rf_isNull(task["from"]) != FALSE ? lbm::State{} : to_state(task["from"])};
+                   Rf_isNull(task["from"]) != FALSE ? lbm::State{} : to_lbm_state(task["from"])};
   };
   const auto work = [&](const VemTask& task, Monitor& monitor) {
     Random random({seed, kVem, task.start, task.numbers[0], task.numbers[1]});
@@ -203,7 +203,7 @@ Rcpp::List cpp_lbm_vem(const Rcpp::List& tasks, const Rcpp::List& model, const R
 // [[Rcpp::export(rng = false)]]
 double cpp_lbm_log_posterior(const Rcpp::List& model, const Rcpp::List& state) {
   Monitor monitor(bind::poll_r(R_NilValue));
-  return lbm::Board(to_model(model), to_state(state), monitor).log_posterior();
+  return lbm::Board(to_lbm_model(model), to_lbm_state(state), monitor).log_posterior();
 }
 
 // Each item's statistics for each of the other side's groups in turn. `axis` counts from 1.

@@ -11,12 +11,11 @@
 #include "mfa/mixture.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
-using Rcpp::_;
 
 namespace {
 
 // From `values`, samples x features with NA for missing cells, and `floors`.
-mfa::Data to_data(const Rcpp::List& problem) {
+mfa::Data to_mfa_data(const Rcpp::List& problem) {
   const Rcpp::NumericMatrix values = problem["values"];
   const Eigen::Map<const mfa::Rows> cells(values.begin(), values.ncol(), values.nrow());
   mfa::Data data;
@@ -55,15 +54,16 @@ Rcpp::List from_components(const std::vector<mfa::Parameters>& components) {
       places.push_back(static_cast<int>(place.sign) * static_cast<int>(place.group + 1));
     }
     result.push_back(Rcpp::List::create(
-        _["share"] = one.share, _["mean"] = bind::from_vector(one.mean), _["places"] = places,
-        _["factor_variances"] = bind::from_vector(one.factor_variances),
-        _["noise"] = bind::from_vector(one.noise)));
+        Rcpp::_["share"] = one.share, Rcpp::_["mean"] = bind::from_vector(one.mean),
+        Rcpp::_["places"] = places,
+        Rcpp::_["factor_variances"] = bind::from_vector(one.factor_variances),
+        Rcpp::_["noise"] = bind::from_vector(one.noise)));
   }
   return result;
 }
 
 // A start from `labels` or, with none, from the probabilities under the components `from`.
-struct Task {
+struct MfaTask {
   mfa::Constraints constraints;
   std::vector<Size> n_groups;
   Labels labels;
@@ -73,22 +73,22 @@ struct Task {
   std::uint64_t stream = 0;
 };
 
-Task to_task(const Rcpp::List& task, bool has_signs) {
+MfaTask to_mfa_task(const Rcpp::List& task, bool has_signs) {
   const auto name = Rcpp::as<std::string>(task["model"]);
   const Rcpp::IntegerVector q = task["q"];
-  Task result{to_constraints(name, has_signs),
-              {q.begin(), q.end()},
-              bind::to_labels(task["labels"], static_cast<std::size_t>(q.size())),
-              to_components(task["from"]),
-              Rcpp::as<std::vector<bool>>(task["keeps_groups"]),
-              task["by_components"],
-              bind::size_at(task, "start")};
+  MfaTask result{to_constraints(name, has_signs),
+                 {q.begin(), q.end()},
+                 bind::to_labels(task["labels"], static_cast<std::size_t>(q.size())),
+                 to_components(task["from"]),
+                 Rcpp::as<std::vector<bool>>(task["keeps_groups"]),
+                 task["by_components"],
+                 bind::size_at(task, "start")};
   for (const char letter : name) result.stream = mix(result.stream, letter);
   for (const int groups : q) result.stream = mix(result.stream, groups);
   return result;
 }
 
-mfa::Start to_start(const Task& task, const mfa::Data& data, Monitor& monitor) {
+mfa::Start to_mfa_start(const MfaTask& task, const mfa::Data& data, Monitor& monitor) {
   mfa::Start start{mfa::Rows::Zero(static_cast<Size>(task.n_groups.size()), data.n_samples()),
                    task.n_groups, std::vector<mfa::Parameters>(task.n_groups.size()),
                    task.by_components};
@@ -114,7 +114,7 @@ mfa::Start to_start(const Task& task, const mfa::Data& data, Monitor& monitor) {
 Rcpp::List cpp_mfa_partitions(const Rcpp::List& tasks, const Rcpp::List& problem,
                               const Rcpp::List& run) {
   using Numbers = std::vector<std::size_t>;
-  const mfa::Data data = to_data(problem);
+  const mfa::Data data = to_mfa_data(problem);
   const std::size_t seed = bind::size_at(run, "seed");
   return bind::map_tasks(
       tasks, run, [](SEXP task) { return Rcpp::as<Numbers>(task); },
@@ -127,29 +127,29 @@ Rcpp::List cpp_mfa_partitions(const Rcpp::List& tasks, const Rcpp::List& problem
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_mfa_fits(const Rcpp::List& tasks, const Rcpp::List& problem, const Rcpp::List& run) {
-  const mfa::Data data = to_data(problem);
+  const mfa::Data data = to_mfa_data(problem);
   const mfa::Stopping stopping{bind::size_at(problem, "max_iter"), problem["tol"]};
   const std::size_t seed = bind::size_at(run, "seed");
   return bind::map_tasks(
-      tasks, run, [&](SEXP task) { return to_task(task, problem["signed"]); },
-      [&](const Task& task, Monitor& monitor) {
+      tasks, run, [&](SEXP task) { return to_mfa_task(task, problem["signed"]); },
+      [&](const MfaTask& task, Monitor& monitor) {
         Random random({seed, task.stream});
-        mfa::Fit fit = mfa::fit(data, task.constraints, to_start(task, data, monitor), stopping,
+        mfa::Fit fit = mfa::fit(data, task.constraints, to_mfa_start(task, data, monitor), stopping,
                                 random, monitor);
         monitor.advance();
         return fit;
       },
       [](const mfa::Fit& fit) {
-        return Rcpp::List::create(_["components"] = from_components(fit.components),
-                                  _["trace"] = fit.trace, _["log_sureness"] = fit.log_sureness,
-                                  _["converged"] = fit.converged);
+        return Rcpp::List::create(
+            Rcpp::_["components"] = from_components(fit.components), Rcpp::_["trace"] = fit.trace,
+            Rcpp::_["log_sureness"] = fit.log_sureness, Rcpp::_["converged"] = fit.converged);
       });
 }
 
 // samples x components: the log of the share times the density.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_mfa_log_densities(const Rcpp::List& problem, const Rcpp::List& components) {
-  const mfa::Data data = to_data(problem);
+  const mfa::Data data = to_mfa_data(problem);
   Dense densities(data.n_samples(), components.size());
   Size k = 0;
   for (const mfa::Parameters& one : to_components(components)) {
@@ -163,7 +163,7 @@ Rcpp::NumericMatrix cpp_mfa_log_densities(const Rcpp::List& problem, const Rcpp:
 Rcpp::List cpp_mfa_group_probabilities(const Rcpp::List& problem, const Rcpp::List& components,
                                        const std::string& model) {
   Monitor monitor(bind::poll_r(R_NilValue));
-  const mfa::Data data = to_data(problem);
+  const mfa::Data data = to_mfa_data(problem);
   mfa::Mixture mixture(data, to_constraints(model, problem["signed"]), to_components(components),
                        monitor);
   mixture.expect();

@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t kRuns = 4;
 constexpr std::size_t kMaxIterations = 15;
-constexpr double kFar = std::numeric_limits<double>::infinity();
+constexpr double kNoCentre = std::numeric_limits<double>::infinity();
 
 class Run {
  public:
@@ -19,7 +19,7 @@ class Run {
         monitor_(monitor),
         centres_(k, points.cols()),
         labels_(points.rows()),
-        distances_(points.rows(), kFar) {}
+        distances_(points.rows(), kNoCentre) {}
 
   void seed(Random& random) {
     for (std::size_t c = 0; c < centres_.rows(); ++c) {
@@ -40,7 +40,7 @@ class Run {
       for (std::size_t d = 0; d < points_.cols(); ++d) sums(labels_[i], d) += points_(i, d);
     }
     const Labels before = labels_;
-    std::fill(distances_.begin(), distances_.end(), kFar);
+    std::fill(distances_.begin(), distances_.end(), kNoCentre);
     for (std::size_t c = 0; c < centres_.rows(); ++c) {
       if (sizes[c] == 0) continue;
       for (std::size_t d = 0; d < points_.cols(); ++d) centres_(c, d) = sums(c, d) / sizes[c];
@@ -80,7 +80,7 @@ class Run {
 
 Labels kmeans(const Matrix& points, std::size_t k, Random& random, Monitor& monitor) {
   Labels best(points.rows());
-  double least = kFar;
+  double least = kNoCentre;
   for (std::size_t r = 0; r < kRuns; ++r) {
     Run run(points, k, monitor);
     run.seed(random);

@@ -15,7 +15,7 @@ namespace bayesbiclust {
 inline double log_gamma(double x) {
   constexpr double kLogRootTwoPi = 0.91893853320467274;
   double shifts = 1;
-  for (; x < 14; ++x) shifts *= x;
+  while (x < 14) shifts *= x++;
   const double r = 1 / x;
   const double r2 = r * r;
   const double series = r * (1.0 / 12 - r2 * (1.0 / 360 - r2 * (1.0 / 1260 - r2 / 1680)));

@@ -6,7 +6,7 @@
 namespace bayesbiclust {
 namespace {
 
-constexpr int kMostSteps = 60;
+constexpr int kMostTurns = 60;
 constexpr double kTiny = 1e-100;
 
 // The orthogonal matrix nearest to `matrix`, or nothing if it is close to singular.
@@ -23,7 +23,7 @@ void varimax(Factors& factors, Monitor& monitor) {
   Factors unit;
   for (const Axis axis : {kSamples, kFeatures}) unit[axis] = factors[axis].colwise().normalized();
   Dense rotation = Dense::Identity(k, k);
-  for (int step = 0; step < kMostSteps; ++step) {
+  for (int step = 0; step < kMostTurns; ++step) {
     monitor.check();
     Dense gradient = Dense::Zero(k, k);
     for (const Dense& side : unit) {
@@ -63,7 +63,7 @@ Quadratic sparsity_cost(Dense side) {
 double shear_to_sparse(Factors& factors, Monitor& monitor) {
   const Size k = factors[kSamples].cols();
   double cost = 0;
-  for (int step = 0; step < kMostSteps; ++step) {
+  for (int step = 0; step < kMostTurns; ++step) {
     monitor.check();
     const Vector balance =
         (factors[kFeatures].colwise().norm().array() / factors[kSamples].colwise().norm().array())

@@ -11,7 +11,7 @@ namespace {
 
 Vector added_cell(const Cells& cells) {
   const std::vector<double>& totals = cells.totals();
-  const double n_cells = static_cast<double>(cells.size(kSamples) * cells.size(kFeatures));
+  const auto n_cells = static_cast<double>(cells.size(kSamples) * cells.size(kFeatures));
   return Eigen::Map<const Vector>(totals.data(), static_cast<Size>(totals.size())) * 0.01 / n_cells;
 }
 
