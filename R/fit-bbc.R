@@ -18,7 +18,9 @@ bbc_fitter <- function(method) {
     )
     model$sampler <- sampler
     search <- search_bbc(model, candidates, run, guess)
-    if (is.null(concentration)) search$summaries <- favour_one_cluster(search$summaries, model)
+    if (is.null(concentration)) {
+      search$summaries <- favour_reliable(favour_one_cluster(search$summaries, model), model)
+    }
     fit <- new_bbc_fit(search, model, dataset, run$seed, keep_data)
     warn_about_selection(fit, dataset$n_samples)
     fit

@@ -22,3 +22,25 @@ favour_one_cluster <- function(summaries, model) {
   }
   summaries
 }
+
+# Beyond the true K the posterior is diffuse, and under this prior an unreliable estimate can be far
+# too high. To beat a smaller K whose estimate is reliable, it has to do so by its error margin.
+favour_reliable <- function(summaries, model) {
+  best <- summaries[summaries$selected, ]
+  rivals <- summaries$reliable & summaries$k > 1 & summaries$k < best$k
+  if (best$reliable || !any(rivals)) {
+    return(summaries)
+  }
+  log_weights <- summaries$log_evidence + bbc_log_prior[[model$method]](summaries$k) -
+    ifelse(summaries$reliable, 0, error_margin(summaries$se))
+  choice <- choose_by(log_weights)
+  if (any(choice[[1]] & rivals)) {
+    summaries[c("selected", "posterior")] <- choice
+    tell("unreliable", c(
+      i = "Keeping K = {summaries$k[summaries$selected]}: the evidence for K = {best$k} is higher,
+           but by less than its Monte Carlo error could be.",
+      " " = "To settle it, raise {.arg sweeps}."
+    ))
+  }
+  summaries
+}

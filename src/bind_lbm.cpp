@@ -86,7 +86,7 @@ Rcpp::List from_lbm_state(const lbm::State& state, double log_posterior) {
       Rcpp::_["log_posterior"] = log_posterior);
 }
 
-Rcpp::List pack_chain(const lbm::ChainResult& chain) {
+Rcpp::List pack_lbm_chain(const lbm::ChainResult& chain) {
   const auto integers = [](const auto& values) {
     return by_axis(
         [&](Axis axis) { return Rcpp::IntegerVector(values[axis].begin(), values[axis].end()); });
@@ -164,7 +164,7 @@ Rcpp::List cpp_lbm_chains(const Rcpp::List& tasks, const Rcpp::List& model, cons
         Random random({seed, kLbmChain, task.first});
         return lbm::run_chain(core, task.second, options, random, monitor);
       },
-      pack_chain);
+      pack_lbm_chain);
 }
 
 // A task has its `start`, the `numbers` of clusters, and may have a state to set out `from`.

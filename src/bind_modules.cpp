@@ -31,7 +31,7 @@ modules::Model to_model(const Rcpp::List& model) {
           model["null_prior"]};
 }
 
-Rcpp::List pack_chain(const modules::ChainResult& chain) {
+Rcpp::List pack_modules_chain(const modules::ChainResult& chain) {
   const std::size_t k = chain.probabilities.cols() - 1;
   return Rcpp::List::create(
       Rcpp::_["k"] = static_cast<int>(k), Rcpp::_["labels"] = bind::from_labels(chain.map, k),
@@ -59,7 +59,7 @@ Rcpp::List cpp_modules_chains(const Rcpp::List& tasks, const Rcpp::List& model,
         Random random({seed, task.first, task.second});
         return modules::run_chain(core, task.first, options, random, monitor);
       },
-      pack_chain);
+      pack_modules_chain);
 }
 
 // The log Bayes factor for each row of `moments`: a count, a sum and a sum of squares.

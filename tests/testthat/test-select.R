@@ -66,3 +66,15 @@ test_that("the flat prior finds clusters in fair coins, and the default does not
   expect_equal(n_biclusters(quietly(quick_fit(x, k = 1:3, sweeps = 300))), 1)
   expect_gt(n_biclusters(quietly(quick_fit(x, k = 1:3, sweeps = 300, concentration = 1))), 1)
 })
+
+test_that("an unreliable estimate must beat a reliable smaller K by its error margin", {
+  choose <- function(gain) {
+    summaries <- data.frame(
+      k = 2:4, selected = c(FALSE, FALSE, TRUE), log_evidence = c(-30, 0, gain),
+      se = c(0.1, 0.1, 1.5), reliable = c(TRUE, TRUE, FALSE), posterior = c(0, 0, 1)
+    )
+    favour_reliable(summaries, list(method = "bbc1"))$selected
+  }
+  expect_message(expect_equal(choose(10), c(FALSE, TRUE, FALSE)), "Keeping K = 3")
+  expect_equal(choose(20), c(FALSE, FALSE, TRUE))
+})
