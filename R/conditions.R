@@ -65,3 +65,14 @@ count_of <- function(n, noun) paste0(with_commas(n), " ", noun, ifelse(n == 1, "
 
 # The names at `positions`, or the positions where there are no names.
 names_or_positions <- function(names, positions) if (is.null(names)) positions else names[positions]
+
+# `reason` ends the sentence, as in "to read the graph". `from` is where the package is kept.
+need_package <- function(package, reason, from = c("CRAN", "Bioconductor")) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    installer <- c(CRAN = "install.packages", Bioconductor = "BiocManager::install")[[from[1]]]
+    fail("package", c(
+      "The package {.pkg {package}} is needed {reason}.",
+      i = paste0("Install it with {.code ", installer, "(\"{package}\")}.")
+    ))
+  }
+}

@@ -24,7 +24,7 @@ as_edges <- function(graph, dataset) {
 # Two vectors, of names or of positions.
 graph_ends <- function(graph, n_features) {
   if (inherits(graph, "igraph")) {
-    rlang::check_installed("igraph", "to read the graph.")
+    need_package("igraph", "to read the graph")
     graph <- igraph::as_edgelist(graph)
   } else if (is_adjacency(graph, n_features)) {
     return(adjacency_ends(graph, n_features))

@@ -33,7 +33,7 @@ plot_graph <- function(fit, bicluster, max_features) {
     ))
   }
   check_whole(bicluster, max = n_biclusters(fit))
-  rlang::check_installed("igraph", "to lay out the graph.")
+  need_package("igraph", "to lay out the graph")
   members <- leading_features(fit, bicluster)
   shown <- utils::head(members, max_features)
   ends <- matrix(match(fit$parameters$edges, shown), ncol = 2)
