@@ -1,6 +1,18 @@
 # Brings two sets of biclusters to the same samples and features. A side is that of a fit, with
 # `hard` and `clusters`, or has only the `members` of each bicluster.
 
+align_sets <- function(a, b, dim) {
+  if (!is.null(dim) && length(check_whole(dim, single = FALSE)) != 2) {
+    reject_argument("dim", "the numbers of samples and of features", dim)
+  }
+  a <- as_comparable(a, "a")
+  b <- as_comparable(b, "b")
+  list(
+    samples = align_sides(a$samples, b$samples, dim[1], "samples"),
+    features = align_sides(a$features, b$features, dim[2], "features")
+  )
+}
+
 as_comparable <- function(x, arg) {
   if (inherits(x, "bicluster_simulation")) x <- x$truth
   if (inherits(x, c("bicluster_fit", "bicluster_truth"))) {

@@ -19,6 +19,7 @@
 #'   counts once for each bicluster on the side that has more of them there.
 #' * `sensitivity`, `specificity`, `mcc`: of `a` as a test of whether a cell is in any of `b`'s
 #'   biclusters. They are `NA` where they would be 0/0.
+#' @seealso [plot_comparison()] draws the overlaps.
 #' @examples
 #' sim <- simulate_biclusters("bbc1", n_samples = 100, n_features = 200, k = 3, seed = 1)
 #' compare_biclusters(fit_bbc1(sim$x, k = 3, seed = 1), sim$truth)
@@ -27,13 +28,9 @@
 #' compare_biclusters(three, three[1:2])$consensus
 #' @export
 compare_biclusters <- function(a, b, dim = NULL) {
-  if (!is.null(dim) && length(check_whole(dim, single = FALSE)) != 2) {
-    reject_argument("dim", "the numbers of samples and of features", dim)
-  }
-  a <- as_comparable(a, "a")
-  b <- as_comparable(b, "b")
-  samples <- align_sides(a$samples, b$samples, dim[1], "samples")
-  features <- align_sides(a$features, b$features, dim[2], "features")
+  sides <- align_sets(a, b, dim)
+  samples <- sides$samples
+  features <- sides$features
   data.frame(
     similarity_scores(samples, features),
     partition_scores(samples$a$clusters, samples$b$clusters),
@@ -53,11 +50,22 @@ shared_cells <- function(samples, features) {
   crossprod(samples$a$hard, samples$b$hard) * crossprod(features$a$hard, features$b$hard)
 }
 
-similarity_scores <- function(samples, features) {
-  area <- function(set) colSums(samples[[set]]$hard) * colSums(features[[set]]$hard)
+bicluster_areas <- function(samples, features) {
+  lapply(c(a = "a", b = "b"), function(set) {
+    colSums(samples[[set]]$hard) * colSums(features[[set]]$hard)
+  })
+}
+
+# The biclusters of `a` x those of `b`. One with no cell has 0 throughout.
+jaccard_indices <- function(samples, features) {
+  areas <- bicluster_areas(samples, features)
   shared <- shared_cells(samples, features)
-  jaccard <- shared / (outer(area("a"), area("b"), "+") - shared)
-  jaccard <- jaccard[area("a") > 0, area("b") > 0, drop = FALSE]
+  shared / pmax(outer(areas$a, areas$b, "+") - shared, 1)
+}
+
+similarity_scores <- function(samples, features) {
+  areas <- bicluster_areas(samples, features)
+  jaccard <- jaccard_indices(samples, features)[areas$a > 0, areas$b > 0, drop = FALSE]
   if (length(jaccard) == 0) {
     both_empty <- as.double(max(dim(jaccard)) == 0)
     return(list(consensus = both_empty, relevance = both_empty, recovery = both_empty))
@@ -79,14 +87,19 @@ partition_scores <- function(a, b) {
   )
 }
 
-# Samples, or features, with the same memberships are counted together, so no cell is visited.
-membership_patterns <- function(side) {
-  both <- cbind(side$a$hard, side$b$hard)
-  pattern <- rep(1, nrow(both))
-  for (column in seq_len(ncol(both))) {
-    key <- 2 * pattern + both[, column]
+# Equal rows of the logical matrix `hard` get one number, in the order in which they first occur.
+row_patterns <- function(hard) {
+  pattern <- rep(1, nrow(hard))
+  for (column in seq_len(ncol(hard))) {
+    key <- 2 * pattern + hard[, column]
     pattern <- match(key, unique(key))
   }
+  pattern
+}
+
+# Samples, or features, with the same memberships are counted together, so no cell is visited.
+membership_patterns <- function(side) {
+  pattern <- row_patterns(cbind(side$a$hard, side$b$hard))
   first <- !duplicated(pattern)
   list(
     a = side$a$hard[first, , drop = FALSE] * 1, b = side$b$hard[first, , drop = FALSE] * 1,

@@ -1,13 +1,13 @@
 # The plots that only GBC has.
 
-plot_tuning <- function(fit) {
+plot_tuning <- function(fit, options) {
   models <- model_table(fit)
   models$gap <- with_commas(round(models$bic - models$bic[models$selected]))
   panels <- paste0("k = ", models$k, if (max(models$start) > 1) paste(", start", models$start))
   models$panel <- factor(panels, unique(panels))
   ggplot2::ggplot(models, ggplot2::aes(.data$nu1, .data$nu4)) +
     ggplot2::geom_point(
-      colour = ifelse(models$selected, accent_colour, main_colour),
+      colour = chosen_colours(models$selected),
       shape = ifelse(models$lost > 0, 1, 19), size = 3
     ) +
     ggplot2::geom_text(ggplot2::aes(label = .data$gap), vjust = -1.2, size = 3) +
@@ -25,17 +25,10 @@ plot_tuning <- function(fit) {
 }
 
 # The surest `max_features` members of a bicluster, and the edges among them.
-plot_graph <- function(fit, bicluster, max_features) {
-  if (nrow(fit$parameters$edges) == 0 || n_biclusters(fit) == 0) {
-    fail("argument", c(
-      "This fit has no {if (n_biclusters(fit) == 0) 'bicluster' else 'graph'} to draw.",
-      i = "Use {.code type = \"heatmap\"}, or give {.fn fit_gbc} a {.arg graph}."
-    ))
-  }
-  check_whole(bicluster, max = n_biclusters(fit))
-  need_package("igraph", "to lay out the graph")
+plot_graph <- function(fit, options) {
+  bicluster <- options$bicluster
   members <- leading_features(fit, bicluster)
-  shown <- utils::head(members, max_features)
+  shown <- utils::head(members, options$max_features)
   ends <- matrix(match(fit$parameters$edges, shown), ncol = 2)
   ends <- ends[!is.na(rowSums(ends)), , drop = FALSE]
   graph <- igraph::make_graph(t(ends), n = length(shown), directed = FALSE)
@@ -43,7 +36,7 @@ plot_graph <- function(fit, bicluster, max_features) {
   features <- feature_table(fit)[shown, ]
   loadings <- feature_loadings(fit)[shown, bicluster]
   nodes <- data.frame(
-    x = at[, 1], y = at[, 2], label = paste(shorten(as.character(features$feature), 16)),
+    x = at[, 1], y = at[, 2], label = plain_labels(features$feature, 16),
     loading = factor(sign(loadings), c(1, -1, 0), c("positive", "negative", "zero at the mode"))
   )
   nodes$layer <- features$layer

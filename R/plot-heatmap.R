@@ -1,151 +1,212 @@
-# The reordered data, with each bicluster outlined.
+# The reordered data: all biclusters outlined, or one close up.
 
-plot_heatmap <- function(fit, max_samples, max_features, data) {
-  samples <- thin_by_group(order_samples(fit), sample_clusters(fit), max_samples)
-  candidates <- order_features(fit)
-  features <- thin_by_group(candidates, feature_clusters(fit), max_features)
-  cells <- data.frame(
-    sample = seq_along(samples), feature = rep(seq_along(features), each = length(samples)),
-    value = fit_values(fit, samples, features, data, labelled = TRUE)
-  )
-  ggplot2::ggplot(cells) +
-    ggplot2::geom_raster(ggplot2::aes(.data$feature, .data$sample, fill = .data$value)) +
-    ggplot2::geom_rect(
-      ggplot2::aes(xmin = .data$left, xmax = .data$right, ymin = .data$top, ymax = .data$bottom),
-      outlines(fit, samples, features),
-      fill = NA, colour = if (is.numeric(cells$value)) "black" else accent_colour,
-      linewidth = if (length(features) > 60) 0.4 else 0.8
+# The most cells that are held between the binning of samples and that of features.
+most_binned_cells <- 1e7
+
+# Beyond this many pieces, outlines would hide the data.
+most_outlines <- 2000
+
+plot_heatmap <- function(fit, options) {
+  words <- plot_words(fit)
+  features <- arrange_side(fit, "features")
+  shown <- if (words$shows_all) features$order else shown_features(fit, features$order)
+  columns <- bin_items(shown, features, options$max_features)
+  samples <- arrange_side(fit, "samples")
+  most <- min(options$max_samples, max(100, most_binned_cells %/% length(shown)))
+  rows <- bin_items(samples$order, samples, most)
+  cells <- heatmap_cells(fit, rows, columns, options$data)
+  boxes <- outlines(fit, rows, columns)
+  tracks <- member_tracks(fit, rows, columns)
+  notes <- annotation_tracks(options$annotation, rows, tracks$left, length(columns), cells$values)
+  x <- rbind(notes$labels, tracks$x_labels, side_labels(fit, "features", columns))
+  y <- side_labels(fit, "samples", rows)
+  cell_plot(cell_frame(cells, rows, columns), cells, notes$key_rows) +
+    outline_layer(
+      if (nrow(boxes) <= most_outlines) boxes else boxes[0, ],
+      if (is.numeric(cells$values) && is.null(cells$range)) "black" else accent_colour,
+      if (nrow(boxes) > 100) 0.2 else if (length(columns) > 60) 0.4 else 0.7
     ) +
-    fill_scale(cells$value) +
-    feature_axis(names_or_positions(names(feature_clusters(fit)), features)) +
-    sample_axis(sample_clusters(fit)[samples]) +
+    tracks$layers +
+    notes$layers +
+    cell_axis(ggplot2::scale_x_continuous, x$at, x$label, 90) +
+    cell_axis(ggplot2::scale_y_reverse, y$at, y$label, sec.axis = tracks$y_axis) +
     ggplot2::coord_cartesian(clip = "off") +
-    ggplot2::labs(
-      x = "Features", title = fit_title(fit),
-      y = if (is.null(fit$samples$columns)) "Samples, by bicluster" else "Samples, by cluster",
-      fill = if (is.numeric(cells$value)) "z-score",
-      caption = heatmap_caption(fit, length(samples), length(features), length(candidates))
+    plot_labels(
+      fit_title(fit),
+      x = words$features, y = paste0(words$samples, ", by ", cluster_word(fit, "samples")),
+      caption = heatmap_caption(fit, rows, columns, nrow(boxes), tracks)
     ) +
-    plot_theme() +
-    ggplot2::theme(panel.grid.major = ggplot2::element_blank())
+    heatmap_theme(x, y)
 }
 
-# The sign of each item's score or loading in its own bicluster, where a fit has them.
-own_sign <- function(fit, factors, clusters) {
-  if (!has_factors(fit)) {
-    return(clusters * 0)
+plot_bicluster <- function(fit, options) {
+  b <- options$bicluster
+  members <- leading_features(fit, b)
+  if (length(members) == 0) {
+    return(plot_note(fit_title(fit), paste("Bicluster", b, "has no feature.")))
   }
-  sign(cbind(0, factors(fit))[cbind(seq_along(clusters), clusters + 1)])
-}
-
-# By cluster, those in none last, and within one by sign, the surest first.
-order_samples <- function(fit) {
-  clusters <- sample_clusters(fit)
-  sureness <- cbind(0, cluster_probabilities(fit))[cbind(seq_along(clusters), clusters + 1)]
-  sides <- own_sign(fit, sample_scores, clusters)
-  order(clusters == 0, clusters, -sides, -sureness)
-}
-
-# The features in a bicluster, or all. In Gray code order of their memberships, neighbouring groups
-# differ in one bicluster, so outlines break into few pieces.
-order_features <- function(fit) {
-  clusters <- feature_clusters(fit)
-  if (all(clusters == 0)) {
-    return(seq_along(clusters))
+  columns <- utils::head(members, options$max_features)
+  samples <- arrange_side(fit, "samples")
+  is_member <- sample_membership(fit)[, b]
+  trends <- item_trends(fit, "features")
+  if (has_factors(fit)) {
+    trends <- feature_loadings(fit)[, b] < 0
+    samples$rank[is_member] <- -1 - (sample_scores(fit)[is_member, b] >= 0)
+    samples$trend[is_member] <- 0
+    samples$order <- order(samples$rank, samples$trend, -abs(sample_scores(fit)[, b]))
   }
-  if (has_factors(fit) || has_blocks(fit)) {
-    order <- order(clusters, -own_sign(fit, feature_loadings, clusters))
-    return(order[clusters[order] > 0])
-  }
-  hard <- feature_membership(fit)
-  even <- !hard
-  for (b in seq_len(ncol(hard))[-1]) even[, b] <- xor(even[, b - 1], hard[, b])
-  order <- do.call(base::order, unname(c(asplit(even, 2), list(clusters))))
-  order[clusters[order] > 0]
+  columns <- columns[order(trends[columns])]
+  most <- options$max_samples
+  if (length(is_member) > most) most <- max(most %/% 2, 1)
+  parts <- split(samples$order, factor(is_member[samples$order], c(TRUE, FALSE)))
+  bins <- lapply(parts, bin_items, samples, most)
+  titles <- paste0(c("Members (", "Others ("), with_commas(lengths(parts)), ")")
+  part <- rep(factor(titles, titles), lengths(bins))
+  rows <- unname(do.call(c, bins))
+  cells <- heatmap_cells(fit, rows, columns, options$data)
+  notes <- annotation_tracks(options$annotation, rows, 0.5, length(columns), cells$values, part)
+  x <- rbind(notes$labels, named_items(fit, "features", columns))
+  y <- named_items(fit, "samples", rows, 30)
+  words <- plot_words(fit)
+  cell_plot(data.frame(cell_frame(cells, rows, columns), part), cells, notes$key_rows) +
+    notes$layers +
+    ggplot2::facet_grid(part ~ ., scales = "free_y", switch = "y") +
+    cell_axis(ggplot2::scale_x_continuous, x$at, x$label, 90) +
+    cell_axis(ggplot2::scale_y_reverse, y$at, y$label) +
+    plot_labels(
+      paste0(fit_title(fit), ": bicluster ", b),
+      x = words$features, y = NULL,
+      caption = paste0(
+        "Shown: ", describe_bins(rows, words$sample), ", and ",
+        if (length(columns) < length(members)) paste("the leading", length(columns), "of "),
+        "the bicluster's ", count_of(length(members), words$feature), "."
+      )
+    ) +
+    heatmap_theme(x, y)
 }
 
-# At most `most` of `ordered`, evenly spaced, and if there is room one at least of each group.
-thin_by_group <- function(ordered, groups, most) {
-  if (length(ordered) <= most) {
-    return(ordered)
-  }
-  firsts <- utils::head(which(!duplicated(groups[ordered])), most)
-  others <- seq_along(ordered)[-firsts]
-  spaced <- others[round(seq(1, length(others), length.out = most - length(firsts)))]
-  ordered[sort(c(firsts, spaced))]
-}
-
-# The edges of each run of equal values, in cell units.
-runs_of <- function(values) {
-  runs <- rle(unname(values))
-  ends <- cumsum(runs$lengths)
-  data.frame(value = runs$values, from = ends - runs$lengths + 0.5, to = ends + 0.5)
-}
-
-# A rectangle for each unbroken piece of each bicluster. Overlapping biclusters would break into so
-# many that they hid the data, so there an item counts only for its strongest.
-outlines <- function(fit, samples, features) {
-  members <- function(side, shown, b) {
-    if (has_factors(fit)) side$clusters[shown] == b else side$hard[shown, side_columns(side)[b]]
-  }
-  pieces <- lapply(seq_len(n_biclusters(fit)), function(b) {
-    rows <- runs_of(members(side_of(fit, "samples"), samples, b))
-    columns <- runs_of(members(side_of(fit, "features"), features, b))
-    at <- expand.grid(row = which(rows$value), column = which(columns$value))
-    cbind(columns$from[at$column], columns$to[at$column], rows$from[at$row], rows$to[at$row])
-  })
-  edges <- do.call(rbind, c(list(matrix(0, 0, 4)), pieces))
-  stats::setNames(as.data.frame(edges), c("left", "right", "top", "bottom"))
-}
-
-fill_scale <- function(values, limit = 3) {
-  if (is.numeric(values)) {
-    return(ggplot2::scale_fill_gradient2(
-      low = "#2166AC", high = "#B2182B", na.value = missing_colour, limits = c(-limit, limit),
-      oob = function(values, range) pmin(pmax(values, range[1]), range[2])
+# What a fit's samples, features and numbers are called. The user picked a query's genes and data
+# sets, so its heatmap `shows_all` by name.
+plot_words <- function(fit) {
+  if (inherits(fit, "modules_fit")) {
+    return(list(
+      sample = "data set", feature = "gene", samples = "Data sets", features = "Query genes",
+      value = "Correlation", shows_all = TRUE,
+      meaning = "A gene's mean correlation with its module, or else with the query."
     ))
   }
-  n <- nlevels(values)
-  colours <- if (n <= 5) {
-    grDevices::colorRampPalette(c("#EAF1F7", "#6BAED6", "#08306B"))(n)
+  list(
+    sample = "sample", feature = "feature", samples = "Samples", features = "Features",
+    value = "z-score", shows_all = FALSE
+  )
+}
+
+cluster_word <- function(fit, side) {
+  if (is.null(side_of(fit, side)$columns)) "bicluster" else "cluster"
+}
+
+cell_frame <- function(cells, rows, columns) {
+  data.frame(
+    sample = seq_along(rows), feature = rep(seq_along(columns), each = length(rows)),
+    value = cells$values
+  )
+}
+
+# `cells` is as from heatmap_cells(), and a legend of levels has `key_rows` rows.
+cell_plot <- function(frame, cells, key_rows) {
+  values <- cells$values
+  bar <- colour_bar(1)
+  scale <- if (is.factor(values)) {
+    n <- nlevels(values)
+    colours <- if (n <= 5) grDevices::colorRampPalette(blues)(n) else grDevices::hcl.colors(n)
+    level_scale("fill", cells$title, values, colours, key_rows, 1)
+  } else if (!is.null(cells$range)) {
+    sequential_fill(cells$range, name = cells$title, guide = bar, n.breaks = 3)
   } else {
-    grDevices::hcl.colors(n)
+    limit <- if (cells$title == "z-score") 3 else max(abs(values), 0.01, na.rm = TRUE)
+    diverging_fill(limit, name = cells$title, guide = bar, breaks = c(-1, 0, 1) * round_in(limit))
   }
-  ggplot2::scale_fill_manual(
-    values = c(colours, missing_colour), na.value = missing_colour,
-    limits = c(levels(values), if (anyNA(values)) NA),
-    labels = function(levels) ifelse(is.na(levels), "missing", shorten(levels, 20)),
-    guide = if (n <= 40) "legend" else "none"
+  # Few distinct values are quicker to colour, and no eye tells these apart.
+  shade <- if (is.factor(values)) identity else function(value) round(value, 3)
+  ggplot2::ggplot(frame) +
+    ggplot2::geom_raster(ggplot2::aes(.data$feature, .data$sample, fill = shade(.data$value))) +
+    scale
+}
+
+# The largest number of one digit that is at most `x`.
+round_in <- function(x) {
+  unit <- 10^floor(log10(x))
+  floor(x / unit) * unit
+}
+
+heatmap_theme <- function(x, y) {
+  cell_theme(
+    axis.text.x = label_text(nrow(x), 230), axis.text.y = label_text(nrow(y), 180),
+    axis.text.y.right = ggplot2::element_text(size = 6), strip.placement = "outside",
+    legend.justification = "top", legend.key.size = ggplot2::unit(10, "pt"),
+    legend.title = ggplot2::element_text(size = 9), legend.text = ggplot2::element_text(size = 7.5),
+    legend.spacing.y = ggplot2::unit(2, "pt"), legend.margin = ggplot2::margin(0, 4, 3, 0)
   )
 }
 
-feature_axis <- function(labels) {
-  shown <- if (length(labels) <= 60) seq_along(labels) else integer()
-  ggplot2::scale_x_continuous(
-    breaks = if (length(shown) > 0) shown,
-    labels = if (length(shown) > 0) paste(shorten(as.character(labels), 28)),
-    expand = c(0, 0), guide = ggplot2::guide_axis(angle = 90, check.overlap = TRUE)
-  )
-}
+axis_labels <- function(at = numeric(), label = character()) data.frame(at, label)
 
-sample_axis <- function(clusters) {
-  runs <- runs_of(clusters)
-  ggplot2::scale_y_reverse(
-    breaks = (runs$from + runs$to) / 2, labels = ifelse(runs$value == 0, "none", runs$value),
-    expand = c(0, 0), guide = ggplot2::guide_axis(check.overlap = TRUE)
-  )
-}
-
-heatmap_caption <- function(fit, n_samples, n_features, n_candidates) {
-  part_of <- function(shown, all, noun) {
-    paste(if (shown < all) paste(with_commas(shown), "of") else "all", count_of(all, noun))
+# The items' names, if they are few and not binned.
+named_items <- function(fit, side, bins, most = 50) {
+  if (length(bins) > most || any(lengths(bins) > 1)) {
+    return(axis_labels())
   }
-  any_selected <- any(feature_clusters(fit) > 0)
-  noun <- if (any_selected && is.null(fit$samples$columns)) "selected feature" else "feature"
-  paste0(
-    if (any_selected) "Biclusters are outlined" else "No feature is in a bicluster",
-    if (any_selected && has_factors(fit)) ", each sample and feature in its strongest only",
-    ".\nShown: ", part_of(n_samples, fit_dim(fit)[1], "sample"), " and ",
-    part_of(n_features, n_candidates, noun), "."
+  axis_labels(seq_along(bins), item_labels(fit, side, unlist(bins)))
+}
+
+# The names of features and data sets if there is room, or else those of the larger groups.
+side_labels <- function(fit, side, bins) {
+  labels <- named_items(fit, side, bins)
+  if (nrow(labels) > 0 && (side == "features" || plot_words(fit)$shows_all)) {
+    return(labels)
+  }
+  hard <- side_of(fit, side)$hard
+  runs <- runs_of(pattern_names(bin_means(hard * 1, bins) > 0.5))
+  is_large <- runs$to - runs$from >= length(bins) / 40 & nchar(runs$value) <= 8
+  runs <- runs[is_large | all(rowSums(hard) <= 1), ]
+  axis_labels((runs$from + runs$to) / 2, runs$value)
+}
+
+# A rectangle for each unbroken piece of each bicluster. A bin counts if most of it does.
+outlines <- function(fit, samples, features) {
+  in_rows <- member_shares(fit, "samples", samples) > 0.5
+  in_columns <- member_shares(fit, "features", features) > 0.5
+  pieces <- lapply(seq_len(n_biclusters(fit)), function(b) {
+    rows <- runs_of(in_rows[, b])
+    columns <- runs_of(in_columns[, b])
+    at <- expand.grid(row = which(rows$value), column = which(columns$value))
+    cbind(
+      columns$from[at$column], columns$to[at$column], rows$from[at$row], rows$to[at$row],
+      rep(b, nrow(at))
+    )
+  })
+  edges <- do.call(rbind, c(list(matrix(0, 0, 5)), pieces))
+  stats::setNames(as.data.frame(edges), c("left", "right", "top", "bottom", "bicluster"))
+}
+
+heatmap_caption <- function(fit, rows, columns, n_pieces, tracks) {
+  words <- plot_words(fit)
+  is_selection <- sum(lengths(columns)) < fit_dim(fit)[2]
+  c(
+    words$meaning,
+    if (all(feature_clusters(fit) == 0)) {
+      paste("No", words$feature, "is in a bicluster.")
+    } else if (n_pieces > most_outlines) {
+      "The biclusters have too many pieces to outline."
+    } else if (tracks$is_mixed) {
+      "Outlines hold the bins that are mostly a bicluster's."
+    } else {
+      "Biclusters are outlined."
+    },
+    if (length(tracks$layers) > 0) "Numbered tracks mark each bicluster's members.",
+    paste0(
+      "Shown: ", describe_bins(rows, words$sample), ", and ",
+      describe_bins(columns, paste0(if (is_selection) "selected ", words$feature)), "."
+    )
   )
 }

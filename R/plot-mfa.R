@@ -1,6 +1,6 @@
 # The plots that only mixtures of factor analyzers have.
 
-plot_bic <- function(fit) {
+plot_bic <- function(fit, options) {
   models <- model_table(fit)
   models <- models[order(-models$bic, na.last = NA), ]
   models <- models[!duplicated(models[c("model", "k", "q")]), ]
@@ -15,15 +15,13 @@ plot_bic <- function(fit) {
       colour = accent_colour, shape = 1, size = 4, stroke = 1
     ) +
     ggplot2::facet_wrap("model") +
-    ggplot2::scale_x_continuous(
-      breaks = unique(models$q), guide = ggplot2::guide_axis(check.overlap = TRUE)
-    ) +
+    ggplot2::scale_x_continuous(breaks = unique(models$q), guide = tidy_axis()) +
     ggplot2::scale_y_continuous(labels = with_commas, expand = ggplot2::expansion(0.1)) +
     ggplot2::scale_colour_viridis_d(end = 0.85) +
-    ggplot2::labs(
+    plot_labels(
+      fit_title(fit),
       x = "Most groups in a component, q", y = "BIC (higher is better)", colour = "K",
-      title = fit_title(fit), subtitle = describe_choice(fit),
-      caption = "The chosen model is circled."
+      subtitle = describe_choice(fit), caption = "The chosen model is circled."
     ) +
     plot_theme()
 }
@@ -46,14 +44,14 @@ component_correlations <- function(fit, k, at, data) {
   `diag<-`(correlations, 1)
 }
 
-plot_correlation <- function(fit, max_features, data) {
+plot_correlation <- function(fit, options) {
   components <- fit$parameters$components
   titles <- paste0("Component ", seq_along(components), ": ", count_of(
     tabulate(sample_clusters(fit), length(components)), "sample"
   ))
   shown <- lapply(components, function(one) {
     groups <- abs(one$places)
-    thin_by_group(order(groups, -one$places, one$noise), groups, max_features)
+    thin_by_group(order(groups, -one$places, one$noise), groups, options$max_features)
   })
   size <- length(shown[[1]])
   # Each panel has its own order of the features, and so its own stretch of the axes.
@@ -64,20 +62,15 @@ plot_correlation <- function(fit, max_features, data) {
     list(
       cells = data.frame(
         panel, row = places, column = rep(places, each = size),
-        value = c(component_correlations(fit, k, shown[[k]], data))
+        value = c(component_correlations(fit, k, shown[[k]], options$data))
       ),
       groups = data.frame(panel, runs[c("from", "to")] + (k - 1) * size)
     )
   })
   part <- function(name) do.call(rbind, lapply(panels, `[[`, name))
   features <- fit$parameters$preparation$used[unlist(shown)]
-  labels <- shorten(as.character(names_or_positions(names(feature_clusters(fit)), features)), 18)
-  axis <- function(scale, angle) {
-    scale(
-      NULL, if (size <= 40) seq_along(labels), labels = if (size <= 40) paste(labels),
-      expand = c(0, 0), guide = ggplot2::guide_axis(angle = angle, check.overlap = TRUE)
-    )
-  }
+  labels <- item_labels(fit, "features", features, 18)
+  named <- if (size <= 40) seq_along(labels)
   ggplot2::ggplot(part("cells")) +
     ggplot2::geom_raster(ggplot2::aes(.data$column, .data$row, fill = .data$value)) +
     ggplot2::geom_rect(
@@ -86,11 +79,11 @@ plot_correlation <- function(fit, max_features, data) {
       fill = NA, colour = "black", linewidth = 0.5
     ) +
     ggplot2::facet_wrap("panel", scales = "free", ncol = ceiling(sqrt(length(components)))) +
-    fill_scale(0, limit = 1) +
-    axis(ggplot2::scale_x_continuous, 90) +
-    axis(ggplot2::scale_y_reverse, 0) +
+    diverging_fill(1) +
+    cell_axis(ggplot2::scale_x_continuous, named, labels, 90) +
+    cell_axis(ggplot2::scale_y_reverse, named, labels) +
     ggplot2::labs(
-      fill = "Correlation", title = fit_title(fit),
+      x = NULL, y = NULL, fill = "Correlation", title = fit_title(fit),
       caption = paste0(
         "Below the diagonal, the data; above it, the model. Groups are outlined.",
         if (size < length(components[[1]]$places)) {
@@ -98,9 +91,5 @@ plot_correlation <- function(fit, max_features, data) {
         }
       )
     ) +
-    plot_theme() +
-    ggplot2::theme(
-      panel.grid.major = ggplot2::element_blank(), aspect.ratio = 1,
-      axis.text = ggplot2::element_text(size = 7)
-    )
+    cell_theme(aspect.ratio = 1, axis.text = ggplot2::element_text(size = 7))
 }

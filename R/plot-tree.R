@@ -1,6 +1,6 @@
 # The splits of a hierarchical fit from left to right, in the order in which they were made.
 
-plot_tree <- function(fit) {
+plot_tree <- function(fit, options) {
   layout <- tree_layout(fit)
   nodes <- layout$nodes
   leaves <- nodes[nodes$is_leaf, ]
@@ -18,11 +18,11 @@ plot_tree <- function(fit) {
     ) +
     ggplot2::scale_x_continuous(
       breaks = if (nrow(splits) > 0) splits$x, expand = ggplot2::expansion(add = c(0.8, 0.2)),
-      guide = ggplot2::guide_axis(check.overlap = TRUE)
+      guide = tidy_axis()
     ) +
     ggplot2::scale_y_reverse(
       breaks = leaves$y, labels = paste0(seq_along(sizes), " (", with_commas(sizes), ")"),
-      position = "right", guide = ggplot2::guide_axis(check.overlap = TRUE)
+      position = "right", guide = tidy_axis()
     ) +
     ggplot2::labs(
       x = "Split", y = "Bicluster (samples)", title = fit_title(fit),
@@ -32,8 +32,7 @@ plot_tree <- function(fit) {
         describe_choice(fit)
       }
     ) +
-    plot_theme() +
-    ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
+    plot_theme(panel.grid.major.y = ggplot2::element_blank())
 }
 
 # The `nodes`, which are the biclusters and then the splits, and the `branches` between them.

@@ -4,37 +4,66 @@ ggplot2::autoplot
 
 #' Plot a fit
 #'
-#' `autoplot()` returns a ggplot, and `plot()` draws it.
+#' `autoplot()` returns one ggplot, which `+` can add to, and `plot()` draws it. `plot_types()`
+#' lists the plots that a fit has.
 #'
-#' * `"heatmap"`: the data, with samples ordered by cluster and each bicluster outlined. It shows
-#'   the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
-#'   the caption then says. Numbers are standardised by feature, counts on a log scale after
-#'   dividing by depth. The block model shows its borders, and standardises all cells together.
+#' @section Plots of every method:
+#' * `"heatmap"`: the data, reordered so that the biclusters break into few pieces, with each piece
+#'   outlined. It shows the features that are in a bicluster, or all if none is. Where biclusters
+#'   overlap, a track in each margin marks each one's members. Numbers are standardised by feature,
+#'   counts on a log scale after dividing by depth. The block model standardises all cells together.
+#' * `"bicluster"`: one bicluster's leading features, in its samples and in the others.
+#' * `"membership"`: the probabilities of the members, and of the likeliest other samples and
+#'   features. Where biclusters share their clusters, as blocks do, they are the clusters'.
 #' * `"supports"`: which samples and features are in which biclusters, and with which sign.
-#' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
-#' * `"path"`, `"bic"` or `"evidence"` (GBC): the BIC of the penalties that were tried.
-#' * `"graph"` (GBC, with igraph installed): a bicluster's features, and the edges among them.
-#' * `"tree"` (HBBC): the splits, each with its log Bayes factor and its number of features.
-#' * `"evidence"` (BBC1, BBC2, HBBC): each K's log evidence less the chosen one's, with two
-#'   standard errors. The axis is linear near 0 and logarithmic further off.
-#' * `"evidence"` or `"posterior"` (block model): the probability of each (K, G), or for
-#'   `engine = "vem"` its criterion.
-#' * `"bic"` or `"evidence"` (MFA): the BIC of each model, K and q.
-#' * `"correlation"` (MFA): each component's correlations, with the features ordered by its groups.
-#' * `"trace"` (samplers but HBBC): the chains, by the log probability of the data and the labels.
-#'   For BBC2 that is given the drawn background. The block model adds K and G.
+#' * `"evidence"`: the choice of K.
+#'   * BBC1, BBC2, HBBC: each K's log evidence less the chosen one's, with two standard errors. The
+#'     axis is linear near 0 and logarithmic further off.
+#'   * Block model (also `"posterior"`): the probability of each (K, G), or for `engine = "vem"` its
+#'     criterion.
+#'   * SSLB: the variance that each factor explains, and which factors are biclusters.
+#'   * GBC (also `"path"`, `"bic"`): the BIC of the penalties that were tried, with their K.
+#'   * MFA (also `"bic"`): the BIC of each model, K and q.
+#' * `"convergence"` or `"trace"`:
+#'   * Samplers: the chains, by the log probability of the data and the labels. For BBC2 that is
+#'     given the drawn background. The block model adds K and G.
+#'   * HBBC: how far the chains' evidence differs at each split.
+#'   * GBC, MFA: the objective after each iteration.
+#'   * SSLB, and the block model's `engine = "vem"`: the iterations of each rung or candidate.
 #'
-#' @param x,object A fit.
-#' @param type A string: one of the plots above.
+#' @section Plots of one method:
+#' * `"tree"` (HBBC): the splits, each with its log Bayes factor and its number of features.
+#' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
+#' * `"graph"` (GBC, with igraph installed): a bicluster's features, and the edges among them.
+#' * `"correlation"` (MFA): each component's correlations, with the features ordered by its groups.
+#' * `"datasets"` (modules): see [their plots][predict.modules_fit].
+#'
+#' @section Large data:
+#' Beyond `max_samples` or `max_features`, neighbours are binned, and the caption says so. A bin
+#' holds items with the same memberships wherever there are bins enough, so a small group takes
+#' more than its share of the picture. Samples are averaged before the values are standardised, and
+#' features after. Text with more than two levels shows each bin's most common level. Very wide
+#' data get fewer bins of samples. `"supports"` and `"correlation"` show an even subset instead.
+#'
+#' @param x,object,fit A fit.
+#' @param type A string: one of the plots below.
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be empty.
-#' @param max_samples,max_features Whole numbers: the most that a plot shows.
-#' @param data The fitted data, needed for heatmaps only after `keep_data = FALSE`.
-#' @param bicluster A whole number: the bicluster that `"graph"` shows.
-#' @return A ggplot; from `plot()`, invisibly.
+#' @param max_samples,max_features Whole numbers: the most items, or bins, that a plot shows.
+#' @param data The fitted data, needed to draw them only after `keep_data = FALSE`.
+#' @param bicluster A whole number: the one that `"bicluster"` and `"graph"` show.
+#' @param annotation `NULL`, or what is known of the samples, for `"heatmap"` and `"bicluster"` to
+#'   show beside them: a vector, a factor, or a data frame of up to six columns. It is matched by
+#'   name if both sides have names, and otherwise by position. Where a legend has no room for all
+#'   levels, the rarest share one colour.
+#' @return A ggplot; from `plot()`, invisibly. `plot_types()`: a character vector of the types that
+#'   can be drawn for this fit, each under one name.
+#' @seealso [plot_comparison()] for two fits, and [heatmap_layout()] for ComplexHeatmap.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
-#' plot(fit)
-#' autoplot(fit, "trace") + ggplot2::ggtitle("House votes")
+#' plot_types(fit)
+#' plot(fit, annotation = house_votes["party"])
+#' plot(fit, "bicluster", bicluster = 2)
+#' autoplot(fit, "convergence") + ggplot2::ggtitle("House votes")
 #' @export
 plot.bicluster_fit <- function(x, type = "heatmap", ...) {
   picture <- autoplot(x, type = type, ...)
@@ -45,58 +74,36 @@ plot.bicluster_fit <- function(x, type = "heatmap", ...) {
 #' @rdname plot.bicluster_fit
 #' @export
 autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 1000,
-                                   max_features = 300, data = NULL, bicluster = 1) {
+                                   max_features = 300, data = NULL, bicluster = 1,
+                                   annotation = NULL) {
   check_no_extras(...)
-  own <- own_plots(check_fit(object))
-  switch(check_choice(type, c("heatmap", "supports", names(own))),
-    heatmap = plot_heatmap(object, check_whole(max_samples), check_whole(max_features), data),
-    supports = plot_supports(object, check_whole(max_samples), check_whole(max_features)),
-    correlation = plot_correlation(object, check_whole(max_features), data),
-    graph = plot_graph(object, bicluster, check_whole(max_features)),
-    own[[type]](object)
+  plots <- all_plots(check_fit(object))
+  types <- Map(c, names(plots), lapply(plots, `[[`, "aliases"))
+  chosen <- rep(plots, lengths(types))[[match(check_choice(type, unlist(types)), unlist(types))]]
+  if (!is.null(chosen$lacks)) {
+    fail("argument", c(
+      "This fit has no {chosen$lacks} to draw.",
+      i = "Its plots are {list_some(plot_types(object, data), 20)}."
+    ))
+  }
+  options <- list(
+    max_samples = check_whole(max_samples), max_features = check_whole(max_features), data = data,
+    bicluster = check_whole(bicluster, max = max(n_biclusters(object), 1)),
+    annotation = check_annotation(annotation, object)
   )
+  if (!is.null(data) && inherits(object, "modules_fit")) {
+    reject_argument("data", "NULL, since a fit of modules holds what its plots need", data)
+  }
+  if (!is.null(chosen$package)) need_package(chosen$package, "for this plot")
+  chosen$draw(object, options)
 }
 
-# A method's further plots: functions of the fit, named by their types.
-own_plots <- function(fit) UseMethod("own_plots")
-
-# nolint start: object_name_linter.
-
+#' @rdname plot.bicluster_fit
 #' @export
-own_plots.bicluster_fit <- function(fit) list(evidence = plot_evidence, trace = plot_trace)
-
-#' @export
-own_plots.hbbc_fit <- function(fit) list(tree = plot_tree, evidence = plot_evidence)
-
-#' @export
-own_plots.sslb_fit <- function(fit) list(path = plot_path)
-
-#' @export
-own_plots.gbc_fit <- function(fit) {
-  list(path = plot_tuning, bic = plot_tuning, evidence = plot_tuning, graph = plot_graph)
-}
-
-#' @export
-own_plots.mfa_fit <- function(fit) {
-  list(bic = plot_bic, evidence = plot_bic, correlation = plot_correlation)
-}
-
-#' @export
-own_plots.lbm_fit <- function(fit) {
-  sampled <- list(posterior = plot_model_grid, trace = plot_trace)
-  c(list(evidence = plot_model_grid), if (was_sampled(fit)) sampled)
-}
-
-# nolint end
-
-# Colours that readers with any common colour blindness can tell apart.
-accent_colour <- "#D55E00"
-main_colour <- "#0072B2"
-missing_colour <- "#E6D9A8"
-
-plot_theme <- function() {
-  ggplot2::theme_minimal() + ggplot2::theme(
-    panel.grid.minor = ggplot2::element_blank(),
-    plot.background = ggplot2::element_rect(fill = "white", colour = NA)
-  )
+plot_types <- function(fit, data = NULL) {
+  works <- function(plot) {
+    is.null(plot$lacks) && (!plot$reads_data || !is.null(data %||% fit$data)) &&
+      all(vapply(plot$package, requireNamespace, NA, quietly = TRUE))
+  }
+  names(Filter(works, all_plots(check_fit(fit))))
 }

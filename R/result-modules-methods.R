@@ -17,22 +17,19 @@
 #' @section Plots:
 #' * `"heatmap"`: the correlations of the query genes, with each module outlined. A pair's is
 #'   averaged over the data sets that support the module of either gene, or over all if neither has
-#'   one.
+#'   one. With an `annotation` of the data sets, it is the next plot.
 #' * `"datasets"`: by data set, each gene's mean correlation with its module.
-#' * `"supports"`, `"trace"`: as for [other fits][plot.bicluster_fit].
 #' * `"evidence"`: each K's best log joint probability, less the chosen one's.
+#' * The others, and the arguments, are as for [other fits][plot.bicluster_fit].
 #'
-#' @inheritParams plot.bicluster_fit
-#' @inheritParams fit_modules
 #' @param object A fit from [fit_modules()].
 #' @param newdata New data sets, as `fit_modules()` takes them, or a single one. `NULL` gives the
 #'   fitted ones.
-#' @param type For `predict()`, `"cluster"` for each data set's best supported module, or 0, and
-#'   `"prob"` for the probabilities of support. For `autoplot()`, one of the plots below.
+#' @param type `"cluster"` for each data set's best supported module, or 0, or `"prob"` for the
+#'   probabilities of support.
 #' @param assay,samples_in As in `fit_modules()`, for `newdata`. A `NULL` assay is the fit's.
 #' @param ... Must be empty.
-#' @return `predict()`: a named integer vector, or a data sets x modules matrix. `autoplot()`: a
-#'   ggplot.
+#' @return `predict()`: a named integer vector, or a data sets x modules matrix.
 #' @examples
 #' sim <- simulate_biclusters("modules", seed = 1)
 #' fit <- fit_modules(sim$x[1:25], sim$query, seed = 1)

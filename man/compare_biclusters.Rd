@@ -40,3 +40,6 @@ compare_biclusters(fit_bbc1(sim$x, k = 3, seed = 1), sim$truth)
 three <- lapply(0:2, function(b) list(samples = 5 * b + 1:5, features = 4 * b + 1:4))
 compare_biclusters(three, three[1:2])$consensus
 }
+\seealso{
+\code{\link[=plot_comparison]{plot_comparison()}} draws the overlaps.
+}

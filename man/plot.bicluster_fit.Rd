@@ -3,6 +3,7 @@
 \name{plot.bicluster_fit}
 \alias{plot.bicluster_fit}
 \alias{autoplot.bicluster_fit}
+\alias{plot_types}
 \title{Plot a fit}
 \usage{
 \method{plot}{bicluster_fit}(x, type = "heatmap", ...)
@@ -14,51 +15,97 @@
   max_samples = 1000,
   max_features = 300,
   data = NULL,
-  bicluster = 1
+  bicluster = 1,
+  annotation = NULL
 )
+
+plot_types(fit, data = NULL)
 }
 \arguments{
-\item{x, object}{A fit.}
+\item{x, object, fit}{A fit.}
 
-\item{type}{A string: one of the plots above.}
+\item{type}{A string: one of the plots below.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be empty.}
 
-\item{max_samples, max_features}{Whole numbers: the most that a plot shows.}
+\item{max_samples, max_features}{Whole numbers: the most items, or bins, that a plot shows.}
 
-\item{data}{The fitted data, needed for heatmaps only after \code{keep_data = FALSE}.}
+\item{data}{The fitted data, needed to draw them only after \code{keep_data = FALSE}.}
 
-\item{bicluster}{A whole number: the bicluster that \code{"graph"} shows.}
+\item{bicluster}{A whole number: the one that \code{"bicluster"} and \code{"graph"} show.}
+
+\item{annotation}{\code{NULL}, or what is known of the samples, for \code{"heatmap"} and \code{"bicluster"} to
+show beside them: a vector, a factor, or a data frame of up to six columns. It is matched by
+name if both sides have names, and otherwise by position. Where a legend has no room for all
+levels, the rarest share one colour.}
 }
 \value{
-A ggplot; from \code{plot()}, invisibly.
+A ggplot; from \code{plot()}, invisibly. \code{plot_types()}: a character vector of the types that
+can be drawn for this fit, each under one name.
 }
 \description{
-\code{autoplot()} returns a ggplot, and \code{plot()} draws it.
+\code{autoplot()} returns one ggplot, which \code{+} can add to, and \code{plot()} draws it. \code{plot_types()}
+lists the plots that a fit has.
 }
-\details{
+\section{Plots of every method}{
+
 \itemize{
-\item \code{"heatmap"}: the data, with samples ordered by cluster and each bicluster outlined. It shows
-the features that are in a bicluster, or all if none is. Larger data are thinned evenly, as
-the caption then says. Numbers are standardised by feature, counts on a log scale after
-dividing by depth. The block model shows its borders, and standardises all cells together.
+\item \code{"heatmap"}: the data, reordered so that the biclusters break into few pieces, with each piece
+outlined. It shows the features that are in a bicluster, or all if none is. Where biclusters
+overlap, a track in each margin marks each one's members. Numbers are standardised by feature,
+counts on a log scale after dividing by depth. The block model standardises all cells together.
+\item \code{"bicluster"}: one bicluster's leading features, in its samples and in the others.
+\item \code{"membership"}: the probabilities of the members, and of the likeliest other samples and
+features. Where biclusters share their clusters, as blocks do, they are the clusters'.
 \item \code{"supports"}: which samples and features are in which biclusters, and with which sign.
-\item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
-\item \code{"path"}, \code{"bic"} or \code{"evidence"} (GBC): the BIC of the penalties that were tried.
-\item \code{"graph"} (GBC, with igraph installed): a bicluster's features, and the edges among them.
+\item \code{"evidence"}: the choice of K.
+\itemize{
+\item BBC1, BBC2, HBBC: each K's log evidence less the chosen one's, with two standard errors. The
+axis is linear near 0 and logarithmic further off.
+\item Block model (also \code{"posterior"}): the probability of each (K, G), or for \code{engine = "vem"} its
+criterion.
+\item SSLB: the variance that each factor explains, and which factors are biclusters.
+\item GBC (also \code{"path"}, \code{"bic"}): the BIC of the penalties that were tried, with their K.
+\item MFA (also \code{"bic"}): the BIC of each model, K and q.
+}
+\item \code{"convergence"} or \code{"trace"}:
+\itemize{
+\item Samplers: the chains, by the log probability of the data and the labels. For BBC2 that is
+given the drawn background. The block model adds K and G.
+\item HBBC: how far the chains' evidence differs at each split.
+\item GBC, MFA: the objective after each iteration.
+\item SSLB, and the block model's \code{engine = "vem"}: the iterations of each rung or candidate.
+}
+}
+}
+
+\section{Plots of one method}{
+
+\itemize{
 \item \code{"tree"} (HBBC): the splits, each with its log Bayes factor and its number of features.
-\item \code{"evidence"} (BBC1, BBC2, HBBC): each K's log evidence less the chosen one's, with two
-standard errors. The axis is linear near 0 and logarithmic further off.
-\item \code{"evidence"} or \code{"posterior"} (block model): the probability of each (K, G), or for
-\code{engine = "vem"} its criterion.
-\item \code{"bic"} or \code{"evidence"} (MFA): the BIC of each model, K and q.
+\item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
+\item \code{"graph"} (GBC, with igraph installed): a bicluster's features, and the edges among them.
 \item \code{"correlation"} (MFA): each component's correlations, with the features ordered by its groups.
-\item \code{"trace"} (samplers but HBBC): the chains, by the log probability of the data and the labels.
-For BBC2 that is given the drawn background. The block model adds K and G.
+\item \code{"datasets"} (modules): see \link[=predict.modules_fit]{their plots}.
 }
 }
+
+\section{Large data}{
+
+Beyond \code{max_samples} or \code{max_features}, neighbours are binned, and the caption says so. A bin
+holds items with the same memberships wherever there are bins enough, so a small group takes
+more than its share of the picture. Samples are averaged before the values are standardised, and
+features after. Text with more than two levels shows each bin's most common level. Very wide
+data get fewer bins of samples. \code{"supports"} and \code{"correlation"} show an even subset instead.
+}
+
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
-plot(fit)
-autoplot(fit, "trace") + ggplot2::ggtitle("House votes")
+plot_types(fit)
+plot(fit, annotation = house_votes["party"])
+plot(fit, "bicluster", bicluster = 2)
+autoplot(fit, "convergence") + ggplot2::ggtitle("House votes")
+}
+\seealso{
+\code{\link[=plot_comparison]{plot_comparison()}} for two fits, and \code{\link[=heatmap_layout]{heatmap_layout()}} for ComplexHeatmap.
 }

@@ -16,11 +16,11 @@ test_that("the outlines cover exactly each bicluster's cells", {
   expect_equal(with(pieces, sum((right - left) * (bottom - top))), sum(areas))
 })
 
-test_that("a thinned heatmap keeps every cluster, and says that it is thinned", {
+test_that("a binned heatmap keeps every cluster, and says that it is binned", {
   fit <- quick_fit(rbind(matrix(0, 50, 30), 1))
   picture <- autoplot(fit, max_samples = 5, max_features = 4)
   expect_equal(c(table(picture$data$value)), c(`0` = 16, `1` = 4))
-  expect_match(picture$labels$caption, "5 of 51 samples and 4 of 30")
+  expect_match(picture$labels$caption, "51 samples in 5 bins, and 30 features in 4 bins")
 })
 
 test_that("the evidence plot peaks at the chosen K, and the trace has every sweep", {

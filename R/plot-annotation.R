@@ -1,0 +1,121 @@
+# What users know of their samples, as tracks beside a heatmap, each with its own legend.
+
+most_annotations <- 6
+
+# A list of factors and numbers in the order of the fit's samples, named by their titles.
+check_annotation <- function(annotation, fit) {
+  if (is.null(annotation)) {
+    return(list())
+  }
+  if (inherits(annotation, "DataFrame") || is.matrix(annotation)) {
+    annotation <- as.data.frame(annotation, optional = isS4(annotation))
+  }
+  is_table <- is.data.frame(annotation)
+  if (!is_table && !is.atomic(annotation)) {
+    reject_argument("annotation", "a vector, a factor or a data frame", annotation)
+  }
+  columns <- if (is_table) as.list(annotation) else list(Annotation = annotation)
+  if (length(columns) > most_annotations) {
+    fail("argument", c(
+      "{.arg annotation} can have {most_annotations} columns at most, and has {length(columns)}.",
+      i = "Choose some of {list_some(names(columns))}."
+    ))
+  }
+  names <- if (!is_table) {
+    names(annotation)
+  } else if (.row_names_info(annotation) > 0) {
+    rownames(annotation)
+  }
+  rows <- match_samples(fit, NROW(annotation), names, "annotation")
+  Map(function(column, name) annotation_values(column, name)[rows], columns, names(columns))
+}
+
+annotation_values <- function(column, name) {
+  if (length(dim(column)) < 2 || ncol(column) == 1) {
+    if (is.numeric(column) && !any(is.infinite(column))) {
+      return(if (all(is.na(column))) factor(rep(NA, length(column))) else as.double(column))
+    }
+    if (holds_text(column) || is.logical(column)) {
+      return(factor(column))
+    }
+  }
+  fail("argument", c(
+    "{.arg annotation} must hold finite numbers, text, factors or logicals.",
+    x = "{.val {name}} is {describe(column)}.",
+    i = "Convert it with {.fn factor} or {.fn as.numeric}, and use NA for what is unknown."
+  ))
+}
+
+# The `layers` and scales of tracks that end at `right`, their `labels`, and the `key_rows` that are
+# left for the legend of the `cells`. `part` is each row's facet, if there are facets.
+annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = NULL) {
+  keys <- vapply(c(list(cells), annotation), count_keys, 0)
+  key_rows <- share_key_rows(pmin(keys, length(level_colours())))
+  step <- 0.06 * n_columns
+  lefts <- right - step * rev(seq_along(annotation)) - 0.1 * step
+  # Each track takes up the colours where the last left off.
+  skipped <- cumsum(c(0, keys[-1]))
+  layers <- lapply(seq_along(annotation), function(a) {
+    aesthetic <- paste0("annotation", a)
+    title <- plain_labels(names(annotation)[a], 20)
+    values <- annotation[[a]]
+    if (is.factor(values)) {
+      values <- lump_levels(values, min(length(level_colours()), 3 * key_rows[a + 1]))
+      slices <- level_slices(values, rows)
+      cycle <- if (nlevels(values) > 12) level_colours() else level_colours()[1:12]
+      colours <- cycle[(skipped[a] + seq_len(nlevels(values)) - 1) %% length(cycle) + 1]
+      scale <- level_scale(aesthetic, title, values, colours, key_rows[a + 1], a + 1, "grey85")
+    } else {
+      means <- c(bin_means(as.matrix(values), rows))
+      slices <- data.frame(row = seq_along(rows), from = 0, to = 1, value = means)
+      scale <- number_scale(aesthetic, title, values, sum(keys[1 + seq_len(a)] == 0), a + 1)
+    }
+    boxes <- data.frame(
+      left = lefts[a] + 0.85 * step * slices$from, right = lefts[a] + 0.85 * step * slices$to,
+      top = slices$row - 0.5, bottom = slices$row + 0.5, value = slices$value
+    )
+    boxes$part <- part[slices$row]
+    list(annotation_layer(boxes, aesthetic), scale)
+  })
+  labels <- axis_labels(lefts + 0.425 * step, plain_labels(names(annotation), 20))
+  list(layers = layers, labels = labels, key_rows = key_rows[1])
+}
+
+# A bin's row is divided among its samples' levels, `from` 0 `to` 1.
+level_slices <- function(values, rows) {
+  codes <- replace(as.integer(values), is.na(values), nlevels(values) + 1L)
+  shares <- t(bin_means(one_hot(codes, nlevels(values) + 1) * 1, rows))
+  ends <- matrix(apply(shares, 2, cumsum), nrow(shares))
+  at <- which(shares > 0)
+  data.frame(
+    row = col(shares)[at], from = ends[at] - shares[at], to = ends[at],
+    value = factor(levels(values), levels(values))[row(shares)[at]]
+  )
+}
+
+# With at most `most` keys, the rarest levels becoming one.
+lump_levels <- function(values, most) {
+  if (count_keys(values) <= most) {
+    return(values)
+  }
+  kept <- sort(utils::head(order(-tabulate(values)), most - 1 - anyNA(values)))
+  others <- paste0("(", with_commas(nlevels(values) - length(kept)), " others)")
+  levels(values) <- replace(rep(others, nlevels(values)), kept, levels(values)[kept])
+  factor(values, union(setdiff(levels(values), others), others))
+}
+
+# ggplot2 has one fill scale to a plot, so these rectangles take their fill from `aesthetic`.
+annotation_layer <- function(boxes, aesthetic) {
+  filled <- function(data) replace(data, "fill", data[aesthetic])
+  geom <- ggplot2::ggproto(
+    NULL, ggplot2::GeomRect,
+    required_aes = c("xmin", "xmax", "ymin", "ymax", aesthetic),
+    draw_panel = function(data, panel_params, coord) {
+      ggplot2::GeomRect$draw_panel(filled(data), panel_params, coord)
+    },
+    draw_key = function(data, params, size) ggplot2::draw_key_rect(filled(data), params, size)
+  )
+  mapping <- box_mapping()
+  mapping[[aesthetic]] <- rlang::quo(.data$value)
+  ggplot2::layer(geom, "identity", boxes, mapping, "identity", params = list(na.rm = FALSE))
+}

@@ -1,0 +1,43 @@
+# A heatmap's legends, which must fit above one another.
+
+# 0 for numbers, which have a bar.
+count_keys <- function(values) if (is.factor(values)) nlevels(values) + anyNA(values) else 0
+
+# The rows that legends with these numbers of `keys` may take. Five inches hold 29 rows, of which a
+# title takes two, and so does a bar.
+share_key_rows <- function(keys) {
+  spare <- 29 - 2 * length(keys) - 2 * sum(keys == 0) - sum(keys > 0)
+  further <- pmax(keys - 1, 0)
+  1 + floor(further * min(1, spare / max(sum(further), 1)))
+}
+
+colour_bar <- function(order, aesthetic = "fill") {
+  ggplot2::guide_colourbar(
+    direction = "horizontal", title.position = "top", barwidth = ggplot2::unit(55, "pt"),
+    barheight = ggplot2::unit(7, "pt"), order = order, available_aes = aesthetic
+  )
+}
+
+# A legend that would need more than three columns is left out.
+level_scale <- function(aesthetic, title, values, colours, rows, order, missing = missing_colour) {
+  columns <- ceiling(count_keys(values) / rows)
+  width <- c(22, 14, 10)[min(columns, 3)]
+  ggplot2::scale_discrete_manual(
+    aesthetic,
+    name = title, values = c(colours, missing), na.value = missing,
+    limits = c(levels(values), if (anyNA(values)) NA),
+    labels = function(levels) ifelse(is.na(levels), "missing", plain_labels(levels, width)),
+    guide = if (columns <= 3) ggplot2::guide_legend(ncol = columns, order = order) else "none"
+  )
+}
+
+# The `nth` track of numbers has the `nth` hue. The bar names the ends of their range.
+number_scale <- function(aesthetic, title, values, nth, order) {
+  hue <- c("Greens", "Purples", "Oranges")[(nth - 1) %% 3 + 1]
+  limits <- range(values, na.rm = TRUE)
+  ggplot2::scale_fill_gradientn(
+    name = title, colours = rev(grDevices::hcl.colors(9, hue))[-1], aesthetics = aesthetic,
+    limits = limits, breaks = unique(limits), labels = function(x) sprintf("%.4g", x),
+    oob = clamp, na.value = "grey85", guide = colour_bar(order, aesthetic)
+  )
+}
