@@ -118,7 +118,8 @@ block_rows <- function(fit) {
   fit$samples$columns + length(fit$parameters$shares) * (fit$features$columns - 1L)
 }
 
-block_overview <- function(fit) {
+#' @export
+bicluster_columns.lbm_fit <- function(fit) { # nolint: object_name_linter.
   data.frame(
     sample_cluster = fit$samples$columns, feature_cluster = fit$features$columns,
     mean = posterior_of(fit$parameters)$mean[block_rows(fit)]
@@ -176,7 +177,7 @@ block_table <- function(fit, level = 0.95) {
   bicluster <- rep(seq_len(nrow(estimates)), each = ncol(estimates))
   at <- block_rows(fit)[bicluster] + nrow(estimates) * (seq_len(ncol(estimates)) - 1)
   data.frame(
-    bicluster = bicluster, block_overview(fit)[bicluster, 1:2], parameter = colnames(estimates),
+    bicluster = bicluster, bicluster_columns(fit)[bicluster, 1:2], parameter = colnames(estimates),
     estimate = estimates[at], lower = posterior$quantiles(tail)[at],
     upper = posterior$quantiles(1 - tail)[at], row.names = NULL
   )

@@ -77,7 +77,8 @@ analyzer_side <- function(parameters, values, names) {
 has_analyzers <- function(fit) inherits(fit$parameters, "bicluster_analyzers")
 
 # Each bicluster's component, its group there, and the mean absolute correlation in the model.
-analyzer_overview <- function(fit) {
+#' @export
+bicluster_columns.mfa_fit <- function(fit) { # nolint: object_name_linter.
   correlations <- lapply(fit$parameters$components, function(one) {
     roots <- group_members(one) * sqrt(shared_shares(one))
     sizes <- colSums(group_members(one))
@@ -146,6 +147,16 @@ coefficients_of.bicluster_analyzers <- function(parameters, features) {
     }),
     factor_variances = lapply(components, `[[`, "factor_variances")
   )
+}
+
+# A long search shows its best candidates.
+#' @export
+printed_models.mfa_fit <- function(fit) {
+  models <- model_table(fit)
+  if (nrow(models) <= 60) {
+    return(NextMethod())
+  }
+  list(table = models[order(-models$bic), c("k", "model", "groups", "df", "bic", "icl")], most = 10)
 }
 
 #' @export

@@ -64,17 +64,6 @@ residuals.modules_fit <- function(object, ...) {
   NextMethod()
 }
 
-# A data set may support several modules, each independently of the others.
-#' @export
-augment.modules_fit <- function(x, data = NULL, ...) {
-  table <- NextMethod()
-  none <- table$.cluster == 0
-  has_names <- !is.null(data) && (!is.data.frame(data) || .row_names_info(data) > 0)
-  rows <- order(match_samples(x, nrow(table), if (has_names) rownames(data), "data"))
-  table$.probability[none] <- exp(rowSums(log1p(-sample_membership(x, "prob"))))[rows][none]
-  table
-}
-
 # Data sets x (the background, then the modules), on Fisher's scale.
 module_means <- function(parameters) {
   support <- parameters$support

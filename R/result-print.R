@@ -1,13 +1,19 @@
 #' Print and summarise a fit
 #'
 #' `print()` gives the size of the data, the choice of K and the size of each bicluster. `summary()`
-#' adds each bicluster's leading features, the [model_table()], and as they apply the
+#' adds each bicluster's [top_features()], the [model_table()], and as they apply the
 #' [tree_splits()], the [chain_table()] and the [confounders()].
+#'
+#' For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and
+#' others 2021) of the variables of [as_draws()], if the posterior package is installed. A variable
+#' that is the same in every draw has none, and is named below them. A blank, or `NA`, is a figure
+#' that too few distinct draws leave undefined.
 #'
 #' @param x,object A fit.
 #' @param ... Ignored.
 #' @return `print()` returns the fit, invisibly. `summary()` returns a list of the data frames
-#'   `biclusters`, `models`, `splits`, `chains` and `confounders`, with a print method.
+#'   `biclusters`, `models`, `splits`, `chains`, `confounders` and `convergence`, with a print
+#'   method.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 #' fit
@@ -15,29 +21,29 @@
 #' @export
 summary.bicluster_fit <- function(object, ...) {
   table <- tidy(object)
+  parts <- available_parts(object)
   table$top_features <- vapply(table$bicluster, function(b) {
-    top <- utils::head(leading_features(object, b), 3)
+    top <- utils::head(leading_features(object, b, parts), 3)
     labels <- names_or_positions(names(feature_clusters(object)), top)
     paste(shorten(as.character(labels), 16), collapse = ", ")
   }, "")
+  diagnostics <- chain_diagnostics(object)
   structure(
     list(
       heading = fit_heading(object), biclusters = table, models = model_table(object),
       splits = if (has_tree(object)) tree_splits(object),
       chains = if (was_sampled(object)) chain_table(object),
-      confounders = if (has_factors(object)) confounders(object)
+      confounders = if (has_factors(object)) confounders(object), convergence = diagnostics$table
     ),
-    class = "bicluster_summary"
+    notes = diagnostics$notes, printed_models = printed_models(object), class = "bicluster_summary"
   )
 }
 
-# A bicluster's features: those for which it is the strongest first, then by probability.
-leading_features <- function(fit, b) {
-  side <- side_of(fit, "features")
-  column <- side_columns(side)[b]
-  members <- which(side$hard[, column])
-  unname(members[order(side$clusters[members] != column, -side$prob[members, column])])
-}
+# The model table as a summary prints it: the `table`, and the `most` rows to show.
+printed_models <- function(fit) UseMethod("printed_models")
+
+#' @export
+printed_models.bicluster_fit <- function(fit) list(table = model_table(fit), most = 60)
 
 #' @rdname summary.bicluster_fit
 #' @export
@@ -53,23 +59,25 @@ print.bicluster_summary <- function(x, ...) {
   writeLines(x$heading)
   titles <- c(
     biclusters = "Biclusters", splits = "Splits", confounders = "Confounders",
-    models = "Candidates", chains = "Chains"
+    models = "Candidates", chains = "Chains", convergence = "Convergence"
   )
   for (part in names(titles)) {
     if (NROW(x[[part]]) == 0) next
     writeLines(c("", titles[[part]]))
-    table <- x[[part]]
-    is_long <- nrow(table) > 60 && "icl" %in% names(table)
-    if (is_long) table <- table[order(-table$bic), c("k", "model", "groups", "df", "bic", "icl")]
-    print_table(table, most = if (is_long) 10 else 60)
+    shown <- attr(x, paste0("printed_", part)) %||% list(table = x[[part]], most = 60)
+    print_table(shown$table, shown$most)
   }
+  if (!is.null(attr(x, "notes"))) writeLines(c("", attr(x, "notes")))
   invisible(x)
 }
 
 print_table <- function(table, most = Inf) {
   decimal <- vapply(table, is.double, NA)
-  digits <- ifelse(names(table) == "explained", 4, 2)
-  table[decimal] <- Map(formatC, table[decimal], digits = digits[decimal], format = "f")
+  digits <- c(explained = 4, rhat = 3, ess_bulk = 0, ess_tail = 0)[names(table)]
+  digits[is.na(digits)] <- 2
+  table[decimal] <- Map(function(values, digits) {
+    replace(formatC(values, digits = digits, format = "f"), is.na(values), "")
+  }, table[decimal], digits[decimal])
   if (nrow(table) > 0) print(utils::head(table, most), row.names = FALSE)
   if (nrow(table) > most) writeLines(paste(" and", nrow(table) - most, "more"))
 }

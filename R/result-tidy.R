@@ -55,11 +55,44 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
     n_samples = size(x$samples), n_features = size(x$features),
     sample_prob = mean_probability(x$samples), feature_prob = mean_probability(x$features)
   )
-  if (has_factors(x)) table$explained <- unname(variance_explained(x, confounders = FALSE))
-  if (has_blocks(x)) table <- cbind(table, block_overview(x))
-  if (has_analyzers(x)) table <- cbind(table, analyzer_overview(x))
+  own <- bicluster_columns(x)
+  table[names(own)] <- own
   table
 }
+
+# A list of the columns that a model adds to the table of its biclusters.
+bicluster_columns <- function(fit) UseMethod("bicluster_columns")
+
+# Each sample's probability of being in no cluster.
+probability_of_none <- function(fit) UseMethod("probability_of_none")
+
+# nolint start: object_name_linter.
+
+#' @export
+bicluster_columns.bicluster_fit <- function(fit) list()
+
+#' @export
+bicluster_columns.sslb_fit <- function(fit) {
+  list(explained = unname(variance_explained(fit, confounders = FALSE)))
+}
+
+#' @export
+bicluster_columns.gbc_fit <- bicluster_columns.sslb_fit
+
+#' @export
+probability_of_none.bicluster_fit <- function(fit) pmax(1 - rowSums(cluster_probabilities(fit)), 0)
+
+# Where biclusters overlap, a sample is in each independently of the others.
+#' @export
+probability_of_none.sslb_fit <- function(fit) exp(rowSums(log1p(-cluster_probabilities(fit))))
+
+#' @export
+probability_of_none.gbc_fit <- probability_of_none.sslb_fit
+
+#' @export
+probability_of_none.modules_fit <- probability_of_none.sslb_fit
+
+# nolint end
 
 member_rows <- function(fit, membership, item) {
   hard <- membership(fit)
@@ -96,9 +129,7 @@ augment.bicluster_fit <- function(x, data = NULL, ...) {
   has_names <- !is.data.frame(data) || .row_names_info(data) > 0
   rows <- order(match_samples(x, nrow(data), if (has_names) rownames(data), "data"))
   if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
-  probabilities <- cluster_probabilities(x)
-  none <- if (has_factors(x)) exp(rowSums(log1p(-probabilities))) else 1 - rowSums(probabilities)
-  with_none <- cbind(pmax(none, 0), probabilities)
+  with_none <- cbind(probability_of_none(x), cluster_probabilities(x))
   data$.cluster <- unname(clusters)[rows]
   data$.probability <- with_none[cbind(seq_along(clusters), clusters + 1L)][rows]
   data

@@ -16,12 +16,19 @@
 }
 \value{
 \code{print()} returns the fit, invisibly. \code{summary()} returns a list of the data frames
-\code{biclusters}, \code{models}, \code{splits}, \code{chains} and \code{confounders}, with a print method.
+\code{biclusters}, \code{models}, \code{splits}, \code{chains}, \code{confounders} and \code{convergence}, with a print
+method.
 }
 \description{
 \code{print()} gives the size of the data, the choice of K and the size of each bicluster. \code{summary()}
-adds each bicluster's leading features, the \code{\link[=model_table]{model_table()}}, and as they apply the
+adds each bicluster's \code{\link[=top_features]{top_features()}}, the \code{\link[=model_table]{model_table()}}, and as they apply the
 \code{\link[=tree_splits]{tree_splits()}}, the \code{\link[=chain_table]{chain_table()}} and the \code{\link[=confounders]{confounders()}}.
+}
+\details{
+For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and
+others 2021) of the variables of \code{\link[=as_draws]{as_draws()}}, if the posterior package is installed. A variable
+that is the same in every draw has none, and is named below them. A blank, or \code{NA}, is a figure
+that too few distinct draws leave undefined.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
