@@ -99,23 +99,25 @@ lump_levels <- function(values, most) {
     return(values)
   }
   kept <- sort(utils::head(order(-tabulate(values)), most - 1 - anyNA(values)))
-  others <- paste0("(", with_commas(nlevels(values) - length(kept)), " others)")
+  others <- paste0("(", with_commas(nlevels(values) - length(kept)), " more)")
   levels(values) <- replace(rep(others, nlevels(values)), kept, levels(values)[kept])
   factor(values, union(setdiff(levels(values), others), others))
 }
 
 # ggplot2 has one fill scale to a plot, so these rectangles take their fill from `aesthetic`.
 annotation_layer <- function(boxes, aesthetic) {
-  filled <- function(data) replace(data, "fill", data[aesthetic])
+  # Edges in the same colour close the seams between thin rows.
+  filled <- function(data) replace(data, c("fill", "colour"), data[aesthetic])
   geom <- ggplot2::ggproto(
     NULL, ggplot2::GeomRect,
     required_aes = c("xmin", "xmax", "ymin", "ymax", aesthetic),
     draw_panel = function(data, panel_params, coord) {
       ggplot2::GeomRect$draw_panel(filled(data), panel_params, coord)
     },
-    draw_key = function(data, params, size) ggplot2::draw_key_rect(filled(data), params, size)
+    draw_key = function(data, params, size) ggplot2::draw_key_polygon(filled(data), params, size)
   )
   mapping <- box_mapping()
   mapping[[aesthetic]] <- rlang::quo(.data$value)
-  ggplot2::layer(geom, "identity", boxes, mapping, "identity", params = list(na.rm = FALSE))
+  params <- list(na.rm = FALSE, linewidth = 0.15)
+  ggplot2::layer(geom, "identity", boxes, mapping, "identity", params)
 }

@@ -31,31 +31,38 @@ packed_bins <- function(bins) {
 }
 
 # The means of the observed cells in `bins` of the rows of a base matrix or dgCMatrix of doubles.
+# Dense data are not copied, and sparse data are not made dense.
 bin_means <- function(values, bins) {
-  sizes <- lengths(bins)
   numbers <- bin_numbers(bins, nrow(values))
-  add_up <- function(cells) {
-    if (!isS4(cells)) {
-      return(unname(rowsum(cells, numbers))[seq_along(bins), , drop = FALSE])
-    }
-    Matrix::sparseMatrix(numbers[unlist(bins)], unlist(bins), x = 1, dims = c(
-      length(bins), nrow(cells)
-    )) %*% cells
+  has_missing <- anyNA(stored_values(values))
+  sums <- if (isS4(values)) {
+    items <- unlist(bins)
+    dims <- c(length(bins), nrow(values))
+    Matrix::sparseMatrix(numbers[items], items, x = 1, dims = dims) %*%
+      if (has_missing) without_missing(values) else values
+  } else {
+    unname(rowsum(values, numbers, na.rm = TRUE))[seq_along(bins), , drop = FALSE]
   }
-  observed_means <- function(cells) {
-    counts <- sizes - as.matrix(add_up(map_stored(cells, is.na)))
-    as.matrix(add_up(without_missing(cells))) / replace(counts, counts == 0, NA)
+  if (!has_missing) {
+    return(sums / lengths(bins))
   }
-  if (isS4(values)) {
-    return(if (anyNA(values@x)) observed_means(values) else add_up(values) / sizes)
+  counts <- lengths(bins) - vapply(seq_len(ncol(values)), function(column) {
+    tabulate(numbers[missing_rows(values, column)], length(bins))
+  }, integer(length(bins)))
+  as.matrix(sums) / replace(counts, counts == 0, NA)
+}
+
+missing_rows <- function(values, column) {
+  if (!isS4(values)) {
+    return(which(is.na(values[, column])))
   }
-  means <- add_up(values) / sizes
-  # A few columns at a time, so that the data are never copied whole.
-  holed <- which(is.na(colSums(means)))
-  for (at in split(holed, seq_along(holed) %/% max(1, 5e5 %/% nrow(values)))) {
-    means[, at] <- observed_means(values[, at, drop = FALSE])
-  }
-  means
+  at <- stored_in_column(values, column)
+  values@i[at[is.na(values@x[at])]] + 1L
+}
+
+# The positions of a column's cells among those that a dgCMatrix stores.
+stored_in_column <- function(values, column) {
+  seq.int(values@p[column] + 1L, length.out = values@p[column + 1] - values@p[column])
 }
 
 bin_columns <- function(values, bins) t(bin_means(t(values), bins))

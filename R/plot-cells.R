@@ -97,8 +97,7 @@ common_levels <- function(parameters, data, rows, columns) {
   winners <- lapply(columns, function(features) {
     tally <- matrix(0, n, length(labels))
     for (feature in features[!is.na(column_of[features])]) {
-      ends <- stored@p[column_of[feature] + 0:1]
-      at <- ends[1] + seq_len(diff(ends))
+      at <- stored_in_column(stored, column_of[feature])
       bin <- numbers[stored@i[at] + 1L]
       own <- match(as.character(levels[[feature]]), labels)
       counts <- matrix(tabulate(bin + n * stored@x[at], n * length(own)), n)

@@ -10,15 +10,20 @@ plot_tuning <- function(fit, options) {
       colour = chosen_colours(models$selected),
       shape = ifelse(models$lost > 0, 1, 19), size = 3
     ) +
-    ggplot2::geom_text(ggplot2::aes(label = .data$gap), vjust = -1.2, size = 3) +
+    ggplot2::geom_text(
+      ggplot2::aes(label = .data$gap), models[order(!models$selected, models$bic), ],
+      vjust = -1.2, size = if (nlevels(models$panel) > 2) 2.4 else 3, check_overlap = TRUE
+    ) +
     ggplot2::facet_wrap("panel") +
-    ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.15)) +
-    ggplot2::scale_y_log10(expand = ggplot2::expansion(0.15)) +
-    ggplot2::labs(
-      x = "Penalty on the loadings, nu1", y = "Penalty on the scores, nu4", title = fit_title(fit),
-      caption = paste0(
+    ggplot2::scale_x_continuous(expand = ggplot2::expansion(0.15), guide = tidy_axis()) +
+    ggplot2::scale_y_log10(expand = ggplot2::expansion(c(0.15, 0.25)), guide = tidy_axis()) +
+    plot_labels(
+      fit_title(fit),
+      x = "Penalty on the loadings, nu1", y = "Penalty on the scores, nu4",
+      subtitle = paste0("K = ", n_biclusters(fit), ": ", describe_factors(fit)),
+      caption = c(
         "Numbers are the BIC less the chosen one's; lower is better.",
-        if (any(models$lost > 0)) " Open points have lost a factor."
+        if (any(models$lost > 0)) "Open points have lost a factor."
       )
     ) +
     plot_theme()

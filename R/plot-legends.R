@@ -4,9 +4,9 @@
 count_keys <- function(values) if (is.factor(values)) nlevels(values) + anyNA(values) else 0
 
 # The rows that legends with these numbers of `keys` may take. Five inches hold 29 rows, of which a
-# title takes two, and so does a bar.
+# title takes 1.6, and a bar 2.
 share_key_rows <- function(keys) {
-  spare <- 29 - 2 * length(keys) - 2 * sum(keys == 0) - sum(keys > 0)
+  spare <- 29 - 1.6 * length(keys) - 2 * sum(keys == 0) - sum(keys > 0)
   further <- pmax(keys - 1, 0)
   1 + floor(further * min(1, spare / max(sum(further), 1)))
 }
@@ -35,9 +35,11 @@ level_scale <- function(aesthetic, title, values, colours, rows, order, missing 
 number_scale <- function(aesthetic, title, values, nth, order) {
   hue <- c("Greens", "Purples", "Oranges")[(nth - 1) %% 3 + 1]
   limits <- range(values, na.rm = TRUE)
+  digits <- min(3 + floor(log10(max(abs(limits), 1e-300) / diff(limits)) + 0.5), 7)
   ggplot2::scale_fill_gradientn(
     name = title, colours = rev(grDevices::hcl.colors(9, hue))[-1], aesthetics = aesthetic,
-    limits = limits, breaks = unique(limits), labels = function(x) sprintf("%.4g", x),
-    oob = clamp, na.value = "grey85", guide = colour_bar(order, aesthetic)
+    limits = limits, breaks = unique(limits), oob = clamp,
+    labels = function(ends) vapply(ends, format, "", digits = digits),
+    na.value = "grey85", guide = colour_bar(order, aesthetic)
   )
 }

@@ -22,29 +22,28 @@ plot_membership <- function(fit, options) {
     cell_theme(axis.text.y = label_text(max(nrow(samples$labels), nrow(features$labels)), 240))
 }
 
-# The members, then as many of the likeliest others, or 20. The rows are numbered after `offset`, so
-# that each panel has its own stretch of the axis.
+# The members, then the likeliest few of the others. The rows are numbered after `offset`, so that
+# each panel has its own stretch of the axis.
 membership_panel <- function(fit, side, most, offset) {
   arranged <- arrange_side(fit, side)
   probabilities <- cluster_probabilities(fit, side)
   members <- arranged$order[is.finite(arranged$rank[arranged$order])]
   others <- which(!is.finite(arranged$rank))
   highest <- probabilities[cbind(others, max.col(probabilities[others, , drop = FALSE], "first"))]
-  shown <- c(members, utils::head(others[order(-highest)], max(length(members), 20)))
+  shown <- c(members, utils::head(others[order(-highest)], max(length(members) %/% 4, 20)))
   arranged$trend[] <- 0
   bins <- bin_items(shown, arranged, most)
   means <- bin_means(probabilities, bins)
-  words <- plot_words(fit)
-  labels <- named_items(fit, side, bins, 40)
+  labels <- named_items(fit, side, bins, 40, 18)
   left_out <- nrow(probabilities) - length(shown)
   list(
     cells = data.frame(
-      side = factor(paste0(words[[side]], ", by ", cluster_word(fit, side))),
+      side = factor(side_title(fit, side)),
       item = offset + c(row(means)), column = c(col(means)), probability = c(means)
     ),
-    labels = axis_labels(offset + labels$at, plain_labels(labels$label, 18)),
+    labels = axis_labels(offset + labels$at, labels$label),
     caption = paste0(
-      describe_bins(bins, words[[sub("s$", "", side)]]),
+      describe_bins(bins, plot_words(fit)[[sub("s$", "", side)]]),
       if (left_out > 0) paste(", leaving out the", with_commas(left_out), "least likely")
     )
   )

@@ -46,9 +46,8 @@ component_correlations <- function(fit, k, at, data) {
 
 plot_correlation <- function(fit, options) {
   components <- fit$parameters$components
-  titles <- paste0("Component ", seq_along(components), ": ", count_of(
-    tabulate(sample_clusters(fit), length(components)), "sample"
-  ))
+  sizes <- tabulate(sample_clusters(fit), length(components))
+  titles <- paste0(seq_along(components), " (", with_commas(sizes), ")")
   shown <- lapply(components, function(one) {
     groups <- abs(one$places)
     thin_by_group(order(groups, -one$places, one$noise), groups, options$max_features)
@@ -69,8 +68,9 @@ plot_correlation <- function(fit, options) {
   })
   part <- function(name) do.call(rbind, lapply(panels, `[[`, name))
   features <- fit$parameters$preparation$used[unlist(shown)]
-  labels <- item_labels(fit, "features", features, 18)
-  named <- if (size <= 40) seq_along(labels)
+  labels <- item_labels(fit, "features", features, 14)
+  across <- if (length(components) <= 3) length(components) else ceiling(sqrt(length(components)))
+  named <- if (size * across <= 45 && length(components) <= 4) seq_along(labels)
   ggplot2::ggplot(part("cells")) +
     ggplot2::geom_raster(ggplot2::aes(.data$column, .data$row, fill = .data$value)) +
     ggplot2::geom_rect(
@@ -78,18 +78,22 @@ plot_correlation <- function(fit, options) {
       part("groups"),
       fill = NA, colour = "black", linewidth = 0.5
     ) +
-    ggplot2::facet_wrap("panel", scales = "free", ncol = ceiling(sqrt(length(components)))) +
-    diverging_fill(1) +
+    ggplot2::facet_wrap("panel", scales = "free", ncol = across) +
+    diverging_fill(1, guide = ggplot2::guide_colourbar(barwidth = 0.6)) +
     cell_axis(ggplot2::scale_x_continuous, named, labels, 90) +
     cell_axis(ggplot2::scale_y_reverse, named, labels) +
-    ggplot2::labs(
-      x = NULL, y = NULL, fill = "Correlation", title = fit_title(fit),
-      caption = paste0(
+    plot_labels(
+      fit_title(fit),
+      x = NULL, y = NULL, fill = "r", subtitle = "Correlations by component (samples)",
+      caption = c(
         "Below the diagonal, the data; above it, the model. Groups are outlined.",
         if (size < length(components[[1]]$places)) {
-          paste0("\nShown: ", size, " of ", with_commas(length(components[[1]]$places)), ".")
+          paste0("Shown: ", size, " of ", with_commas(length(components[[1]]$places)), ".")
         }
       )
     ) +
-    cell_theme(aspect.ratio = 1, axis.text = ggplot2::element_text(size = 7))
+    cell_theme(
+      aspect.ratio = 1, axis.text = label_text(size * across, 150),
+      plot.caption = ggplot2::element_text(hjust = 0.5)
+    )
 }

@@ -36,7 +36,9 @@ plot_module_heatmap <- function(fit, options) {
         paste0("Shown: ", describe_bins(genes, "gene"), ".")
       )
     ) +
-    heatmap_theme(x, y)
+    heatmap_theme(x, y) +
+    # A square panel moves the left edge of the plot.
+    ggplot2::theme(plot.caption = ggplot2::element_text(hjust = 0.5))
 }
 
 plot_module_candidates <- function(fit, options) {

@@ -36,13 +36,14 @@ item_trends <- function(fit, side) {
     columns <- seq_len(ncol(members$hard))
     return(c((members$hard & members$factors[, columns, drop = FALSE] < 0) %*% 2^-columns))
   }
-  is_mixture <- isTRUE(fit$method %in% names(bbc_titles))
-  if (side == "samples" || !is_mixture || all(members$clusters == 0)) {
+  if (side == "samples" || !is_mixture(fit) || all(members$clusters == 0)) {
     return(numeric(length(members$clusters)))
   }
   means <- without_last_column(mixture_means(fit$parameters))
   max.col(means, "first") * ncol(means) + max.col(-means, "first")
 }
+
+is_mixture <- function(fit) isTRUE(fit$method %in% names(bbc_titles))
 
 mixture_means <- function(parameters) {
   if (is.null(parameters$sets)) {

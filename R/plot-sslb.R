@@ -11,11 +11,12 @@ plot_factors <- function(fit, options) {
     at = seq_along(explained), explained = unname(explained),
     kind = factor(c(rep("bicluster", n_biclusters(fit)), confounders(fit)$kind), names(kinds))
   )
+  named <- seq(1, nrow(factors), by = ceiling(nrow(factors) / 16))
   models <- model_table(fit)
   ggplot2::ggplot(factors, ggplot2::aes(.data$at, 100 * .data$explained, fill = .data$kind)) +
     ggplot2::geom_col(width = 0.8) +
     ggplot2::scale_x_continuous(
-      breaks = factors$at, labels = sub("confounder", "c", names(explained)), guide = tidy_axis()
+      breaks = named, labels = sub("confounder", "c", names(explained))[named], guide = tidy_axis()
     ) +
     ggplot2::scale_fill_manual(
       values = c(bicluster = main_colour, dense = accent_colour, diffuse = "grey60"),
@@ -49,9 +50,10 @@ plot_path <- function(fit, options) {
     ggplot2::geom_point(colour = main_colour, shape = rep(ifelse(path$converged == 1, 19, 1), 2)) +
     ggplot2::facet_wrap("quantity", ncol = 1, scales = "free_y") +
     ggplot2::scale_x_log10(labels = with_commas) +
-    ggplot2::scale_y_continuous(limits = c(0, NA), labels = with_commas) +
-    ggplot2::labs(
-      x = "Spike parameter of the loadings", y = NULL, title = fit_title(fit),
+    ggplot2::scale_y_continuous(limits = c(0, NA), breaks = whole_breaks, labels = with_commas) +
+    plot_labels(
+      fit_title(fit),
+      x = "Spike parameter of the loadings", y = NULL,
       caption = if (any(path$converged == 0)) "Open points did not converge."
     ) +
     plot_theme()

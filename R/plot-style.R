@@ -44,12 +44,18 @@ plot_note <- function(title, note) {
     cell_theme(axis.text = ggplot2::element_blank(), axis.title = ggplot2::element_blank())
 }
 
-# Users' text as short labels of one line.
+# Users' text as short labels of one line. Long names often differ only at their ends.
 plain_labels <- function(text, width = 24) {
-  paste(gsub("[[:cntrl:]]", " ", shorten(as.character(text), width)))
+  text <- gsub("[[:cntrl:]]", " ", shorten(paste(text), .Machine$integer.max))
+  long <- nchar(text) > width
+  end <- width %/% 3
+  text[long] <- paste0(
+    shorten(text[long], width - end), substring(text[long], nchar(text[long]) - end + 1)
+  )
+  text
 }
 
-item_labels <- function(fit, side, items, width = 24) {
+item_labels <- function(fit, side, items, width) {
   plain_labels(names_or_positions(names(side_of(fit, side)$clusters), items), width)
 }
 
@@ -67,7 +73,7 @@ cell_axis <- function(scale, at, labels, angle = 0, ...) {
 label_text <- function(n, points) ggplot2::element_text(size = min(max(points / n, 5), 8.8))
 
 whole_breaks <- function(limits) {
-  breaks <- pretty(limits, if (diff(limits) <= 12) 12 else 5)
+  breaks <- pretty(limits, if (diff(limits) <= 12) ceiling(diff(limits)) else 5)
   breaks[abs(breaks - round(breaks)) < 1e-9]
 }
 

@@ -24,14 +24,21 @@ plot_supports <- function(fit, options) {
          feature_membership, feature_loadings)
   )
   ggplot2::ggplot(cells, ggplot2::aes(.data$bicluster, .data$item, fill = .data$sign)) +
-    ggplot2::geom_tile(width = 0.9, height = 1) +
+    # Edges in the same colour close the seams between thin tiles.
+    ggplot2::geom_tile(
+      ggplot2::aes(colour = ggplot2::after_scale(.data$fill)),
+      width = 0.9, height = 1, linewidth = 0.15
+    ) +
     list(if (nrow(cells) > 0) ggplot2::facet_wrap("side", scales = "free_y")) +
     ggplot2::scale_fill_manual(
       values = c(accent_colour, main_colour), limits = c("positive", "negative"),
       guide = if (has_factors(fit)) "legend" else "none"
     ) +
-    ggplot2::scale_x_continuous(breaks = whole_breaks, guide = tidy_axis()) +
+    ggplot2::scale_x_continuous(
+      breaks = whole_breaks, limits = c(0.5, n_biclusters(fit) + 0.5), expand = c(0, 0),
+      guide = tidy_axis()
+    ) +
     ggplot2::scale_y_reverse(breaks = NULL, expand = c(0, 0)) +
     plot_labels(fit_title(fit), x = "Bicluster", y = NULL, fill = NULL) +
-    plot_theme()
+    plot_theme(panel.spacing = ggplot2::unit(12, "pt"))
 }

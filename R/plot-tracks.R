@@ -6,16 +6,16 @@
 member_tracks <- function(fit, rows, columns) {
   shares <- list(member_shares(fit, "samples", rows), member_shares(fit, "features", columns))
   is_mixed <- vapply(shares, function(side) any(side > 0 & side < 1), NA)
-  is_drawn <- is_mixed | (!has_blocks(fit) && any(rowSums(shares[[1]]) > 1))
+  is_drawn <- is_mixed | (!has_blocks(fit) && any(rowSums(sample_membership(fit)) > 1))
   tracks <- list(left = 0.5, y_axis = ggplot2::waiver(), is_mixed = any(is_mixed))
   if (is_drawn[1]) {
-    side <- side_tracks(shares[[1]], length(columns), 0.025)
+    side <- side_tracks(shares[[1]], length(columns))
     tracks$layers <- list(track_layer(side$marks, c("left", "right", "top", "bottom")))
     tracks$left <- min(side$marks$start)
     tracks$x_labels <- side$labels
   }
   if (is_drawn[2]) {
-    side <- side_tracks(shares[[2]], length(rows), 0.035)
+    side <- side_tracks(shares[[2]], length(rows))
     tracks$layers <- c(tracks$layers, track_layer(side$marks, c("top", "bottom", "left", "right")))
     tracks$y_axis <- ggplot2::dup_axis(
       name = NULL, breaks = side$labels$at, labels = side$labels$label, guide = tidy_axis()
@@ -26,7 +26,7 @@ member_tracks <- function(fit, rows, columns) {
 
 # Each track is `width` of the `across` cells thick, or less if all would exceed 0.3 of them. Its
 # `marks` are runs of bins with one share of members.
-side_tracks <- function(shares, across, width) {
+side_tracks <- function(shares, across, width = 0.035) {
   n <- ncol(shares)
   step <- min(width, 0.3 / n)
   starts <- 0.5 - across * (0.01 + step * rev(seq_len(n)))

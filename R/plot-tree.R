@@ -9,30 +9,40 @@ plot_tree <- function(fit, options) {
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_segment(
       ggplot2::aes(xend = .data$xend, yend = .data$yend), layout$branches,
-      colour = "grey40"
+      colour = "grey60"
     ) +
     ggplot2::geom_point(data = leaves, colour = main_colour, size = 2) +
-    ggplot2::geom_label(
-      ggplot2::aes(label = .data$label), splits,
-      size = if (nrow(splits) > 8) 2.4 else 3.2, lineheight = 0.9
-    ) +
+    split_labels(splits) +
     ggplot2::scale_x_continuous(
-      breaks = if (nrow(splits) > 0) splits$x, expand = ggplot2::expansion(add = c(0.8, 0.2)),
+      breaks = if (nrow(splits) > 0) splits$x, expand = ggplot2::expansion(c(0.05, 0), c(0.5, 0.2)),
       guide = tidy_axis()
     ) +
     ggplot2::scale_y_reverse(
       breaks = leaves$y, labels = paste0(seq_along(sizes), " (", with_commas(sizes), ")"),
       position = "right", guide = tidy_axis()
     ) +
-    ggplot2::labs(
-      x = "Split", y = "Bicluster (samples)", title = fit_title(fit),
+    plot_labels(
+      fit_title(fit),
+      x = "Split", y = "Bicluster (samples)",
       caption = if (nrow(splits) > 0) {
         "Each split shows its log Bayes factor, and below that the number of its features."
       } else {
         describe_choice(fit)
       }
     ) +
-    plot_theme(panel.grid.major.y = ggplot2::element_blank())
+    plot_theme(
+      panel.grid.major.y = ggplot2::element_blank(), axis.text.y = label_text(nrow(leaves), 240)
+    )
+}
+
+# In boxes while each split has room for one. Beyond that, later splits give way to earlier ones.
+split_labels <- function(splits) {
+  mapping <- ggplot2::aes(label = .data$label)
+  if (nrow(splits) <= 10) {
+    size <- if (nrow(splits) > 6) 2.4 else 3.2
+    return(ggplot2::geom_label(mapping, splits, size = size, lineheight = 0.9))
+  }
+  ggplot2::geom_text(mapping, splits, size = 2.2, hjust = 1.1, lineheight = 1, check_overlap = TRUE)
 }
 
 # The `nodes`, which are the biclusters and then the splits, and the `branches` between them.
