@@ -17,9 +17,10 @@
 #' A data set with under 10 samples, or under 10 genes that vary, is set aside with a message. It
 #' keeps its place in the results, with the prior probability of support.
 #'
-#' Files are read one at a time. They are `.rds` files of any form of data set, or `.csv`, `.tsv`
-#' or `.txt` (tab-separated) tables, gzipped or not, with a header. A table's first column gives
-#' its row names if it holds text or the query's names, or has an empty heading.
+#' Files are read one at a time. They are `.rds` files of any form of data set, or files and folders
+#' that [read_matrix()] reads; tables need a header. A table's first column also gives its row names
+#' if it holds any text or the query's names. `samples_in` does not apply to a format that fixes
+#' where its samples are. To see how a file is read, or to set that, call [read_matrix()] on it.
 #'
 #' @section Priors:
 #' Correlations are Fisher-transformed, and measured from the mean of their data set's background

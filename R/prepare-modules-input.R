@@ -32,7 +32,7 @@ check_sources <- function(datasets, arg) {
   }
   in_file <- vapply(datasets, is_path, NA)
   paths <- as.character(unlist(datasets[in_file]))
-  absent <- !utils::file_test("-f", paths)
+  absent <- !file.exists(paths)
   if (any(absent)) {
     fail("input", c(
       "{count_of(sum(absent), 'file')} of {.arg {arg}} cannot be found:
@@ -43,7 +43,7 @@ check_sources <- function(datasets, arg) {
   datasets[in_file] <- as.list(normalizePath(paths))
   names <- rlang::names2(datasets)
   unnamed <- names[in_file] == ""
-  names[in_file][unnamed] <- sub("[.][^.]*([.]gz)?$", "", basename(paths[unnamed]))
+  names[in_file][unnamed] <- sub("[.][^.]*([.](gz|bz2|xz|zip))?$", "", basename(paths[unnamed]))
   if (any(names == "") || anyDuplicated(names)) {
     fail("input", c(
       "Each data set in {.arg {arg}} needs a name of its own.",
@@ -70,53 +70,32 @@ check_query <- function(query) {
   unique(as.vector(query))
 }
 
-# What a file holds, as it is laid out there. A table's first column may hold its row names.
-read_dataset_file <- function(path, query) {
-  extension <- tolower(sub(".*[.]", "", sub("[.]gz$", "", basename(path), ignore.case = TRUE)))
-  if (extension == "rds") {
-    return(readRDS(path))
+# A file's data set `x`, and the `notes` that apply. Any but an .rds file has its samples in rows.
+open_file <- function(path, compendium, arg) {
+  request <- new_request(path, compendium$samples_in, header = TRUE)
+  if (is_rds(path)) {
+    return(list(x = or_refuse(readRDS(path), request, "It is not a saved R object")))
   }
-  separator <- c(csv = ",", tsv = "\t", txt = "\t")[extension]
-  if (is.na(separator)) stop("Its name does not end in .rds, .csv, .tsv or .txt.")
-  read <- function(...) {
-    scan(path, sep = separator, quote = "\"", quiet = TRUE, encoding = "UTF-8", ...)
-  }
-  header <- sub("^\ufeff", "", read("", nlines = 1, na.strings = character()))
-  first <- read("", skip = 1, nlines = 1)
-  if (length(first) < 2) stop("Its second line does not have several columns.")
-  is_short <- length(first) == length(header) + 1
-  if (!is_short && length(first) != length(header)) stop("Its first line is not a header.")
-  read_body <- function(first_type) {
-    read(c(list(first_type), rep(list(0), length(first) - 1)), skip = 1, multi.line = FALSE)
-  }
-  columns <- read_body("")
-  is_text <- !first[1] %in% c(NA, "") && is.na(suppressWarnings(as.numeric(first[1])))
-  # Names may be numbers, as Entrez identifiers are.
-  holds_query <- !any(query %in% header) && any(query %in% columns[[1]])
-  has_names <- is_short || header[1] == "" || is_text || holds_query
-  numbers <- if (has_names) columns[-1] else read_body(0)
-  matrix(
-    unlist(numbers), ncol = length(numbers),
-    dimnames = list(if (has_names) columns[[1]], utils::tail(header, length(numbers)))
-  )
+  data <- read_file(c(request, list(query = compendium$query)))
+  is_stated <- !is.null(compendium$samples_in)
+  if (is_stated && !data$is_fixed) check_orientation(compendium$samples_in, data$samples_in, arg)
+  list(x = data$x, notes = c(
+    if (!is_stated && !data$is_fixed && data$samples_in == "columns") "turned",
+    if (length(data$remarks) > 0) "tidied"
+  ))
 }
+
+is_rds <- function(path) grepl("[.]rds([.]gz)?$", path, ignore.case = TRUE)
 
 # One data set, with genes in columns: its numeric `values`, `n_samples`, `genes`, the positions of
 # those that are `varying`, and `notes`, the names of the `dataset_notes` that apply.
 open_dataset <- function(name, source, compendium) {
   arg <- sprintf("%s[[\"%s\"]]", compendium$arg, shorten(name, 40))
-  x <- source
-  if (is_path(source)) {
-    x <- tryCatch(read_dataset_file(source, compendium$query), error = identity, warning = identity)
-    if (inherits(x, "condition")) {
-      fail("input", c(
-        "The file {.file {source}} cannot be read.", x = "{conditionMessage(x)}",
-        i = "Use an .rds file, or numbers under a header with commas (.csv) or tabs (.tsv) between."
-      ))
-    }
-  }
+  opened <- if (is_path(source)) open_file(source, compendium, arg) else list(x = source)
+  x <- opened$x
+  notes <- opened$notes
   has_assays <- is_container(x)
-  notes <- NULL
+  is_oriented <- has_assays || (is_path(source) && !is_rds(source))
   dataset <- withCallingHandlers(
     as_dataset(x, if (has_assays) compendium$assay, arg),
     bayesbiclust_message = function(message) {
@@ -135,7 +114,7 @@ open_dataset <- function(name, source, compendium) {
       i = "Leave them out, or make them the row names if they hold names."
     ))
   }
-  if (!has_assays && needs_turning(dataset, compendium, is_path(source))) {
+  if (!is_oriented && needs_turning(dataset, compendium, is_path(source))) {
     if (is.null(compendium$samples_in)) notes <- c(notes, "turned")
     dataset <- as_dataset(
       `colnames<-`(Matrix::t(as_numbers(dataset)), dataset$sample_names), arg = arg
@@ -155,18 +134,20 @@ open_dataset <- function(name, source, compendium) {
 
 # Whether the samples are columns. The query's names show this, if the data set has any.
 needs_turning <- function(dataset, compendium, is_file) {
-  has_query <- function(names) any(compendium$query %in% names)
-  found <- c(rows = has_query(dataset$feature_names), columns = has_query(dataset$sample_names))
-  shown <- if (sum(found) == 1) names(which(found))
+  shown <- samples_by_query(list(dataset$sample_names, dataset$feature_names), compendium$query)
   stated <- compendium$samples_in %||% (if (is_file) shown) %||% "rows"
+  check_orientation(stated, shown, dataset$arg)
+  stated == "columns"
+}
+
+check_orientation <- function(stated, shown, arg) {
   if (!is.null(shown) && shown != stated) {
     fail("input", c(
-      "The samples of {.arg {dataset$arg}} should be its {stated}.",
+      "The samples of {.arg {arg}} should be its {stated}.",
       x = "Its {stated} have the names of query genes.",
       i = "Transpose it with {.fn t}, or use {.code samples_in = \"{shown}\"} for all data sets."
     ))
   }
-  stated == "columns"
 }
 
 check_genes <- function(dataset, query) {

@@ -102,9 +102,10 @@ over the samples that have both genes, if there are 10.
 A data set with under 10 samples, or under 10 genes that vary, is set aside with a message. It
 keeps its place in the results, with the prior probability of support.
 
-Files are read one at a time. They are \code{.rds} files of any form of data set, or \code{.csv}, \code{.tsv}
-or \code{.txt} (tab-separated) tables, gzipped or not, with a header. A table's first column gives
-its row names if it holds text or the query's names, or has an empty heading.
+Files are read one at a time. They are \code{.rds} files of any form of data set, or files and folders
+that \code{\link[=read_matrix]{read_matrix()}} reads; tables need a header. A table's first column also gives its row names
+if it holds any text or the query's names. \code{samples_in} does not apply to a format that fixes
+where its samples are. To see how a file is read, or to set that, call \code{\link[=read_matrix]{read_matrix()}} on it.
 }
 
 \section{Priors}{

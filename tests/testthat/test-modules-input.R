@@ -43,6 +43,19 @@ test_that("genes in a file may have numbers for names", {
   expect_equal(module_support(fit), module_support(reference))
 })
 
+test_that("files may be of any format that read_matrix() reads", {
+  as_gct <- function(x) {
+    rows <- paste(colnames(x), "", apply(x, 2, paste, collapse = "\t"), sep = "\t")
+    header <- paste(c("Name", "Description", seq_len(nrow(x))), collapse = "\t")
+    c("#1.2", paste(ncol(x), nrow(x)), header, rows)
+  }
+  as_european <- function(x) compressed(capture.output(write.csv2(x)), xzfile)
+  files <- Map(function(x, write) write(x), sim$x, c(as_gct, as_european))
+  paths <- file.path(local_files(files), names(files))
+  expect_silent(fit <- refit(paths, samples_in = "rows"))
+  expect_same_modules(fit, reference)
+})
+
 test_that("the order of genes does not matter where the background is sampled", {
   wide <- simulate_biclusters("modules", n_datasets = 5, n_features = 600, seed = 1)
   reversed <- lapply(wide$x, function(x) x[, rev(colnames(x))])

@@ -1,0 +1,171 @@
+#' Read a data file, with samples in rows
+#'
+#' @description
+#' `read_matrix()` reads tables, spreadsheets and the usual formats of genomics. One message says
+#' which way round the file was read, and names all that was left out or guessed. What cannot be
+#' settled is an error that gives the line and the fix.
+#'
+#' `read_annotations()` reads what a GCT, GEO, 10x or PLINK file says about its samples or features.
+#'
+#' @section Formats:
+#' A format is known by the file's content, whatever its extension. Files may be compressed with
+#' gzip, bzip2 or xz, or be alone in a zip archive.
+#'
+#' | Format | `path` | Samples | Result |
+#' |---|---|---|---|
+#' | CSV, TSV, other delimited text | the file | `samples_in` | matrix or data frame |
+#' | xlsx, xls (with readxl) | the file | `samples_in` | matrix or data frame |
+#' | Matrix Market | the file | `samples_in` | sparse matrix |
+#' | GCT 1.2 and 1.3 | the file | columns | matrix |
+#' | GEO series matrix | the file | columns | matrix |
+#' | 10x Genomics | the folder, one of its files, or their prefix | columns | sparse matrix |
+#' | PLINK bed, bim and fam | one of them, or their prefix | the fam's rows | integer matrix |
+#'
+#' PLINK genotypes count the second allele, in the bim's sixth column, as snpStats does. `2 - x`
+#' counts the first, as `plink --recode A` does.
+#'
+#' @section Tables:
+#' Titles, comments, footers, empty rows and columns, rows of units, and totals that add up are
+#' left out. Names are kept as they are written, less the spaces around them. Numbers may have
+#' thousands separators, a typographic or trailing minus, or an accountant's brackets. `TRUE` and
+#' `FALSE` are 1 and 0.
+#'
+#' The first column gives the row names if its heading is absent or like `id`, `gene` or `sample`,
+#' or if it holds text that seldom repeats or numbers with leading zeros.
+#'
+#' A column that is mostly text stays text, and the result is then a data frame. Where samples are
+#' columns, such a column describes the features and is left out. Text in a column that is mostly
+#' numbers is an error, unless `na` or `text` covers it.
+#'
+#' @param path A string: the path of a file or of a 10x folder, or the prefix of a set of files.
+#' @param samples_in `"rows"`, `"columns"` or `NULL`: where the samples are in the file. `NULL` is
+#'   rows. A format that fixes this follows its own rule, with a warning if the two differ.
+#' @param ... For `read_annotations()`, arguments of `read_matrix()`. Otherwise empty.
+#' @param header `TRUE`, `FALSE` or `NULL` to guess: whether a table has a row of column names.
+#' @param row_names `TRUE`, `FALSE` or `NULL` to guess: whether a table's first column holds names.
+#'   Or a string: the heading of the column that does.
+#' @param sep A single character, or `NULL` to choose among tab, semicolon, comma, `|` and space.
+#'   `" "` is any run of spaces and tabs.
+#' @param decimal `"."`, `","` or `NULL` to guess: the decimal mark. The other separates thousands.
+#' @param na A character vector or `NULL`: the spellings of missing, besides an empty cell. `NULL`
+#'   is `NA`, `N/A`, `NaN`, `NULL`, `?` and Excel's errors in any case, and among numbers also `-`,
+#'   `.`, `none`, `missing`, `nd` and the like.
+#' @param text A character vector or `NULL`: the names of features to keep as text.
+#' @param skip_lines Whole numbers or `NULL`: the lines of a table, or rows of a sheet, to leave
+#'   out, as in `1:3`.
+#' @param encoding A string from [iconvlist()], or `NULL` for UTF-8, UTF-16 or UTF-32, and failing
+#'   these Windows-1252.
+#' @param sheet A string, a whole number or `NULL`: a workbook's sheet. `NULL` is the first that is
+#'   not much smaller than the others.
+#' @param feature_names `"symbols"` or `"ids"`: what names the features of 10x data.
+#' @param feature_type A character vector or `NULL`: the types of 10x features to keep. `NULL` is
+#'   `"Gene Expression"` if there is any, and otherwise all.
+#' @param of `"samples"` or `"features"`.
+#' @return `read_matrix()` gives a plain matrix, a `dgCMatrix` or a data frame, with samples in rows
+#'   and the file's names. `read_annotations()` gives a data frame with a row for each of its rows,
+#'   or columns, whose first column is their `name`.
+#' @examples
+#' path <- tempfile(fileext = ".csv")
+#' writeLines(c("Liver study", "gene;mouse 1;mouse 2", "Alb;12,5;11,25", "Apoe;n/a;9"), path)
+#' read_matrix(path, samples_in = "columns")
+#'
+#' writeLines(c("#1.3", "1\t2\t0\t1", "id\ta\tb", "diet\tfat\tlean", "Alb\t12.5\t11"), path)
+#' read_matrix(path)
+#' read_annotations(path)
+#' unlink(path)
+#' @export
+read_matrix <- function(path, samples_in = NULL, ..., header = NULL, row_names = NULL, sep = NULL,
+                        decimal = NULL, na = NULL, text = NULL, skip_lines = NULL, encoding = NULL,
+                        sheet = NULL, feature_names = c("symbols", "ids"), feature_type = NULL) {
+  check_no_extras(...)
+  data <- read_file(new_request(
+    path, samples_in,
+    header = header, row_names = row_names, sep = sep, decimal = decimal, na = na, text = text,
+    skip_lines = skip_lines, encoding = encoding, sheet = sheet, feature_names = feature_names,
+    feature_type = feature_type
+  ))
+  if (!is.null(samples_in) && samples_in != data$samples_in) {
+    caution("orientation", c(
+      "Ignoring {.arg samples_in}: the samples of {data$format} are always its {data$samples_in}.",
+      i = "The result has them in rows. If the file breaks that rule, turn the result with {.fn t}."
+    ))
+  }
+  remarks <- c(data$remarks, data$reading, if (is.null(samples_in) && !data$is_fixed) {
+    "If the samples are the columns, use `samples_in = \"columns\"`."
+  })
+  tell("file", c(
+    "Read {count_of(nrow(data$x), 'sample')} and {count_of(ncol(data$x), 'feature')} from
+     {.file {basename(path)}}, {data$format} with samples in {data$samples_in}.",
+    stats::setNames(sprintf("{remarks[%d]}", seq_along(remarks)), rep("i", length(remarks)))
+  ))
+  data$x
+}
+
+#' @rdname read_matrix
+#' @export
+read_annotations <- function(path, of = c("samples", "features"), ...) {
+  of <- check_choice(of, c("samples", "features"))
+  data <- read_file(new_request(path, ...))
+  if (!data$is_fixed) {
+    fail("input", c(
+      "{.file {path}} is {data$format}, which has no annotations.",
+      i = "GCT, GEO, 10x and PLINK files have them. {.fn read_matrix} keeps a table's text columns."
+    ))
+  }
+  names <- dimnames(data$x)[[if (of == "samples") 1 else 2]]
+  list2DF(c(list(name = names), data[[of]]))
+}
+
+# What every reader returns.
+#   x           the data, with samples in rows
+#   format      its name in a sentence
+#   samples_in  where the samples were in the file, and whether that `is_fixed` by the format
+#   reading     sentences on how the file was read
+#   samples, features  named lists of annotations
+new_file_data <- function(x, format, samples_in = "columns", is_fixed = TRUE, reading = NULL,
+                          samples = NULL, features = NULL) {
+  list(
+    x = x, format = format, samples_in = samples_in, is_fixed = is_fixed, reading = reading,
+    samples = samples, features = features
+  )
+}
+
+# The file's data, with the `remarks` on what was left out or repaired. It shows no message.
+read_file <- function(request) {
+  remarks <- NULL
+  data <- withCallingHandlers(
+    read_by_format(request),
+    bayesbiclust_remark = function(remark) remarks <<- c(remarks, conditionMessage(remark))
+  )
+  c(data, list(remarks = unique(remarks)))
+}
+
+read_by_format <- function(request) {
+  plink <- find_plink(request)
+  if (!is.null(plink)) {
+    return(read_plink(plink, request))
+  }
+  tenx <- find_10x(request)
+  if (!is.null(tenx)) {
+    return(read_10x(tenx, request))
+  }
+  file <- local_unpacked(request)
+  kind <- file_kind(file)
+  if (kind %in% c("zip", "xls")) {
+    return(read_workbook(file, kind, request))
+  }
+  if (kind == "mtx") {
+    x <- read_market(file, request)
+    samples_in <- request$samples_in %||% "rows"
+    if (samples_in == "columns") x <- Matrix::t(x)
+    return(new_file_data(x, "a Matrix Market file", samples_in, is_fixed = FALSE))
+  }
+  lines <- read_lines(file, request)
+  if (is_gct(lines)) {
+    read_gct(lines, request)
+  } else if (is_geo(lines)) {
+    read_geo(lines, request)
+  } else {
+    read_table(as_records(lines, request), request, "a table")
+  }
+}

@@ -1,0 +1,83 @@
+# PLINK 1's binary genotypes. The fam lists the samples and the bim the variants. The bed has three
+# bytes of signature, then a block for each variant, with four samples to a byte from the low bits
+# up. In old files whose third byte is 0, a block is a sample.
+
+# The paths of the three files, or NULL if the path does not point to PLINK data.
+find_plink <- function(request) {
+  path <- request$path
+  ending <- "[.](bed|bim|fam)([.](gz|bz2|xz))?$"
+  beds <- list.files(path, "[.]bed$", full.names = TRUE)
+  if (length(beds) == 1 && is_file(sub("bed$", "fam", beds))) path <- beds
+  is_named <- grepl(ending, path, ignore.case = TRUE, useBytes = TRUE)
+  if (!is_named && file.exists(path)) {
+    return(NULL)
+  }
+  prefix <- sub(ending, "", path, ignore.case = TRUE)
+  paths <- vapply(c(bed = "bed", bim = "bim", fam = "fam"), function(part) {
+    paths <- outer(paste0(prefix, ".", c(part, toupper(part))), c("", ".gz", ".bz2", ".xz"), paste0)
+    paths[is_file(paths)][1]
+  }, "")
+  if (all(is.na(paths))) {
+    return(NULL)
+  }
+  if (anyNA(paths)) {
+    absent <- paste0(basename(prefix), ".", names(paths)[is.na(paths)])
+    refuse_file(request, c("PLINK data are three files, and its folder lacks ", toString(absent), "."),
+                "Keep the bed, bim and fam files together, under one name.")
+  }
+  as.list(paths)
+}
+
+read_plink <- function(paths, request) {
+  read_six <- function(path, names) {
+    columns <- read_listing(path, request, " ")
+    if (length(columns) < 6) {
+      refuse_file(request_for(request, path),
+                  c("It has ", count_of(length(columns), "column"), ", where PLINK writes 6."))
+    }
+    stats::setNames(columns[1:6], names)
+  }
+  fam <- read_six(paths$fam, c("family", "id", "father", "mother", "sex", "phenotype"))
+  bim <- read_six(paths$bim, c("chromosome", "id", "cm", "position", "other_allele", "counted_allele"))
+  x <- read_bed(request_for(request, paths$bed), length(fam$id), length(bim$id))
+  dimnames(x) <- list(fam$id, bim$id)
+  unknown <- function(cells, codes) replace(cells, cells %in% codes, NA)
+  fam[c("father", "mother")] <- lapply(fam[c("father", "mother")], unknown, "0")
+  fam$sex <- c("male", "female")[match(fam$sex, 1:2)]
+  is_status <- all(fam$phenotype %in% c(-9, 0:2))
+  fam$phenotype <- as_annotation(unknown(fam$phenotype, c(-9, if (is_status) 0)))
+  bim[c("cm", "position")] <- lapply(bim[c("cm", "position")], as_annotation)
+  new_file_data(
+    x, "a PLINK fileset", "rows",
+    reading = "Genotypes count the second allele, in the sixth column of the bim file.",
+    samples = fam[-2], features = bim[-2]
+  )
+}
+
+read_bed <- function(request, n_samples, n_variants) {
+  dim <- c(n_samples, n_variants)
+  check_file_size(dim, request, copies = 1.5)
+  file <- local_unpacked(request)
+  connection <- withr::local_connection(file(file, "rb"))
+  signature <- paste(readBin(connection, "raw", 3), collapse = "")
+  if (!signature %in% c("6c1b01", "6c1b00")) {
+    refuse_file(request, "It does not begin as a PLINK bed file does.",
+                "Write it again with `plink --make-bed`.")
+  }
+  by_variant <- signature == "6c1b01"
+  if (!by_variant) dim <- rev(dim)
+  size <- ceiling(dim[1] / 4) * dim[2]
+  if (file.size(file) != 3 + size) {
+    refuse_file(request, c(
+      "It has ", count_of(file.size(file), "byte"), ", but ", count_of(n_samples, "sample"), " and ",
+      count_of(n_variants, "variant"), " take ", with_commas(3 + size), "."
+    ), "Use the bim and fam files that were written with it. If it is cut short, copy it again.")
+  }
+  # The codes 0 to 3 are: homozygous for the first allele, missing, heterozygous, and the second.
+  codes <- outer(0:3, 0:255, function(slot, byte) byte %/% 4^slot %% 4)
+  genotypes <- matrix(c(0L, NA, 1L, 2L)[codes + 1], 4)
+  x <- genotypes[, as.integer(readBin(connection, "raw", size)) + 1L]
+  dim(x) <- c(length(x) / dim[2], dim[2])
+  x <- x[seq_len(dim[1]), , drop = FALSE]
+  if (by_variant) x else t(x)
+}

@@ -1,0 +1,77 @@
+# A request to read a file: read_matrix()'s arguments, checked. Its `query`, if any, holds names
+# that are known to be those of features.
+
+new_request <- function(path, samples_in = NULL, ..., header = NULL, row_names = NULL, sep = NULL,
+                        decimal = NULL, na = NULL, text = NULL, skip_lines = NULL, encoding = NULL,
+                        sheet = NULL, feature_names = "symbols", feature_type = NULL) {
+  check_no_extras(...)
+  if (!rlang::is_string(path) || !nzchar(path)) reject_argument("path", "one path", path)
+  allow <- function(x, is_valid, wanted, arg = rlang::caller_arg(x)) {
+    if (!is.null(x) && !is_valid(x)) reject_argument(arg, paste("NULL or", wanted), x)
+    x
+  }
+  is_strings <- function(x) is.character(x) && !anyNA(x)
+  is_name_or <- function(is_other) function(x) rlang::is_string(x) || is_other(x)
+  list(
+    path = path.expand(path),
+    samples_in = if (!is.null(samples_in)) check_choice(samples_in, c("rows", "columns")),
+    header = allow(header, rlang::is_bool, "TRUE or FALSE"),
+    row_names = allow(row_names, is_name_or(rlang::is_bool), "TRUE, FALSE or a column's heading"),
+    sep = allow(sep, is_separator, "a tab, a space or a punctuation mark"),
+    decimal = if (!is.null(decimal)) check_choice(decimal, c(".", ",")),
+    na = allow(na, is_strings, "a character vector"),
+    text = allow(text, is_strings, "a character vector"),
+    skip_lines = if (!is.null(skip_lines)) check_whole(skip_lines, single = FALSE),
+    encoding = allow(encoding, is_encoding, "the name of an encoding in iconvlist()"),
+    sheet = allow(sheet, is_name_or(rlang::is_scalar_integerish), "a sheet's name or number"),
+    feature_names = check_choice(feature_names, c("symbols", "ids")),
+    feature_type = allow(feature_type, function(x) is_strings(x) && length(x) > 0, "types' names")
+  )
+}
+
+is_separator <- function(x) {
+  rlang::is_string(x) && grepl("^[\t !#$%&*,/:;@^|~]$", x, useBytes = TRUE)
+}
+
+is_encoding <- function(x) {
+  rlang::is_string(x) && tryCatch(is.character(iconv("", x, "UTF-8")), error = function(e) FALSE)
+}
+
+# The same request, for one file of a set.
+request_for <- function(request, path) replace(request, "path", path)
+
+# `problem` and `fix` are plain text, in pieces.
+refuse_file <- function(request, problem, fix = "Download or export the file again.") {
+  fail("input", c(
+    "The file {.file {request$path}} cannot be read.",
+    x = "{paste(problem, collapse = '')}", i = "{paste(fix, collapse = '')}"
+  ))
+}
+
+# Evaluates a call to another package's reader, whose errors and warnings refuse the file.
+or_refuse <- function(code, request, problem, ...) {
+  result <- tryCatch(code, error = identity, warning = identity)
+  if (inherits(result, "condition")) {
+    refuse_file(request, c(problem, " (", shorten(conditionMessage(result), 200), ")."), ...)
+  }
+  result
+}
+
+# Records something left out or repaired, for read_file() to collect.
+remark <- function(...) rlang::signal(paste0(...), "bayesbiclust_remark")
+
+list_lines <- function(lines) {
+  paste(if (length(lines) == 1) "line" else "lines", list_some(lines, 5))
+}
+
+# `copies` of a matrix of doubles are alive while it is read.
+check_file_size <- function(dim, request, copies = 3, cells = prod(as.double(dim))) {
+  check_cell_limit(dim, basename(request$path))
+  check_file_memory(8 * copies * cells)
+}
+
+check_file_memory <- function(bytes) {
+  check_memory(bytes, "Reading the file", "Split the file, or use a machine with more memory.")
+}
+
+is_file <- function(path) utils::file_test("-f", path)

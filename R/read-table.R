@@ -1,0 +1,132 @@
+# A plain table, from text or from a sheet: its names, its orientation and the types of its columns.
+
+read_table <- function(records, request, format) {
+  layout <- find_layout(records, request)
+  body <- layout$body
+  request$decimal <- request$decimal %||% guess_decimal(body, request)
+  remark_gaps(body, records, request)
+  # A short header shifts the headings by one, and any column may be wanted as text.
+  named <- which(layout$header %in% c(request$text, if (is.character(request$row_names)) request$row_names))
+  as_text <- if (is.null(request$text)) c(1:2, named, named + 1) else seq_len(body$count[1])
+  table <- fit_header(record_columns(body, request, as_text[as_text <= body$count[1]]), layout, request)
+  at <- find_name_column(table, request)
+  row_names <- if (length(at) == 1 && any(nzchar(table$columns[[at]]))) as.character(table$columns[[at]])
+  features <- setdiff(seq_along(table$columns), at)
+  if (length(features) == 0) {
+    refuse_file(request, "It has one column of names or text, and no data.",
+                "Give its separator as `sep`, or `row_names = FALSE` if that column is the data.")
+  }
+  grid <- as_grid(table$columns[features], request)
+  grid$names <- list(row_names, table$header[features])
+  grid$lines <- body$line
+  samples_in <- samples_by_query(grid$names, request$query) %||% request$samples_in %||% "rows"
+  x <- as_typed(drop_totals(grid), samples_in, request)
+  reading <- c(
+    if (is.null(table$header) && is.null(request$header)) {
+      paste0("Line ", body$line[1], " was read as data. If it holds names, use `header = TRUE`.")
+    },
+    if (is.null(request$row_names)) describe_name_column(table, at),
+    if (request$decimal == ",") "The decimal mark is a comma.",
+    if (is.data.frame(x)) {
+      paste0("These features are text: ", list_some(names(x)[vapply(x, is.character, NA)]), ".")
+    }
+  )
+  new_file_data(x, format, samples_in, is_fixed = FALSE, reading = reading)
+}
+
+# In a table without row names, an empty row may have been a sample with no values.
+remark_gaps <- function(body, records, request) {
+  ends <- records$line + count_cells(records$text, masks[["newline"]]) - 1
+  gaps <- setdiff(ends + 1, c(records$line, request$skip_lines))
+  gaps <- gaps[gaps > body$line[1] & gaps < max(body$line)]
+  if (length(gaps) > 0) remark("Left out the empty rows at ", list_lines(gaps), ".")
+}
+
+# Gives each column its heading, "" for the first under a short header, and drops the columns that
+# have neither a heading nor a value.
+fit_header <- function(columns, layout, request) {
+  header <- layout$header
+  is_empty <- vapply(columns, function(column) is.character(column) && all(column == ""), NA)
+  width <- max(which(!is_empty), 1)
+  if (!is.null(header)) {
+    named <- max(which(nzchar(header)), 0)
+    # A spreadsheet pads a short header, which then looks like a last column with no name.
+    is_padded <- length(header) >= width && named == width - 1 && nzchar(header[1]) &&
+      !isFALSE(request$row_names) && !is_name_heading(header[1]) && is_wordy(columns[[1]], request)
+    if (is_padded) remark("The header is one name short, and was moved right, past the row names.")
+    if (is_padded || length(header) == width - 1) header <- c("", header)
+    if (length(header) < width || named > length(columns)) {
+      refuse_file(request, c(
+        "The header in line ", layout$header_line, " has ", count_of(named, "name"),
+        ", but the rows have ", count_of(length(columns), "cell"), "."
+      ), "Correct it, give `sep` if the separator was mistaken, or list it in `skip_lines`.")
+    }
+    header <- c(header, character(length(columns)))[seq_along(columns)]
+    is_empty <- is_empty & header == ""
+  }
+  if (all(is_empty)) refuse_no_rows(request)
+  inner <- which(is_empty[seq_len(width)])
+  if (length(inner) > 0) remark("Left out the empty columns at ", list_some(inner), ".")
+  list(columns = columns[!is_empty], header = header[!is_empty])
+}
+
+# Whether most of a column's values are not numbers.
+is_wordy <- function(column, request) {
+  if (!is.character(column)) {
+    return(FALSE)
+  }
+  column <- utils::head(column, 1000)
+  isTRUE(mean(!looks_numeric(column[!is_missing_cell(column, request$na)])) > 0.5)
+}
+
+# The position of the column of row names, if there is one.
+find_name_column <- function(table, request) {
+  if (is.character(request$row_names)) {
+    at <- match(request$row_names, table$header)
+    if (is.na(at)) {
+      hint <- "The file's headings are {list_some(table$header)}."
+      fail("argument", c("{.arg row_names} is {.val {request$row_names}}, which heads no column.", i = hint))
+    }
+    return(at)
+  }
+  if (request$row_names %||% starts_with_names(table, request)) {
+    return(1)
+  }
+  text <- which(vapply(table$columns, function(x) holds_names(x) && is_wordy(x, request), NA))
+  text <- setdiff(text, which(table$header %in% request$text))
+  if (is.null(request$row_names)) utils::head(text[is_name_heading(table$header[text])], 1)
+}
+
+starts_with_names <- function(table, request) {
+  first <- table$columns[[1]]
+  heading <- table$header[1]
+  if (any(heading %in% request$text)) {
+    return(FALSE)
+  }
+  if (!is_wordy(first, request)) {
+    holds_query <- !any(request$query %in% table$header) && any(request$query %in% first)
+    is_headed <- any(heading == "" | is_name_heading(heading)) && !any(heading %in% request$query)
+    return(length(table$columns) > 1 && (is_headed || holds_query || any(grepl("^0\\d+$", first))))
+  }
+  others <- unlist(Filter(is.character, utils::head(table$columns[-1], 20)))
+  is_a_feature <- mean(first %in% others) > 0.5 && anyDuplicated(first) > 0
+  must_be_names <- !is.null(request$query) || identical(request$samples_in, "columns")
+  any(heading == "" | is_name_heading(heading)) ||
+    (!is_a_feature && (must_be_names || length(unique(first)) > length(first) / 2))
+}
+
+describe_name_column <- function(table, at) {
+  first <- table$columns[[1]]
+  if (length(at) == 1) {
+    heading <- table$header[at]
+    if (any(nzchar(heading))) paste0("The column ", list_some(heading), " gives the row names.")
+  } else if (!anyDuplicated(first) && all(grepl("^\\d+$", first))) {
+    "The first column was read as data. If it holds names, use `row_names = TRUE`."
+  }
+}
+
+# Where the samples are, if the query's names are on one side alone. `names` are the dimnames.
+samples_by_query <- function(names, query) {
+  found <- c(columns = any(query %in% names[[1]]), rows = any(query %in% names[[2]]))
+  if (sum(found) == 1) names(which(found))
+}
