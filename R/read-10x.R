@@ -2,7 +2,8 @@
 # genes.tsv before version 3. GEO puts a prefix before each name.
 
 tenx_endings <- c(
-  matrix = "matrix[.]mtx", barcodes = "barcodes[.](tsv|txt)", features = "(features|genes)[.](tsv|txt)"
+  matrix = "matrix[.]mtx", barcodes = "barcodes[.](tsv|txt)",
+  features = "(features|genes)[.](tsv|txt)"
 )
 
 tenx_pattern <- function(endings = tenx_endings) {
@@ -21,7 +22,7 @@ find_10x <- function(request) {
   paths <- lapply(tenx_endings, function(ending) {
     names <- list.files(dirname(path), tenx_pattern(ending))
     stems <- sub(tenx_pattern(ending), "", names)
-    is_ours <- if (is_file(path)) stems == prefix else stems %in% paste0(prefix, c("", "_", ".", "-"))
+    is_ours <- stems %in% paste0(prefix, c("", if (!is_file(path)) c("_", ".", "-")))
     file.path(dirname(path), utils::head(names[is_ours], 1))
   })
   absent <- lengths(paths) == 0
@@ -80,7 +81,8 @@ read_10x <- function(paths, request) {
     columns <- read_listing(path, request, "\t")
     if (length(columns[[1]]) != n) {
       refuse_file(request_for(request, path), c(
-        "It has ", count_of(length(columns[[1]]), "line"), ", but the matrix has ", count_of(n, noun), "."
+        "It has ", count_of(length(columns[[1]]), "line"), ", but the matrix has ",
+        count_of(n, noun), "."
       ), "Use the three files of one run, with no header lines.")
     }
     columns

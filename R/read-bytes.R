@@ -91,7 +91,8 @@ unzip_single <- function(file, kind, folder, request) {
   names <- entries$Name[!grepl("/$|^__MACOSX/|[.]DS_Store$", entries$Name, useBytes = TRUE)]
   if (length(names) != 1) {
     refuse_file(
-      request, c("It is a zip archive of ", count_of(length(names), "file"), ": ", list_some(names)),
+      request,
+      c("It is a zip archive of ", count_of(length(names), "file"), ": ", list_some(names)),
       "Unpack it with `unzip()`, and give one path. Save other spreadsheets as xlsx or CSV."
     )
   }
@@ -144,7 +145,8 @@ as_utf8 <- function(lines) {
   if (length(legacy) > 0) {
     western <- iconv(lines[legacy], "CP1252", "UTF-8")
     lines[legacy] <- ifelse(is.na(western), iconv(lines[legacy], "latin1", "UTF-8"), western)
-    example <- regmatches(lines[legacy[1]], regexpr("\\w*[^ -~\t]+\\w*", lines[legacy[1]], perl = TRUE))
+    first <- lines[legacy[1]]
+    example <- regmatches(first, regexpr("\\w*[^ -~\t]+\\w*", first, perl = TRUE))
     remark(
       "The file is not UTF-8, and was read as Windows-1252. If ", list_some(example), " in line ",
       legacy[1], " is wrong, give its `encoding`."

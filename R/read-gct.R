@@ -7,8 +7,10 @@ read_gct <- function(lines, request) {
   is_old <- grepl("1.2", lines[1], fixed = TRUE)
   sizes <- strsplit(trimws(gsub("[\t ,;\"]+", " ", lines[2])), " ")[[1]]
   if (!length(sizes) %in% c(2, if (!is_old) 4) || !all(grepl("^\\d{1,15}$", sizes))) {
-    refuse_file(request, c("Line 2 of a GCT file gives its size, but it is ", list_some(lines[2]), "."),
-                "Write the numbers of rows and of samples there, and in version 1.3 of their annotations.")
+    refuse_file(
+      request, c("Line 2 of a GCT file gives its size, but it is ", list_some(lines[2]), "."),
+      "Write the numbers of rows and of samples there, and in version 1.3 of their annotations."
+    )
   }
   sizes <- c(as.numeric(sizes), if (is_old) 1 else 0, 0)
   check_file_size(sizes[1:2], request)
@@ -21,7 +23,8 @@ read_gct <- function(lines, request) {
   found <- max(0, length(records$text) - n_top)
   if (found != sizes[1]) {
     refuse_file(request, c(
-      "Line 2 promises ", count_of(sizes[1], "row"), " of data, but there are ", with_commas(found), "."
+      "Line 2 promises ", count_of(sizes[1], "row"), " of data, but there are ",
+      with_commas(found), "."
     ), fix)
   }
   if (any(sizes[1:2] == 0)) refuse_file(request, "It has no data.")

@@ -17,22 +17,22 @@ read_geo <- function(lines, request) {
       "Download the series' file ending in _series_matrix.txt.gz again."
     )
   }
-  records_at <- function(at) {
-    new_records(mask_quoted(lines[at], "\t"), at, "\t")
-  }
+  records_at <- function(at) new_records(mask_quoted(lines[at], "\t"), at, "\t")
   records <- records_at(begin + seq_len(end - begin - 1))
   if (length(records$text) < 2) {
     files <- records_at(find("Series_supplementary_file"))
     names <- basename(record_cells(files, seq_along(files$text), 2)[, 2])
     refuse_file(
-      request, "It is a GEO series matrix whose table is empty, as is usual for sequencing studies.",
+      request,
+      "It is a GEO series matrix whose table is empty, as is usual for sequencing studies.",
       c("The values are in the supplementary files on the series' GEO page",
-        if (length(names) > 0) c(": ", toString(utils::head(names, 5))), ". Download and read those.")
+        if (length(names) > 0) c(": ", toString(utils::head(names, 5))),
+        ". Download and read those.")
     )
   }
   header <- record_cells(records, 1)[1, ]
   width <- max(which(nzchar(header)), 1)
-  if (width < 2) refuse_file(request, c("Line ", records$line[1], " names no samples between tabs."))
+  if (width < 2) refuse_file(request, c("Line ", records$line[1], " names no samples."))
   body <- even_records(take_records(records, -1), width, request, "Download the file again.")
   request$decimal <- request$decimal %||% "."
   body <- read_labelled_numbers(body, 1, request)
@@ -58,6 +58,6 @@ geo_samples <- function(cells) {
   filled <- which(nzchar(cells))
   samples <- factor(col(cells), seq_len(ncol(cells)))
   lapply(split(filled, factor(keys[filled], unique(keys[filled]))), function(at) {
-    as_annotation(vapply(split(cells[at], samples[at]), paste, "", collapse = "; ", USE.NAMES = FALSE))
+    as_annotation(unname(vapply(split(cells[at], samples[at]), paste, "", collapse = "; ")))
   })
 }

@@ -1,7 +1,7 @@
 # From a table's grid, as as_grid() gives it with its `names` and `lines`, to what the fitters take.
 
 take_grid <- function(grid, rows = TRUE, columns = TRUE) {
-  matrices <- intersect(c("numbers", "is_word", "cells"), names(grid))
+  matrices <- intersect(c("numbers", "is_word", "leaning", "cells"), names(grid))
   grid[matrices] <- lapply(grid[matrices], function(x) x[rows, columns, drop = FALSE])
   grid$names <- list(grid$names[[1]][rows], grid$names[[2]][columns])
   grid$lines <- grid$lines[rows]
@@ -31,7 +31,7 @@ drop_totals <- function(grid) {
         "mean of the others. Remove it if it is not data."
       )
     }
-    grid <- if (side == 1) take_grid(grid, rows = !is_total) else take_grid(grid, columns = !is_total)
+    grid <- if (side == 1) take_grid(grid, !is_total) else take_grid(grid, columns = !is_total)
   }
   grid
 }
@@ -39,9 +39,8 @@ drop_totals <- function(grid) {
 # Beside samples in columns, a column of text describes the features. Rows that are all text are
 # features themselves, and say nothing about the columns.
 drop_descriptions <- function(grid) {
-  is_number <- !is.na(grid$numbers)
-  rows <- rowMeans(is_number) >= rowMeans(grid$is_word) | rowSums(is_number) > 1
-  is_text <- colSums(grid$is_word[rows, , drop = FALSE]) > colSums(is_number)
+  rows <- rowSums(grid$leaning) <= 0 | rowSums(grid$leaning < 0) > 1
+  is_text <- colSums(grid$leaning[rows, , drop = FALSE]) > 0
   if (!any(is_text) || all(is_text)) {
     return(grid)
   }
@@ -66,7 +65,7 @@ as_typed <- function(grid, samples_in, request) {
   }
   is_word <- turn(grid$is_word)
   cells <- turn(grid$cells)
-  is_text <- colSums(is_word) > colSums(!is.na(x))
+  is_text <- colSums(turn(grid$leaning)) > 0
   is_text[colnames(x) %in% request$text] <- TRUE
   is_word[, is_text] <- FALSE
   if (any(is_word)) {

@@ -30,8 +30,8 @@ refuse_no_rows <- function(request) {
   refuse_file(request, "It has no rows of data.", "Check the export, and `header` if it has none.")
 }
 
-# Lines of one cell count only where most are such. A last line may be cut short, and counts only
-# where it is alone with a header.
+# The usual number of cells. Lines of one cell count only where most are such. If no two lines
+# agree, the last may be cut short or the one before it a short header.
 table_width <- function(records) {
   counts <- records$count[!startsWith(records$text, "#")]
   if (length(counts) == 0) counts <- records$count
@@ -48,7 +48,8 @@ find_notes <- function(records, width) {
   if (width == 1) {
     return(is_marked)
   }
-  is_lone <- grepl(sprintf("^[^\\%1$s]++[ \\%1$s]*+$", records$sep), text, perl = TRUE, useBytes = TRUE)
+  one_cell <- sprintf("^[^\\%1$s]++[ \\%1$s]*+$", records$sep)
+  is_lone <- grepl(one_cell, text, perl = TRUE, useBytes = TRUE)
   is_note <- is_marked & (is_lone | !records$count %in% (width - 0:1))
   last <- max(0, which(!is_lone & !is_note))
   after <- which(seq_along(text) > last)
@@ -73,9 +74,8 @@ find_header <- function(records, width, request) {
   numeric <- in_lower(is_number) >= pmax(1, in_lower(is_word))
   in_numeric <- function(is) rowSums(is[, numeric, drop = FALSE])
   used <- sum(in_lower(is_filled) > 0)
-  # A short header of a single name is not padded, as a title may be.
-  is_full <- rowSums(is_filled) > used / 2 | records$count[rows] == width - 1 |
-    (used == 2 & !is_filled[, 1])
+  is_short <- records$count[rows] == width - 1
+  is_full <- rowSums(is_filled) > used / 2 | is_short | (used == 2 & !is_filled[, 1])
   is_data <- is_full & in_numeric(is_number) > sum(numeric) / 2
   first_full <- c(which(is_full), 1)[1]
   first_data <- c(which(is_data), first_full)[1]
@@ -84,26 +84,28 @@ find_header <- function(records, width, request) {
     NULL
   } else if (length(above) > 0) {
     distinct <- apply(cells[above, , drop = FALSE], 1, function(row) sum(nzchar(unique(row[-1]))))
-    is_short <- records$count[rows[above]] == width - 1
-    above[which.max(distinct + is_short - startsWith(cells[above, 1], "#") / 2)]
-  } else if (request$header %||% (records$count[rows[first_full]] == width - 1 ||
-                                   is_header(cells[first_full:length(rows), , drop = FALSE], numeric))) {
-    first_full
+    above[which.max(distinct + is_short[above] / 2 - startsWith(cells[above, 1], "#") / 4)]
+  } else {
+    from_first <- cells[first_full:length(rows), , drop = FALSE]
+    if (request$header %||% (is_short[first_full] || is_header(from_first, numeric))) first_full
   }
   if (is.null(header)) {
     has_values <- records$count[rows] >= width & in_numeric(is_number) > 0
     return(list(first_row = rows[min(first_full, which(has_values))]))
   }
   # Where samples are columns, a named row of text is a feature.
-  is_units <- seq_along(rows) < first_data & in_numeric(is_number) == 0 & in_numeric(is_word) > 1 &
-    !(identical(request$samples_in, "columns") & is_filled[, 1])
-  list(header = rows[header], first_row = rows[header] + 1 + sum(cumprod(is_units[-seq_len(header)])))
+  is_feature <- identical(request$samples_in, "columns") & is_filled[, 1]
+  is_nameless <- !is_filled[, 1] & !numeric[1] & rowSums(is_word) == 0
+  is_units <- seq_along(rows) < first_data & in_numeric(is_number) == 0 & !is_feature &
+    (in_numeric(is_word) > 1 | is_nameless)
+  n_units <- sum(cumprod(is_units[-seq_len(header)]))
+  list(header = rows[header], first_row = rows[header] + 1 + n_units)
 }
 
 is_name_heading <- function(heading) {
   nouns <- "id|name|sample|gene|symbol|probe|feature|cell|barcode|patient|subject|snp|entrez|otu"
-  pattern <- sprintf("(?i)^#? ?(?:(?:%s)s?[ _.]?(?:name|symbol|id|ref)?|.*[ _.]id|unnamed: 0)$", nouns)
-  grepl(pattern, heading, perl = TRUE, useBytes = TRUE)
+  pattern <- "(?i)^#? ?(?:(?:%s)s?[ _.]?(?:name|symbol|id|ref)?|.*[ _.]id|unnamed: 0)$"
+  grepl(sprintf(pattern, nouns), heading, perl = TRUE, useBytes = TRUE)
 }
 
 # Whether the first row of `cells` names the columns, when it is not plainly words above numbers.

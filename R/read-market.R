@@ -49,7 +49,8 @@ read_market_header <- function(connection, request) {
   wrong <- which(!mapply(`%in%`, banner, known))[1]
   if (!is.na(wrong)) {
     refuse_file(request, c(
-      "Line 1 has ", list_some(banner[wrong]), " in place of one of ", list_some(known[[wrong]]), "."
+      "Line 1 has ", list_some(banner[wrong]), " in place of one of ",
+      list_some(known[[wrong]]), "."
     ), "Export a matrix of real numbers in the Matrix Market format.")
   }
   line <- 1

@@ -65,6 +65,7 @@ guess_decimal <- function(records, request) {
   if (length(rows) == 0) {
     return(".")
   }
+  rows <- utils::head(rows, max(3, 1e5 %/% records$count[1]))
   cells <- record_cells(records, rows)
   if (ncol(cells) > 1) cells[, 1] <- ""
   lines <- rep(records$line[rows], ncol(cells))
@@ -86,7 +87,7 @@ decimal_of <- function(cells, lines, request, favours_comma = FALSE) {
       " may be a decimal mark or separate thousands."
     )
     if (favours_comma || grepl(",", cells[doubt], fixed = TRUE)) {
-      refuse_file(request, problem, "Give the decimal mark: `decimal = \".\"` or `decimal = \",\"`.")
+      refuse_file(request, problem, "Give the decimal mark: `decimal = \".\"` or `\",\"`.")
     }
     remark(problem, " It was read as a decimal point; `decimal = \",\"` changes that.")
   }
@@ -95,8 +96,10 @@ decimal_of <- function(cells, lines, request, favours_comma = FALSE) {
 
 # Columns from record_columns() as matrices of the same shape:
 #   numbers  NA where a cell is missing or text
-#   is_word  whether a cell is text; NULL if none is
-#   cells    the cells as written, NA in the columns that came as numbers; NULL if all did
+# and, if any cell is text or `text` is given:
+#   is_word  whether a cell is text
+#   leaning  1 for text, 0 for missing, and -1 for a number with either decimal mark
+#   cells    the cells as written, NA in the columns that came as numbers
 as_grid <- function(columns, request) {
   n <- length(columns[[1]])
   is_text <- vapply(columns, is.character, NA)
@@ -117,11 +120,13 @@ as_grid <- function(columns, request) {
   is_word <- is.na(parsed) & !is_missing
   if (any(is_word) || !is.null(request$text)) {
     grid$is_word <- spread(FALSE, is_word[index])
+    is_prose <- replace(is_word, is_word, !looks_numeric(spellings[is_word]))
+    grid$leaning <- spread(0L, (2L * is_prose - is_word)[index]) - !is.na(numbers)
     grid$cells <- spread(NA_character_, written)
   }
   unusual <- setdiff(spellings[is_missing], c("", "NA", request$na))
   if (any(is_word)) {
-    holds_words <- rep(colMeans(grid$is_word)[is_text] > 0.5, each = n)
+    holds_words <- rep(colSums(grid$leaning)[is_text] > 0, each = n)
     unusual <- unusual[unusual %in% written[!holds_words] | is_missing_cell(unusual, NULL, FALSE)]
   }
   if (length(unusual) > 0) remark("Read as missing: ", list_some(unusual), ". `na` changes that.")
@@ -139,7 +144,8 @@ refuse_words <- function(cells, wrong, lines, request, other_fix = NULL) {
     if (is.na(parse_numbers(cells[at], other_mark))) {
       c("Correct it, or list it in `na` if it means missing.", other_fix)
     } else {
-      c("Use one decimal mark throughout. If it is this cell's, give `decimal = \"", other_mark, "\"`.")
+      c("Use one decimal mark throughout. If it is this cell's, give `decimal = \"",
+        other_mark, "\"`.")
     }
   )
 }

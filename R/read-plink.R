@@ -22,8 +22,10 @@ find_plink <- function(request) {
   }
   if (anyNA(paths)) {
     absent <- paste0(basename(prefix), ".", names(paths)[is.na(paths)])
-    refuse_file(request, c("PLINK data are three files, and its folder lacks ", toString(absent), "."),
-                "Keep the bed, bim and fam files together, under one name.")
+    refuse_file(
+      request, c("PLINK data are three files, and its folder lacks ", toString(absent), "."),
+      "Keep the bed, bim and fam files together, under one name."
+    )
   }
   as.list(paths)
 }
@@ -38,7 +40,9 @@ read_plink <- function(paths, request) {
     stats::setNames(columns[1:6], names)
   }
   fam <- read_six(paths$fam, c("family", "id", "father", "mother", "sex", "phenotype"))
-  bim <- read_six(paths$bim, c("chromosome", "id", "cm", "position", "other_allele", "counted_allele"))
+  bim <- read_six(
+    paths$bim, c("chromosome", "id", "cm", "position", "other_allele", "counted_allele")
+  )
   x <- read_bed(request_for(request, paths$bed), length(fam$id), length(bim$id))
   dimnames(x) <- list(fam$id, bim$id)
   unknown <- function(cells, codes) replace(cells, cells %in% codes, NA)
@@ -69,8 +73,8 @@ read_bed <- function(request, n_samples, n_variants) {
   size <- ceiling(dim[1] / 4) * dim[2]
   if (file.size(file) != 3 + size) {
     refuse_file(request, c(
-      "It has ", count_of(file.size(file), "byte"), ", but ", count_of(n_samples, "sample"), " and ",
-      count_of(n_variants, "variant"), " take ", with_commas(3 + size), "."
+      "It has ", count_of(file.size(file), "byte"), ", but ", count_of(n_samples, "sample"),
+      " and ", count_of(n_variants, "variant"), " take ", with_commas(3 + size), "."
     ), "Use the bim and fam files that were written with it. If it is cut short, copy it again.")
   }
   # The codes 0 to 3 are: homozygous for the first allele, missing, heterozygous, and the second.

@@ -1,5 +1,5 @@
 # Delimited text as records, the rows that are not empty:
-#   text   each record, in which `sep` always separates: inside a cell it is masked, as are line ends
+#   text   each record. Inside its cells, `sep` and line ends are masked
 #   line   the line of the file on which each starts
 #   count  the number of its cells
 #   sep    the separator
@@ -153,8 +153,9 @@ even_records <- function(records, width, request, fix) {
   if (!is.na(at)) {
     is_cut <- at == length(records$count) && records$count[at] < width
     refuse_file(request, c(
-      "Line ", records$line[at], " has ", count_of(records$count[at], "cell"), ", but the table has ",
-      count_of(width, "column"), ".", if (is_cut) " The file may be cut short."
+      "Line ", records$line[at], " has ", count_of(records$count[at], "cell"),
+      ", but the table has ", count_of(width, "column"), ".",
+      if (is_cut) " The file may be cut short."
     ), fix)
   }
   records
@@ -167,10 +168,10 @@ record_columns <- function(records, request, as_text) {
   check_file_size(c(length(records$text), width), request)
   file <- withr::local_tempfile()
   # A last column of zeros keeps fread() from taking any line for blank.
-  ending <- paste0(records$sep, "0\n")
-  withr::with_connection(
-    list(to = file(file, "wb")), writeLines(records$text, to, sep = ending, useBytes = TRUE)
-  )
+  local({
+    connection <- withr::local_connection(file(file, "wb"))
+    writeLines(records$text, connection, sep = paste0(records$sep, "0\n"), useBytes = TRUE)
+  })
   read <- function(...) {
     columns <- or_refuse(data.table::fread(
       file = file, sep = records$sep, quote = "", header = FALSE, skip = 0, encoding = "UTF-8",
@@ -185,7 +186,8 @@ record_columns <- function(records, request, as_text) {
     columns <- read(dec = request$decimal, na.strings = "NA")[seq_len(width)]
   }
   # fread() has its own spellings of missing, among them Excel's errors.
-  doubt_missing <- !is.null(request$na) || any(grepl("#", records$text, fixed = TRUE, useBytes = TRUE))
+  doubt_missing <- !is.null(request$na) ||
+    any(grepl("#", records$text, fixed = TRUE, useBytes = TRUE))
   is_plain <- function(x) is.numeric(x) && !is.object(x) && !(doubt_missing && anyNA(x))
   as_text <- sort(union(as_text, which(!vapply(columns, is_plain, NA))))
   text <- read(select = as_text, colClasses = "character", na.strings = NULL)

@@ -5,19 +5,19 @@ read_table <- function(records, request, format) {
   body <- layout$body
   request$decimal <- request$decimal %||% guess_decimal(body, request)
   remark_gaps(body, records, request)
-  # A short header shifts the headings by one, and any column may be wanted as text.
-  named <- which(layout$header %in% c(request$text, if (is.character(request$row_names)) request$row_names))
-  as_text <- if (is.null(request$text)) c(1:2, named, named + 1) else seq_len(body$count[1])
-  table <- fit_header(record_columns(body, request, as_text[as_text <= body$count[1]]), layout, request)
+  # Names may follow an empty first column. Arguments may ask for any column as it is written.
+  wants_any <- !is.null(request$text) || is.character(request$row_names)
+  as_text <- utils::head(seq_len(body$count[1]), if (wants_any) Inf else 2)
+  table <- fit_header(record_columns(body, request, as_text), layout, request)
   at <- find_name_column(table, request)
-  row_names <- if (length(at) == 1 && any(nzchar(table$columns[[at]]))) as.character(table$columns[[at]])
+  row_names <- as.character(unlist(table$columns[at]))
   features <- setdiff(seq_along(table$columns), at)
   if (length(features) == 0) {
     refuse_file(request, "It has one column of names or text, and no data.",
                 "Give its separator as `sep`, or `row_names = FALSE` if that column is the data.")
   }
   grid <- as_grid(table$columns[features], request)
-  grid$names <- list(row_names, table$header[features])
+  grid$names <- list(if (any(nzchar(row_names))) row_names, table$header[features])
   grid$lines <- body$line
   samples_in <- samples_by_query(grid$names, request$query) %||% request$samples_in %||% "rows"
   x <- as_typed(drop_totals(grid), samples_in, request)
@@ -51,8 +51,10 @@ fit_header <- function(columns, layout, request) {
   if (!is.null(header)) {
     named <- max(which(nzchar(header)), 0)
     # A spreadsheet pads a short header, which then looks like a last column with no name.
-    is_padded <- length(header) >= width && named == width - 1 && nzchar(header[1]) &&
-      !isFALSE(request$row_names) && !is_name_heading(header[1]) && is_wordy(columns[[1]], request)
+    is_padded <- all(
+      length(header) >= width, named == width - 1, nzchar(header[1]), !isFALSE(request$row_names),
+      !is_name_heading(header[1]), is_wordy(columns[[1]], request)
+    )
     if (is_padded) remark("The header is one name short, and was moved right, past the row names.")
     if (is_padded || length(header) == width - 1) header <- c("", header)
     if (length(header) < width || named > length(columns)) {
@@ -84,8 +86,10 @@ find_name_column <- function(table, request) {
   if (is.character(request$row_names)) {
     at <- match(request$row_names, table$header)
     if (is.na(at)) {
-      hint <- "The file's headings are {list_some(table$header)}."
-      fail("argument", c("{.arg row_names} is {.val {request$row_names}}, which heads no column.", i = hint))
+      fail("argument", c(
+        "{.arg row_names} is {.val {request$row_names}}, which heads no column.",
+        i = "The file's headings are {list_some(table$header)}."
+      ))
     }
     return(at)
   }
@@ -111,8 +115,9 @@ starts_with_names <- function(table, request) {
   others <- unlist(Filter(is.character, utils::head(table$columns[-1], 20)))
   is_a_feature <- mean(first %in% others) > 0.5 && anyDuplicated(first) > 0
   must_be_names <- !is.null(request$query) || identical(request$samples_in, "columns")
+  n_distinct <- length(setdiff(first, c("", "NA")))
   any(heading == "" | is_name_heading(heading)) ||
-    (!is_a_feature && (must_be_names || length(unique(first)) > length(first) / 2))
+    (!is_a_feature && (must_be_names || n_distinct > length(first) / 2))
 }
 
 describe_name_column <- function(table, at) {

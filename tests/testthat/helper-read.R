@@ -15,7 +15,9 @@ as_bytes <- function(content, end = "\n", encoding = "UTF-8") {
 
 compressed <- function(content, connect = gzfile) {
   path <- withr::local_tempfile()
-  withr::with_connection(list(to = connect(path, "wb")), writeBin(as_bytes(content), to))
+  connection <- connect(path, "wb")
+  writeBin(as_bytes(content), connection)
+  close(connection)
   readBin(path, "raw", file.size(path))
 }
 

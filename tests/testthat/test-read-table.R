@@ -58,6 +58,7 @@ test_that("what is left out or read as missing is named", {
     "lines 1, 4 as" = c("# a, b, c, d", append(clean_lines, "# checked", 2)),
     "line 1 as" = c(",early,early,late", clean_lines),
     "line 2 as.*mg" = append(clean_lines, ",mg,kg,mg", 1),
+    "line 2 as.*-" = append(clean_lines, ",-,-,-", 1),
     "line 7 as.*Source" = c(clean_lines, "", "Source: a survey,,,"),
     "empty rows at line 3" = append(clean_lines, ",,,", 2),
     "empty columns at 2" = sub(",", ",,", clean_lines),
@@ -76,7 +77,7 @@ test_that("what is left out or read as missing is named", {
 })
 
 test_that("names are kept exactly", {
-  names <- c("007", "NA", "=A1", "a", "a", "1e3", "b, \"c\"", "two\nlines", "#5", "5\" disk", "TRUE")
+  names <- c("007", "NA", "=A1", "a", "a", "1e3", "b, \"c\"", "two\nlines", "#5", "5\" disk", "T")
   x <- matrix(seq_len(121) / 2, 11, dimnames = list(names, names))
   path <- withr::local_tempfile()
   write.csv(x, path)
@@ -131,6 +132,8 @@ test_that("what is damaged or ambiguous is refused with its line and fix", {
   expect_unreadable(replace(clean_lines, 1, "id,a,b,c,d"), "header in line 1 has 5 names")
   expect_unreadable(sub("s3", "\"s3", clean_lines), "Line 4 opens a quotation")
   expect_unreadable(sub(",5,", ",\"5,5\",", clean_lines), "Line 4.*one decimal mark")
+  mixed <- c("id;a;b", "p;1,5;1.5", "q;2,5;2.5")
+  for (way in c("rows", "columns")) expect_unreadable(mixed, "one decimal mark", samples_in = way)
   expect_unreadable(clean_lines[1], "no rows of data")
   expect_unreadable(raw(), "empty")
   expect_unreadable(c(as_bytes(clean_lines), as.raw(0)), "Line 6 has a NUL")
