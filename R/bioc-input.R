@@ -44,14 +44,58 @@ take_assay <- function(x, assay) {
   }
   values <- assays$get(at)
   check_cell_limit(dim(values), "x")
-  if (inherits(values, "DelayedArray")) values <- realise(values)
+  if (inherits(values, "DelayedArray")) values <- read_in_blocks(values)
   list(values = Matrix::t(values), assay = if (nzchar(names[at])) names[at] else at)
 }
 
-realise <- function(x) {
-  if (DelayedArray::is_sparse(x)) {
-    return(methods::as(x, "CsparseMatrix"))
+# A DelayedArray in memory, read a few columns at a time. It is held sparse for as long as that is
+# the smaller form, whatever its form on disk.
+read_in_blocks <- function(x) {
+  if (length(dim(x)) != 2 || length(x) == 0) {
+    return(as.array(x))
   }
-  check_memory(16 * prod(dim(x)), "Reading the array", "Keep fewer features or samples.")
-  as.array(x)
+  grid <- DelayedArray::colAutoGrid(x)
+  is_number <- DelayedArray::type(x) %in% c("logical", "integer", "double")
+  values <- (if (is_number) read_sparse_blocks(x, grid)) %||% read_dense_blocks(x, grid)
+  if (!is.null(dimnames(x))) dimnames(values) <- dimnames(x)
+  values
+}
+
+check_block_memory <- function(bytes) {
+  check_memory(bytes, "Reading the array", "Subset it first, to fewer features or samples.")
+}
+
+# NULL once most of the cells so far are not zero.
+read_sparse_blocks <- function(x, grid) {
+  blocks <- vector("list", length(grid))
+  n_read <- n_stored <- 0
+  for (b in seq_along(blocks)) {
+    block <- DelayedArray::read_block(x, grid[[b]], as.sparse = NA)
+    blocks[[b]] <- as_general_sparse(block)
+    n_read <- n_read + prod(dim(block))
+    n_stored <- n_stored + length(blocks[[b]]@x)
+    if (n_stored > min(n_read / 2, .Machine$integer.max)) {
+      return(NULL)
+    }
+    # The blocks that are left, then the whole, then its transpose.
+    check_block_memory(12 * n_stored * (3 * length(x) / n_read - 1))
+  }
+  join <- function(part) unlist(lapply(blocks, part))
+  methods::new(
+    "dgCMatrix",
+    Dim = dim(x), i = join(function(one) one@i), x = join(function(one) one@x),
+    p = c(0L, cumsum(join(function(one) diff(one@p))))
+  )
+}
+
+read_dense_blocks <- function(x, grid) {
+  check_block_memory(16 * length(x))
+  values <- array(vector(DelayedArray::type(x), 1), dim(x))
+  n_read <- 0
+  for (b in seq_along(grid)) {
+    block <- DelayedArray::read_block(x, grid[[b]], as.sparse = FALSE)
+    values[, n_read + seq_len(ncol(block))] <- block
+    n_read <- n_read + ncol(block)
+  }
+  values
 }

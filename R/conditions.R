@@ -52,8 +52,11 @@ list_some <- function(items, most = 8) {
   paste0(paste(shown, collapse = ", "), others)
 }
 
+# Bytes that are no character are spelt out.
+as_utf8 <- function(text) iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+
 shorten <- function(text, width) {
-  text <- iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
+  text <- as_utf8(text)
   long <- !is.na(text) & nchar(text) > width
   text[long] <- paste0(substr(text[long], 1, width - 3), "...")
   text
@@ -63,13 +66,18 @@ with_commas <- function(n) format(n, big.mark = ",", scientific = FALSE, trim = 
 
 count_of <- function(n, noun) paste0(with_commas(n), " ", noun, ifelse(n == 1, "", "s"))
 
+describe_size <- function(dim) paste(count_of(dim, c("sample", "feature")), collapse = " x ")
+
 # The names at `positions`, or the positions where there are no names.
 names_or_positions <- function(names, positions) if (is.null(names)) positions else names[positions]
 
 # `reason` ends the sentence, as in "to read the graph". `from` is where the package is kept.
-need_package <- function(package, reason, from = c("CRAN", "Bioconductor")) {
+need_package <- function(package, reason, from = "CRAN") {
   if (!requireNamespace(package, quietly = TRUE)) {
-    installer <- c(CRAN = "install.packages", Bioconductor = "BiocManager::install")[[from[1]]]
+    installer <- c(
+      CRAN = "install.packages", Bioconductor = "BiocManager::install",
+      archive = "remotes::install_version"
+    )[[from]]
     fail("package", c(
       "The package {.pkg {package}} is needed {reason}.",
       i = paste0("Install it with {.code ", installer, "(\"{package}\")}.")

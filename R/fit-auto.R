@@ -1,6 +1,7 @@
 #' Bicluster data with a method that suits them
 #'
-#' Picks a method and a preparation from the data, and says in a message what it chose.
+#' Picks a method and a preparation from the data, and says in a message what it chose. The fit
+#' records both, as `fit$method` and `fit$preparation`; [settings_table()] lists them.
 #'
 #' | Data | Recognised by | Method |
 #' |---|---|---|
@@ -11,6 +12,7 @@
 #' | other counts, measurements | | [fit_sslb()] |
 #' | mixed | levels beside numbers | [fit_bbc2()] |
 #' | several layers | a list, a MultiAssayExperiment, or `graph` or `size` given | [fit_gbc()] |
+#' | several data sets | `query` given | [fit_modules()] |
 #'
 #' Genotypes go to [fit_bbc2()], and single-cell counts to [fit_sslb()], if `family` is given or an
 #' argument that only those take, such as `k` or `k_max`. Single-cell counts are also binarized for
@@ -20,10 +22,14 @@
 #' would lead a learned prior to cut it into parts.
 #'
 #' @inheritParams fit_bbc1
-#' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-#'   object.
+#' @param x A matrix, sparse Matrix, DelayedArray, data frame, SummarizedExperiment, ExpressionSet
+#'   or Seurat object; the path of a file or folder that [read_matrix()] reads; or a named list of
+#'   those, or a MultiAssayExperiment.
+#' @param samples_in `NULL`, `"rows"` or `"columns"`: where the samples are in a plain table's file.
+#'   `predict()` reads a file the same way.
 #' @param family `NULL`, or strings: a family that one of the fitters takes, which then picks it.
-#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"lbm"`, `"sslb"`, `"gbc"` or `"mfa"`.
+#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"modules"`, `"lbm"`, `"sslb"`, `"gbc"`
+#'   or `"mfa"`.
 #' @param ... Arguments of the fitter, such as `k` and `seed`.
 #' @return The fitter's fit.
 #' @examples
@@ -31,34 +37,46 @@
 #' table(sample_clusters(fit), house_votes$party)
 #' plot(fit)
 #' @export
-bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL) {
+bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL, samples_in = NULL) {
   method <- check_choice(method, c("auto", names(fitters_by_name())))
   given <- rlang::names2(list(...))
-  if (method == "gbc") {
-    return(fit_gbc(x, ..., family = family, assay = assay))
+  if (method == "modules" || (method == "auto" && "query" %in% given)) {
+    if (!is.null(family)) reject_argument("family", "NULL for co-expression modules", family)
+    if (method == "auto") tell_choice("Data sets with a query", "modules")
+    return(fit_modules(x, ..., assay = assay, samples_in = samples_in))
   }
-  if (method == "auto" && needs_gbc(x, given, family)) {
-    dataset <- as_layers(x, assay)
-    choose_method(list(what = "with layers, a graph or sizes", methods = "gbc"), dataset, given)
-    return(fit_gbc(dataset, ..., family = family))
+  takes_layers <- method == "gbc" || (method == "auto" && needs_gbc(x, given, family))
+  dataset <- as_oriented(x, samples_in, if (takes_layers) as_layers else as_dataset, assay)
+  plan <- plan_fit(dataset, method, given, family, takes_layers)
+  if (plan$binarize) dataset <- binarize_for_fit(dataset)
+  if (method == "auto" || plan$binarize) {
+    size <- describe_size(c(dataset$n_samples, dataset$n_features))
+    tell_choice(paste0(size, ", ", plan$what), plan$method, dataset$preparation)
   }
-  dataset <- as_dataset(x, assay)
-  mixtures <- c("bbc1", "bbc2", "hbbc")
-  if (method == "auto" || (method %in% mixtures && is.null(family))) {
-    kind <- recognise_data(dataset, family)
-    if (method == "auto") method <- choose_method(kind, dataset, given)
-    if (isTRUE(kind$binarize) && method %in% mixtures) {
-      dataset <- binarize_for_fit(dataset)
-      if (!"concentration" %in% given) {
-        return(fitters_by_name()[[method]](dataset, ..., concentration = 1))
-      }
-    }
-  }
-  if (method == "mfa") {
+  fitter <- fitters_by_name()[[plan$method]]
+  if (plan$method == "mfa") {
     check_family(family, "gaussian", dataset)
-    return(fit_mfa(dataset, ...))
+    fitter(dataset, ...)
+  } else if (plan$binarize && !"concentration" %in% given) {
+    fitter(dataset, ..., concentration = 1)
+  } else {
+    fitter(dataset, ..., family = family %||% plan$family)
   }
-  fitters_by_name()[[method]](dataset, ..., family = family)
+}
+
+# The dataset that `read` makes of `x`, whose samples may be said to be its columns.
+as_oriented <- function(x, samples_in, read, assay) {
+  if (is.null(samples_in)) {
+    return(read(x, assay))
+  }
+  samples_in <- check_choice(samples_in, c("rows", "columns"))
+  if (!is_path(x)) {
+    reject_argument(
+      "samples_in", "NULL unless `x` is the path of a file", samples_in,
+      "Samples are the rows of a matrix or data frame. Transpose it with {.code t(x)}."
+    )
+  }
+  replace(read(read_matrix(x, samples_in), assay), "samples_in", samples_in)
 }
 
 needs_gbc <- function(x, arguments, family) {
@@ -68,37 +86,55 @@ needs_gbc <- function(x, arguments, family) {
 
 fitters_by_name <- function() {
   list(
-    bbc1 = fit_bbc1, bbc2 = fit_bbc2, hbbc = fit_hbbc, lbm = fit_lbm, sslb = fit_sslb,
-    gbc = fit_gbc, mfa = fit_mfa
+    bbc1 = fit_bbc1, bbc2 = fit_bbc2, hbbc = fit_hbbc, modules = fit_modules, lbm = fit_lbm,
+    sslb = fit_sslb, gbc = fit_gbc, mfa = fit_mfa
   )
 }
 
-# The first of the methods for this kind of data that has all the `arguments` by name, or the last.
-choose_method <- function(kind, dataset, arguments) {
+# The `method`, whether to `binarize`, and if the data were looked at, `what` they are and perhaps
+# their `family`. Of the methods for them, the first that has all the `arguments` wins, or the last.
+plan_fit <- function(dataset, method, arguments, family, takes_layers) {
+  mixtures <- c("bbc1", "bbc2", "hbbc")
+  kind <- if (takes_layers) {
+    list(what = "with layers, a graph or sizes", methods = "gbc")
+  } else if (method == "auto" || (method %in% mixtures && is.null(family))) {
+    recognise_data(dataset, family)
+  }
   takes_all <- function(method) all(arguments %in% names(formals(fitters_by_name()[[method]])))
-  method <- c(Filter(takes_all, kind$methods), rev(kind$methods))[1]
-  tell("method", c(
-    i = "{count_of(dataset$n_samples, 'sample')} x {count_of(dataset$n_features, 'feature')},
-         {kind$what}: fitting {toupper(method)} with {.fn {paste0('fit_', method)}}.",
-    " " = "Choose another model with {.arg method}."
+  chosen <- if (method == "auto") c(Filter(takes_all, kind$methods), rev(kind$methods))[1]
+  method <- chosen %||% method
+  list(
+    method = method, what = kind$what, family = if (identical(chosen, "sslb")) kind$family,
+    binarize = isTRUE(kind$binarize) && method %in% mixtures
+  )
+}
+
+tell_choice <- function(data, method, preparation = NULL) {
+  is_prepared <- !is.null(preparation)
+  tell(c("method", if (is_prepared) "binarize"), c(
+    i = "{data}: fitting {toupper(method)} with {.fn {paste0('fit_', method)}}.",
+    " " = if (is_prepared) "{preparation}.",
+    " " = if (is_prepared) {
+      "To change this, set {.arg method} or {.arg family}, or call {.fn binarize} first."
+    } else {
+      "The values go in as they are. To change this, set {.arg method} or {.arg family}."
+    }
   ))
-  method
 }
 
 binarize_for_fit <- function(dataset) {
   recipe <- binarize_recipe(dataset)
-  tell("binarize", c(
-    i = "Thinning the counts to {with_commas(round(recipe$target * sum(recipe$means)))} a sample,
-         cutting each feature at its mean, and using the {with_commas(length(recipe$kept))} most
-         variable, with a flat prior.",
-    " " = "For other settings use {.fn binarize}; for the counts, {.code family = \"poisson\"}."
-  ))
   dataset <- apply_recipe(recipe, dataset)
   dataset$recipe <- recipe
+  dataset$preparation <- sprintf(
+    "Thinning to %s counts a sample, then binarizing the %s most variable",
+    with_commas(round(recipe$target * sum(recipe$means))), with_commas(length(recipe$kept))
+  )
   dataset
 }
 
-# `what` the data are, in words; the `methods` for them, the best first; whether to `binarize`.
+# `what` the data are, in words; the `methods` for them, the best first; whether to `binarize`; and
+# for counts, their `family`.
 recognise_data <- function(dataset, family) {
   stated <- check_family(family, mixture_families, dataset)
   families <- stated %||% infer_families(dataset)
@@ -117,9 +153,11 @@ recognise_data <- function(dataset, family) {
     return(list(what = "of measurements", methods = "sslb"))
   }
   if (dataset$n_features >= 500 && sum(features$nonzero) <= sum(features$n) / 2) {
-    return(list(what = "of sparse counts", methods = c("bbc1", "sslb"), binarize = TRUE))
+    return(list(
+      what = "of sparse counts", methods = c("bbc1", "sslb"), family = "poisson", binarize = TRUE
+    ))
   }
-  list(what = "of counts", methods = "sslb")
+  list(what = "of counts", methods = "sslb", family = "poisson")
 }
 
 recognise_levels <- function(dataset, family) {

@@ -4,7 +4,8 @@ bbc_fitter <- function(method) {
            ..., sweeps = NULL, burn_in = NULL, thin = 1, chains = 2,
            evidence = c("chib", "frequency"), size_factors = NULL, assay = NULL, seed = NULL,
            threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
-           BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+           BPPARAM = NULL, # nolint: object_name_linter.
+           checkpoint = NULL, keep_data = TRUE) {
     check_no_extras(...)
     check_flag(keep_data)
     dataset <- as_dataset(x, assay)
@@ -12,7 +13,7 @@ bbc_fitter <- function(method) {
     candidates <- if (is.null(guess)) check_candidates(k, dataset)
     sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(dataset))
     sampler <- bbc_sampler(sweeps, burn_in, thin, chains, evidence)
-    run <- run_settings(seed, threads, progress, BPPARAM)
+    run <- run_settings(seed, threads, progress, BPPARAM, checkpoint, data_identity(dataset))
     model <- bbc_model(
       method, dataset, family, feature_prior, null_prior, concentration, size_factors
     )
@@ -53,8 +54,7 @@ bbc_fitter <- function(method) {
 #' them, as does all text in a matrix; a data frame's factor or text column has its own. Counts that
 #' vary much more than Poisson counts give too many clusters: [binarize()] them.
 #'
-#' The limits are 250 clusters, 1,000 levels a feature and \eqn{10^{11}} cells. A fit that would not
-#' fit in the free memory is refused.
+#' The path of a file is read by [read_matrix()]. [large_data] states the limits of size.
 #'
 #' @section What is reported:
 #' The clusters are the maximum a posteriori (MAP) labels for the chosen K. Some of the K may be
@@ -97,7 +97,10 @@ bbc_fitter <- function(method) {
 #'   to draw one from that stream.
 #' @param threads A whole number. It never changes the result.
 #' @param progress `TRUE` or `FALSE`: whether to show a progress bar. None is shown while knitting.
-#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the candidates and chains over.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the candidates and chains over:
+#'   see [large_data].
+#' @param checkpoint `NULL`, or the path of a folder for the finished tasks. The same call then goes
+#'   on from them: see [large_data].
 #' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data, for heatmaps and residuals.
 #' @return A fit of class `bbc1_fit` or `bbc2_fit`, and `bicluster_fit`. Read it with
 #'   [biclusters()] and the other accessors, [summary()][summary.bicluster_fit],

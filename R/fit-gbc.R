@@ -74,7 +74,8 @@ fit_gbc <- function(x, k = NULL, family = NULL, size = NULL, graph = NULL,
                     membership = c("calibrated", "paper"), ..., nu1 = NULL, nu4 = NULL, starts = 1,
                     max_iter = 500, tol = 0.001, assay = NULL, seed = NULL,
                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
-                    BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+                    BPPARAM = NULL, # nolint: object_name_linter.
+                    checkpoint = NULL, keep_data = TRUE) {
   check_no_extras(...)
   check_flag(keep_data)
   dataset <- as_layers(x, assay)
@@ -83,9 +84,11 @@ fit_gbc <- function(x, k = NULL, family = NULL, size = NULL, graph = NULL,
     membership = check_choice(membership, c("calibrated", "paper")),
     nu1 = check_penalties(nu1, -10, 50), nu4 = check_penalties(nu4, 1e-3, 1e9)
   ))
-  run <- run_settings(seed, threads, progress, BPPARAM)
   features <- describe_features(dataset)
   edges <- as_edges(graph, dataset)
+  run <- run_settings(
+    seed, threads, progress, BPPARAM, checkpoint, c(data_identity(dataset), list(graph = edges))
+  )
   values <- as_numbers(dataset)
   links <- describe_links(dataset, values, features, family, size)
   fit_links <- function(links) {
@@ -106,12 +109,7 @@ fit_gbc <- function(x, k = NULL, family = NULL, size = NULL, graph = NULL,
       i = "Give a larger {.arg k}."
     ))
   }
-  if (!glance(fit)$converged) {
-    caution("convergence", c(
-      "The EM algorithm did not converge in {max_iter} iteration{?s}.",
-      i = "Raise {.arg max_iter} or {.arg tol}."
-    ))
-  }
+  warn_unconverged(glance(fit)$converged, max_iter)
   fit
 }
 

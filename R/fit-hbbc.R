@@ -57,7 +57,8 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
                      size_factors = NULL, assay = NULL, seed = NULL,
                      threads = getOption("bayesbiclust.threads", 2),
                      progress = interactive(),
-                     BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+                     BPPARAM = NULL, # nolint: object_name_linter.
+                     checkpoint = NULL, keep_data = TRUE) {
   check_no_extras(...)
   check_flag(keep_data)
   dataset <- as_dataset(x, assay)
@@ -70,7 +71,7 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
   check_between(min_separation, 0, 1000)
   sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(dataset) %/% 3)
   sampler <- bbc_sampler(sweeps, burn_in, thin, chains, evidence)
-  run <- run_settings(seed, threads, progress, BPPARAM)
+  run <- run_settings(seed, threads, progress, BPPARAM, checkpoint, data_identity(dataset))
   model <- bbc_model("bbc2", dataset, family, feature_prior, 0, concentration, size_factors)
   model$sampler <- sampler
   check_bbc_memory(model, 2, run$threads)

@@ -85,7 +85,8 @@ fit_lbm <- function(x, k = NULL, g = NULL, family = NULL, engine = c("mcmc", "ve
                     burn_in = NULL, thin = 1, chains = 2, criterion = c("icl", "aic3"), starts = 2,
                     max_iter = 200, tol = 1e-7, assay = NULL, seed = NULL,
                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
-                    BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+                    BPPARAM = NULL, # nolint: object_name_linter.
+                    checkpoint = NULL, keep_data = TRUE) {
   check_no_extras(...)
   engine <- check_choice(engine, c("mcmc", "vem"))
   check_engine_arguments(engine, names(match.call()))
@@ -99,7 +100,7 @@ fit_lbm <- function(x, k = NULL, g = NULL, family = NULL, engine = c("mcmc", "ve
   sampler[c("sweeps", "burn_in")] <- list(sweeps, burn_in)
   check_flag(keep_data)
   dataset <- as_dataset(x, assay)
-  run <- run_settings(seed, threads, progress, BPPARAM)
+  run <- run_settings(seed, threads, progress, BPPARAM, checkpoint, data_identity(dataset))
   model <- lbm_model(dataset, k, g, family, effects, prior)
   result <- switch(engine,
     mcmc = sample_lbm(model, sampler, start, run),

@@ -10,7 +10,7 @@ search_mfa <- function(problem, run) {
   for (k in problem$k %||% seq_len(min(max(nrow(problem$values) %/% 2, 1), limits$clusters))) {
     if (is.null(problem$k) && k > length(best$q) + 2) break
     pool <- search_components(k, problem, run)
-    leader <- pool[[which.max(pluck(pool, "bic"))]]
+    leader <- best_of(pool)
     tables[[k]] <- pool_table(pool, problem$models)
     tables[[k]]$key <- rownames(tables[[k]])
     if (leader$bic > best$bic) best <- leader

@@ -77,7 +77,8 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
                     equal_q = FALSE, min_variance = 1e-4, starts = NULL, max_iter = 1000,
                     tol = 0.01, assay = NULL, seed = NULL,
                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
-                    BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+                    BPPARAM = NULL, # nolint: object_name_linter.
+                    checkpoint = NULL, keep_data = TRUE) {
   check_no_extras(...)
   check_flag(keep_data)
   dataset <- as_dataset(x, assay)
@@ -87,7 +88,7 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
     min_variance = check_between(min_variance, 1e-10, 0.5)
   ))
   if (is.null(starts)) settings$starts <- NA_integer_
-  run <- run_settings(seed, threads, progress, BPPARAM)
+  run <- run_settings(seed, threads, progress, BPPARAM, checkpoint, data_identity(dataset))
   features <- describe_features(dataset)
   preparation <- numeric_preparation(dataset, features, "gaussian", TRUE, standardize)
   preparation$centre <- preparation$means[preparation$used]
@@ -104,12 +105,7 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
   ))
   search <- search_mfa(problem, run)
   report_failed_starts(search$models, values, dataset)
-  if (!search$best$converged) {
-    caution("convergence", c(
-      "The chosen model did not converge in {max_iter} iteration{?s}.",
-      i = "Raise {.arg max_iter} or {.arg tol}."
-    ))
-  }
+  warn_unconverged(search$best$converged, max_iter, " for the chosen model")
   new_mfa_fit(search, problem, preparation, if (keep_data) data, dataset, c(settings, run["seed"]))
 }
 

@@ -97,7 +97,8 @@ fit_modules <- function(datasets, query, k = NULL, ..., support_prior = 0.1, nul
                         sweeps = NULL, burn_in = NULL, thin = 1, chains = 2, assay = NULL,
                         seed = NULL, threads = getOption("bayesbiclust.threads", 2),
                         progress = interactive(),
-                        BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+                        BPPARAM = NULL, # nolint: object_name_linter.
+                        checkpoint = NULL, keep_data = TRUE) {
   check_no_extras(...)
   check_flag(keep_data)
   query <- check_query(query)
@@ -108,7 +109,7 @@ fit_modules <- function(datasets, query, k = NULL, ..., support_prior = 0.1, nul
   model <- modules_model(length(query), support_prior, null_prior, prior)
   model$screen <- check_flag(screen)
   model$sampler <- sampler_settings(sweeps %||% sweeps_after(burn_in, 300), burn_in, thin, chains)
-  run <- run_settings(seed, threads, progress, BPPARAM)
+  run <- run_settings(seed, threads, progress, BPPARAM, checkpoint, compendium_identity(compendium))
   prepared <- prepare_modules(compendium, run)
   measured <- check_measured(prepared, query)
   search <- search_modules(c(model, list(pairs = pmax(prepared$pairs, model$prior$floor))), k, run)

@@ -1,40 +1,45 @@
-# How a fit's tasks are run: the seed, threads, workers and progress bar. Only the seed can change
-# the result, since each task's random stream comes from the seed and the task's identity.
+# How a fit's tasks are run: the seed, threads, workers, checkpoint and progress bar. Only the seed
+# can change the result, since each task's random stream comes from the seed and the task's identity.
 
-run_settings <- function(seed, threads, progress, workers) {
+# `data` is what the checkpoint must be made from, and `frame` is that of the fitter, whose other
+# arguments must match too. Workers that are started here stop with it.
+run_settings <- function(seed, threads, progress, workers, checkpoint = NULL, data = NULL,
+                         frame = parent.frame()) {
   if (!is.null(workers) && !inherits(workers, "BiocParallelParam")) {
     reject_argument("BPPARAM", "NULL or a BiocParallel back end, such as SnowParam(2)", workers)
   }
-  list(
+  run <- list(
     threads = min(check_whole(threads), 1024L),
     progress = check_flag(progress) && !isTRUE(getOption("knitr.in.progress")),
-    workers = workers,
     seed = (check_seed(seed) %||% sample.int(.Machine$integer.max, 1)) %% 2^32
   )
+  if (!is.null(checkpoint)) {
+    inputs <- c(data, fitter_arguments(frame, except = names(data)))
+    run$checkpoint <- open_checkpoint(checkpoint, inputs, run$seed, keeps_seed = is.null(seed))
+    run$seed <- run$checkpoint$seed
+  }
+  if (!is.null(workers)) run$pool <- new_worker_pool(workers, frame)
+  run
 }
 
 # `binding(tasks, model, run)` returns one result for each task, and reports `steps` in all.
 run_tasks <- function(binding, tasks, model, run, label, steps = NA) {
-  local <- run[c("seed", "threads")]
-  if (!is.null(run$workers)) {
-    return(run_on_workers(binding, tasks, model, local, run$workers))
+  bar <- if (run$progress) cli::cli_progress_bar(label, total = steps, auto_terminate = FALSE)
+  report <- function(done) if (run$progress) cli::cli_progress_update(set = done, id = bar)
+  run_some <- function(at, n_finished) {
+    before <- if (is.na(steps)) 0 else steps * n_finished / length(tasks)
+    own <- c(run[c("seed", "threads")], list(report = NULL))
+    if (!is.null(run$pool)) {
+      report(before)
+      return(run_on_workers(run$pool, binding, tasks[at], model, own))
+    }
+    if (run$progress) own$report <- function(done) report(before + done)
+    binding(tasks[at], model, own)
   }
-  report <- NULL
-  if (run$progress) {
-    bar <- cli::cli_progress_bar(label, total = steps, auto_terminate = FALSE)
-    report <- function(done) cli::cli_progress_update(set = done, id = bar)
+  if (is.null(run$checkpoint)) {
+    return(run_some(seq_along(tasks), 0))
   }
-  binding(tasks, model, c(local, list(report = report)))
-}
-
-# Each worker gets the data once, with its share of the tasks.
-run_on_workers <- function(binding, tasks, model, run, workers) {
-  owner <- seq_along(tasks) %% max(BiocParallel::bpnworkers(workers), 1)
-  shares <- withr::with_preserve_seed(BiocParallel::bplapply(
-    split(tasks, owner), binding, model, c(run, list(report = NULL)),
-    BPPARAM = workers
-  ))
-  unsplit(shares, owner)
+  run_with_checkpoint(run$checkpoint, run_some, length(tasks), run$threads * (run$pool$size %||% 1))
 }
 
 chosen_kernels <- function() {
@@ -71,4 +76,13 @@ sampler_settings <- function(sweeps, burn_in, thin, chains) {
 
 default_threads <- function() {
   check_whole(getOption("bayesbiclust.threads", 2), arg = "bayesbiclust.threads")
+}
+
+warn_unconverged <- function(converged, max_iter, where = "") {
+  if (!converged) {
+    caution("convergence", c(
+      "The EM algorithm did not converge in {max_iter} iteration{?s}{where}.",
+      i = "Raise {.arg max_iter} or {.arg tol}."
+    ))
+  }
 }

@@ -57,7 +57,8 @@ fit_sslb <- function(x, k_max = NULL, family = NULL,
                      membership = c("calibrated", "paper"), intercept = TRUE, ..., spikes = NULL,
                      starts = 1, max_iter = 500, tol = 0.001, assay = NULL, seed = NULL,
                      threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
-                     BPPARAM = NULL, keep_data = TRUE) { # nolint: object_name_linter.
+                     BPPARAM = NULL, # nolint: object_name_linter.
+                     checkpoint = NULL, keep_data = TRUE) {
   check_no_extras(...)
   check_flag(keep_data)
   dataset <- as_dataset(x, assay)
@@ -70,7 +71,7 @@ fit_sslb <- function(x, k_max = NULL, family = NULL,
   ))
   settings$standardize <- settings$start == "svd" || settings$membership != "paper" || intercept
   settings$ladder <- spike_ladder(spikes, settings)
-  run <- run_settings(seed, threads, progress, BPPARAM)
+  run <- run_settings(seed, threads, progress, BPPARAM, checkpoint, data_identity(dataset))
   features <- describe_features(dataset)
   settings$family <- numeric_family(family, features, dataset)
   if (is.null(family) && settings$family == "poisson") {
@@ -82,12 +83,7 @@ fit_sslb <- function(x, k_max = NULL, family = NULL,
   problem <- numeric_problem(as_numbers(dataset), preparation)
   results <- run_sslb(c(settings, list(problem = problem)), k_max, features, run)
   fit <- new_sslb_fit(results, problem, c(settings, run["seed"]), dataset, keep_data)
-  if (!model_table(fit)$converged[model_table(fit)$selected]) {
-    caution("convergence", c(
-      "The EM algorithm did not converge in {max_iter} iteration{?s} on the last rung.",
-      i = "Raise {.arg max_iter} or {.arg tol}."
-    ))
-  }
+  warn_unconverged(glance(fit)$converged, max_iter, " on the last rung")
   fit
 }
 

@@ -11,7 +11,7 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
   if (inherits(x, "bicluster_dataset")) {
     return(x)
   }
-  if (inherits(x, "bicluster_simulation")) x <- x$x
+  x <- open_input(x)
   if (is_layered(x)) {
     fail("input", c(
       "{.arg {arg}} must be one matrix, data frame or SummarizedExperiment here.",
@@ -42,9 +42,14 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
   structure(c(dataset, list(assay = assay, arg = arg)), class = "bicluster_dataset")
 }
 
+# The data that a simulation or a file holds.
+open_input <- function(x) {
+  if (inherits(x, "bicluster_simulation")) x$x else if (is_path(x)) read_matrix(x) else x
+}
+
 read_array <- function(x, arg) {
   if (length(dim(x)) == 2) check_cell_limit(dim(x), arg)
-  if (inherits(x, "DelayedArray")) x <- realise(x)
+  if (inherits(x, "DelayedArray")) x <- read_in_blocks(x)
   if (inherits(x, "sparseMatrix")) {
     x <- as_general_sparse(x)
   } else if (inherits(x, "Matrix")) {
@@ -53,8 +58,8 @@ read_array <- function(x, arg) {
     x <- array(as.character(x), dim(x), dimnames(x))
   } else if (!is.matrix(x) || !is_plain_values(unclass(x))) {
     fail("input", c(
-      "{.arg {arg}} must be a matrix of numbers, logicals or text, a sparse Matrix, a data frame or
-       a SummarizedExperiment.",
+      "{.arg {arg}} must be a matrix of numbers, logicals or text, a sparse Matrix, a data frame,
+       a SummarizedExperiment or the path of a file.",
       x = if (is.matrix(x)) "It is a matrix of type {typeof(x)}." else "It is {describe(x)}.",
       i = "Convert it, with samples in rows and features in columns."
     ))

@@ -1,4 +1,4 @@
-# The limits of size, checked before any work. `?fit_bbc1` states them.
+# The limits of size, checked before any work. `?large_data` states them.
 
 limits <- list(cells = 1e11, clusters = 250L, levels = 1000L, sweeps = 1e7, chains = 1000L)
 

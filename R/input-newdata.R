@@ -3,6 +3,10 @@
 # Returns the `dataset` cut down to the fit's features that it has, in the fit's order, and the
 # positions of those in the fit as `found`.
 match_newdata <- function(fit, newdata, assay = NULL, arg = "newdata") {
+  # One string is a path, unless it can be the one feature of a sample.
+  if (is_path(newdata) && (fit_dim(fit)[2] > 1 || file.exists(newdata))) {
+    newdata <- read_matrix(newdata, fit$input$samples_in)
+  }
   if (is.null(dim(newdata)) && is_plain_values(newdata)) {
     newdata <- t(stats::setNames(as.vector(newdata), names(newdata)))
   }

@@ -35,6 +35,7 @@
 binarize <- function(x, n_features = NULL, depth_quantile = 0.1, cutoff = NULL, family = NULL, ...,
                      assay = NULL) {
   check_no_extras(...)
+  x <- open_input(x)
   dataset <- as_dataset(x, assay)
   recipe <- binarize_recipe(dataset, n_features, depth_quantile, cutoff, family)
   kept <- recipe$kept

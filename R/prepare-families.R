@@ -24,9 +24,9 @@ infer_families <- function(dataset) {
   }
   features <- describe_features(numbers)
   is_uniform <- !any(is_text) && all(features$whole == 1)
-  if (is_uniform) numeric_family(NULL, features, numbers)
+  shared <- if (is_uniform) numeric_family(NULL, features, numbers)
   families <- if (is_uniform && nrow(features) >= least_features_for_depth) {
-    "poisson"
+    shared
   } else {
     families_by_column(features)
   }

@@ -47,7 +47,8 @@ check_links <- function(links, features, dataset) {
   has_trials <- links$family %in% c("bernoulli", "binomial")
   refuse(
     is_discrete & !are_counts(features),
-    "These features must be counts, but have fractions or negative values", "Use the raw counts."
+    "These features must be counts or binary, but have fractions or negative values",
+    "Use the raw counts."
   )
   refuse(is_discrete & features$max > 1e12, "These counts exceed 1e12", "Put them on a log scale.")
   refuse(

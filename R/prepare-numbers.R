@@ -44,7 +44,9 @@ numeric_family <- function(family, features, dataset) {
     return(family)
   }
   negative <- features$min < 0
-  if (all(features$whole == 1) && any(negative)) {
+  # A few negative values are codes or slips; rounded intensities have many.
+  are_codes <- length(unique(features$min[negative])) <= most_implied_levels
+  if (all(features$whole == 1) && any(negative) && (are_codes || all(features$max <= 0))) {
     fail("input", c(
       "{.arg {dataset$arg}} holds whole numbers, as counts are, but has negative values in the
        features {list_features(dataset, negative)}.",

@@ -1,7 +1,6 @@
 # Prepared data in the form that they came in. `dataset` was made from `x`.
 
 keep_features <- function(x, dataset, positions) {
-  if (inherits(x, "bicluster_simulation")) x <- x$x
   if (is_container(x)) {
     return(x[positions, ])
   }

@@ -28,6 +28,7 @@
 #' @export
 filter_missing <- function(x, max_missing = 0.1, assay = NULL) {
   check_between(max_missing, 0, 1)
+  x <- open_input(x)
   dataset <- as_dataset(x, assay)
   count <- function(values) Matrix::colSums(is.na(values))
   values <- dataset$values
@@ -43,6 +44,7 @@ filter_missing <- function(x, max_missing = 0.1, assay = NULL) {
 #' @rdname filter_missing
 #' @export
 impute_knn <- function(x, k = 10, assay = NULL, threads = getOption("bayesbiclust.threads", 2)) {
+  x <- open_input(x)
   dataset <- as_dataset(x, assay)
   features <- describe_features(dataset)
   if (any(features$n == 0)) {
@@ -65,6 +67,7 @@ impute_knn <- function(x, k = 10, assay = NULL, threads = getOption("bayesbiclus
 #' @rdname filter_missing
 #' @export
 select_variable <- function(x, n, assay = NULL) {
+  x <- open_input(x)
   dataset <- as_dataset(x, assay)
   n <- check_whole(n)
   kept <- most_variable(dataset, describe_features(dataset), n)
@@ -87,6 +90,7 @@ most_variable <- function(dataset, features, n) {
 #' @export
 normalize_quantiles <- function(x, to = c("average", "normal"), assay = NULL) {
   to <- check_choice(to, c("average", "normal"))
+  x <- open_input(x)
   dataset <- as_dataset(x, assay)
   describe_features(dataset)
   cells <- as.double(dataset$n_samples) * dataset$n_features

@@ -2,11 +2,12 @@
 #
 #   format_version  raised when a saved fit needs a migration
 #   method, title   the fitter's name without `fit_`, and its name in print
+#   preparation     in words, what bicluster() did to the data before the fitter had them
 #   samples, features  a side each, from new_side(); a factor model adds its `factors`
 #   models          the model table
 #   parameters      an S3 object with methods for the generics in result-predict.R
 #   data            the data in the form that `parameters` reads, or NULL
-#   input           the assay, the column of names and the layers that the data came with
+#   input           the assay, the column of names, the layers and a file's `samples_in`
 #   settings        what the fit was asked for, with defaults filled in
 #   sampling        a sampler's `chains`, `trace` and `draws`, for the chosen model
 
@@ -16,11 +17,12 @@ new_fit <- function(method, title, samples, features, models, parameters, data, 
                     sampling = NULL) {
   structure(
     list(
-      format_version = current_format, method = method, title = title, samples = samples,
+      format_version = current_format, method = method, title = title,
+      preparation = dataset$preparation %||% "none", samples = samples,
       features = features, models = models, parameters = parameters, data = data,
       input = c(
         list(assay = dataset$assay, name_column = dataset$name_column),
-        dataset[intersect(c("layers", "prefixed"), names(dataset))]
+        dataset[intersect(c("layers", "prefixed", "samples_in"), names(dataset))]
       ),
       settings = settings, sampling = sampling
     ),

@@ -4,25 +4,38 @@
 \alias{bicluster}
 \title{Bicluster data with a method that suits them}
 \usage{
-bicluster(x, method = "auto", ..., family = NULL, assay = NULL)
+bicluster(
+  x,
+  method = "auto",
+  ...,
+  family = NULL,
+  assay = NULL,
+  samples_in = NULL
+)
 }
 \arguments{
-\item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object.}
+\item{x}{A matrix, sparse Matrix, DelayedArray, data frame, SummarizedExperiment, ExpressionSet
+or Seurat object; the path of a file or folder that \code{\link[=read_matrix]{read_matrix()}} reads; or a named list of
+those, or a MultiAssayExperiment.}
 
-\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"lbm"}, \code{"sslb"}, \code{"gbc"} or \code{"mfa"}.}
+\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"modules"}, \code{"lbm"}, \code{"sslb"}, \code{"gbc"}
+or \code{"mfa"}.}
 
 \item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
 
 \item{family}{\code{NULL}, or strings: a family that one of the fitters takes, which then picks it.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+
+\item{samples_in}{\code{NULL}, \code{"rows"} or \code{"columns"}: where the samples are in a plain table's file.
+\code{predict()} reads a file the same way.}
 }
 \value{
 The fitter's fit.
 }
 \description{
-Picks a method and a preparation from the data, and says in a message what it chose.
+Picks a method and a preparation from the data, and says in a message what it chose. The fit
+records both, as \code{fit$method} and \code{fit$preparation}; \code{\link[=settings_table]{settings_table()}} lists them.
 }
 \details{
 \tabular{lll}{
@@ -34,6 +47,7 @@ Picks a method and a preparation from the data, and says in a message what it ch
    other counts, measurements \tab  \tab \code{\link[=fit_sslb]{fit_sslb()}} \cr
    mixed \tab levels beside numbers \tab \code{\link[=fit_bbc2]{fit_bbc2()}} \cr
    several layers \tab a list, a MultiAssayExperiment, or \code{graph} or \code{size} given \tab \code{\link[=fit_gbc]{fit_gbc()}} \cr
+   several data sets \tab \code{query} given \tab \code{\link[=fit_modules]{fit_modules()}} \cr
 }
 
 

@@ -24,6 +24,7 @@ fit_bbc1(
   threads = getOption("bayesbiclust.threads", 2),
   progress = interactive(),
   BPPARAM = NULL,
+  checkpoint = NULL,
   keep_data = TRUE
 )
 
@@ -46,6 +47,7 @@ fit_bbc2(
   threads = getOption("bayesbiclust.threads", 2),
   progress = interactive(),
   BPPARAM = NULL,
+  checkpoint = NULL,
   keep_data = TRUE
 )
 }
@@ -96,7 +98,11 @@ to draw one from that stream.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the candidates and chains over.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the candidates and chains over:
+see \link{large_data}.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
+on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 }
@@ -131,8 +137,7 @@ Each column of a data frame may have its own family. All numbers that are levels
 them, as does all text in a matrix; a data frame's factor or text column has its own. Counts that
 vary much more than Poisson counts give too many clusters: \code{\link[=binarize]{binarize()}} them.
 
-The limits are 250 clusters, 1,000 levels a feature and \eqn{10^{11}} cells. A fit that would not
-fit in the free memory is refused.
+The path of a file is read by \code{\link[=read_matrix]{read_matrix()}}. \link{large_data} states the limits of size.
 }
 
 \section{What is reported}{

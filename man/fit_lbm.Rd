@@ -28,6 +28,7 @@ fit_lbm(
   threads = getOption("bayesbiclust.threads", 2),
   progress = interactive(),
   BPPARAM = NULL,
+  checkpoint = NULL,
   keep_data = TRUE
 )
 }
@@ -83,7 +84,11 @@ to draw one from that stream.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the candidates and chains over.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the candidates and chains over:
+see \link{large_data}.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
+on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 }

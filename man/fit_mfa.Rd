@@ -22,6 +22,7 @@ fit_mfa(
   threads = getOption("bayesbiclust.threads", 2),
   progress = interactive(),
   BPPARAM = NULL,
+  checkpoint = NULL,
   keep_data = TRUE
 )
 }
@@ -70,6 +71,9 @@ to draw one from that stream.}
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 
 \item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the starts over.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
+on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 }

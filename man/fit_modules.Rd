@@ -24,6 +24,7 @@ fit_modules(
   threads = getOption("bayesbiclust.threads", 2),
   progress = interactive(),
   BPPARAM = NULL,
+  checkpoint = NULL,
   keep_data = TRUE
 )
 }
@@ -76,6 +77,9 @@ to draw one from that stream.}
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 
 \item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the data sets and the chains over.}
+
+\item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
+on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data sets that came in memory, for
 \code{\link[=expand_modules]{expand_modules()}}. It always keeps the paths of files, and all that its plots need.}

@@ -119,3 +119,25 @@ test_that("text in another encoding is a level like any other", {
     expect_planted(fit)
   }
 })
+
+test_that("an HDF5 assay is read in blocks, and held sparse if it is mostly zeros", {
+  skip_if_not_installed("HDF5Array")
+  before <- DelayedArray::getAutoBlockSize()
+  suppressMessages(DelayedArray::setAutoBlockSize(8 * 40 * 7))
+  withr::defer(suppressMessages(DelayedArray::setAutoBlockSize(before)))
+  filling_up <- rbind(x, 1 - x, 1 - x)
+  for (values in list(replace(x, 5, NA), x == 1, filling_up, planted_values())) {
+    on_disk <- HDF5Array::writeHDF5Array(t(values), withr::local_tempfile(), with.dimnames = TRUE)
+    expect_gt(length(DelayedArray::colAutoGrid(on_disk)), 3)
+    read <- as_dataset(SummarizedExperiment::SummarizedExperiment(list(on_disk)))$values
+    expect_identical(isS4(read), mean(values != 0, na.rm = TRUE) < 0.5)
+    expect_equal(as.matrix(read), values + 0)
+  }
+})
+
+test_that("rounded intensities with many negative values are measurements", {
+  intensities <- round(100 * planted_values())
+  expect_message(fit <- bicluster(intensities, seed = 1), "measurements")
+  expect_identical(fit, fit_sslb(intensities, family = "gaussian", seed = 1))
+  expect_error(bicluster(replace(abs(intensities), 1:200, -9)), "negative")
+})

@@ -1,0 +1,62 @@
+#' Large data, workers and checkpoints
+#'
+#' The same `seed` gives the same fit, whatever `threads`, `BPPARAM` and `checkpoint` are.
+#'
+#' @section Workers:
+#' `BPPARAM` spreads a fit's candidates, starts and chains over BiocParallel's workers, each with
+#' `threads` threads. A search goes in rounds, and each worker gets one share of a round's tasks.
+#'
+#' | Back end | The data reach a worker |
+#' |---|---|
+#' | `MulticoreParam()` | with no copy |
+#' | `SnowParam()` | once a fit; in HBBC, each node's samples once |
+#' | `BatchtoolsParam()` | once a job, and each round is new jobs |
+#'
+#' A back end that is not running is started and stopped by the fit. Every worker needs the same
+#' version of bayesbiclust. If one dies, the fit stops with an error of class
+#' `bayesbiclust_error_worker`.
+#'
+#' The package's tests run those three back ends on one machine, batchtools with its `"socket"`
+#' cluster. They have not been run under Slurm, where the set-up is:
+#'
+#' ```r
+#' workers <- BiocParallel::BatchtoolsParam(
+#'   workers = 16, cluster = "slurm", template = "slurm-simple.tmpl",
+#'   resources = list(ncpus = 4, memory = 4096, walltime = 3600)
+#' )
+#' fit <- fit_bbc2(x, k = 2:20, seed = 1, threads = 4, BPPARAM = workers, checkpoint = "search")
+#' ```
+#'
+#' Copy the template from `system.file("templates", package = "batchtools")`, and add your cluster's
+#' partition and modules. Work in a folder that the nodes share. Since jobs queue anew for each
+#' round, give the candidates rather than searching.
+#'
+#' @section Checkpoints:
+#' With `checkpoint = "folder"`, finished tasks are saved there, and the same call goes on from them
+#' after a stop. A task is one chain or one start, so a fit with one gains nothing. With
+#' `seed = NULL` the folder's seed is used. A folder made from other data, other arguments or another
+#' version is refused; `threads`, `BPPARAM`, `progress` and `keep_data` may change. The folder stays
+#' until you delete it.
+#'
+#' @section Memory:
+#' A sparse matrix stays sparse in BBC, the block model and SSLB. A DelayedArray, such as an HDF5
+#' assay, is read in blocks of `DelayedArray::getAutoBlockSize()` bytes, and held sparse if most
+#' cells are zero. The fit itself works in memory. `keep_data = FALSE` makes the result small.
+#'
+#' @section Limits:
+#' | What | At most |
+#' |---|---|
+#' | Samples times features | \eqn{10^{11}} |
+#' | Clusters or factors | 250 |
+#' | Levels of a feature | 1,000 |
+#' | Sweeps of a chain | \eqn{10^7} |
+#' | Chains or starts | 1,000 |
+#'
+#' Work that would not fit in the machine's free memory is refused before it starts, with the memory
+#' that it would need.
+#' @examples
+#' folder <- tempfile()
+#' fit <- fit_bbc1(house_votes[-1], k = 2, seed = 1, checkpoint = folder)
+#' identical(fit_bbc1(house_votes[-1], k = 2, seed = 1, checkpoint = folder), fit)
+#' @name large_data
+NULL
