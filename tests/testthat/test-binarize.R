@@ -54,7 +54,8 @@ test_that("bicluster() takes raw counts, says so, and predict() repeats the prep
   new <- cell_counts(30, 2)
   for (method in c("auto", "hbbc")) {
     told <- capture_messages(fit <- bicluster(cells$x, method, sweeps = 60, seed = 1))
-    expect_match(told, "Thinning", all = FALSE)
+    expect_match(told[1], "Thinning")
+    expect_match(fit$preparation, "Thinning.*binarizing")
     expect_equal(partition_scores(sample_clusters(fit), cells$types)$ari, 1)
     expect_equal(nrow(feature_membership(fit)), 600)
     expect_equal(unname(predict(fit, new$x[, 600:1])), unname(sample_clusters(fit)[1:30]))

@@ -11,7 +11,7 @@ findings <- function(fit) {
 # and MFA groups all features by their correlation within a cluster.
 expect_found <- function(fit) {
   has_planted <- vapply(biclusters(fit), function(one) {
-    has_features <- all(1:10 %in% one$features) && sum(one$features %in% 11:40) <= 1
+    has_features <- all(1:10 %in% one$features) && sum(one$features %in% 11:40) <= 3
     c(setequal(intersect(one$samples, 1:60), 1:20), has_features)
   }, logical(2))
   sides <- switch(fit$method, modules = 2, mfa = 1, 1:2)

@@ -141,3 +141,24 @@ test_that("rounded intensities with many negative values are measurements", {
   expect_identical(fit, fit_sslb(intensities, family = "gaussian", seed = 1))
   expect_error(bicluster(replace(abs(intensities), 1:200, -9)), "negative")
 })
+
+test_that("a path gives the fit of its table, either way round", {
+  path <- withr::local_tempfile(fileext = ".csv")
+  utils::write.csv(x, path)
+  fit <- quietly(quick_fit(path, bicluster))
+  expect_equal(fit, quick_fit(x))
+  expect_identical(quietly(predict(fit, path)), predict(fit, x))
+  expect_equal(quietly(select_variable(path, 5)), select_variable(x, 5))
+  utils::write.csv(t(x), path)
+  turned <- quietly(quick_fit(path, bicluster, samples_in = "columns"))
+  expect_identical(quietly(predict(turned, path)), predict(fit, x))
+  expect_error(bicluster(x, samples_in = "rows"), "path", class = "bayesbiclust_error_argument")
+  expect_error(bicluster("absent.csv"), "absent.csv", class = "bayesbiclust_error")
+})
+
+test_that("bicluster() gives data sets with a query to the modules", {
+  sets <- list(a = planted_values(), b = planted_values())
+  query <- paste0("f", 1:14)
+  expect_message(fit <- bicluster(sets, query = query, seed = 1), "fit_modules")
+  expect_identical(fit, fit_modules(sets, query, seed = 1))
+})
