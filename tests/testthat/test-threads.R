@@ -1,0 +1,21 @@
+# Every threaded path, on data large enough to be shared out. ThreadSanitizer runs this file.
+values <- simulate_biclusters("sslb1", n_samples = 130, n_features = 260, k = 3, seed = 1)$x
+colnames(values) <- paste0("f", seq_len(ncol(values)))
+values[cbind(1:50, 1:50)] <- NA
+counts <- round(2 * abs(values))
+inputs <- list(
+  measurements = values, counts = counts, sparse = Matrix::Matrix((counts > 3) * 1, sparse = TRUE)
+)
+
+for (method in names(every_fitter())) {
+  test_that(paste("three threads give one thread's fit:", method), {
+    for (x in inputs) {
+      fit <- function(threads) quietly(every_fitter()[[method]](x, threads = threads))
+      expect_identical(fit(3), fit(1))
+    }
+  })
+}
+
+test_that("imputation does not depend on the threads", {
+  expect_identical(impute_knn(values, threads = 3), impute_knn(values, threads = 1))
+})
