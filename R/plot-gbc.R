@@ -44,8 +44,8 @@ plot_graph <- function(fit, options) {
     x = at[, 1], y = at[, 2], label = plain_labels(features$feature, 16),
     loading = factor(sign(loadings), c(1, -1, 0), c("positive", "negative", "zero at the mode"))
   )
-  nodes$layer <- features$layer
-  points <- if (nlevels(nodes$layer) %in% 2:6) ggplot2::aes(shape = .data$layer)
+  nodes$Layer <- features$layer
+  points <- if (nlevels(nodes$Layer) %in% 2:6) ggplot2::aes(shape = .data$Layer)
   ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y, colour = .data$loading)) +
     ggplot2::geom_segment(
       ggplot2::aes(xend = .data$to_x, yend = .data$to_y),
@@ -63,7 +63,7 @@ plot_graph <- function(fit, options) {
     ggplot2::scale_x_continuous(NULL, NULL, expand = ggplot2::expansion(0.1)) +
     ggplot2::scale_y_continuous(NULL, NULL, expand = ggplot2::expansion(0.07)) +
     ggplot2::labs(
-      colour = "Loading", shape = "Layer", title = paste("Bicluster", bicluster),
+      colour = "Loading", title = paste("Bicluster", bicluster),
       caption = paste0(
         if (length(shown) < length(members)) paste(length(shown), "of "),
         count_of(length(members), "feature"), ", with ", count_of(nrow(ends), "edge"), "."

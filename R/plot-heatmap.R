@@ -24,7 +24,7 @@ plot_heatmap <- function(fit, options) {
     outline_layer(
       if (nrow(boxes) <= most_outlines) boxes else boxes[0, ],
       if (is.numeric(cells$values) && is.null(cells$range)) "black" else accent_colour,
-      if (nrow(boxes) > 100) 0.2 else if (length(columns) > 60) 0.4 else 0.7
+      if (nrow(boxes) > 30) 0.25 else if (length(columns) > 60) 0.4 else 0.7
     ) +
     tracks$layers +
     notes$layers +

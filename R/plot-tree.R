@@ -11,11 +11,11 @@ plot_tree <- function(fit, options) {
       ggplot2::aes(xend = .data$xend, yend = .data$yend), layout$branches,
       colour = "grey60"
     ) +
-    ggplot2::geom_point(data = leaves, colour = main_colour, size = 2) +
+    ggplot2::geom_point(data = leaves, colour = main_colour, size = min(2, 50 / nrow(leaves))) +
     split_labels(splits) +
     ggplot2::scale_x_continuous(
-      breaks = if (nrow(splits) > 0) splits$x, expand = ggplot2::expansion(c(0.05, 0), c(0.5, 0.2)),
-      guide = tidy_axis()
+      breaks = if (nrow(splits) > 15) whole_breaks else if (nrow(splits) > 0) splits$x,
+      expand = ggplot2::expansion(c(0.05, 0), c(0.5, 0.2)), guide = tidy_axis()
     ) +
     ggplot2::scale_y_reverse(
       breaks = leaves$y, labels = paste0(seq_along(sizes), " (", with_commas(sizes), ")"),
@@ -25,7 +25,7 @@ plot_tree <- function(fit, options) {
       fit_title(fit),
       x = "Split", y = "Bicluster (samples)",
       caption = if (nrow(splits) > 0) {
-        "Each split shows its log Bayes factor, and below that the number of its features."
+        "Where there is room, a split shows its log Bayes factor above the number of its features."
       } else {
         describe_choice(fit)
       }

@@ -1,6 +1,6 @@
-# The time to build a heatmap of 100,000 x 2,000 and draw it to a PNG of 7 x 5 inches, and the most
-# memory that R needs for it beside the fit. The fits are cheap ones. Making them takes a few
-# minutes and about 8 GB, and the optional argument is a folder in which to keep them.
+# The time to build a heatmap of 100,000 x 2,000 and draw it to a PNG of 7 x 5 inches, and the
+# largest vector that R allocates for it. A dense copy would be 1,600 MB. The fits are cheap ones,
+# yet each takes about a minute and up to 11 GB. The optional folder keeps them for the next run.
 #   Rscript inst/bench/plots.R [folder]
 source("inst/bench/helper-bench.R")
 
@@ -30,7 +30,7 @@ sparse <- function(...) {
 with_holes <- function(column) replace(column, sample(n, n / 100), NA)
 
 blocks <- function(x, ...) {
-  fit_lbm(x, k = 5, g = 5, engine = "vem", starts = 1, max_iter = 2, seed = 1, ...)
+  fit_lbm(x, k = 5, g = 5, start = "one", sweeps = 3, chains = 1, seed = 1, ...)
 }
 
 fitters <- list(
@@ -70,18 +70,29 @@ cached_fit <- function(name) {
   fit
 }
 
+largest_megabytes <- function(run) {
+  if (!capabilities("profmem")) {
+    return(NA)
+  }
+  log <- tempfile()
+  utils::Rprofmem(log, threshold = 1e6)
+  run()
+  utils::Rprofmem(NULL)
+  max(as.numeric(sub(" .*", "", grep("^\\d", readLines(log), value = TRUE)))) / 1e6
+}
+
 measure <- function(name) {
+  gc()
   fit <- cached_fit(name)
   annotation <- data.frame(batch = sample(letters[1:4], n, TRUE), age = stats::runif(n))
   draw <- function() {
     withr::with_png(tempfile(), plot(fit, annotation = annotation), 7, 5, units = "in", res = 150)
   }
-  before <- sum(gc(reset = TRUE)[, 2])
   times <- replicate(3, system.time(draw()))
   data.frame(
     data = name, biclusters = n_biclusters(fit), features = sum(feature_clusters(fit) > 0),
     seconds = stats::median(times["elapsed", ]), cpu = stats::median(colSums(times[1:2, ])),
-    fit_mb = c(utils::object.size(fit)) / 1e6, further_mb = sum(gc()[, 6]) - before
+    largest_mb = largest_megabytes(draw)
   )
 }
 

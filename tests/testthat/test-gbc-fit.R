@@ -135,6 +135,7 @@ test_that("every method works on awkward data", {
 test_that("the graph plot shows a bicluster's features and their edges", {
   skip_if_not_installed("igraph")
   picture <- autoplot(fit, "graph", bicluster = 2)
+  expect_draws(picture)
   members <- biclusters(fit)[[2]]$features
   expect_setequal(picture$data$label, names(members))
   inside <- sim$graph[, 1] %in% members & sim$graph[, 2] %in% members
