@@ -5,7 +5,8 @@ signatures <- c(
   gzip = "^1f8b", bzip2 = "^425a683.(314159|177245)", xz = "^fd377a585a00", zip = "^504b0[35]0[46]",
   xls = "^d0cf11e0", mtx = "^(efbbbf)?(25)?25[46]d6174726978[46]d61726b6574",
   hdf5 = "^89484446", rds = "^(5244[58]83.0a)?580a000000", tar = "^.{514}7573746172(00|2020)",
-  pdf = "^255044462d", parquet = "^5041523115", zstd = "^28b52ffd"
+  pdf = "^255044462d", parquet = "^5041523115", zstd = "^28b52ffd",
+  html = "^(efbbbf|0[9ad]|20)*3c(21[46]4[46]f|[46]8[57]4[46]d[46]c|3f786d6c|7461626c65)"
 )
 
 other_formats <- c(
@@ -14,7 +15,8 @@ other_formats <- c(
   tar = "Unpack it with `untar()`, and give the path of what it holds.",
   pdf = "Export the table as CSV.",
   parquet = "Open it with the arrow package, and pass the data frame.",
-  zstd = "Unpack it with `unzstd`."
+  zstd = "Unpack it with `unzstd`.",
+  html = "If a download failed, try it again. If the page is a table, save it as CSV."
 )
 
 file_kind <- function(file) {

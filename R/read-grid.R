@@ -36,26 +36,31 @@ drop_totals <- function(grid) {
   grid
 }
 
-# Beside samples in columns, a column of text describes the features. Rows that are all text are
-# features themselves, and say nothing about the columns.
+# Beside samples in columns, a column of text or of positions describes the features. Rows that are
+# all text are features themselves, and say nothing about the columns.
 drop_descriptions <- function(grid) {
-  rows <- rowSums(grid$leaning) <= 0 | rowSums(grid$leaning < 0) > 1
-  is_text <- colSums(grid$leaning[rows, , drop = FALSE]) > 0
-  if (!any(is_text) || all(is_text)) {
+  headings <- grid$names[[2]] %||% character(ncol(grid$numbers))
+  pattern <- "(?i)^(?:chr|chrom|chromosome|start|end|position|strand|length|(?:entrez|gene).?id)$"
+  describes <- grepl(pattern, headings, perl = TRUE, useBytes = TRUE)
+  if (any(grid$is_word)) {
+    rows <- rowSums(grid$leaning) <= 0 | rowSums(grid$leaning < 0) > 1
+    describes <- describes | colSums(grid$leaning[rows, , drop = FALSE]) > 0
+  }
+  if (!any(describes) || all(describes)) {
     return(grid)
   }
   remark(
-    "Left out the columns of text, which are not samples: ",
-    list_some(names_or_positions(grid$names[[2]], which(is_text))), "."
+    "Left out the columns that describe features, and are not samples: ",
+    list_some(names_or_positions(grid$names[[2]], which(describes))), "."
   )
-  take_grid(grid, columns = !is_text)
+  take_grid(grid, columns = !describes)
 }
 
 # A matrix, or a data frame if some features are text, with samples in rows.
 as_typed <- function(grid, samples_in, request) {
   is_turned <- samples_in == "columns"
   turn <- if (is_turned) t else identity
-  if (is_turned && any(grid$is_word)) grid <- drop_descriptions(grid)
+  if (is_turned) grid <- drop_descriptions(grid)
   if (!is.null(unlist(grid$names))) dimnames(grid$numbers) <- grid$names
   x <- turn(grid$numbers)
   unknown <- setdiff(request$text, colnames(x))

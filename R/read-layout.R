@@ -21,9 +21,16 @@ find_layout <- function(records, request) {
   }
   fix <- "Correct the line, give `sep` if the separator was mistaken, or list it in `skip_lines`."
   list(
-    header = if (length(header_line) > 0) record_cells(table, top$header)[1, ],
+    header = if (length(header_line) > 0) record_cells(uncomment(table), top$header)[1, ],
     header_line = header_line, body = even_records(body, table_width(body), request, fix)
   )
+}
+
+# NumPy writes its header as a comment.
+uncomment <- function(records) {
+  at <- startsWith(records$text, "# ")
+  records$text[at] <- sub("# ", "", records$text[at], fixed = TRUE)
+  records
 }
 
 refuse_no_rows <- function(request) {
@@ -40,8 +47,8 @@ table_width <- function(records) {
   if (sum(counts == common) == 1) max(utils::tail(counts, 2)) else common
 }
 
-# Comments anywhere, and lines of one cell at the end. A line of full width that starts with "#" may
-# be a header or a row, and a name with empty cells after it may be a row of missing values.
+# Comments anywhere, and footers of one cell. A line of full width that starts with "#" may be a
+# header or a row. A last line that looks like a name may be a row that is all missing or cut short.
 find_notes <- function(records, width) {
   text <- records$text
   is_marked <- startsWith(text, "#") | startsWith(text, "```")
@@ -56,7 +63,7 @@ find_notes <- function(records, width) {
   if (last > 0 && length(after) > 0) {
     words <- lengths(strsplit(record_cells(records, c(last, after), 1), " ", fixed = TRUE))
     is_apart <- diff(records$line[c(last, after)]) > 1
-    is_footer <- records$count[after] == 1 | is_apart | words[-1] > words[1]
+    is_footer <- is_apart | words[-1] > words[1]
     is_note[after] <- is_note[after] | cumsum(is_footer) > 0
   }
   is_note
@@ -91,12 +98,17 @@ find_header <- function(records, width, request) {
   }
   if (is.null(header)) {
     has_values <- records$count[rows] >= width & in_numeric(is_number) > 0
-    return(list(first_row = rows[min(first_full, which(has_values))]))
+    first_row <- rows[min(first_full, which(has_values))]
+    # Several cells right above the data are a header that does not fit, which is refused later.
+    before <- which(records$line == records$line[first_row] - 1 & records$count %in% 2:width)
+    is_misfit <- is.null(request$header) && any(records$count[before] < width)
+    return(list(header = if (is_misfit) before, first_row = first_row))
   }
   # Where samples are columns, a named row of text is a feature.
   is_feature <- identical(request$samples_in, "columns") & is_filled[, 1]
   is_nameless <- !is_filled[, 1] & !numeric[1] & rowSums(is_word) == 0
-  is_units <- seq_along(rows) < first_data & in_numeric(is_number) == 0 & !is_feature &
+  is_value <- is_number | grepl("^[<>]", cells)
+  is_units <- seq_along(rows) < first_data & in_numeric(is_value) == 0 & !is_feature &
     (in_numeric(is_word) > 1 | is_nameless)
   n_units <- sum(cumprod(is_units[-seq_len(header)]))
   list(header = rows[header], first_row = rows[header] + 1 + n_units)

@@ -34,8 +34,9 @@
 #' or if it holds text that seldom repeats or numbers with leading zeros.
 #'
 #' A column that is mostly text stays text, and the result is then a data frame. Where samples are
-#' columns, such a column describes the features and is left out. Text in a column that is mostly
-#' numbers is an error, unless `na` or `text` covers it.
+#' columns, such a column describes the features and is left out, as are those headed like `Start`
+#' or `Length`. Text in a column that is mostly numbers is an error, unless `na` or `text` covers
+#' it.
 #'
 #' @param path A string: the path of a file or of a 10x folder, or the prefix of a set of files.
 #' @param samples_in `"rows"`, `"columns"` or `NULL`: where the samples are in the file. `NULL` is

@@ -55,8 +55,11 @@ fit_header <- function(columns, layout, request) {
       length(header) >= width, named == width - 1, nzchar(header[1]), !isFALSE(request$row_names),
       !is_name_heading(header[1]), is_wordy(columns[[1]], request)
     )
-    if (is_padded) remark("The header is one name short, and was moved right, past the row names.")
-    if (is_padded || length(header) == width - 1) header <- c("", header)
+    is_short <- length(header) == width - 1
+    if (is_padded || (is_short && is_name_heading(header[1]))) {
+      remark("The header is one name short, and was moved right, past the row names.")
+    }
+    if (is_padded || is_short) header <- c("", header)
     if (length(header) < width || named > length(columns)) {
       refuse_file(request, c(
         "The header in line ", layout$header_line, " has ", count_of(named, "name"),

@@ -106,8 +106,9 @@ The first column gives the row names if its heading is absent or like \code{id},
 or if it holds text that seldom repeats or numbers with leading zeros.
 
 A column that is mostly text stays text, and the result is then a data frame. Where samples are
-columns, such a column describes the features and is left out. Text in a column that is mostly
-numbers is an error, unless \code{na} or \code{text} covers it.
+columns, such a column describes the features and is left out, as are those headed like \code{Start}
+or \code{Length}. Text in a column that is mostly numbers is an error, unless \code{na} or \code{text} covers
+it.
 }
 
 \examples{
