@@ -13,17 +13,6 @@ namespace bayesbiclust::gbc {
 
 namespace {
 
-double likelihood_constant(const Problem& problem, const State& state, const Workers& workers) {
-  Cells cells(problem, kFeatures);
-  double sum = 0;
-  for (Size j = problem.n_gaussian; j < problem.n_features(); ++j) {
-    workers.monitor.check_at(static_cast<std::size_t>(j));
-    cells.load(j, state.baseline.precisions);
-    sum += cells.constant();
-  }
-  return sum;
-}
-
 // The values of nu_1 or log nu_4: the given ones, or steps around a centre.
 class Ladder {
  public:
@@ -66,7 +55,6 @@ class Search {
         options_(options),
         start_(start),
         workers_(workers),
-        constant_(likelihood_constant(problem, start.state, workers)),
         ladders_{Ladder(options.loading_penalties, start.penalties.loadings),
                  Ladder(logs(options.score_penalties), std::log(start.penalties.scores))} {}
 
@@ -112,7 +100,7 @@ class Search {
     State state = is_warm ? fit_.state : start_.state;
     if (!is_warm) settle_log_rates(problem_, penalties, state, workers_);
     Climb climb = Em(problem_, workers_).climb(penalties, options_.stopping, state);
-    climb.log_likelihood += constant_;
+    climb.log_likelihood += start_.likelihood_constant;
     const Size n_nonzero = (state.factors[kSamples].array() != 0).count() +
                            (state.factors[kFeatures].array() != 0).count();
     const double n_cells =
@@ -143,7 +131,6 @@ class Search {
   const Options& options_;
   const Start& start_;
   Workers workers_;
-  double constant_;
   std::array<Ladder, 2> ladders_;
   std::set<Rungs> tried_;
   Rungs best_{};

@@ -13,7 +13,7 @@ Vector factor_squares(const Problem& problem, const Factors& factors, const Base
                       const Vector& typical_weights);
 
 // Each factor's effective number of features. A factor can come to fit the noise of one, and then
-// seems very strong.
+// seems very strong. One with no loading left has an infinite width, so it is never narrow.
 Vector factor_widths(const Problem& problem, const Factors& factors, const Baseline& baseline,
                      const Vector& typical_weights);
 constexpr double kLeastWidth = 1.5;

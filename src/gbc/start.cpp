@@ -46,6 +46,14 @@ void estimate_sizes(Problem& problem, const State& state, const Workers& workers
   });
 }
 
+double likelihood_constant(const Problem& problem, const State& state, const Workers& workers) {
+  Vector constants = Vector::Zero(problem.n_features());
+  each_feature(problem, state, workers, [&](Size j, const Cells& cells) {
+    if (j >= problem.n_gaussian) constants[j] = cells.constant();
+  });
+  return constants.sum();
+}
+
 State without_factors(Problem& problem, const Workers& workers) {
   const Size n = problem.n_samples();
   const Size p = problem.n_features();
@@ -145,13 +153,13 @@ Start find_start(Problem& problem, Size most, bool is_fixed, Random& random,
                  const Workers& workers) {
   Start start{without_factors(problem, workers), {}, Vector(problem.n_features()), {}};
   State& state = start.state;
-  const auto weigh_features = [&](const State& at) {
-    each_feature(problem, at, workers, [&](Size j, const Cells& cells) {
+  const State empty = state;
+  const auto weigh_features = [&] {
+    each_feature(problem, empty, workers, [&](Size j, const Cells& cells) {
       start.typical_weights[j] = cells.curvatures().sum() / problem.data.n_observed(kFeatures, j);
     });
   };
-  const State empty = state;
-  weigh_features(empty);
+  weigh_features();
   adopt(problem, rotated_factors(problem, state, most, is_fixed, random, workers), state);
   const bool has_most = !is_fixed && state.n_factors() == most;
 
@@ -162,8 +170,9 @@ Start find_start(Problem& problem, Size most, bool is_fixed, Random& random,
       fit_likelihood(problem, n_real, start, workers);
     }
     estimate_sizes(problem, first_factors(state, n_real), workers);
-    weigh_features(empty);
+    weigh_features();
   }
+  start.likelihood_constant = likelihood_constant(problem, empty, workers);
   start.is_full = has_most && 2 * state.n_factors() > most;
   start.penalties = first_penalties(problem, state, start.typical_weights);
   return start;

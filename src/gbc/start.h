@@ -8,9 +8,10 @@ namespace bayesbiclust::gbc {
 
 struct Start {
   State state;
-  Penalties penalties{};   // that let in an entry about when BIC would
-  Vector typical_weights;  // each feature's mean curvature without any factor
-  Vector excess_gains;     // see Memberships
+  Penalties penalties{};           // that let in an entry about when BIC would
+  Vector typical_weights;          // each feature's mean curvature without any factor
+  Vector excess_gains;             // see Memberships
+  double likelihood_constant = 0;  // the sum of Cells::constant() at the final sizes
   bool is_full = false;
 };
 

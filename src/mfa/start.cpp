@@ -11,8 +11,7 @@ namespace bayesbiclust::mfa {
 
 namespace {
 
-// The share, the means and, as the noise, the whole variances. A missing cell counts as 0, the
-// mean of all samples.
+// The share, the means and, as the noise, the whole variances. Missing cells are left out.
 Parameters moments(const Data& data, const Row& weights) {
   const double total = weights.sum();
   if (!(total > 0)) throw Degenerate();
