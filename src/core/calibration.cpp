@@ -23,7 +23,12 @@ Vector mixture_scale(const CellModel& model, Size n, Axis axis, double power) {
 }
 
 // One pass of coordinate steps over an axis. Before there are mixtures, nothing is shrunk.
-Estimates reestimate(CellModel& model, Axis axis, Memberships& memberships,
+//
+// `doubts` are the posterior variances of the other side's means, factors x items, or empty if
+// those means owe nothing to this side's. A cell has pulled the other side's mean by that variance
+// times its weight, its residual and this item's mean, and so would echo that mean back. The echo
+// is taken out: it is the Onsager term of approximate message passing.
+Estimates reestimate(CellModel& model, Axis axis, const Dense& doubts, Memberships& memberships,
                      const Workers& workers) {
   const Size n = memberships.means[axis].rows();
   const Dense others = memberships.means[other(axis)].transpose();
@@ -40,7 +45,10 @@ Estimates reestimate(CellModel& model, Axis axis, Memberships& memberships,
       for (Size c = 0; c < k; ++c) {
         const auto regressor = others.row(c).transpose().array();
         double& mean = memberships.means[axis](i, c);
-        const auto [value, variance] = line->estimate(regressor, mean);
+        const auto [heard, variance] = line->estimate(regressor, mean);
+        const double echo =
+            doubts.size() > 0 ? mean * doubts.row(c).dot(line->weights.matrix()) : 0;
+        const double value = heard - variance * echo;
         estimates.values(i, c) = value;
         estimates.variances(i, c) = variance;
         const double s = scale[i];
@@ -88,11 +96,13 @@ double fit_mixtures(const CellModel& model, const Estimates& estimates, const Ve
   return log_likelihoods.sum() - static_cast<double>(k) * scale.array().log().sum();
 }
 
-void apply_mixtures(const CellModel& model, const Estimates& estimates, Axis axis,
-                    Memberships& memberships) {
+// Returns the posterior variances, factors x items.
+Dense apply_mixtures(const CellModel& model, const Estimates& estimates, Axis axis,
+                     Memberships& memberships) {
   const Size n = estimates.values.rows();
   const Vector scale = mixture_scale(model, n, axis, memberships.powers[axis]);
   memberships.members[axis].resizeLike(estimates.values);
+  Dense doubts(estimates.values.cols(), n);
   Size c = 0;
   for (const TwoGroups& mixture : memberships.mixtures[axis]) {
     const auto apply = [&](Size i, double odds) {
@@ -101,6 +111,7 @@ void apply_mixtures(const CellModel& model, const Estimates& estimates, Axis axi
           mixture.posterior(estimates.values(i, c) / s, estimates.variances(i, c) / (s * s), odds);
       memberships.means[axis](i, c) = s * posterior.mean;
       memberships.members[axis](i, c) = posterior.member;
+      doubts(c, i) = s * s * posterior.variance;
     };
     for (Size i = 0; i < n; ++i) apply(i, 1);
     if (axis == kFeatures) {
@@ -111,11 +122,13 @@ void apply_mixtures(const CellModel& model, const Estimates& estimates, Axis axi
     }
     ++c;
   }
+  return doubts;
 }
 
-void update_side(CellModel& model, Axis axis, bool chooses_power, Memberships& memberships,
-                 const Workers& workers) {
-  const Estimates estimates = reestimate(model, axis, memberships, workers);
+// From the other side's `doubts` to this side's.
+Dense update_side(CellModel& model, Axis axis, bool chooses_power, const Dense& doubts,
+                  Memberships& memberships, const Workers& workers) {
+  const Estimates estimates = reestimate(model, axis, doubts, memberships, workers);
   const std::vector<double> powers =
       chooses_power ? std::vector{0.0, 0.5, 1.0} : std::vector{memberships.powers[axis]};
   double best = 0;
@@ -129,7 +142,7 @@ void update_side(CellModel& model, Axis axis, bool chooses_power, Memberships& m
     memberships.powers[axis] = power;
     memberships.mixtures[axis] = mixtures;
   }
-  apply_mixtures(model, estimates, axis, memberships);
+  return apply_mixtures(model, estimates, axis, memberships);
 }
 
 Vector excess_gains(CellModel& model, const Memberships& memberships, const Workers& workers) {
@@ -166,9 +179,14 @@ Vector excess_gains(CellModel& model, const Memberships& memberships, const Work
 }  // namespace
 
 void calibrate(CellModel& model, int rounds, Memberships& memberships, const Workers& workers) {
+  Dense doubts;
   for (int round = 0; round < rounds; ++round) {
     for (const Axis axis : {kFeatures, kSamples}) {
-      update_side(model, axis, model.has_levels() && round % 2 == 0, memberships, workers);
+      doubts = update_side(model, axis, model.has_levels() && round % 2 == 0, doubts, memberships,
+                           workers);
+      // Effects that add to a rate can have a skewed background. Without the echo, its tail drifts
+      // into the members round by round.
+      if (model.has_levels()) doubts = Dense();
     }
   }
   memberships.excess_gains = excess_gains(model, memberships, workers);
@@ -176,7 +194,8 @@ void calibrate(CellModel& model, int rounds, Memberships& memberships, const Wor
 
 void calibrate_samples(CellModel& model, Memberships& memberships, const Workers& workers) {
   for (int round = 0; round < kCalibrationRounds; ++round) {
-    apply_mixtures(model, reestimate(model, kSamples, memberships, workers), kSamples, memberships);
+    apply_mixtures(model, reestimate(model, kSamples, Dense(), memberships, workers), kSamples,
+                   memberships);
   }
 }
 

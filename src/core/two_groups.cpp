@@ -36,9 +36,12 @@ TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance, doub
   const double background = background_variance / (background_variance + variance);
   const double member = member_variance / (member_variance + variance);
   const double is_member = std::min(weights[1] + weights[2], 1.0);
-  return {centre + deviation * (weights[0] * background + is_member * member) +
-              (weights[1] - weights[2]) * gap * (1 - member),
-          is_member};
+  const std::array<double, 3> means{background * deviation, gap + member * (deviation - gap),
+                                    member * (deviation + gap) - gap};
+  const double mean = weights[0] * means[0] + weights[1] * means[1] + weights[2] * means[2];
+  double spread = variance * (weights[0] * background + is_member * member);
+  for (std::size_t g = 0; g < 3; ++g) spread += weights[g] * (means[g] - mean) * (means[g] - mean);
+  return {centre + mean, spread, is_member};
 }
 
 // The background is first taken from the shortest interval that holds half of the estimates, which

@@ -11,6 +11,7 @@ namespace bayesbiclust {
 struct TwoGroups {
   struct Posterior {
     double mean;
+    double variance;
     double member;  // the probability
   };
 

@@ -94,7 +94,9 @@ test_that("new samples get the scores and memberships of fitted ones", {
   sim <- simulate_biclusters("sslb1", n_samples = 200, n_features = 300, k = 5, seed = 2)
   fit <- fit_sslb(sim$x, seed = 1)
   expect_equal(predict(fit, sim$x[, 300:1], "scores"), sample_scores(fit), tolerance = 0.1)
-  expect_equal(predict(fit, sim$x, "prob"), sample_membership(fit, "prob"), tolerance = 0.01)
+  # A fitted sample has shaped the loadings, which only its own memberships allow for.
+  expect_equal(predict(fit, sim$x, "prob"), sample_membership(fit, "prob"), tolerance = 0.03)
+  expect_equal(predict(fit, sim$x, "prob") > 0.5, sample_membership(fit))
   best <- which.max(sample_scores(fit)[, 1])
   expect_identical(predict(fit, sim$x[best, , drop = FALSE]), sample_clusters(fit)[best])
   expect_message(fewer <- predict(fit, sim$x[, -(1:30)], "scores"), "30 features")
