@@ -50,20 +50,19 @@ expand_modules <- function(fit, datasets = NULL, ...,
 }
 
 # The fit's compendium, with only the `needed` data sets.
-fitted_compendium <- function(fit, datasets, needed) {
+fitted_compendium <- function(fit, datasets, needed, arg = "datasets") {
   compendium <- fit$compendium
   if (is.null(datasets) && is.null(compendium$sources)) {
     fail("data", c(
       "This needs the data sets, and the fit was made with {.code keep_data = FALSE}.",
-      i = "Pass them as {.arg datasets}."
+      i = "Pass them as {.arg {arg}}."
     ))
   }
-  sources <- check_sources(datasets %||% compendium$sources[needed], "datasets")
+  sources <- check_sources(datasets %||% compendium$sources[needed], arg)
   absent <- setdiff(needed, names(sources))
   if (length(absent) > 0) {
     fail("input", c(
-      "{.arg datasets} lacks {count_of(length(absent), 'supporting data set')}:
-       {list_some(absent)}.",
+      "{.arg {arg}} lacks {count_of(length(absent), 'needed data set')}: {list_some(absent)}.",
       i = "Give the fitted data sets, under the same names."
     ))
   }

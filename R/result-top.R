@@ -50,10 +50,7 @@ top_features <- function(fit, n = 10, ..., direction = c("both", "up", "down"), 
     tell("data", c(i = "The fit kept no data, so the effects are NA. Pass them as {.arg data}."))
   }
   tables <- lapply(seq_len(n_biclusters(fit)), function(b) {
-    table <- rank_features(fit, b, parts)
-    if (direction != "both") {
-      table <- table[which(sign(table$effect) == c(up = 1, down = -1)[[direction]]), ]
-    }
+    table <- rank_features(fit, b, parts, direction)
     rank <- seq_len(min(n, nrow(table)))
     data.frame(bicluster = rep(b, length(rank)), rank, table[rank, ])
   })
@@ -74,7 +71,7 @@ leading_features <- function(fit, b, parts = available_parts(fit)) {
 }
 
 # Without a score, the features for which the bicluster is the strongest come first.
-rank_features <- function(fit, b, parts) {
+rank_features <- function(fit, b, parts, direction = "both") {
   side <- side_of(fit, "features")
   column <- side_columns(side)[b]
   members <- unname(which(side$hard[, column]))
@@ -91,7 +88,13 @@ rank_features <- function(fit, b, parts) {
   table$score <- table$score * table$probability
   numbers <- c("effect", "inside", "outside", "score")
   table[numbers] <- lapply(table[numbers], function(values) replace(values, is.nan(values), NA))
-  table[order(-signif(table$score, 10), side$clusters[members] != column, -table$probability), ]
+  is_weaker <- side$clusters[members] != column
+  table <- table[order(-signif(table$score, 10), is_weaker, -table$probability), ]
+  switch(direction,
+    both = table,
+    up = table[which(table$effect > 0), ],
+    down = table[which(table$effect < 0), ]
+  )
 }
 
 unknown_effects <- function(feature, probability) {

@@ -1,0 +1,155 @@
+#' How well each bicluster comes back in independent halves of the samples
+#'
+#' Splits the samples in two at random, and fits each half alone. A real bicluster is found in both.
+#' One that is an accident of the noise is not, since the halves share no cell.
+#'
+#' @section The score:
+#' Each half's fit also predicts the other half's samples, so it has a version of the bicluster on
+#' all of them: its bicluster that is most like it. Two versions agree on a side by the correlation
+#' of their memberships (phi), which is 0 for chance and counts as 0 below it. Each side takes the
+#' worst of three pairs: the fit with either half, and the halves with each other.
+#'
+#' A split scores the samples' agreement times the square root of the features', since half of the
+#' samples select fewer of the weak features. If the bicluster holds all of one side, the other side
+#' stands in for it. If it holds all of both, or nothing of one, it scores 0.
+#'
+#' Above 0.8 a bicluster is robust, and below 0.4 it has no more support than those forced on noise.
+#' One that needs all of the samples to be found also scores low. A stable bicluster need not be
+#' biology: a batch comes back too, and so does a cut through a strong gradient.
+#'
+#' @section The refits:
+#' They have the fit's settings and its prepared data, and keep to the model that it chose: K, G,
+#' and MFA's model and groups. HBBC, SSLB, and GBC without `k` find their own numbers. The halves
+#' share the samples of each cluster evenly. For modules the samples are data sets.
+#'
+#' The refits' messages and warnings are not shown. A split whose refit fails scores 0, with one
+#' warning for all.
+#'
+#' @inheritParams fit_bbc1
+#' @param fit A fit of at least 4 samples.
+#' @param splits A whole number: the random splits, each of which takes two fits.
+#' @param data The fitted data, needed only after `keep_data = FALSE`.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the splits over.
+#' @return A data frame with a row for each `bicluster`: its `stability` from 0 to 1, which is the
+#'   mean score of the splits; that mean's standard error `se`; and the mean `sample_agreement` and
+#'   `feature_agreement`, which are `NA` for a side that it holds whole.
+#' @examples
+#' sim <- simulate_biclusters("bbc1", n_samples = 100, n_features = 200, k = 3, seed = 1)
+#' stability(fit_bbc1(sim$x, k = 3, sweeps = 90, seed = 1), splits = 3, seed = 1)
+#'
+#' set.seed(1)
+#' noise <- matrix(rnorm(60 * 40), 60)
+#' stability(fit_lbm(noise, k = 2, g = 2, engine = "vem", seed = 1), splits = 3, seed = 1)
+#' @export
+stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
+                      threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
+                      BPPARAM = NULL) { # nolint: object_name_linter.
+  check_no_extras(...)
+  n <- fit_dim(check_fit(fit))[1]
+  splits <- check_whole(splits, max = limits$chains)
+  run <- run_settings(seed, threads, progress, BPPARAM)
+  if (n < 4) {
+    fail("input", c(
+      "Two halves need at least 4 samples, or data sets for modules, and this fit has {n}.",
+      i = "Use {.fn top_features} and the probabilities to judge its biclusters."
+    ))
+  }
+  eligible <- eligible_features(fit)
+  job <- list(
+    plan = refit_plan(fit, data), eligible = eligible,
+    members = list(
+      samples = unname(sample_membership(fit)),
+      features = unname(feature_membership(fit))[eligible, , drop = FALSE]
+    )
+  )
+  results <- if (n_biclusters(fit) > 0) {
+    tasks <- draw_splits(sample_clusters(fit), splits, run$seed)
+    run_tasks(score_splits, tasks, job, run, "Refitting halves", splits)
+  }
+  report_failed_splits(pluck(results, "error"), splits)
+  by_split <- function(name) matrix(as.double(pluck(results, name)), ncol = splits)
+  scores <- by_split("score")
+  data.frame(
+    bicluster = seq_len(n_biclusters(fit)), stability = rowMeans(scores),
+    se = vapply(asplit(scores, 1), stats::sd, 0) / sqrt(splits),
+    sample_agreement = rowMeans(by_split("samples")),
+    feature_agreement = rowMeans(by_split("features"))
+  )
+}
+
+# Each split has its two `halves`, and the `seeds` of their fits.
+draw_splits <- function(clusters, splits, seed) {
+  withr::local_seed(
+    seed %% .Machine$integer.max,
+    .rng_kind = "Mersenne-Twister", .rng_sample_kind = "Rejection"
+  )
+  n <- length(clusters)
+  lapply(seq_len(splits), function(at) {
+    dealt <- split(order(clusters, sample.int(n)), seq_len(n) %% 2)
+    list(halves = lapply(dealt, sort), seeds = sample.int(.Machine$integer.max, 2))
+  })
+}
+
+score_splits <- function(tasks, job, run) {
+  refit <- function(rows, seed) {
+    members <- suppressMessages(suppressWarnings(
+      refit_members(job$plan, rows, seed, run$threads), classes = "bayesbiclust_warning"
+    ))
+    members$features <- members$features[job$eligible, , drop = FALSE]
+    members
+  }
+  nothing <- lapply(job$members, function(side) side[, 0, drop = FALSE])
+  lapply(seq_along(tasks), function(at) {
+    result <- tryCatch(
+      score_halves(job$members, Map(refit, tasks[[at]]$halves, tasks[[at]]$seeds)),
+      bayesbiclust_error = function(error) {
+        c(score_halves(job$members, list(nothing, nothing)), error = rlang::cnd_header(error))
+      }
+    )
+    if (!is.null(run$report)) run$report(at)
+    result
+  })
+}
+
+# Each bicluster's `score` in one split, and the agreement of its `samples` and `features`.
+# `members` and each of the `halves` have a logical matrix for each side.
+score_halves <- function(members, halves) {
+  # An empty bicluster is the match where a half has no other.
+  halves <- lapply(halves, lapply, cbind, FALSE)
+  is_whole <- lapply(members, function(side) colSums(!side) == 0)
+  without_whole <- function(sides) {
+    Map(function(side, is_whole) side * ifelse(is_whole, NA, 1), sides, is_whole)
+  }
+  with_fit <- lapply(halves, function(half) without_whole(Map(phi, members, half)))
+  matches <- lapply(with_fit, function(sides) max.col(join_sides(sides), "first"))
+  between <- Map(phi, halves[[1]], halves[[2]])
+  worst <- lapply(c(samples = "samples", features = "features"), function(side) {
+    of_half <- function(h) with_fit[[h]][[side]][cbind(seq_along(matches[[h]]), matches[[h]])]
+    pmin(of_half(1), of_half(2), between[[side]][do.call(cbind, matches)])
+  })
+  c(worst, list(score = join_sides(worst)))
+}
+
+# A side that is NA takes the other's value.
+join_sides <- function(sides) {
+  either <- function(own, other) ifelse(is.na(own), ifelse(is.na(other), 0, other), own)
+  either(sides$samples, sides$features) * sqrt(either(sides$features, sides$samples))
+}
+
+# The correlations of the columns of two logical matrices, or 0 where negative or undefined.
+phi <- function(a, b) {
+  n <- as.double(nrow(a))
+  spread <- function(members) colSums(members) * (n - colSums(members))
+  covariances <- n * crossprod(a, b) - outer(colSums(a), colSums(b))
+  ifelse(covariances > 0, pmin(covariances / sqrt(outer(spread(a), spread(b))), 1), 0)
+}
+
+report_failed_splits <- function(errors, splits) {
+  if (length(errors) > 0) {
+    caution("refit", c(
+      "In {length(errors)} of {count_of(splits, 'split')} a refit failed, which scores 0.",
+      x = "The first error was: {errors[1]}",
+      i = "Half of the samples may be too few for this model."
+    ))
+  }
+}
