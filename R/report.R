@@ -39,7 +39,7 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
     Biclusters = list(
       html_table(with_stability(overview$biclusters, stability), limits$clusters),
       figures(c("heatmap", "membership", "supports", "correlation", "datasets")),
-      if (!"heatmap" %in% types) html_note("There is no heatmap, as the fit kept no data."),
+      if (!"heatmap" %in% types) html_note("There is no heatmap or effect: no data were kept."),
       titled_table("Confounders", overview$confounders)
     ),
     `Each bicluster` = bicluster_sections(fit, max_biclusters, findings, figures, data),
@@ -95,7 +95,7 @@ bicluster_sections <- function(fit, most, findings, figures, data) {
     return(NULL)
   }
   sizes <- tidy(fit)
-  features <- top_features(fit, 15, data = data)
+  features <- suppressMessages(top_features(fit, 15, data = data), "bayesbiclust_message")
   samples <- tidy(fit, "samples")
   samples <- samples[order(-samples$probability), ]
   c(lapply(shown, function(b) {

@@ -1,4 +1,4 @@
-# Saves small fits, and what they say, for the test that later releases still read them.
+# Saves a small fit of every class, and what it says, for the test that later releases read them.
 # Run it with the release whose fits are to be kept:
 #   Rscript data-raw/saved-fits.R tests/testthat/fixtures/<name>.rds
 library(bayesbiclust)
@@ -6,7 +6,16 @@ library(bayesbiclust)
 votes <- house_votes[1:40, 2:9]
 set.seed(1)
 values <- matrix(round(rnorm(40 * 20), 1), 40) + 5 * outer(1:40 <= 10, 1:20 <= 6)
-cases <- list(list(fit_bbc1, votes, k = 2), list(fit_bbc2, votes, k = 2), list(fit_sslb, values))
+colnames(values) <- paste0("f", 1:20)
+mixed <- data.frame(values[, 1:8], votes[1:3], count = stats::rpois(40, 12))
+cases <- list(
+  list(fit_bbc1, votes, k = 2, sweeps = 30), list(fit_bbc2, mixed, k = 2, sweeps = 30),
+  list(fit_hbbc, values, sweeps = 30), list(fit_lbm, votes, sweeps = 100),
+  list(fit_lbm, values, engine = "vem"), list(fit_sslb, values),
+  list(fit_gbc, values, graph = cbind(1:5, 2:6)),
+  list(fit_mfa, values, k = 2, q = 2, models = "CCCU"),
+  list(fit_modules, list(a = values, b = values[1:30, ]), paste0("f", 1:10), sweeps = 30)
+)
 saved <- lapply(cases, function(case) {
   fit <- do.call(case[[1]], c(case[-1], seed = 1))
   list(

@@ -26,3 +26,16 @@ every_fitter <- function() {
 feature_names_of <- function(x) {
   if (is_container(x)) rownames(x) else setdiff(colnames(x), "id") %||% c("f1", "f2")
 }
+
+# As expect_usable(), for modules and some data sets.
+expect_usable_modules <- function(fit, datasets) {
+  b <- n_biclusters(fit)
+  expect_output(print(summary(fit)), "Candidates")
+  expect_equal(nrow(tidy(fit)), b)
+  expect_equal(nrow(glance(fit)), 1)
+  expect_equal(nrow(augment(fit)), length(sample_clusters(fit)))
+  expect_equal(dim(quietly(predict(fit, datasets, type = "prob"))), c(length(datasets), b))
+  expect_identical(dim(fitted(fit)), dim(residuals(fit)))
+  withr::local_pdf(NULL)
+  expect_no_warning(plot(fit))
+}

@@ -19,17 +19,7 @@ expect_found <- function(fit) {
 }
 
 expect_works <- function(fit, x) {
-  if (fit$method != "modules") {
-    return(expect_usable(fit, x))
-  }
-  expect_output(print(summary(fit)), "Candidates")
-  expect_equal(nrow(tidy(fit)), n_biclusters(fit))
-  expect_equal(nrow(glance(fit)), 1)
-  expect_equal(nrow(augment(fit)), 2)
-  expect_equal(dim(quietly(predict(fit, list(new = x), type = "prob"))), c(1, n_biclusters(fit)))
-  expect_identical(dim(fitted(fit)), dim(residuals(fit)))
-  withr::local_pdf(NULL)
-  expect_no_warning(plot(fit))
+  if (fit$method == "modules") expect_usable_modules(fit, list(new = x)) else expect_usable(fit, x)
 }
 
 expect_same_fit <- function(fit, inputs) {
