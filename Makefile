@@ -2,28 +2,51 @@
 LIBRARY := $(CURDIR)/build/library
 export R_LIBS := $(LIBRARY)$(if $(R_LIBS),:$(R_LIBS))
 JOBS ?= 2
+DATA ?= .
+needs = Rscript tools/install-needs.R $(LIBRARY)
 
-.PHONY: demo test lint install docs format clean
+.PHONY: demo test lint check sanitize coverage bench install docs format clean
 
 demo: install
 	Rscript tools/demo.R build/house-votes.png
 
 test: install
-	Rscript tools/install-needs.R $(LIBRARY) Suggests
+	$(needs) Suggests
 	Rscript tools/run-tests.R
 
 lint: install
-	Rscript tools/install-needs.R $(LIBRARY) Config/Needs/lint
+	$(needs) Config/Needs/lint
 	Rscript tools/lint.R
 	JOBS=$(JOBS) tools/lint-cpp.sh
 
+check:
+	$(needs) Imports LinkingTo
+	$(needs) Suggests
+	JOBS=$(JOBS) tools/check.sh
+
+sanitize:
+	$(needs) Imports LinkingTo
+	$(needs) Suggests
+	JOBS=$(JOBS) tools/sanitize.sh address
+	JOBS=$(JOBS) tools/sanitize.sh thread
+
+coverage:
+	$(needs) Imports LinkingTo Config/Needs/coverage
+	$(needs) Suggests
+	MAKEFLAGS=-j$(JOBS) Rscript tools/coverage.R
+
+# DATA is a folder of real data. ONLY names some of the scripts, as in ONLY="sslb gbc".
+bench: install
+	$(needs) Config/Needs/bench
+	Rscript inst/bench/run.R "$(DATA)" $(ONLY)
+
 install:
-	Rscript tools/install-needs.R $(LIBRARY) Imports LinkingTo
+	$(needs) Imports LinkingTo
 	MAKEFLAGS=-j$(JOBS) R CMD INSTALL --library=$(LIBRARY) .
 
 # Rewrites the generated files: the Rcpp glue, NAMESPACE and man/.
 docs:
-	Rscript tools/install-needs.R $(LIBRARY) Imports LinkingTo Config/Needs/docs
+	$(needs) Imports LinkingTo Config/Needs/docs
 	Rscript -e 'Rcpp::compileAttributes()'
 	$(MAKE) install
 	Rscript -e 'roxygen2::roxygenise(load_code = "installed")'

@@ -52,7 +52,7 @@ for (install in list(install_from_debian, install_from_source)) {
   install(lacking())
 }
 if (length(lacking()) > 0) {
-  # The tests that need a suggested package are skipped without it.
-  complain <- if (identical(fields, "Suggests")) message else stop
+  # A test or a benchmark that needs one of these is skipped without it.
+  complain <- if (all(fields %in% c("Suggests", "Config/Needs/bench"))) message else stop
   complain("Could not install ", toString(lacking()), ".")
 }

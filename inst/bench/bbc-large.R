@@ -22,4 +22,4 @@ rows <- lapply(c(1e4, 1e5), function(n) {
     peak_mb = peak_megabytes()
   )
 })
-report("K = 20, two chains of 200 sweeps", do.call(rbind, rows))
+show_table("K = 20, two chains of 200 sweeps", do.call(rbind, rows))

@@ -14,7 +14,7 @@ run_on <- function(name, call, fitter, clusters_of = sample_clusters, seeds = 1:
       seconds = run$seconds
     )
   })
-  report(paste0(name, ": ", call), do.call(rbind, rows))
+  show_table(paste0(name, ": ", call), do.call(rbind, rows))
 }
 
 run_on("cellbench_5cl", "bicluster()", bicluster)
@@ -33,5 +33,5 @@ if (!is.null(hapmap)) {
     shuffled <- apply(as.matrix(hapmap$x[samples, ]), 2, sample)
     n_biclusters(quietly(fit_hbbc(unname(shuffled), seed = 1)))
   }, 0L)
-  report("Leaves of each population alone, with each SNP shuffled", as.list(leaves))
+  show_table("Leaves of each population alone, with each SNP shuffled", as.list(leaves))
 }

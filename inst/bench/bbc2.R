@@ -10,7 +10,7 @@ seconds <- function(kernels) {
     median_seconds(function() fit_bbc2(x, k, sweeps = 500, chains = 1, seed = 1))
   }, 0)
 }
-report("300 x 3,000, 500 sweeps, one chain", list(
+show_table("300 x 3,000, 500 sweeps, one chain", list(
   k = ks, seconds = seconds("auto"), with_baseline_kernels = seconds("baseline")
 ))
 
@@ -21,6 +21,6 @@ runs <- vapply(1:20, function(seed) {
   wrong <- feature_membership(fit)[, order] != feature_membership(sim$truth)
   c(chosen_k(fit) == 3, compare_biclusters(fit, sim)$ari, mean(rowSums(wrong) == 0))
 }, numeric(3))
-report("Table 3, defaults; 20 data sets", list(
+show_table("Table 3, defaults; 20 data sets", list(
   k_is_3 = sum(runs[1, ]), ari = mean(runs[2, ]), patterns_right = mean(runs[3, ])
 ))

@@ -5,7 +5,7 @@ source("inst/bench/helper-calibration.R")
 
 calibration <- function(title, trial, trials, ...) {
   made <- run_trials(trial, trials, ...)
-  report(paste0(title, "; ", trials, " data sets"), tabulate_claims(made))
+  show_table(paste0(title, "; ", trials, " data sets"), tabulate_claims(made))
 }
 
 # With one K the evidence chooses nothing, and the paper's estimate of it is the quicker.

@@ -16,7 +16,7 @@ time_table <- function(n, p, name, ...) {
   )
 }
 
-report("Reading a table", rbind(
+show_table("Reading a table", rbind(
   time_table(20000, 1000, "tall.csv"),
   time_table(20, 50000, "wide.csv"),
   time_table(20, 50000, "decimal-commas.csv", sep = ";", dec = ","),

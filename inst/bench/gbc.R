@@ -23,14 +23,14 @@ graphs <- list(
 families <- c("gaussian", "negbin", "mixed")
 each <- function(items, row) do.call(rbind, lapply(items, function(item) cbind(item, row(item))))
 
-report("Defaults", each(families, function(family) simulation(graphs$none, family = family)))
-report("Gaussian with a signal of 1.25, by graph", each(names(graphs), function(graph) {
+show_table("Defaults", each(families, function(family) simulation(graphs$none, family = family)))
+show_table("Gaussian with a signal of 1.25, by graph", each(names(graphs), function(graph) {
   simulation(graphs[[graph]], signal = 1.25)
 }))
-report("Noise, with the graph", each(families, function(family) {
+show_table("Noise, with the graph", each(families, function(family) {
   simulation(graphs$true, family = family, k = 0, n_sets = 10)
 }))
-report("Seconds with the graph", each(families, function(family) {
+show_table("Seconds with the graph", each(families, function(family) {
   sim <- simulate_biclusters("gbc", family = family, seed = 1)
   seconds <- function(...) {
     median_seconds(function() fit_gbc(sim$x, graph = sim$graph, seed = 1, ...), 3)
@@ -61,7 +61,7 @@ on_real <- function(name, fitter) {
     biclusters = sample_scores(run$value, confounders = FALSE), factors = scores,
     components = components[, seq_len(ncol(scores))]
   )
-  report(paste0(name, " in ", round(run$seconds, 1), " s"), each(names(columns), function(kind) {
+  show_table(paste0(name, " in ", round(run$seconds, 1), " s"), each(names(columns), function(kind) {
     data.frame(n = ncol(columns[[kind]]), t(best_aucs(columns[[kind]], data$labels)))
   }))
 }

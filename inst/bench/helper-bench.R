@@ -24,7 +24,7 @@ chosen_k <- function(fit) model_table(fit)$k[model_table(fit)$selected]
 
 ari <- function(a, b) bayesbiclust:::partition_scores(a, b)$ari
 
-report <- function(title, table) {
+show_table <- function(title, table) {
   cat("\n", title, "\n", sep = "")
   print(as.data.frame(table), digits = 3, row.names = FALSE)
 }

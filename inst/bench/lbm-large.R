@@ -12,7 +12,7 @@ measure <- function(title, sim) {
       seconds = run$seconds, peak_mb = peak_megabytes()
     )
   })
-  report(title, do.call(rbind, rows))
+  show_table(title, do.call(rbind, rows))
 }
 
 chessboard <- function(...) simulate_biclusters("lbm", k = 8, g = 6, seed = 1, ...)
@@ -23,7 +23,7 @@ measure(
   "50,000 x 5,000, rates from 0.005 to 0.035",
   chessboard(n_samples = 50000, n_features = 5000, range = c(0.005, 0.035), sparse = TRUE)
 )
-report("Peers on 2,000 x 1,000, in seconds", list(
+show_table("Peers on 2,000 x 1,000, in seconds", list(
   blockmodels = timed_blockmodels(dense$x),
   blockcluster_told_k_and_g = if (has_peer("blockcluster")) {
     timed(blockcluster::coclusterBinary(dense$x, nbcocluster = c(8, 6)))$seconds

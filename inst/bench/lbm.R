@@ -13,10 +13,10 @@ runs <- vapply(1:5, function(seed) {
   table <- stats::xtabs(posterior ~ factor(k, 6:8) + factor(g, 11:15), model_table(run$value))
   c(run$seconds, max(abs(table - reference)), chain_table(run$value)$iat)
 }, numeric(3))
-report("House votes, 110,000 sweeps, one chain", list(
+show_table("House votes, 110,000 sweeps, one chain", list(
   seed = 1:5, seconds = runs[1, ], largest_error = runs[2, ], iat = runs[3, ]
 ))
-report("House votes, defaults", list(
+show_table("House votes, defaults", list(
   mcmc = median_seconds(function() fit_lbm(votes, seed = 1)),
   vem = median_seconds(function() fit_lbm(votes, engine = "vem", seed = 1)),
   blockmodels = timed_blockmodels(votes * 1)
@@ -24,7 +24,7 @@ report("House votes, defaults", list(
 
 designs <- expand.grid(edge = c(0, 0.2, 0.3), shape = 1:3)
 designs <- cbind(k = c(4, 2, 1)[designs$shape], g = c(4, 5, 4)[designs$shape], designs["edge"])
-report("Table 1: 17,000 sweeps, one chain; 10 data sets each", do.call(rbind, Map(
+show_table("Table 1: 17,000 sweeps, one chain; 10 data sets each", do.call(rbind, Map(
   function(k, g, edge) {
     runs <- vapply(1:10, function(seed) {
       sim <- simulate_biclusters("lbm", k = k, g = g, range = c(edge, 1 - edge), seed = seed)
@@ -49,7 +49,7 @@ yeast <- read_real("yeast")
 if (!is.null(yeast)) {
   prior <- list(xi = 0, tau2 = 100, gamma = 0.02, delta = 0.02)
   run <- timed(fit_lbm(yeast$x, prior = prior, sweeps = 220000, thin = 20, seed = 1))
-  report(sprintf("Yeast, 220,000 sweeps: %.0f s", run$seconds), chain_table(run$value)[1:9])
+  show_table(sprintf("Yeast, 220,000 sweeps: %.0f s", run$seconds), chain_table(run$value)[1:9])
   like_paper <- quietly(fit_lbm(yeast$x, 26, 4, prior = prior, sweeps = 20000, seed = 1))
-  report("Yeast, at the paper's MAP numbers", map_state(like_paper)[c("k", "g", "log_posterior")])
+  show_table("Yeast, at the paper's MAP numbers", map_state(like_paper)[c("k", "g", "log_posterior")])
 }

@@ -9,5 +9,5 @@ if (!is.null(golub)) {
     run <- timed(fit_mfa(x, k = 2, q = 10, models = model, seed = 1))
     data.frame(model, seconds = run$seconds, peak_mb = peak_megabytes())
   })
-  report("72 x 7,129, K = 2, q = 10", do.call(rbind, rows))
+  show_table("72 x 7,129, K = 2, q = 10", do.call(rbind, rows))
 }

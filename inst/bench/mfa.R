@@ -13,13 +13,13 @@ outcome <- function(run, labels) {
 if (has_peer("gclus")) {
   wine <- get(utils::data("wine", package = "gclus"))
   runs <- lapply(1:5, function(seed) timed(fit_mfa(wine[-1], seed = seed)))
-  report("Wine, five seeds", do.call(rbind, lapply(runs, outcome, wine$Class)))
+  show_table("Wine, five seeds", do.call(rbind, lapply(runs, outcome, wine$Class)))
   runs <- lapply(1:3, function(seed) timed(fit_mfa(wine[-1], k = 3, seed = seed)))
-  report("Wine, k = 3", do.call(rbind, lapply(runs, outcome, wine$Class)))
+  show_table("Wine, k = 3", do.call(rbind, lapply(runs, outcome, wine$Class)))
   if (has_peer("mclust")) {
     suppressMessages(library(mclust))
     run <- timed(mclust::Mclust(scale(wine[-1]), verbose = FALSE))
-    report("mclust", list(
+    show_table("mclust", list(
       k = run$value$G, ari = ari(run$value$classification, wine$Class), seconds = run$seconds
     ))
   }
@@ -38,7 +38,7 @@ on_top_genes <- function(name, n_genes, scale, transform) {
   x <- x[, order(p_values)[seq_len(n_genes)]]
   for (k in list(1:4, 2)) {
     runs <- lapply(1:3, function(seed) timed(fit_mfa(x, k = k, seed = seed)))
-    report(
+    show_table(
       paste0(name, ", ", scale, ", ", n_genes, " genes chosen with the labels, k = ", deparse(k)),
       do.call(rbind, lapply(runs, outcome, data$labels))
     )
@@ -58,7 +58,7 @@ simulation <- function(design, model, groups, signs = 1, n_sets = 50) {
     consensus <- compare_biclusters(run$value, sim$truth)$consensus
     cbind(outcome(run, sample_clusters(sim$truth)), consensus)
   }))
-  report(paste0(design, if (any(signs < 0)) ", half the signs flipped"), list(
+  show_table(paste0(design, if (any(signs < 0)) ", half the signs flipped"), list(
     sets = n_sets, k_3 = sum(rows$k == 3),
     true_model = sum(rows$model == model & rows$groups == groups), ari = mean(rows$ari),
     consensus = mean(rows$consensus), seconds = mean(rows$seconds)

@@ -38,7 +38,7 @@ expand_from_files <- function(n_datasets = 1774, batch = 5) {
       fit_seconds = fit$seconds, expand_seconds = expansion$seconds, peak_mb = peak_megabytes()
     )
   })
-  report("1,774 files of 20,000 genes, with 50 withheld from each module", do.call(rbind, rows))
+  show_table("1,774 files of 20,000 genes, with 50 withheld from each module", do.call(rbind, rows))
 }
 
 paper_size <- function(seed, correlation, n_null) {
@@ -101,16 +101,16 @@ blood_cells <- function(pbmc, seed, detected, settings = list()) {
 rows_of <- function(...) do.call(rbind, Map(...))
 
 expand_from_files()
-report("1,774 data sets x 58 query genes", rows_of(
+show_table("1,774 data sets x 58 query genes", rows_of(
   paper_size, rep(1:3, 3), rep(list(c(0.3, 0.7), c(0.1, 0.3)), c(6, 3)), rep(c(0, 20, 0), each = 3)
 ))
-report("Noise", rows_of(
+show_table("Noise", rows_of(
   noise, c(30, 30, 30, 2, 1774), c(60, 12, 60, 12, 60), c(25, 25, 100, 200, 58), c(rep(50, 4), 3)
 ))
 pbmc <- read_real("pbmc3k")
 if (!is.null(pbmc)) {
-  report("pbmc3k", rows_of(blood_cells, list(pbmc), rep(1:5, 2), rep(c(0.05, 0), each = 5)))
-  report("pbmc3k, with the paper's model", rows_of(
+  show_table("pbmc3k", rows_of(blood_cells, list(pbmc), rep(1:5, 2), rep(c(0.05, 0), each = 5)))
+  show_table("pbmc3k, with the paper's model", rows_of(
     blood_cells, list(pbmc), 1:5, 0,
     list(list(prior = list(least_mean = -Inf, floor = -Inf), min_detected = 1, screen = FALSE))
   ))

@@ -27,7 +27,7 @@ overlapping <- list(
 )
 overlapping <- Filter(is.function, overlapping)
 grid <- expand.grid(method = names(overlapping), design = c("sslb1", "sslb3"))
-report("300 x 1,000 with 15 biclusters; 3 data sets each", do.call(rbind, Map(
+show_table("300 x 1,000 with 15 biclusters; 3 data sets each", do.call(rbind, Map(
   function(method, design) {
     means <- rowMeans(vapply(1:3, function(seed) {
       sim <- simulate_biclusters(design, seed = seed)
@@ -56,7 +56,7 @@ mixtures <- list(
 if (has_peer("gclus")) {
   wine <- get(utils::data("wine", package = "gclus"))
   mixtures <- Filter(is.function, mixtures)
-  report("Wine, standardised; K and q from 1 to 4", do.call(rbind, Map(function(method, cluster) {
+  show_table("Wine, standardised; K and q from 1 to 4", do.call(rbind, Map(function(method, cluster) {
     set.seed(1)
     run <- timed(cluster(scale(wine[-1])))
     data.frame(

@@ -96,4 +96,4 @@ measure <- function(name) {
   )
 }
 
-report("Heatmaps of 100,000 x 2,000", do.call(rbind, lapply(names(fitters), measure)))
+show_table("Heatmaps of 100,000 x 2,000", do.call(rbind, lapply(names(fitters), measure)))

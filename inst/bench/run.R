@@ -1,7 +1,8 @@
 # Runs every benchmark, or those named, each in a process of its own.
 #   Rscript inst/bench/run.R <folder of data> [<name>...]
 arguments <- commandArgs(trailingOnly = TRUE)
-known <- setdiff(tools::file_path_sans_ext(list.files("inst/bench")), c("run", "helper-bench"))
+scripts <- tools::file_path_sans_ext(list.files("inst/bench", "\\.R$"))
+known <- scripts[scripts != "run" & !startsWith(scripts, "helper-")]
 wanted <- if (length(arguments) > 1) arguments[-1] else known
 if (!all(wanted %in% known)) stop("The benchmarks are: ", toString(known))
 

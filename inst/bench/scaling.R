@@ -46,4 +46,4 @@ rows <- Map(function(method, job) {
     features_x10 = seconds(job$simulate(job$n, 10 * job$p), times = 1) / base
   )
 }, names(jobs), jobs)
-report("Gains and growth, as ratios of times", do.call(rbind, rows))
+show_table("Gains and growth, as ratios of times", do.call(rbind, rows))

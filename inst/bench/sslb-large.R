@@ -14,4 +14,4 @@ rows <- lapply(list(c(337, 24158, 50), c(3005, 5000, 100)), function(size) {
     peak_mb = peak_megabytes()
   )
 })
-report("The peak is the process's so far, with the simulation", do.call(rbind, rows))
+show_table("The peak is the process's so far, with the simulation", do.call(rbind, rows))

@@ -11,7 +11,7 @@ score <- function(design, label, ...) {
   means <- rowMeans(runs)
   data.frame(design, label, consensus = means[1], biclusters = means[2], seconds = means[3])
 }
-report("300 x 1,000, k_max = 30; 20 data sets each", rbind(
+show_table("300 x 1,000, k_max = 30; 20 data sets each", rbind(
   do.call(rbind, lapply(paste0("sslb", 1:4), score, "defaults")),
   score("sslb1", "published", start = "random", membership = "paper", intercept = FALSE)
 ))
@@ -33,13 +33,13 @@ ceiling <- replicate(5000, {
   cells <- sizes[, 1] * sizes[, 2]
   cells[1] / (cells[2] + cells[3] - cells[1])
 })
-report("Consensus with the truth's help", list(consensus = mean(ceiling)))
+show_table("Consensus with the truth's help", list(consensus = mean(ceiling)))
 
 found <- vapply(1:20, function(seed) {
   set.seed(seed)
   n_biclusters(fit_sslb(matrix(stats::rnorm(3e5), 300)))
 }, 0)
-report("Normal noise, 300 x 1,000; 20 data sets", list(without_a_bicluster = sum(found == 0)))
+show_table("Normal noise, 300 x 1,000; 20 data sets", list(without_a_bicluster = sum(found == 0)))
 
 auc <- function(scores, is_in) {
   one_way <- (mean(rank(scores)[is_in]) - (sum(is_in) + 1) / 2) / sum(!is_in)
@@ -55,5 +55,5 @@ for (name in c("nki_500", "nki_922", "zeisel_subset", "cellbench_5cl")) {
     vapply(classes, function(class) max(apply(scores, 2, auc, data$labels == class)), 0)
   }
   title <- sprintf("%s: %d biclusters in %.1f s", name, n_biclusters(run$value), run$seconds)
-  report(title, list(class = classes, best_bicluster = best(FALSE), best_factor = best(TRUE)))
+  show_table(title, list(class = classes, best_bicluster = best(FALSE), best_factor = best(TRUE)))
 }

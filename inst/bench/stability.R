@@ -72,8 +72,8 @@ measure_each <- function(fits) {
 
 modules <- function(sim, ...) fit_modules(sim$x, sim$query, ...)
 
-report("Planted", measure(planted_fitters, TRUE))
-report("The papers' designs", measure_each(list(
+show_table("Planted", measure(planted_fitters, TRUE))
+show_table("The papers' designs", measure_each(list(
   bbc1 = function() fit_bbc1(simulate_biclusters("bbc1"), k = 5, sweeps = 90),
   bbc2 = function() fit_bbc2(simulate_biclusters("bbc2"), k = 3, sweeps = 30),
   lbm = function() fit_lbm(simulate_biclusters("lbm"), 4, 4, engine = "vem"),
@@ -82,7 +82,7 @@ report("The papers' designs", measure_each(list(
   mfa1 = function() fit_mfa(simulate_biclusters("mfa1"), k = 3, q = 3, models = "CCCC"),
   modules = function() modules(simulate_biclusters("modules"))
 )))
-report("Other noise", measure_each(list(
+show_table("Other noise", measure_each(list(
   modules = function() {
     sim <- simulate_biclusters("modules", active = 0, n_null = 30, n_datasets = 8)
     modules(sim, k = 2, null_prior = 0.5, screen = FALSE)
@@ -95,5 +95,5 @@ report("Other noise", measure_each(list(
   }
 )))
 for (method in names(forcing_fitters)) {
-  report("Forced on noise", measure(forcing_fitters[method], FALSE))
+  show_table("Forced on noise", measure(forcing_fitters[method], FALSE))
 }
