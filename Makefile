@@ -5,7 +5,7 @@ JOBS ?= 2
 DATA ?= .
 needs = Rscript tools/install-needs.R $(LIBRARY)
 
-.PHONY: demo test lint check sanitize coverage bench install docs format clean
+.PHONY: demo test lint check sanitize coverage bench install docs site format clean
 
 demo: install
 	Rscript tools/demo.R build/house-votes.png
@@ -50,6 +50,11 @@ docs:
 	Rscript -e 'Rcpp::compileAttributes()'
 	$(MAKE) install
 	Rscript -e 'roxygen2::roxygenise(load_code = "installed")'
+
+site: install
+	$(needs) Config/Needs/website
+	$(needs) Suggests
+	Rscript -e 'pkgdown::build_site(install = FALSE)'
 
 format:
 	@clang-format -i $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp src/*.h src/*/*.cpp src/*/*.h))

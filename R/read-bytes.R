@@ -135,14 +135,14 @@ read_lines <- function(file, request) {
     )
   }
   connection <- withr::local_connection(rawConnection(bytes))
-  lines <- as_utf8(readLines(connection, warn = FALSE, encoding = "UTF-8"))
+  lines <- decode_lines(readLines(connection, warn = FALSE, encoding = "UTF-8"))
   marked <- startsWith(lines, "\ufeff")
   lines[marked] <- sub("^\ufeff+", "", lines[marked])
   if (!any(grepl("[^ \t]", lines, perl = TRUE))) refuse_file(request, "It is empty.")
   lines
 }
 
-as_utf8 <- function(lines) {
+decode_lines <- function(lines) {
   legacy <- which(!validUTF8(lines))
   if (length(legacy) > 0) {
     western <- iconv(lines[legacy], "CP1252", "UTF-8")

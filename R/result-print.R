@@ -86,7 +86,8 @@ fit_heading <- function(fit) {
   dim <- fit_dim(fit)
   outside <- sum(sample_clusters(fit) == 0)
   c(
-    paste0(fit_title(fit), " of ", count_of(dim[1], "sample"), " x ", count_of(dim[2], "feature")),
+    paste(fit_title(fit), "of", describe_size(dim)),
+    if (preparation_of(fit) != "none") preparation_of(fit),
     describe_choice(fit),
     paste0(
       count_of(n_biclusters(fit), "bicluster"), " on ",

@@ -8,5 +8,6 @@ cat("\n")
 print(table(bicluster = sample_clusters(fit), party = house_votes$party))
 
 path <- commandArgs(trailingOnly = TRUE)[1]
-ggplot2::ggsave(path, autoplot(fit), width = 7, height = 7, dpi = 130)
+heatmap <- autoplot(fit, annotation = house_votes["party"])
+ggplot2::ggsave(path, heatmap, width = 7, height = 4.5, dpi = 110)
 cat("\nThe heatmap is in", path, "\n")

@@ -1,29 +1,34 @@
-# Every fitter, as a quick call on one data set. Modules read it as two data sets.
-every_fitter <- function() {
-  with_defaults <- function(fitter, ...) {
-    defaults <- list(..., seed = 1)
-    function(x, ...) {
-      given <- list(...)
-      do.call(fitter, c(list(x), given, defaults[setdiff(names(defaults), names(given))]))
-    }
+# Every fitter, with arguments that make it quick.
+quick_calls <- alist(
+  bbc1 = bayesbiclust::fit_bbc1(k = 1:2, sweeps = 40),
+  bbc2 = bayesbiclust::fit_bbc2(k = 1:2, sweeps = 40),
+  hbbc = bayesbiclust::fit_hbbc(sweeps = 40, evidence = "frequency"),
+  lbm = bayesbiclust::fit_lbm(sweeps = 100),
+  vem = bayesbiclust::fit_lbm(engine = "vem"),
+  sslb = bayesbiclust::fit_sslb(starts = 2),
+  gbc = bayesbiclust::fit_gbc(),
+  mfa = bayesbiclust::fit_mfa(k = 1:2, q = 1:2, models = "CCCU", starts = 2),
+  modules = bayesbiclust::fit_modules(sweeps = 30)
+)
+
+# A call that any process can evaluate. Modules read `x` as two data sets.
+fitter_call <- function(.method, x, ..., seed = 1) {
+  data <- if (.method == "modules") {
+    list(datasets = list(first = x, second = x), query = utils::head(feature_names_of(x), 14))
+  } else {
+    list(x = x)
   }
-  list(
-    bbc1 = with_defaults(fit_bbc1, k = 1:2, sweeps = 40),
-    bbc2 = with_defaults(fit_bbc2, k = 1:2, sweeps = 40),
-    hbbc = with_defaults(fit_hbbc, sweeps = 40, evidence = "frequency"),
-    lbm = with_defaults(fit_lbm, sweeps = 100),
-    vem = with_defaults(fit_lbm, engine = "vem"),
-    sslb = with_defaults(fit_sslb, starts = 2),
-    gbc = with_defaults(fit_gbc),
-    mfa = with_defaults(fit_mfa, k = 1:2, q = 1:2, models = "CCCU", starts = 2),
-    modules = with_defaults(function(x, ...) {
-      query <- utils::head(feature_names_of(x), 14)
-      fit_modules(list(first = x, second = x), query, ...)
-    }, sweeps = 30)
-  )
+  rlang::call_modify(quick_calls[[.method]], !!!data, !!!list(...), seed = seed)
+}
+
+every_fitter <- function() {
+  lapply(rlang::set_names(names(quick_calls)), function(method) {
+    function(x, ...) eval(fitter_call(method, x, ...))
+  })
 }
 
 feature_names_of <- function(x) {
+  if (is_path(x)) x <- quietly(read_matrix(x))
   if (is_container(x)) rownames(x) else setdiff(colnames(x), "id") %||% c("f1", "f2")
 }
 

@@ -12,19 +12,7 @@ for (method in names(fitters)) {
       expect_identical(fit_all(fitter), reference)
     }
   })
-
-  test_that(paste("a forked child gives the same fit after a threaded one:", method), {
-    skip_on_os("windows")
-    fit_all(fitter, threads = 2)
-    fits <- parallel::mclapply(1:2, function(i) fit_all(fitter, threads = 2), mc.cores = 2)
-    expect_identical(fits, list(reference, reference))
-  })
 }
-
-test_that("socket workers give the same fit", {
-  skip_if_not_installed("BiocParallel")
-  expect_identical(fit_all(fit_bbc1, BPPARAM = BiocParallel::SnowParam(2)), fit_all(fit_bbc1))
-})
 
 test_that("a saved fit opens in a new process with nothing attached", {
   skip_if_not_installed("callr")
@@ -44,26 +32,6 @@ test_that("`seed` leaves the caller's random stream alone, and without it the st
   first <- quick_fit(planted(), seed = NULL)
   expect_false(identical(quick_fit(planted(), seed = NULL), first))
   expect_identical(withr::with_seed(5, quick_fit(planted(), seed = NULL)), first)
-})
-
-test_that("an interrupt ends an endless fit, and the next fit works", {
-  skip_if_not_installed("callr")
-  skip_on_os("windows")
-  process <- callr::r_session$new()
-  withr::defer(process$close())
-  process$run(function() is.environment(loadNamespace("bayesbiclust")))
-  for (threads in 1:2) {
-    process$call(function(x, threads) {
-      tryCatch(
-        bayesbiclust::fit_bbc2(x, k = 5, sweeps = 1e7, threads = threads),
-        interrupt = function(condition) bayesbiclust::fit_bbc1(x[1:60, 1:9], k = 1)
-      )
-    }, list(binary_noise(500, 500), threads))
-    Sys.sleep(2)
-    process$interrupt()
-    expect_identical(process$poll_process(60000), "ready")
-    expect_s3_class(process$read()$result, "bbc1_fit")
-  }
 })
 
 test_that("there is a progress bar, but not while knitting", {

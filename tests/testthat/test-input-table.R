@@ -40,6 +40,29 @@ noise <- function(n, p) {
   withr::with_seed(2, matrix(rnorm(n * p), n, dimnames = list(NULL, paste0("f", seq_len(p)))))
 }
 
+# One other R process serves all the cases.
+sessions <- new.env()
+withr::defer(if (!is.null(sessions$other)) sessions$other$close())
+other_session <- function() {
+  skip_if_not_installed("callr")
+  sessions$other <- sessions$other %||% callr::r_session$new()
+  sessions$other
+}
+
+elsewhere <- function(call) other_session()$run(function(call) eval(call[[1]]), list(list(call)))
+
+is_interrupted <- function(call) {
+  elsewhere(quote(is.environment(loadNamespace("bayesbiclust"))))
+  session <- other_session()
+  session$call(
+    function(call) tryCatch(repeat eval(call[[1]]), interrupt = function(condition) TRUE),
+    list(list(call))
+  )
+  Sys.sleep(0.5)
+  session$interrupt()
+  session$poll_process(60000) == "ready" && session$read()$result
+}
+
 case <- function(check, except = NULL, only = names(every_fitter())) {
   list(check = check, methods = setdiff(only, except))
 }
@@ -110,7 +133,7 @@ cases <- list(
   "very wide and very long data give finite results" = case(function(fit) {
     skip_on_cran()
     for (x in list(noise(20, 50000), noise(50000, 20))) {
-      result <- fit(x, brief = TRUE)
+      result <- fit(x, pace = briefly)
       probabilities <- cluster_probabilities(result)
       expect_true(all(probabilities >= 0 & probabilities <= 1 + 1e-12))
       expect_true(is.finite(logLik(result)))
@@ -167,6 +190,24 @@ cases <- list(
     result <- fit(values, threads = 2)
     expect_identical(parallel::mccollect(parallel::mcparallel(fit(values)))[[1]], result)
   }),
+  "another process, with nothing attached, gives the same fit" = case(function(fit) {
+    expect_identical(fit(values, evaluate = elsewhere), fit(values))
+  }),
+  "an interrupt ends a long fit, and the next fit works" = case(function(fit) {
+    skip_on_cran()
+    skip_on_os("windows")
+    x <- noise(300, 300)
+    for (threads in 1:2) {
+      expect_true(fit(x, threads = threads, pace = endlessly, evaluate = is_interrupted))
+    }
+    expect_s3_class(fit(values, evaluate = elsewhere), "bicluster_fit")
+  }),
+  "a table as a spreadsheet saves it gives the clean table's fit" = case(function(fit) {
+    rounded <- round(values, 2)
+    lines <- utils::capture.output(utils::write.table(rounded, sep = ";", dec = ","))
+    lines <- c("\ufeffMy study", "", append(lines, strrep(";", 40), 30))
+    expect_identical(fit(local_file(as_bytes(lines, "\r\n", "UTF-16LE"))), fit(rounded))
+  }),
   "the caller's random stream moves on" = case(function(fit) {
     withr::local_seed(1)
     seeds <- replicate(2, fit(values, seed = NULL)$settings$seed)
@@ -174,21 +215,25 @@ cases <- list(
   })
 )
 
-# What keeps a fit of large data short.
+# What keeps a fit of large data short, and what makes it last.
 briefly <- list(
   bbc1 = list(sweeps = 4, chains = 1), bbc2 = list(sweeps = 4, chains = 1),
-  hbbc = list(sweeps = 4, chains = 1, min_size = 20000), lbm = list(k = 2, g = 2, sweeps = 4, start = "one"),
+  hbbc = list(sweeps = 4, chains = 1, min_size = 20000),
+  lbm = list(k = 2, g = 2, sweeps = 4, start = "one"),
   vem = list(k = 2, g = 2, starts = 1, max_iter = 3), sslb = list(starts = 1),
   mfa = list(k = 1, q = 2, starts = 1, max_iter = 3)
 )
+endlessly <- lapply(quick_calls, function(call) {
+  if (is.null(call$sweeps)) list(starts = 1000) else list(sweeps = 1e7, thin = 1e4)
+})
 
 for (name in names(cases)) {
   for (method in cases[[name]]$methods) {
     test_that(paste0(name, ": ", method), {
-      cases[[name]]$check(function(x, ..., quiet = TRUE, brief = FALSE) {
-        arguments <- c(list(x, ...), if (brief) briefly[[method]])
-        run <- function() do.call(every_fitter()[[method]], arguments)
-        if (quiet) quietly(run()) else suppressWarnings(run(), classes = "bayesbiclust_warning")
+      cases[[name]]$check(function(x, ..., quiet = TRUE, pace = NULL, evaluate = eval) {
+        call <- do.call(fitter_call, c(list(method, x, ...), pace[[method]]))
+        run <- function() suppressWarnings(evaluate(call), classes = "bayesbiclust_warning")
+        if (quiet) quietly(run()) else run()
       })
     })
   }

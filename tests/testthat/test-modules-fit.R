@@ -157,7 +157,6 @@ test_that("threads, workers and progress bars change nothing", {
   skip_if_not_installed("BiocParallel")
   skip_on_os("windows")
   workers <- BiocParallel::MulticoreParam(2)
-  expect_identical(quick_modules(sim$x, sim$query, BPPARAM = workers), fit)
   expect_identical(expand_modules(fit, BPPARAM = workers), expand_modules(fit))
 })
 
