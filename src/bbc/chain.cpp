@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "bbc/draws.h"
+#include "bbc/evidence_bounds.h"
 #include "bbc/free_samples.h"
 #include "bbc/map_search.h"
 #include "bbc/ordinate.h"
@@ -54,7 +55,7 @@ Draws sample(Clustering& clustering, const ChainOptions& options, Random& random
     if (done < options.burn_in || (done - options.burn_in) % options.thin != 0) continue;
     const Labels names = relabeller.add(partition, probabilities);
     clustering.add_selection(names, result.feature_probabilities);
-    draws.add(partition, names, result.log_trace.back());
+    draws.add(partition, names, result.log_trace.back(), probabilities);
     surprises.push_back(clustering.log_prior() - result.log_trace.back());
   }
   result.sample_probabilities = relabeller.mean();
@@ -69,27 +70,9 @@ Ordinate ordinate_of(std::size_t draw, const Draws& draws, Clustering& clusterin
     const LogMean share = draws.log_frequency(draw);
     return {share.estimate, share.effective_terms >= kLeastVisits};
   }
-  const Labels reference = draws.labels(draw);
-  std::vector<double> confidence(reference.size());
-  for (std::size_t i = 0; i < reference.size(); ++i) confidence[i] = probabilities(i, reference[i]);
   const auto least = static_cast<std::size_t>(kLeastEvidenceBudget / clustering.costs().sweep);
-  return estimate_ordinate(clustering, reference, confidence, std::max(options.sweeps, least),
-                           random);
-}
-
-// On noise the best draw lies in a rare mode, which the reduced runs can miss, and the estimate is
-// then too high. The harmonic mean of the likelihood falls t nats below the evidence with a chance
-// of at most e^-t, and on noise it is accurate.
-void cap_evidence(const std::vector<double>& surprises, LogEstimate& log_evidence) {
-  constexpr std::size_t kLeastDraws = 20;
-  if (surprises.size() < kLeastDraws) return;
-  const LogMean mean = log_mean(surprises);
-  const LogEstimate& inverse = mean.estimate;
-  // A mean that rests on a few far draws has to differ by more than those could by chance.
-  const double margin = mean.effective_terms >= kLeastVisits ? 0.5 : 7;
-  if (log_evidence.value + inverse.value > margin + 3 * std::sqrt(inverse.variance)) {
-    log_evidence = {-inverse.value, inverse.variance};
-  }
+  return estimate_ordinate(clustering, draws.labels(draw), probabilities,
+                           std::max(options.sweeps, least), random);
 }
 
 }  // namespace
@@ -114,11 +97,17 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
       ordinate_of(mode, draws, clustering, result.sample_probabilities, options, random);
   clustering.assign(reference);
   const LogEstimate joint = clustering.log_joint(Effort::kThorough);
-  result.log_evidence = {
-      joint.value + log_multiplicity(reference, n_clusters) - ordinate.estimate.value,
-      joint.variance + ordinate.estimate.variance};
+  const double multiplicity = log_multiplicity(reference, n_clusters);
+  result.log_evidence = {joint.value + multiplicity - ordinate.estimate.value,
+                         joint.variance + ordinate.estimate.variance};
   result.reliable = ordinate.reliable;
-  if (!options.frequency_estimator) cap_evidence(surprises, result.log_evidence);
+  if (!options.frequency_estimator) {
+    const double information = most_information(model, n_clusters, result.feature_probabilities);
+    if (cap_by_sweep_weights(draws, clustering, multiplicity, information, result.log_evidence)) {
+      result.reliable = false;
+    }
+    cap_by_harmonic_mean(surprises, result.log_evidence);
+  }
 
   result.map = search_map(clustering, start.labels, draws, result.sample_probabilities);
   const Partition& partition = clustering.partition();

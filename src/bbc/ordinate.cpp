@@ -123,9 +123,16 @@ class ReducedRuns {
 }  // namespace
 
 Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
-                           const std::vector<double>& confidence, std::size_t budget,
-                           Random& random) {
+                           const Matrix& probabilities, std::size_t budget, Random& random) {
   const std::size_t n = reference.size();
+  // Only a surprising label moves a sample back. If all that happen to agree with the mean came
+  // first, they would make up clusters, in which the others' labels are far too unlikely.
+  std::vector<double> confidence(n);
+  for (std::size_t i = 0; i < n; ++i) {
+    const double* row = probabilities.row(i);
+    confidence[i] =
+        std::min(*std::max_element(row, row + probabilities.cols()), 2 * row[reference[i]]);
+  }
   std::vector<std::size_t> order(n);
   std::iota(order.begin(), order.end(), 0);
   std::stable_sort(order.begin(), order.end(),
@@ -133,7 +140,7 @@ Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
   std::vector<double> surprises;
   surprises.reserve(n);
   for (const std::size_t sample : order) {
-    surprises.push_back(-std::log(std::clamp(confidence[sample], 0.01, 1.0)));
+    surprises.push_back(-std::log(std::clamp(probabilities(sample, reference[sample]), 0.01, 1.0)));
   }
   const std::vector<std::size_t> ends = cut_blocks(surprises, budget);
   const auto n_blocks = static_cast<double>(ends.size());

@@ -21,12 +21,11 @@ struct Ordinate {
   bool reliable = true;  // false if a few draws carry a block's mean, so the variance means little
 };
 
-// `clustering` holds a draw from the posterior, and is left in another state. `confidence` is
-// roughly each sample's posterior probability of its label in `reference`. The runs take about
+// `clustering` holds a draw from the posterior, and is left in another state. `probabilities` are
+// roughly the posterior's, by sample and by the labels of `reference`. The runs take about
 // `budget` sweeps in all, or fewer once the estimate is precise.
 Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
-                           const std::vector<double>& confidence, std::size_t budget,
-                           Random& random);
+                           const Matrix& probabilities, std::size_t budget, Random& random);
 
 // The log of the number of labelings that make the same partition as `labels`.
 double log_multiplicity(const Labels& labels, std::size_t n_clusters);

@@ -61,3 +61,16 @@ test_that("an infinite standard error leaves the choice of K to the estimates", 
   fit <- quietly(quick_fit(planted(), k = 1:3, thin = 1000, evidence = "frequency"))
   expect_equal(model_table(fit)$posterior[1], 0)
 })
+
+test_that("on many samples of noise, no K has much more evidence than one cluster", {
+  x <- withr::with_seed(2, matrix(rnorm(2000 * 10), 2000))
+  for (noise in list(x, x > 0)) {
+    for (fitter in fitters) {
+      fit <- quietly(fitter(noise, k = 1:3, sweeps = 150, chains = 1, seed = 1))
+      evidence <- model_table(fit)$log_evidence
+      expect_lt(max(evidence) - evidence[1], 8)
+      expect_equal(n_biclusters(fit), 1)
+    }
+  }
+  expect_equal(n_biclusters(quietly(fit_hbbc(x, sweeps = 90, seed = 1))), 1)
+})
