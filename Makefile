@@ -19,10 +19,11 @@ lint: install
 	Rscript tools/lint.R
 	JOBS=$(JOBS) tools/lint-cpp.sh
 
+# OPTIONS go to R CMD check, as in OPTIONS=--no-tests.
 check:
 	$(needs) Imports LinkingTo
 	$(needs) Suggests
-	JOBS=$(JOBS) tools/check.sh
+	JOBS=$(JOBS) tools/check.sh $(OPTIONS)
 
 sanitize:
 	$(needs) Imports LinkingTo

@@ -5,8 +5,8 @@
 #' written as their positions.
 #'
 #' * `.csv`: a row for each member of each bicluster, with the columns `bicluster`, `side`
-#'   (`sample` or `feature`), `name` and `probability`. If a name is not ASCII the file starts with a
-#'   byte-order mark, without which spreadsheets misread it.
+#'   (`sample` or `feature`), `name` and `probability`. If a name is not ASCII the file starts with
+#'   a byte-order mark, without which spreadsheets misread it.
 #' * `.gmt`: a line for each bicluster, with its name, a description and its members, for tools that
 #'   take gene sets. The format cannot hold a name that is empty, or has a tab or a line break.
 #'

@@ -1,5 +1,5 @@
 # How a fit's tasks are run: the seed, threads, workers, checkpoint and progress bar. Only the seed
-# can change the result, since each task's random stream comes from the seed and the task's identity.
+# can change the result, since a task's random stream comes from the seed and the task's identity.
 
 # `data` is what the checkpoint must be made from, and `frame` is that of the fitter, whose other
 # arguments must match too. Workers that are started here stop with it.

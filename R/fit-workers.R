@@ -1,14 +1,14 @@
 # Tasks on BiocParallel's workers.
 #
-# Socket workers live as long as the fit, and keep the large parts of the last model that they were
-# sent. Forked workers have the data already, and a batch job gets them with its share of the tasks.
+# Socket and forked workers live as long as the fit, and keep the large parts of the last model that
+# they were sent. A batch job gets the data with its share of the tasks. Forks are started here too:
+# those that BiocParallel makes for one call can, after a failure, answer the next call instead.
 
 new_worker_pool <- function(back_end, frame) {
   pool <- new.env()
   pool$back_end <- back_end
   pool$size <- max(BiocParallel::bpnworkers(back_end), 1)
-  forks_anew <- inherits(back_end, "MulticoreParam") && !BiocParallel::bpisup(back_end)
-  pool$keeps_parts <- inherits(back_end, "SnowParam") && !forks_anew
+  pool$keeps_parts <- inherits(back_end, "SnowParam")
   withr::defer(release_workers(pool), frame)
   pool
 }
@@ -59,22 +59,24 @@ ask_workers <- function(pool, shares, work, ...) {
   withr::local_preserve_seed()
   is_sent <- pool$keeps_parts | lengths(shares) > 0
   results <- rep(list(list()), length(shares))
+  # After an interrupt or a death, the late answers of the others must not reach a later call.
+  is_answered <- FALSE
+  withr::defer(if (pool$keeps_parts && !is_answered) disconnect_workers(back_end))
   answers <- tryCatch(
     {
       if (pool$keeps_parts && !BiocParallel::bpisup(back_end)) {
         pool$was_started <- TRUE
         BiocParallel::bpstart(back_end)
       }
-      # A forked worker's death comes as a warning too.
-      suppressWarnings(BiocParallel::bplapply(shares[is_sent], work, ..., BPPARAM = back_end))
+      BiocParallel::bplapply(shares[is_sent], work, ..., BPPARAM = back_end)
     },
     error = identity
   )
-  if (inherits(answers, "error") || any(vapply(answers, is.null, NA))) {
-    if (pool$keeps_parts) disconnect_workers(back_end)
+  is_answered <- !inherits(answers, "error")
+  if (!is_answered) {
     fail("worker", c(
       "A worker died, or could not start its tasks.",
-      x = if (inherits(answers, "error")) "BiocParallel says: {conditionMessage(answers)}",
+      x = "BiocParallel says: {conditionMessage(answers)}",
       i = "Each needs bayesbiclust installed, and enough memory and time. To keep the
            finished tasks of a long fit, use {.arg checkpoint}."
     ))

@@ -71,7 +71,7 @@ usable_covariates <- function(columns) {
     if (anyDuplicated(column, incomparables = NA)) column
   })
   is_usable <- vapply(columns, function(column) length(unique(column[!is.na(column)])) > 1, NA)
-  why <- "constant, or a different label for every sample, or not plain vectors"
+  why <- "constant, or a different label for every sample, or not plain vectors" # nolint
   if (!any(is_usable)) {
     fail("input", c(
       "No covariate can be tested: they are {why}.", i = "Give groups or numbers that vary."

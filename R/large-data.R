@@ -34,9 +34,9 @@
 #' @section Checkpoints:
 #' With `checkpoint = "folder"`, finished tasks are saved there, and the same call goes on from them
 #' after a stop. A task is one chain or one start, so a fit with one gains nothing. With
-#' `seed = NULL` the folder's seed is used. A folder made from other data, other arguments or another
-#' version is refused; `threads`, `BPPARAM`, `progress` and `keep_data` may change. The folder stays
-#' until you delete it.
+#' `seed = NULL` the folder's seed is used. A folder made from other data, other arguments or
+#' another version is refused; `threads`, `BPPARAM`, `progress` and `keep_data` may change. The
+#' folder stays until you delete it.
 #'
 #' @section Memory:
 #' A sparse matrix stays sparse in BBC, the block model and SSLB. A DelayedArray, such as an HDF5

@@ -40,9 +40,9 @@ round, give the candidates rather than searching.
 
 With \code{checkpoint = "folder"}, finished tasks are saved there, and the same call goes on from them
 after a stop. A task is one chain or one start, so a fit with one gains nothing. With
-\code{seed = NULL} the folder's seed is used. A folder made from other data, other arguments or another
-version is refused; \code{threads}, \code{BPPARAM}, \code{progress} and \code{keep_data} may change. The folder stays
-until you delete it.
+\code{seed = NULL} the folder's seed is used. A folder made from other data, other arguments or
+another version is refused; \code{threads}, \code{BPPARAM}, \code{progress} and \code{keep_data} may change. The
+folder stays until you delete it.
 }
 
 \section{Memory}{

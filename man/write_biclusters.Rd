@@ -24,8 +24,8 @@ The file's extension gives the format. Files are UTF-8, and samples or features 
 written as their positions.
 \itemize{
 \item \code{.csv}: a row for each member of each bicluster, with the columns \code{bicluster}, \code{side}
-(\code{sample} or \code{feature}), \code{name} and \code{probability}. If a name is not ASCII the file starts with a
-byte-order mark, without which spreadsheets misread it.
+(\code{sample} or \code{feature}), \code{name} and \code{probability}. If a name is not ASCII the file starts with
+a byte-order mark, without which spreadsheets misread it.
 \item \code{.gmt}: a line for each bicluster, with its name, a description and its members, for tools that
 take gene sets. The format cannot hold a name that is empty, or has a tab or a line break.
 }

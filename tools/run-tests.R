@@ -1,6 +1,6 @@
 # Runs the tests against the installed package, and prints the counts of expectations.
 #   Rscript tools/run-tests.R [<pattern of test files>]
-Sys.setenv(NOT_CRAN = Sys.getenv("NOT_CRAN", "true"))
+Sys.setenv(NOT_CRAN = Sys.getenv("NOT_CRAN", "true"), PROCESSX_NOTIFY_OLD_SIGCHLD = "true")
 pattern <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",

@@ -17,7 +17,7 @@ rows <- lapply(c(10, 20, 30, 40), function(n_markers) {
     seconds = mean(runs[4, ])
   )
 })
-show_table("200 x 1,000, K = 2 to 9, 900 sweeps, one chain; 20 data sets each", do.call(rbind, rows))
+show_table("200 x 1,000, K = 2 to 9, 900 sweeps, one chain; 20 data sets", do.call(rbind, rows))
 
 sim <- simulate_biclusters("bbc1", n_markers = 20, seed = 1)
 truth <- sample_clusters(sim$truth)

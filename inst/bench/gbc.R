@@ -61,7 +61,8 @@ on_real <- function(name, fitter) {
     biclusters = sample_scores(run$value, confounders = FALSE), factors = scores,
     components = components[, seq_len(ncol(scores))]
   )
-  show_table(paste0(name, " in ", round(run$seconds, 1), " s"), each(names(columns), function(kind) {
+  title <- paste(name, "in", round(run$seconds, 1), "s")
+  show_table(title, each(names(columns), function(kind) {
     data.frame(n = ncol(columns[[kind]]), t(best_aucs(columns[[kind]], data$labels)))
   }))
 }

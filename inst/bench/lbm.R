@@ -51,5 +51,5 @@ if (!is.null(yeast)) {
   run <- timed(fit_lbm(yeast$x, prior = prior, sweeps = 220000, thin = 20, seed = 1))
   show_table(sprintf("Yeast, 220,000 sweeps: %.0f s", run$seconds), chain_table(run$value)[1:9])
   like_paper <- quietly(fit_lbm(yeast$x, 26, 4, prior = prior, sweeps = 20000, seed = 1))
-  show_table("Yeast, at the paper's MAP numbers", map_state(like_paper)[c("k", "g", "log_posterior")])
+  show_table("Yeast, at the paper's K and G", map_state(like_paper)[c("k", "g", "log_posterior")])
 }

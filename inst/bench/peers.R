@@ -56,7 +56,7 @@ mixtures <- list(
 if (has_peer("gclus")) {
   wine <- get(utils::data("wine", package = "gclus"))
   mixtures <- Filter(is.function, mixtures)
-  show_table("Wine, standardised; K and q from 1 to 4", do.call(rbind, Map(function(method, cluster) {
+  show_table("Wine, standardised; K and q to 4", do.call(rbind, Map(function(method, cluster) {
     set.seed(1)
     run <- timed(cluster(scale(wine[-1])))
     data.frame(

@@ -64,12 +64,30 @@ test_that("a worker that dies gives a clear error, and a task's own error comes 
   skip_on_os("windows")
   die <- alone(function(tasks, model, run) {
     if (tasks[[1]] == 2) tools::pskill(Sys.getpid(), tools::SIGKILL)
+    if (tasks[[1]] == 1) Sys.sleep(0.5)
     tasks
   })
   for (workers in list(BiocParallel::SnowParam(2), BiocParallel::MulticoreParam(2))) {
     expect_error(run_with(workers, die), "worker died", class = "bayesbiclust_error_worker")
-    expect_equal(run_with(workers, die, list(1, 3)), list(1, 3))
+    for (last in 4:5) expect_equal(run_with(workers, die, list(3, last)), list(3, last))
   }
   refuse <- function(tasks, model, run) fail("input", "Bad task.")
   expect_error(run_with(workers, refuse), "Bad task", class = "bayesbiclust_error_input")
+})
+
+test_that("the answers to an interrupted fit do not reach the next one", {
+  skip_on_os("windows")
+  workers <- BiocParallel::bpstart(BiocParallel::MulticoreParam(2))
+  withr::defer(BiocParallel::bpstop(workers))
+  interrupt <- alone(function(tasks, model, run) {
+    if (tasks[[1]] == 1) tools::pskill(model$manager, tools::SIGINT)
+    if (tasks[[1]] <= 2) Sys.sleep(2)
+    tasks
+  })
+  stopped <- tryCatch(
+    run_with(workers, interrupt, model = list(manager = Sys.getpid())),
+    interrupt = function(condition) TRUE
+  )
+  expect_true(stopped)
+  expect_equal(run_with(workers, interrupt, list(3, 4)), list(3, 4))
 })

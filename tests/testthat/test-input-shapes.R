@@ -53,7 +53,7 @@ for (method in names(fitters)) {
 
   test_that(paste("a bicluster may have one sample:", method), {
     lone <- rbind(matrix(0, 12, 30), 1)
-    fit <- quick_fit(lone, fitter)
+    fit <- quietly(quick_fit(lone, fitter))
     expect_equal(sort(tidy(fit)$n_samples), c(1, 12))
     expect_usable(fit, lone)
   })

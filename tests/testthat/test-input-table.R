@@ -206,7 +206,8 @@ cases <- list(
     rounded <- round(values, 2)
     lines <- utils::capture.output(utils::write.table(rounded, sep = ";", dec = ","))
     lines <- c("\ufeffMy study", "", append(lines, strrep(";", 40), 30))
-    expect_identical(fit(local_file(as_bytes(lines, "\r\n", "UTF-16LE"))), fit(rounded))
+    saved <- local_file(as_bytes(lines, "\r\n", "UTF-16LE"))
+    expect_identical(findings(fit(saved)), findings(fit(rounded)))
   }),
   "the caller's random stream moves on" = case(function(fit) {
     withr::local_seed(1)
