@@ -33,7 +33,7 @@ plot_labels <- function(title, ..., subtitle = NULL, caption = NULL) {
   wrap <- function(text, width) {
     if (length(text) > 0) paste(strwrap(paste(text, collapse = " "), width), collapse = "\n")
   }
-  ggplot2::labs(title = title, subtitle = wrap(subtitle, 80), caption = wrap(caption, 100), ...)
+  ggplot2::labs(title = title, subtitle = wrap(subtitle, 70), caption = wrap(caption, 90), ...)
 }
 
 # Stands in for a plot with nothing to show.
