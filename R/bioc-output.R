@@ -25,11 +25,11 @@
 #' @param fit A fit of its data.
 #' @param name A string: the name of the results, so that one object can hold several fits.
 #' @return `object`, with the results.
-#' @examplesIf requireNamespace("SummarizedExperiment", quietly = TRUE)
+#' @examplesIf requireNamespace("Biobase", quietly = TRUE)
 #' x <- simulate_biclusters("bbc1", n_samples = 60, n_features = 100, k = 2, seed = 1)$x
-#' object <- SummarizedExperiment::SummarizedExperiment(list(calls = t(x)))
+#' object <- Biobase::ExpressionSet(t(x))
 #' object <- add_biclusters(object, bicluster(object, k = 2, seed = 1))
-#' SummarizedExperiment::colData(object)
+#' head(Biobase::pData(object))
 #' @export
 add_biclusters <- function(object, fit, name = "bicluster") {
   check_fit(fit)

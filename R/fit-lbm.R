@@ -73,7 +73,7 @@
 #' Govaert and Nadif (2008). Block clustering with Bernoulli mixture models: comparison of different
 #' approaches.
 #' @examples
-#' fit <- fit_lbm(house_votes[-1], sweeps = 3000, seed = 1)
+#' fit <- fit_lbm(house_votes[-1], sweeps = 1000, seed = 1)
 #' fit
 #' table(sample_clusters(fit), house_votes$party)
 #' plot(fit)

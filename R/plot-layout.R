@@ -19,9 +19,7 @@
 #' layout <- heatmap_layout(fit)
 #' image(t(sim$x[layout$row_order, layout$column_order]))
 #' @examplesIf requireNamespace("ComplexHeatmap", quietly = TRUE)
-#' \donttest{
 #' do.call(ComplexHeatmap::Heatmap, c(list(t(sim$x)), heatmap_layout(fit, "columns")))
-#' }
 #' @export
 heatmap_layout <- function(fit, samples_in = c("rows", "columns"), max_slices = 20) {
   check_fit(fit)

@@ -20,7 +20,7 @@
 #' * `as.dendrogram()`, `as.hclust()`: the tree for R's own tools. The last split has the height 1,
 #'   the one before it 2, and so on. The samples of a bicluster join at 0.
 #' @examples
-#' fit <- fit_hbbc(house_votes[-1], seed = 1)
+#' fit <- fit_hbbc(house_votes[-1], min_size = 80, sweeps = 90, seed = 1)
 #' tree_splits(fit)
 #' names(which(split_features(fit)[, 1]))
 #' table(cut_tree(fit, 2), house_votes$party)

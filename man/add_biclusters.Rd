@@ -38,10 +38,10 @@ Samples and features are matched by name. The object may have more than were fit
 results under the same \code{name} are replaced, with a message.
 }
 \examples{
-\dontshow{if (requireNamespace("SummarizedExperiment", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (requireNamespace("Biobase", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 x <- simulate_biclusters("bbc1", n_samples = 60, n_features = 100, k = 2, seed = 1)$x
-object <- SummarizedExperiment::SummarizedExperiment(list(calls = t(x)))
+object <- Biobase::ExpressionSet(t(x))
 object <- add_biclusters(object, bicluster(object, k = 2, seed = 1))
-SummarizedExperiment::colData(object)
+head(Biobase::pData(object))
 \dontshow{\}) # examplesIf}
 }

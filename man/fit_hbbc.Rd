@@ -136,8 +136,8 @@ The path of a file is read by \code{\link[=read_matrix]{read_matrix()}}. \link{l
 }
 
 \examples{
-sim <- simulate_biclusters("bbc2", n_samples = 120, n_features = 400, k = 4, seed = 1)
-fit <- fit_hbbc(sim$x, seed = 1)
+sim <- simulate_biclusters("bbc2", n_samples = 90, n_features = 300, k = 3, seed = 1)
+fit <- fit_hbbc(sim$x, sweeps = 90, seed = 1)
 fit
 tree_splits(fit)
 table(cut_tree(fit, 2), sample_clusters(sim$truth))

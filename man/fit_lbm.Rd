@@ -143,7 +143,7 @@ credible intervals, and \code{\link[=cluster_probabilities]{cluster_probabilitie
 }
 
 \examples{
-fit <- fit_lbm(house_votes[-1], sweeps = 3000, seed = 1)
+fit <- fit_lbm(house_votes[-1], sweeps = 1000, seed = 1)
 fit
 table(sample_clusters(fit), house_votes$party)
 plot(fit)

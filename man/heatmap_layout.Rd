@@ -32,8 +32,6 @@ fit <- fit_lbm(sim$x, engine = "vem", seed = 1)
 layout <- heatmap_layout(fit)
 image(t(sim$x[layout$row_order, layout$column_order]))
 \dontshow{if (requireNamespace("ComplexHeatmap", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
-\donttest{
 do.call(ComplexHeatmap::Heatmap, c(list(t(sim$x)), heatmap_layout(fit, "columns")))
-}
 \dontshow{\}) # examplesIf}
 }

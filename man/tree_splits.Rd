@@ -49,7 +49,7 @@ the one before it 2, and so on. The samples of a bicluster join at 0.
 Splits are numbered in the order in which they were made.
 }
 \examples{
-fit <- fit_hbbc(house_votes[-1], seed = 1)
+fit <- fit_hbbc(house_votes[-1], min_size = 80, sweeps = 90, seed = 1)
 tree_splits(fit)
 names(which(split_features(fit)[, 1]))
 table(cut_tree(fit, 2), house_votes$party)
