@@ -23,7 +23,11 @@ esac
 mkdir -p "$folder/library" "$folder/package"
 cp -pr DESCRIPTION NAMESPACE R data inst "$folder/package"
 find src -type f ! -name '*.o' ! -name '*.so' -exec cp -pu --parents {} "$folder/package" \;
-printf 'CXX17 = g++\nCXX17FLAGS = -O1 -g1 -fno-omit-frame-pointer %s\n' "$flags" >"$folder/Makevars"
+cat >"$folder/Makevars" <<END
+CXX17 = g++
+CXX17FLAGS = -O1 -g1 -fno-omit-frame-pointer $flags
+LDFLAGS += $flags
+END
 R_MAKEVARS_USER=$folder/Makevars MAKEFLAGS=-j${JOBS:-2} R CMD INSTALL --no-test-load \
   --library="$folder/library" "$folder/package" >"$folder/install.log" 2>&1 ||
   { tail -n 50 "$folder/install.log" && exit 1; }
