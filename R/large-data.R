@@ -8,13 +8,12 @@
 #'
 #' | Back end | The data reach a worker |
 #' |---|---|
-#' | `MulticoreParam()` | with no copy |
-#' | `SnowParam()` | once a fit; in HBBC, each node's samples once |
+#' | `MulticoreParam()`, `SnowParam()` | once a fit; in HBBC, each node's samples once |
 #' | `BatchtoolsParam()` | once a job, and each round is new jobs |
 #'
 #' A back end that is not running is started and stopped by the fit. Every worker needs the same
 #' version of bayesbiclust. If one dies, the fit stops with an error of class
-#' `bayesbiclust_error_worker`.
+#' `bayesbiclust_error_worker`. That, or an interrupt, also stops a back end that was running.
 #'
 #' The package's tests run those three back ends on one machine, batchtools with its `"socket"`
 #' cluster. They have not been run under Slurm, where the set-up is:

@@ -11,15 +11,14 @@ The same \code{seed} gives the same fit, whatever \code{threads}, \code{BPPARAM}
 \code{BPPARAM} spreads a fit's candidates, starts and chains over BiocParallel's workers, each with
 \code{threads} threads. A search goes in rounds, and each worker gets one share of a round's tasks.\tabular{ll}{
    Back end \tab The data reach a worker \cr
-   \code{MulticoreParam()} \tab with no copy \cr
-   \code{SnowParam()} \tab once a fit; in HBBC, each node's samples once \cr
+   \code{MulticoreParam()}, \code{SnowParam()} \tab once a fit; in HBBC, each node's samples once \cr
    \code{BatchtoolsParam()} \tab once a job, and each round is new jobs \cr
 }
 
 
 A back end that is not running is started and stopped by the fit. Every worker needs the same
 version of bayesbiclust. If one dies, the fit stops with an error of class
-\code{bayesbiclust_error_worker}.
+\code{bayesbiclust_error_worker}. That, or an interrupt, also stops a back end that was running.
 
 The package's tests run those three back ends on one machine, batchtools with its \code{"socket"}
 cluster. They have not been run under Slurm, where the set-up is:
