@@ -95,7 +95,7 @@ bbc_fitter <- function(method) {
 #' @param assay A string, a whole number or `NULL`: the assay to use. `NULL` is the first.
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`
 #'   to draw one from that stream.
-#' @param threads A whole number. It never changes the result.
+#' @param threads A whole number: the most threads to use. It never changes the result.
 #' @param progress `TRUE` or `FALSE`: whether to show a progress bar. None is shown while knitting.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the candidates and chains over:
 #'   see [large_data].

@@ -9,7 +9,7 @@ run_settings <- function(seed, threads, progress, workers, checkpoint = NULL, da
     reject_argument("BPPARAM", "NULL or a BiocParallel back end, such as SnowParam(2)", workers)
   }
   run <- list(
-    threads = min(check_whole(threads), 1024L),
+    threads = if (is.null(workers)) local_threads(threads) else min(check_whole(threads), 1024L),
     progress = check_flag(progress) && !isTRUE(getOption("knitr.in.progress")),
     seed = (check_seed(seed) %||% sample.int(.Machine$integer.max, 1)) %% 2^32
   )
@@ -74,8 +74,13 @@ sampler_settings <- function(sweeps, burn_in, thin, chains) {
   )
 }
 
+# Asked for more threads than this process has cores, TBB would warn on every call.
+local_threads <- function(threads, arg = "threads") {
+  min(check_whole(threads, arg = arg), RcppParallel::defaultNumThreads())
+}
+
 default_threads <- function() {
-  check_whole(getOption("bayesbiclust.threads", 2), arg = "bayesbiclust.threads")
+  local_threads(getOption("bayesbiclust.threads", 2), "bayesbiclust.threads")
 }
 
 warn_unconverged <- function(converged, max_iter, where = "") {

@@ -54,7 +54,7 @@ impute_knn <- function(x, k = 10, assay = NULL, threads = getOption("bayesbiclus
     ))
   }
   values <- as_numbers(dataset)
-  filled <- cpp_impute_knn(values, dataset$n_samples, check_whole(k), check_whole(threads))
+  filled <- cpp_impute_knn(values, dataset$n_samples, check_whole(k), local_threads(threads))
   alone <- is.na(filled)
   if (any(alone)) {
     tell("imputation", c(i = "With no neighbour, {count_of(sum(alone), 'cell')} took the mean."))

@@ -21,7 +21,7 @@ after \code{keep_data = FALSE}, or if their files have moved.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
-\item{threads}{A whole number. It never changes the result.}
+\item{threads}{A whole number: the most threads to use. It never changes the result.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 

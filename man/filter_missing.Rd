@@ -30,7 +30,7 @@ object, of numbers. Samples are the rows of the first three, and the columns of 
 
 \item{k}{A whole number: the neighbours to average.}
 
-\item{threads}{A whole number. It never changes the result.}
+\item{threads}{A whole number: the most threads to use. It never changes the result.}
 
 \item{n}{A whole number: the features to keep.}
 

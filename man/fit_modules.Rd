@@ -72,7 +72,7 @@ can explain. \code{FALSE} reports the MAP as it is, as the paper does.}
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}
 to draw one from that stream.}
 
-\item{threads}{A whole number. It never changes the result.}
+\item{threads}{A whole number: the most threads to use. It never changes the result.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 

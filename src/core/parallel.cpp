@@ -7,7 +7,6 @@
 #include <exception>
 #include <future>
 #include <mutex>
-#include <thread>
 
 #ifndef _WIN32
 #include <unistd.h>
@@ -23,16 +22,6 @@ bool in_forked_child() { return false; }
 const pid_t kLoadingProcess = getpid();
 bool in_forked_child() { return getpid() != kLoadingProcess; }
 #endif
-
-// Those that this process may use. Asked for more threads, TBB would warn on every call.
-std::size_t count_cores() {
-#if RCPP_PARALLEL_USE_TBB
-  static const int kCores = tbb::this_task_arena::max_concurrency();
-  return static_cast<std::size_t>(kCores);
-#else
-  return std::max(std::thread::hardware_concurrency(), 1U);
-#endif
-}
 
 // Each of RcppParallel's items is one thread's turn at the queue. That bounds the number of
 // threads under every back end, and balances tasks of unequal length.
@@ -80,7 +69,7 @@ class TaskQueue : public RcppParallel::Worker {
 void parallel_for(std::size_t n_tasks, std::size_t threads, Monitor& monitor,
                   const std::function<void(std::size_t)>& task) {
   TaskQueue queue(n_tasks, monitor, task);
-  const std::size_t used = std::min({threads, n_tasks, count_cores()});
+  const std::size_t used = std::min(threads, n_tasks);
   if (used <= 1 || in_forked_child()) {
     queue(0, 1);
   } else {

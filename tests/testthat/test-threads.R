@@ -8,7 +8,7 @@ inputs <- list(
 )
 
 for (method in names(every_fitter())) {
-  test_that(paste("three threads give one thread's fit:", method), {
+  test_that(paste("more threads give one thread's fit:", method), {
     for (x in inputs) {
       fit <- function(threads) quietly(every_fitter()[[method]](x, threads = threads))
       expect_identical(fit(3), fit(1))
