@@ -35,6 +35,8 @@ R_MAKEVARS_USER=$folder/Makevars MAKEFLAGS=-j${JOBS:-2} R CMD INSTALL --no-test-
 # R frees little at exit, and is not built with the sanitizer, whose runtime has to be loaded first.
 export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' OPENBLAS_NUM_THREADS=1
+# cli cancels its timer's thread at exit, which ThreadSanitizer would report.
+export CLI_NO_THREAD=1
 export R_LIBS=$folder/library${R_LIBS:+:$R_LIBS} NOT_CRAN=false
 preload="$(g++ -print-file-name=$runtime) $(g++ -print-file-name=libstdc++.so)"
 R CMD env "LD_PRELOAD=$preload" "$(R RHOME)/bin/exec/R" --no-echo --file=tools/run-tests.R \
