@@ -33,7 +33,7 @@ R_MAKEVARS_USER=$folder/Makevars MAKEFLAGS=-j${JOBS:-2} R CMD INSTALL --no-test-
   { tail -n 50 "$folder/install.log" && exit 1; }
 
 # R frees little at exit, and is not built with the sanitizer, whose runtime has to be loaded first.
-export ASAN_OPTIONS=detect_leaks=0 UBSAN_OPTIONS=print_stacktrace=1
+export ASAN_OPTIONS=detect_leaks=0:malloc_context_size=4 UBSAN_OPTIONS=print_stacktrace=1
 export TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' OPENBLAS_NUM_THREADS=1
 # cli cancels its timer's thread at exit, which ThreadSanitizer would report.
 export CLI_NO_THREAD=1
