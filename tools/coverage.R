@@ -1,6 +1,7 @@
 # The share of lines that the tests run, in R and in C++. Fails if either is under 90%.
 #   Rscript tools/coverage.R
-Sys.setenv(NOT_CRAN = "true")
+# The slow tests that CRAN skips are left out, since they run the same lines as the others.
+Sys.setenv(NOT_CRAN = "false")
 # Unoptimised, the samplers would take hours. Counters are not atomic, so only zero is exact.
 options(covr.flags = c(CXX17FLAGS = "-O1 --coverage", LDFLAGS = "--coverage"))
 coverage <- covr::package_coverage(line_exclusions = list("R/RcppExports.R", "src/RcppExports.cpp"))

@@ -44,7 +44,7 @@ test_that("families and sizes are read from the data", {
   is_negbin <- sim$family == "negbin"
   expect_equal(median((features$size / sim$size)[is_negbin]), 1, tolerance = 0.15)
   expect_equal(features$degree, tabulate(sim$graph, 250))
-  expect_message(fit_gbc(planted(), seed = 1), "40 bernoulli")
+  expect_match(capture_messages(fit_gbc(planted(), seed = 1)), "40 bernoulli", all = FALSE)
 })
 
 test_that("the likelihood and the fitted values are on the data's scale", {

@@ -1,4 +1,5 @@
 test_that("with no suggested package it fits and reports, and a feature names what it needs", {
+  skip_on_covr() # which makes the package need it
   skip_on_cran()
   skip_on_os("windows")
   skip_if_not_installed("callr")
