@@ -1,12 +1,12 @@
 #include "core/parallel.h"
 
-#include <RcppParallel.h>
-
 #include <algorithm>
 #include <atomic>
 #include <exception>
 #include <future>
 #include <mutex>
+
+#include "core/rcpp_parallel.h"
 
 #ifndef _WIN32
 #include <unistd.h>
