@@ -1,12 +1,11 @@
 # The time to build a heatmap of 100,000 x 2,000 and draw it to a PNG of 7 x 5 inches, and the
 # largest vector that R allocates for it. A dense copy would be 1,600 MB. The fits are cheap ones,
-# yet each takes about a minute and up to 11 GB. The optional folder keeps them for the next run.
-#   Rscript inst/bench/plots.R [folder]
+# yet each takes about a minute and up to 11 GB.
+#   Rscript inst/bench/plots.R
 source("inst/bench/helper-bench.R")
 
 n <- 100000
 p <- 2000
-folder <- c(commandArgs(trailingOnly = TRUE), tempdir())[1]
 
 # Column j is `draw(raised)`, where the samples of one of five groups are raised.
 planted_columns <- function(draw, overlap = FALSE) {
@@ -59,17 +58,6 @@ fitters <- list(
   }
 )
 
-cached_fit <- function(name) {
-  path <- file.path(folder, paste0(gsub("\\W+", "-", name), ".rds"))
-  if (file.exists(path)) {
-    return(readRDS(path))
-  }
-  set.seed(1)
-  fit <- quietly(fitters[[name]]())
-  saveRDS(fit, path, compress = FALSE)
-  fit
-}
-
 largest_megabytes <- function(run) {
   if (!capabilities("profmem")) {
     return(NA)
@@ -83,7 +71,8 @@ largest_megabytes <- function(run) {
 
 measure <- function(name) {
   gc()
-  fit <- cached_fit(name)
+  set.seed(1)
+  fit <- quietly(fitters[[name]]())
   annotation <- data.frame(batch = sample(letters[1:4], n, TRUE), age = stats::runif(n))
   draw <- function() {
     withr::with_png(tempfile(), plot(fit, annotation = annotation), 7, 5, units = "in", res = 150)
