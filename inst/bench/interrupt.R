@@ -6,7 +6,7 @@ calls <- alist(
   bbc1 = fit_bbc1(x), bbc2 = fit_bbc2(x), hbbc = fit_hbbc(x), lbm = fit_lbm(x),
   vem = fit_lbm(x, engine = "vem", starts = 50), sslb = fit_sslb(x, starts = 50),
   gbc = fit_gbc(x, starts = 50), mfa = fit_mfa(x),
-  modules = fit_modules(list(x, x), colnames(x)[1:500], sweeps = 1e6, thin = 1000)
+  modules = fit_modules(list(a = x, b = x), colnames(x)[1:500], sweeps = 1e6, thin = 1000)
 )
 
 session <- callr::r_session$new()
@@ -22,8 +22,10 @@ delay <- function(call, after) {
     list(list(call))
   )
   Sys.sleep(after)
-  session$interrupt()
-  seconds <- timed(session$poll_process(-1))$seconds
+  seconds <- timed({
+    session$interrupt()
+    session$poll_process(-1)
+  })$seconds
   stopifnot(isTRUE(session$read()$result))
   seconds
 }
@@ -31,4 +33,4 @@ delays <- t(vapply(calls, function(call) vapply(c(0.5, 2, 5), delay, 0, call = c
 show_table("2,000 x 3,000: seconds to the prompt, after 0.5, 2 and 5 s", data.frame(
   method = names(calls), early = delays[, 1], middle = delays[, 2], late = delays[, 3]
 ))
-session$close()
+invisible(session$close())
