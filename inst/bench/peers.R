@@ -50,7 +50,9 @@ mixtures <- list(
     }
   },
   mclust = if (has_peer("mclust")) {
-    function(x) summary(mclust::mclustBIC(x, G = 1:4, verbose = FALSE), x)$classification
+    function(x) {
+      mclust::summaryMclustBIC(mclust::mclustBIC(x, G = 1:4, verbose = FALSE), x)$classification
+    }
   }
 )
 if (has_peer("gclus")) {
