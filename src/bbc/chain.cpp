@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "bbc/draws.h"
-#include "bbc/evidence_bounds.h"
 #include "bbc/free_samples.h"
 #include "bbc/map_search.h"
 #include "bbc/ordinate.h"
@@ -36,9 +35,8 @@ ChainResult only_partition(const Model& model, Clustering& clustering) {
   return result;
 }
 
-// Lists each kept draw's -log likelihood in `surprises`.
 Draws sample(Clustering& clustering, const ChainOptions& options, Random& random,
-             ChainResult& result, std::vector<double>& surprises) {
+             ChainResult& result) {
   const Partition& partition = clustering.partition();
   const std::size_t n_kept = (options.sweeps - options.burn_in - 1) / options.thin + 1;
   const FreeSamples all(partition.n_items());
@@ -46,8 +44,7 @@ Draws sample(Clustering& clustering, const ChainOptions& options, Random& random
   Relabeller relabeller(partition.n_items(), partition.n_labels());
   Draws draws(partition.n_items(), n_kept);
   result.feature_probabilities = clustering.new_selection_totals();
-  // The background starts out at the pooled data, and takes a few steps to find the clusters.
-  for (std::size_t step = 0; step < 3; ++step) clustering.redraw(random, Effort::kThorough);
+  clustering.settle(random);
   for (std::size_t done = 0; done < options.sweeps; ++done) {
     sweep(clustering, all, random, probabilities);
     clustering.monitor().advance();
@@ -55,8 +52,7 @@ Draws sample(Clustering& clustering, const ChainOptions& options, Random& random
     if (done < options.burn_in || (done - options.burn_in) % options.thin != 0) continue;
     const Labels names = relabeller.add(partition, probabilities);
     clustering.add_selection(names, result.feature_probabilities);
-    draws.add(partition, names, result.log_trace.back(), probabilities);
-    surprises.push_back(clustering.log_prior() - result.log_trace.back());
+    draws.add(partition, names, result.log_trace.back());
   }
   result.sample_probabilities = relabeller.mean();
   result.feature_probabilities.scale(1 / static_cast<double>(n_kept));
@@ -87,8 +83,7 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
     return only_partition(model, clustering);
   }
   ChainResult result;
-  std::vector<double> surprises;
-  const Draws draws = sample(clustering, options, random, result, surprises);
+  const Draws draws = sample(clustering, options, random, result);
 
   // A draw, not the MAP: that may lie where the chain never goes.
   const std::size_t mode = draws.ranked().front();
@@ -97,17 +92,10 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
       ordinate_of(mode, draws, clustering, result.sample_probabilities, options, random);
   clustering.assign(reference);
   const LogEstimate joint = clustering.log_joint(Effort::kThorough);
-  const double multiplicity = log_multiplicity(reference, n_clusters);
-  result.log_evidence = {joint.value + multiplicity - ordinate.estimate.value,
-                         joint.variance + ordinate.estimate.variance};
+  result.log_evidence = {
+      joint.value + log_multiplicity(reference, n_clusters) - ordinate.estimate.value,
+      joint.variance + ordinate.estimate.variance};
   result.reliable = ordinate.reliable;
-  if (!options.frequency_estimator) {
-    const double information = most_information(model, n_clusters, result.feature_probabilities);
-    if (cap_by_sweep_weights(draws, clustering, multiplicity, information, result.log_evidence)) {
-      result.reliable = false;
-    }
-    cap_by_harmonic_mean(surprises, result.log_evidence);
-  }
 
   result.map = search_map(clustering, start.labels, draws, result.sample_probabilities);
   const Partition& partition = clustering.partition();

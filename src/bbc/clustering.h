@@ -56,6 +56,11 @@ class Clustering {
   // A step that leaves P(A | Y, C) invariant, for the samples that are placed.
   void redraw(Random& random, Effort effort);
 
+  // Enough such steps for A to follow labels that were set anew.
+  void settle(Random& random) {
+    for (std::size_t step = 0; step < 3; ++step) redraw(random, Effort::kThorough);
+  }
+
   // Whether log_joint() is exact for any labels, and draw_afresh() may be called.
   bool can_collapse() const;
   // Draws from P(A | Y, C), whatever A was.
@@ -75,10 +80,10 @@ class Clustering {
 
   Costs costs() const;
 
+ private:
   // log P(C).
   double log_prior() const;
 
- private:
   const Model& model_;
   Weights weights_;
   std::size_t n_clusters_;

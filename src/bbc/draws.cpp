@@ -16,15 +16,11 @@ constexpr std::size_t kMostBytes = std::size_t{1} << 22U;
 Draws::Draws(std::size_t n_samples, std::size_t n_expected)
     : n_samples_(n_samples), spacing_(1 + n_samples * n_expected / (kMostBytes + 1)) {}
 
-void Draws::add(const Partition& draw, const Labels& names, double log_trace,
-                const Matrix& probabilities) {
+void Draws::add(const Partition& draw, const Labels& names, double log_trace) {
   if (hashes_.size() % spacing_ == 0) {
-    LogProduct chance;
-    for (std::size_t i = 0; i < n_samples_; ++i) {
-      stored_.push_back(static_cast<std::uint8_t>(names[draw.label(i)]));
-      chance.multiply(probabilities(i, draw.label(i)));
+    for (const std::size_t label : draw.labels()) {
+      stored_.push_back(static_cast<std::uint8_t>(names[label]));
     }
-    log_chances_.push_back(chance.value());
   }
   hashes_.push_back(draw.hash(draw.labels()));
   log_traces_.push_back(log_trace);

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "core/log_mean.h"
-#include "core/matrix.h"
 #include "core/partition.h"
 
 namespace bayesbiclust::bbc {
@@ -19,15 +18,11 @@ class Draws {
 
   Draws(std::size_t n_samples, std::size_t n_expected);
 
-  // Stores the draw with each label k renamed to names[k]. `probabilities` are those that
-  // the sweep drew each sample's label from.
-  void add(const Partition& draw, const Labels& names, double log_trace,
-           const Matrix& probabilities);
+  // Stores the draw with each label k renamed to names[k].
+  void add(const Partition& draw, const Labels& names, double log_trace);
 
   std::size_t n_stored() const { return stored_.size() / n_samples_; }
   Labels labels(std::size_t stored) const;
-  // The log of the chance that its sweep had of drawing these labels.
-  double log_chance(std::size_t stored) const { return log_chances_[stored]; }
   // draws x samples, by row.
   const std::vector<std::uint8_t>& stored() const { return stored_; }
 
@@ -41,7 +36,6 @@ class Draws {
   std::size_t n_samples_;
   std::size_t spacing_;
   std::vector<std::uint8_t> stored_;
-  std::vector<double> log_chances_;
   std::vector<std::uint64_t> hashes_;
   std::vector<double> log_traces_;
 };

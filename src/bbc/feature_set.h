@@ -35,9 +35,6 @@ class FeatureSet {
   // pi_S, by feature.
   const std::vector<double>& feature_prior() const { return feature_prior_; }
 
-  // How many free parameters a cluster has for a feature.
-  virtual std::size_t n_parameters(std::size_t feature) const = 0;
-
   // The set must outlive the part.
   virtual std::unique_ptr<Part> make_part(Selection selection, Spread spread,
                                           const Setting& setting) const = 0;

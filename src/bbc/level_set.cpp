@@ -47,10 +47,6 @@ class LevelSet final : public FamilySet<DirichletCategorical> {
     return {{data(), std::move(own), rows_}, {data(), std::move(background), rows_}};
   }
 
-  std::size_t n_parameters(std::size_t feature) const override {
-    return std::max<std::size_t>(data().n_levels(feature), 1) - 1;
-  }
-
   std::unique_ptr<Part> make_part(Selection selection, Spread spread,
                                   const Setting& setting) const override {
     if (selection == Selection::kMarkers) {

@@ -43,8 +43,6 @@ class NumberSet final : public FamilySet<Family> {
     return {{this->data(), spread.weight}, {this->data(), background}};
   }
 
-  std::size_t n_parameters(std::size_t /*feature*/) const override { return kCounts ? 1 : 2; }
-
   std::unique_ptr<Part> make_part(Selection selection, Spread spread,
                                   const Setting& setting) const override {
     if (selection == Selection::kMarkers) {

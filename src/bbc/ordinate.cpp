@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <utility>
 
 #include "bbc/free_samples.h"
 #include "bbc/sweep.h"
@@ -44,51 +43,48 @@ class ReducedRuns {
       : clustering_(clustering),
         reference_(reference),
         random_(random),
-        probabilities_(reference.size(), clustering.partition().n_labels()),
-        label_of_(probabilities_.cols(), kNoLabel) {
-    if (clustering.partition().has_null()) label_of_.back() = clustering.partition().null_label();
+        probabilities_(reference.size(), clustering.partition().n_labels()) {
+    clustering.assign(reference);
+    clustering.settle(random);
+    auxiliary_ = clustering.auxiliary();
   }
 
-  // The block is the first `block_size` of the free samples. Leaves a state in which it agrees.
+  // The block is the first `block_size` of the free samples.
   LogMean run(const FreeSamples& free, std::size_t block_size, std::size_t most_draws,
               double enough_variance) {
+    clustering_.assign(reference_);
+    clustering_.restore(auxiliary_);
+    const Labels pinned = pinned_labels(free);
     std::vector<double> log_terms;
-    double log_total = kLogZero;
-    State chosen;
     for (std::size_t next_check = std::max(kLeastDraws, most_draws / 16);;) {
       sweep(clustering_, free, random_, probabilities_);
       const Labels drawn = clustering_.partition().labels();
-      Labels label_of = label_of_;
-      log_terms.push_back(steer(free, block_size, label_of));
-      // Weighted by their terms, the steered states are draws for the next run, which thus needs
-      // no burn-in.
-      log_total = log_add(log_total, log_terms.back());
-      if (std::log(random_.uniform()) < log_terms.back() - log_total) {
-        chosen = {clustering_.partition().labels(), std::move(label_of), clustering_.auxiliary()};
-      }
+      log_terms.push_back(steer(free, block_size, pinned));
       clustering_.assign(drawn);
       if (log_terms.size() < next_check) continue;
       const LogMean mean = log_mean(log_terms);
-      if (mean.estimate.variance < enough_variance || log_terms.size() >= most_draws) {
-        clustering_.assign(chosen.labels);
-        clustering_.restore(chosen.auxiliary);
-        label_of_ = chosen.label_of;
-        return mean;
-      }
+      if (mean.estimate.variance < enough_variance || log_terms.size() >= most_draws) return mean;
       next_check = std::min(most_draws, next_check + next_check / 2);
     }
   }
 
  private:
-  struct State {
-    Labels labels;
-    Labels label_of;
-    Clustering::Auxiliary auxiliary;
-  };
+  // The label that each cluster of the reference is held to, or kNoLabel if none of it is pinned.
+  Labels pinned_labels(const FreeSamples& free) const {
+    const Partition& partition = clustering_.partition();
+    std::vector<std::size_t> n_free(partition.n_labels());
+    for (const std::size_t sample : free.list()) ++n_free[reference_[sample]];
+    Labels labels(partition.n_labels(), kNoLabel);
+    for (std::size_t label = 0; label < labels.size(); ++label) {
+      if (label >= partition.n_clusters() || partition.size(label) > n_free[label])
+        labels[label] = label;
+    }
+    return labels;
+  }
 
   // A Gibbs pass over the block that is forced to agree with the reference. Returns the log of its
   // probability. A cluster's first sample may take any label that no other cluster has.
-  double steer(const FreeSamples& free, std::size_t block_size, Labels& label_of) {
+  double steer(const FreeSamples& free, std::size_t block_size, Labels label_of) {
     std::vector<double> work(label_of.size());
     double log_probability = 0;
     for (std::size_t i = 0; i < block_size; ++i) {
@@ -117,7 +113,7 @@ class ReducedRuns {
   const Labels& reference_;
   Random& random_;
   Matrix probabilities_;
-  Labels label_of_;  // the label that each cluster of the reference has among the pinned samples
+  Clustering::Auxiliary auxiliary_;  // a draw given the reference
 };
 
 }  // namespace
@@ -125,13 +121,12 @@ class ReducedRuns {
 Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
                            const Matrix& probabilities, std::size_t budget, Random& random) {
   const std::size_t n = reference.size();
-  // Only a surprising label moves a sample back. If all that happen to agree with the mean came
-  // first, they would make up clusters, in which the others' labels are far too unlikely.
+  // The order ignores the reference. If the samples that happen to agree with the mean came first,
+  // they would make up clusters, in which the others' labels are far too unlikely.
   std::vector<double> confidence(n);
   for (std::size_t i = 0; i < n; ++i) {
     const double* row = probabilities.row(i);
-    confidence[i] =
-        std::min(*std::max_element(row, row + probabilities.cols()), 2 * row[reference[i]]);
+    confidence[i] = *std::max_element(row, row + probabilities.cols());
   }
   std::vector<std::size_t> order(n);
   std::iota(order.begin(), order.end(), 0);

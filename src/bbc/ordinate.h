@@ -5,6 +5,10 @@
 // P(the block agrees with C* | the blocks before it do), each from a run with those blocks pinned.
 // A draw contributes the chance that a Gibbs pass over the block would produce agreement (Ritter
 // and Tanner 1992), which unlike a count of visits is never zero.
+//
+// Every run starts at C*, so it needs no burn-in. A run that mixes slowly then stays too near C*,
+// and the evidence comes out low. From any other start it could miss C*'s mode, and the evidence
+// would come out high, which finds clusters in noise.
 #pragma once
 
 #include <cstddef>
@@ -21,8 +25,8 @@ struct Ordinate {
   bool reliable = true;  // false if a few draws carry a block's mean, so the variance means little
 };
 
-// `clustering` holds a draw from the posterior, and is left in another state. `probabilities` are
-// roughly the posterior's, by sample and by the labels of `reference`. The runs take about
+// `reference` is a draw from the posterior. `clustering` is left in another state. `probabilities`
+// are roughly the posterior's, by sample and by the labels of `reference`. The runs take about
 // `budget` sweeps in all, or fewer once the estimate is precise.
 Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
                            const Matrix& probabilities, std::size_t budget, Random& random);

@@ -68,9 +68,26 @@ test_that("on many samples of noise, no K has much more evidence than one cluste
     for (fitter in fitters) {
       fit <- quietly(fitter(noise, k = 1:3, sweeps = 150, chains = 1, seed = 1))
       evidence <- model_table(fit)$log_evidence
-      expect_lt(max(evidence) - evidence[1], 8)
+      expect_lt(max(evidence) - evidence[1], 3)
       expect_equal(n_biclusters(fit), 1)
     }
   }
   expect_equal(n_biclusters(quietly(fit_hbbc(x, sweeps = 90, seed = 1))), 1)
+})
+
+test_that("noise with many samples and many features is neither clustered nor split", {
+  x <- simulate_biclusters("bbc2", n_samples = 600, n_features = 600, k = 1, seed = 2)$x
+  fit <- quietly(fit_bbc2(x, k = 1:2, sweeps = 60, seed = 1))
+  expect_lt(diff(model_table(fit)$log_evidence), 3)
+  tree <- quietly(fit_hbbc(x, min_separation = 0, min_size = 200, sweeps = 60, seed = 1))
+  expect_equal(n_biclusters(tree), 1)
+})
+
+test_that("where clusters overlap, the evidence falls beyond the true K", {
+  withr::local_seed(1)
+  classes <- sample(3, 2000, TRUE)
+  rates <- matrix(runif(30, 0.15, 0.85), 3)
+  x <- matrix(rbinom(20000, 1, rates[classes, ]), 2000)
+  table <- model_table(quietly(fit_bbc1(x, k = 2:4, seed = 1)))
+  expect_equal(table$k[which.max(table$log_evidence)], 3)
 })
