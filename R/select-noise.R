@@ -23,8 +23,8 @@ favour_one_cluster <- function(summaries, model) {
   summaries
 }
 
-# Beyond the true K the posterior is diffuse, and under this prior an unreliable estimate can be far
-# too high. To beat a smaller K whose estimate is reliable, it has to do so by its error margin.
+# Beyond the true K the posterior is diffuse, and an unreliable estimate can come out ahead by
+# chance. To beat a smaller K whose estimate is reliable, it has to do so by its error margin.
 favour_reliable <- function(summaries, model) {
   best <- summaries[summaries$selected, ]
   rivals <- summaries$reliable & summaries$k > 1 & summaries$k < best$k
