@@ -1,6 +1,6 @@
 # The time to build a heatmap of 100,000 x 2,000 and draw it to a PNG of 7 x 5 inches, and the
 # largest vector that R allocates for it. A dense copy would be 1,600 MB. The fits are cheap ones,
-# yet each takes about a minute and up to 11 GB.
+# yet each takes about a minute and up to 15 GB.
 #   Rscript inst/bench/plots.R
 source("inst/bench/helper-bench.R")
 
