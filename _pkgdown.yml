@@ -15,6 +15,7 @@ reference:
       - bicluster
       - starts_with("fit_")
       - large_data
+      - preparation
   - title: Read and prepare data
     contents: [read_matrix, binarize, filter_missing, simulate_biclusters, house_votes]
   - title: Read any fit

@@ -137,6 +137,10 @@ cpp_cell_uniforms <- function(values, n_rows, features) {
     .Call(`_bayesbiclust_cpp_cell_uniforms`, values, n_rows, features)
 }
 
+cpp_prune_linked <- function(genotypes, window, most) {
+    .Call(`_bayesbiclust_cpp_prune_linked`, genotypes, window, most)
+}
+
 cpp_impute_knn <- function(values, n_rows, k, threads) {
     .Call(`_bayesbiclust_cpp_impute_knn`, values, n_rows, k, threads)
 }

@@ -87,16 +87,6 @@ partition_scores <- function(a, b) {
   )
 }
 
-# Equal rows of the logical matrix `hard` get one number, in the order in which they first occur.
-row_patterns <- function(hard) {
-  pattern <- rep(1, nrow(hard))
-  for (column in seq_len(ncol(hard))) {
-    key <- 2 * pattern + hard[, column]
-    pattern <- match(key, unique(key))
-  }
-  pattern
-}
-
 # Samples, or features, with the same memberships are counted together, so no cell is visited.
 membership_patterns <- function(side) {
   pattern <- row_patterns(cbind(side$a$hard, side$b$hard))

@@ -6,9 +6,8 @@
 #' @section The universe:
 #' It is the features that a bicluster could have held, whether or not any set has them. A wider one
 #' would make every bicluster look enriched for whatever got the features into the fit. So it leaves
-#' out, with a message, the features that the fitter set aside, and those with a prior of 0, such as
-#' all but the most variable when [bicluster()] binarizes counts. For modules it is the query genes
-#' that were measured.
+#' out, with a message, the features that the [preparation] screened out, those that the fitter set
+#' aside, and those with a prior of 0. For modules it is the query genes that were measured.
 #'
 #' Features with the same identifier count once, and those with none are left out.
 #'
@@ -52,7 +51,8 @@ enrich <- function(fit, gene_sets, ..., ids = NULL, universe = NULL, min_size = 
                    direction = c("both", "up", "down"), ontology = "BP", keytype = NULL,
                    data = NULL) {
   check_no_extras(...)
-  ids <- feature_ids(check_fit(fit), ids)
+  fit <- check_fit(fit)
+  ids <- feature_ids(fit, ids)
   min_size <- check_whole(min_size)
   if (!identical(max_size, Inf)) max_size <- check_whole(max_size, min = min_size)
   direction <- check_choice(direction, c("both", "up", "down"))
@@ -81,9 +81,7 @@ feature_ids <- function(fit, ids) {
   names <- names(feature_clusters(fit))
   p <- fit_dim(fit)[2]
   if (is.null(ids)) {
-    ids <- names_or_positions(names, seq_len(p))
-    if (isTRUE(fit$input$prefixed)) ids <- substring(ids, nchar(paste(fit$input$layers)) + 2)
-    return(as_ids(ids, "ids"))
+    return(as_ids(own_names(fit$schema) %||% seq_len(p), "ids"))
   }
   if (any(names(ids) %in% names)) {
     return(as_ids(ids, "ids")[match(names, names(ids))])
@@ -105,7 +103,7 @@ choose_universe <- function(fit, ids, universe) {
     }
     return(universe)
   }
-  eligible <- ids[eligible_features(fit)]
+  eligible <- ids[fit$tested]
   universe <- setdiff(eligible, NA)
   if (length(eligible) < length(ids)) {
     tell("universe", c(i = "Testing against the {count_of(length(eligible), 'feature')} that the fit
@@ -123,7 +121,7 @@ tested_features <- function(fit, direction, data) {
   if (direction == "both") {
     return(lapply(biclusters(fit), `[[`, "features"))
   }
-  parts <- fit_parts(fit, data)
+  parts <- effect_parts(fit, data)
   lapply(seq_len(n_biclusters(fit)), function(b) rank_features(fit, b, parts, direction)$feature)
 }
 

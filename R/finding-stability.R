@@ -18,7 +18,7 @@
 #' biology: a batch comes back too, and so does a cut through a strong gradient.
 #'
 #' @section The refits:
-#' They have the fit's settings and its prepared data, and keep to the model that it chose: K, G,
+#' They have the fit's settings and its [preparation], and keep to the model that it chose: K, G,
 #' and MFA's model and groups. HBBC, SSLB, and GBC without `k` find their own numbers. The halves
 #' share the samples of each cluster evenly. For modules the samples are data sets.
 #'
@@ -45,7 +45,8 @@ stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
                       threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                       BPPARAM = NULL) { # nolint: object_name_linter.
   check_no_extras(...)
-  n <- fit_dim(check_fit(fit))[1]
+  fit <- check_fit(fit)
+  n <- fit_dim(fit)[1]
   splits <- check_whole(splits, max = limits$chains)
   run <- run_settings(seed, threads, progress, BPPARAM)
   if (n < 4) {
@@ -54,7 +55,7 @@ stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
       i = "Use {.fn top_features} and the probabilities to judge its biclusters."
     ))
   }
-  eligible <- eligible_features(fit)
+  eligible <- fit$tested
   job <- list(
     plan = refit_plan(fit, data), eligible = eligible,
     members = list(

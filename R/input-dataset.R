@@ -3,6 +3,7 @@
 #   sample_names, feature_names  as they came, or NULL
 #   name_column    the data frame's column that gave the sample names, or NULL
 #   columns        a data frame's columns that are the features
+#   labels, is_date  for each of those: value_labels(), and whether it came as dates
 #   assay          the assay that was taken from a container, or NULL
 #   arg            the argument's name, for messages
 #
@@ -50,6 +51,7 @@ open_input <- function(x) {
 read_array <- function(x, arg) {
   if (length(dim(x)) == 2) check_cell_limit(dim(x), arg)
   if (inherits(x, "DelayedArray")) x <- read_in_blocks(x)
+  if (inherits(x, "integer64")) x <- plain_column(x)
   if (inherits(x, "sparseMatrix")) {
     x <- as_general_sparse(x)
   } else if (inherits(x, "Matrix")) {
@@ -70,17 +72,6 @@ read_array <- function(x, arg) {
   )
 }
 
-as_general_sparse <- function(x) {
-  x <- methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")
-  problem <- methods::validObject(x, test = TRUE)
-  if (is.character(problem)) {
-    fail("input", c("The sparse matrix is damaged: {problem}.", i = "Build it again."))
-  }
-  x
-}
-
-is_plain_values <- function(x) is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)
-
 read_data_frame <- function(x, arg, name_column) {
   columns <- as.list(x)
   sample_names <- if (.row_names_info(x) > 0) rownames(x)
@@ -96,7 +87,8 @@ read_data_frame <- function(x, arg, name_column) {
     sample_names <- as.character(columns[[at]])
     columns <- columns[-at]
   }
-  usable <- vapply(columns, function(one) is_plain_values(one) && length(one) == nrow(x), NA)
+  values <- unname(lapply(columns, plain_column))
+  usable <- vapply(values, function(one) is_plain_values(one) && length(one) == nrow(x), NA)
   if (!all(usable)) {
     fail("input", c(
       "The columns of {.arg {arg}} must be vectors of numbers, logicals, text or factors.",
@@ -104,17 +96,13 @@ read_data_frame <- function(x, arg, name_column) {
       i = "Convert them with {.fn factor}, or leave them out."
     ))
   }
+  report_declared(columns)
   list(
-    values = unname(columns), n_samples = nrow(x), n_features = length(columns),
+    values = values, n_samples = nrow(x), n_features = length(columns),
+    labels = unname(lapply(columns, value_labels)), is_date = unname(vapply(columns, is_date, NA)),
     sample_names = sample_names, feature_names = names(columns),
     name_column = if (length(at) == 1) names(x)[at], columns = setdiff(seq_along(x), at)
   )
-}
-
-# With two rows, a feature's two levels would pass for names.
-holds_names <- function(column) {
-  is_text <- is.character(column) || is.factor(column)
-  is_text && length(column) > 2 && !anyNA(column) && !anyDuplicated(column)
 }
 
 # The features at `positions`, in the same form. Their `feature_positions` stand in for names.
@@ -126,7 +114,9 @@ select_features <- function(dataset, positions) {
   dataset$feature_positions <- before[positions]
   values <- dataset$values
   dataset$values <- if (is.list(values)) values[positions] else values[, positions, drop = FALSE]
-  dataset["feature_names"] <- list(dataset$feature_names[positions])
+  for (field in c("feature_names", "labels", "is_date", "layers")) {
+    dataset[field] <- list(dataset[[field]][positions])
+  }
   dataset$n_features <- length(positions)
   dataset
 }

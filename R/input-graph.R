@@ -79,7 +79,7 @@ edges_by_position <- function(ends, n_features) {
 
 # A name that several layers have stands for its feature in each.
 edges_by_name <- function(ends, dataset) {
-  names <- c(dataset$feature_names, if (isTRUE(dataset$prefixed)) dataset$own_names)
+  names <- c(dataset$feature_names, if (is_prefixed(dataset)) own_names(dataset))
   nodes <- unique(unlist(ends))
   positions <- split((seq_along(names) - 1L) %% dataset$n_features + 1L, factor(names, nodes))
   unknown <- lengths(positions) == 0

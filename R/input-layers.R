@@ -1,7 +1,6 @@
 # Several layers of features on the same samples, as one dataset. It then also has:
 #   layers    a factor: each feature's layer
 #   prefixed  whether the features' names start with their layer's, as they do if any repeat
-#   own_names the features' names inside their layers
 
 is_layered <- function(x) {
   (is.list(x) && !is.object(x) && is.null(dim(x))) || inherits(x, "MultiAssayExperiment")
@@ -11,22 +10,44 @@ as_layers <- function(x, assay) if (is_layered(x)) bind_layers(x, assay) else as
 
 bind_layers <- function(x, assay, arg = "x", prefixed = NULL) {
   layers <- if (isS4(x)) experiment_layers(x, assay, arg) else listed_layers(x, assay, arg)
-  for (layer in layers) describe_features(layer)
   samples <- match_layers(layers, arg)
   widths <- pluck(layers, "n_features")
   check_cell_limit(c(samples$n, sum(widths)), arg)
-  check_memory(24 * as.double(samples$n) * sum(widths), "These layers", "Keep fewer features.")
-  values <- do.call(cbind, Map(function(layer, rows) {
-    as.matrix(as_numbers(layer))[rows, , drop = FALSE]
-  }, layers, samples$rows))
   membership <- factor(rep(names(layers), widths), names(layers))
   own <- unlist(lapply(layers, feature_labels), use.names = FALSE)
   is_nameless <- vapply(layers, function(layer) is.null(layer$feature_names), NA)
   prefixed <- prefixed %||% (any(is_nameless) || anyDuplicated(own) > 0)
-  dimnames(values) <- list(samples$names, if (prefixed) paste0(membership, ":", own) else own)
-  dataset <- as_dataset(values, arg = arg)
-  dataset[c("layers", "prefixed", "own_names", "assay")] <- list(membership, prefixed, own, assay)
-  dataset
+  by_feature <- function(field, none) {
+    each <- lapply(unname(layers), function(one) one[[field]] %||% rep(none, one$n_features))
+    do.call(c, each)
+  }
+  structure(list(
+    values = layer_values(layers, samples), n_samples = samples$n, n_features = sum(widths),
+    sample_names = samples$names, labels = by_feature("labels", list(NULL)),
+    feature_names = if (prefixed) paste0(membership, ":", own) else own,
+    is_date = by_feature("is_date", FALSE), layers = membership, prefixed = prefixed,
+    assay = assay, arg = arg
+  ), class = "bicluster_dataset")
+}
+
+# One matrix, or a list of columns if any layer has text. A sample that a layer lacks has NA there.
+layer_values <- function(layers, samples) {
+  has_text <- any(unlist(lapply(layers, text_features)))
+  cells <- vapply(layers, function(layer) {
+    is_sparse <- isS4(layer$values) && !has_text
+    stored <- if (is_sparse) length(layer$values@x) else layer$n_samples * 1 * layer$n_features
+    stored + (samples$n - layer$n_samples) * 1 * layer$n_features
+  }, 0)
+  check_memory(36 * sum(cells), "These layers", "Keep fewer features.")
+  parts <- Map(function(layer, rows) {
+    if (has_text) {
+      return(lapply(as_columns(layer$values), `[`, rows))
+    }
+    values <- as_numbers(layer)
+    if (anyNA(rows)) values <- rbind(values, NA_real_)
+    values[replace(rows, is.na(rows), nrow(values)), , drop = FALSE]
+  }, layers, samples$rows)
+  if (has_text) do.call(c, unname(parts)) else bind_columns(parts)
 }
 
 listed_layers <- function(x, assay, arg) {
@@ -89,14 +110,10 @@ match_layers <- function(layers, arg) {
   list(n = length(all), names = all, rows = lapply(names, function(own) match(all, own)))
 }
 
-# A value for each feature, from one for all, one each, or one for each layer by name.
-per_layer <- function(x, dataset, arg = rlang::caller_arg(x)) {
-  layers <- levels(dataset$layers)
-  if (length(x) > length(layers) || !any(names(x) %in% layers)) {
-    return(per_feature(x, dataset, arg))
-  }
-  if (!setequal(names(x), layers)) {
-    reject_argument(arg, paste("named by each of the layers", list_some(layers)), names(x))
-  }
-  unname(x[as.character(dataset$layers)])
+is_prefixed <- function(data) isTRUE(data[["prefixed"]] %||% data$source$prefixed)
+
+# The features' names inside their layers, in a dataset or typed data.
+own_names <- function(data) {
+  names <- data$feature_names
+  if (is_prefixed(data)) substring(names, nchar(paste(data$layers)) + 2) else names
 }

@@ -38,10 +38,10 @@ feature_trends <- function(fit, b) {
   if (has_factors(fit)) {
     return(feature_loadings(fit)[, b] < 0)
   }
-  if (!is_mixture(fit)) {
+  if (is.null(spec_of(fit)$means)) {
     return(numeric(fit_dim(fit)[2]))
   }
-  means <- without_last_column(mixture_means(fit$parameters))
+  means <- spec_of(fit)$means(fit)
   means[, b] < c(means %*% proportions(colSums(sample_membership(fit))))
 }
 
@@ -66,9 +66,6 @@ bicluster_scores <- function(fit, b, features, data) {
   if (has_factors(fit)) {
     return(sample_scores(fit)[, b])
   }
-  if (has_analyzers(fit)) {
-    n <- fit_dim(fit)[1]
-    signs <- sign(do.call(cbind, stats::coef(fit)$loadings)[features, b])
-    c(without_missing(matrix(fit_values(fit, seq_len(n), features, data, TRUE), n)) %*% signs)
-  }
+  scores <- spec_of(fit)$scores
+  if (!is.null(scores)) scores(fit, b, features, fit_data(fit, data))
 }

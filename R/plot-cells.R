@@ -1,36 +1,30 @@
-# The values that a heatmap shows. Bins of samples are averaged in the fit's own data, which are
-# then read as if each bin were a sample.
+# The values that a heatmap shows, which are means over bins of samples.
 
 # The `values` by column, as numbers or a factor, with the `title` of their legend. Means of levels
 # have the `range` of those.
 heatmap_cells <- function(fit, rows, columns, data) {
+  data <- fit_data(fit, data)
   features <- unlist(columns)
-  levels <- fitted_levels(fit$parameters)[features]
-  title <- if (is.null(levels)) plot_words(fit)$value
-  if (all(lengths(rows) == 1, lengths(columns) == 1)) {
-    return(list(values = fit_values(fit, unlist(rows), features, data, TRUE), title = title))
+  levels <- feature_levels(data, features)
+  is_binned <- any(lengths(rows) > 1, lengths(columns) > 1)
+  if (!is.null(levels) && (!is_binned || any(lengths(levels) > 2 & vapply(levels, is_named, NA)))) {
+    values <- common_levels(data, rows, columns)
+    return(list(values = values, title = if (is_binned) "Most common"))
   }
-  fitted <- fit_data(fit, data)
-  in_data <- lapply(rows, function(samples) fitted$rows[samples])
-  if (any(lengths(levels) > 2 & vapply(levels, is.character, NA))) {
-    values <- common_levels(fit$parameters, fitted$prepared, in_data, columns)
-    return(list(values = values, title = "Most common"))
-  }
-  values <- binned_values(bin_depths(fit$parameters, rows), fitted$prepared, in_data, features)
-  values <- c(bin_columns(matrix(values, length(rows)), packed_bins(columns)))
+  values <- binned_cells(data, rows, features)
   if (is.null(levels)) {
-    return(list(values = values, title = title))
+    is_count <- features %in% pluck(Filter(function(one) !is.null(one$exposure), data$parts), "features")
+    values <- spec_of(fit)$shade(fit, values, features, is_count)
   }
-  list(values = values, title = mean_level_title(levels), range = range(level_values(levels)))
+  values <- matrix(values, length(rows))
+  if (any(lengths(columns) > 1)) values <- bin_columns(values, packed_bins(columns))
+  if (is.null(levels)) {
+    return(list(values = c(values), title = plot_words(fit)$value))
+  }
+  list(values = c(values), title = mean_level_title(levels), range = range(level_values(levels)))
 }
 
-# NULL unless all features have levels.
-fitted_levels <- function(parameters) parameters[["levels"]] %||% parameters$preparation[["levels"]]
-
-# The `values` are the codes of the features `found`.
-level_codes <- function(data) {
-  if (is.list(data)) data else list(values = data, found = seq_len(ncol(data)))
-}
+is_named <- function(levels) is.character(levels) || !is.null(names(levels))
 
 mean_level_title <- function(levels) {
   if (!any(vapply(levels, is.character, NA))) {
@@ -40,57 +34,40 @@ mean_level_title <- function(levels) {
   paste("Share of", if (length(second) == 1) plain_labels(second[[1]], 12) else "level 2")
 }
 
-# GBC keeps its samples' log depths among its parameters.
-bin_depths <- function(parameters, bins) {
-  depths <- parameters$state[["depths"]]
-  if (!is.null(depths)) parameters$state$depths <- log(bin_means(exp(depths), bins))
-  parameters
-}
-
-# bins x features, by column, as data_values() labels them. Levels count as their numbers.
-binned_values <- function(parameters, data, bins, features) {
-  if (!is.null(parameters$sets)) {
-    values <- matrix(NA_real_, length(bins), length(features))
-    for (s in seq_along(data)) {
-      set <- parameters$sets[[s]]
-      own <- match(features, set$features)
-      if (all(is.na(own))) next
-      values[, !is.na(own)] <- binned_values(set, data[[s]], bins, own[!is.na(own)])
+# bins x features: the mean of a measurement or of a level's number, and a count's rate.
+binned_cells <- function(data, bins, features) {
+  data$parts <- lapply(data$parts, function(part) {
+    if (!any(part$features %in% features)) {
+      return(narrow_part(part, integer()))
     }
-    return(z_scores(values))
-  }
-  levels <- fitted_levels(parameters)
-  if (!is.null(levels)) {
-    return(level_means(levels, level_codes(data), bins, features))
-  }
-  for (table in intersect(c("values", "by_gene"), names(data))) {
-    data[[table]] <- bin_means(data[[table]], bins)
-  }
-  for (sizes in intersect(c("sizes", "sample_weights"), names(data))) {
-    data[[sizes]] <- c(bin_means(as.matrix(data[[sizes]]), bins))
-  }
-  data_values(parameters, data, seq_along(bins), features, labelled = TRUE)
+    first <- if (!is.null(part$levels)) level_values(part$levels)[first_level_rows(part$levels)]
+    part$values <- bin_means(if (is.null(first)) part$values else level_steps(part, first), bins)
+    if (!is.null(part$exposure)) {
+      part$values <- part$values / c(bin_means(as.matrix(part$exposure), bins))
+    }
+    c(part, list(first = replace(numeric(data$n_features), part$features, first %||% 0)))
+  })
+  gather_cells(data, features, n = length(bins), function(part) {
+    as.matrix(part$values) + rep(part$first[part$features], each = length(bins))
+  })
 }
 
-# A code counts from the feature's first level, which sparse storage leaves out.
-level_means <- function(levels, codes, bins, features) {
-  first <- level_values(levels)[first_level_rows(levels)]
-  stored <- levels[codes$found]
-  steps <- level_values(stored) - rep(first[codes$found], lengths(stored))
-  if (any(steps != sequence(lengths(stored)) - 1)) {
-    rows <- at_features(codes$values, first_level_rows(stored))
-    codes$values <- map_stored(codes$values, function(code) steps[rows + code])
+# Each cell's number less that of its feature's `first` level, which sparse storage leaves out.
+level_steps <- function(part, first) {
+  steps <- level_values(part$levels) - rep(first, lengths(part$levels))
+  if (all(steps == sequence(lengths(part$levels)) - 1)) {
+    return(part$values)
   }
-  codes$values <- bin_means(codes$values, bins)
-  number_cells(codes, seq_along(bins), features) + rep(first[features], each = length(bins))
+  rows <- at_features(part$values, first_level_rows(part$levels))
+  map_stored(part$values, function(code) steps[rows + code])
 }
 
 # The most common level in each bin of samples and of features, as a factor.
-common_levels <- function(parameters, data, rows, columns) {
-  levels <- fitted_levels(parameters)
-  codes <- level_codes(data)
+common_levels <- function(data, rows, columns) {
+  levels <- feature_levels(data, seq_len(data$n_features))
+  codes <- data_numbers(data)
   stored <- codes$values
-  labels <- unique(as.character(unlist(levels[unlist(columns)])))
+  labels <- unique(level_labels(levels[unlist(columns)]))
   numbers <- bin_numbers(rows, nrow(stored))
   n <- length(rows)
   column_of <- match(seq_along(levels), codes$found)
@@ -99,7 +76,9 @@ common_levels <- function(parameters, data, rows, columns) {
     for (feature in features[!is.na(column_of[features])]) {
       at <- stored_in_column(stored, column_of[feature])
       bin <- numbers[stored@i[at] + 1L]
-      own <- match(as.character(levels[[feature]]), labels)
+      at <- at[bin <= n]
+      bin <- bin[bin <= n]
+      own <- match(level_labels(levels[feature]), labels)
       counts <- matrix(tabulate(bin + n * stored@x[at], n * length(own)), n)
       counts[, 1] <- counts[, 1] + lengths(rows) - tabulate(bin, n)
       tally[, own] <- tally[, own] + counts

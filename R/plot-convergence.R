@@ -77,22 +77,7 @@ plot_objective <- function(fit, objective) {
 }
 
 # Near convergence, the breaks differ only in their later digits.
-exact_labels <- function(breaks) format(breaks, digits = 13, big.mark = ",", trim = TRUE)
-
-plot_rungs <- function(fit, options) {
-  path <- fit_path(fit)
-  spikes <- paste0(with_commas(signif(path$spike, 3)), " / ", signif(path$score_spike, 3))
-  plot_iterations(
-    fit, path, spikes, seq_len(nrow(path)) == nrow(path),
-    "Rung of the ladder: the spikes of the loadings / of the scores"
-  )
-}
-
-plot_candidates <- function(fit, options) {
-  models <- model_table(fit)
-  labels <- paste0(models$k, ", ", models$g)
-  plot_iterations(fit, models, labels, models$selected, "Candidate: K, G")
-}
+exact_labels <- function(breaks) with_commas(breaks, scientific = NA, digits = 13)
 
 # `runs` have their `iterations`, and whether they `converged`.
 plot_iterations <- function(fit, runs, labels, is_reported, title) {

@@ -22,7 +22,7 @@
 #' do.call(ComplexHeatmap::Heatmap, c(list(t(sim$x)), heatmap_layout(fit, "columns")))
 #' @export
 heatmap_layout <- function(fit, samples_in = c("rows", "columns"), max_slices = 20) {
-  check_fit(fit)
+  fit <- check_fit(fit)
   samples_in <- check_choice(samples_in, c("rows", "columns"))
   max_slices <- check_whole(max_slices)
   sides <- lapply(c("samples", "features"), function(side) {

@@ -28,7 +28,7 @@ membership_panel <- function(fit, side, most, offset) {
   arranged <- arrange_side(fit, side)
   probabilities <- cluster_probabilities(fit, side)
   members <- arranged$order[is.finite(arranged$rank[arranged$order])]
-  others <- which(!is.finite(arranged$rank))
+  others <- which(!is.finite(arranged$rank) & !is.na(probabilities[, 1]))
   highest <- probabilities[cbind(others, max.col(probabilities[others, , drop = FALSE], "first"))]
   shown <- c(members, utils::head(others[order(-highest)], max(length(members) %/% 4, 20)))
   arranged$trend[] <- 0

@@ -36,20 +36,12 @@ item_trends <- function(fit, side) {
     columns <- seq_len(ncol(members$hard))
     return(c((members$hard & members$factors[, columns, drop = FALSE] < 0) %*% 2^-columns))
   }
-  if (side == "samples" || !is_mixture(fit) || all(members$clusters == 0)) {
+  means_of <- if (!is.null(fit$method)) spec_of(fit)$means
+  if (side == "samples" || is.null(means_of) || all(members$clusters == 0)) {
     return(numeric(length(members$clusters)))
   }
-  means <- without_last_column(mixture_means(fit$parameters))
+  means <- means_of(fit)
   max.col(means, "first") * ncol(means) + max.col(-means, "first")
-}
-
-is_mixture <- function(fit) isTRUE(fit$method %in% names(bbc_titles))
-
-mixture_means <- function(parameters) {
-  if (is.null(parameters$sets)) {
-    return(column_means(parameters))
-  }
-  stack_sets(parameters, lapply(parameters$sets, column_means))
 }
 
 # Each row's place on a short round trip through the distinct rows of `hard`, from the empty one. A

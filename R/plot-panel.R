@@ -1,20 +1,6 @@
 # What the plots of samples by features share: their words, cells, theme and axes.
 
-# What a fit's samples, features and numbers are called. The user picked a query's genes and data
-# sets, so its heatmap `shows_all` by name.
-plot_words <- function(fit) {
-  if (inherits(fit, "modules_fit")) {
-    return(list(
-      sample = "data set", feature = "gene", samples = "Data sets", features = "Query genes",
-      value = "Correlation", shows_all = TRUE,
-      meaning = "A gene's mean correlation with its module, or else with the query."
-    ))
-  }
-  list(
-    sample = "sample", feature = "feature", samples = "Samples", features = "Features",
-    value = "z-score", shows_all = FALSE
-  )
-}
+plot_words <- function(fit) spec_of(fit)$words
 
 side_title <- function(fit, side) {
   groups <- if (is.null(side_of(fit, side)$columns)) "bicluster" else "cluster"

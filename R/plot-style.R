@@ -77,8 +77,6 @@ whole_breaks <- function(limits) {
   breaks[abs(breaks - round(breaks)) < 1e-9]
 }
 
-clamp <- function(values, range) pmin(pmax(values, range[1]), range[2])
-
 # Blue through white to red. Values beyond the limit take its colour.
 diverging_fill <- function(limit, ...) {
   ggplot2::scale_fill_gradient2(

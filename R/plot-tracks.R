@@ -6,7 +6,7 @@
 member_tracks <- function(fit, rows, columns) {
   shares <- list(member_shares(fit, "samples", rows), member_shares(fit, "features", columns))
   is_mixed <- vapply(shares, function(side) any(side > 0 & side < 1), NA)
-  is_drawn <- is_mixed | (!has_blocks(fit) && any(rowSums(sample_membership(fit)) > 1))
+  is_drawn <- is_mixed | (is.null(fit$features$columns) && any(rowSums(sample_membership(fit)) > 1))
   tracks <- list(left = 0.5, y_axis = ggplot2::waiver(), is_mixed = any(is_mixed))
   if (is_drawn[1]) {
     side <- side_tracks(shares[[1]], length(columns))

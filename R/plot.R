@@ -77,7 +77,8 @@ autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 
                                    max_features = 300, data = NULL, bicluster = 1,
                                    annotation = NULL) {
   check_no_extras(...)
-  plots <- all_plots(check_fit(object))
+  object <- check_fit(object)
+  plots <- all_plots(object)
   types <- Map(c, names(plots), lapply(plots, `[[`, "aliases"))
   chosen <- rep(plots, lengths(types))[[match(check_choice(type, unlist(types)), unlist(types))]]
   if (!is.null(chosen$lacks)) {
@@ -91,9 +92,7 @@ autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 
     bicluster = check_whole(bicluster, max = max(n_biclusters(object), 1)),
     annotation = check_annotation(annotation, object)
   )
-  if (!is.null(data) && inherits(object, "modules_fit")) {
-    reject_argument("data", "NULL, since a fit of modules holds what its plots need", data)
-  }
+  check_data_argument(object, data)
   if (!is.null(chosen$package)) need_package(chosen$package, "for this plot")
   chosen$draw(object, options)
 }

@@ -21,34 +21,35 @@
 report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = NULL,
                    enrichment = NULL, association = NULL, max_biclusters = 10, data = NULL) {
   check_no_extras(...)
-  check_fit(fit)
+  fit <- check_fit(fit)
   check_output_path(if (!missing(file)) file, c("html", "htm"), "file")
   if (!is.null(title) && !rlang::is_string(title)) reject_argument("title", "a string", title)
   max_biclusters <- check_whole(max_biclusters, min = 0)
   findings <- list(stability = stability, enrichment = enrichment, association = association)
   for (name in names(findings)) check_finding(findings[[name]], name, fit)
   types <- plot_types(fit, data)
-  figures <- function(wanted, bicluster = 1) {
-    lapply(intersect(wanted, types), function(type) {
+  plots <- all_plots(fit)[types]
+  figures <- function(section, bicluster = 1) {
+    lapply(types[pluck(plots, "section") == section], function(type) {
       picture <- autoplot(fit, type, data = data, annotation = annotation, bicluster = bicluster)
-      html_figure(picture, plot_captions[[type]])
+      html_figure(picture, plots[[type]]$caption)
     })
   }
   overview <- summary(fit)
   sections <- list(
     Biclusters = list(
       html_table(with_stability(overview$biclusters, stability), limits$clusters),
-      figures(c("heatmap", "membership", "supports", "correlation", "datasets")),
+      figures("biclusters"),
       if (!"heatmap" %in% types) html_note("There is no heatmap or effect: no data were kept."),
       titled_table("Confounders", overview$confounders)
     ),
     `Each bicluster` = bicluster_sections(fit, max_biclusters, findings, figures, data),
     `Choice of K` = list(
-      figures(c("evidence", "tree")), html_table(printed_models(fit)$table, 30),
+      figures("choice"), html_table(attr(overview, "printed_models")$table, 30),
       titled_table("Splits", overview$splits)
     ),
     Diagnostics = list(
-      figures(c("convergence", "path")), titled_table("Chains", overview$chains),
+      figures("diagnostics"), titled_table("Chains", overview$chains),
       titled_table("Convergence", overview$convergence), html_note(attr(overview, "notes")),
       titled_table("The chosen model", glance(fit))
     ),
@@ -59,18 +60,6 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
   lead <- lapply(overview$heading, htmltools::tags$p)
   write_utf8(html_page(as_utf8(title %||% fit_title(fit)), lead, Filter(length, sections)), file)
 }
-
-plot_captions <- c(
-  heatmap = "The data, reordered, with the biclusters outlined.",
-  bicluster = "The leading features, in the bicluster's samples and in the others.",
-  membership = "The probabilities of membership.",
-  supports = "Which samples and features are in which biclusters.",
-  correlation = "The features' correlations in each component.",
-  datasets = "Each data set's support for the modules.",
-  graph = "The edges among the bicluster's features.",
-  evidence = "The candidates that were compared.", tree = "The splits of the samples.",
-  convergence = "How the algorithm converged.", path = "The fit along the ladder of spikes."
-)
 
 check_finding <- function(table, arg, fit) {
   is_usable <- is.data.frame(table) && "bicluster" %in% names(table) &&
@@ -103,7 +92,7 @@ bicluster_sections <- function(fit, most, findings, figures, data) {
     size <- describe_size(c(sizes$n_samples[b], sizes$n_features[b]))
     htmltools::tags$details(
       open = if (b == 1) NA, htmltools::tags$summary(paste0("Bicluster ", b, ": ", size)),
-      figures(c("bicluster", "graph"), b), titled_table("Leading features", own(features)),
+      figures("each", b), titled_table("Leading features", own(features)),
       titled_table("Surest samples", own(samples), 10),
       titled_table("Gene sets", own(findings$enrichment), 10),
       titled_table("Covariates", own(findings$association), 10)
@@ -125,8 +114,9 @@ data_overview <- function(fit) {
 
 citations_of <- function(fit) {
   entries <- utils::citation("bayesbiclust")
-  paper <- if (fit$method %in% c("bbc1", "bbc2", "hbbc", "modules")) "bbc" else fit$method
-  at <- match(c(paper, "bayesbiclust"), unlist(entries$key))
-  texts <- vapply(at, function(one) format(entries[one], "text"), "")
+  texts <- vapply(c(spec_of(fit)$citation, "bayesbiclust"), function(key) {
+    at <- match(key, unlist(entries$key))
+    if (is.na(at)) key else format(entries[at], "text")
+  }, "", USE.NAMES = FALSE)
   gsub("\\s+", " ", gsub("_", "", texts, fixed = TRUE))
 }

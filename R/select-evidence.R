@@ -1,14 +1,5 @@
 # From the chains' estimates of the evidence to a choice of K.
 
-pluck <- function(items, name) unlist(lapply(items, `[[`, name))
-
-# Each row of log weights as probabilities.
-softmax_rows <- function(log_weights) {
-  highest <- log_weights[cbind(seq_len(nrow(log_weights)), max.col(log_weights, "first"))]
-  weights <- exp(log_weights - highest)
-  weights / rowSums(weights)
-}
-
 # A standard error beyond this comes from runs that are short for the chain's memory, and the true
 # error may be several times as large. From a single draw it is infinite, hence the cap.
 most_reliable_se <- 0.7
@@ -37,57 +28,71 @@ pool_evidence <- function(chains) {
   )
 }
 
-choose_by <- function(log_weights) {
-  list(
-    selected = seq_along(log_weights) == which.max(log_weights),
-    posterior = drop(softmax_rows(t(log_weights)))
-  )
-}
-
-# The model table: one row for each K, in order.
+# The model table: one row for each K, in order. `adjusted` starts as the posterior.
 summarise_evidence <- function(chains, log_prior) {
   ks <- as.integer(sort(unique(pluck(chains, "k"))))
   pooled <- unname(lapply(split(chains, match(pluck(chains, "k"), ks)), pool_evidence))
   log_evidence <- pluck(pooled, "log_evidence")
-  choice <- choose_by(log_evidence + log_prior(ks))
+  posterior <- drop(softmax_rows(t(log_evidence + log_prior(ks))))
   data.frame(
-    k = ks, selected = choice$selected, log_evidence = log_evidence,
-    se = pluck(pooled, "se"), posterior = choice$posterior, occupied = pluck(pooled, "occupied"),
-    reliable = pluck(pooled, "reliable")
+    k = ks, selected = seq_along(ks) == which.max(posterior), log_evidence = log_evidence,
+    se = pluck(pooled, "se"), posterior, occupied = pluck(pooled, "occupied"),
+    reliable = pluck(pooled, "reliable"), adjusted = posterior
   )
 }
 
-warn_about_selection <- function(fit, n_samples) {
-  table <- model_table(fit)
-  k <- table$k[table$selected]
-  at_top <- k == max(table$k) && k < n_samples
-  if (nrow(table) > 1 && (at_top || (k == min(table$k) && k > 1))) {
-    caution("edge", c(
-      "The best K, {k}, is at the edge of the range that was tried.",
-      i = "Try {if (at_top) 'larger' else 'smaller'} values of {.arg k} too."
+# The table, choosing by the posterior after each K gains its `margins`.
+adjust_choice <- function(table, log_prior, margins) {
+  table$adjusted <- drop(softmax_rows(t(table$log_evidence + log_prior(table$k) + margins)))
+  table$selected <- seq_along(table$k) == which.max(table$adjusted)
+  table
+}
+
+# The usual mark of strong evidence.
+decisive_odds <- 20
+
+# A learned prior is fitted to the clusters that were found, so on noise the evidence of a larger K
+# can come out a little above that of one cluster. One cluster thus gets a head start on the best
+# larger K: that K's Monte Carlo error, and decisive odds.
+favour_one_cluster <- function(table, log_prior) {
+  best <- table[table$selected, ]
+  if (table$k[1] > 1 || best$k == 1) {
+    return(table)
+  }
+  head_start <- error_margin(best$se) + log(decisive_odds)
+  table <- adjust_choice(table, log_prior, head_start * (table$k == 1))
+  if (table$selected[1]) {
+    tell("noise", c(
+      i = "Keeping one cluster: K = {best$k} gains
+           {signif(best$log_evidence - table$log_evidence[1], 2)} in log evidence, and noise
+           could gain {signif(head_start, 2)}.",
+      " " = "To see those clusters, use {.code k = {best$k}}."
     ))
   }
-  rivals <- doubtful_rivals(table)
-  if (length(rivals) > 0) {
-    caution("evidence", c(
-      "The evidence is too imprecise to choose between K = {k} and K = {list_some(rivals)}.",
-      i = "Raise {.arg sweeps}. {.fn model_table} shows the standard errors."
-    ))
+  table
+}
+
+# Beyond the true K the posterior is diffuse, and an unreliable estimate can come out ahead by
+# chance. To beat a smaller K whose estimate is reliable, it has to do so by its error margin.
+favour_reliable <- function(table, log_prior) {
+  best <- table[table$selected, ]
+  rivals <- table$reliable & table$k > 1 & table$k < best$k
+  adjusted <- adjust_choice(table, log_prior, -ifelse(table$reliable, 0, error_margin(table$se)))
+  if (best$reliable || !any(adjusted$selected & rivals)) {
+    return(table)
   }
-  chains <- chain_table(fit)
-  if (!all(chains$agrees)) {
-    caution("chains", c(
-      "The chains for K = {k} disagree, so the probabilities may be overconfident.",
-      i = "The fit rests on the best {sum(chains$agrees)} of {nrow(chains)}; {.fn chain_table}
-           compares them. Raise {.arg sweeps} or {.arg chains}."
-    ))
-  }
+  tell("unreliable", c(
+    i = "Keeping K = {adjusted$k[adjusted$selected]}: the evidence for K = {best$k} is higher,
+         but by less than its Monte Carlo error could be.",
+    " " = "To settle it, raise {.arg sweeps}."
+  ))
+  adjusted
 }
 
 # The K that an unreliable estimate, its own or the chosen one's, may have cost the choice.
 doubtful_rivals <- function(table) {
   best <- which(table$selected)
-  gap <- log(table$posterior[best]) - log(table$posterior)
+  gap <- log(table$adjusted[best]) - log(table$adjusted)
   doubtful <- !table$reliable | !table$reliable[best]
   table$k[!table$selected & doubtful & gap < 3 * sqrt(table$se^2 + table$se[best]^2)]
 }

@@ -1,28 +1,5 @@
 # The coarse-to-fine search over K (Yan, Wu, Li and Liu, section 2.3).
 
-# The sorted candidates, or NULL for a search.
-check_candidates <- function(k, dataset, arg = "k", item = "sample") {
-  if (is.null(k)) {
-    return(NULL)
-  }
-  k <- sort(unique(check_whole(k, single = FALSE, arg = arg)))
-  n <- dataset[[paste0("n_", item, "s")]]
-  if (max(k) > n) {
-    fail("argument", c(
-      "{.arg {arg}} must not exceed the number of {item}s, {n}.",
-      x = "It {if (length(k) > 1) 'reaches' else 'is'} {max(k)}.",
-      i = "Use a smaller {.arg {arg}}. If the samples are columns, transpose with {.code t(x)}."
-    ))
-  }
-  if (max(k) > limits$clusters) {
-    fail("size", c(
-      "{.arg {arg}} is limited to {limits$clusters}.",
-      x = "It reaches {max(k)}.", i = "Use a smaller {.arg {arg}}."
-    ))
-  }
-  k
-}
-
 largest_searched_k <- function(n_samples, guess = NULL) {
   min(n_samples, max(min(max(10, n_samples %/% 20), 50), 2 * guess), limits$clusters)
 }
@@ -35,7 +12,7 @@ first_candidates <- function(k_max, guess = NULL) {
 # step if that K already has clusters to spare. Empty when the best K's neighbours are known.
 next_candidates <- function(summaries, k_max) {
   ks <- summaries$k
-  at <- which.max(summaries$posterior)
+  at <- which(summaries$selected)
   best <- ks[at]
   lower <- if (at > 1) ceiling((ks[at - 1] + best) / 2)
   upper <- if (at < length(ks)) {
@@ -44,4 +21,13 @@ next_candidates <- function(summaries, k_max) {
     min(k_max, if (summaries$occupied[at] < best) best + 1 else 2 * best)
   }
   setdiff(c(lower, upper), ks)
+}
+
+# A list with the edge of the `tried` numbers that the chosen `value` of the argument `arg` is at,
+# if other numbers from 1 to `most` lie beyond.
+at_edge <- function(arg, value, tried, most) {
+  is_top <- value == max(tried) && value < most
+  if (length(tried) > 1 && (is_top || (value == min(tried) && value > 1))) {
+    list(list(arg = arg, value = value, is_top = is_top))
+  }
 }

@@ -61,13 +61,7 @@
 #' colSums(feature_membership(sim$truth))
 #' @export
 simulate_biclusters <- function(design, ..., seed = NULL) {
-  designs <- list(
-    bbc1 = simulate_bbc1, bbc2 = simulate_bbc2,
-    sslb1 = sslb_design(FALSE, FALSE), sslb2 = sslb_design(TRUE, FALSE),
-    sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE), lbm = simulate_lbm,
-    modules = simulate_modules, mfa1 = mfa_design("mfa1"), mfa2 = mfa_design("mfa2"),
-    gbc = simulate_gbc
-  )
+  designs <- do.call(c, lapply(model_names(), function(name) spec_named(name)$designs))
   design <- check_choice(design, names(designs))
   if (!is.null(check_seed(seed))) withr::local_seed(seed)
   drawn <- designs[[design]](...)
@@ -107,8 +101,4 @@ print.bicluster_simulation <- function(x, ...) {
   writeLines("Simulated data in $x, with the truth in $truth:")
   print(x$truth)
   invisible(x)
-}
-
-check_size <- function(n_samples, n_features) {
-  check_memory(32 * as.double(n_samples) * n_features, "These data", "Simulate fewer cells.")
 }

@@ -65,9 +65,8 @@ would. The p-value is the hypergeometric one of \code{fisher.test(alternative = 
 
 It is the features that a bicluster could have held, whether or not any set has them. A wider one
 would make every bicluster look enriched for whatever got the features into the fit. So it leaves
-out, with a message, the features that the fitter set aside, and those with a prior of 0, such as
-all but the most variable when \code{\link[=bicluster]{bicluster()}} binarizes counts. For modules it is the query genes
-that were measured.
+out, with a message, the features that the \link{preparation} screened out, those that the fitter set
+aside, and those with a prior of 0. For modules it is the query genes that were measured.
 
 Features with the same identifier count once, and those with none are left out.
 }

@@ -60,7 +60,7 @@ biology: a batch comes back too, and so does a cut through a strong gradient.
 
 \section{The refits}{
 
-They have the fit's settings and its prepared data, and keep to the model that it chose: K, G,
+They have the fit's settings and its \link{preparation}, and keep to the model that it chose: K, G,
 and MFA's model and groups. HBBC, SSLB, and GBC without \code{k} find their own numbers. The halves
 share the samples of each cluster evenly. For modules the samples are data sets.
 

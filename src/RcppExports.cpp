@@ -415,6 +415,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_prune_linked
+std::vector<int> cpp_prune_linked(const Rcpp::NumericMatrix& genotypes, int window, double most);
+RcppExport SEXP _bayesbiclust_cpp_prune_linked(SEXP genotypesSEXP, SEXP windowSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type genotypes(genotypesSEXP);
+    Rcpp::traits::input_parameter< int >::type window(windowSEXP);
+    Rcpp::traits::input_parameter< double >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_prune_linked(genotypes, window, most));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_impute_knn
 std::vector<double> cpp_impute_knn(SEXP values, std::size_t n_rows, int k, std::size_t threads);
 RcppExport SEXP _bayesbiclust_cpp_impute_knn(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
@@ -576,6 +588,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_modules_links", (DL_FUNC) &_bayesbiclust_cpp_modules_links, 6},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
     {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},
+    {"_bayesbiclust_cpp_prune_linked", (DL_FUNC) &_bayesbiclust_cpp_prune_linked, 3},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},

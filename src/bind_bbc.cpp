@@ -75,7 +75,7 @@ Rcpp::List pack_chain(const Task& task, const bbc::ChainResult& chain) {
       _["k"] = task.k, _["chain"] = task.chain, _["labels"] = bind::from_labels(chain.map, task.k),
       _["log_joint"] = chain.map_log_joint, _["log_evidence"] = chain.log_evidence.value,
       _["variance"] = chain.log_evidence.variance, _["reliable"] = chain.reliable,
-      _["samples"] = bind::from_matrix(chain.sample_probabilities),
+      _["probabilities"] = bind::from_matrix(chain.sample_probabilities),
       _["features"] = bind::from_matrix(chain.feature_probabilities), _["draws"] = draws,
       _["trace"] = chain.log_trace, _["weights"] = task.start.weights);
 }

@@ -10,6 +10,7 @@
 #include "bbc/model.h"
 #include "bind_columns.h"
 #include "bind_convert.h"
+#include "bind_family.h"
 
 namespace bayesbiclust::bind {
 
@@ -35,13 +36,13 @@ inline bbc::Model to_bbc_model(const Rcpp::List& model) {
   SEXP concentration = model["concentration"];
   if (concentration != R_NilValue) result.concentration = Rcpp::as<double>(concentration);
   for (const Rcpp::List set : Rcpp::List(model["sets"])) {
-    const auto family = Rcpp::as<std::string>(set["family"]);
+    const Family family = to_family(set["family"]);
     auto prior = Rcpp::as<std::vector<double>>(set["feature_prior"]);
-    result.sets.push_back(
-        family == "categorical"
-            ? bbc::make_level_set(to_categorical(set["values"], set["n_levels"]), std::move(prior),
-                                  result.concentration)
-            : bbc::make_number_set(to_number_rows(set), std::move(prior), family == "poisson"));
+    result.sets.push_back(family == Family::kLevels
+                              ? bbc::make_level_set(to_categorical(set["values"], set["n_levels"]),
+                                                    std::move(prior), result.concentration)
+                              : bbc::make_number_set(to_number_rows(set), std::move(prior),
+                                                     family == Family::kPoisson));
   }
   return result;
 }

@@ -1,4 +1,4 @@
-// The passes over every cell that R/prepare-codes.R and R/prepare-levels.R need. In R they would
+// The passes over every cell that the levels of R/family-*.R need. In R they would
 // make several copies of the data.
 #include <Rcpp.h>
 

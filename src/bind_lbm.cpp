@@ -9,6 +9,7 @@
 #include "bind_columns.h"
 #include "bind_convert.h"
 #include "bind_dense.h"
+#include "bind_family.h"
 #include "bind_tasks.h"
 #include "lbm/chain.h"
 #include "lbm/climb.h"
@@ -38,10 +39,10 @@ lbm::Cells to_cells(const Rcpp::List& data) {
       columns.for_all(j, visit);
     }
   };
-  const auto family = Rcpp::as<std::string>(data["family"]);
+  const bind::Family family = bind::to_family(data["family"]);
   lbm::Kind kind = lbm::Kind::kLevels;
-  if (family == "gaussian") kind = lbm::Kind::kGaussian;
-  if (family == "poisson") kind = lbm::Kind::kPoisson;
+  if (family == bind::Family::kGaussian) kind = lbm::Kind::kGaussian;
+  if (family == bind::Family::kPoisson) kind = lbm::Kind::kPoisson;
   return {
       kind, size_at(data, "n_stats"), {by_sample, Rcpp::as<std::vector<double>>(weights[1])}, read};
 }

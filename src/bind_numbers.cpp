@@ -8,6 +8,7 @@
 
 #include "bind_columns.h"
 #include "bind_convert.h"
+#include "core/linkage.h"
 #include "core/neighbours.h"
 #include "core/random.h"
 
@@ -15,11 +16,11 @@ using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 using bind::Columns;
 
 // For each feature, over its observed cells: their number, extremes, mean and variance, whether
-// all are whole, and how many are not zero.
+// all are whole, how many are not zero, and how many are at either extreme.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
   const Columns columns(values, n_rows);
-  Rcpp::NumericMatrix result(static_cast<int>(columns.size()), 7);
+  Rcpp::NumericMatrix result(static_cast<int>(columns.size()), 9);
   for (std::size_t j = 0; j < columns.size(); ++j) {
     Rcpp::checkUserInterrupt();
     const auto zeros = static_cast<double>(columns.n_implicit(j));
@@ -41,16 +42,21 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
     const double mean = low == high ? low : sum / std::max(n, 1.0);
     // Zeros are summed apart, so that dense and sparse input round alike.
     double squares = (n - nonzero) * mean * mean;
+    double at_low = low == 0 ? zeros : 0;
+    double at_high = high == 0 ? zeros : 0;
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {
       if (!std::isnan(value) && value != 0) squares += (value - mean) * (value - mean);
+      at_low += value == low ? 1 : 0;
+      at_high += value == high ? 1 : 0;
     });
     // Values that differ only by rounding are constant.
     if (high - low <= 1e-14 * std::abs(mean)) squares = 0;
     result.row(static_cast<int>(j)) = Rcpp::NumericVector{
-        n, low, high, mean, n > 1 ? squares / (n - 1) : 0, whole ? 1.0 : 0.0, nonzero};
+        n,       low,    high,   mean, n > 1 ? squares / (n - 1) : 0, whole ? 1.0 : 0.0,
+        nonzero, at_low, at_high};
   }
-  Rcpp::colnames(result) =
-      Rcpp::CharacterVector{"n", "min", "max", "mean", "variance", "whole", "nonzero"};
+  Rcpp::colnames(result) = Rcpp::CharacterVector{"n",     "min",     "max",    "mean",  "variance",
+                                                 "whole", "nonzero", "at_min", "at_max"};
   return result;
 }
 
@@ -78,6 +84,19 @@ Rcpp::NumericVector cpp_cell_uniforms(SEXP values, std::size_t n_rows,
     });
   }
   return uniforms;
+}
+
+// The columns, from 1, that are left once those linked to an earlier one are dropped: see
+// prune_linked().
+// [[Rcpp::export(rng = false)]]
+std::vector<int> cpp_prune_linked(const Rcpp::NumericMatrix& genotypes, int window, double most) {
+  const Eigen::Map<const Dense> by_variant(genotypes.begin(), genotypes.ncol(), genotypes.nrow());
+  Monitor monitor(bind::poll_r(R_NilValue));
+  std::vector<int> kept;
+  for (const Size variant : prune_linked(by_variant, window, most, monitor)) {
+    kept.push_back(static_cast<int>(variant) + 1);
+  }
+  return kept;
 }
 
 // A value for each missing cell, by column: see impute_from_neighbours().

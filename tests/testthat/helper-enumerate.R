@@ -28,10 +28,8 @@ fit_case <- function(case, k, ...) {
 }
 
 model_of_case <- function(case) {
-  bbc_core(bbc_model(
-    case$method, as_dataset(case$x), case$family, case$feature_prior, case$null_prior,
-    case$concentration, case$sizes
-  ))
+  data <- type_data(as_dataset(case$x), bbc_rules(case$family, case$sizes))
+  bbc_core(bbc_model(case$method, data, case$feature_prior, case$null_prior, case$concentration))
 }
 
 # For each row of counts.

@@ -27,7 +27,9 @@ lbm_cases <- function() {
 }
 
 lbm_case_model <- function(case, k = NULL, g = NULL) {
-  lbm_model(as_dataset(case$x), k, g, case$family, case$effects %||% "none", case$prior)
+  effects <- case$effects %||% "none"
+  data <- type_data(as_dataset(case$x), lbm_rules(case$family, effects))
+  lbm_model(data, k, g, effects, case$prior)
 }
 
 log_block_marginal <- function(y, exposure, model) {

@@ -85,11 +85,8 @@ test_that("a data frame's columns each get their own family", {
     smoker = runif(80) < 0.3
   )
   x$height[3] <- x$site[4] <- NA
-  for (fitter in list(fit_bbc1, fit_bbc2, bicluster)) {
-    expect_message(
-      fit <- suppressMessages(fitter(x, seed = 1), classes = "bayesbiclust_message_method"),
-      "poisson.*visits"
-    )
+  for (fitter in fitters) {
+    expect_message(fit <- fitter(x, seed = 1), "gaussian.*visits")
     expect_equal(unname(sample_clusters(fit) == sample_clusters(fit)[1]), first)
     expect_equal(n_biclusters(fit), 2)
     expect_equal(names(which(feature_clusters(fit) > 0)), c("height", "visits", "site"))

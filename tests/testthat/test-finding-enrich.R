@@ -7,7 +7,7 @@ test_that("every fit's p-values are those of fisher.test()", {
     own <- list(first = ids[1:7], odd = c(ids[c(TRUE, FALSE)], ids[1], "other"))
     table <- quietly(enrich(fit, own, ids = ids))
     expect_equal(nrow(table), 2 * sum(colSums(members) > 0))
-    used <- eligible_features(fit)
+    used <- check_fit(fit)$tested
     expected <- Map(function(b, set) {
       both <- lapply(list(members[used, b], ids[used] %in% own[[set]]), factor, c(FALSE, TRUE))
       fisher.test(table(both), alternative = "greater")$p.value

@@ -46,7 +46,7 @@ test_that("refits keep the families, size factors, layers and graph", {
   )
   sizes <- runif(60, 0.8, 1.2)
   fit <- quietly(quick_fit(mixed, size_factors = sizes))
-  expect_equal(refit_plan(fit, NULL)$sizes, sizes / mean(sizes))
+  expect_equal(pluck(refit_plan(fit, NULL)$input$parts, "exposure"), sizes / mean(sizes))
   expect_gt(min(stability(fit, 1, seed = 1)$stability), 0.8)
   layers <- list(a = x, b = matrix(rpois(60 * 12, 5), 60, dimnames = list(rownames(x), NULL)))
   fit <- quietly(fit_gbc(layers, graph = cbind(1:9, 2:10), seed = 1))

@@ -46,9 +46,9 @@ test_that("clusters that the MAP leaves empty are not reported", {
 
 test_that("bicluster() picks the model from the levels, and says so", {
   x <- planted()
-  expect_message(fit <- quick_fit(x, bicluster), "BBC1", class = "bayesbiclust_message_method")
-  expect_identical(fit, quick_fit(x, fit_bbc1))
-  expect_message(quick_fit(replace(x, 1, 2), bicluster), "3 levels.*BBC2")
+  expect_message(fit <- quick_fit(x, bicluster), "fit_bbc1", class = "bayesbiclust_message_method")
+  expect_identical(fit, quick_fit(x, fit_bbc1, prepare = TRUE))
+  expect_message(quick_fit(replace(x, 1, 2), bicluster), "levels.*fit_bbc2")
   expect_identical(quick_fit(x, bicluster, method = "bbc2"), quick_fit(x, fit_bbc2))
   expect_error(bicluster(x, "kmeans"), "`method`", class = "bayesbiclust_error_argument")
 })

@@ -37,7 +37,7 @@ test_that("a folder is refused for other settings, and not for other spellings o
   expect_identical(again, fit)
   expect_refusals(function(x, k = 1:3, ...) quick_fit(x, k = k, ...), x, list(
     list(list(checkpoint = folder, k = 2:4, thin = 2), "checkpoint", "differ: k and thin"),
-    list(list(checkpoint = folder, fitter = fit_bbc2), "checkpoint", "differ: method"),
+    list(list(checkpoint = folder, fitter = fit_bbc2), "checkpoint", "another fitter"),
     list(list(checkpoint = saved_tasks(folder)[1]), "checkpoint", "not a folder"),
     list(list(checkpoint = TRUE), "argument", "`checkpoint`")
   ))

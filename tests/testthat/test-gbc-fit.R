@@ -44,7 +44,7 @@ test_that("families and sizes are read from the data", {
   is_negbin <- sim$family == "negbin"
   expect_equal(median((features$size / sim$size)[is_negbin]), 1, tolerance = 0.15)
   expect_equal(features$degree, tabulate(sim$graph, 250))
-  expect_match(capture_messages(fit_gbc(planted(), seed = 1)), "40 bernoulli", all = FALSE)
+  expect_output(print(quick_gbc(planted())), "40 bernoulli")
 })
 
 test_that("the likelihood and the fitted values are on the data's scale", {
@@ -61,7 +61,7 @@ test_that("the likelihood and the fitted values are on the data's scale", {
     dnbinom(sim$x[at("negbin")], sizes[at("negbin")], mu = means[at("negbin")], log = TRUE)
   )
   expect_equal(c(logLik(given)), expected)
-  chosen <- glance(given)
+  chosen <- chosen_model(given)
   expect_equal(chosen$bic, chosen$nonzero * log(120 * 250) - 2 * expected)
   expect_equal(chosen$bic, min(model_table(given)$bic[model_table(given)$lost == 0]))
 })
@@ -117,7 +117,7 @@ test_that("new samples get their biclusters, even with features missing", {
 
 test_that("only the seed sets the result", {
   expect_identical(quick_gbc(sim$x, graph = sim$graph, threads = 1), fit)
-  expect_identical(quietly(bicluster(sim$x, graph = sim$graph, seed = 1)), fit)
+  expect_identical(quietly(bicluster(sim$x, graph = sim$graph, seed = 1, prepare = FALSE)), fit)
 })
 
 test_that("every method works on awkward data", {
@@ -148,13 +148,13 @@ test_that("bad arguments are refused", {
   counts <- pmax(round(planted_values()), 0)
   expect_refusals(fit_gbc, counts, list(
     list(list(family = "categorical"), "argument", "one of .*negbin"),
-    list(list(family = "bernoulli"), "input", "exceed their number of trials"),
+    list(list(family = "bernoulli"), "input", "other than 0 and 1"),
     list(list(family = "binomial", size = 2), "input", "exceed their number of trials"),
     list(list(family = "binomial", size = 20.5), "input", "fractions of a trial"),
     list(list(family = "negbin", size = 0), "input", "sizes are 0"),
     list(list(size = "many"), "argument", "`size` must be"),
     list(list(size = 1:3), "argument", "one for each of the 40 features"),
-    list(list(x = -counts, family = "poisson"), "input", "must be counts"),
+    list(list(x = -counts, family = "poisson"), "input", "must hold counts"),
     list(list(k = 41), "argument", "at most the number of features"),
     list(list(nu4 = 0), "argument", "`nu4` must be"),
     list(list(grpah = 1), "argument", "Did you mean `graph`")

@@ -4,7 +4,7 @@ layers <- list(rna = x[, 1:25], mutations = planted()[60:11, c(1:5, 26:40)])
 test_that("layers are matched by sample name, and a sample may lack one", {
   expect_message(dataset <- as_layers(layers, NULL), "mutations lacks 10")
   expect_equal(dataset$feature_names[c(1, 26)], c("rna:f1", "mutations:f1"))
-  expect_equal(dataset$values[, "mutations:f26"], replace(planted()[, 26], 1:10, NA))
+  expect_equal(dataset$values[, 31], replace(unname(planted()[, 26]), 1:10, NA))
   fit <- quick_gbc(layers, family = c(mutations = "bernoulli", rna = "gaussian"))
   expect_equal(unname(which(sample_membership(fit)[, 1])), 1:20)
   expect_equal(c(table(feature_table(fit)$layer)), c(rna = 25, mutations = 20))
@@ -27,7 +27,7 @@ test_that("a MultiAssayExperiment is its list of layers", {
   object <- MultiAssayExperiment::MultiAssayExperiment(
     experiments, data.frame(group = 1:60, row.names = rownames(x)), map
   )
-  expect_equal(quietly(bicluster(object, seed = 1)), quick_gbc(layers))
+  expect_equal(quietly(fit_gbc(object, seed = 1)), quick_gbc(layers))
 })
 
 test_that("every form of a graph gives the same edges", {

@@ -47,7 +47,7 @@ test_that("the paper's rule and the least size stop the tree", {
 test_that("cross-validation finds nothing in arbitrary sides, though many features fit them", {
   sides <- rep(1:2, 50)
   for (x in list(binary_noise(100, 3000), withr::with_seed(1, matrix(rnorm(1e5), 100)))) {
-    model <- quietly(bbc_model("bbc2", as_dataset(x, NULL), feature_prior = 0.5))
+    model <- quietly(bbc_model("bbc2", type_data(as_dataset(x), bbc_rules()), feature_prior = 0.5))
     scores <- cross_validate(model, sides, 10, list(seed = 1, threads = 1))
     expect_lt(scores$recovery, 0.65)
     expect_lt(scores$separation, 0.7)

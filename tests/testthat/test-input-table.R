@@ -116,7 +116,7 @@ cases <- list(
     expect_true(any(grepl("unused", unlist(dimnames(coef(result))))))
   }),
   "text is refused where numbers are needed" = case(except = partitions, function(fit) {
-    expect_refused(fit(data.frame(values, vote = c("y", "n"))), "numbers.*vote")
+    expect_refused(fit(data.frame(values, vote = c("y", "n", "away"))), "numbers.*vote")
   }),
   "a first column of names gives the names" = case(except = "modules", function(fit) {
     table <- data.frame(id = rownames(values), values, row.names = NULL)

@@ -67,7 +67,7 @@ test_that("binned cells are means over all their samples and features", {
   }
   for (values in list(counts, Matrix::Matrix(counts, sparse = TRUE))) {
     counted <- quick_fit(values, family = "poisson")
-    sizes <- c(means(cbind(counted$data$sizes, 0), bins)[, 1])
+    sizes <- c(means(cbind(counted$data$parts[[1]]$exposure, 0), bins)[, 1])
     expect_cells(counted, scale(log1p(means(counts, bins) / sizes)))
   }
   mixed <- cbind(holed[, 1:3] > 0, holed[, -(1:3)])
@@ -75,17 +75,15 @@ test_that("binned cells are means over all their samples and features", {
   expect_cells(quick_fit(mixed, family = families), scale(means(mixed, bins)))
 })
 
-test_that("bins of one sample give the cells that no binning does", {
+test_that("bins of one sample give each count over its exposure", {
   counts <- pmax(round(x + 1), 0)
   fits <- quietly(list(
     fit_sslb(counts, seed = 1), quick_gbc(counts, family = "negbin"),
     fit_lbm(counts, 2, 2, "poisson", "vem", effects = "both", seed = 1)
   ))
   for (one in fits) {
-    expect_equal(
-      binned_values(bin_depths(one$parameters, 90:1), one$data, 90:1, 1:20),
-      fit_values(one, 90:1, 1:20, labelled = TRUE)
-    )
+    exposure <- one$data$parts[[1]]$exposure
+    expect_equal(binned_cells(one$data, 90:1, 1:20), unname(counts / exposure)[90:1, 1:20])
     expect_draws(autoplot(one, max_samples = 7, max_features = 5))
   }
 })

@@ -2,7 +2,8 @@ test_that("the search ends at any peak with its neighbours known, after few cand
   for (peak in 1:50) {
     ks <- first_candidates(50)
     repeat {
-      more <- next_candidates(data.frame(k = ks, posterior = -abs(ks - peak), occupied = ks), 50)
+      nearest <- seq_along(ks) == which.min(abs(ks - peak))
+      more <- next_candidates(data.frame(k = ks, selected = nearest, occupied = ks), 50)
       if (length(more) == 0) break
       ks <- sort(c(ks, more))
     }
@@ -22,7 +23,7 @@ test_that("the best K at an edge of the range is a warning, unless no K lies bey
 chain_at <- function(labels, log_evidence, variance = 0.01) {
   list(
     k = 2, labels = labels, log_evidence = log_evidence, variance = variance, reliable = TRUE,
-    log_joint = log_evidence, samples = one_hot(labels, 2) * 1, features = diag(2)[labels[1:2], ],
+    log_joint = log_evidence, probabilities = one_hot(labels, 2) * 1, features = diag(2)[labels[1:2], ],
     draws = as.raw(labels), trace = 0
   )
 }
@@ -30,9 +31,9 @@ chain_at <- function(labels, log_evidence, variance = 0.01) {
 test_that("chains are pooled under one set of names, without those that are stuck", {
   chains <- list(chain_at(c(1, 2, 2), -10), chain_at(c(2, 1, 1), -10.2), chain_at(c(1, 2, 1), -30))
   expect_equal(pool_evidence(chains)[c("log_evidence", "se")], list(log_evidence = -10.1, se = 0.1))
-  combined <- combine_chains(chains)
+  combined <- pool_chains(chains, 1, chains[[1]]$labels, may_agree = agrees_with_best(chains))
   expect_equal(combined$table$agrees, c(TRUE, TRUE, FALSE))
-  expect_equal(combined$samples, chains[[1]]$samples)
+  expect_equal(combined$probabilities, chains[[1]]$probabilities)
   expect_equal(combined$features, diag(2))
   expect_equal(as.integer(combined$draws), c(1, 2, 2, 1, 2, 2))
 })
@@ -46,7 +47,7 @@ test_that("chains in equally good, distant modes disagree, with a warning", {
 
 test_that("an unreliable estimate is a rival only if it is close", {
   table <- data.frame(
-    k = 2:5, selected = 2:5 == 3, posterior = proportions(exp(c(-1, 0, -2, -40))),
+    k = 2:5, selected = 2:5 == 3, adjusted = proportions(exp(c(-1, 0, -2, -40))),
     se = c(0.5, 0.5, 2, 2), reliable = c(TRUE, TRUE, FALSE, FALSE)
   )
   expect_equal(doubtful_rivals(table), 4)
@@ -55,7 +56,7 @@ test_that("an unreliable estimate is a rival only if it is close", {
 test_that("one cluster stays unless a larger K beats it by its error and odds of 20", {
   choice <- function(gain) {
     table <- data.frame(k = 1:2, selected = 1:2 == 2, log_evidence = c(0, gain), se = 0)
-    with(favour_one_cluster(table, list(method = "bbc1")), k[selected])
+    with(favour_one_cluster(table, bbc_log_prior$bbc1), k[selected])
   }
   expect_message(expect_equal(choice(2), 1), class = "bayesbiclust_message_noise")
   expect_equal(choice(6), 2)
@@ -73,7 +74,7 @@ test_that("an unreliable estimate must beat a reliable smaller K by its error ma
       k = 2:4, selected = c(FALSE, FALSE, TRUE), log_evidence = c(-30, 0, gain),
       se = c(0.1, 0.1, 1.5), reliable = c(TRUE, TRUE, FALSE), posterior = c(0, 0, 1)
     )
-    favour_reliable(summaries, list(method = "bbc1"))$selected
+    favour_reliable(summaries, bbc_log_prior$bbc1)$selected
   }
   expect_message(expect_equal(choose(10), c(FALSE, TRUE, FALSE)), "Keeping K = 3")
   expect_equal(choose(20), c(FALSE, FALSE, TRUE))

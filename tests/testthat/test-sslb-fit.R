@@ -34,7 +34,7 @@ test_that("the published procedure thresholds by its own rule, under each prior"
     expect_identical(feature_loadings(fit, FALSE) != 0, feature_membership(fit))
     expect_identical(sample_scores(fit, FALSE) != 0, sample_membership(fit))
     expect_equal(unique(coef(fit)[, "intercept"]), 0)
-    expect_equal(fit_path(fit)$spike, c(1, 5, 10, 50, 100, 500, 10^(3:7)))
+    expect_equal(fit$parameters$path$spike, c(1, 5, 10, 50, 100, 500, 10^(3:7)))
   }
   expect_usable(fit, sim$x)
 })
@@ -119,7 +119,7 @@ test_that("threads, workers and containers do not change a fit", {
   fit <- fit_sslb(x, seed = 1, starts = 2)
   expect_equal(with(model_table(fit), bic[selected]), BIC(fit))
   expect_identical(fit_sslb(as.data.frame(x), seed = 1, starts = 2), fit)
-  expect_identical(quietly(bicluster(x, seed = 1, starts = 2)), fit)
+  expect_identical(quietly(bicluster(x, "sslb", seed = 1, starts = 2)), fit)
   skip_if_not_installed("SummarizedExperiment")
   skip_if_not_installed("BiocParallel")
   object <- SummarizedExperiment::SummarizedExperiment(t(x))

@@ -44,9 +44,9 @@ test_that("the sticks' update never lowers their objective, equation 1.6", {
 
 test_that("a fit is a fixed point of the EM step", {
   x <- simulate_biclusters("sslb1", n_samples = 80, n_features = 120, k = 3, seed = 1)$x
-  dataset <- as_dataset(x)
-  preparation <- numeric_preparation(dataset, describe_features(dataset), "gaussian", TRUE, TRUE)
-  problem <- numeric_problem(as_numbers(dataset), preparation)
+  data <- type_data(as_dataset(x), sslb_rules())
+  preparation <- numeric_preparation(data, describe_data(data), FALSE, TRUE, TRUE)
+  problem <- numeric_problem(data, preparation)
   model <- c(fit_sslb(x, tol = 1e-7, max_iter = 5000, seed = 1)$settings, list(problem = problem))
   result <- cpp_sslb_fits(
     list(list(start = 1, k_max = 10)), model, list(seed = 1, threads = 1, report = NULL)

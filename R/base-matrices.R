@@ -1,0 +1,111 @@
+# Sums over the cells of a base matrix or dgCMatrix of numbers. Missing cells are left out, and a
+# sparse matrix stays sparse.
+
+stored_values <- function(values) if (isS4(values)) values@x else values
+
+as_general_sparse <- function(x) {
+  x <- methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")
+  problem <- methods::validObject(x, test = TRUE)
+  if (is.character(problem)) {
+    fail("input", c("The sparse matrix is damaged: {problem}.", i = "Build it again."))
+  }
+  x
+}
+
+# A data frame with a row for each column: see cpp_describe_features().
+describe_columns <- function(values, n = nrow(values)) {
+  as.data.frame(cpp_describe_features(values, n))
+}
+
+# `f` must keep zeros.
+map_stored <- function(values, f) {
+  if (isS4(values)) values@x <- as.double(f(values@x)) else values[] <- f(values)
+  values
+}
+
+without_missing <- function(values) {
+  if (anyNA(values)) map_stored(values, function(x) replace(x, is.na(x), 0)) else values
+}
+
+# Each stored cell's entry of `by_feature`.
+at_features <- function(values, by_feature) {
+  rep.int(by_feature, if (isS4(values)) diff(values@p) else rep.int(nrow(values), ncol(values)))
+}
+
+# features x groups: the total `size` of the observed cells, their `sum` and their sum of `squares`.
+group_moments <- function(values, groups, n_groups, sizes = 1) {
+  members <- one_hot(groups, n_groups) * 1
+  by_group <- function(cells, weights) unname(as.matrix(Matrix::crossprod(cells, weights)))
+  size <- matrix(colSums(members * sizes), ncol(values), n_groups, byrow = TRUE)
+  if (anyNA(values)) size <- pmax(size - by_group(map_stored(values, is.na), members * sizes), 0)
+  values <- without_missing(values)
+  list(size = size, sum = by_group(values, members), squares = by_group(values^2, members))
+}
+
+# samples x columns: the sum of the rows of `table` for a sample's observed features.
+sum_over_observed <- function(values, table) {
+  sums <- matrix(colSums(table), nrow(values), ncol(table), byrow = TRUE)
+  if (anyNA(values)) sums - as.matrix(map_stored(values, is.na) %*% table) else sums
+}
+
+# The `values` with a variance of 1, and each feature's `centre`, `scale`, `n`, and whether it
+# `varies`. A feature that is mostly zero is not centred: its mean is small beside its spread.
+standardise <- function(values) {
+  features <- describe_columns(values)
+  varies <- features$variance > 0
+  centre <- features$mean * (features$nonzero > features$n / 2)
+  scale <- ifelse(varies, sqrt(features$variance), 1)
+  list(
+    values = shift_and_scale(values, centre, scale), centre = centre, scale = scale,
+    n = features$n, varies = varies
+  )
+}
+
+shift_and_scale <- function(values, centre, scale) {
+  if (!isS4(values)) {
+    return((values - at_features(values, centre)) / at_features(values, scale))
+  }
+  shifted <- which(centre != 0)
+  n <- nrow(values)
+  values <- values - Matrix::sparseMatrix(
+    rep.int(seq_len(n), length(shifted)), rep(shifted, each = n),
+    x = rep(centre[shifted], each = n), dims = dim(values)
+  )
+  map_stored(values, function(x) x / at_features(values, scale))
+}
+
+# The samples with no observed cell.
+unobserved_samples <- function(values) {
+  if (!anyNA(values)) {
+    return(integer())
+  }
+  which(Matrix::rowSums(map_stored(values, is.na)) == ncol(values))
+}
+
+# Each column standardised, as one vector. A constant column is all 0.
+z_scores <- function(values) {
+  standardised <- c(scale(values))
+  replace(standardised, !is.na(values) & is.nan(standardised), 0)
+}
+
+# A dense matrix of evenly spaced rows and columns, by which a large one is judged.
+probe_cells <- function(values, columns = spaced(ncol(values), 500)) {
+  as.matrix(values[spaced(nrow(values), 500), columns, drop = FALSE])
+}
+
+# The matrices side by side: sparse if any is.
+bind_columns <- function(matrices) {
+  if (length(matrices) == 1) {
+    return(matrices[[1]])
+  }
+  if (any(vapply(matrices, isS4, NA))) matrices <- lapply(matrices, as_general_sparse)
+  do.call(cbind, unname(matrices))
+}
+
+# Of each row's observed cells, in a base matrix.
+row_medians <- function(cells) {
+  sorted <- matrix(cells[order(row(cells), cells)], ncol(cells))
+  n <- colSums(!is.na(sorted))
+  middle <- function(at) sorted[cbind(pmax(at, 1), seq_along(n))]
+  (middle((n + 1) %/% 2) + middle(n %/% 2 + 1)) / 2
+}

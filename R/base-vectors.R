@@ -1,0 +1,66 @@
+# Small helpers for vectors, lists and tables of labels.
+
+pluck <- function(items, name) unlist(lapply(items, `[[`, name))
+
+is_path <- function(source) is.character(source) && length(source) == 1 && is.null(dim(source))
+
+holds_text <- function(x) is.character(x) || is.factor(x)
+
+is_plain_values <- function(x) is.numeric(x) || is.logical(x) || is.character(x) || is.factor(x)
+
+# With two rows, a feature's two levels would pass for names.
+holds_names <- function(column) {
+  is_text <- is.character(column) || is.factor(column)
+  is_text && length(column) > 2 && !anyNA(column) && !anyDuplicated(column)
+}
+
+as_columns <- function(values) {
+  if (is.list(values)) {
+    return(values)
+  }
+  values <- unname(as.matrix(values))
+  lapply(seq_len(ncol(values)), function(j) values[, j])
+}
+
+one_hot <- function(labels, n_labels) outer(labels, seq_len(n_labels), "==")
+
+# Each row of log weights as probabilities.
+softmax_rows <- function(log_weights) {
+  highest <- log_weights[cbind(seq_len(nrow(log_weights)), max.col(log_weights, "first"))]
+  weights <- exp(log_weights - highest)
+  weights / rowSums(weights)
+}
+
+# Each row's column in the one-to-one matching with the largest sum, or NA if it has none.
+best_matching <- function(gains) {
+  if (nrow(gains) <= ncol(gains)) {
+    return(cpp_assignment(gains))
+  }
+  match(seq_len(nrow(gains)), cpp_assignment(t(gains)))
+}
+
+# Equal rows of the logical matrix `hard` get one number, in the order in which they first occur.
+row_patterns <- function(hard) {
+  pattern <- rep(1, nrow(hard))
+  for (column in seq_len(ncol(hard))) {
+    key <- 2 * pattern + hard[, column]
+    pattern <- match(key, unique(key))
+  }
+  pattern
+}
+
+# The rows of `matrix` at the places `rows` of a larger one, whose other rows are 0.
+expand_rows <- function(matrix, rows, n_rows) {
+  result <- array(0, c(n_rows, ncol(matrix)))
+  result[rows, ] <- matrix
+  result
+}
+
+without_last_column <- function(table) table[, -ncol(table), drop = FALSE]
+
+clamp <- function(values, range) pmin(pmax(values, range[1]), range[2])
+
+fingerprint <- function(x) digest::digest(x, algo = "spookyhash", serializeVersion = 2)
+
+# At most `most` of the numbers up to `n`, evenly spaced.
+spaced <- function(n, most) unique(round(seq(1, n, length.out = min(n, most))))

@@ -1,0 +1,63 @@
+# A model, as all shared code knows it. CONTRIBUTING.md has the steps to add one.
+#
+# What every model gives:
+#   name, title  its fitter's name without `fit_`, and its name in print
+#   citation     a key in inst/CITATION, or the reference as text
+#   fitter       the function that users call, whose body is `fit_model(name)`
+#   rules        function(<arguments>): the data_rules() by which its input is typed
+#   check        function(data, <arguments>): the checked settings
+#   fit          function(data, settings, run): the result, which new_fit() describes
+#   predict      function(fit, data): the side of new samples, from new_side()
+#   expected     function(fit): samples x features, on the scale of the prepared data
+#   coef         function(fit): what coef() returns
+#
+# <arguments> are those of the fitter that the function names. `given` has the names of those that
+# the user gave. `data` is always prepared typed data.
+#
+# What a model may give:
+#   takes_layers  whether its input may be a list of layers
+#   overlaps      whether a sample is in each bicluster independently of the others
+#   steps         function(part): the names of the recipe's steps for a part, or NULL for the usual
+#   read          function(<arguments>): for input that is not samples by features, the `data` that
+#                 `check` and `fit` get, and the `identity` that a checkpoint must match
+#   describe      function(fit): a line or two on the chosen model
+#   columns       function(fit): a list of further columns for the table of biclusters
+#   models        function(fit): the model `table` as a summary prints it, and its `most` rows
+#   plots         function(fit): a named list from offer_plot(), which may replace shared plots
+#   words         what its plots call samples, features and values, as `sample_words`
+#   shade         function(fit, cells, features, is_count): a heatmap's values from mean cells
+#   means         function(fit): features x clusters, by which heatmaps order the features
+#   scores        function(fit, bicluster, features, data): a number to order the samples by
+#   refit         function(fit, n): the arguments that fit the chosen model to `n` samples, where
+#                 the settings lack them or hold them in another form
+#   halves        function(fit, data): with `read`, the input and arguments that stability() needs
+#   designs       a named list of functions for simulate_biclusters()
+model_spec <- function(name, title, citation, fitter, rules, check, fit, predict, expected, coef,
+                       takes_layers = FALSE, overlaps = FALSE, steps = function(part) NULL,
+                       read = NULL, describe = function(fit) NULL, columns = function(fit) list(),
+                       models = function(fit) list(table = fit$models, most = 60),
+                       plots = function(fit) list(), words = sample_words, shade = shade_features,
+                       means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
+                       designs = list()) {
+  as.list(environment())
+}
+
+sample_words <- list(
+  sample = "sample", feature = "feature", samples = "Samples", features = "Features",
+  value = "z-score", shows_all = FALSE
+)
+
+shade_features <- function(fit, cells, features, is_count) {
+  cells[, is_count] <- log1p(cells[, is_count])
+  z_scores(cells)
+}
+
+known_models <- new.env()
+
+register_model <- function(spec) assign(spec$name, spec, envir = known_models)
+
+model_names <- function() ls(known_models)
+
+spec_named <- function(name) known_models[[check_choice(name, model_names(), "method")]]
+
+spec_of <- function(fit) spec_named(fit$method)

@@ -1,0 +1,155 @@
+#' Read the biclusters of a fit
+#'
+#' A bicluster is a set of samples with a set of features. Biclusters are numbered from the
+#' strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
+#' number of samples times the divergence of their selected features from those of all samples. In
+#' SSLB it is the variance explained. In the block model it is a block's cells times their
+#' divergence from all cells. In MFA they go by component: see [fit_mfa()].
+#' Samples and features are always in the input's order, with its names.
+#'
+#' @param fit A fit, or the `truth` from [simulate_biclusters()].
+#' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
+#' @param side `"samples"` or `"features"`.
+#' @return
+#' * `n_biclusters()`: their number B, which may be 0.
+#' * `sample_membership()`, `feature_membership()`: a matrix with B columns. In BBC1 and BBC2, what
+#'   a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may
+#'   be in several biclusters.
+#'   A feature that the [preparation] screened out or set aside was not tested: its probability is
+#'   `NA`, and it is no member.
+#' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
+#'   bicluster, or 0 for none. In the block model it is the cluster, from 1 to K or to G; [tidy()]
+#'   gives each bicluster's two clusters. In MFA a sample's is its component.
+#' * `cluster_probabilities()`: a matrix with a column for each of those clusters.
+#' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
+#' @examples
+#' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
+#' n_biclusters(fit)
+#' table(sample_clusters(fit))
+#' round(feature_membership(fit, "prob"), 2)
+#' names(biclusters(fit)[[1]]$features)
+#' @export
+biclusters <- function(fit) {
+  members <- function(side) {
+    each <- lapply(seq_len(ncol(side$hard)), function(column) {
+      which(stats::setNames(side$hard[, column], rownames(side$hard)))
+    })
+    each[side_columns(side)]
+  }
+  Map(list, samples = members(side_of(fit, "samples")), features = members(fit$features))
+}
+
+side_of <- function(fit, side) check_fit(fit, or_truth = TRUE)[[side]]
+
+#' @rdname biclusters
+#' @export
+n_biclusters <- function(fit) length(side_columns(side_of(fit, "samples")))
+
+#' @rdname biclusters
+#' @export
+sample_membership <- function(fit, type = c("hard", "prob")) {
+  side_matrix(side_of(fit, "samples"), check_choice(type, c("hard", "prob")))
+}
+
+#' @rdname biclusters
+#' @export
+feature_membership <- function(fit, type = c("hard", "prob")) {
+  side_matrix(side_of(fit, "features"), check_choice(type, c("hard", "prob")))
+}
+
+#' @rdname biclusters
+#' @export
+cluster_probabilities <- function(fit, side = c("samples", "features")) {
+  side_of(fit, check_choice(side, c("samples", "features")))$prob
+}
+
+#' @rdname biclusters
+#' @export
+sample_clusters <- function(fit) check_fit(fit, or_truth = TRUE)$samples$clusters
+
+#' @rdname biclusters
+#' @export
+feature_clusters <- function(fit) check_fit(fit, or_truth = TRUE)$features$clusters
+
+fit_dim <- function(fit) c(length(sample_clusters(fit)), length(feature_clusters(fit)))
+
+#' The models that were compared, and the chains of the chosen one
+#'
+#' @param fit A fit.
+#' @param side `"samples"` or, for the block model, `"features"`.
+#' @return
+#' `model_table()`: a data frame with a row for each candidate. For SSLB that is a `start`, with its
+#' `k` biclusters, `n_factors`, `bic` (the lowest is `selected`), `iterations` and whether it
+#' `converged`. The other fitters describe their own tables. For BBC1 and BBC2:
+#' * `k`, and whether it was `selected`.
+#' * `log_evidence`, log P(data | K), and its Monte Carlo standard error `se`.
+#' * `posterior`: the probability of K among the candidates.
+#' * `adjusted`: that probability once a larger K has to beat one cluster by odds of 20 to 1, and an
+#'   unreliable estimate has to win by more than its error. The highest is `selected`.
+#' * `occupied`: how many clusters the MAP labels use.
+#' * `reliable`: `FALSE` if the chains' errors exceed 0.7 or rest on too few draws. The true error
+#'   may then be several times `se`.
+#'
+#' In the tables of SSLB and GBC a lower `bic` is better, and in that of MFA a higher one. GBC's
+#' counts only the scores and loadings, so it serves only to compare that table's rows. The `bic` of
+#' [glance()] is always that of [BIC()], where lower is better.
+#'
+#' `chain_table()`: a data frame with a row for each chain of the chosen K.
+#' * The chain's own `log_evidence` and `se`, and `log_joint`, log P(data, its MAP labels).
+#' * `distance`: the mean total variation between its sample probabilities and the best chain's.
+#' * `agrees`: whether its distance is at most 0.1, and its evidence within 1, or Monte Carlo
+#'   error, of the highest. Only these chains enter the fit's probabilities.
+#'
+#' `partition_draws()`: an integer matrix, draws x samples, of the labels that those chains drew. 0
+#' is the null cluster. A chain keeps at most 4 million labels, from evenly spaced draws.
+#' @examples
+#' fit <- fit_bbc1(house_votes[-1], k = 3, seed = 1)
+#' model_table(fit)
+#' chain_table(fit)
+#' draws <- partition_draws(fit)
+#' mean(draws[, 1] == draws[, 2]) # the probability that two members are in one cluster
+#' @export
+model_table <- function(fit) check_fit(fit)[["models"]]
+
+#' @rdname model_table
+#' @export
+chain_table <- function(fit) sampling_of(fit)$chains
+
+#' @rdname model_table
+#' @export
+partition_draws <- function(fit, side = c("samples", "features")) {
+  side <- check_choice(side, c("samples", "features"))
+  draws <- sampling_of(fit)[[c(samples = "draws", features = "feature_draws")[[side]]]]
+  if (has_tree(fit)) reject_argument("fit", "a fit with one sampler, not a tree of them", fit)
+  if (is.null(draws)) reject_argument("side", "\"samples\" for this model", side)
+  matrix(
+    as.integer(draws), ncol(draws),
+    byrow = TRUE, dimnames = list(NULL, names(fit[[side]]$clusters))
+  )
+}
+
+# sweeps x chains, with the burn-in as an attribute.
+chain_traces <- function(fit) {
+  structure(sampling_of(fit)$trace, burn_in = fit$settings$burn_in)
+}
+
+was_sampled <- function(fit) !is.null(check_fit(fit)$sampling)
+
+sampling_of <- function(fit) {
+  if (!was_sampled(fit)) {
+    fail("argument", c(
+      "{.arg fit} has no chains, since it does not come from a sampler.",
+      i = "{.fn model_table} describes its candidates."
+    ))
+  }
+  fit$sampling
+}
+
+fit_title <- function(fit) check_fit(fit)$title
+
+# The fit, which must be of one model.
+check_method <- function(fit, method) {
+  fit <- check_fit(fit)
+  if (fit$method != method) reject_argument("fit", paste0("a fit from `fit_", method, "()`"), fit)
+  fit
+}

@@ -1,0 +1,82 @@
+#' The factors of a fit
+#'
+#' The posterior mode of [fit_sslb()] or [fit_gbc()]. In SSLB a fitted value is the feature's
+#' intercept plus scores times loadings, confounders included, and for counts that times the
+#' sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
+#' Calibrated memberships also weigh the entries that the mode shrinks to zero, so
+#' they need not be the non-zero entries.
+#'
+#' @param fit A fit of a factor model.
+#' @param confounders `TRUE` or `FALSE`: whether to include the confounders.
+#' @return
+#' * `sample_scores()`, `feature_loadings()`: a matrix with a column for each bicluster, named 1, 2,
+#'   ..., then one for each confounder, named confounder1, ....
+#' * `variance_explained()`: each one's share of the variance, with all features at the same noise.
+#'   Correlated factors share some.
+#' * `confounders()`: a data frame with a row for each. Its `kind` is `"dense"` if it covers half of
+#'   the samples or features, `"diffuse"` if it has no distinct members, and `"surplus"` if it is
+#'   weaker than the `k` biclusters that were asked for. Its sizes count only the members that stand
+#'   out from the background.
+#' @examples
+#' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
+#' fit <- fit_sslb(sim$x, seed = 1)
+#' head(sample_scores(fit))
+#' variance_explained(fit)
+#' confounders(fit)
+#' @export
+sample_scores <- function(fit, confounders = TRUE) {
+  check_factors(fit)$samples$factors[, wanted_factors(fit, confounders), drop = FALSE]
+}
+
+#' @rdname sample_scores
+#' @export
+feature_loadings <- function(fit, confounders = TRUE) {
+  check_factors(fit)$features$factors[, wanted_factors(fit, confounders), drop = FALSE]
+}
+
+#' @rdname sample_scores
+#' @export
+variance_explained <- function(fit, confounders = TRUE) {
+  shares <- check_factors(fit)$parameters$factors$explained
+  stats::setNames(shares, colnames(fit$samples$factors))[wanted_factors(fit, confounders)]
+}
+
+#' @rdname sample_scores
+#' @export
+confounders <- function(fit) {
+  factors <- check_factors(fit)$parameters$factors
+  others <- factors[factors$kind != "bicluster", ]
+  data.frame(confounder = seq_len(nrow(others)), others, row.names = NULL)
+}
+
+wanted_factors <- function(fit, confounders) {
+  seq_len(if (check_flag(confounders)) ncol(fit$samples$factors) else n_biclusters(fit))
+}
+
+has_factors <- function(fit) !is.null(fit$samples$factors)
+
+check_factors <- function(fit) {
+  fit <- check_fit(fit)
+  if (!has_factors(fit)) {
+    fail("argument", c(
+      "Only a factor model has scores and loadings, and this is {fit_title(fit)}.",
+      i = "Use {.fn sample_membership} and {.fn coef}, or fit with {.fn fit_sslb}."
+    ))
+  }
+  fit
+}
+
+describe_factors <- function(fit) {
+  model <- model_table(fit)[model_table(fit)$selected, ]
+  others <- model$n_factors - n_biclusters(fit)
+  paste0(
+    count_of(model$n_factors, "factor"),
+    sprintf(" explaining %.0f%% of the variance", 100 * sum(variance_explained(fit))),
+    if (others > 0) paste0(", with ", count_of(others, "confounder")),
+    if (!model$converged) "; not converged"
+  )
+}
+
+explained_column <- function(fit) {
+  list(explained = unname(variance_explained(fit, confounders = FALSE)))
+}

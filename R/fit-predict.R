@@ -1,0 +1,123 @@
+#' Predictions, fitted values and parameters
+#'
+#' These use the posterior means of the parameters given the fit's clusters, and for SSLB the
+#' posterior mode, confounders included. MFA uses the maximum of the likelihood.
+#'
+#' `predict()` matches features by name where both sides have names, and by position otherwise.
+#' Features that `newdata` lacks, and levels that the fit has not seen, count as missing, with a
+#' message. It repeats the fit's [preparation], so give new samples in the form in which the fitted
+#' ones came. There is a warning if their values are on another scale.
+#'
+#' `fitted()` and `residuals()` are on the scale of the numbers that you gave, unless the
+#' preparation binarized them or weighted them as terms of documents. Text and factor levels count
+#' as 0, 1, ... in their order, so for two levels a fitted value is the probability of the second.
+#' `coef()` and `logLik()` are on the scale of the prepared data.
+#'
+#' @param object A fit.
+#' @param newdata New samples, in any form that the fitter takes, or a vector for one sample. `NULL`
+#'   gives the fitted samples.
+#' @param type `"cluster"`; `"prob"`, as in [sample_membership()]; `"cluster_prob"`, as in
+#'   [cluster_probabilities()]; or, for SSLB, `"scores"`.
+#' @param size_factors `NULL` or positive numbers: those of `newdata`, if the fit was given any.
+#' @param assay A string, a whole number or `NULL`: the assay of `newdata`. `NULL` is the fit's.
+#' @param data The fitted data, needed only after `keep_data = FALSE`.
+#' @param ... Must be empty.
+#' @return
+#' * `predict()`: a named integer vector with 0 for no cluster, or a samples x biclusters matrix of
+#'   probabilities or scores.
+#' * `fitted()`, `residuals()`: a samples x features matrix. A missing cell has a fitted value, and
+#'   no residual.
+#' * `coef()`: level probabilities, with a column for each bicluster. If all features are binary
+#'   there is a row for each one's second level, and otherwise a row for every level. A
+#'   measurement has a row for its mean, and a count for its rate. For SSLB, the intercepts and then
+#'   the loadings. For the block model, the K x G matrix of block means, or with more than two
+#'   levels an array of their probabilities. For MFA, a list: see [fit_mfa()].
+#' * `logLik()`: the log-likelihood given the clusters or factors, with the number of free
+#'   parameters. For SSLB's counts it is that of the normal approximation, and for MFA that of the
+#'   mixture.
+#'   Choose K by [model_table()].
+#' @examples
+#' fit <- fit_bbc1(house_votes[1:400, -1], k = 2, seed = 1)
+#' predict(fit, house_votes[401:405, -1], type = "prob")
+#' round(coef(fit), 2)
+#' fitted(fit)[1:3, 1:3]
+#' @export
+predict.bicluster_fit <- function(object, newdata = NULL,
+                                  type = c("cluster", "prob", "scores", "cluster_prob"), ...,
+                                  size_factors = NULL, assay = NULL) {
+  check_no_extras(...)
+  type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
+  fit <- if (type == "scores") check_factors(object) else check_fit(object)
+  if (!is.null(size_factors) && (is.null(newdata) || !has_size_factors(fit$schema))) {
+    wanted <- "NULL, unless the fit had them and there is `newdata`"
+    reject_argument("size_factors", wanted, size_factors)
+  }
+  side <- fit$samples
+  if (!is.null(newdata)) {
+    data <- read_newdata(fit, newdata, assay, size_factors)
+    if (is.null(size_factors)) report_guessed_sizes(data)
+    side <- spec_of(fit)$predict(fit, apply_recipe(fit$recipe, data))
+  }
+  switch(type,
+    cluster = side$clusters,
+    prob = side_matrix(side, "prob"),
+    cluster_prob = side$prob,
+    scores = side$factors
+  )
+}
+
+report_guessed_sizes <- function(data) {
+  if (has_size_factors(data) && !data$is_prepared) {
+    tell("size_factors", c(
+      i = "The fit has size factors. Without {.arg size_factors}, these samples' sizes are taken
+           {if (any(pluck(data$parts, 'has_depth'))) 'from their totals' else 'to be the mean'}."
+    ))
+  }
+}
+
+#' @rdname predict.bicluster_fit
+#' @export
+fitted.bicluster_fit <- function(object, ...) {
+  check_no_extras(...)
+  check_memory(
+    24 * prod(fit_dim(object)), "The fitted values", "{.fn coef} gives them by bicluster."
+  )
+  fit <- check_fit(object)
+  values <- spec_of(fit)$expected(fit)
+  if (can_undo(fit$recipe)) values <- undo_recipe(fit$recipe, values)
+  values[, is.na(fit$schema$families)] <- NA
+  names <- list(names(sample_clusters(object)), names(feature_clusters(object)))
+  dimnames(values) <- if (any(lengths(names) > 0)) names
+  values
+}
+
+#' @rdname predict.bicluster_fit
+#' @export
+residuals.bicluster_fit <- function(object, ..., data = NULL) {
+  check_no_extras(...)
+  fit <- check_fit(object)
+  expected <- stats::fitted(fit)
+  data_cells(fit_data(fit, data, !can_undo(fit$recipe)), seq_len(ncol(expected))) - expected
+}
+
+#' @rdname predict.bicluster_fit
+#' @export
+coef.bicluster_fit <- function(object, ...) {
+  check_no_extras(...)
+  fit <- check_fit(object)
+  spec_of(fit)$coef(fit)
+}
+
+#' @rdname predict.bicluster_fit
+#' @export
+logLik.bicluster_fit <- function(object, ...) {
+  parameters <- check_fit(object)$parameters
+  structure(
+    parameters$log_likelihood %||% NA_real_,
+    df = parameters$df %||% NA_real_, nobs = fit_dim(object)[1], class = "logLik"
+  )
+}
+
+#' @importFrom stats nobs
+#' @export
+nobs.bicluster_fit <- function(object, ...) fit_dim(object)[1]

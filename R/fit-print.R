@@ -1,0 +1,97 @@
+#' Print and summarise a fit
+#'
+#' `print()` gives the size of the data, the choice of K and the size of each bicluster. `summary()`
+#' adds each bicluster's [top_features()], the [model_table()], and as they apply the
+#' [tree_splits()], the [chain_table()] and the [confounders()].
+#'
+#' For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and
+#' others 2021) of the variables of [as_draws()], if the posterior package is installed. A variable
+#' that is the same in every draw has none, and is named below them. A blank, or `NA`, is a figure
+#' that too few distinct draws leave undefined.
+#'
+#' @param x,object A fit.
+#' @param ... Ignored.
+#' @return `print()` returns the fit, invisibly. `summary()` returns a list of the data frames
+#'   `biclusters`, `models`, `splits`, `chains`, `confounders` and `convergence`, with a print
+#'   method.
+#' @examples
+#' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
+#' fit
+#' summary(fit)
+#' @export
+summary.bicluster_fit <- function(object, ...) {
+  object <- check_fit(object)
+  table <- tidy(object)
+  parts <- available_parts(object)
+  table$top_features <- vapply(table$bicluster, function(b) {
+    top <- utils::head(leading_features(object, b, parts), 3)
+    labels <- names_or_positions(names(feature_clusters(object)), top)
+    paste(shorten(as.character(labels), 16), collapse = ", ")
+  }, "")
+  diagnostics <- chain_diagnostics(object)
+  structure(
+    list(
+      heading = fit_heading(object), biclusters = table, models = model_table(object),
+      splits = if (has_tree(object)) tree_splits(object),
+      chains = if (was_sampled(object)) chain_table(object),
+      confounders = if (has_factors(object)) confounders(object), convergence = diagnostics$table
+    ),
+    notes = diagnostics$notes, printed_models = spec_of(object)$models(object),
+    class = "bicluster_summary"
+  )
+}
+
+#' @rdname summary.bicluster_fit
+#' @export
+print.bicluster_fit <- function(x, ...) {
+  fit <- check_fit(x)
+  writeLines(fit_heading(fit))
+  table <- tidy(fit)
+  print_table(table[!names(table) %in% c("sample_prob", "feature_prob", "explained")], most = 10)
+  invisible(x)
+}
+
+#' @export
+print.bicluster_summary <- function(x, ...) {
+  writeLines(x$heading)
+  titles <- c(
+    biclusters = "Biclusters", splits = "Splits", confounders = "Confounders",
+    models = "Candidates", chains = "Chains", convergence = "Convergence"
+  )
+  for (part in names(titles)) {
+    if (NROW(x[[part]]) == 0) next
+    writeLines(c("", titles[[part]]))
+    shown <- attr(x, paste0("printed_", part)) %||% list(table = x[[part]], most = 60)
+    print_table(shown$table, shown$most)
+  }
+  if (!is.null(attr(x, "notes"))) writeLines(c("", attr(x, "notes")))
+  invisible(x)
+}
+
+print_table <- function(table, most = Inf) {
+  decimal <- vapply(table, is.double, NA)
+  digits <- c(explained = 4, rhat = 3, ess_bulk = 0, ess_tail = 0)[names(table)]
+  digits[is.na(digits)] <- 2
+  table[decimal] <- Map(function(values, digits) {
+    replace(formatC(values, digits = digits, format = "f"), is.na(values), "")
+  }, table[decimal], digits[decimal])
+  if (nrow(table) > 0) print(utils::head(table, most), row.names = FALSE)
+  if (nrow(table) > most) writeLines(paste(" and", nrow(table) - most, "more"))
+}
+
+fit_heading <- function(fit) {
+  dim <- fit_dim(fit)
+  outside <- sum(sample_clusters(fit) == 0)
+  c(
+    paste(fit_title(fit), "of", describe_size(dim)),
+    if (fit$preparation != "none") strwrap(paste0(fit$preparation, "."), getOption("width")),
+    describe_choice(fit),
+    paste0(
+      count_of(n_biclusters(fit), "bicluster"), " on ",
+      count_of(sum(feature_clusters(fit) > 0), "feature"),
+      if (outside > 0) paste0("; ", count_of(outside, "sample"), " in none")
+    )
+  )
+}
+
+describe_choice <- function(fit) spec_of(fit)$describe(fit)

@@ -1,0 +1,110 @@
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' A fit as data frames
+#'
+#' @param x A fit.
+#' @param what `"biclusters"`, `"samples"` or `"features"`.
+#' @param data `NULL`, or a data frame or matrix with a row for each fitted sample. Row
+#'   names, if both have them, match the two.
+#' @param ... Must be empty.
+#' @return A data frame.
+#' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
+#'   SSLB and GBC the share of variance `explained`; for a block its two clusters and its `mean`;
+#'   for MFA its component, its `group` there and its features' mean absolute `correlation`. Or a
+#'   row for each sample or feature of each bicluster, with its probability and, if the data had
+#'   several, a feature's `layer`.
+#' * `glance()`: one row, with the sizes and the chosen row of [model_table()]. Its `bic` is that of
+#'   [BIC()] for every model, so lower is better.
+#' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
+#'   after the columns of `data`.
+#' @examples
+#' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
+#' tidy(fit)
+#' head(tidy(fit, "features"))
+#' glance(fit)
+#' head(augment(fit, house_votes["party"]))
+#' @export
+tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"), ...) {
+  check_no_extras(...)
+  x <- check_fit(x)
+  what <- check_choice(what, c("biclusters", "samples", "features"))
+  if (what == "samples") {
+    return(member_rows(x, sample_membership, "sample"))
+  }
+  if (what == "features") {
+    rows <- member_rows(x, feature_membership, "feature")
+    members <- feature_membership(x)
+    rows$layer <- x$input$layers[row(members)[members]]
+    return(rows)
+  }
+  size <- function(side) as.integer(colSums(side$hard))[side_columns(side)]
+  mean_probability <- function(side) {
+    sums <- unname(colSums(side$hard * side$prob, na.rm = TRUE))[side_columns(side)]
+    sums / replace(size(side), size(side) == 0, NA)
+  }
+  table <- data.frame(
+    bicluster = seq_len(n_biclusters(x)),
+    n_samples = size(x$samples), n_features = size(x$features),
+    sample_prob = mean_probability(x$samples), feature_prob = mean_probability(x$features)
+  )
+  own <- spec_of(x)$columns(x)
+  table[names(own)] <- own
+  table
+}
+
+# Each sample's probability of being in no cluster.
+probability_of_none <- function(fit) {
+  probabilities <- cluster_probabilities(fit)
+  if (spec_of(fit)$overlaps) exp(rowSums(log1p(-probabilities))) else pmax(1 - rowSums(probabilities), 0)
+}
+
+member_rows <- function(fit, membership, item) {
+  hard <- membership(fit)
+  cells <- which(unname(hard), arr.ind = TRUE)
+  rows <- data.frame(
+    cells[, 2], names_or_positions(rownames(hard), cells[, 1]), membership(fit, "prob")[cells],
+    row.names = NULL
+  )
+  stats::setNames(rows, c("bicluster", item, "probability"))
+}
+
+#' @rdname tidy.bicluster_fit
+#' @export
+glance.bicluster_fit <- function(x, ...) {
+  check_no_extras(...)
+  chosen <- chosen_model(check_fit(x))
+  chosen$bic <- stats::BIC(x)
+  data.frame(
+    method = x$method, n_samples = fit_dim(x)[1], n_features = fit_dim(x)[2],
+    n_biclusters = n_biclusters(x), chosen[names(chosen) != "selected"], row.names = NULL
+  )
+}
+
+#' @rdname tidy.bicluster_fit
+#' @export
+augment.bicluster_fit <- function(x, data = NULL, ...) {
+  check_no_extras(...)
+  clusters <- sample_clusters(x)
+  if (is.null(data)) {
+    data <- data.frame(sample = names_or_positions(names(clusters), seq_along(clusters)))
+  } else if (length(dim(data)) != 2 || is_container(data)) {
+    reject_argument("data", "a data frame or matrix", data)
+  }
+  has_names <- !is.data.frame(data) || .row_names_info(data) > 0
+  rows <- order(match_samples(x, nrow(data), if (has_names) rownames(data), "data"))
+  if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
+  with_none <- cbind(probability_of_none(x), cluster_probabilities(x))
+  data$.cluster <- unname(clusters)[rows]
+  data$.probability <- with_none[cbind(seq_along(clusters), clusters + 1L)][rows]
+  data
+}

@@ -1,0 +1,27 @@
+gbc_spec <- function() {
+  model_spec(
+    "gbc", "Generalized biclustering (GBC)", "gbc", fit_gbc, gbc_rules, check_gbc, run_gbc,
+    predict_gbc, expected_in_gbc,
+    coef = function(fit) cbind(intercept = link_intercepts(fit$parameters), fit$features$factors),
+    takes_layers = TRUE, overlaps = TRUE, describe = describe_gbc, columns = explained_column,
+    plots = function(fit) {
+      lacks <- lacks_bicluster(fit) %||% if (nrow(fit$parameters$edges) == 0) "graph"
+      list(
+        evidence = offer_evidence(plot_tuning, c("path", "bic")),
+        convergence = offer_objective(fit, "Log posterior, up to a constant"),
+        graph = offer_plot(
+          plot_graph, "The edges among the bicluster's features.", "each", lacks,
+          package = "igraph"
+        )
+      )
+    },
+    refit = function(fit, n) {
+      edges <- fit$parameters$edges
+      c(fit$parameters$preparation$links[c("family", "size")], list(
+        k = if (!is.null(fit$settings[["k"]])) min(chosen_model(fit)$k, n),
+        graph = if (nrow(edges) > 0) as.data.frame(edges)
+      ))
+    },
+    designs = list(gbc = simulate_gbc)
+  )
+}

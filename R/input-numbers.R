@@ -1,0 +1,45 @@
+# The numbers of a dataset.
+
+# A data frame with a row for each feature: see cpp_describe_features().
+describe_features <- function(dataset) {
+  is_text <- text_features(dataset)
+  if (any(is_text)) {
+    fail("input", c(
+      "{.arg {dataset$arg}} must hold numbers here.",
+      x = "These features are text or factors: {list_features(dataset, is_text)}.",
+      i = "Leave them out, convert them with {.fn as.numeric}, or fit levels with {.fn fit_bbc2}."
+    ))
+  }
+  features <- describe_columns(dataset$values, dataset$n_samples)
+  too_large <- features$n > 0 & pmax(-features$min, features$max) > 1e150
+  if (any(too_large)) {
+    fail("input", c(
+      "{.arg {dataset$arg}} must hold finite numbers.",
+      x = "It has infinite values, or values beyond 1e150, in {list_features(dataset, too_large)}.",
+      i = "Replace them with NA. For a log scale, use {.fn log1p}."
+    ))
+  }
+  features
+}
+
+text_features <- function(dataset) {
+  values <- dataset$values
+  rep_len(vapply(if (is.list(values)) values else list(values), holds_text, NA), dataset$n_features)
+}
+
+are_counts <- function(features) features$n == 0 | (features$whole == 1 & features$min >= 0)
+
+# A base matrix or a dgCMatrix of the numbers, without names.
+as_numbers <- function(dataset) {
+  values <- dataset$values
+  if (isS4(values)) {
+    values@Dimnames <- list(NULL, NULL)
+    return(values)
+  }
+  matrix(as.double(unlist(values, use.names = FALSE)), dataset$n_samples, dataset$n_features)
+}
+
+# Sorted, and no more than about `most`.
+distinct_numbers <- function(dataset, most) {
+  cpp_distinct_numbers(dataset$values, dataset$n_samples, most)
+}

@@ -1,0 +1,153 @@
+#' Co-expression modules across many data sets
+#'
+#' @description
+#' Sorts a list of query genes into modules, finds the data sets in which each module is
+#' co-expressed, and leaves the other query genes in a null cluster. The model is that of Yan, Wu,
+#' Li and Liu (2022, section 3.4). [expand_modules()] then scores all genes outside the query.
+#'
+#' A bicluster is a module with the data sets that support it. In the accessors, *features* are
+#' thus the query genes and *samples* the data sets.
+#'
+#' @section Data:
+#' Data sets have their own samples, and share genes by name. Give all genes, normalised and on a
+#' log scale: the background of a data set is the correlation of two random genes in it. A pair
+#' that a data set lacks is left out of the likelihood. With missing cells, a pair's correlation is
+#' over the samples that have both genes, if there are 10.
+#'
+#' A data set with under 10 samples, or under 10 genes that vary, is set aside with a message. It
+#' keeps its place in the results, with the prior probability of support.
+#'
+#' Files are read one at a time. They are `.rds` files of any form of data set, or files and folders
+#' that [read_matrix()] reads; tables need a header. A table's first column also gives its row names
+#' if it holds any text or the query's names. `samples_in` does not apply to a format that fixes
+#' where its samples are. To see how a file is read, or to set that, call [read_matrix()] on it.
+#'
+#' @section Priors:
+#' Correlations are Fisher-transformed, and measured from the mean of their data set's background
+#' in its standard deviations. On that scale a supported module's correlations are normal, and
+#' `prior` names what it replaces:
+#'
+#' | Quantity | Prior | Defaults |
+#' |---|---|---|
+#' | Their mean | N(`mean`, their variance / `weight`) | 2, 0.1 |
+#' | Their variance | inverse Gamma(`shape`, `scale`) | 2, 1 |
+#' | Their observed mean | at least `least_mean`; `-Inf` is the paper's model | 0.5 |
+#' | Each, in the search | raised to `floor` if lower; `-Inf` is the paper's model | -2 |
+#'
+#' Without the last two, a module may hold genes that correlate negatively, since the background
+#' explains those even less.
+#'
+#' @section What is reported:
+#' The modules and K are those of the highest posterior probability (MAP), under a flat prior on K.
+#' A module has at least two genes. Modules are numbered by their evidence against the background.
+#' A gene's probabilities come from the draws, and a data set's are given the reported modules.
+#' The model takes a data set's pairs as independent, so the probabilities are surer than they
+#' should be. [module_support()] ranks the data sets by their Bayes factors.
+#'
+#' For the same reason the MAP finds modules in noise, where many query genes meet few samples.
+#' With `screen`, a module must also be 20 times likelier than independent genes for each gene set
+#' of its size in the query, by a likelihood that allows for the pairs' dependence.
+#'
+#' [model_table()] has each K's best `log_joint`, log P(data, labels | K) less the log-likelihood
+#' of the background, and how many modules are `occupied` before the screen. [chain_table()] has
+#' each chain's, the `distance` in total variation of its genes' probabilities from the best
+#' chain's, and whether it `agrees`, at a distance of at most 0.1. Only these chains enter the
+#' probabilities.
+#'
+#' @inheritParams fit_bbc1
+#' @param datasets A named list, each a matrix, sparse Matrix, data frame, SummarizedExperiment,
+#'   ExpressionSet or Seurat object, or the path of a file; or a character vector of paths. A file
+#'   with no name takes its own.
+#' @param query A character vector: the names of two or more genes.
+#' @param k Whole numbers or `NULL`. One number fixes K, the most modules, and several are
+#'   candidates. `NULL` searches up to half the query, and at most 50.
+#' @param support_prior A number between 0 and 1: the prior probability that a data set supports a
+#'   module.
+#' @param null_prior A number between 0 and 1, or `NULL`: the prior probability that a gene is in no
+#'   module. `NULL` gives odds of twice the number of query genes to one, so that a longer query
+#'   does not bring more modules by chance.
+#' @param prior `NULL`, or a named list of numbers: see below.
+#' @param samples_in `"rows"`, `"columns"` or `NULL`: where the samples are in matrices, data frames
+#'   and tables. `NULL` is rows, but for a file whose row names are query genes.
+#' @param min_detected A whole number. A gene counts in a data set if it is above its lowest value
+#'   in this many samples, or in a third of them. Rarer genes correlate strongly by chance. 1 keeps
+#'   all genes that vary, as the paper does.
+#' @param screen `TRUE` or `FALSE`: whether to leave out, with a message, the modules that chance
+#'   can explain. `FALSE` reports the MAP as it is, as the paper does.
+#' @param sweeps A whole number or `NULL`: each chain's sweeps, burn-in included. `NULL` is 300.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the data sets and the chains over.
+#' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data sets that came in memory, for
+#'   [expand_modules()]. It always keeps the paths of files, and all that its plots need.
+#' @return A fit of class `modules_fit` and `bicluster_fit`. [predict.modules_fit()] describes its
+#'   methods.
+#' @references
+#' Yan, Wu, Li and Liu (2022). Bayesian bi-clustering methods with applications in computational
+#' biology.
+#' @examples
+#' sim <- simulate_biclusters("modules", seed = 1)
+#' fit <- fit_modules(sim$x, sim$query, seed = 1)
+#' fit
+#' feature_clusters(fit)
+#' head(module_support(fit))
+#' head(expand_modules(fit))
+#' plot(fit)
+#' @export
+fit_modules <- function(datasets, query, k = NULL, ..., support_prior = 0.1, null_prior = NULL,
+                        prior = NULL, samples_in = NULL, min_detected = 10, screen = TRUE,
+                        sweeps = NULL, burn_in = NULL, thin = 1, chains = 2, assay = NULL,
+                        seed = NULL, threads = getOption("bayesbiclust.threads", 2),
+                        progress = interactive(),
+                        BPPARAM = NULL, # nolint: object_name_linter.
+                        checkpoint = NULL, keep_data = TRUE) {
+  fit_model("modules")
+}
+
+read_modules <- function(datasets, query, assay, samples_in, min_detected, checkpoint) {
+  compendium <- new_compendium(datasets, check_query(query), assay, samples_in, min_detected)
+  list(prepared = compendium, identity = if (!is.null(checkpoint)) compendium_identity(compendium))
+}
+
+check_modules <- function(data, k, support_prior, null_prior, prior, screen, sweeps, burn_in, thin,
+                          chains, keep_data) {
+  most <- min(length(data$query), limits$clusters)
+  c(modules_model(length(data$query), support_prior, null_prior, prior), list(
+    k = if (!is.null(k)) sort(unique(check_whole(k, max = most, single = FALSE))),
+    screen = check_flag(screen), keep_data = keep_data,
+    sampler = sampler_settings(sweeps %||% sweeps_after(burn_in, 300), burn_in, thin, chains)
+  ))
+}
+
+run_modules <- function(compendium, model, run) {
+  prepared <- prepare_modules(compendium, run)
+  measured <- check_measured(prepared, compendium$query)
+  core <- c(model, list(pairs = pmax(prepared$pairs, model$prior$floor)))
+  modules_result(search_modules(core, model[["k"]], run), model, prepared, measured, compendium)
+}
+
+modules_model <- function(n_genes, support_prior = 0.1, null_prior = NULL, prior = NULL) {
+  list(
+    n_genes = n_genes, support_prior = check_chance(support_prior, "support_prior"),
+    null_prior = check_chance(null_prior %||% (2 * n_genes / (2 * n_genes + 1)), "null_prior"),
+    prior = modules_prior(prior)
+  )
+}
+
+modules_prior <- function(prior) {
+  full <- list(mean = 2, weight = 0.1, shape = 2, scale = 1, least_mean = 0.5, floor = -2)
+  given <- rlang::names2(prior)
+  if (!all(given %in% names(full)) || anyDuplicated(given)) {
+    wanted <- paste("a list with names among", list_some(names(full)))
+    reject_argument("prior", wanted, names(prior) %||% prior)
+  }
+  for (name in given) {
+    value <- prior[[name]]
+    lowest <- if (name %in% c("mean", "least_mean", "floor")) -1e6 else 1e-6
+    is_unbounded <- name %in% c("least_mean", "floor") && identical(value, -Inf)
+    full[[name]] <- if (is_unbounded) {
+      value
+    } else {
+      check_between(value, lowest, if (name == "floor") 0 else 1e6, arg = paste0("prior$", name))
+    }
+  }
+  full
+}

@@ -1,0 +1,53 @@
+# The plots that only co-expression modules have.
+
+# The query genes against each other. An annotation is of data sets, and so needs them as the rows.
+plot_module_heatmap <- function(fit, options) {
+  if (length(options$annotation) > 0) {
+    return(plot_heatmap(fit, options))
+  }
+  labels <- feature_clusters(fit)
+  by_pair <- fit$parameters$by_pair
+  closeness <- rowMeans(replace(by_pair, outer(labels, labels, "!="), NA), na.rm = TRUE)
+  arranged <- arrange_side(fit, "features")
+  genes <- bin_items(order(arranged$rank, -closeness), arranged, options$max_features)
+  cells <- list(values = c(tanh(bin_columns(bin_means(by_pair, genes), genes))))
+  cells$title <- plot_words(fit)$value
+  is_member <- member_shares(fit, "features", genes) > 0.5
+  runs <- runs_of(c(is_member %*% seq_len(ncol(is_member))))
+  modules <- runs[runs$value > 0, ]
+  supporters <- c(0, colSums(sample_membership(fit)))[runs$value + 1]
+  titles <- paste0("Module ", runs$value, "\n", count_of(supporters, "data set"))
+  x <- named_items(fit, "features", genes, 40)
+  y <- axis_labels((runs$from + runs$to) / 2, replace(titles, runs$value == 0, "No module"))
+  cell_plot(cell_frame(cells, genes, genes), cells) +
+    outline_layer(data.frame(
+      left = modules$from, right = modules$to, top = modules$from, bottom = modules$to
+    )) +
+    cell_axis(ggplot2::scale_x_continuous, x$at, x$label, 90) +
+    cell_axis(ggplot2::scale_y_reverse, y$at, y$label) +
+    ggplot2::coord_fixed(clip = "off") +
+    plot_labels(
+      fit_title(fit),
+      x = plot_words(fit)$features, y = NULL,
+      caption = c(
+        if (n_biclusters(fit) > 0) "Means over the data sets that support either gene's module.",
+        if (n_biclusters(fit) == 0) "Means over all data sets. There is no module.",
+        "Beige is the diagonal, or not measured.",
+        paste0("Shown: ", describe_bins(genes, "gene"), ".")
+      )
+    ) +
+    heatmap_theme(x, y) +
+    # A square panel moves the left edge of the plot.
+    ggplot2::theme(plot.caption = ggplot2::element_text(hjust = 0.5))
+}
+
+plot_module_candidates <- function(fit, options) {
+  models <- model_table(fit)
+  gap_plot(models, models$log_joint) +
+    ggplot2::geom_point(colour = chosen_colours(models$selected), size = 2.5) +
+    plot_labels(
+      fit_title(fit),
+      x = "Number of modules, K",
+      y = paste0("Best log joint probability, less that of K = ", models$k[models$selected])
+    )
+}

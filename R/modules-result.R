@@ -1,0 +1,117 @@
+#' Methods for a fit of modules
+#'
+#' @description
+#' In a fit from [fit_modules()] the samples are data sets, and the features are the query genes.
+#'
+#' * `predict()` gives the support of new data sets for the fit's modules.
+#' * `coef()` is a data sets x modules matrix of the expected correlation within each module, after
+#'   a column for the `background`.
+#' * `fitted()` and `residuals()` are data sets x genes, and concern a gene's mean
+#'   Fisher-transformed correlation with the rest of its module. For a gene in no module, it is with
+#'   the rest of the query.
+#' * `logLik()` is that of the transformed correlations, given the modules and their data sets.
+#' * [tidy()], [glance()] and [augment()] are as for other fits.
+#'
+#' A data set with too few samples or genes has `NA` for these values.
+#'
+#' @section Plots:
+#' * `"heatmap"`: the correlations of the query genes, with each module outlined. A pair's is
+#'   averaged over the data sets that support the module of either gene, or over all if neither has
+#'   one. With an `annotation` of the data sets, it is the next plot.
+#' * `"datasets"`: by data set, each gene's mean correlation with its module.
+#' * `"evidence"`: each K's best log joint probability, less the chosen one's.
+#' * The others, and the arguments, are as for [other fits][plot.bicluster_fit].
+#'
+#' @param object A fit from [fit_modules()].
+#' @param newdata New data sets, as `fit_modules()` takes them, or a single one. `NULL` gives the
+#'   fitted ones.
+#' @param type `"cluster"` for each data set's best supported module, or 0, or `"prob"` for the
+#'   probabilities of support.
+#' @param assay,samples_in As in `fit_modules()`, for `newdata`. A `NULL` assay is the fit's.
+#' @param ... Must be empty.
+#' @return `predict()`: a named integer vector, or a data sets x modules matrix.
+#' @examples
+#' sim <- simulate_biclusters("modules", seed = 1)
+#' fit <- fit_modules(sim$x[1:25], sim$query, seed = 1)
+#' round(predict(fit, sim$x[26:30], type = "prob"), 2)
+#' head(coef(fit))
+#' plot(fit, "datasets")
+#' @export
+predict.modules_fit <- function(object, newdata = NULL, type = c("cluster", "prob"), ...,
+                                assay = NULL, samples_in = NULL) {
+  check_no_extras(...)
+  type <- check_choice(type, c("cluster", "prob"))
+  side <- check_fit(object)$samples
+  if (!is.null(newdata)) {
+    if (!is.null(dim(newdata))) newdata <- list(newdata = newdata)
+    fitted <- object$compendium
+    compendium <- new_compendium(
+      newdata, fitted$query, assay, samples_in, fitted$min_detected, "newdata"
+    )
+    compendium$assay <- assay %||% fitted$assay
+    prepared <- prepare_modules(compendium, run_settings(0, 1, interactive(), NULL))
+    check_measured(prepared, compendium$query)
+    support <- support_of(prepared$pairs, object$parameters$labels, object$parameters)
+    side <- support_side(support, names(compendium$sources))
+  }
+  if (type == "cluster") side$clusters else side$prob
+}
+
+# Data sets x (the background, then the modules), on Fisher's scale.
+module_means <- function(parameters) {
+  support <- parameters$support
+  parameters$datasets$centre +
+    parameters$datasets$scale * cbind(0, support$probability * support$mean)
+}
+
+module_coefficients <- function(fit) {
+  names <- list(rownames(fit$parameters$datasets), c("background", colnames(fit$features$hard)))
+  `dimnames<-`(tanh(module_means(fit$parameters)), names)
+}
+
+describe_modules <- function(fit) {
+  models <- model_table(fit)
+  chosen <- models[models$selected, ]
+  n_unused <- sum(!fit$parameters$datasets$is_used)
+  n_screened <- chosen$occupied - n_biclusters(fit)
+  c(
+    paste0(
+      "Samples are data sets", if (n_unused > 0) paste0(" (", with_commas(n_unused), " set aside)"),
+      ", and features are query genes"
+    ),
+    paste0(
+      "K = ", chosen$k, if (chosen$occupied < chosen$k) sprintf(" (%d occupied)", chosen$occupied),
+      if (nrow(models) > 1) sprintf(", the MAP among %d candidates", nrow(models)),
+      if (n_screened > 0) paste0("; ", count_of(n_screened, "module"), " left out as chance")
+    ),
+    describe_chains(fit)
+  )
+}
+
+#' The data sets that support each module
+#'
+#' @param fit A fit from [fit_modules()].
+#' @return A data frame with a row for each module and data set, the best supported first:
+#' * `module`, `dataset`, and the data set's `n_samples`.
+#' * `n_pairs`: the pairs of the module's genes that it measures.
+#' * `probability` of support, and its `log_bayes_factor`, which still tells data sets apart where
+#'   the probabilities round to 1. It is `-Inf` where the correlations are too low for support.
+#' * `correlation`, the mean over those pairs, and `background`, that of random genes. Both are
+#'   averaged on Fisher's scale.
+#' @examples
+#' sim <- simulate_biclusters("modules", seed = 1)
+#' support <- module_support(fit_modules(sim$x, sim$query, seed = 1))
+#' head(support[support$module == 2, ])
+#' @export
+module_support <- function(fit) {
+  support <- check_method(fit, "modules")$parameters$support
+  datasets <- fit$parameters$datasets[c(row(support$count)), ]
+  mean <- c(support$sum / replace(support$count, support$count == 0, NA))
+  table <- data.frame(
+    module = c(col(support$count)), dataset = names(sample_clusters(fit))[row(support$count)],
+    n_samples = datasets$n_samples, n_pairs = as.integer(support$count),
+    probability = c(support$probability), log_bayes_factor = c(support$log_factor),
+    correlation = tanh(datasets$centre + datasets$scale * mean), background = tanh(datasets$centre)
+  )
+  `rownames<-`(table[order(table$module, -table$log_bayes_factor), ], NULL)
+}

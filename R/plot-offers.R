@@ -1,0 +1,42 @@
+# Which plots a fit has.
+
+# `draw` takes the fit and autoplot()'s options. A report shows the plot with its `caption` in a
+# `section`: "biclusters", "each", "choice" or "diagnostics". `lacks` names what the plot needs and
+# this fit does not have, `package` is one that it needs, and `aliases` are its other names.
+offer_plot <- function(draw, caption, section = "biclusters", lacks = NULL, reads_data = FALSE,
+                       package = NULL, aliases = NULL) {
+  as.list(environment())
+}
+
+lacks_bicluster <- function(fit) if (n_biclusters(fit) == 0) "bicluster"
+
+offer_evidence <- function(draw, aliases = NULL) {
+  offer_plot(draw, "The candidates that were compared.", "choice", aliases = aliases)
+}
+
+offer_convergence <- function(draw, lacks = NULL) {
+  offer_plot(draw, "How the algorithm converged.", "diagnostics", lacks, aliases = "trace")
+}
+
+offer_chains <- function(fit) {
+  offer_convergence(plot_trace, if (NROW(sampling_of(fit)$trace) < 2) "trace of two sweeps or more")
+}
+
+offer_heatmap <- function(draw, ...) {
+  offer_plot(draw, "The data, reordered, with the biclusters outlined.", ...)
+}
+
+all_plots <- function(fit) {
+  plots <- list(
+    heatmap = offer_heatmap(plot_heatmap, reads_data = TRUE),
+    bicluster = offer_plot(
+      plot_bicluster, "The leading features, in the bicluster's samples and in the others.", "each",
+      lacks_bicluster(fit),
+      reads_data = TRUE
+    ),
+    membership = offer_plot(plot_membership, "The probabilities of membership."),
+    supports = offer_plot(plot_supports, "Which samples and features are in which biclusters.")
+  )
+  own <- spec_of(fit)$plots(fit)
+  replace(plots, names(own), own)
+}

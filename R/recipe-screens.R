@@ -1,0 +1,92 @@
+# The steps that leave the values alone: they keep some features for the model, or weigh them.
+
+# The most variable features that analysts usually keep, of arrays and of cells.
+usual_features <- 2000
+
+screen_to <- function(kept, before, words) {
+  if (length(kept) > 1 && length(kept) < length(before)) {
+    list(kept = sort(kept), words = sprintf(words, with_commas(length(kept))))
+  }
+}
+
+learn_most_variable <- function(part, kept) {
+  variances <- describe_columns(part$values)$variance[kept]
+  best <- kept[utils::head(order(-variances), usual_features)]
+  screen_to(best, kept, "Keeping the %s most variable features")
+}
+
+# In shallow data the variance follows the mean, so features are ranked by what is left over.
+learn_above_trend <- function(part, kept) {
+  features <- describe_columns(part$values)[kept, ]
+  trend <- stats::lowess(features$mean, features$variance, f = 0.3)$y
+  excess <- features$variance - trend[rank(features$mean, ties.method = "first")]
+  best <- kept[utils::head(order(-excess), usual_features)]
+  screen_to(best, kept, "Keeping the %s features that vary most for their mean")
+}
+
+# Fewer samples than this are no group, so a feature that is detected in fewer marks none.
+least_detections <- 3
+
+learn_prevalent <- function(part, kept) {
+  is_common <- describe_columns(part$values)$nonzero[kept] >= least_detections
+  words <- paste("Keeping the %s features that are found in at least", least_detections, "samples")
+  screen_to(kept[is_common], kept, words)
+}
+
+learn_unit_variance <- function(part, kept) {
+  variances <- describe_columns(part$values)$variance
+  list(weights = ifelse(variances > 0, 1 / sqrt(variances), 0), words = "Scaling to unit variance")
+}
+
+allele_frequencies <- function(part) describe_columns(part$values)$mean / 2
+
+# The usual line between rare and common variants.
+least_allele_frequency <- 0.01
+
+learn_common_alleles <- function(part, kept) {
+  frequencies <- allele_frequencies(part)[kept]
+  is_common <- pmin(frequencies, 1 - frequencies) >= least_allele_frequency
+  screen_to(kept[is_common], kept, "Keeping the %s variants whose rarer allele reaches 1%%")
+}
+
+# Drift moves a frequency in proportion to this spread (Patterson, Price and Reich 2006).
+learn_allele_weights <- function(part, kept) {
+  spreads <- sqrt(2 * allele_frequencies(part) * (1 - allele_frequencies(part)))
+  list(weights = ifelse(spreads > 0, 1 / spreads, 0), words = "Scaling by allele frequency")
+}
+
+# The window is that of Yan, Wu, Li and Liu (2022, appendix B). Their limits on the squared
+# correlation, 0.01 and less, are below chance in a few hundred samples, so this is the customary one.
+linkage <- list(window = 200L, most = 0.2)
+
+# Few samples and distinct populations make distant variants correlate too. To count as linked, a
+# pair must correlate more than they do.
+learn_pruning <- function(part, kept) {
+  if (length(kept) < least_assay_features) {
+    return(NULL)
+  }
+  cells <- without_missing(scale(probe_cells(part$values, kept)))
+  cells <- cells / at_features(cells, pmax(sqrt(colSums(cells^2)), 1e-8))
+  some <- spaced(length(kept), 200)
+  first <- seq_len(length(some) %/% 3)
+  chance <- max(crossprod(cells[, some[first]], cells[, rev(some)[first]])^2)
+  unlinked <- cpp_prune_linked(cells, linkage$window, min(max(linkage$most, chance), 0.999))
+  screen_to(kept[unlinked], kept, "Pruning linked variants, which leaves %s")
+}
+
+# For each part, the weights that give every layer the same total variance, however wide it is.
+learn_balance <- function(data) {
+  weights <- data$weights %||% rep(1, data$n_features)
+  totals <- vapply(data$parts, function(part) {
+    variances <- describe_columns(part$values)$variance * weights[part$features]^2
+    sum(variances[part$features %in% data$tested])
+  }, 0)
+  layers <- data$layers[vapply(data$parts, function(part) part$features[1], 0)]
+  totals <- stats::ave(totals, layers, FUN = sum)
+  lapply(seq_along(totals), function(at) {
+    list(
+      weights = if (totals[at] > 0) 1 / sqrt(totals[at]) else 0,
+      words = if (at == length(totals)) "Giving each layer the same weight"
+    )
+  })
+}

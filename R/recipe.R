@@ -1,0 +1,104 @@
+# A recipe: the steps that prepare typed data, learned once from the fitted samples. Fitting,
+# predict() and stability() all apply the same one.
+#
+#   kinds   what each part was taken for: see recipe-kinds.R
+#   steps   each has its `name` in recipe_steps(), the `part` and `features` that it concerns, the
+#           `words` that describe it, and what it learned. That may include the features that are
+#           `kept` for the model, and their `weights`.
+#   scales  what the fitted values were like: see recipe-scales.R
+
+new_recipe <- function(kinds = NULL, steps = list(), scales = NULL) {
+  list(kinds = kinds, steps = steps, scales = scales)
+}
+
+# Returns the `recipe` and the `prepared` data. `own_steps` takes a part, and gives the names of the
+# steps that a model wants for it, or NULL for the usual ones.
+learn_recipe <- function(data, prepare, own_steps = function(part) NULL) {
+  recipe <- new_recipe(scales = lapply(data$parts, learn_scale))
+  if (data$is_prepared) {
+    return(list(recipe = recipe, prepared = data))
+  }
+  add <- function(name, at, learned) {
+    if (is.null(learned)) {
+      return()
+    }
+    step <- c(list(name = name, part = at, features = data$parts[[at]]$features), learned)
+    recipe$steps <<- c(recipe$steps, list(step))
+    data <<- apply_step(data, step)
+  }
+  for (at in seq_along(data$parts)) {
+    add("units", at, learn_units(data$parts[[at]]))
+    if (!prepare) next
+    recipe$kinds[at] <- kind_of(data$parts[[at]], data)
+    for (name in own_steps(data$parts[[at]]) %||% data_kinds[[recipe$kinds[at]]]$steps) {
+      step <- recipe_steps()[[name]]
+      # A family that the user stated is that of the values as they are.
+      if (is.null(data$inferred) && !is.null(step$apply)) next
+      part <- data$parts[[at]]
+      add(name, at, step$learn(part, which(part$features %in% data$tested)))
+    }
+  }
+  if (prepare && nlevels(data$layers) > 1) {
+    balance <- learn_balance(data)
+    for (at in seq_along(balance)) add("balance", at, balance[[at]])
+  }
+  list(recipe = recipe, prepared = replace(data, "is_prepared", TRUE))
+}
+
+apply_recipe <- function(recipe, data) {
+  if (data$is_prepared) data else replace(Reduce(apply_step, recipe$steps, data), "is_prepared", TRUE)
+}
+
+apply_step <- function(data, step) {
+  apply <- recipe_steps()[[step$name]]$apply
+  if (!is.null(apply)) {
+    before <- data$parts[[step$part]]
+    part <- apply(step, before, match(before$features, step$features))
+    if (part$family != before$family) {
+      data$families[step$features] <- if (is.null(part$levels)) part$family else "bernoulli"
+    }
+    data$parts[[step$part]] <- part
+  }
+  if (!is.null(step$kept)) data$tested <- setdiff(data$tested, step$features[-step$kept])
+  if (!is.null(step$weights)) {
+    data$weights <- data$weights %||% rep(1, data$n_features)
+    data$weights[step$features] <- data$weights[step$features] * step$weights
+  }
+  data
+}
+
+changing_steps <- function(recipe) {
+  Filter(function(step) !is.null(recipe_steps()[[step$name]]$apply), recipe$steps)
+}
+
+# Binarizing, for one, loses the values.
+can_undo <- function(recipe) {
+  all(vapply(changing_steps(recipe), function(step) !is.null(recipe_steps()[[step$name]]$undo), NA))
+}
+
+# The fitted samples x all features, from the prepared scale back to the user's.
+undo_recipe <- function(recipe, cells) {
+  for (step in rev(changing_steps(recipe))) {
+    own <- cells[, step$features, drop = FALSE]
+    cells[, step$features] <- recipe_steps()[[step$name]]$undo(step, own)
+  }
+  cells
+}
+
+# A sentence for each step, without its full stop.
+describe_steps <- function(recipe, layers) {
+  steps <- Filter(function(step) !is.null(step$words), recipe$steps)
+  vapply(steps, function(step) {
+    is_shared <- is.null(layers) || step$name == "balance"
+    paste0(step$words, if (!is_shared) paste(" in", layers[step$features[1]]))
+  }, "")
+}
+
+# What the data were taken for, as in "single-cell counts".
+describe_kinds <- function(recipe, data) {
+  words <- vapply(data_kinds[recipe$kinds], `[[`, "", "words")
+  if (!is.null(data$layers)) {
+    words <- paste0(words, " (", data$layers[vapply(data$parts, function(one) one$features[1], 0)], ")")
+  }
+  as.character(cli::ansi_collapse(unique(words)))
+}

@@ -1,0 +1,142 @@
+#' Spike-and-slab lasso biclustering of measurements and counts
+#'
+#' @description
+#' Finds overlapping biclusters with the factor model of Moran, Rockova and George (2021): the data
+#' are scores times loadings plus noise, both sparse, and a bicluster is a factor's samples and
+#' features. An EM algorithm finds a mode of the posterior.
+#'
+#' `start = "random", membership = "paper", intercept = FALSE` is the published procedure, on the
+#' data as they are; for counts add `family = "gaussian"`. With any other settings each feature is
+#' scaled to unit noise inside, so its units do not matter.
+#'
+#' @section Data:
+#' Missing cells are left out of the likelihood. Features that do not vary are set aside, with a
+#' message. Data that are mostly zeros are held sparse.
+#'
+#' With `family = "poisson"`, a count's mean is its sample's depth times the linear model. The mode
+#' takes the count's variance to be the depth times a constant for each feature, and calibrated
+#' memberships take it to be in proportion to the fitted mean. Both allow for overdispersion.
+#'
+#' @section Confounders:
+#' A factor that covers half of the samples or half of the features, or has no distinct members, is
+#' not reported as a bicluster. It stays in the model, and [confounders()] lists it. Beside an
+#' intercept, a shift in most samples is the opposite shift in the others, and is reported as that.
+#'
+#' @inheritParams fit_bbc1
+#' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
+#'   object, of numbers. Samples are the rows of the first three, and the columns of the others.
+#' @param k_max A whole number of at most 250, or `NULL`: the most factors. If the data would take
+#'   more there is a warning, and `NULL` grows it instead.
+#' @param k A whole number or `NULL`: the biclusters to report, from the strongest. The others stay
+#'   in the model as confounders, and there is a warning if it finds fewer. `NULL` reports all.
+#' @param family `"gaussian"`, `"poisson"`, or `NULL` for Poisson if all features are counts: see
+#'   [preparation].
+#' @param prior `"ibp"`, `"pitman_yor"` or `"beta_binomial"`: the prior on the share of samples in
+#'   each factor.
+#' @param start `"svd"` for rotated singular vectors, or `"random"` for the paper's normal loadings.
+#' @param membership `"calibrated"` for probabilities from a two-group mixture on each side of each
+#'   factor. `"paper"` takes the non-zero loadings, and the scores that are likelier in the slab.
+#' @param intercept `TRUE` or `FALSE`: whether each feature has an intercept.
+#' @param spikes Rising numbers of at least 1, or `NULL`: the ladder of the loadings' spike
+#'   parameter. `NULL` is the paper's, from 1 to \eqn{10^7}, with `membership = "paper"` or a random
+#'   start, and 200, 500 otherwise.
+#' @param starts A whole number: the fits to make. The one with the lowest BIC is kept.
+#' @param max_iter A whole number: the most iterations on each rung of the ladder.
+#' @param tol A number: a rung ends when the loadings change by less than this, relatively.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the starts over.
+#' @return A fit of class `sslb_fit` and `bicluster_fit`. Read it with [biclusters()],
+#'   [sample_scores()], [plot()][plot.bicluster_fit] and [predict()][predict.bicluster_fit].
+#' @references
+#' Moran, Rockova and George (2021). Spike-and-slab Lasso biclustering.
+#' @examples
+#' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
+#' fit <- fit_sslb(sim$x, seed = 1)
+#' summary(fit)
+#' compare_biclusters(fit, sim$truth)
+#' plot(fit, "supports")
+#' @export
+fit_sslb <- function(x, k_max = NULL, family = NULL,
+                     prior = c("ibp", "pitman_yor", "beta_binomial"), start = c("svd", "random"),
+                     membership = c("calibrated", "paper"), intercept = TRUE, ..., spikes = NULL,
+                     starts = 1, max_iter = 500, tol = 0.001, assay = NULL, seed = NULL,
+                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
+                     BPPARAM = NULL, # nolint: object_name_linter.
+                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE, k = NULL) {
+  fit_model("sslb")
+}
+
+sslb_rules <- function(family = NULL) {
+  data_rules(c("gaussian", "poisson"), family, is_uniform = TRUE, least_for_depth = 1)
+}
+
+check_sslb <- function(data, k, k_max, prior, start, membership, intercept, spikes, starts, max_iter,
+                       tol) {
+  settings <- c(solver_settings(starts, max_iter, tol), list(
+    prior = check_choice(prior, c("ibp", "pitman_yor", "beta_binomial")),
+    start = check_choice(start, c("svd", "random")),
+    membership = check_choice(membership, c("calibrated", "paper")),
+    intercept = check_flag(intercept)
+  ))
+  settings$standardize <- settings$start == "svd" || settings$membership != "paper" || intercept
+  c(settings, list(
+    ladder = spike_ladder(spikes, settings), family = data$parts[[1]]$family,
+    k = if (!is.null(k)) check_candidates(check_whole(k), data),
+    k_max = if (!is.null(k_max)) check_candidates(check_whole(k_max), data, "k_max")
+  ))
+}
+
+run_sslb <- function(data, settings, run) {
+  features <- describe_data(data)
+  preparation <- numeric_preparation(
+    data, features, settings$family == "poisson", settings$intercept, settings$standardize
+  )
+  problem <- numeric_problem(data, preparation)
+  results <- sslb_starts(c(settings, list(problem = problem)), settings[["k_max"]], features, run)
+  sslb_result(results, problem, settings, data)
+}
+
+# Rungs by row: the loadings' spike, and the scores', which the paper freezes at 5.
+spike_ladder <- function(spikes, settings) {
+  published <- settings$start == "random" || settings$membership == "paper"
+  spikes <- spikes %||% if (published) c(1, 5, 10, 50, 100, 500, 10^(3:7)) else c(200, 500)
+  if (is.unsorted(check_between(spikes, 1, 1e12, single = FALSE))) {
+    reject_argument("spikes", "in rising order", spikes)
+  }
+  cbind(as.double(spikes), pmin(spikes, 5))
+}
+
+# One result for each start. Without `k_max`, the SVD takes the factors that it needs, and a random
+# start doubles them while a fit keeps all.
+sslb_starts <- function(model, k_max, features, run) {
+  problem <- model$problem
+  most <- min(limits$clusters, max(min(length(problem$baseline), length(problem$used)) %/% 2, 1))
+  k <- k_max %||% if (model$start == "svd") most else min(50, most)
+  repeat {
+    check_sslb_memory(problem, features[problem$used, ], k_max %||% min(k, 100), model$starts)
+    tasks <- lapply(seq_len(model$starts), function(start) list(start = start, k_max = k))
+    label <- paste("Fitting up to", count_of(k, "factor"))
+    results <- run_tasks(cpp_sslb_fits, tasks, model, run, label, model$starts * nrow(model$ladder))
+    is_full <- any(pluck(results, "is_full"))
+    if (!is_full || !is.null(k_max) || k == most) break
+    k <- min(2 * k, most)
+  }
+  # Where the data's own size is the bound, there is nothing to raise.
+  if (is_full && (k < most || k == limits$clusters)) {
+    caution("k_max", c(
+      "The fit fills all {count_of(k, 'factor')}, so there may be more biclusters.",
+      i = if (is.null(k_max)) "That is the limit." else "Raise {.arg k_max}, or leave it NULL."
+    ))
+  }
+  results
+}
+
+check_sslb_memory <- function(problem, features, k, starts) {
+  n <- as.double(length(problem$baseline))
+  missing <- sum(n - features$n)
+  cells <- if (problem$sparse) 36 * (sum(features$nonzero) + missing) else 8 * n * nrow(features)
+  moments <- 8 * (k + 1)^2 * (64 + min(n, missing))
+  check_memory(
+    cells + 24 * missing + moments + (120 + 48 * starts) * (k + 5) * (n + nrow(features)),
+    "This fit", "Use a smaller {.arg k_max}, or fewer features: see {.fn select_variable}."
+  )
+}

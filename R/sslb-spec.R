@@ -1,0 +1,23 @@
+sslb_spec <- function() {
+  model_spec(
+    "sslb", "Spike-and-slab lasso biclustering (SSLB)", "sslb", fit_sslb, sslb_rules, check_sslb,
+    run_sslb, predict_sslb, expected_in_sslb,
+    coef = function(fit) cbind(intercept = fit$parameters$intercept, fit$features$factors),
+    overlaps = TRUE, columns = explained_column,
+    describe = function(fit) paste0("Family ", fit$settings$family, "; ", describe_factors(fit)),
+    plots = function(fit) {
+      list(
+        evidence = offer_evidence(plot_factors), convergence = offer_convergence(plot_rungs),
+        path = offer_plot(plot_path, "The fit along the ladder of spikes.", "diagnostics")
+      )
+    },
+    refit = function(fit, n) {
+      k_max <- fit$settings[["k_max"]]
+      list(spikes = fit$settings$ladder[, 1], k = NULL, k_max = if (!is.null(k_max)) min(k_max, n))
+    },
+    designs = list(
+      sslb1 = sslb_design(FALSE, FALSE), sslb2 = sslb_design(TRUE, FALSE),
+      sslb3 = sslb_design(FALSE, TRUE), sslb4 = sslb_design(TRUE, TRUE)
+    )
+  )
+}
