@@ -27,7 +27,9 @@ estimate_mixture <- function(model, labels, selection, k, weights) {
 
 reorder_clusters <- function(parameters, order) {
   parameters$sets <- lapply(parameters$sets, function(set) {
-    for (table in family_of(set$family)$tables) set[[table]][, seq_along(order)] <- set[[table]][, order]
+    for (table in family_of(set$family)$tables) {
+      set[[table]][, seq_along(order)] <- set[[table]][, order]
+    }
     set
   })
   parameters

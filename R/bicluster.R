@@ -40,8 +40,12 @@ bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL, samp
   given <- setdiff(rlang::names2(list(...)), "")
   if (method == "modules" || (method == "auto" && "query" %in% given)) {
     if (!is.null(family)) reject_argument("family", "NULL for co-expression modules", family)
-    if (isTRUE(prepare)) reject_argument("prepare", "NULL or FALSE for co-expression modules", prepare)
-    if (method == "auto") tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
+    if (isTRUE(prepare)) {
+      reject_argument("prepare", "NULL or FALSE for co-expression modules", prepare)
+    }
+    if (method == "auto") {
+      tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
+    }
     return(fit_modules(x, ..., assay = assay, samples_in = samples_in))
   }
   takes_layers <- method == "auto" || spec_named(method)$takes_layers
@@ -81,7 +85,11 @@ has_own_steps <- function(spec, dataset) {
 # Of the methods for the data, and then of all, the first that has all the `arguments`.
 choose_method <- function(dataset, arguments, family) {
   suited <- suited_methods(dataset, family)
-  methods <- if (is.null(dataset$layers)) union(suited, c("sslb", "bbc2", model_names())) else suited
+  methods <- if (is.null(dataset$layers)) {
+    union(suited, c("sslb", "bbc2", model_names()))
+  } else {
+    suited
+  }
   takes_all <- function(method) all(arguments %in% names(formals(spec_named(method)$fitter)))
   c(Filter(takes_all, setdiff(methods, "modules")), suited)[1]
 }
@@ -91,12 +99,14 @@ suited_methods <- function(dataset, family) {
     return("gbc")
   }
   types <- dataset$types
-  families <- check_family(family, bbc_rules()$families, dataset) %||% types$families[!types$is_aside]
+  families <- check_family(family, bbc_rules()$families, dataset) %||%
+    types$families[!types$is_aside]
   if (all(families == "bernoulli")) {
     return("bbc1")
   }
   if (all(families %in% level_families)) {
-    is_assay <- is.null(family) && length(families) >= least_assay_features && !any(text_features(dataset))
+    is_assay <- is.null(family) && length(families) >= least_assay_features &&
+      !any(text_features(dataset))
     return(c(if (is_assay && are_genotypes(describe_features(dataset))) "hbbc", "bbc2"))
   }
   if (length(unique(families)) > 1) {

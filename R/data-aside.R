@@ -1,7 +1,8 @@
 # Columns that describe no sample: identifiers and dates. They stay among a fit's features, so that
 # results line up with the input, but no model sees them.
 
-# "id" as a word of its own, as in "patient_id" and "PatientID", but not in "acid" or the gene "ID2".
+# "id" as a word of its own, as in "patient_id" and "PatientID", but not in "acid" or the gene
+# "ID2".
 id_pattern <- "(^|[._ -])([Ii][Dd]|[Uu][Uu][Ii][Dd])$|^[Ii][Dd][._ -]|[a-z](Id|ID)$"
 
 # These name an identifier only if no value repeats.
@@ -10,7 +11,10 @@ serial_pattern <- paste0(
   "barcode|accession|seqn|mrn|[epfi]id|no|nr|number)[._ -]?(id|no|nr|num|number|code)?[.]?$"
 )
 
-date_pattern <- "^\\s*(\\d{4}[-/.]\\d{1,2}[-/.]\\d{1,2}|\\d{1,2}[-/. ](\\d{1,2}|[A-Za-z]{3})[-/. ]\\d{2,4})([ T].*)?$"
+date_pattern <- paste0(
+  "^\\s*(\\d{4}[-/.]\\d{1,2}[-/.]\\d{1,2}|", # 2020-03-31
+  "\\d{1,2}[-/. ](\\d{1,2}|[A-Za-z]{3})[-/. ]\\d{2,4})([ T].*)?$" # 31/03/2020 and 31 Mar 20
+)
 
 # With fewer samples, measurements are all distinct and close together by chance.
 least_samples_for_ids <- 20

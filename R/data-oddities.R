@@ -18,7 +18,8 @@ check_negative_codes <- function(dataset, features) {
     (length(unique(diff(found))) <= 1 && (length(found) > 2 || found[1] == -max(found)) ||
       all(diff(all) == 1))
   codes <- found[found < 0]
-  if (!is_scale && ((length(codes) <= 3 && all(is_missing_code(codes))) || all(features$max <= 0))) {
+  are_codes <- length(codes) <= 3 && all(is_missing_code(codes))
+  if (!is_scale && (are_codes || all(features$max <= 0))) {
     fail("input", c(
       "{.arg {dataset$arg}} holds whole numbers, as counts and levels are, but has negative values
        such as {list_some(codes, 3)} in the features {list_features(dataset, is_negative)}.",
@@ -101,8 +102,8 @@ report_other_scales <- function(data) {
     # Many such samples are a group, or the spread of sparse data.
     if (length(odd) > 0 && length(odd) <= max(1, 0.1 * data$n_samples)) {
       caution("scale", c(
-        "The values of {count_of(length(odd), 'outlying sample')} are on another scale than the rest:
-         {list_some(names_or_positions(data$sample_names, odd))}.",
+        "The values of {count_of(length(odd), 'outlying sample')} are on another scale than the
+         rest: {list_some(names_or_positions(data$sample_names, odd))}.",
         i = "Check their units, and whether all samples are logged. Correct them or leave them out,
              since one such sample can hide the groups."
       ))

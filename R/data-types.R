@@ -42,7 +42,10 @@ infer_layer <- function(dataset) {
       report_missing_codes(numbers, features, families[at[kept]])
     }
   }
-  list(families = families, is_aside = is_aside | dataset$is_date %||% FALSE, may_be_counts = may_be_counts)
+  list(
+    families = families, is_aside = is_aside | dataset$is_date %||% FALSE,
+    may_be_counts = may_be_counts
+  )
 }
 
 text_family <- function(column) {
@@ -94,7 +97,8 @@ shared_scale <- function(dataset, features) {
   levels <- distinct_numbers(dataset, most_scale_steps + 2)
   # Shallow counts have few values too, but hardly any feature reaches the highest.
   has_rare_top <- mean(features$max == max(levels, -Inf)) < 0.1
-  is_shallow <- length(levels) > most_scale_steps || (length(levels) > 4 && is_sparse_assay(features))
+  is_shallow <- length(levels) > most_scale_steps ||
+    (length(levels) > 4 && is_sparse_assay(features))
   if (length(levels) <= most_scale_steps + 1 && !(has_rare_top && is_shallow)) levels
 }
 
@@ -121,7 +125,7 @@ is_count_table <- function(features, is_short, is_whole_table) {
     return(FALSE)
   }
   is_wide <- nrow(long) >= min(least_assay_features, max(long$n / 2, 3 * least_features_for_depth))
-  is_poisson <- abs(log(stats::median(long$variance / long$mean))) < log(2)
+  is_poisson <- mean(abs(log(long$variance / long$mean)) < log(2)) > 0.6
   mean(starts_low) > 0.5 || is_wide || is_poisson
 }
 
@@ -170,7 +174,7 @@ report_families <- function(data) {
      {list_features(data, data$families %%in%% '%1$s')}.", kinds
   )
   tell(c("families", "family"), if (length(kinds) == 1) {
-    c(i = "Taking all features as counts, of the family {.val {kinds}}. Set {.arg family} to change it.")
+    c(i = "Taking all features as counts ({.val {kinds}}). Set {.arg family} to change it.")
   } else {
     c(
       i = "Taking these families. Set {.arg family} to change them.",

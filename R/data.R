@@ -33,7 +33,8 @@ type_data <- function(dataset, rules) {
     reject_argument("family", "the same for all features here", unique(families))
   }
   types <- if (is.null(families)) dataset$types %||% infer_types(dataset)
-  families <- families %||% rules$refine(stand_in_families(types, rules), with_types(dataset, types))
+  families <- families %||%
+    rules$refine(stand_in_families(types, rules), with_types(dataset, types))
   families[types$is_aside %||% dataset$is_date %||% FALSE] <- NA
   report_aside(dataset, is.na(families))
   schema <- new_schema(dataset, families, types$families, learn_parts(dataset, families, rules))
@@ -82,7 +83,8 @@ fill_data <- function(schema, dataset, found = seq_len(schema$n_features), size_
     part <- narrow_part(part, which(part$features %in% found))
     own <- select_features(dataset, match(part$features, found))
     # Beside a sparse layer, a dense one was held sparse too.
-    if (!is.null(dataset$layers) && isS4(own$values) && length(own$values@x) > length(own$values) / 2) {
+    is_dense <- length(stored_values(own$values)) > length(own$values) / 2
+    if (!is.null(dataset$layers) && isS4(own$values) && is_dense) {
       own$values <- as.matrix(own$values)
     }
     family_of(part$family)$read(part, own, size_factors)

@@ -1,9 +1,9 @@
 #' How data are read and prepared
 #'
 #' Every fitter first decides what each feature is. With `prepare = TRUE`, and by default in
-#' [bicluster()], the data then get the preparation that is usual for their kind. A message says what
-#' was done, and [settings_table()] lists the steps. `predict()` and [stability()] repeat the same
-#' steps, so you always give them data in the form in which the fitted data came.
+#' [bicluster()], the data then get the preparation that is usual for their kind. A message says
+#' what was done, and [settings_table()] lists the steps. `predict()` and [stability()] repeat the
+#' same steps, so you always give them data in the form in which the fitted data came.
 #'
 #' @section What a feature is:
 #' | The column holds | It is read as |
@@ -30,18 +30,26 @@
 #' the rest.
 #'
 #' @section The preparation of each kind of data:
-#' | Kind | It is recognised by | Steps |
-#' |---|---|---|
-#' | A table | under 50 measurements, or very different units | Skewed columns are logged, and all get the same variance. |
-#' | Logged values | no strong skew, or no value above 40 | The 2,000 most variable features are kept. |
-#' | Raw intensities | a long upper tail | They are logged, each sample is centred, and the 2,000 most variable are kept. |
-#' | TPM, RPKM | a long upper tail, with zeros or equal totals | They become log2(1 + x), and the 2,000 most variable are kept. |
-#' | Bulk counts | deep samples, or few zeros | They are divided by a median of ratios (Anders and Huber 2010) and logged, and the 2,000 most variable are kept. |
-#' | Single cells | many zeros, and some genes in nearly all cells | Counts are divided by their depth and logged. The 2,000 genes that vary most for their mean are kept. |
-#' | Microbial counts | mostly zeros, and a few taxa that hold most reads | Taxa in under 3 samples are left out, and the others are divided by depth and logged. |
-#' | Documents | over 90% zeros, and small counts | Terms in under 3 documents are left out. The others are weighted by tf-idf, and all documents get one length. |
-#' | Genotypes | 0, 1 and 2 near Hardy-Weinberg proportions | Rare and linked variants are left out, and the others are scaled by their allele frequency. |
-#' | Layers | a list | Each is prepared by its own kind, and all get the same weight. |
+#' * **A table** has under 50 measurements, or ones in very different units. Skewed columns are
+#'   logged, and all get the same variance.
+#' * **Logged values** have no long upper tail, or no value above 40. They stay as they are.
+#' * **Raw intensities** have a long upper tail. They are logged, and each sample is centred.
+#' * **TPM and RPKM** have such a tail, with zeros or equal totals. They become log2(1 + x).
+#' * **Bulk counts** are deep, or have few zeros. They are divided by a median of ratios (Anders and
+#'   Huber 2010), and logged.
+#' * **Single cells** have many zeros, and some genes in nearly all cells. Counts are divided by
+#'   their depth, and logged.
+#' * **Microbial counts** are mostly zeros, and a few taxa hold most of a sample's reads. Taxa in
+#'   under 3 samples are left out, and the others are divided by depth and logged.
+#' * **Documents** have over 90% zeros and small counts, or words as their features' names. Terms in
+#'   under 3 documents are left out, the others are weighted by their rarity (tf-idf), and all
+#'   documents get the same length.
+#' * **Genotypes** are 0, 1 and 2, near Hardy-Weinberg proportions. Rare and linked variants are
+#'   left out, and the others are scaled by their allele frequency.
+#' * **Layers** are each prepared by their own kind, and all get the same weight.
+#'
+#' Of expression and of microbes, the 2,000 most variable features are kept. For single cells these
+#' are the genes that vary most for their mean.
 #'
 #' A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 #' above any between distant variants. The features must be in their order along the genome for

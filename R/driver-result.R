@@ -16,8 +16,9 @@
 current_format <- 2L
 
 # A model's `result` has the `samples`, `features`, `models` and `parameters`. It may have
-# `settings` that replace the checked ones, `sampling`, a `title`, the positions of the features that
-# it `used`, `edges` from at_edge(), `extras` that become fields of the fit, and its own typed `data`.
+# `settings` that replace the checked ones, `sampling`, a `title`, the positions of the features
+# that it `used`, `edges` from at_edge(), `extras` that become fields of the fit, and its own typed
+# `data`.
 new_fit <- function(spec, result, input, keep_data) {
   data <- result[["data"]] %||% input[["data"]]
   recipe <- input$recipe %||% new_recipe()

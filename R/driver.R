@@ -5,7 +5,11 @@ fit_model <- function(method, frame = parent.frame()) {
   spec <- spec_named(method)
   arguments <- fitter_arguments(spec$fitter, frame)
   keep_data <- check_flag(arguments$keep_data, "keep_data")
-  input <- if (is.null(spec$read)) read_samples(spec, arguments) else call_with(spec$read, arguments)
+  input <- if (is.null(spec$read)) {
+    read_samples(spec, arguments)
+  } else {
+    call_with(spec$read, arguments)
+  }
   settings <- call_with(spec$check, c(list(data = input$prepared), arguments))
   run <- run_settings(
     arguments$seed, arguments$threads, arguments$progress, arguments$BPPARAM, arguments$checkpoint,
@@ -70,10 +74,14 @@ report_preparation <- function(spec, input, is_announced) {
     return(invisible())
   }
   what <- describe_size(c(data$n_samples, data$n_features))
-  if (length(input$recipe$kinds) > 0) what <- paste0(what, ", read as ", describe_kinds(input$recipe, data))
-  done <- if (length(steps) > 0) paste0(steps, ".", collapse = " ") else "The values go in as they are."
+  if (length(input$recipe$kinds) > 0) {
+    what <- paste0(what, ", read as ", describe_kinds(input$recipe, data))
+  }
+  if (length(steps) == 0) steps <- "The values go in as they are" else {
+    "The values go in as they are."
+  }
   tell(c("method", pluck(input$recipe$steps, "name")), c(
-    i = "{what}: fitting with {.fn {paste0('fit_', spec$name)}}.", " " = "{done}",
+    i = "{what}: fitting with {.fn {paste0('fit_', spec$name)}}.", " " = "{paste0(steps, '.', collapse = ' ')}",
     " " = "To change this, set {.arg method}, {.arg family} or {.arg prepare}."
   ))
 }

@@ -27,6 +27,8 @@ format_setting <- function(value) {
     return(paste0(names(value), if (!is.null(names(value))) " = ", parts, collapse = "; "))
   }
   value <- unique(c(value))
-  if (is.numeric(value)) value <- vapply(value, format, "", digits = 4, scientific = 6, decimal.mark = ".")
+  if (is.numeric(value)) {
+    value <- vapply(value, format, "", digits = 4, scientific = 6, decimal.mark = ".")
+  }
   paste0(toString(utils::head(value, 16)), if (length(value) > 16) ", ...")
 }

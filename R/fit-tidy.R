@@ -65,7 +65,11 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
 # Each sample's probability of being in no cluster.
 probability_of_none <- function(fit) {
   probabilities <- cluster_probabilities(fit)
-  if (spec_of(fit)$overlaps) exp(rowSums(log1p(-probabilities))) else pmax(1 - rowSums(probabilities), 0)
+  if (spec_of(fit)$overlaps) {
+    exp(rowSums(log1p(-probabilities)))
+  } else {
+    pmax(1 - rowSums(probabilities), 0)
+  }
 }
 
 member_rows <- function(fit, membership, item) {

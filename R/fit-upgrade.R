@@ -69,7 +69,9 @@ old_sets <- function(old, p) {
   )
   sets <- lapply(old$sets %||% list(old), function(set) {
     own <- setdiff(names(set), c("prior", "splits", "paths", "recipe", "features"))
-    family <- families[[which(c(is.list(set$levels), !is.null(set$variances), !is.null(set$rates)))]]
+    family <- families[[which(
+      c(is.list(set$levels), !is.null(set$variances), !is.null(set$rates))
+    )]]
     c(list(family = family, features = set$features %||% seq_len(p)), unclass(set)[own])
   })
   c(list(sets = sets), unclass(old)[c("log_likelihood", "df", "prior")])
@@ -107,7 +109,8 @@ old_blocks <- function(old, data, p, layers) {
 # SSLB, GBC and MFA kept all features in one matrix.
 old_factors <- function(old, data, p, layers) {
   preparation <- old$preparation
-  families <- preparation$links$family %||% rep(if (preparation$counts) "poisson" else "gaussian", p)
+  families <- preparation$links$family %||%
+    rep(if (preparation$counts) "poisson" else "gaussian", p)
   parts <- lapply(part_features(families, layers), function(features) {
     part <- list(family = family_of(families[features[1]])$part, features = features)
     values <- if (length(features) == p) data$values else data$values[, features, drop = FALSE]

@@ -85,7 +85,8 @@ check_gbc <- function(data, k, family, size, graph, membership, nu1, nu4, starts
     k = check_candidates(k, data), membership = check_choice(membership, c("calibrated", "paper")),
     nu1 = check_penalties(nu1, -10, 50), nu4 = check_penalties(nu4, 1e-3, 1e9),
     inputs = list(
-      is_inferred = is.null(family), features = features, edges = as_edges(graph, data), links = describe_links(data, features, family, size)
+      is_inferred = is.null(family), features = features, edges = as_edges(graph, data),
+      links = describe_links(data, features, family, size)
     )
   ))
 }

@@ -73,7 +73,8 @@ infer_links <- function(families, dataset, size) {
   # A rating from 0 up is a measurement, unless it turns out to be binomial.
   is_rating <- families[at] == "gaussian" & dataset$types$families[at] == "ordinal" & is.na(size)
   is_count <- are_counts(features) & (families[at] == "poisson" | !is.na(size) |
-    (is_rating & min(features$min[is_rating], Inf) == 0) | (families[at] == "bernoulli" & features$max <= 1))
+    (is_rating & min(features$min[is_rating], Inf) == 0) |
+      (families[at] == "bernoulli" & features$max <= 1))
   family <- ifelse(is_count, "negbin", families[at])
   is_binary <- is_count & (features$n == 0 | features$max <= 1)
   may_be_trials <- is.na(size) | (size >= features$max & size %% 1 == 0)

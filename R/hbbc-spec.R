@@ -5,7 +5,9 @@ hbbc_spec <- function() {
     plots = function(fit) {
       list(
         evidence = offer_evidence(plot_evidence),
-        convergence = offer_convergence(plot_split_chains, if (!was_sampled(fit)) "split with chains"),
+        convergence = offer_convergence(
+          plot_split_chains, if (!was_sampled(fit)) "split with chains"
+        ),
         tree = offer_plot(plot_tree, "The splits of the samples.", "choice")
       )
     },

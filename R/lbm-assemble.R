@@ -20,7 +20,9 @@ lbm_result <- function(result, model, settings, data) {
   # Items x anything, for all samples or features. Those that were not used get 0.
   items <- list(seq_len(data$n_samples), model$preparation$used)
   sizes <- c(data$n_samples, data$n_features)
-  expand <- function(values) Map(function(one, at, n) expand_rows(as.matrix(one), at, n), values, items, sizes)
+  expand <- function(values) {
+    Map(function(one, at, n) expand_rows(as.matrix(one), at, n), values, items, sizes)
+  }
   names <- list(data$sample_names, data$feature_names)
   sides <- Map(block_side, lapply(expand(labels), c), expand(probabilities), names, ranked$columns)
   best <- result$best

@@ -17,7 +17,8 @@ lbm_rules <- function(family = NULL, effects = "none") {
     reject_argument("effects", "\"none\" unless the family is \"poisson\"", effects)
   }
   data_rules(
-    c("bernoulli", "categorical", "gaussian", "poisson"), family %||% if (effects != "none") "poisson",
+    c("bernoulli", "categorical", "gaussian", "poisson"),
+    family %||% if (effects != "none") "poisson",
     is_uniform = TRUE, least_for_depth = if (effects %in% c("samples", "both")) 1 else Inf,
     share_levels = function(levels, dataset, families) {
       levels <- shared_levels(levels, dataset)
@@ -27,8 +28,8 @@ lbm_rules <- function(family = NULL, effects = "none") {
   )
 }
 
-# Each has the defaults of its `prior`; that prior as the core reads it; the `constant`, which is the
-# part of the log-likelihood that no parameter or label changes; and the blocks' `posterior`.
+# Each has the defaults of its `prior`; that prior as the core reads it; the `constant`, which is
+# the part of the log-likelihood that no parameter or label changes; and the blocks' `posterior`.
 block_family <- function(preparation) {
   levels <- list(
     prior = function(preparation) list(gamma = 1), constant = function(cells) 0,
@@ -153,7 +154,10 @@ block_cells <- function(preparation, part) {
     part$exposure %||% rep(1, nrow(part$values)),
     preparation$feature_weights[match(part$features, preparation$used)]
   )
-  c(preparation[c("family", "n_stats", "centre", "scale")], list(values = part$values, weights = weights))
+  c(
+    preparation[c("family", "n_stats", "centre", "scale")],
+    list(values = part$values, weights = weights)
+  )
 }
 
 # The part of new samples that a block model reads.

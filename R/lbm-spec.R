@@ -6,7 +6,11 @@ lbm_spec <- function() {
     plots = function(fit) {
       list(
         evidence = offer_evidence(plot_model_grid, if (was_sampled(fit)) "posterior"),
-        convergence = if (was_sampled(fit)) offer_chains(fit) else offer_convergence(plot_candidates)
+        convergence = if (was_sampled(fit)) {
+          offer_chains(fit)
+        } else {
+          offer_convergence(plot_candidates)
+        }
       )
     },
     refit = function(fit, n) list(k = min(chosen_model(fit)$k, n), g = chosen_model(fit)$g),

@@ -37,9 +37,12 @@ without_empty_components <- function(fit, problem) {
     fit$q <- fit$q[kept]
   }
   if (length(kept) < k) {
-    tell("empty", c(i = "Leaving out {count_of(k - length(kept), 'component')} of {k} with no sample."))
+    tell(
+      "empty", c(i = "Leaving out {count_of(k - length(kept), 'component')} of {k} with no sample.")
+    )
     highest <- apply(log_densities, 1, max)
-    fit$log_likelihood <- sum(highest + log(rowSums(exp(log_densities - highest)))) + problem$log_jacobian
+    fit$log_likelihood <- sum(highest + log(rowSums(exp(log_densities - highest)))) +
+      problem$log_jacobian
     fit$df <- mfa_df(fit$model, fit$q, ncol(problem$values))
   }
   fit

@@ -11,7 +11,8 @@ mfa_spec <- function() {
     models = best_candidates, scores = analyzer_scores,
     plots = function(fit) {
       list(
-        evidence = offer_evidence(plot_bic, "bic"), convergence = offer_objective(fit, "Log-likelihood"),
+        evidence = offer_evidence(plot_bic, "bic"),
+        convergence = offer_objective(fit, "Log-likelihood"),
         correlation = offer_plot(
           plot_correlation, "The features' correlations in each component.",
           reads_data = TRUE

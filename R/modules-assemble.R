@@ -18,7 +18,8 @@ modules_result <- function(search, model, prepared, measured, compendium) {
   data <- correlation_data(means$by_gene, compendium)
   if (!model$keep_data && !all(vapply(compendium$sources, is_path, NA))) compendium$sources <- NULL
   list(
-    samples = samples, features = new_side(one_hot(labels, max(labels)), probabilities, compendium$query),
+    samples = samples,
+    features = new_side(one_hot(labels, max(labels)), probabilities, compendium$query),
     models = search$models, data = data, used = which(colSums(!is.na(means$by_gene)) > 0),
     parameters = c(
       model[c("prior", "support_prior")], module_likelihood(prepared, support, samples$hard),
@@ -26,9 +27,12 @@ modules_result <- function(search, model, prepared, measured, compendium) {
     ),
     settings = c(model[c("support_prior", "null_prior", "prior", "screen")], model$sampler),
     sampling = list(
-      chains = pooled$table, trace = pooled$trace, feature_draws = matrix(pooled$draws, length(labels))
+      chains = pooled$table, trace = pooled$trace,
+      feature_draws = matrix(pooled$draws, length(labels))
     ),
-    edges = if (is_full && length(model[["k"]]) != 1) list(list(arg = "k", value = last$k, is_top = TRUE)),
+    edges = if (is_full && length(model[["k"]]) != 1) {
+      list(list(arg = "k", value = last$k, is_top = TRUE))
+    },
     extras = list(compendium = compendium)
   )
 }

@@ -2,11 +2,14 @@
 modules_spec <- function() {
   model_spec(
     "modules", "Co-expression modules", "bbc", fit_modules, NULL, check_modules, run_modules, NULL,
-    expected = function(fit) module_means(fit$parameters)[, fit$parameters$labels + 1, drop = FALSE],
+    expected = function(fit) {
+      module_means(fit$parameters)[, fit$parameters$labels + 1, drop = FALSE]
+    },
     coef = module_coefficients, overlaps = TRUE, read = read_modules, describe = describe_modules,
     plots = function(fit) {
       list(
-        heatmap = offer_heatmap(plot_module_heatmap), evidence = offer_evidence(plot_module_candidates),
+        heatmap = offer_heatmap(plot_module_heatmap),
+        evidence = offer_evidence(plot_module_candidates),
         convergence = offer_chains(fit),
         datasets = offer_plot(plot_heatmap, "Each data set's support for the modules.")
       )

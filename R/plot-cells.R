@@ -13,7 +13,9 @@ heatmap_cells <- function(fit, rows, columns, data) {
   }
   values <- binned_cells(data, rows, features)
   if (is.null(levels)) {
-    is_count <- features %in% pluck(Filter(function(one) !is.null(one$exposure), data$parts), "features")
+    is_count <- features %in% pluck(
+      Filter(function(one) !is.null(one$exposure), data$parts), "features"
+    )
     values <- spec_of(fit)$shade(fit, values, features, is_count)
   }
   values <- matrix(values, length(rows))

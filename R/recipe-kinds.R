@@ -9,7 +9,9 @@ data_kinds <- list(
   logged = data_kind("measurements on one scale that need no log", "most_variable"),
   logged_cells = data_kind("single-cell values that are already logged", "above_trend"),
   intensities = data_kind("raw intensities", "log_intensities", "centre", "most_variable"),
-  abundances = data_kind("abundances such as TPM or RPKM", "totals", "log_abundances", "most_variable"),
+  abundances = data_kind(
+    "abundances such as TPM or RPKM", "totals", "log_abundances", "most_variable"
+  ),
   counts = data_kind("bulk counts", "size_factors", "log_counts", "most_variable"),
   cells = data_kind("single-cell counts", "log_counts", "above_trend"),
   microbes = data_kind("microbial counts", "prevalent", "log_counts", "most_variable"),
@@ -81,7 +83,8 @@ count_kind <- function(part, features) {
 }
 
 # Cells and microbial samples share some features that are detected in nearly all of them. Documents
-# without their stop words do not, and with them have far fewer distinct terms than cells have genes.
+# without their stop words do not, and with them have far fewer distinct terms than cells have
+# genes.
 are_documents <- function(features) {
   if (are_named_as(features, "terms") || are_named_as(features, "genes")) {
     return(are_named_as(features, "terms") && zero_share(features) > 0.5)

@@ -1,5 +1,5 @@
-# Whether new samples are on the scale of the fitted ones. Some features of each part of measurements
-# stand for all.
+# Whether new samples are on the scale of the fitted ones. Some features of each part of
+# measurements stand for all.
 
 learn_scale <- function(part) {
   if (part$family != "gaussian") {

@@ -56,7 +56,8 @@ learn_allele_weights <- function(part, kept) {
 }
 
 # The window is that of Yan, Wu, Li and Liu (2022, appendix B). Their limits on the squared
-# correlation, 0.01 and less, are below chance in a few hundred samples, so this is the customary one.
+# correlation, 0.01 and less, are below chance in a few hundred samples, so this is the customary
+# one.
 linkage <- list(window = 200L, most = 0.2)
 
 # Few samples and distinct populations make distant variants correlate too. To count as linked, a

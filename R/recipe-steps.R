@@ -36,7 +36,8 @@ recipe_steps <- function() {
       apply = apply_tf_idf
     ),
     binarize = list(learn = learn_binarize, apply = apply_binarize),
-    most_variable = list(learn = learn_most_variable), above_trend = list(learn = learn_above_trend),
+    most_variable = list(learn = learn_most_variable),
+    above_trend = list(learn = learn_above_trend),
     prevalent = list(learn = learn_prevalent), common_alleles = list(learn = learn_common_alleles),
     prune = list(learn = learn_pruning), scale = list(learn = learn_unit_variance),
     scale_alleles = list(learn = learn_allele_weights), balance = list()
@@ -94,7 +95,8 @@ apply_log <- function(step, part, at) {
 undo_log <- function(step, cells) {
   started <- which(!is.na(step$offsets))
   floored <- which(!is.na(step$floors))
-  cells[, started] <- pmax(2^cells[, started] - 1, 0) * rep(step$offsets[started], each = nrow(cells))
+  cells[, started] <- pmax(2^cells[, started] - 1, 0) *
+    rep(step$offsets[started], each = nrow(cells))
   cells[, floored] <- 2^cells[, floored]
   cells * (step$exposure %||% 1)
 }
@@ -135,7 +137,9 @@ learn_log_intensities <- function(part, kept) {
   has_negatives <- any(stored_values(part$values) < 0, na.rm = TRUE)
   list(
     offsets = rep(offset, length(part$features)),
-    words = paste0(sprintf("Taking log2(%.6g + x)", offset), if (has_negatives) ", with 0 for x below 0")
+    words = paste0(
+      sprintf("Taking log2(%.6g + x)", offset), if (has_negatives) ", with 0 for x below 0"
+    )
   )
 }
 
@@ -152,7 +156,9 @@ learn_log_skewed <- function(part, kept) {
   for (j in seq_along(offsets)) {
     column <- part$values[, j]
     column <- column[!is.na(column)]
-    if (length(unique(column)) < 3 || min(column) < 0 || !isTRUE(skewness(column) > most_skewness)) next
+    if (
+      length(unique(column)) < 3 || min(column) < 0 || !isTRUE(skewness(column) > most_skewness)
+    ) next
     offset <- if (min(column) == 0) stats::median(column[column > 0]) / 2 else 0
     if (abs(skewness(log(column + offset))) >= skewness(column)) next
     if (offset > 0) offsets[j] <- offset else floors[j] <- min(column) / 2
@@ -216,7 +222,9 @@ learn_tf_idf <- function(part, kept) {
 }
 
 apply_tf_idf <- function(step, part, at) {
-  if (!is.null(step$idf)) part <- scale_part(replace(part, "values", list(log1p(part$values))), step$idf[at])
+  if (!is.null(step$idf)) {
+    part <- scale_part(replace(part, "values", list(log1p(part$values))), step$idf[at])
+  }
   lengths <- sqrt(Matrix::rowSums(part$values^2, na.rm = TRUE))
   as_measurements(part, part$values / replace(lengths, lengths == 0, 1))
 }

@@ -46,7 +46,11 @@ learn_recipe <- function(data, prepare, own_steps = function(part) NULL) {
 }
 
 apply_recipe <- function(recipe, data) {
-  if (data$is_prepared) data else replace(Reduce(apply_step, recipe$steps, data), "is_prepared", TRUE)
+  if (data$is_prepared) {
+    data
+  } else {
+    replace(Reduce(apply_step, recipe$steps, data), "is_prepared", TRUE)
+  }
 }
 
 apply_step <- function(data, step) {
@@ -98,7 +102,9 @@ describe_steps <- function(recipe, layers) {
 describe_kinds <- function(recipe, data) {
   words <- vapply(data_kinds[recipe$kinds], `[[`, "", "words")
   if (!is.null(data$layers)) {
-    words <- paste0(words, " (", data$layers[vapply(data$parts, function(one) one$features[1], 0)], ")")
+    words <- paste0(
+      words, " (", data$layers[vapply(data$parts, function(one) one$features[1], 0)], ")"
+    )
   }
   as.character(cli::ansi_collapse(unique(words)))
 }

@@ -69,8 +69,8 @@ sslb_rules <- function(family = NULL) {
   data_rules(c("gaussian", "poisson"), family, is_uniform = TRUE, least_for_depth = 1)
 }
 
-check_sslb <- function(data, k, k_max, prior, start, membership, intercept, spikes, starts, max_iter,
-                       tol) {
+check_sslb <- function(data, k, k_max, prior, start, membership, intercept, spikes, starts,
+                       max_iter, tol) {
   settings <- c(solver_settings(starts, max_iter, tol), list(
     prior = check_choice(prior, c("ibp", "pitman_yor", "beta_binomial")),
     start = check_choice(start, c("svd", "random")),

@@ -22,7 +22,9 @@ plot_factors <- function(fit, options) {
       breaks = named, labels = sub("confounder", "c", names(explained))[named], guide = tidy_axis()
     ) +
     ggplot2::scale_fill_manual(
-      values = c(bicluster = main_colour, dense = accent_colour, diffuse = "grey60", surplus = "grey85"),
+      values = c(
+        bicluster = main_colour, dense = accent_colour, diffuse = "grey60", surplus = "grey85"
+      ),
       labels = function(kind) unname(kinds[kind])
     ) +
     plot_labels(

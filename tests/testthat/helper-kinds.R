@@ -16,13 +16,15 @@ draw_kind <- function(kind, seed = 1) {
     logged_cells = log1p(1e4 * proportions(counts(means(2500, -1.5, 1.5), 3), 1)),
     microbes = counts(means(300, 0, 2.5), 0.1), documents = counts(means(900, -4, 1), 0.5),
     table = cbind(exp(logs(10)[, 1:3]), 1000 * logs(10)[, 1:3]),
-    genotypes = matrix(rbinom(40 * 300, 2, rep(runif(300, 0.2, 0.6), each = 40) + shifted(300, 0.35)), 40)
+    genotypes = matrix(
+      rbinom(40 * 300, 2, rep(runif(300, 0.2, 0.6), each = 40) + shifted(300, 0.35)), 40
+    )
   )
 }
 
-all_families <- c(level_families, "poisson", "gaussian")
-
-typed <- function(x) type_data(as_layers(x, NULL), data_rules(all_families))
+typed <- function(x) {
+  type_data(as_layers(x, NULL), data_rules(c(level_families, "poisson", "gaussian")))
+}
 
 families_of <- function(x) quietly(typed(x))$families
 

@@ -15,14 +15,18 @@ source_files <- function() {
 
 # The file that defines each name, and every use of one by a top-level definition.
 source_uses <- function() {
-  statements <- lapply(source_files(), function(file) Filter(function(x) inherits(x, "<-"), parse(file)))
+  statements <- lapply(
+    source_files(), function(file) Filter(function(x) inherits(x, "<-"), parse(file))
+  )
   files <- rep(basename(source_files()), lengths(statements))
   statements <- do.call(c, statements)
   homes <- setNames(files, vapply(statements, function(code) deparse(code[[2]]), ""))
   uses <- lapply(statements, function(code) {
     intersect(codetools::findGlobals(as.function(list(code[[3]]))), names(homes))
   })
-  data.frame(from = rep(files, lengths(uses)), name = unlist(uses), to = unname(homes[unlist(uses)]))
+  data.frame(
+    from = rep(files, lengths(uses)), name = unlist(uses), to = unname(homes[unlist(uses)])
+  )
 }
 
 model_of <- function(files) {

@@ -21,7 +21,9 @@ test_that("any two values are binary", {
 })
 
 test_that("an age is a measurement for every model", {
-  table <- data.frame(replicate(12, sample(40:90, 200, TRUE) * sample(3, 1)), age = sample(18:80, 200, TRUE))
+  table <- data.frame(
+    replicate(12, sample(40:90, 200, TRUE) * sample(3, 1)), age = sample(18:80, 200, TRUE)
+  )
   table[1:12] <- table[1:12] * 4 + 100
   fits <- quietly(list(quick_fit(table), fit_sslb(table, seed = 1), quick_gbc(table)))
   for (fit in fits) expect_identical(unique(fit$schema$families), "gaussian")
@@ -49,7 +51,9 @@ test_that("identifiers and dates are named, and no model sees them", {
   reference <- quietly(quick_fit(ratings))
   for (name in names(extras)) {
     table <- cbind(ratings, extras[name])
-    expect_message(fit <- suppressWarnings(quick_fit(table)), name, class = "bayesbiclust_message_aside")
+    expect_message(
+      fit <- suppressWarnings(quick_fit(table)), name, class = "bayesbiclust_message_aside"
+    )
     expect_identical(sample_clusters(fit), sample_clusters(reference))
     expect_true(all(is.na(feature_membership(fit, "prob")[name, ])))
     expect_no_message(expect_identical(predict(fit, ratings), predict(fit, table)))
@@ -83,7 +87,8 @@ test_that("classed numbers keep their meaning", {
   large <- c(2^40, 3, NA, -7)
   regions <- haven::labelled(c(3, 1, 2, 3), c(north = 1, east = 2, south = 3, west = 4))
   table <- data.frame(
-    large = bit64::as.integer64(large), regions, wait = as.difftime(c(12, 24, 48, 6), units = "hours"),
+    large = bit64::as.integer64(large), regions,
+    wait = as.difftime(c(12, 24, 48, 6), units = "hours"),
     age = haven::labelled_spss(c(30, 999, 998, 41), c(refused = 999), na_range = c(900, Inf)),
     score = haven::labelled_spss(c(1.5, -1, 2, 3), na_values = -1)
   )
@@ -106,7 +111,9 @@ test_that("a likely code for missing cells is named, with the fix", {
   )
   for (at in seq_along(cases)) {
     warnings <- gsub("\\s+", " ", capture_warnings(typed(cases[[at]])))
-    expect_match(warnings, paste0("x[x == ", names(cases)[at], "] <- NA"), fixed = TRUE, all = FALSE)
+    expect_match(
+      warnings, paste0("x[x == ", names(cases)[at], "] <- NA"), fixed = TRUE, all = FALSE
+    )
   }
   expect_error(typed(coded(draw_kind("genotypes"), -9)), "-9", class = "bayesbiclust_error_input")
 })

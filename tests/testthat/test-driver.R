@@ -3,7 +3,9 @@ test_that("glance() has the BIC of BIC() for every model", {
 })
 
 test_that("a rule that overrides the posterior leaves it as it is", {
-  table <- data.frame(k = 1:2, selected = 1:2 == 2, log_evidence = c(0, 2), se = 0, posterior = 1:2 / 3)
+  table <- data.frame(
+    k = 1:2, selected = 1:2 == 2, log_evidence = c(0, 2), se = 0, posterior = 1:2 / 3
+  )
   chosen <- quietly(favour_one_cluster(table, bbc_log_prior$bbc1))
   expect_identical(chosen$posterior, table$posterior)
   expect_equal(chosen$adjusted, proportions(c(20, exp(2))))

@@ -62,7 +62,9 @@ for (engine in c("mcmc", "vem")) {
   })
 
   test_that(paste("candidates bound the table:", engine), {
-    expect_warning(fit <- quick_lbm(planted(), engine, k = c(2, 4), g = 1:3), "K, 2, is at the edge")
+    expect_warning(
+      fit <- quick_lbm(planted(), engine, k = c(2, 4), g = 1:3), "K, 2, is at the edge"
+    )
     expect_equal(model_table(fit)[c("k", "g")], data.frame(k = rep(c(2, 4), each = 3), g = 1:3))
     expect_equal(unlist(glance(fit)[c("k", "g")]), c(k = 2, g = 2))
   })

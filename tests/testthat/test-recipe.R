@@ -94,7 +94,9 @@ test_that("linked variants are pruned as a plain search does, and distinct popul
 })
 
 test_that("each layer is prepared by its kind, and none wins by its width", {
-  layers <- list(rna = draw_kind("counts"), clinic = data.frame(draw_kind("table"), sex = c("f", "m")))
+  layers <- list(
+    rna = draw_kind("counts"), clinic = data.frame(draw_kind("table"), sex = c("f", "m"))
+  )
   learned <- recipe_of(layers)
   expect_identical(learned$recipe$kinds, c("counts", "table", "levels"))
   data <- learned$prepared

@@ -23,7 +23,8 @@ test_that("the best K at an edge of the range is a warning, unless no K lies bey
 chain_at <- function(labels, log_evidence, variance = 0.01) {
   list(
     k = 2, labels = labels, log_evidence = log_evidence, variance = variance, reliable = TRUE,
-    log_joint = log_evidence, probabilities = one_hot(labels, 2) * 1, features = diag(2)[labels[1:2], ],
+    log_joint = log_evidence, probabilities = one_hot(labels, 2) * 1,
+    features = diag(2)[labels[1:2], ],
     draws = as.raw(labels), trace = 0
   )
 }
