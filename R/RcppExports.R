@@ -65,6 +65,30 @@ probe_neighbour_odds <- function(edges, members, share) {
     .Call(`_bayesbiclust_probe_neighbour_odds`, edges, members, share)
 }
 
+cpp_groups_embed <- function(design, most, deletes_diagonal, run) {
+    .Call(`_bayesbiclust_cpp_groups_embed`, design, most, deletes_diagonal, run)
+}
+
+cpp_groups_nodes <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_groups_nodes`, tasks, model, run)
+}
+
+cpp_groups_chains <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_groups_chains`, tasks, model, run)
+}
+
+cpp_groups_partners <- function(cells, threads) {
+    .Call(`_bayesbiclust_cpp_groups_partners`, cells, threads)
+}
+
+cpp_groups_neighbours <- function(points, k, threads) {
+    .Call(`_bayesbiclust_cpp_groups_neighbours`, points, k, threads)
+}
+
+probe_groups_ward <- function(points, k) {
+    .Call(`_bayesbiclust_probe_groups_ward`, points, k)
+}
+
 cpp_lbm_starts <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_lbm_starts`, tasks, model, run)
 }
@@ -131,6 +155,10 @@ cpp_modules_links <- function(data, genes, members, centre, scale, threads) {
 
 cpp_describe_features <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
+}
+
+cpp_group_moments <- function(values, groups, n_groups, sizes) {
+    .Call(`_bayesbiclust_cpp_group_moments`, values, groups, n_groups, sizes)
 }
 
 cpp_cell_uniforms <- function(values, n_rows, features) {

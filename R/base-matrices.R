@@ -34,12 +34,7 @@ at_features <- function(values, by_feature) {
 
 # features x groups: the total `size` of the observed cells, their `sum` and their sum of `squares`.
 group_moments <- function(values, groups, n_groups, sizes = 1) {
-  members <- one_hot(groups, n_groups) * 1
-  by_group <- function(cells, weights) unname(as.matrix(Matrix::crossprod(cells, weights)))
-  size <- matrix(colSums(members * sizes), ncol(values), n_groups, byrow = TRUE)
-  if (anyNA(values)) size <- pmax(size - by_group(map_stored(values, is.na), members * sizes), 0)
-  values <- without_missing(values)
-  list(size = size, sum = by_group(values, members), squares = by_group(values^2, members))
+  cpp_group_moments(values, groups, n_groups, rep_len(sizes, length(groups)))
 }
 
 # samples x columns: the sum of the rows of `table` for a sample's observed features.

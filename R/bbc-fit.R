@@ -127,7 +127,7 @@ run_bbc <- function(data, model, run) {
     log_prior <- bbc_log_prior[[model$method]]
     search$summaries <- favour_reliable(favour_one_cluster(search$summaries, log_prior), log_prior)
   }
-  bbc_result(search, model)
+  check_for_gradients(bbc_result(search, model), data, run)
 }
 
 # With more cells the posterior is sharper, and a chain has less to explore.

@@ -1,18 +1,17 @@
-#' Bicluster data with a method that suits them
+#' Find the groups in your data, and what marks each
 #'
-#' Gives the data their usual [preparation], picks a method, and says in a message what it did. The
-#' fit records both, as `fit$method` and `fit$preparation`; [settings_table()] lists them.
+#' @description
+#' Gives the data their usual [preparation], and says in a message what it did.
 #'
-#' | Data | Method |
-#' |---|---|
-#' | binary, or sparse counts such as those of single cells | [fit_bbc1()] |
-#' | genotypes | [fit_hbbc()] |
-#' | other levels, with or without numbers beside them | [fit_bbc2()] |
-#' | other counts, and measurements | [fit_sslb()] |
-#' | a list of layers, or a MultiAssayExperiment | [fit_gbc()] |
+#' * `bicluster(x)` asks which groups the samples fall into, or whether there are none. It uses
+#'   [fit_groups()] for every kind of data.
+#' * `bicluster(x, overlap = TRUE)` asks which patterns cut across the samples, so that a sample may
+#'   be in several biclusters or in none. It uses [fit_sslb()], or [fit_gbc()] for layers and for
+#'   features of different types.
 #'
-#' If that method lacks an argument that you give, the first that has all of them is used. So
-#' `k_max` picks [fit_sslb()], `graph` picks [fit_gbc()] and `query` picks [fit_modules()].
+#' An argument that those lack picks a method that has it. So `k_max` picks [fit_sslb()], `graph`
+#' picks [fit_gbc()] and `query` picks [fit_modules()]. The fit records the method and the
+#' preparation as `fit$method` and `fit$preparation`, and [settings_table()] lists them.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, DelayedArray, data frame, SummarizedExperiment, ExpressionSet
@@ -20,45 +19,58 @@
 #'   those, or a MultiAssayExperiment.
 #' @param samples_in `NULL`, `"rows"` or `"columns"`: where the samples are in a plain table's file.
 #'   `predict()` reads a file the same way.
-#' @param family `NULL`, or strings: a family that one of the fitters takes, which then picks it.
-#' @param method `"auto"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"modules"`, `"lbm"`, `"sslb"`, `"gbc"`
-#'   or `"mfa"`.
+#' @param family `NULL` to read it from the values, or strings: a family that the method takes.
+#'   `"binomial"` and `"negbin"` pick [fit_gbc()].
+#' @param method `"auto"`, `"groups"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"modules"`, `"lbm"`, `"sslb"`,
+#'   `"gbc"` or `"mfa"`.
 #' @param ... Arguments of the fitter, such as `k` and `seed`.
+#' @param overlap `TRUE` or `FALSE`: whether biclusters may share samples.
 #' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation]. `NULL`
-#'   prepares them for `method = "auto"`. For a named method it leaves them as they are, except that
-#'   sparse counts are binarized for BBC1, BBC2 and HBBC.
+#'   prepares them for `"auto"` and `"groups"`. For another method it leaves them as they are,
+#'   except that sparse counts are binarized for BBC1, BBC2 and HBBC.
 #' @return The fitter's fit.
 #' @examples
-#' fit <- bicluster(house_votes[-1], k = 2, seed = 1)
+#' fit <- bicluster(house_votes[-1], seed = 1)
+#' fit
 #' table(sample_clusters(fit), house_votes$party)
 #' plot(fit)
 #' @export
-bicluster <- function(x, method = "auto", ..., family = NULL, assay = NULL, samples_in = NULL,
-                      prepare = NULL) {
+bicluster <- function(x, method = "auto", ..., overlap = FALSE, family = NULL, assay = NULL,
+                      samples_in = NULL, prepare = NULL) {
   method <- check_choice(method, c("auto", model_names()))
   if (!is.null(prepare)) check_flag(prepare)
+  if (check_flag(overlap) && method != "auto" && !spec_named(method)$overlaps) {
+    reject_argument("method", "\"auto\", \"sslb\" or \"gbc\" with `overlap = TRUE`", method)
+  }
   given <- setdiff(rlang::names2(list(...)), "")
   if (method == "modules" || (method == "auto" && "query" %in% given)) {
-    if (!is.null(family)) reject_argument("family", "NULL for co-expression modules", family)
-    if (isTRUE(prepare)) {
-      reject_argument("prepare", "NULL or FALSE for co-expression modules", prepare)
-    }
-    if (method == "auto") {
-      tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
-    }
-    return(fit_modules(x, ..., assay = assay, samples_in = samples_in))
+    return(
+      bicluster_modules(x, method, family, prepare, ..., assay = assay, samples_in = samples_in)
+    )
   }
   takes_layers <- method == "auto" || spec_named(method)$takes_layers
   dataset <- as_oriented(x, samples_in, if (takes_layers) as_layers else as_dataset, assay)
   if (is.null(family)) dataset <- with_types(dataset)
   dataset$is_announced <- method == "auto"
-  spec <- spec_named(if (method == "auto") choose_method(dataset, given, family) else method)
-  prepare <- prepare %||% (method == "auto" || has_own_steps(spec, dataset))
+  spec <- spec_named(
+    if (method == "auto") choose_method(dataset, given, family, overlap) else method
+  )
+  prepare <- prepare %||%
+    (method == "auto" || formals(spec$fitter)$prepare || has_own_steps(spec, dataset))
   if ("family" %in% names(formals(spec$fitter))) {
     return(spec$fitter(dataset, ..., family = family, prepare = prepare))
   }
   check_family(family, spec$rules()$families, dataset)
   spec$fitter(dataset, ..., prepare = prepare)
+}
+
+bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
+  if (!is.null(.family)) reject_argument("family", "NULL for co-expression modules", .family)
+  if (isTRUE(.prepare)) reject_argument("prepare", "NULL or FALSE for co-expression modules", TRUE)
+  if (.method == "auto") {
+    tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
+  }
+  fit_modules(.x, ...)
 }
 
 # The dataset that `read` makes of `x`, whose samples may be said to be its columns.
@@ -82,25 +94,33 @@ has_own_steps <- function(spec, dataset) {
   are_counts && !is.null(spec$steps(list(family = "poisson", values = as_numbers(dataset))))
 }
 
-# Of the methods for the data, and then of all, the first that has all the `arguments`.
-choose_method <- function(dataset, arguments, family) {
-  suited <- suited_methods(dataset, family)
-  methods <- if (is.null(dataset$layers)) {
-    union(suited, c("sslb", "bbc2", model_names()))
-  } else {
-    suited
-  }
+# The usual method, or else the first that has all the `arguments`: of those that suit the data, and
+# then of all.
+choose_method <- function(dataset, arguments, family, overlap) {
   takes_all <- function(method) all(arguments %in% names(formals(spec_named(method)$fitter)))
-  c(Filter(takes_all, setdiff(methods, "modules")), suited)[1]
+  needs_gbc <- any(family %in% c("binomial", "negbin"))
+  if (!overlap && !needs_gbc && takes_all("groups")) {
+    return("groups")
+  }
+  suited <- if (needs_gbc || !is.null(dataset$layers)) {
+    "gbc"
+  } else {
+    suited_methods(dataset, family, overlap)
+  }
+  others <- if (overlap) c("sslb", "gbc") else c("sslb", "bbc2", setdiff(model_names(), "modules"))
+  c(
+    Filter(takes_all, union(suited, if (is.null(dataset$layers)) others)), if (!overlap) "groups",
+    suited
+  )[1]
 }
 
-suited_methods <- function(dataset, family) {
-  if (!is.null(dataset$layers) || any(family %in% c("binomial", "negbin"))) {
-    return("gbc")
-  }
+suited_methods <- function(dataset, family, overlap) {
   types <- dataset$types
-  families <- check_family(family, bbc_rules()$families, dataset) %||%
-    types$families[!types$is_aside]
+  families <- check_family(family, family_names, dataset) %||% types$families[!types$is_aside]
+  is_uniform <- length(unique(families)) == 1
+  if (overlap) {
+    return(if (is_uniform && !families[1] %in% level_families) "sslb" else "gbc")
+  }
   if (all(families == "bernoulli")) {
     return("bbc1")
   }
@@ -109,8 +129,5 @@ suited_methods <- function(dataset, family) {
       !any(text_features(dataset))
     return(c(if (is_assay && are_genotypes(describe_features(dataset))) "hbbc", "bbc2"))
   }
-  if (length(unique(families)) > 1) {
-    return("bbc2")
-  }
-  c(if (has_own_steps(spec_named("bbc1"), dataset)) "bbc1", "sslb")
+  if (is_uniform) c(if (has_own_steps(spec_named("bbc1"), dataset)) "bbc1", "sslb") else "bbc2"
 }

@@ -22,7 +22,7 @@ current_format <- 2L
 new_fit <- function(spec, result, input, keep_data) {
   data <- result[["data"]] %||% input[["data"]]
   recipe <- input$recipe %||% new_recipe()
-  tested <- input$prepared$tested %||% seq_len(data$n_features)
+  tested <- result$tested %||% input$prepared$tested %||% seq_len(data$n_features)
   schema <- schema_of(data)
   for (step in changing_steps(recipe)) {
     schema$parts[[step$part]]$allows_fractions <- step$name != "binarize"

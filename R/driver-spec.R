@@ -2,7 +2,7 @@
 #
 # What every model gives:
 #   name, title  its fitter's name without `fit_`, and its name in print
-#   citation     a key in inst/CITATION, or the reference as text
+#   citation     a key in inst/CITATION, the reference as text, or NULL
 #   fitter       the function that users call, whose body is `fit_model(name)`
 #   rules        function(<arguments>): the data_rules() by which its input is typed
 #   check        function(data, <arguments>): the checked settings
@@ -22,6 +22,7 @@
 #                 `check` and `fit` get, and the `identity` that a checkpoint must match
 #   describe      function(fit): a line or two on the chosen model
 #   columns       function(fit): a list of further columns for the table of biclusters
+#   feature_columns  function(fit): the same for the table of features
 #   models        function(fit): the model `table` as a summary prints it, and its `most` rows
 #   plots         function(fit): a named list from offer_plot(), which may replace shared plots
 #   words         what its plots call samples, features and values, as `sample_words`
@@ -35,6 +36,7 @@
 model_spec <- function(name, title, citation, fitter, rules, check, fit, predict, expected, coef,
                        takes_layers = FALSE, overlaps = FALSE, steps = function(part) NULL,
                        read = NULL, describe = function(fit) NULL, columns = function(fit) list(),
+                       feature_columns = function(fit) list(),
                        models = function(fit) list(table = fit$models, most = 60),
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,

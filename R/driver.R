@@ -81,7 +81,8 @@ report_preparation <- function(spec, input, is_announced) {
     "The values go in as they are."
   }
   tell(c("method", pluck(input$recipe$steps, "name")), c(
-    i = "{what}: fitting with {.fn {paste0('fit_', spec$name)}}.", " " = "{paste0(steps, '.', collapse = ' ')}",
+    i = "{what}: fitting with {.fn {paste0('fit_', spec$name)}}.",
+    " " = "{paste0(steps, '.', collapse = ' ')}",
     " " = "To change this, set {.arg method}, {.arg family} or {.arg prepare}."
   ))
 }

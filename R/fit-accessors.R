@@ -120,7 +120,9 @@ chain_table <- function(fit) sampling_of(fit)$chains
 partition_draws <- function(fit, side = c("samples", "features")) {
   side <- check_choice(side, c("samples", "features"))
   draws <- sampling_of(fit)[[c(samples = "draws", features = "feature_draws")[[side]]]]
-  if (has_tree(fit)) reject_argument("fit", "a fit with one sampler, not a tree of them", fit)
+  if (is.null(fit$sampling$trace)) {
+    reject_argument("fit", "a fit with one sampler, not a tree of them", fit)
+  }
   if (is.null(draws)) reject_argument("side", "\"samples\" for this model", side)
   matrix(
     as.integer(draws), ncol(draws),

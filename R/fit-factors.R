@@ -6,7 +6,12 @@
 #' Calibrated memberships also weigh the entries that the mode shrinks to zero, so
 #' they need not be the non-zero entries.
 #'
-#' @param fit A fit of a factor model.
+#' In a fit from [fit_groups()], a group's score says how far a sample lies toward that group, and
+#' its loading is a feature's mean there less that in the other samples. Their place as confounders
+#' is taken by the gradients within the groups, named gradient1, gradient2, .... A gradient's
+#' loading is a feature's slope on its score. With one group there are only the gradients.
+#'
+#' @param fit A fit of a factor model, or of groups.
 #' @param confounders `TRUE` or `FALSE`: whether to include the confounders.
 #' @return
 #' * `sample_scores()`, `feature_loadings()`: a matrix with a column for each bicluster, named 1, 2,
@@ -50,10 +55,13 @@ confounders <- function(fit) {
 }
 
 wanted_factors <- function(fit, confounders) {
-  seq_len(if (check_flag(confounders)) ncol(fit$samples$factors) else n_biclusters(fit))
+  which(check_flag(confounders) | fit$parameters$factors$kind == "bicluster")
 }
 
 has_factors <- function(fit) !is.null(fit$samples$factors)
+
+# Whether a bicluster's members may go either way along its factor.
+has_signs <- function(fit) has_factors(fit) && spec_of(fit)$overlaps
 
 check_factors <- function(fit) {
   fit <- check_fit(fit)

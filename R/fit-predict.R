@@ -48,22 +48,27 @@ predict.bicluster_fit <- function(object, newdata = NULL,
   check_no_extras(...)
   type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
   fit <- if (type == "scores") check_factors(object) else check_fit(object)
-  if (!is.null(size_factors) && (is.null(newdata) || !has_size_factors(fit$schema))) {
-    wanted <- "NULL, unless the fit had them and there is `newdata`"
-    reject_argument("size_factors", wanted, size_factors)
-  }
-  side <- fit$samples
-  if (!is.null(newdata)) {
-    data <- read_newdata(fit, newdata, assay, size_factors)
-    if (is.null(size_factors)) report_guessed_sizes(data)
-    side <- spec_of(fit)$predict(fit, apply_recipe(fit$recipe, data))
-  }
+  side <- predict_side(fit, newdata, size_factors = size_factors, assay = assay)
   switch(type,
     cluster = side$clusters,
     prob = side_matrix(side, "prob"),
     cluster_prob = side$prob,
     scores = side$factors
   )
+}
+
+predict_side <- function(fit, newdata, ..., size_factors = NULL, assay = NULL) {
+  check_no_extras(...)
+  if (!is.null(size_factors) && (is.null(newdata) || !has_size_factors(fit$schema))) {
+    wanted <- "NULL, unless the fit had them and there is `newdata`"
+    reject_argument("size_factors", wanted, size_factors)
+  }
+  if (is.null(newdata)) {
+    return(fit$samples)
+  }
+  data <- read_newdata(fit, newdata, assay, size_factors)
+  if (is.null(size_factors)) report_guessed_sizes(data)
+  spec_of(fit)$predict(fit, apply_recipe(fit$recipe, data))
 }
 
 report_guessed_sizes <- function(data) {

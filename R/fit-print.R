@@ -37,6 +37,9 @@ summary.bicluster_fit <- function(object, ...) {
       confounders = if (has_factors(object)) confounders(object), convergence = diagnostics$table
     ),
     notes = diagnostics$notes, printed_models = spec_of(object)$models(object),
+    printed_splits = if (has_tree(object)) {
+      list(table = tree_splits(object), most = min(n_biclusters(object) + 3, 60))
+    },
     class = "bicluster_summary"
   )
 }
@@ -69,6 +72,7 @@ print.bicluster_summary <- function(x, ...) {
 }
 
 print_table <- function(table, most = Inf) {
+  table <- without_blank_columns(table)
   decimal <- vapply(table, is.double, NA)
   digits <- c(explained = 4, rhat = 3, ess_bulk = 0, ess_tail = 0)[names(table)]
   digits[is.na(digits)] <- 2
@@ -85,7 +89,10 @@ fit_heading <- function(fit) {
   c(
     paste(fit_title(fit), "of", describe_size(dim)),
     if (fit$preparation != "none") strwrap(paste0(fit$preparation, "."), getOption("width")),
-    describe_choice(fit),
+    strwrap(
+      c(describe_choice(fit), describe_touching(fit[["touching"]], "clusters")),
+      getOption("width") + 20
+    ),
     paste0(
       count_of(n_biclusters(fit), "bicluster"), " on ",
       count_of(sum(feature_clusters(fit) > 0), "feature"),
@@ -95,3 +102,5 @@ fit_heading <- function(fit) {
 }
 
 describe_choice <- function(fit) spec_of(fit)$describe(fit)
+
+without_blank_columns <- function(table) table[colSums(!is.na(table)) > 0 | nrow(table) == 0]

@@ -118,6 +118,6 @@ unknown_effects <- function(feature, probability) {
 # 1 for the samples inside, 2 for those outside, and 3 for members that go the opposite way.
 contrast_groups <- function(fit, b) {
   is_member <- unname(fit$samples$hard[, side_columns(fit$samples)[b]])
-  is_opposite <- if (has_factors(fit)) fit$samples$factors[, b] < 0 else FALSE
+  is_opposite <- if (has_signs(fit)) fit$samples$factors[, b] < 0 else FALSE
   replace(2L - is_member, is_member & is_opposite, 3L)
 }

@@ -1,8 +1,10 @@
 #' Read the tree of a hierarchical fit
 #'
-#' Splits are numbered in the order in which they were made.
+#' Splits are numbered from the coarsest to the finest. In a fit from [fit_hbbc()] the leaves are
+#' the biclusters. In one from [fit_groups()] the tree goes on below the reported groups, and that
+#' page describes its splits' `support`, `kind` and `in_cut`.
 #'
-#' @param fit,object,x A fit from [fit_hbbc()].
+#' @param fit,object,x A fit from [fit_groups()] or [fit_hbbc()].
 #' @param k A whole number: the clusters to keep, from 1 to the number of leaves.
 #' @param newdata `NULL` for the fitted samples, or new ones as in
 #'   [predict()][predict.bicluster_fit].
@@ -16,7 +18,7 @@
 #'   the number of features that it selected.
 #' * `split_features()`: a features x splits matrix.
 #' * `cut_tree()`: a named integer vector, the clusters after the first `k` - 1 splits. They are
-#'   numbered in the order of their strongest biclusters.
+#'   numbered in the order of their first biclusters. A new sample that is like no group gets 0.
 #' * `as.dendrogram()`, `as.hclust()`: the tree for R's own tools. The last split has the height 1,
 #'   the one before it 2, and so on. The samples of a bicluster join at 0.
 #' @examples
@@ -29,7 +31,7 @@
 tree_splits <- function(fit) tree_of(fit)$splits
 
 tree_of <- function(fit) {
-  if (!has_tree(fit)) reject_argument("fit", "a fit from `fit_hbbc()`", fit)
+  if (!has_tree(fit)) reject_argument("fit", "a fit from `fit_groups()` or `fit_hbbc()`", fit)
   fit$tree
 }
 
@@ -47,9 +49,20 @@ split_features <- function(fit, type = c("hard", "prob")) {
 cut_tree <- function(fit, k, newdata = NULL, ...) {
   paths <- tree_of(fit)$paths
   k <- check_whole(k, max = nrow(paths))
-  keys <- apply(cbind(0L, paths[, seq_len(k - 1), drop = FALSE]), 1, paste, collapse = "")
-  leaves <- stats::predict(fit, newdata, "cluster", ...)
-  stats::setNames(match(keys, unique(keys))[leaves], names(leaves))
+  side <- if (is.null(newdata)) {
+    c(fit$samples, fit$tree["leaves"])
+  } else {
+    predict_side(check_fit(fit), newdata, ...)
+  }
+  leaves <- side[["leaves"]] %||% side$clusters
+  stats::setNames(c(0L, leaf_clusters(paths, k))[leaves + 1], names(side$clusters))
+}
+
+# The paths of the biclusters, without any finer leaves.
+bicluster_paths <- function(fit) {
+  tree <- tree_of(fit)
+  firsts <- which(!duplicated(tree[["groups"]] %||% seq_len(nrow(tree$paths))))
+  tree$paths[firsts, seq_len(length(firsts) - 1), drop = FALSE]
 }
 
 # The biclusters from left to right.
@@ -60,8 +73,8 @@ leaf_order <- function(paths) do.call(order, c(list(integer(nrow(paths))), aspli
 #' @export
 as.hclust.hbbc_fit <- function(x, leaves = c("samples", "biclusters"), ...) {
   check_no_extras(...)
-  paths <- tree_of(x)$paths
   clusters <- tree_items(x, leaves)
+  paths <- if (leaves[1] == "samples") tree_of(x)$paths else bicluster_paths(x)
   if (length(clusters) < 2) {
     fail("argument", c(
       "An {.cls hclust} needs two leaves, and this tree has one.", i = "Use {.fn as.dendrogram}."
@@ -88,14 +101,14 @@ as.hclust.hbbc_fit <- function(x, leaves = c("samples", "biclusters"), ...) {
   structure(list(
     merge = unname(do.call(rbind, merges)),
     height = c(numeric(n_merges - ncol(paths)), seq_len(ncol(paths))),
-    order = order(match(clusters, leaf_order(paths))), labels = names(clusters), method = "hbbc"
+    order = order(match(clusters, leaf_order(paths))), labels = names(clusters), method = x$method
   ), class = "hclust")
 }
 
-# The bicluster of each leaf of a dendrogram.
+# The tree's leaf that each leaf of a dendrogram is in.
 tree_items <- function(fit, leaves) {
   if (check_choice(leaves, c("samples", "biclusters")) == "samples") {
-    return(sample_clusters(fit))
+    return(replace(sample_clusters(fit), TRUE, tree_of(fit)[["leaves"]] %||% sample_clusters(fit)))
   }
   seq_len(n_biclusters(fit))
 }
@@ -114,3 +127,11 @@ as.dendrogram.hbbc_fit <- function(object, leaves = c("samples", "biclusters"), 
     members = 1L, height = 0, label = names(items) %||% 1L, leaf = TRUE, class = "dendrogram"
   )
 }
+
+#' @rdname tree_splits
+#' @export
+as.hclust.groups_fit <- as.hclust.hbbc_fit
+
+#' @rdname tree_splits
+#' @export
+as.dendrogram.groups_fit <- as.dendrogram.hbbc_fit

@@ -4,6 +4,10 @@ gbc_spec <- function() {
     predict_gbc, expected_in_gbc,
     coef = function(fit) cbind(intercept = link_intercepts(fit$parameters), fit$features$factors),
     takes_layers = TRUE, overlaps = TRUE, describe = describe_gbc, columns = explained_column,
+    feature_columns = function(fit) {
+      degree <- tabulate(fit$parameters$edges, fit$schema$n_features)
+      c(fit$parameters$preparation$links[c("family", "size")], list(degree = degree))
+    },
     plots = function(fit) {
       lacks <- lacks_bicluster(fit) %||% if (nrow(fit$parameters$edges) == 0) "graph"
       list(

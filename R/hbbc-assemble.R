@@ -1,13 +1,13 @@
 # The result of HBBC, from grow_tree(). Beside the usual fields, its fit has a `tree`:
 #   splits    the table of tree_splits()
-#   paths     leaves x splits: the side, 1 or 2, that a leaf is on, or 0 if it is not below it
+#   paths     see driver-tree.R
 #   features  features x splits, the probabilities of selection
 # Its `parameters` are the leaves', with each split's as `splits`, and the `paths`.
 
 hbbc_result <- function(grown, model) {
   splits <- grown$splits
   k <- length(splits) + 1L
-  paths <- leaf_paths(pluck(splits, "leaf"))
+  paths <- Reduce(divide_leaf, pluck(splits, "leaf"), no_splits())
   p <- model$data$n_features
   selected <- matrix(vapply(splits, function(split) rowMeans(split$features), numeric(p)), p)
   selection <- matrix(if (k == 1) model$feature_prior else 0, p, k)
@@ -29,16 +29,6 @@ hbbc_result <- function(grown, model) {
     models = tree_models(grown, bbc_core(model)$log_reference), extras = list(tree = tree),
     sampling = if (k > 1) list(chains = do.call(rbind, chains))
   ))
-}
-
-# `leaves` holds the leaf that each split divided.
-leaf_paths <- function(leaves) {
-  paths <- matrix(0L, length(leaves) + 1, length(leaves))
-  for (s in seq_along(leaves)) {
-    paths[s + 1, ] <- paths[leaves[s], ]
-    paths[c(leaves[s], s + 1), s] <- 1:2
-  }
-  paths
 }
 
 # samples x leaves, from each split's samples x 2 probabilities of its sides.
@@ -64,10 +54,9 @@ tree_models <- function(grown, log_reference) {
 split_table <- function(splits, paths, selected) {
   s <- seq_along(splits)
   size <- function(side) vapply(splits, function(split) sum(split$sides == side), 0L)
-  above <- function(one) max(0L, which(paths[which.max(paths[, one]), seq_len(one - 1)] > 0))
   value <- function(name) as.double(pluck(splits, name))
   data.frame(
-    split = s, parent = vapply(s, above, 0L), n_first = size(1), n_second = size(2),
+    split = s, parent = split_parents(paths), n_first = size(1), n_second = size(2),
     log_bayes_factor = value("log_bayes_factor"), se = value("se"),
     separation = value("separation"), recovery = value("recovery"),
     n_features = as.integer(colSums(selected > 0.5))

@@ -78,7 +78,7 @@ check_hbbc <- function(data, split_prior, min_size, feature_prior, concentration
 
 run_hbbc <- function(data, model, run) {
   check_bbc_memory(model, 2, run$threads)
-  hbbc_result(grow_tree(model, model$growth, run), model)
+  check_for_gradients(hbbc_result(grow_tree(model, model$growth, run), model), data, run)
 }
 
 # Split s divides the leaf `leaf`: its first side keeps that number, and its second gets s + 1.
@@ -162,19 +162,11 @@ fit_split <- function(model, run) {
   ))
 }
 
-# From each sample's log odds of the sides in cross-validation: the `separation` of the sides' means
-# in standard deviations, and the worse side's `recovery`, the share of its samples that come back.
+# compare_odds() of each sample's log odds of the sides in cross-validation.
 cross_validate <- function(model, labels, weights, run) {
   core <- bbc_core(model)
   split <- list(k = 2L, labels = labels, weights = weights[core$set_positions], log_joint = 0)
-  odds <- cpp_bbc_held_out(split, core, n_folds = 5, run[c("seed", "threads")])
-  first <- odds[labels == 1]
-  second <- odds[labels == 2]
-  spread <- stats::sd(odds - stats::ave(odds, labels))
-  list(
-    separation = max(mean(first) - mean(second), 0) / max(spread, 1e-10),
-    recovery = min(mean(first > 0), mean(second < 0))
-  )
+  compare_odds(cpp_bbc_held_out(split, core, n_folds = 5, run[c("seed", "threads")]), labels)
 }
 
 # Skewed odds can have a low separation and yet no overlap.

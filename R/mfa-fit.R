@@ -111,7 +111,7 @@ run_mfa <- function(data, settings, run) {
   ))
   search <- search_mfa(problem, run)
   report_failed_starts(search$models, values, data)
-  mfa_result(search, problem, preparation, data)
+  check_for_gradients(mfa_result(search, problem, preparation, data), data, run)
 }
 
 # Where there are samples enough, starts fail because a component closes in on an outlier.

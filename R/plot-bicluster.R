@@ -63,7 +63,7 @@ bicluster_rows <- function(fit, b, features, options) {
 
 # Where a bicluster's features rise and fall together, how high they are in each sample.
 bicluster_scores <- function(fit, b, features, data) {
-  if (has_factors(fit)) {
+  if (has_signs(fit)) {
     return(sample_scores(fit)[, b])
   }
   scores <- spec_of(fit)$scores

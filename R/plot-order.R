@@ -8,7 +8,7 @@ arrange_side <- function(fit, side) {
   rank <- if (any(rowSums(members$hard) > 1)) {
     rank_patterns(members$hard)
   } else if (side == "samples" && !is.null(fit$tree)) {
-    match(clusters, leaf_order(fit$tree$paths))
+    match(clusters, leaf_order(bicluster_paths(fit)))
   } else {
     clusters
   }
@@ -32,7 +32,7 @@ shown_features <- function(fit, ordered) {
 # is highest and lowest.
 item_trends <- function(fit, side) {
   members <- side_of(fit, side)
-  if (has_factors(fit)) {
+  if (has_signs(fit)) {
     columns <- seq_len(ncol(members$hard))
     return(c((members$hard & members$factors[, columns, drop = FALSE] < 0) %*% 2^-columns))
   }

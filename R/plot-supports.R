@@ -7,7 +7,7 @@ plot_supports <- function(fit, options) {
   side <- function(name, ordered, clusters, most, membership, factors) {
     shown <- thin_by_group(ordered[clusters[ordered] > 0], clusters, most)
     cells <- which(membership(fit)[shown, , drop = FALSE], arr.ind = TRUE)
-    down <- if (has_factors(fit)) factors(fit)[shown, , drop = FALSE][cells] < 0 else FALSE
+    down <- if (has_signs(fit)) factors(fit)[shown, , drop = FALSE][cells] < 0 else FALSE
     title <- sprintf(
       "%s: %s in a bicluster%s", name, with_commas(sum(clusters > 0)),
       if (length(shown) < sum(clusters > 0)) paste0(", ", length(shown), " shown") else ""
@@ -32,7 +32,7 @@ plot_supports <- function(fit, options) {
     list(if (nrow(cells) > 0) ggplot2::facet_wrap("side", scales = "free_y")) +
     ggplot2::scale_fill_manual(
       values = c(accent_colour, main_colour), limits = c("positive", "negative"),
-      guide = if (has_factors(fit)) "legend" else "none"
+      guide = if (has_signs(fit)) "legend" else "none"
     ) +
     ggplot2::scale_x_continuous(
       breaks = whole_breaks, limits = c(0.5, n_biclusters(fit) + 0.5), expand = c(0, 0),

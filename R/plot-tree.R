@@ -1,11 +1,22 @@
 # The splits of a hierarchical fit from left to right, in the order in which they were made.
 
 plot_tree <- function(fit, options) {
-  layout <- tree_layout(fit)
+  splits <- tree_splits(fit)
+  sizes <- tidy(fit)$n_samples
+  draw_tree(
+    fit, fit$tree$paths, paste0(seq_along(sizes), " (", with_commas(sizes), ")"),
+    sprintf("%s\n%s", with_commas(round(splits$log_bayes_factor)), with_commas(splits$n_features)),
+    "Bicluster (samples)",
+    "Where there is room, a split shows its log Bayes factor above the number of its features."
+  )
+}
+
+# `title` is that of the leaves' axis.
+draw_tree <- function(fit, paths, leaf_labels, split_texts, title, caption) {
+  layout <- tree_layout(paths, split_texts)
   nodes <- layout$nodes
   leaves <- nodes[nodes$is_leaf, ]
   splits <- nodes[!nodes$is_leaf, ]
-  sizes <- tidy(fit)$n_samples
   ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_segment(
       ggplot2::aes(xend = .data$xend, yend = .data$yend), layout$branches,
@@ -18,17 +29,13 @@ plot_tree <- function(fit, options) {
       expand = ggplot2::expansion(c(0.05, 0), c(0.5, 0.2)), guide = tidy_axis()
     ) +
     ggplot2::scale_y_reverse(
-      breaks = leaves$y, labels = paste0(seq_along(sizes), " (", with_commas(sizes), ")"),
+      breaks = leaves$y, labels = leaf_labels,
       position = "right", guide = tidy_axis()
     ) +
     plot_labels(
       fit_title(fit),
-      x = "Split", y = "Bicluster (samples)",
-      caption = if (nrow(splits) > 0) {
-        "Where there is room, a split shows its log Bayes factor above the number of its features."
-      } else {
-        describe_choice(fit)
-      }
+      x = "Split", y = title,
+      caption = if (nrow(splits) > 0) caption else describe_choice(fit)
     ) +
     plot_theme(
       panel.grid.major.y = ggplot2::element_blank(), axis.text.y = label_text(nrow(leaves), 240)
@@ -45,21 +52,16 @@ split_labels <- function(splits) {
   ggplot2::geom_text(mapping, splits, size = 2.2, hjust = 1.1, lineheight = 1, check_overlap = TRUE)
 }
 
-# The `nodes`, which are the biclusters and then the splits, and the `branches` between them.
-tree_layout <- function(fit) {
-  paths <- tree_of(fit)$paths
-  splits <- tree_splits(fit)
+# The `nodes`, which are the leaves and then the splits, and the `branches` between them.
+tree_layout <- function(paths, split_texts) {
   k <- nrow(paths)
   nodes <- data.frame(
-    x = c(rep(k, k), splits$split), y = c(order(leaf_order(paths)), numeric(k - 1)),
-    is_leaf = seq_len(2 * k - 1) <= k,
-    label = c(character(k), sprintf(
-      "%s\n%s", with_commas(round(splits$log_bayes_factor)), with_commas(splits$n_features)
-    ))
+    x = c(rep(k, k), seq_len(k - 1)), y = c(order(leaf_order(paths)), numeric(k - 1)),
+    is_leaf = seq_len(2 * k - 1) <= k, label = c(character(k), split_texts)
   )
   tops <- seq_len(k)
   branches <- data.frame(x = numeric(), y = numeric(), xend = numeric(), yend = numeric())
-  for (s in rev(splits$split)) {
+  for (s in rev(seq_len(k - 1))) {
     sides <- nodes[tops[match(1:2, paths[, s])], ]
     nodes$y[k + s] <- mean(sides$y)
     tops[paths[, s] > 0] <- k + s

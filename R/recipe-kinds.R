@@ -3,17 +3,19 @@
 data_kind <- function(words, ...) list(words = words, steps = c(...))
 
 data_kinds <- list(
-  levels = data_kind("levels"),
+  levels = data_kind("levels", "scale_levels"),
   genotypes = data_kind("genotypes", "common_alleles", "prune", "scale_alleles"),
   table = data_kind("measurements in their own units", "log_skewed", "scale"),
   logged = data_kind("measurements on one scale that need no log", "most_variable"),
-  logged_cells = data_kind("single-cell values that are already logged", "above_trend"),
+  logged_cells = data_kind(
+    "single-cell values that are already logged", "above_trend", "scale_genes"
+  ),
   intensities = data_kind("raw intensities", "log_intensities", "centre", "most_variable"),
   abundances = data_kind(
     "abundances such as TPM or RPKM", "totals", "log_abundances", "most_variable"
   ),
   counts = data_kind("bulk counts", "size_factors", "log_counts", "most_variable"),
-  cells = data_kind("single-cell counts", "log_counts", "above_trend"),
+  cells = data_kind("single-cell counts", "log_counts", "above_trend", "scale_genes"),
   microbes = data_kind("microbial counts", "prevalent", "log_counts", "most_variable"),
   documents = data_kind("the terms of documents", "prevalent", "tf_idf"),
   weighted_documents = data_kind("the weighted terms of documents", "prevalent", "unit_length")
@@ -41,7 +43,20 @@ kind_of <- function(part, data) {
   if (part$family == "poisson") {
     return(if (part$has_depth || !is.null(part$size_unit)) count_kind(part, features) else "table")
   }
-  if (nrow(features) < least_shared_scale) "table" else measurement_kind(part$values, features)
+  if (nrow(features) >= least_shared_scale) {
+    return(measurement_kind(part$values, features))
+  }
+  if (share_a_baseline(part$values)) "logged" else "table"
+}
+
+# Whether most samples of every feature lie around one value, with about the same spread. Scaling
+# such features would only shrink those in which a few samples stand out.
+share_a_baseline <- function(values) {
+  cells <- t(probe_cells(values))
+  middles <- row_medians(cells)
+  spreads <- row_medians(abs(cells - middles))
+  isTRUE(nrow(cells) > 2 && diff(range(middles)) < 4 * stats::median(spreads) &&
+    max(spreads) < 10 * min(spreads) && any(cells < 0, na.rm = TRUE))
 }
 
 name_patterns <- c(

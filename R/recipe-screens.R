@@ -1,7 +1,9 @@
 # The steps that leave the values alone: they keep some features for the model, or weigh them.
 
-# The most variable features that analysts usually keep, of arrays and of cells.
+# The most variable features that analysts usually keep: of single cells, where most genes are
+# hardly detected, and of bulk samples.
 usual_features <- 2000
+usual_bulk_features <- 5000
 
 screen_to <- function(kept, before, words) {
   if (length(kept) > 1 && length(kept) < length(before)) {
@@ -11,7 +13,7 @@ screen_to <- function(kept, before, words) {
 
 learn_most_variable <- function(part, kept) {
   variances <- describe_columns(part$values)$variance[kept]
-  best <- kept[utils::head(order(-variances), usual_features)]
+  best <- kept[utils::head(order(-variances), usual_bulk_features)]
   screen_to(best, kept, "Keeping the %s most variable features")
 }
 
@@ -36,6 +38,24 @@ learn_prevalent <- function(part, kept) {
 learn_unit_variance <- function(part, kept) {
   variances <- describe_columns(part$values)$variance
   list(weights = ifelse(variances > 0, 1 / sqrt(variances), 0), words = "Scaling to unit variance")
+}
+
+# A gene that is detected in a cell or two would get a huge weight, so a little of the typical
+# variance is added to each.
+learn_gene_weights <- function(part, kept) {
+  variances <- describe_columns(part$values)$variance
+  typical <- stats::median(variances[kept][variances[kept] > 0])
+  list(weights = 1 / sqrt(variances + typical / 20), words = "Scaling to unit variance")
+}
+
+# The ratings on each scale get the variance of a scaled measurement between them, and keep their
+# differences. Two levels are 1 apart, and so are any two unordered ones.
+learn_level_weights <- function(part, kept) {
+  is_ordered <- part$families == "ordinal"
+  widths <- lengths(part$levels)
+  variances <- stats::ave(describe_columns(part$values)$variance, widths, is_ordered)
+  weights <- ifelse(part$families == "categorical" & widths > 2, sqrt(1 / 2), 1)
+  list(weights = ifelse(is_ordered & variances > 0, 1 / sqrt(variances), weights))
 }
 
 allele_frequencies <- function(part) describe_columns(part$values)$mean / 2
@@ -79,8 +99,9 @@ learn_pruning <- function(part, kept) {
 learn_balance <- function(data) {
   weights <- data$weights %||% rep(1, data$n_features)
   totals <- vapply(data$parts, function(part) {
-    variances <- describe_columns(part$values)$variance * weights[part$features]^2
-    sum(variances[part$features %in% data$tested])
+    columns <- part_columns(part, data$families)
+    variances <- describe_columns(columns$values)$variance * weights[columns$owners]^2
+    sum(variances[columns$owners %in% data$tested])
   }, 0)
   layers <- data$layers[vapply(data$parts, function(part) part$features[1], 0)]
   totals <- stats::ave(totals, layers, FUN = sum)

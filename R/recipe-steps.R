@@ -1,6 +1,7 @@
 # The steps of recipes. Each has
 #
 #   learn  function(part, kept): what it learns and its `words`, or NULL if it has nothing to do.
+#          The part also has its features' `families`.
 #          `kept` are the places of the features that earlier steps have left for the model.
 #   apply  function(step, part, at), if it changes values. `at` places the part's features among
 #          those that the step learned from.
@@ -40,6 +41,8 @@ recipe_steps <- function() {
     above_trend = list(learn = learn_above_trend),
     prevalent = list(learn = learn_prevalent), common_alleles = list(learn = learn_common_alleles),
     prune = list(learn = learn_pruning), scale = list(learn = learn_unit_variance),
+    scale_genes = list(learn = learn_gene_weights),
+    scale_levels = list(learn = learn_level_weights),
     scale_alleles = list(learn = learn_allele_weights), balance = list()
   )
 }
@@ -131,9 +134,10 @@ learn_log_abundances <- function(part, kept) {
   )
 }
 
-# The lowest intensities are background, whose logs would be the most variable of all.
+# About half of a tissue's genes are silent. Their intensities are background, whose logs would be
+# the most variable of all.
 learn_log_intensities <- function(part, kept) {
-  offset <- positive_quantile(part, 0.25)
+  offset <- positive_quantile(part, 0.5)
   has_negatives <- any(stored_values(part$values) < 0, na.rm = TRUE)
   list(
     offsets = rep(offset, length(part$features)),

@@ -35,6 +35,7 @@ learn_recipe <- function(data, prepare, own_steps = function(part) NULL) {
       # A family that the user stated is that of the values as they are.
       if (is.null(data$inferred) && !is.null(step$apply)) next
       part <- data$parts[[at]]
+      part$families <- data$families[part$features]
       add(name, at, step$learn(part, which(part$features %in% data$tested)))
     }
   }

@@ -2,12 +2,13 @@
 % Please edit documentation in R/bicluster.R
 \name{bicluster}
 \alias{bicluster}
-\title{Bicluster data with a method that suits them}
+\title{Find the groups in your data, and what marks each}
 \usage{
 bicluster(
   x,
   method = "auto",
   ...,
+  overlap = FALSE,
   family = NULL,
   assay = NULL,
   samples_in = NULL,
@@ -19,12 +20,15 @@ bicluster(
 or Seurat object; the path of a file or folder that \code{\link[=read_matrix]{read_matrix()}} reads; or a named list of
 those, or a MultiAssayExperiment.}
 
-\item{method}{\code{"auto"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"modules"}, \code{"lbm"}, \code{"sslb"}, \code{"gbc"}
-or \code{"mfa"}.}
+\item{method}{\code{"auto"}, \code{"groups"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"modules"}, \code{"lbm"}, \code{"sslb"},
+\code{"gbc"} or \code{"mfa"}.}
 
 \item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
 
-\item{family}{\code{NULL}, or strings: a family that one of the fitters takes, which then picks it.}
+\item{overlap}{\code{TRUE} or \code{FALSE}: whether biclusters may share samples.}
+
+\item{family}{\code{NULL} to read it from the values, or strings: a family that the method takes.
+\code{"binomial"} and \code{"negbin"} pick \code{\link[=fit_gbc]{fit_gbc()}}.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
 
@@ -32,32 +36,29 @@ or \code{"mfa"}.}
 \code{predict()} reads a file the same way.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation}. \code{NULL}
-prepares them for \code{method = "auto"}. For a named method it leaves them as they are, except that
-sparse counts are binarized for BBC1, BBC2 and HBBC.}
+prepares them for \code{"auto"} and \code{"groups"}. For another method it leaves them as they are,
+except that sparse counts are binarized for BBC1, BBC2 and HBBC.}
 }
 \value{
 The fitter's fit.
 }
 \description{
-Gives the data their usual \link{preparation}, picks a method, and says in a message what it did. The
-fit records both, as \code{fit$method} and \code{fit$preparation}; \code{\link[=settings_table]{settings_table()}} lists them.
-}
-\details{
-\tabular{ll}{
-   Data \tab Method \cr
-   binary, or sparse counts such as those of single cells \tab \code{\link[=fit_bbc1]{fit_bbc1()}} \cr
-   genotypes \tab \code{\link[=fit_hbbc]{fit_hbbc()}} \cr
-   other levels, with or without numbers beside them \tab \code{\link[=fit_bbc2]{fit_bbc2()}} \cr
-   other counts, and measurements \tab \code{\link[=fit_sslb]{fit_sslb()}} \cr
-   a list of layers, or a MultiAssayExperiment \tab \code{\link[=fit_gbc]{fit_gbc()}} \cr
+Gives the data their usual \link{preparation}, and says in a message what it did.
+\itemize{
+\item \code{bicluster(x)} asks which groups the samples fall into, or whether there are none. It uses
+\code{\link[=fit_groups]{fit_groups()}} for every kind of data.
+\item \code{bicluster(x, overlap = TRUE)} asks which patterns cut across the samples, so that a sample may
+be in several biclusters or in none. It uses \code{\link[=fit_sslb]{fit_sslb()}}, or \code{\link[=fit_gbc]{fit_gbc()}} for layers and for
+features of different types.
 }
 
-
-If that method lacks an argument that you give, the first that has all of them is used. So
-\code{k_max} picks \code{\link[=fit_sslb]{fit_sslb()}}, \code{graph} picks \code{\link[=fit_gbc]{fit_gbc()}} and \code{query} picks \code{\link[=fit_modules]{fit_modules()}}.
+An argument that those lack picks a method that has it. So \code{k_max} picks \code{\link[=fit_sslb]{fit_sslb()}}, \code{graph}
+picks \code{\link[=fit_gbc]{fit_gbc()}} and \code{query} picks \code{\link[=fit_modules]{fit_modules()}}. The fit records the method and the
+preparation as \code{fit$method} and \code{fit$preparation}, and \code{\link[=settings_table]{settings_table()}} lists them.
 }
 \examples{
-fit <- bicluster(house_votes[-1], k = 2, seed = 1)
+fit <- bicluster(house_votes[-1], seed = 1)
+fit
 table(sample_clusters(fit), house_votes$party)
 plot(fit)
 }

@@ -5,9 +5,9 @@
 \title{How data are read and prepared}
 \description{
 Every fitter first decides what each feature is. With \code{prepare = TRUE}, and by default in
-\code{\link[=bicluster]{bicluster()}}, the data then get the preparation that is usual for their kind. A message says what
-was done, and \code{\link[=settings_table]{settings_table()}} lists the steps. \code{predict()} and \code{\link[=stability]{stability()}} repeat the same
-steps, so you always give them data in the form in which the fitted data came.
+\code{\link[=bicluster]{bicluster()}}, the data then get the preparation that is usual for their kind. A message says
+what was done, and \code{\link[=settings_table]{settings_table()}} lists the steps. \code{predict()} and \code{\link[=stability]{stability()}} repeat the
+same steps, so you always give them data in the form in which the fitted data came.
 }
 \section{What a feature is}{
 \tabular{ll}{
@@ -37,20 +37,29 @@ the rest.
 }
 
 \section{The preparation of each kind of data}{
-\tabular{lll}{
-   Kind \tab It is recognised by \tab Steps \cr
-   A table \tab under 50 measurements, or very different units \tab Skewed columns are logged, and all get the same variance. \cr
-   Logged values \tab no strong skew, or no value above 40 \tab The 2,000 most variable features are kept. \cr
-   Raw intensities \tab a long upper tail \tab They are logged, each sample is centred, and the 2,000 most variable are kept. \cr
-   TPM, RPKM \tab a long upper tail, with zeros or equal totals \tab They become log2(1 + x), and the 2,000 most variable are kept. \cr
-   Bulk counts \tab deep samples, or few zeros \tab They are divided by a median of ratios (Anders and Huber 2010) and logged, and the 2,000 most variable are kept. \cr
-   Single cells \tab many zeros, and some genes in nearly all cells \tab Counts are divided by their depth and logged. The 2,000 genes that vary most for their mean are kept. \cr
-   Microbial counts \tab mostly zeros, and a few taxa that hold most reads \tab Taxa in under 3 samples are left out, and the others are divided by depth and logged. \cr
-   Documents \tab over 90\% zeros, and small counts \tab Terms in under 3 documents are left out. The others are weighted by tf-idf, and all documents get one length. \cr
-   Genotypes \tab 0, 1 and 2 near Hardy-Weinberg proportions \tab Rare and linked variants are left out, and the others are scaled by their allele frequency. \cr
-   Layers \tab a list \tab Each is prepared by its own kind, and all get the same weight. \cr
+
+\itemize{
+\item \strong{A table} has under 50 measurements, or ones in very different units. Skewed columns are
+logged, and all get the same variance.
+\item \strong{Logged values} have no long upper tail, or no value above 40. They stay as they are.
+\item \strong{Raw intensities} have a long upper tail. They are logged, and each sample is centred.
+\item \strong{TPM and RPKM} have such a tail, with zeros or equal totals. They become log2(1 + x).
+\item \strong{Bulk counts} are deep, or have few zeros. They are divided by a median of ratios (Anders and
+Huber 2010), and logged.
+\item \strong{Single cells} have many zeros, and some genes in nearly all cells. Counts are divided by
+their depth, and logged.
+\item \strong{Microbial counts} are mostly zeros, and a few taxa hold most of a sample's reads. Taxa in
+under 3 samples are left out, and the others are divided by depth and logged.
+\item \strong{Documents} have over 90\% zeros and small counts, or words as their features' names. Terms in
+under 3 documents are left out, the others are weighted by their rarity (tf-idf), and all
+documents get the same length.
+\item \strong{Genotypes} are 0, 1 and 2, near Hardy-Weinberg proportions. Rare and linked variants are
+left out, and the others are scaled by their allele frequency.
+\item \strong{Layers} are each prepared by their own kind, and all get the same weight.
 }
 
+Of expression and of microbes, the 2,000 most variable features are kept. For single cells these
+are the genes that vary most for their mean.
 
 A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 above any between distant variants. The features must be in their order along the genome for

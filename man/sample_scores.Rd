@@ -16,7 +16,7 @@ variance_explained(fit, confounders = TRUE)
 confounders(fit)
 }
 \arguments{
-\item{fit}{A fit of a factor model.}
+\item{fit}{A fit of a factor model, or of groups.}
 
 \item{confounders}{\code{TRUE} or \code{FALSE}: whether to include the confounders.}
 }
@@ -38,6 +38,12 @@ intercept plus scores times loadings, confounders included, and for counts that 
 sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
 Calibrated memberships also weigh the entries that the mode shrinks to zero, so
 they need not be the non-zero entries.
+}
+\details{
+In a fit from \code{\link[=fit_groups]{fit_groups()}}, a group's score says how far a sample lies toward that group, and
+its loading is a feature's mean there less that in the other samples. Their place as confounders
+is taken by the gradients within the groups, named gradient1, gradient2, .... A gradient's
+loading is a feature's slope on its score. With one group there are only the gradients.
 }
 \examples{
 sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)

@@ -6,6 +6,8 @@
 \alias{cut_tree}
 \alias{as.hclust.hbbc_fit}
 \alias{as.dendrogram.hbbc_fit}
+\alias{as.hclust.groups_fit}
+\alias{as.dendrogram.groups_fit}
 \title{Read the tree of a hierarchical fit}
 \usage{
 tree_splits(fit)
@@ -17,9 +19,13 @@ cut_tree(fit, k, newdata = NULL, ...)
 \method{as.hclust}{hbbc_fit}(x, leaves = c("samples", "biclusters"), ...)
 
 \method{as.dendrogram}{hbbc_fit}(object, leaves = c("samples", "biclusters"), ...)
+
+\method{as.hclust}{groups_fit}(x, leaves = c("samples", "biclusters"), ...)
+
+\method{as.dendrogram}{groups_fit}(object, leaves = c("samples", "biclusters"), ...)
 }
 \arguments{
-\item{fit, object, x}{A fit from \code{\link[=fit_hbbc]{fit_hbbc()}}.}
+\item{fit, object, x}{A fit from \code{\link[=fit_groups]{fit_groups()}} or \code{\link[=fit_hbbc]{fit_hbbc()}}.}
 
 \item{type}{\code{"hard"} for logicals, or \code{"prob"} for posterior probabilities.}
 
@@ -40,13 +46,15 @@ cut_tree(fit, k, newdata = NULL, ...)
 the number of features that it selected.
 \item \code{split_features()}: a features x splits matrix.
 \item \code{cut_tree()}: a named integer vector, the clusters after the first \code{k} - 1 splits. They are
-numbered in the order of their strongest biclusters.
+numbered in the order of their first biclusters. A new sample that is like no group gets 0.
 \item \code{as.dendrogram()}, \code{as.hclust()}: the tree for R's own tools. The last split has the height 1,
 the one before it 2, and so on. The samples of a bicluster join at 0.
 }
 }
 \description{
-Splits are numbered in the order in which they were made.
+Splits are numbered from the coarsest to the finest. In a fit from \code{\link[=fit_hbbc]{fit_hbbc()}} the leaves are
+the biclusters. In one from \code{\link[=fit_groups]{fit_groups()}} the tree goes on below the reported groups, and that
+page describes its splits' \code{support}, \code{kind} and \code{in_cut}.
 }
 \examples{
 fit <- fit_hbbc(house_votes[-1], min_size = 80, sweeps = 90, seed = 1)

@@ -202,6 +202,77 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_groups_embed
+Rcpp::List cpp_groups_embed(const Rcpp::List& design, int most, bool deletes_diagonal, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_groups_embed(SEXP designSEXP, SEXP mostSEXP, SEXP deletes_diagonalSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< bool >::type deletes_diagonal(deletes_diagonalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_embed(design, most, deletes_diagonal, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_nodes
+Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_groups_nodes(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_nodes(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_chains
+Rcpp::List cpp_groups_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_groups_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_chains(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_partners
+Rcpp::NumericVector cpp_groups_partners(const Rcpp::NumericMatrix& cells, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_groups_partners(SEXP cellsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_partners(cells, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_neighbours
+Rcpp::IntegerMatrix cpp_groups_neighbours(const Rcpp::NumericMatrix& points, int k, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_groups_neighbours(SEXP pointsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_neighbours(points, k, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_groups_ward
+Rcpp::List probe_groups_ward(const Rcpp::NumericMatrix& points, int k);
+RcppExport SEXP _bayesbiclust_probe_groups_ward(SEXP pointsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_groups_ward(points, k));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_lbm_starts
 Rcpp::List cpp_lbm_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_lbm_starts(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -403,6 +474,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_group_moments
+Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups, const std::vector<double>& sizes);
+RcppExport SEXP _bayesbiclust_cpp_group_moments(SEXP valuesSEXP, SEXP groupsSEXP, SEXP n_groupsSEXP, SEXP sizesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type n_groups(n_groupsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type sizes(sizesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_moments(values, groups, n_groups, sizes));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_cell_uniforms
 Rcpp::NumericVector cpp_cell_uniforms(SEXP values, std::size_t n_rows, const std::vector<std::size_t>& features);
 RcppExport SEXP _bayesbiclust_cpp_cell_uniforms(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP featuresSEXP) {
@@ -570,6 +654,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_gbc_predict", (DL_FUNC) &_bayesbiclust_cpp_gbc_predict, 5},
     {"_bayesbiclust_probe_gbc_steps", (DL_FUNC) &_bayesbiclust_probe_gbc_steps, 6},
     {"_bayesbiclust_probe_neighbour_odds", (DL_FUNC) &_bayesbiclust_probe_neighbour_odds, 3},
+    {"_bayesbiclust_cpp_groups_embed", (DL_FUNC) &_bayesbiclust_cpp_groups_embed, 4},
+    {"_bayesbiclust_cpp_groups_nodes", (DL_FUNC) &_bayesbiclust_cpp_groups_nodes, 3},
+    {"_bayesbiclust_cpp_groups_chains", (DL_FUNC) &_bayesbiclust_cpp_groups_chains, 3},
+    {"_bayesbiclust_cpp_groups_partners", (DL_FUNC) &_bayesbiclust_cpp_groups_partners, 2},
+    {"_bayesbiclust_cpp_groups_neighbours", (DL_FUNC) &_bayesbiclust_cpp_groups_neighbours, 3},
+    {"_bayesbiclust_probe_groups_ward", (DL_FUNC) &_bayesbiclust_probe_groups_ward, 2},
     {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
     {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
@@ -587,6 +677,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_modules_background", (DL_FUNC) &_bayesbiclust_cpp_modules_background, 2},
     {"_bayesbiclust_cpp_modules_links", (DL_FUNC) &_bayesbiclust_cpp_modules_links, 6},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
+    {"_bayesbiclust_cpp_group_moments", (DL_FUNC) &_bayesbiclust_cpp_group_moments, 4},
     {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},
     {"_bayesbiclust_cpp_prune_linked", (DL_FUNC) &_bayesbiclust_cpp_prune_linked, 3},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},

@@ -60,6 +60,45 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
   return result;
 }
 
+// For each column and each of the groups 1 to `n_groups`: the total `size` of the rows that have
+// an observed cell there, the `sum` of those cells, and their sum of `squares`. A row in another
+// group is left out.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups,
+                             const std::vector<double>& sizes) {
+  const Columns columns(values, groups.size());
+  const auto p = static_cast<int>(columns.size());
+  Rcpp::NumericMatrix size(p, n_groups);
+  Rcpp::NumericMatrix sum(p, n_groups);
+  Rcpp::NumericMatrix squares(p, n_groups);
+  Dense totals = Dense::Zero(n_groups + 1, 3);
+  std::vector<Size> places;
+  for (const int group : groups) {
+    places.push_back(group >= 1 && group <= n_groups ? group - 1 : n_groups);
+    totals(places.back(), 0) += sizes.at(places.size() - 1);
+  }
+  for (int j = 0; j < p; ++j) {
+    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+    Dense own = totals;
+    columns.for_stored(static_cast<std::size_t>(j), [&](std::size_t row, double value) {
+      double* const moments = own.row(places[row]).data();
+      if (std::isnan(value)) {
+        moments[0] -= sizes[row];
+      } else {
+        moments[1] += value;
+        moments[2] += value * value;
+      }
+    });
+    for (int group = 0; group < n_groups; ++group) {
+      size(j, group) = own(group, 0) > 1e-12 * totals(group, 0) ? own(group, 0) : 0;
+      sum(j, group) = own(group, 1);
+      squares(j, group) = own(group, 2);
+    }
+  }
+  return Rcpp::List::create(Rcpp::_["size"] = size, Rcpp::_["sum"] = sum,
+                            Rcpp::_["squares"] = squares);
+}
+
 // A uniform number for each stored cell. A sample's numbers depend on its own cells alone, so it
 // gets the same ones whichever samples it comes with. `features` identifies the columns.
 // [[Rcpp::export(rng = false)]]

@@ -1,0 +1,30 @@
+# Features of any family as columns of numbers, in which samples can be compared. A feature with
+# ordered or two levels is a column of its codes, and one with unordered levels has a column of 0
+# and 1 for each.
+
+# The `values` of a part's columns, each one's feature among the `owners`, and whether it
+# `is_level`.
+part_columns <- function(part, families) {
+  values <- part$values
+  at <- seq_along(part$features)
+  is_unordered <- families[part$features] == "categorical" & lengths(part$levels) > 2
+  if (any(is_unordered)) {
+    widths <- ifelse(is_unordered, lengths(part$levels), 1L)
+    at <- rep(at, widths)
+    values <- as.matrix(values)[, at, drop = FALSE]
+    own <- which(is_unordered[at])
+    values[, own] <- values[, own] == rep(sequence(widths)[own] - 1, each = nrow(values))
+  }
+  list(
+    values = values, owners = part$features[at], is_level = rep(!is.null(part$levels), length(at))
+  )
+}
+
+# The same for the `features` of all parts, side by side.
+data_columns <- function(data, features) {
+  parts <- lapply(parts_with(data, features), part_columns, data$families)
+  list(
+    values = bind_columns(lapply(parts, `[[`, "values")), owners = pluck(parts, "owners"),
+    is_level = pluck(parts, "is_level")
+  )
+}

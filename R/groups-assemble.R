@@ -1,0 +1,183 @@
+# The result of fit_groups(). Its parameters are those of bbc-parameters.R, given the groups, and:
+#   map, marks    see groups-space.R
+#   main, later_splits, leaf_order  the tree's mixtures, and the order in which its leaves are shown
+#   ranges        see groups-predict.R
+#   axes, factors  components x factors, and a row for each factor: see group_factors()
+# Its `tree` is as HBBC's, and also has each sample's leaf among the `leaves`, and each leaf's group
+# among the `groups`.
+
+groups_result <- function(tree, k, space, data, settings, run) {
+  report_unobserved(data)
+  # Groups are numbered from the largest, and leaves by their group.
+  groups <- leaf_clusters(tree$paths, k)
+  groups <- match(
+    groups, order(-tabulate(groups[tree$leaves]), match(seq_len(k), groups[tree$leaves]))
+  )
+  leaf_order <- order(groups)
+  shown <- list(
+    paths = tree$paths[leaf_order, , drop = FALSE], leaves = match(tree$leaves, leaf_order),
+    groups = groups[leaf_order]
+  )
+  labels <- groups[tree$leaves]
+  comparable <- as_comparable_data(data)
+  moments <- leaf_moments(comparable, shown$leaves)
+  markers <- group_markers(moments, shown$groups, data$n_features)
+  shown$features <- split_markers(moments, shown$paths, data$n_features)
+  dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))
+  shown$splits <- describe_tree(shown, tree$splits, space$points, k)
+  factors <- group_factors(space, labels)
+  estimates <- estimate_mixture(
+    list(method = "bbc2", data = data, null_prior = 0), labels, markers$probability, k,
+    rep(1, length(data$parts))
+  )
+  probabilities <- tree$probabilities %*% one_hot(groups, k)
+  loadings <- cbind(markers$excess, gradient_loadings(comparable, factors))
+  list(
+    samples = c(new_side(one_hot(labels, k), pmin(probabilities, 1), data$sample_names), list(
+      factors = factor_scores(factors$axes, space$scores, data$sample_names)
+    )),
+    features = c(
+      new_side(
+        markers$probability > 0.5, markers$probability, data$feature_names, markers$strength
+      ),
+      list(factors = `dimnames<-`(loadings, list(data$feature_names, colnames(factors$axes))))
+    ),
+    parameters = c(estimates, factors[c("axes", "factors")], list(
+      map = space$map, marks = space$marks, n_strong = space$n_strong,
+      main = tree$main$mixture, later_splits = tree$splits[seq_along(tree$splits) >= tree$k],
+      leaf_order = leaf_order, default_k = tree$k,
+      ranges = learn_ranges(space, tree$main$mixture)
+    )),
+    models = cut_table(shown, tree, k, space, data),
+    sampling = sample_groups(space, labels, settings, run, data),
+    tested = which(!is.na(data$families)), extras = list(tree = shown)
+  )
+}
+
+# The table of tree_splits(). A split's sides are compared by their nearest groups.
+describe_tree <- function(tree, splits, points, k) {
+  s <- seq_along(splits)
+  sizes <- tabulate(tree$leaves)
+  compared <- lapply(s, function(at) {
+    clusters <- leaf_clusters(tree$paths, max(k, at + 1))
+    labels <- clusters[tree$leaves]
+    below <- lapply(1:2, function(side) unique(clusters[tree$paths[, at] == side]))
+    pair <- nearest_pair(rowsum(points, labels) / tabulate(labels), below[[1]], below[[2]])
+    c(
+      compare_groups(points, which(labels == pair[1]), which(labels == pair[2])),
+      list(pair = sort(pair))
+    )
+  })
+  value <- function(items, name) as.double(pluck(items, name))
+  parent <- split_parents(tree$paths)
+  # Among many splits of one mode some look supported by chance, so none counts for more than the
+  # one above it.
+  support <- value(splits, "support")
+  for (at in which(parent > 0)) support[at] <- min(support[at], support[parent[at]])
+  separation <- value(compared, "separation")
+  kinds <- c("gradient", "touching", "distinct")
+  table <- data.frame(
+    split = s, parent,
+    n_first = as.integer(sizes %*% (tree$paths == 1)),
+    n_second = as.integer(sizes %*% (tree$paths == 2)), support,
+    kind = kinds[1 + (support >= least_support) * (1 + (separation >= least_separation))],
+    in_cut = s < k, separation, recovery = value(compared, "recovery"),
+    n_features = as.integer(colSums(tree$features > 0.5)), log_bayes_factor = s * NA_real_,
+    se = s * NA_real_
+  )
+  structure(table, pairs = lapply(compared[s < k], `[[`, "pair"))
+}
+
+# The model table, with the columns of the earlier defaults for these data.
+cut_table <- function(shown, tree, k, space, data) {
+  ks <- seq_len(nrow(shown$paths))
+  explained <- vapply(ks, function(at) {
+    labels <- leaf_clusters(shown$paths, at)[shown$leaves]
+    sum(rowsum(scale(space$scores, scale = FALSE), labels)^2 / tabulate(labels))
+  }, 0)
+  table <- data.frame(
+    k = ks, selected = ks == k, support = c(NA, shown$splits$support),
+    explained = explained / max(sum(space$lengths), 1e-300), n_factors = ncol(space$scores),
+    start = 1L,
+    iterations = tree$main$rounds, converged = TRUE, bic = NA_real_, occupied = ks
+  )
+  absent <- if (is.null(data$layers)) {
+    c("log_evidence", "se", "posterior", "reliable")
+  } else {
+    c("nu1", "nu4", "lost", "nonzero", "log_likelihood")
+  }
+  replace(table, absent, NA_real_)
+}
+
+# More gradients than this are rarely read.
+most_gradients <- 10
+
+# The `axes` of each group, which points from the mean to its centre, and of the gradients within
+# the groups; the gradients' `scores` there; and the table of `factors`.
+group_factors <- function(space, labels) {
+  k <- max(labels)
+  centres <- rowsum(space$scores, labels) / tabulate(labels)
+  residuals <- space$scores - centres[labels, , drop = FALSE]
+  total <- max(sum(space$lengths), 1e-300)
+  n_gradients <- min(max(space$n_strong - k + 1, 1), most_gradients, ncol(residuals))
+  gradients <- if (n_gradients > 0) eigen(crossprod(residuals), TRUE)$vectors else diag(0)
+  gradients <- gradients[, seq_len(n_gradients), drop = FALSE]
+  # An axis has no sign of its own, so its longer tail is made the positive one.
+  gradients <- gradients *
+    rep(ifelse(colSums((residuals %*% gradients)^3) < 0, -1, 1), each = nrow(gradients))
+  groups <- seq_len(if (k > 1) k else 0)
+  lengths <- sqrt(rowSums(centres^2))[groups]
+  axes <- cbind(t(centres[groups, , drop = FALSE] / pmax(lengths, 1e-300)), gradients)
+  colnames(axes) <- c(groups, sprintf("gradient%d", seq_len(n_gradients)))
+  scores <- residuals %*% gradients
+  list(axes = axes, scores = scores, factors = data.frame(
+    kind = rep(c("bicluster", "gradient"), c(length(groups), n_gradients)),
+    n_samples = c(tabulate(labels)[groups], rep(length(labels), n_gradients)),
+    n_features = rep(length(unique(space$map$owners)), ncol(axes)),
+    explained = c(tabulate(labels)[groups] * lengths^2, colSums(scores^2)) / total
+  ))
+}
+
+factor_scores <- function(axes, scores, names) `rownames<-`(scores %*% axes, names)
+
+# features x gradients: each feature's slope on the gradient's scores within the groups.
+gradient_loadings <- function(data, factors) {
+  scores <- factors$scores / at_features(factors$scores, pmax(colSums(factors$scores^2), 1e-300))
+  parts <- lapply(data$parts, function(part) {
+    columns <- part_columns(part, data$families)
+    values <- columns$values
+    if (anyNA(values)) {
+      means <- at_features(values, describe_columns(values)$mean)
+      values <- map_stored(values, function(x) ifelse(is.na(x), means, x))
+    }
+    slopes <- as.matrix(Matrix::crossprod(values, scores))
+    by_feature(slopes, slopes, columns$owners, data$n_features)
+  })
+  Reduce(`+`, parts)
+}
+
+# The labels that a chain may keep.
+most_kept_labels <- 2^22
+
+# The fit's `sampling`.
+sample_groups <- function(space, labels, settings, run, data) {
+  n <- length(labels)
+  mixture <- estimate_groups(space$points, one_hot(labels, max(labels)) * 1)
+  kept <- seq(settings$burn_in + 1, settings$sweeps, by = settings$thin)
+  kept <- kept[spaced(length(kept), max(most_kept_labels %/% n, 2))]
+  model <- list(
+    points = space$points %*% mixture$whitening, labels = labels, k = max(labels),
+    centre_variance = max(mixture$centres^2, 1), keeps = seq_len(settings$sweeps) %in% kept
+  )
+  steps <- as.double(settings$sweeps) * settings$chains
+  chains <- run_tasks(
+    cpp_groups_chains, as.list(seq_len(settings$chains)), model, run, "Sampling", steps
+  )
+  chains <- lapply(chains, function(chain) c(chain, log_joint = max(chain$trace)))
+  pooled <- pool_chains(chains, which.max(pluck(chains, "log_joint")), labels)
+  absent <- c("log_evidence", "se", "split")
+  list(
+    chains = replace(pooled$table, absent, NA_real_), trace = pooled$trace,
+    draws = matrix(pooled$draws, n)
+  )
+}

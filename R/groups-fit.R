@@ -1,0 +1,121 @@
+#' Find the groups of samples, or that there are none
+#'
+#' @description
+#' Divides the samples into groups, gives each group its own markers, and says how well each split
+#' is supported. It is the default of [bicluster()], and takes tables of mixed types, bulk and
+#' single-cell expression, genotypes, documents and lists of layers.
+#'
+#' Features that vary together make a gradient, and any clustering method can cut a gradient into
+#' pieces. So each split is compared with simulated data that have the same correlations and shapes,
+#' but a single mode. If no split stands out from those, the answer is one group.
+#'
+#' @section The tree and its cut:
+#' The samples are split in two, and the parts again, into a tree of about 30 leaves. The fit
+#' reports one cut of that tree, and [cut_tree()] gives any other. [tree_splits()] describes the
+#' splits:
+#'
+#' * `support` runs from 0 to 1. It is 1 less the chance that data with one mode would look as
+#'   clustered as the samples of that split do. A split needs 0.95 to be supported, and has no more
+#'   support than the one above it.
+#' * `kind` is `"distinct"` for a supported split whose sides are well apart. It is `"touching"` if
+#'   the split is supported but its nearest groups merge into each other, and `"gradient"` if the
+#'   split is not supported and may only cut a gradient.
+#' * `separation` is the distance between those nearest groups, in standard deviations within them.
+#' * `in_cut` says whether the reported groups include the split.
+#'
+#' The default cut keeps a supported split if there is a gap between its sides, or if their samples
+#' are rarely each other's nearest neighbours. Real groups often have finer groups inside, so look
+#' at the supported splits below the cut too.
+#'
+#' @section Probabilities and markers:
+#' A sample's probabilities come from a mixture of normal groups in the leading principal
+#' components, fitted to the other samples. They take the groups as given: the `support` says how
+#' sure those are. `predict()` gives 0, with no probability of any group, to a new sample that is
+#' far outside the range of the fitted ones.
+#'
+#' A marker is a feature in which a group differs from most of the other groups. All features are
+#' tested, also those that the [preparation] left out of the search. [top_features()] ranks the
+#' markers and gives their directions. The same data chose the groups, so a marker's probability is
+#' no test of whether the groups are real.
+#'
+#' [sample_scores()] and [feature_loadings()] have a column for each group, if there are several,
+#' and then one for each gradient within the groups. [confounders()] lists the gradients.
+#'
+#' [model_table()] has a row for each cut, with the `support` of its last split and the share of the
+#' variance that it has `explained`. It and the other tables also have the columns of the methods
+#' that were once the default, with `NA` where they do not apply. [partition_draws()] come from a
+#' short run of Gibbs sampling that starts at the reported groups.
+#'
+#' @inheritParams fit_bbc1
+#' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
+#'   object; a named list of those, whose samples are matched by name; or a MultiAssayExperiment.
+#'   Samples are the rows of the first three.
+#' @param k `NULL` for the default cut, or a whole number: the groups to report, whether or not they
+#'   are supported. Of several numbers, the nearest to the default is taken.
+#' @param family `NULL` to read it from the values, or strings among `"bernoulli"`, `"ordinal"`,
+#'   `"categorical"`, `"poisson"` and `"gaussian"`: one for all features, one each, or one for each
+#'   layer by name. Counts are always logged, and other values with a stated family are not.
+#' @param components A whole number: the most principal components in which groups are looked for.
+#'   Raise it if you expect more than 30 groups.
+#' @param size_factors `NULL` or positive numbers, one a sample: the depths of its counts.
+#' @param sweeps,burn_in,thin,chains Whole numbers, as in [fit_bbc1()], for the draws of the labels.
+#'   They do not change the groups. `NULL` sweeps are 150, and fewer for large data.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the nodes of the tree over.
+#' @return A fit of class `groups_fit` and `bicluster_fit`.
+#' @references
+#' Cai, Li, Chi, Poor and Chen (2021). Subspace estimation from unbalanced and incomplete data
+#' matrices.
+#'
+#' Langsrud (2005). Rotation tests.
+#' @examples
+#' fit <- fit_groups(iris[1:4], seed = 1)
+#' fit
+#' head(tree_splits(fit))
+#' table(cut_tree(fit, 3), iris$Species)
+#' plot(fit, "tree")
+#'
+#' # Correlated features, but no groups.
+#' set.seed(1)
+#' fit_groups(rnorm(100) + matrix(rnorm(100 * 20), 100), seed = 1)
+#' @export
+fit_groups <- function(x, k = NULL, ..., prepare = TRUE, family = NULL, components = 30,
+                       size_factors = NULL, sweeps = NULL, burn_in = NULL, thin = 1, chains = 2,
+                       assay = NULL, seed = NULL, threads = getOption("bayesbiclust.threads", 2),
+                       progress = interactive(),
+                       BPPARAM = NULL, # nolint: object_name_linter.
+                       checkpoint = NULL, keep_data = TRUE) {
+  fit_model("groups")
+}
+
+groups_rules <- function(family = NULL, size_factors = NULL) {
+  data_rules(c(level_families, "poisson", "gaussian"), family, size_factors)
+}
+
+check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
+  # A sweep's cost grows with the samples, and the posterior's spread shrinks.
+  usual <- round(clamp(3e5 / data$n_samples, c(30, 150)))
+  c(
+    list(
+      k = check_candidates(k, data), components = check_whole(components, max = limits$clusters)
+    ),
+    sampler_settings(sweeps %||% sweeps_after(burn_in, usual), burn_in, thin, chains)
+  )
+}
+
+run_groups <- function(data, settings, run) {
+  space <- embed_samples(data, settings$components, run)
+  tree <- grow_groups(space, max(settings[["k"]], 0), run)
+  k <- choose_cut(tree, settings[["k"]])
+  groups_result(tree, k, space, data, settings, run)
+}
+
+choose_cut <- function(tree, candidates) {
+  n_leaves <- nrow(tree$paths)
+  possible <- (candidates %||% tree$k)[(candidates %||% tree$k) <= n_leaves]
+  if (length(possible) == 0) {
+    reject_argument(
+      "k", paste0("at most ", n_leaves, ", the number of samples that differ"), candidates
+    )
+  }
+  possible[which.min(abs(possible - tree$k))]
+}

@@ -1,0 +1,109 @@
+# The markers of groups and of splits, from the moments of every column in every leaf.
+
+# A marker's difference, in standard deviations within the groups, is normal with the `slab`'s
+# spread. Another feature's has that of the `spike`, so that in thousands of samples a trifle is no
+# marker. The prior is BBC's.
+marker_prior <- list(share = 0.1, slab = 1.5, spike = 0.15)
+
+# A group's variance is shrunk toward that within all groups, with the weight of this many samples.
+variance_weight <- 10
+
+# The columns' `owners`, `centre`, and `moments` around it by leaf.
+leaf_moments <- function(data, leaves) {
+  parts <- lapply(data$parts, function(part) {
+    columns <- part_columns(part, data$families)
+    values <- columns$values
+    centre <- if (isS4(values)) numeric(ncol(values)) else without_missing(colMeans(values, TRUE))
+    if (!isS4(values)) values <- values - at_features(values, centre)
+    c(columns["owners"], group_moments(values, leaves, max(leaves)))
+  })
+  stack <- function(name) do.call(rbind, lapply(parts, `[[`, name))
+  list(
+    owners = pluck(parts, "owners"), size = stack("size"), sum = stack("sum"),
+    squares = stack("squares")
+  )
+}
+
+# Columns x groups: the `size`, `mean` and `variance`, where `groups` has each leaf's, or 0.
+group_summaries <- function(moments, groups) {
+  merge <- function(table) t(rowsum(t(table[, groups > 0, drop = FALSE]), groups[groups > 0]))
+  size <- merge(moments$size)
+  sum <- merge(moments$sum)
+  squares <- merge(moments$squares)
+  n <- pmax(rowSums(size), 1)
+  mean <- sum / pmax(size, 1)
+  within <- pmax(squares - size * mean^2, 0)
+  # One sample's worth of the whole variance keeps a feature that is constant in each group finite.
+  total <- pmax(rowSums(squares) / n - (rowSums(sum) / n)^2, 0)
+  pooled <- (rowSums(within) + total) / pmax(n - ncol(size) + 1, 1)
+  list(
+    size = size, mean = mean,
+    variance = (within + variance_weight * pooled) / (pmax(size - 1, 0) + variance_weight),
+    excess = mean - (rowSums(sum) - sum) / pmax(n - size, 1)
+  )
+}
+
+# The probability that each cell of `first` differs from that of `second`. Both are matrices of
+# positions in the `summaries`.
+differ <- function(summaries, first, second) {
+  variances <- cbind(summaries$variance[first], summaries$variance[second])
+  unit <- rowMeans(variances)
+  effect <- (summaries$mean[first] - summaries$mean[second]) / sqrt(unit)
+  error <- rowSums(variances / cbind(summaries$size[first], summaries$size[second])) / unit
+  log_odds <- stats::qlogis(marker_prior$share) +
+    stats::dnorm(effect, 0, sqrt(error + marker_prior$slab^2), log = TRUE) -
+    stats::dnorm(effect, 0, sqrt(error + marker_prior$spike^2), log = TRUE)
+  list(probability = without_missing(stats::plogis(log_odds)), effect = without_missing(effect))
+}
+
+# Each feature's row: that of its column with the highest `score`.
+by_feature <- function(values, score, owners, p) {
+  if (!anyDuplicated(owners)) {
+    return(expand_rows(values, owners, p))
+  }
+  best <- vapply(seq_len(ncol(values)), function(k) {
+    rows <- order(owners, -score[, k])
+    values[rows[!duplicated(owners[rows])], k]
+  }, numeric(length(unique(owners))))
+  expand_rows(matrix(best, ncol = ncol(values)), sort(unique(owners)), p)
+}
+
+# features x groups: the `probability` of being a marker, its `strength`, and the group's `excess`
+# over the other samples. A group is set against the median of the other groups, so that one group's
+# markers are not all the others' too, with the opposite sign.
+group_markers <- function(moments, groups, p) {
+  summaries <- group_summaries(moments, groups)
+  means <- summaries$mean
+  k <- ncol(means)
+  if (k == 1) {
+    return(
+      list(probability = matrix(0, p, 1), strength = matrix(0, p, 1), excess = matrix(0, p, 0))
+    )
+  }
+  rows <- c(row(means))
+  sorted <- matrix(order(rows, means), ncol = k, byrow = TRUE)
+  rank <- replace(numeric(length(means)), sorted, col(sorted))
+  # Of the other groups' one or two middle ones, the nearer.
+  middle <- ifelse(rank > (k + 1) / 2, ceiling(k / 2), floor(k / 2) + 1)
+  is_middle <- middle == rank
+  found <- differ(summaries, seq_along(means), sorted[cbind(rows, middle)])
+  is_own <- !is_middle & found$effect * summaries$excess > 0
+  probability <- matrix(found$probability * is_own, ncol = k)
+  strength <- probability * abs(found$effect)
+  # Of a feature's levels, the one that the group has in excess stands for it.
+  score <- strength + probability * (found$effect > 0)
+  lapply(
+    list(probability = probability, strength = strength, excess = summaries$excess),
+    by_feature, score, moments$owners, p
+  )
+}
+
+# features x splits: the probability that a feature differs between the sides.
+split_markers <- function(moments, paths, p) {
+  rows <- seq_along(moments$owners)
+  probabilities <- vapply(seq_len(ncol(paths)), function(s) {
+    differ(group_summaries(moments, paths[, s]), rows, rows + length(rows))$probability
+  }, numeric(length(rows)))
+  probabilities <- matrix(probabilities, length(rows))
+  by_feature(probabilities, probabilities, moments$owners, p)
+}

@@ -1,0 +1,90 @@
+# A mixture of normal groups with one covariance, in which each sample is judged by the others.
+#
+#   whitening  what makes that covariance the identity
+#   centres    groups x components, after it
+#   sizes      the groups' expected numbers of samples
+
+most_mixture_rounds <- 20
+
+# From `labels`, for up to `rounds` rounds. Returns the `mixture`, its samples' `log_weights` and
+# `probabilities`, the `rounds` that it took, and whether it `settled`.
+fit_mixture <- function(points, labels, rounds = most_mixture_rounds) {
+  shares <- one_hot(labels, max(labels)) * 1
+  scatter <- crossprod(points)
+  for (round in seq_len(rounds)) {
+    mixture <- estimate_groups(points, shares, scatter)
+    log_weights <- held_out_weights(mixture, points %*% mixture$whitening, shares)
+    before <- shares
+    shares <- softmax_rows(log_weights)
+    settled <- max(abs(shares - before)) < 0.01
+    if (settled) break
+  }
+  list(
+    mixture = mixture, log_weights = log_weights, probabilities = shares, rounds = round,
+    settled = settled
+  )
+}
+
+# The covariance is shrunk toward a sphere, with the weight of one sample for each dimension. The
+# sphere is as wide as the leading directions, so that the noisy last ones do not decide.
+estimate_groups <- function(points, shares, scatter = crossprod(points)) {
+  n <- nrow(points)
+  q <- ncol(points)
+  sizes <- colSums(shares) + 1e-9
+  centres <- crossprod(shares, points) / sizes
+  freedom <- max(n - ncol(shares), 1)
+  within <- (scatter - crossprod(centres * sqrt(sizes))) / freedom
+  spreads <- pmax(diag(within), 1e-9 * mean(diag(scatter)) / n, 1e-300)
+  shrinkage <- q / (q + n)
+  covariance <- (1 - shrinkage) * within + diag(shrinkage * sum(spreads * proportions(spreads)), q)
+  whitening <- if (q > 0) backsolve(chol(covariance), diag(q)) else diag(0)
+  list(
+    whitening = whitening, centres = centres %*% whitening, sizes = sizes,
+    own_weight = (1 - shrinkage) / freedom
+  )
+}
+
+squared_distances <- function(whitened, centres) {
+  rowSums(whitened^2) - 2 * tcrossprod(whitened, centres) +
+    rep(rowSums(centres^2), each = nrow(whitened))
+}
+
+# A centre that rests on few samples is itself uncertain, which widens its group.
+predictive_weights <- function(distances, sizes, q) {
+  widths <- 1 + 1 / sizes
+  log1p(sizes) - distances / widths / 2 - q * log(widths) / 2
+}
+
+# samples x groups, for new samples.
+group_weights <- function(mixture, points) {
+  distances <- squared_distances(points %*% mixture$whitening, mixture$centres)
+  predictive_weights(distances, rep(mixture$sizes, each = nrow(points)), ncol(points))
+}
+
+# The same for the fitted samples, with each one's `shares` taken out of the centres, and by the
+# formula of Sherman and Morrison its residual out of the covariance.
+held_out_weights <- function(mixture, whitened, shares) {
+  centres <- mixture$centres
+  along <- tcrossprod(whitened, centres)
+  # Each sample's residual times its difference from each centre, and times itself.
+  products <- rowSums(whitened^2) - rowSums(shares * along) - along + shares %*% tcrossprod(centres)
+  room <- pmax(1 - mixture$own_weight * rowSums(shares * products), 0.05)
+  distances <- squared_distances(whitened, centres) + mixture$own_weight * products^2 / room
+  sizes <- rep(mixture$sizes, each = nrow(whitened))
+  left <- pmax(sizes - shares, 1e-3)
+  predictive_weights(distances * (sizes / left)^2, left, ncol(whitened))
+}
+
+# compare_odds() for two sets of samples.
+compare_groups <- function(points, first, second) {
+  sides <- rep(1:2, c(length(first), length(second)))
+  log_weights <- fit_mixture(points[c(first, second), , drop = FALSE], sides, 1)$log_weights
+  compare_odds(log_weights[, 1] - log_weights[, 2], sides)
+}
+
+# The nearest two of the groups with these `centres`, one of the `first` and one of the `second`.
+nearest_pair <- function(centres, first, second) {
+  distances <- squared_distances(centres[first, , drop = FALSE], centres[second, , drop = FALSE])
+  at <- arrayInd(which.min(distances), dim(distances))
+  c(first[at[1]], second[at[2]])
+}

@@ -1,0 +1,17 @@
+groups_spec <- function() {
+  model_spec(
+    "groups", "Groups", NULL, fit_groups, groups_rules, check_groups, run_groups, predict_groups,
+    expected_in_mixture, mixture_coefficients,
+    takes_layers = TRUE, describe = describe_groups, models = shown_cuts, means = mixture_means,
+    columns = function(fit) {
+      list(explained = c(unname(variance_explained(fit, FALSE)), 0)[seq_len(n_biclusters(fit))])
+    },
+    plots = function(fit) {
+      list(
+        evidence = offer_evidence(plot_cuts, c("path", "bic")), convergence = offer_chains(fit),
+        tree = offer_plot(plot_group_tree, "The splits of the samples.", "choice")
+      )
+    },
+    refit = function(fit, n) list(k = min(n_biclusters(fit), n))
+  )
+}

@@ -1,0 +1,192 @@
+# The tree of groups. Its first splits are those of the default cut, whose groups then settle
+# together as one mixture. Each later split is a mixture of two inside one leaf.
+#
+#   paths, leaves  see driver-tree.R, and each sample's leaf
+#   splits         a list with each one's `support`; a later one also has its `leaf` and `mixture`
+#   k, main        the number of groups in the default cut, and their mixture as from fit_mixture()
+#   probabilities  samples x leaves
+#   declined       the splits that the default cut did not keep, each with its `rows`
+
+# The leaves that the tree is grown to, so that finer cuts are at hand.
+usual_leaves <- 30
+
+# The most data sets that a test draws: enough to decide the cut, and to describe what is below it.
+most_draws <- c(deciding = 200, describing = 20)
+
+grow_groups <- function(space, least_leaves, run) {
+  tree <- settle_groups(split_while_kept(space, run), space)
+  split_further(tree, space, least_leaves, run)
+}
+
+# best_split() of each of the `nodes`, or NULL where the samples do not differ.
+examine_nodes <- function(nodes, space, draws, run) {
+  model <- c(
+    space[c("scores", "points", "rounding", "features", "is_level", "least_size")], draws = draws
+  )
+  if (ncol(space$scores) == 0 || length(nodes) == 0) {
+    return(vector("list", length(nodes)))
+  }
+  found <- run_tasks(cpp_groups_nodes, unname(nodes), model, run, "Looking for groups")
+  lapply(found, function(node) if (length(unique(node$sides)) == 2) best_split(node))
+}
+
+split_while_kept <- function(space, run) {
+  n <- nrow(space$scores)
+  tree <- list(paths = no_splits(), leaves = rep(1L, n), splits = list())
+  delayedAssign("links", neighbour_links(space$points, run$threads))
+  open <- 1L
+  while (length(open) > 0) {
+    nodes <- lapply(open, function(leaf) which(tree$leaves == leaf))
+    splits <- examine_nodes(nodes, space, most_draws[["deciding"]], run)
+    leaves <- open
+    open <- integer()
+    for (at in which(lengths(splits) > 0)) {
+      sides <- split(nodes[[at]], splits[[at]]$sides)
+      is_kept <- min(lengths(sides)) > 1 && nrow(tree$paths) < limits$clusters &&
+        is_kept_split(splits[[at]], length(nodes[[at]]) == n, mixing_of(links, sides))
+      if (!is_kept) {
+        tree$declined <- c(tree$declined, list(c(splits[[at]], list(rows = nodes[[at]]))))
+        next
+      }
+      tree <- add_split(tree, leaves[at], sides[[2]], splits[[at]]["support"])
+      open <- c(open, leaves[at], nrow(tree$paths))
+    }
+  }
+  tree
+}
+
+add_split <- function(tree, leaf, second, split) {
+  tree$paths <- divide_leaf(tree$paths, leaf)
+  tree$leaves[second] <- nrow(tree$paths)
+  tree$splits <- c(tree$splits, list(split))
+  tree
+}
+
+# In a larger graph, ever finer cuts would look cheap.
+most_linked_samples <- 3000
+
+# The symmetric matrix of `links` between nearest neighbours, among the samples `rows`. Each has the
+# usual 20, or in small data a fifth of the samples.
+neighbour_links <- function(points, threads) {
+  rows <- spaced(nrow(points), most_linked_samples)
+  n <- length(rows)
+  k <- min(20, ceiling(n / 5))
+  neighbours <- cpp_groups_neighbours(points[rows, , drop = FALSE], k, threads)
+  links <- Matrix::sparseMatrix(rep(seq_len(n), k), c(neighbours), x = 1, dims = c(n, n))
+  list(links = links + Matrix::t(links), rows = rows)
+}
+
+# The links between two `sides`, over those that chance would give them.
+mixing_of <- function(graph, sides) {
+  members <- vapply(sides, function(side) graph$rows %in% side, logical(length(graph$rows)))
+  reached <- as.matrix(graph$links %*% members)
+  mixing <- sum(reached[members[, 1], 2]) * sum(graph$links) / prod(colSums(reached))
+  if (is.nan(mixing)) Inf else mixing
+}
+
+# The sum of squares between the samples `first` and `second`.
+split_gain <- function(points, first, second) {
+  gap <- colMeans(points[first, , drop = FALSE]) - colMeans(points[second, , drop = FALSE])
+  sum(gap^2) / (1 / length(first) + 1 / length(second))
+}
+
+# Lets the samples move between the groups. A group that loses all of them goes, with its split. The
+# splits are then ordered from the one that explains most.
+settle_groups <- function(tree, space) {
+  repeat {
+    main <- fit_mixture(space$points, tree$leaves)
+    labels <- max.col(main$probabilities, "first")
+    alive <- which(tabulate(labels, nrow(tree$paths)) > 0)
+    tree$leaves <- match(labels, alive)
+    if (length(alive) == nrow(tree$paths)) break
+    tree$paths <- tree$paths[alive, , drop = FALSE]
+    tree <- keep_splits(tree, colSums(tree$paths == 1) > 0 & colSums(tree$paths == 2) > 0)
+  }
+  gains <- vapply(seq_along(tree$splits), function(s) {
+    sides <- tree$paths[tree$leaves, s]
+    split_gain(space$points, which(sides == 1), which(sides == 2))
+  }, 0)
+  parents <- split_parents(tree$paths)
+  for (s in which(parents > 0)) gains[s] <- min(gains[s], gains[parents[s]])
+  c(
+    keep_splits(tree, order(-gains)),
+    list(k = length(alive), main = main, probabilities = main$probabilities)
+  )
+}
+
+keep_splits <- function(tree, kept) {
+  replace(tree, c("paths", "splits"), list(tree$paths[, kept, drop = FALSE], tree$splits[kept]))
+}
+
+# Splits the leaf that gains most, again and again. Leaves of a few samples are split only to reach
+# `least_leaves`.
+split_further <- function(tree, space, least_leaves, run) {
+  offer <- function(leaves) {
+    nodes <- lapply(leaves, function(leaf) which(tree$leaves == leaf))
+    splits <- lapply(
+      nodes, function(rows) Find(function(one) identical(one$rows, rows), tree$declined)
+    )
+    is_new <- lengths(splits) == 0
+    splits[is_new] <- examine_nodes(nodes[is_new], space, most_draws[["describing"]], run)
+    Map(settle_split, splits, nodes, list(space))
+  }
+  if (tree$k >= max(usual_leaves, least_leaves)) {
+    return(tree)
+  }
+  offers <- offer(seq_len(tree$k))
+  repeat {
+    gains <- vapply(offers, function(one) one$gain %||% -Inf, 0)
+    is_usual <- gains > -Inf & tabulate(tree$leaves) >= 2 * space$least_size &
+      length(offers) < usual_leaves
+    if (any(is_usual)) {
+      gains[!is_usual] <- -Inf
+    } else if (length(offers) >= least_leaves || all(gains == -Inf)) {
+      return(tree)
+    }
+    leaf <- which.max(gains)
+    split <- offers[[leaf]]
+    tree <- add_split(tree, leaf, split$second, c(split[c("support", "mixture")], leaf = leaf))
+    sides <- softmax_rows(group_weights(split$mixture, space$points))
+    sides[split$rows, ] <- split$probabilities
+    tree$probabilities <- share_leaf(tree$probabilities, leaf, sides)
+    offers[c(leaf, length(offers) + 1)] <- offer(c(leaf, length(offers) + 1))
+  }
+}
+
+share_leaf <- function(probabilities, leaf, sides) {
+  probabilities <- cbind(probabilities, probabilities[, leaf] * sides[, 2])
+  probabilities[, leaf] <- probabilities[, leaf] * sides[, 1]
+  probabilities
+}
+
+# The split of the samples `rows` as a mixture of two. Inside one mode such a mixture drifts to the
+# tail, so it has only a few rounds. If even those halve a side, the first sides stay.
+settle_split <- function(split, rows, space) {
+  if (is.null(split)) {
+    return(NULL)
+  }
+  points <- space$points[rows, , drop = FALSE]
+  found <- fit_mixture(points, split$sides, getOption("low", 3))
+  sizes <- tabulate(max.col(found$probabilities, "first"), 2)
+  if (any(sizes < tabulate(split$sides) / 2)) {
+    found$probabilities <- one_hot(split$sides, 2) * 1
+    found$mixture <- estimate_groups(points, found$probabilities)
+  }
+  is_second <- max.col(found$probabilities, "first") == 2
+  c(split["support"], found[c("mixture", "probabilities")], list(
+    rows = rows, second = rows[is_second],
+    gain = split_gain(points, which(!is_second), which(is_second))
+  ))
+}
+
+# The `leaves` of new `points`, and their `probabilities` of all leaves.
+descend_tree <- function(parameters, points) {
+  probabilities <- softmax_rows(group_weights(parameters$main, points))
+  leaves <- max.col(probabilities, "first")
+  for (split in parameters$later_splits) {
+    sides <- softmax_rows(group_weights(split$mixture, points))
+    probabilities <- share_leaf(probabilities, split$leaf, sides)
+    leaves[leaves == split$leaf & sides[, 2] > sides[, 1]] <- ncol(probabilities)
+  }
+  list(leaves = leaves, probabilities = probabilities)
+}

@@ -1,0 +1,88 @@
+# Which splits of a node are supported, and which of those the default cut keeps. A `node` is as
+# from cpp_groups_nodes().
+
+# The support that a split needs. Data with one mode reach it at most one time in twenty.
+least_support <- 0.95
+
+# How the two tests share that risk. Real groups more often show as clusters than as a clean gap.
+risk_shares <- c(clustering = 0.8, gap = 0.2)
+
+# Among thousands of samples a slight dip is significant too. A gap has at most this share of the
+# density beside it.
+most_gap_density <- 0.4
+
+# Supported clusters without a gap are reported apart if their samples have under this share of the
+# neighbours in each other that chance would give them. That is modularity at the resolution that is
+# usual for cells (Reichardt and Bornholdt 2006), and it keeps the default at the main groups.
+most_mixing <- 0.5
+
+# Halves of one mode lie 2.7 to 3.5 standard deviations apart, from a normal one to a flat one.
+least_separation <- 4
+
+clustering_p <- function(node) {
+  if (node$n_draws < 2) {
+    return(1)
+  }
+  stats::pt(node$clustering / sqrt(1 + 1 / node$n_draws), node$n_draws - 1, lower.tail = FALSE)
+}
+
+# The evidence is a log likelihood ratio, so its upper tail is exponential, with a scale of about 1.
+# That carries the draws beyond their highest.
+gap_p <- function(gap, chance_gaps) {
+  if (gap$depth < 1 - most_gap_density) {
+    return(1)
+  }
+  if (length(chance_gaps) == 0) {
+    return(min(exp(stats::qchisq(0.95, 1) - gap$evidence), 1))
+  }
+  upper <- stats::quantile(chance_gaps, 0.75, names = FALSE)
+  if (gap$evidence <= upper) {
+    return(mean(chance_gaps >= gap$evidence))
+  }
+  exp((upper - gap$evidence) / max(mean(chance_gaps[chance_gaps >= upper]) - upper, 0.7)) / 4
+}
+
+# The node's split: its `sides`, its `support`, and whether it `has_gap`. The split by variance
+# comes first, unless it has no gap and another has a better supported one.
+best_split <- function(node) {
+  risks <- c(
+    clustering = clustering_p(node) / risk_shares[["clustering"]],
+    own = gap_p(node$own_gap, node$chance_gaps) / risk_shares[["gap"]],
+    other = gap_p(node$best_gap, node$chance_gaps) / risk_shares[["gap"]]
+  )
+  is_clear <- risks <= 1 - least_support
+  takes_other <- !is_clear[["own"]] &&
+    (is_clear[["other"]] || risks[["other"]] < min(risks[["clustering"]], risks[["own"]], 1))
+  list(
+    sides = if (takes_other) node$best_gap$sides else node$sides, support = 1 - min(risks, 1),
+    has_gap = is_clear[["own"]] || is_clear[["other"]]
+  )
+}
+
+# `mixing` is only worked out if it decides. The first split needs nothing but its support.
+is_kept_split <- function(split, is_first, mixing) {
+  split$support >= least_support && (split$has_gap || is_first || mixing < most_mixing)
+}
+
+# From the held-out log `odds` of the `sides` 1 and 2: the `separation` of the sides' means in
+# standard deviations, and the worse side's `recovery`, the share of its samples that come back.
+compare_odds <- function(odds, sides) {
+  first <- odds[sides == 1]
+  second <- odds[sides == 2]
+  spread <- stats::sd(odds - stats::ave(odds, sides))
+  list(
+    separation = max(mean(first) - mean(second), 0) / max(spread, 1e-10),
+    recovery = min(mean(first > 0), mean(second < 0))
+  )
+}
+
+describe_touching <- function(pairs, noun) {
+  if (length(pairs) > 0) {
+    named <- vapply(utils::head(pairs, 4), paste, "", collapse = " and ")
+    paste0(
+      "No clear gap parts ", noun, " ", paste(named, collapse = ", or "),
+      if (length(pairs) > 4) paste0(", or ", count_of(length(pairs) - 4, "other pair")),
+      ": they may be cuts of a gradient."
+    )
+  }
+}

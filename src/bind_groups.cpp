@@ -1,0 +1,153 @@
+// The steps of fit_groups(). R holds the tree, and decides which splits to keep.
+#include <Rcpp.h>
+
+#include <cmath>
+#include <vector>
+
+#include "bind_columns.h"
+#include "bind_convert.h"
+#include "bind_dense.h"
+#include "bind_tasks.h"
+#include "groups/chain.h"
+#include "groups/embedding.h"
+#include "groups/nearest.h"
+#include "groups/node.h"
+#include "groups/partners.h"
+#include "groups/ward.h"
+
+using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
+using bind::size_at;
+
+namespace {
+
+enum Purpose : std::uint64_t { kEmbedding, kNode, kChain };
+
+std::vector<Size> from_one(const Rcpp::IntegerVector& positions) {
+  std::vector<Size> result;
+  for (const int position : positions) result.push_back(position - 1);
+  return result;
+}
+
+Rcpp::IntegerVector to_one(const std::vector<Size>& positions) {
+  return {positions.begin(), positions.end(), [](Size at) { return static_cast<int>(at) + 1; }};
+}
+
+Rcpp::List from_gap(const groups::Gap& gap) {
+  using Rcpp::_;
+  return Rcpp::List::create(_["evidence"] = gap.evidence, _["depth"] = gap.depth,
+                            _["sides"] = to_one(gap.sides));
+}
+
+}  // namespace
+
+// `design` has the `values`, each column's mean as `centre` and its `weights`, and whether they are
+// to be held `sparse`. A missing cell counts as its column's mean.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_groups_embed(const Rcpp::List& design, int most, bool deletes_diagonal,
+                            const Rcpp::List& run) {
+  const Vector centre = bind::to_vector(design["centre"]);
+  const Vector weights = bind::to_vector(design["weights"]);
+  const bool sparse = design["sparse"];
+  const std::size_t n = size_at(design, "n_samples");
+  const bind::Columns columns(design["values"], n);
+  const auto read = [&](Size j, Vector& cells) {
+    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+    columns.for_stored(static_cast<std::size_t>(j), [&](std::size_t row, double value) {
+      cells[static_cast<Size>(row)] = weights[j] * (std::isnan(value) ? centre[j] : value);
+    });
+    if (!sparse) cells.array() -= weights[j] * centre[j];
+  };
+  const NumericData data(static_cast<Size>(n), centre.size(), sparse, read);
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Random random({size_at(run, "seed"), kEmbedding});
+  const groups::Embedding found =
+      groups::embed(data, most, deletes_diagonal, random, {size_at(run, "threads"), monitor});
+  using Rcpp::_;
+  return Rcpp::List::create(_["scores"] = bind::from_dense(found.scores),
+                            _["loadings"] = bind::from_dense(found.loadings),
+                            _["lengths"] = bind::from_vector(found.lengths),
+                            _["edge"] = found.edge);
+}
+
+// A task is a node's rows. `model` has what groups::Samples holds, and the most `draws` of a test.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
+                            const Rcpp::List& run) {
+  const groups::Samples samples{bind::to_dense(model["scores"]),
+                                bind::to_dense(model["points"]),
+                                bind::to_dense(model["rounding"]),
+                                bind::to_dense(model["features"]),
+                                model["is_level"],
+                                Rcpp::as<int>(model["least_size"])};
+  const std::size_t seed = size_at(run, "seed");
+  const int most_draws = model["draws"];
+  return bind::map_tasks(
+      tasks, run, from_one,
+      [&](const std::vector<Size>& rows, Monitor& monitor) {
+        Random random({seed, kNode, rows.size(), static_cast<std::uint64_t>(rows.at(0))});
+        return groups::examine(samples, rows, most_draws, random, monitor);
+      },
+      [](const groups::Node& node) {
+        using Rcpp::_;
+        return Rcpp::List::create(
+            _["sides"] = to_one(node.sides), _["own_gap"] = from_gap(node.own_gap),
+            _["best_gap"] = from_gap(node.best_gap), _["clustering"] = node.clustering,
+            _["n_draws"] = static_cast<int>(node.n_draws), _["chance_gaps"] = node.chance_gaps);
+      });
+}
+
+// A task is a chain's number. `model` has the `points`, their `labels`, and groups::ChainOptions.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_groups_chains(const Rcpp::List& tasks, const Rcpp::List& model,
+                             const Rcpp::List& run) {
+  const Dense points = bind::to_dense(model["points"]);
+  const std::vector<Size> labels = from_one(model["labels"]);
+  const groups::ChainOptions options{Rcpp::as<int>(model["k"]), model["centre_variance"],
+                                     model["keeps"]};
+  const std::size_t seed = size_at(run, "seed");
+  return bind::map_tasks(
+      tasks, run, [](SEXP chain) { return Rcpp::as<std::size_t>(chain); },
+      [&](std::size_t chain, Monitor& monitor) {
+        Random random({seed, kChain, chain});
+        return groups::run_chain(points, labels, options, random, monitor);
+      },
+      [&](const groups::Chain& chain) {
+        using Rcpp::_;
+        return Rcpp::List::create(
+            _["k"] = static_cast<int>(options.n_groups),
+            _["probabilities"] = bind::from_dense(chain.probabilities),
+            _["draws"] = Rcpp::RawVector(chain.draws.begin(), chain.draws.end()),
+            _["trace"] = chain.trace);
+      });
+}
+
+// For each column of `cells`: see strongest_partners().
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_groups_partners(const Rcpp::NumericMatrix& cells, std::size_t threads) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  return bind::from_vector(
+      groups::strongest_partners(bind::to_dense(cells).transpose(), {threads, monitor}));
+}
+
+// points x `k`, from 1.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerMatrix cpp_groups_neighbours(const Rcpp::NumericMatrix& points, int k,
+                                          std::size_t threads) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Rcpp::IntegerMatrix result(points.nrow(), k);
+  Eigen::Map<Eigen::MatrixXi>(result.begin(), points.nrow(), k) =
+      groups::nearest_points(bind::to_dense(points), k, {threads, monitor}).array() + 1;
+  return result;
+}
+
+// The costs of Ward's merges, from the cheapest, and the labels with `k` clusters left.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List probe_groups_ward(const Rcpp::NumericMatrix& points, int k) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const auto merges =
+      groups::agglomerate(bind::to_dense(points), Vector::Ones(points.nrow()), monitor);
+  const Rcpp::NumericVector costs(merges.begin(), merges.end(),
+                                  [](const groups::Merge& merge) { return merge.cost; });
+  return Rcpp::List::create(Rcpp::_["costs"] = costs,
+                            Rcpp::_["labels"] = to_one(groups::cut_merges(merges, k)));
+}

@@ -1,0 +1,47 @@
+// The search for a direction in which the samples leave a gap, however little variance it holds.
+#pragma once
+
+#include <vector>
+
+#include "core/dense.h"
+
+namespace bayesbiclust::groups {
+
+struct Gap {
+  // The log likelihood ratio of a valley between the sides, against a density that stays as high as
+  // on the lower side. One mode forbids a valley, whatever its skew and tails.
+  double evidence = 0;
+  double depth = 0;  // 1 less the valley's density over that side's
+  std::vector<Size> sides;
+};
+
+class GapSearch {
+ public:
+  // The columns of `points` are uncorrelated, with a variance of 1. `rounding` is the covariance
+  // that the steps between levels amount to: a gap that is no wider is only such a step. No side
+  // has fewer than `least_size` samples.
+  GapSearch(const Dense& points, const Dense& rounding, Size least_size, Monitor& monitor)
+      : points_(points),
+        rounding_(rounding),
+        least_size_(least_size),
+        monitor_(monitor),
+        leverages_(points.rowwise().squaredNorm() / static_cast<double>(points.rows())) {}
+
+  // Along the discriminant of the `sides`, with the cut where it is best.
+  Gap between(const std::vector<Size>& sides) const;
+
+  // The best that alternating between a cut and its discriminant finds, from each axis.
+  Gap best() const;
+
+ private:
+  // `places` are the samples' along the unit vector `direction`.
+  Gap along(const Vector& direction, Vector places) const;
+
+  const Dense& points_;
+  const Dense& rounding_;
+  Size least_size_;
+  Monitor& monitor_;
+  Vector leverages_;
+};
+
+}  // namespace bayesbiclust::groups

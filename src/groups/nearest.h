@@ -1,0 +1,13 @@
+// Each point's nearest neighbours, by a full search.
+#pragma once
+
+#include "core/dense.h"
+
+namespace bayesbiclust::groups {
+
+using Indices = Eigen::Matrix<int, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+// points x `k`: the rows of the nearest other points. Of equally near ones, the first are taken.
+Indices nearest_points(const Dense& points, Size k, const Workers& workers);
+
+}  // namespace bayesbiclust::groups

@@ -1,0 +1,164 @@
+#include "groups/node.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+#include "groups/embedding.h"
+#include "groups/one_mode.h"
+#include "groups/ward.h"
+
+namespace bayesbiclust::groups {
+
+namespace {
+
+// The tests read at most so many samples. More would find every slight departure from the shapes
+// that the null has.
+constexpr Size kMostTested = 400;
+// Later components hold too little variance to change Ward's clusters.
+constexpr Size kMostTestedAxes = 10;
+// A node is looked at as up to this many clusters. Real groups often show as several, where no
+// split in two stands out.
+constexpr Size kMostClusters = 8;
+// The mean size of a cluster, at the least: in the test, and behind a split.
+constexpr Size kTestedClusterSize = 3;
+constexpr Size kProposedClusterSize = 8;
+// A discriminant needs several samples for each axis.
+constexpr Size kSamplesPerGapAxis = 6;
+constexpr Size kMostGapAxes = 20;
+// One mode gives a gap of the first evidence about one time in four, and never one of the second.
+constexpr double kLeastGap = 2;
+constexpr double kSureGap = 20;
+constexpr double kSureDepth = 0.8;
+// Draws are made in rounds, until the standard score is three standard errors outside the range in
+// which the answer is in doubt.
+constexpr Size kRound = 20;
+constexpr std::pair<double, double> kDoubtful{1.5, 2.5};
+
+Dense rows_of(const Dense& matrix, const std::vector<Size>& rows) {
+  Dense result(static_cast<Size>(rows.size()), matrix.cols());
+  Size to = 0;
+  for (const Size from : rows) result.row(to++) = matrix.row(from);
+  return result;
+}
+
+Vector deviations_of(const Dense& centred) {
+  return centred.colwise().norm() / std::sqrt(static_cast<double>(centred.rows()));
+}
+
+// The mean log factor by which 2, 3, ... of Ward's clusters lower the sum of squares.
+double clustering_of(const Dense& points, Monitor& monitor) {
+  constexpr double kLeastShare = 1e-3;  // keeps tied samples from an infinite score
+  const auto merges = agglomerate(drawn_in(points), Vector::Ones(points.rows()), monitor);
+  double total = 0;
+  for (const Merge& merge : merges) total += merge.cost;
+  const Size most = std::clamp<Size>(points.rows() / kTestedClusterSize, 2, kMostClusters);
+  double left = total;
+  double sum = 0;
+  for (Size k = 2; k <= most; ++k) {
+    left -= merges[merges.size() + 1 - static_cast<std::size_t>(k)].cost;
+    sum -= std::log(left / total + kLeastShare);
+  }
+  return sum / static_cast<double>(most - 1);
+}
+
+OneMode like_components(const Dense& scores) {
+  std::vector<Shape> shapes;
+  for (Size c = 0; c < scores.cols(); ++c) shapes.push_back(Shape::like(scores.col(c), 1));
+  return {std::move(shapes), Dense()};
+}
+
+// Independent features of a narrow table keep their own shapes and steps, which no rotation has.
+OneMode like_features(const Dense& features, const std::vector<bool>& is_level,
+                      const Dense& scores) {
+  std::vector<Shape> shapes;
+  for (const bool has_levels : is_level) {
+    const Vector values = features.col(static_cast<Size>(shapes.size()));
+    shapes.push_back(has_levels ? Shape::resampling(values) : Shape::like(values, 0));
+  }
+  return {std::move(shapes), cross(features, scores).colwise().normalized()};
+}
+
+// The standard score, and the number of draws.
+std::pair<double, Size> test_clustering(const Dense& scores, const OneMode& null, Size most_draws,
+                                        Random& random, Monitor& monitor) {
+  const double observed = clustering_of(scores, monitor);
+  const Vector deviations = deviations_of(scores);
+  Eigen::ArrayXd drawn(most_draws);
+  for (Size n = 1;; ++n) {
+    const Dense points = null.draw(scores.rows(), random) * deviations.asDiagonal();
+    drawn[n - 1] = points.isZero() ? observed : clustering_of(points, monitor);
+    if (n % kRound != 0 && n < most_draws) continue;
+    const double mean = drawn.head(n).mean();
+    const double variance = (drawn.head(n) - mean).square().sum() / static_cast<double>(n - 1);
+    const double z = (observed - mean) / std::sqrt(variance + 1e-12);
+    const double margin = 3 * std::sqrt((1 + z * z / 2) / static_cast<double>(n));
+    if (n == most_draws || z + margin < kDoubtful.first || z - margin > kDoubtful.second) {
+      return {z, n};
+    }
+  }
+}
+
+// A narrow table has to beat both kinds of null.
+void test_node(const Samples& samples, const std::vector<Size>& rows, const Dense& all_scores,
+               Size most_draws, Random& random, Monitor& monitor, Node& node) {
+  const Dense leading = all_scores.leftCols(std::min(all_scores.cols(), kMostTestedAxes));
+  const Dense scores = principal_axes(spaced_rows(leading, kMostTested)).scores;
+  if (scores.cols() == 0) return;
+  auto found = test_clustering(scores, like_components(scores), most_draws, random, monitor);
+  if (samples.features.size() > 0 && found.first > 0) {
+    const Dense features = spaced_rows(rows_of(samples.features, rows), kMostTested);
+    const OneMode null = like_features(features, samples.is_level, scores);
+    found = std::min(found, test_clustering(scores, null, most_draws, random, monitor));
+  }
+  std::tie(node.clustering, node.n_draws) = found;
+}
+
+void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random& random,
+               Monitor& monitor, Node& node) {
+  const Size n = axes.scores.rows();
+  const Size q =
+      std::min({axes.scores.cols(), std::max<Size>(n / kSamplesPerGapAxis, 1), kMostGapAxes});
+  const Vector inverse = deviations_of(axes.scores.leftCols(q)).cwiseInverse();
+  const Dense points = axes.scores.leftCols(q) * inverse.asDiagonal();
+  const Dense whitening = axes.rotation.leftCols(q) * inverse.asDiagonal();
+  const Dense rounding = cross(whitening, product(samples.rounding, whitening));
+  const GapSearch search(points, rounding, samples.least_size, monitor);
+  node.best_gap = node.own_gap = search.between(node.sides);
+  if (node.own_gap.evidence > kSureGap && node.own_gap.depth > kSureDepth) return;
+  Gap best = search.best();
+  if (best.evidence > node.own_gap.evidence) node.best_gap = std::move(best);
+  const double evidence = node.best_gap.evidence;
+  if (evidence < kLeastGap || evidence > kSureGap) return;
+  const OneMode null = like_components(points);
+  const Dense exact = Dense::Zero(q, q);
+  double highest = 0;
+  for (Size draw = 1; draw <= most_draws; ++draw) {
+    const Dense drawn = null.draw(std::min(n, kMostTested), random);
+    node.chance_gaps.push_back(
+        GapSearch(drawn, exact, samples.least_size, monitor).best().evidence);
+    highest = std::max(highest, node.chance_gaps.back());
+    if (draw % kRound == 0 && (evidence < highest || evidence > 2 * highest + kLeastGap)) break;
+  }
+}
+
+}  // namespace
+
+Node examine(const Samples& samples, const std::vector<Size>& rows, Size most_draws, Random& random,
+             Monitor& monitor) {
+  Node node;
+  const Axes axes = principal_axes(rows_of(samples.scores, rows));
+  if (axes.scores.cols() == 0) return node;
+  const Size n = axes.scores.rows();
+  const Size n_clusters = std::clamp<Size>(n / kProposedClusterSize, 2, kMostClusters);
+  node.sides = propose_sides(rows_of(samples.points, rows), n_clusters, monitor);
+  if (n < 2 * samples.least_size) return node;
+  find_gaps(samples, axes, most_draws, random, monitor, node);
+  if (node.own_gap.evidence <= kSureGap || node.own_gap.depth <= kSureDepth) {
+    test_node(samples, rows, axes.scores, most_draws, random, monitor, node);
+  }
+  return node;
+}
+
+}  // namespace bayesbiclust::groups

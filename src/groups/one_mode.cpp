@@ -1,0 +1,75 @@
+#include "groups/one_mode.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace bayesbiclust::groups {
+
+namespace {
+
+// The skew of an exponential distribution. Beyond it, a gamma has no finite mode.
+constexpr double kMostSkew = 2;
+// Shapes this close to a gamma or to a normal are drawn as that.
+constexpr double kClose = 0.05;
+
+}  // namespace
+
+// Pearson's types I and III, by their moments.
+Shape Shape::like(const Vector& values, double doubt) {
+  const Eigen::ArrayXd centred = values.array() - values.mean();
+  const double variance = centred.square().mean();
+  Shape shape;
+  if (!(variance > 0)) return shape;
+  const double observed = centred.cube().mean() / std::pow(variance, 1.5);
+  const double error = std::sqrt(6 / static_cast<double>(values.size()));
+  const double skew = std::clamp(std::abs(observed) - doubt * error, 0.0, kMostSkew);
+  const double excess = centred.square().square().mean() / (variance * variance) - 3;
+  shape.sign_ = observed < 0 ? -1 : 1;
+  const double below_gamma = 1.5 * skew * skew - excess;
+  if (below_gamma < kClose) {
+    if (skew > kClose) shape.first_ = 4 / (skew * skew);
+    return shape;
+  }
+  const double total = std::max(3 * (excess - skew * skew + 2) / below_gamma, 1e-3);
+  const double lean =
+      skew / std::sqrt(skew * skew + 16 * (total + 1) / ((total + 2) * (total + 2)));
+  shape.first_ = std::max(total * (1 - lean) / 2, 1.0);
+  shape.second_ = shape.first_ * (1 + lean) / (1 - lean);
+  return shape;
+}
+
+Shape Shape::resampling(Vector values) {
+  Shape shape;
+  shape.values_ = std::move(values);
+  return shape;
+}
+
+double Shape::draw(Random& random) const {
+  if (values_.size() > 0)
+    return values_[static_cast<Size>(random.below(static_cast<std::size_t>(values_.size())))];
+  if (first_ == 0) return random.normal();
+  const double value = random.gamma(first_);
+  return sign_ * (second_ == 0 ? value : value / (value + random.gamma(second_)));
+}
+
+Dense OneMode::draw(Size n, Random& random) const {
+  const auto size = static_cast<double>(n);
+  Eigen::MatrixXd columns(n, static_cast<Size>(shapes_.size()));
+  Size c = 0;
+  for (const Shape& shape : shapes_) {
+    auto column = columns.col(c++);
+    std::generate_n(column.data(), n, [&] { return shape.draw(random); });
+    column.array() -= column.mean();
+    column.normalize();
+  }
+  if (mixing_.size() > 0) columns = product(columns, mixing_);
+  for (c = 0; c < columns.cols(); ++c) {
+    for (Size d = 0; d < c; ++d)
+      columns.col(c) -= columns.col(d).dot(columns.col(c)) * columns.col(d);
+    columns.col(c).normalize();
+  }
+  return columns * std::sqrt(size);
+}
+
+}  // namespace bayesbiclust::groups
