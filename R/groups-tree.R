@@ -10,8 +10,10 @@
 # The leaves that the tree is grown to, so that finer cuts are at hand.
 usual_leaves <- 30
 
-# The most data sets that a test draws: enough to decide the cut, and to describe what is below it.
-most_draws <- c(deciding = 200, describing = 20)
+# The most data sets that a test draws. Those that decide the cut take more, so that the seed rarely
+# matters, and more again where a draw is cheap.
+deciding_draws <- function(n_samples) round(clamp(1e5 / n_samples, c(300, 2000)))
+describing_draws <- 20
 
 grow_groups <- function(space, least_leaves, run) {
   tree <- settle_groups(split_while_kept(space, run), space)
@@ -37,7 +39,7 @@ split_while_kept <- function(space, run) {
   open <- 1L
   while (length(open) > 0) {
     nodes <- lapply(open, function(leaf) which(tree$leaves == leaf))
-    splits <- examine_nodes(nodes, space, most_draws[["deciding"]], run)
+    splits <- examine_nodes(nodes, space, deciding_draws(n), run)
     leaves <- open
     open <- integer()
     for (at in which(lengths(splits) > 0)) {
@@ -127,7 +129,7 @@ split_further <- function(tree, space, least_leaves, run) {
       nodes, function(rows) Find(function(one) identical(one$rows, rows), tree$declined)
     )
     is_new <- lengths(splits) == 0
-    splits[is_new] <- examine_nodes(nodes[is_new], space, most_draws[["describing"]], run)
+    splits[is_new] <- examine_nodes(nodes[is_new], space, describing_draws, run)
     Map(settle_split, splits, nodes, list(space))
   }
   if (tree$k >= max(usual_leaves, least_leaves)) {

@@ -10,7 +10,7 @@ namespace bayesbiclust::groups {
 namespace {
 
 constexpr Size kBlock = 16;
-// The basis grows until it has this many vectors for each wanted one, and this many more.
+// The basis has this many vectors for each wanted one, and this many more.
 constexpr Size kBasisPerComponent = 4;
 constexpr Size kSpareBasis = 80;
 // An eigenvalue below this share of the first is rounding.
@@ -66,16 +66,16 @@ double edge_of(const Vector& values, double sum_of_squares, const Vector& length
   const auto n = static_cast<double>(lengths.size());
   double rest = sum_of_squares;
   double noise = lengths.mean();
-  for (Size c = 0;; ++c) {
-    const double spread = std::sqrt(std::max(rest, 0.0) / n);
-    const double edge = 2 * spread + spread * spread / std::max(noise, spread);
-    // The first components are part of what is left, so each is judged with itself taken out.
-    if (c == values.size()) return edge;
-    const double without = std::sqrt(std::max(rest - values[c] * values[c], 0.0) / n);
-    if (values[c] <= 2 * without + without * without / std::max(noise, without)) return edge;
+  const auto edge = [&](double left) {
+    const double spread = std::sqrt(std::max(left, 0.0) / n);
+    return 2 * spread + spread * spread / std::max(noise, spread + 1e-300);
+  };
+  // An eigenvalue is part of what is left, so it is judged with itself taken out.
+  for (Size c = 0; c < values.size() && values[c] > edge(rest - values[c] * values[c]); ++c) {
     rest -= values[c] * values[c];
     noise -= values[c] / n;
   }
+  return std::max(edge(rest), kNegligible * lengths.sum());
 }
 
 }  // namespace
@@ -84,47 +84,42 @@ double edge_of(const Vector& values, double sum_of_squares, const Vector& length
 Embedding embed(const NumericData& data, Size most, bool deletes_diagonal, Random& random,
                 const Workers& workers) {
   const Size n = data.size(kSamples);
-  Embedding result{Dense(n, 0), Dense(data.size(kFeatures), 0), centred_lengths(data, workers), 0};
-  const Size largest = std::min(n - 1, kBasisPerComponent * most + kSpareBasis);
-  if (largest == 0 || !(result.lengths.sum() > 0)) return result;
-  Dense basis(n, largest);
-  Dense projected = Dense::Zero(largest, largest);
+  const Size p = data.size(kFeatures);
+  Embedding result{Dense(n, 0), Dense(p, 0), centred_lengths(data, workers), 0};
+  // With its diagonal, the Gram matrix has at most the rank p.
+  const Size size =
+      std::min(n - 1, deletes_diagonal ? kBasisPerComponent * most + kSpareBasis : p + 2 * kBlock);
+  if (size == 0 || !(result.lengths.sum() > 0)) return result;
+  const auto image_of = [&](const Dense& vectors) {
+    Dense image = data.times(kSamples, data.times(kFeatures, vectors, workers), workers);
+    if (deletes_diagonal) image -= result.lengths.asDiagonal() * vectors;
+    centre(image);
+    return image;
+  };
+  Dense basis(n, size);
+  Dense projected = Dense::Zero(size, size);
   Dense block = Dense::Zero(n, kBlock);
-  Spectrum ritz;
-  double squares = 0;  // of the images of the basis
-  double last = 0;     // the same for a vector of the last block, which stands for the rest
-  Size used = 0;
-  for (Size wanted = std::min(kSpareBasis + kBlock, largest); used < wanted;) {
-    const Size width = std::min(kBlock, largest - used);
+  double squares = 0;  // the sum of all squared eigenvalues
+  for (Size used = 0; used < size; used += kBlock) {
+    const Size width = std::min(kBlock, size - used);
     basis.middleCols(used, width) =
         orthonormalised(block.leftCols(width), basis.leftCols(used), random);
-    const Dense vectors = basis.middleCols(used, width);
-    block = data.times(kSamples, data.times(kFeatures, vectors, workers), workers);
-    if (deletes_diagonal) block -= result.lengths.asDiagonal() * vectors;
-    centre(block);
+    block = image_of(basis.middleCols(used, width));
     projected.block(used, 0, width, used + width) = cross(block, basis.leftCols(used + width));
-    used += width;
     squares += block.squaredNorm();
-    if (used < wanted) continue;
-    ritz = spectrum_of(projected.topLeftCorner(used, used));
-    if (deletes_diagonal && used < n - 1) {
-      const Dense probes = orthonormalised(Dense::Zero(n, std::min<Size>(8, n - 1 - used)),
-                                           basis.leftCols(used), random);
-      Dense images = data.times(kSamples, data.times(kFeatures, probes, workers), workers) -
-                     result.lengths.asDiagonal() * probes;
-      centre(images);
-      last = images.squaredNorm() / static_cast<double>(probes.cols());
-    }
-    const double all = squares + last * static_cast<double>(n - 1 - used);
-    result.edge = deletes_diagonal ? edge_of(ritz.values, all, result.lengths) : 0;
-    const Size n_above =
-        (ritz.values.array() > std::max(result.edge, kNegligible * ritz.values[0])).count();
-    wanted = std::min(largest, kBasisPerComponent * n_above + kSpareBasis);
   }
+  const Spectrum ritz = spectrum_of(projected);
+  // A few random vectors stand for those outside the basis.
+  const Size n_probes = std::min(kBlock, n - 1 - size);
+  if (deletes_diagonal && n_probes > 0) {
+    const Dense probes = orthonormalised(Dense::Zero(n, n_probes), basis, random);
+    squares += image_of(probes).colwise().squaredNorm().mean() * static_cast<double>(n - 1 - size);
+  }
+  if (deletes_diagonal) result.edge = edge_of(ritz.values, squares, result.lengths);
   const double least = kNegligible * result.lengths.sum();
   const Size q = std::min(most, (ritz.values.array() > least).count());
   if (q == 0) return result;
-  const Dense vectors = product(basis.leftCols(used), ritz.vectors.leftCols(q));
+  const Dense vectors = product(basis, ritz.vectors.leftCols(q));
   const Vector roots = ritz.values.head(q).cwiseSqrt();
   result.scores = vectors * roots.asDiagonal();
   result.loadings = data.times(kFeatures, vectors * roots.cwiseInverse().asDiagonal(), workers);

@@ -31,10 +31,11 @@ constexpr Size kMostGapAxes = 20;
 constexpr double kLeastGap = 2;
 constexpr double kSureGap = 20;
 constexpr double kSureDepth = 0.8;
+constexpr Size kMostGapDraws = 100;
 // Draws are made in rounds, until the standard score is three standard errors outside the range in
 // which the answer is in doubt.
 constexpr Size kRound = 20;
-constexpr std::pair<double, double> kDoubtful{1.5, 2.5};
+constexpr std::pair<double, double> kDoubtful{1.7, 1.9};
 
 Dense rows_of(const Dense& matrix, const std::vector<Size>& rows) {
   Dense result(static_cast<Size>(rows.size()), matrix.cols());
@@ -134,12 +135,15 @@ void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random
   const OneMode null = like_components(points);
   const Dense exact = Dense::Zero(q, q);
   double highest = 0;
-  for (Size draw = 1; draw <= most_draws; ++draw) {
+  Size n_above = 0;
+  for (Size draw = 1; draw <= std::min(most_draws, kMostGapDraws); ++draw) {
     const Dense drawn = null.draw(std::min(n, kMostTested), random);
     node.chance_gaps.push_back(
         GapSearch(drawn, exact, samples.least_size, monitor).best().evidence);
     highest = std::max(highest, node.chance_gaps.back());
-    if (draw % kRound == 0 && (evidence < highest || evidence > 2 * highest + kLeastGap)) break;
+    n_above += node.chance_gaps.back() > evidence ? 1 : 0;
+    if (draw % kRound == 0 && (n_above > 2 + draw / kRound || evidence > 2 * highest + kLeastGap))
+      break;
   }
 }
 
