@@ -65,14 +65,18 @@ mixture_result <- function(clusters, labels, probabilities, model, settings) {
     samples = new_side(outer(labels, clusters$ranked, "=="), probabilities, data$sample_names),
     features = new_side(selection > 0.5, selection, data$feature_names, clusters$effects),
     parameters = clusters$parameters, used = which(model$feature_prior > 0),
-    settings = c(model[c("feature_prior", "null_prior", "concentration")], model$sampler, settings)
+    settings = c(
+      model[c("feature_prior", "null_prior", "concentration", "share_prior")], model$sampler,
+      settings
+    )
   )
 }
 
 # All clusters tie for a sample with no data. It joins the largest, so as not to make one by itself.
 place_unobserved <- function(labels, model, k) {
   unobserved <- unobserved_in(model$data)
-  null_is_likelier <- model$null_prior > (1 - model$null_prior) / k
-  labels[unobserved] <- if (null_is_likelier) 0L else which.max(tabulate(labels[-unobserved], k))
+  sizes <- tabulate(labels[-unobserved], k)
+  null_is_likelier <- model$null_prior > max(cluster_shares(model, sizes, k))
+  labels[unobserved] <- if (null_is_likelier) 0L else which.max(sizes)
   labels
 }

@@ -5,7 +5,7 @@ bbc_fitter <- function(method) {
            evidence = c("chib", "frequency"), size_factors = NULL, assay = NULL, seed = NULL,
            threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
            BPPARAM = NULL, # nolint: object_name_linter.
-           checkpoint = NULL, keep_data = TRUE, prepare = FALSE) {
+           checkpoint = NULL, keep_data = TRUE, prepare = FALSE, share_prior = NULL) {
     fit_model(method)
   }
 }
@@ -43,8 +43,13 @@ bbc_fitter <- function(method) {
 #' In BBC2 a cluster that alone follows the background counts as having its own distribution.
 #'
 #' `log_evidence` in [model_table()] is log P(data | K), summed over all labelings. The prior on K
-#' is flat for BBC1, and K - 1 ~ Poisson(0.05) for BBC2. The prior on labels expects clusters of
-#' like size, so with few features a very large cluster may be cut into similar parts.
+#' is flat for BBC1, and K - 1 ~ Poisson(0.05) for BBC2. The paper's prior on labels expects
+#' clusters of like size, so it may miss a rare cluster, or cut a very large one into similar parts.
+#' With `share_prior = 1`, clusters of any size are equally welcome.
+#'
+#' The models take features to be independent within a cluster, so they cut a gradient into clusters
+#' that look certain. A message says when neighbouring clusters have no gap between them.
+#' [fit_groups()] allows for correlated features.
 #'
 #' There is a warning if the best K is at the edge of the candidates, if the chains for it
 #' disagree, or if the evidence is too imprecise to choose by.
@@ -63,6 +68,8 @@ bbc_fitter <- function(method) {
 #' @param concentration A number of at least 0.01, or `NULL`: each level's weight in the paper's
 #'   symmetric Dirichlet prior, or for numbers the prior's weight in samples. `NULL` centres the
 #'   prior on each feature's pooled distribution, and learns its weight.
+#' @param share_prior A number of at least 0.01, or `NULL`: each cluster's weight in a symmetric
+#'   Dirichlet prior on the clusters' shares of the samples. `NULL` is the paper's equal shares.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain, burn-in included. `NULL` is
 #'   900, falling to 200 as the data grow from 1 to 4.5 million cells.
@@ -110,11 +117,11 @@ fit_bbc2 <- bbc_fitter("bbc2")
 
 check_bbc <- function(method) {
   function(data, k, feature_prior, null_prior, concentration, sweeps, burn_in, thin, chains,
-           evidence, given) {
+           evidence, share_prior, given) {
     guess <- if (inherits(k, "hbbc_fit")) ncol(k$samples$hard)
     sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(data))
     concentration <- usual_concentration(data, concentration, given)
-    c(bbc_model(method, data, feature_prior, null_prior, concentration), list(
+    c(bbc_model(method, data, feature_prior, null_prior, concentration, share_prior), list(
       guess = guess, candidates = if (is.null(guess)) check_candidates(k, data),
       sampler = bbc_sampler(sweeps, burn_in, thin, chains, evidence)
     ))

@@ -1,5 +1,6 @@
 # The priors of BBC1 or BBC2, checked, with the `data`.
-bbc_model <- function(method, data, feature_prior = 0.1, null_prior = 0, concentration = NULL) {
+bbc_model <- function(method, data, feature_prior = 0.1, null_prior = 0, concentration = NULL,
+                      share_prior = NULL) {
   feature_prior <- stats::setNames(
     check_between(feature_prior, 0, 1, single = FALSE), names(feature_prior)
   )
@@ -8,10 +9,18 @@ bbc_model <- function(method, data, feature_prior = 0.1, null_prior = 0, concent
     reject_argument("null_prior", "a number from 0 to below 1", null_prior)
   }
   if (!is.null(concentration)) concentration <- check_between(concentration, 0.01, 1e6)
+  if (!is.null(share_prior)) share_prior <- check_between(share_prior, 0.01, 1e6)
   list(
     method = method, data = data, feature_prior = feature_prior,
-    null_prior = as.double(null_prior), concentration = concentration
+    null_prior = as.double(null_prior), concentration = concentration, share_prior = share_prior
   )
+}
+
+# The probability that one more sample joins each of the clusters of `sizes`, out of `k`.
+cluster_shares <- function(model, sizes, k) {
+  alpha <- model$share_prior
+  shares <- if (is.null(alpha)) 1 / k else (sizes + alpha) / (sum(sizes) + k * alpha)
+  rep_len((1 - model$null_prior) * shares, length(sizes))
 }
 
 bbc_rules <- function(family = NULL, size_factors = NULL) {
@@ -61,7 +70,7 @@ bbc_core <- function(model) {
       n_levels = core$n_levels[kept], feature_prior = prior[kept]
     )
   }, parts[positions], described[positions], priors[positions], kept[positions])
-  c(model[c("method", "null_prior", "concentration")], list(
+  c(model[c("method", "null_prior", "concentration", "share_prior")], list(
     n_samples = model$data$n_samples, sets = sets, set_positions = positions,
     kernels = chosen_kernels(), sampler = model$sampler,
     features = unlist(Map(function(part, kept) part$features[kept], parts, kept)),

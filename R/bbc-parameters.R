@@ -21,7 +21,7 @@ estimate_mixture <- function(model, labels, selection, k, weights) {
   }, model$data$parts, weights)
   list(
     sets = sets, log_likelihood = sum(pluck(sets, "log_likelihood")), df = sum(pluck(sets, "df")),
-    prior = c(rep((1 - model$null_prior) / k, none - 1), model$null_prior)
+    prior = c(cluster_shares(model, tabulate(labels, none - 1), k), model$null_prior)
   )
 }
 
@@ -32,6 +32,7 @@ reorder_clusters <- function(parameters, order) {
     }
     set
   })
+  parameters$prior[seq_along(order)] <- parameters$prior[order]
   parameters
 }
 

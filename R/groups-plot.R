@@ -32,11 +32,13 @@ plot_group_tree <- function(fit, options) {
   groups <- tree$groups[!duplicated(clusters)]
   parts <- stats::ave(groups, groups, FUN = seq_along)
   names <- paste0(groups, ifelse(tabulate(groups)[groups] > 1, letters[parts], ""))
+  cut <- ggplot2::geom_vline(
+    xintercept = n_biclusters(fit) - 0.5, linetype = "dashed", colour = accent_colour
+  )
   draw_tree(
     fit, tree$paths[!duplicated(clusters), seq_len(k - 1), drop = FALSE],
     paste0(names, " (", with_commas(tabulate(clusters[tree$leaves])), ")"),
     sprintf("%.2f\n%s", splits$support, splits$kind), "Group (samples)",
     "A split shows its support and its kind. The groups are the branches that the dashed line cuts."
-  ) + ggplot2::geom_vline(xintercept = n_biclusters(fit) - 0.5, linetype = "dashed",
-  colour = accent_colour)
+  ) + cut
 }

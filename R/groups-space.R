@@ -1,8 +1,7 @@
 # The space in which groups are looked for: the leading principal components of the prepared data.
 #
-#   map       what places a new sample: the columns' `owners`, `keys`, `centre`, `weights` and
-#   `variances`,
-#             their `loadings`, and whether a score `is_drawn_in`
+#   map       what places a new sample: the columns' `owners`, `keys`, `centre`, `weights`,
+#             `variances` and `loadings`, and whether a score `is_drawn_in`
 #   scores    samples x components, and `points`, the form of them in which distances are taken
 #   lengths   each sample's squared distance from the mean
 #   observed, marks  see place_samples()

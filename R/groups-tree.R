@@ -161,14 +161,16 @@ share_leaf <- function(probabilities, leaf, sides) {
   probabilities
 }
 
-# The split of the samples `rows` as a mixture of two. Inside one mode such a mixture drifts to the
-# tail, so it has only a few rounds. If even those halve a side, the first sides stay.
+# Inside one mode a mixture of two drifts to the tail, so it has only a few rounds.
+rounds_in_leaf <- 3
+
+# The split of the samples `rows` as such a mixture. If it halves a side, the first sides stay.
 settle_split <- function(split, rows, space) {
   if (is.null(split)) {
     return(NULL)
   }
   points <- space$points[rows, , drop = FALSE]
-  found <- fit_mixture(points, split$sides, getOption("low", 3))
+  found <- fit_mixture(points, split$sides, rounds_in_leaf)
   sizes <- tabulate(max.col(found$probabilities, "first"), 2)
   if (any(sizes < tabulate(split$sides) / 2)) {
     found$probabilities <- one_hot(split$sides, 2) * 1

@@ -58,16 +58,16 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
                      threads = getOption("bayesbiclust.threads", 2),
                      progress = interactive(),
                      BPPARAM = NULL, # nolint: object_name_linter.
-                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE) {
+                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE, share_prior = NULL) {
   fit_model("hbbc")
 }
 
 check_hbbc <- function(data, split_prior, min_size, feature_prior, concentration, min_separation,
-                       sweeps, burn_in, thin, chains, evidence, given) {
+                       sweeps, burn_in, thin, chains, evidence, share_prior, given) {
   min_size <- min_size %||% min(max(floor(sqrt(data$n_samples)), 2), 50)
   sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(data) %/% 3)
   concentration <- usual_concentration(data, concentration, given)
-  c(bbc_model("bbc2", data, feature_prior, 0, concentration), list(
+  c(bbc_model("bbc2", data, feature_prior, 0, concentration, share_prior), list(
     sampler = bbc_sampler(sweeps, burn_in, thin, chains, evidence),
     growth = list(
       split_prior = check_chance(split_prior), min_size = check_whole(min_size),

@@ -24,17 +24,21 @@ inline NumberRows to_number_rows(const Rcpp::List& set) {
   return {std::move(sizes), columns.size(), read};
 }
 
+inline std::optional<double> to_optional(SEXP number) {
+  if (number == R_NilValue) return std::nullopt;
+  return Rcpp::as<double>(number);
+}
+
 inline bbc::Model to_bbc_model(const Rcpp::List& model) {
   const bool markers = Rcpp::as<std::string>(model["method"]) == "bbc1";
   bbc::Model result{markers ? bbc::Selection::kMarkers : bbc::Selection::kPatterns,
                     size_at(model, "n_samples"),
                     {},
                     model["null_prior"],
-                    std::nullopt,
+                    to_optional(model["share_prior"]),
+                    to_optional(model["concentration"]),
                     model["log_reference"],
                     find_kernels(Rcpp::as<std::string>(model["kernels"]))};
-  SEXP concentration = model["concentration"];
-  if (concentration != R_NilValue) result.concentration = Rcpp::as<double>(concentration);
   for (const Rcpp::List set : Rcpp::List(model["sets"])) {
     const Family family = to_family(set["family"]);
     auto prior = Rcpp::as<std::vector<double>>(set["feature_prior"]);

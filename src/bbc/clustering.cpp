@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/log_gamma.h"
 #include "core/peak.h"
 
 namespace bayesbiclust::bbc {
@@ -77,6 +78,17 @@ void Clustering::learn_weights() {
 
 const std::vector<double>& Clustering::log_weights(std::size_t sample) {
   std::copy(log_label_prior_.begin(), log_label_prior_.end(), log_weights_.begin());
+  if (model_.share_prior) {
+    const double alpha = *model_.share_prior;
+    const std::size_t own = partition_.label(sample);
+    const auto others =
+        static_cast<double>(n_clustered() - (own < partition_.n_clusters() ? 1 : 0));
+    const double if_equal = alpha + others / static_cast<double>(n_clusters_);
+    for (std::size_t k = 0; k < partition_.n_clusters(); ++k) {
+      const auto size = static_cast<double>(partition_.size(k) - (k == own ? 1 : 0));
+      log_weights_[k] += std::log((alpha + size) / if_equal);
+    }
+  }
   for (const auto& part : parts_) {
     part->log_predictive(sample, work_.data());
     for (std::size_t k = 0; k < log_label_prior_.size(); ++k) log_weights_[k] += work_[k];
@@ -89,6 +101,21 @@ double Clustering::log_prior() const {
   for (std::size_t k = 0; k < log_label_prior_.size(); ++k) {
     sum += static_cast<double>(partition_.size(k)) * log_label_prior_[k];
   }
+  if (!model_.share_prior) return sum;
+  // The Dirichlet-multinomial takes the place of K^-n.
+  const double alpha = *model_.share_prior;
+  const auto n = static_cast<double>(n_clustered());
+  const auto clusters = static_cast<double>(n_clusters_);
+  sum += n * std::log(clusters) + log_gamma(clusters * alpha) - log_gamma(clusters * alpha + n);
+  for (std::size_t k = 0; k < partition_.n_clusters(); ++k) {
+    sum += log_gamma(alpha + static_cast<double>(partition_.size(k))) - log_gamma(alpha);
+  }
+  return sum;
+}
+
+std::size_t Clustering::n_clustered() const {
+  std::size_t sum = 0;
+  for (std::size_t k = 0; k < partition_.n_clusters(); ++k) sum += partition_.size(k);
   return sum;
 }
 

@@ -1,4 +1,5 @@
-// The samples' labels C under the prior of equation 1, with what it takes to score them.
+// The samples' labels C, with what it takes to score them. Their prior is that of equation 1, or
+// has the clusters' shares drawn from a symmetric Dirichlet distribution and summed out.
 //
 // The sampler, the search for starts and the evidence know a model through this class alone. It
 // has a Part for each family, and A is the auxiliary variables of them all.
@@ -83,6 +84,8 @@ class Clustering {
  private:
   // log P(C).
   double log_prior() const;
+  // The samples that are placed, and not in the null cluster.
+  std::size_t n_clustered() const;
 
   const Model& model_;
   Weights weights_;

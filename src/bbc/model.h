@@ -20,8 +20,9 @@ struct Model {
   std::size_t n_samples;
   std::vector<std::unique_ptr<FeatureSet>> sets;  // features are numbered through them in turn
   double null_prior;                              // gamma_0
-  std::optional<double> concentration;            // without one, the weights are learned
-  double log_reference;                           // log P(Y) with no feature selected
+  std::optional<double> share_prior;    // of a Dirichlet prior; without one, shares are equal
+  std::optional<double> concentration;  // without one, the weights are learned
+  double log_reference;                 // log P(Y) with no feature selected
   const Kernels& kernels;
 
   // pi_S, by feature.

@@ -4,7 +4,7 @@
 log_sum_exp <- function(x) max(x) + log(sum(exp(x - max(x))))
 
 tiny_case <- function(method, n = 7, p = 5, n_levels = 2, missing = 0, null_prior = 0,
-                      feature_prior = 0.3, concentration = 1, seed = 1) {
+                      feature_prior = 0.3, concentration = 1, seed = 1, share_prior = NULL) {
   withr::local_seed(seed)
   centres <- matrix(sample.int(n_levels, 3 * p, replace = TRUE) - 1, 3)
   x <- centres[rep_len(1:3, n), , drop = FALSE]
@@ -14,7 +14,8 @@ tiny_case <- function(method, n = 7, p = 5, n_levels = 2, missing = 0, null_prio
   x[seq_len(n_levels)] <- seq_len(n_levels) - 1
   list(
     method = method, x = x, n_levels = n_levels, null_prior = null_prior,
-    feature_prior = rep_len(feature_prior, p), concentration = concentration
+    feature_prior = rep_len(feature_prior, p), concentration = concentration,
+    share_prior = share_prior
   )
 }
 
@@ -23,13 +24,15 @@ fit_case <- function(case, k, ...) {
   quietly(fitter(
     case$x, k,
     feature_prior = case$feature_prior, null_prior = case$null_prior,
-    concentration = case$concentration, seed = 1, ...
+    concentration = case$concentration, share_prior = case$share_prior, seed = 1, ...
   ))
 }
 
 model_of_case <- function(case) {
   data <- type_data(as_dataset(case$x), bbc_rules(case$family, case$sizes))
-  bbc_core(bbc_model(case$method, data, case$feature_prior, case$null_prior, case$concentration))
+  bbc_core(bbc_model(
+    case$method, data, case$feature_prior, case$null_prior, case$concentration, case$share_prior
+  ))
 }
 
 # For each row of counts.
@@ -68,8 +71,12 @@ log_pattern_joints <- function(case, labels, k) {
   matrix(joints, ncol(case$x))
 }
 
+# With Dirichlet weights, the labels are drawn one by one from an urn.
 log_label_prior <- function(case, labels, k) {
-  sum(log(ifelse(labels == 0, case$null_prior, (1 - case$null_prior) / k)))
+  alpha <- case$share_prior
+  alike <- ave(labels, labels, FUN = seq_along) - 1
+  shares <- if (is.null(alpha)) 1 / k else (alike + alpha) / (cumsum(labels > 0) - 1 + k * alpha)
+  sum(log(ifelse(labels == 0, case$null_prior, (1 - case$null_prior) * shares)))
 }
 
 reference_log_joint <- function(case, labels, k) {
