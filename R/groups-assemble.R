@@ -49,7 +49,7 @@ groups_result <- function(tree, k, space, data, settings, run) {
       ranges = learn_ranges(space, tree$main$mixture)
     )),
     models = cut_table(shown, tree, k, space, data),
-    sampling = sample_groups(space, labels, settings, run, data),
+    sampling = sample_groups(space, labels, tree$main$mixture$width, settings, run),
     tested = which(!is.na(data$families)), extras = list(tree = shown)
   )
 }
@@ -160,9 +160,9 @@ gradient_loadings <- function(data, factors) {
 most_kept_labels <- 2^22
 
 # The fit's `sampling`.
-sample_groups <- function(space, labels, settings, run, data) {
+sample_groups <- function(space, labels, width, settings, run) {
   n <- length(labels)
-  mixture <- estimate_groups(space$points, one_hot(labels, max(labels)) * 1)
+  mixture <- estimate_groups(space$points, one_hot(labels, max(labels)) * 1, width)
   kept <- seq(settings$burn_in + 1, settings$sweeps, by = settings$thin)
   kept <- kept[spaced(length(kept), max(most_kept_labels %/% n, 2))]
   model <- list(

@@ -11,8 +11,9 @@ most_mixture_rounds <- 20
 fit_mixture <- function(points, labels, rounds = most_mixture_rounds) {
   shares <- one_hot(labels, max(labels)) * 1
   scatter <- crossprod(points)
+  width <- choose_width(points, shares, scatter)
   for (round in seq_len(rounds)) {
-    mixture <- estimate_groups(points, shares, scatter)
+    mixture <- estimate_groups(points, shares, width, scatter)
     log_weights <- held_out_weights(mixture, points %*% mixture$whitening, shares)
     before <- shares
     shares <- softmax_rows(log_weights)
@@ -25,9 +26,22 @@ fit_mixture <- function(points, labels, rounds = most_mixture_rounds) {
   )
 }
 
+# A sphere as wide as the leading directions keeps the noisy last ones from deciding, but it hides
+# groups that lie across a strong gradient. So the width is that which best gives the labels back.
+sphere_widths <- 4^-(0:3)
+
+# Errors within a hundredth of a sample are a tie, which the widest wins.
+choose_width <- function(points, shares, scatter) {
+  errors <- vapply(sphere_widths, function(width) {
+    mixture <- estimate_groups(points, shares, width, scatter)
+    sum((softmax_rows(held_out_weights(mixture, points %*% mixture$whitening, shares)) - shares)^2)
+  }, 0)
+  sphere_widths[which(errors <= min(errors) + 0.01)[1]]
+}
+
 # The covariance is shrunk toward a sphere, with the weight of one sample for each dimension. The
-# sphere is as wide as the leading directions, so that the noisy last ones do not decide.
-estimate_groups <- function(points, shares, scatter = crossprod(points)) {
+# sphere's variance is `width` times that of the leading directions.
+estimate_groups <- function(points, shares, width = 1, scatter = crossprod(points)) {
   n <- nrow(points)
   q <- ncol(points)
   sizes <- colSums(shares) + 1e-9
@@ -36,11 +50,12 @@ estimate_groups <- function(points, shares, scatter = crossprod(points)) {
   within <- (scatter - crossprod(centres * sqrt(sizes))) / freedom
   spreads <- pmax(diag(within), 1e-9 * mean(diag(scatter)) / n, 1e-300)
   shrinkage <- q / (q + n)
-  covariance <- (1 - shrinkage) * within + diag(shrinkage * sum(spreads * proportions(spreads)), q)
+  sphere <- width * sum(spreads * proportions(spreads))
+  covariance <- (1 - shrinkage) * within + diag(shrinkage * sphere, q)
   whitening <- if (q > 0) backsolve(chol(covariance), diag(q)) else diag(0)
   list(
     whitening = whitening, centres = centres %*% whitening, sizes = sizes,
-    own_weight = (1 - shrinkage) / freedom
+    own_weight = (1 - shrinkage) / freedom, width = width
   )
 }
 

@@ -40,12 +40,12 @@ learn_unit_variance <- function(part, kept) {
   list(weights = ifelse(variances > 0, 1 / sqrt(variances), 0), words = "Scaling to unit variance")
 }
 
-# A gene that is detected in a cell or two would get a huge weight, so a little of the typical
-# variance is added to each.
+# Full scaling lets hardly detected genes drown a rare type's markers, and none lets the most
+# expressed genes decide. So each variance is averaged with the typical one.
 learn_gene_weights <- function(part, kept) {
   variances <- describe_columns(part$values)$variance
   typical <- stats::median(variances[kept][variances[kept] > 0])
-  list(weights = 1 / sqrt(variances + typical / 20), words = "Scaling to unit variance")
+  list(weights = 1 / sqrt((variances + typical) / 2), words = "Evening out their variances")
 }
 
 # The ratings on each scale get the variance of a scaled measurement between them, and keep their

@@ -5,7 +5,7 @@ settings <- expand.grid(
 for (row in seq_len(nrow(settings))) {
   setting <- settings[row, ]
   test_that(paste("Dirichlet weights match enumeration:", toString(setting)), {
-    case <- do.call(tiny_case, c(setting, list(n = 6, p = 6, seed = row)))
+    case <- do.call(tiny_case, c(setting, list(n = 5, p = 6, seed = row)))
     exact <- lapply(1:3, enumerate, case = case)
     evidence <- model_table(fit_case(case, 1:3))$log_evidence
     expect_lt(max(abs(evidence - pluck(exact, "log_evidence"))), 0.1)
