@@ -15,6 +15,13 @@ usual_leaves <- 30
 deciding_draws <- function(n_samples) round(clamp(1e5 / n_samples, c(300, 2000)))
 describing_draws <- 20
 
+# Each axis of noise lets chance open a wider gap. So wide data are searched in their strong
+# components, and in two more for groups at the edge of the noise.
+most_gap_axes <- 20
+gap_axes <- function(space) {
+  min(most_gap_axes, if (length(space$features) == 0) space$n_strong + 2)
+}
+
 grow_groups <- function(space, least_leaves, run) {
   tree <- settle_groups(split_while_kept(space, run), space)
   split_further(tree, space, least_leaves, run)
@@ -23,7 +30,8 @@ grow_groups <- function(space, least_leaves, run) {
 # best_split() of each of the `nodes`, or NULL where the samples do not differ.
 examine_nodes <- function(nodes, space, draws, run) {
   model <- c(
-    space[c("scores", "points", "rounding", "features", "is_level", "least_size")], draws = draws
+    space[c("scores", "points", "rounding", "features", "is_level", "least_size")],
+    draws = draws, gap_axes = gap_axes(space)
   )
   if (ncol(space$scores) == 0 || length(nodes) == 0) {
     return(vector("list", length(nodes)))

@@ -78,7 +78,8 @@ Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
                                 bind::to_dense(model["rounding"]),
                                 bind::to_dense(model["features"]),
                                 model["is_level"],
-                                Rcpp::as<int>(model["least_size"])};
+                                Rcpp::as<int>(model["least_size"]),
+                                Rcpp::as<int>(model["gap_axes"])};
   const std::size_t seed = size_at(run, "seed");
   const int most_draws = model["draws"];
   return bind::map_tasks(

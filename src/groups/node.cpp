@@ -16,6 +16,8 @@ namespace {
 // The tests read at most so many samples. More would find every slight departure from the shapes
 // that the null has.
 constexpr Size kMostTested = 400;
+// A larger node is read in up to so many such subsets, so that no chance subset decides.
+constexpr Size kMostSubsets = 4;
 // Later components hold too little variance to change Ward's clusters.
 constexpr Size kMostTestedAxes = 10;
 // A node is looked at as up to this many clusters. Real groups often show as several, where no
@@ -26,7 +28,6 @@ constexpr Size kTestedClusterSize = 3;
 constexpr Size kProposedClusterSize = 8;
 // A discriminant needs several samples for each axis.
 constexpr Size kSamplesPerGapAxis = 6;
-constexpr Size kMostGapAxes = 20;
 // One mode gives a gap of the first evidence about one time in four, and never one of the second.
 constexpr double kLeastGap = 2;
 constexpr double kSureGap = 20;
@@ -81,21 +82,52 @@ OneMode like_features(const Dense& features, const std::vector<bool>& is_level,
   return {std::move(shapes), cross(features, scores).colwise().normalized()};
 }
 
-// The standard score, and the number of draws.
-std::pair<double, Size> test_clustering(const Dense& scores, const OneMode& null, Size most_draws,
+// Some of a node's samples, and the draws that they have been compared with.
+class Comparison {
+ public:
+  Comparison(const Dense& scores, OneMode null, Monitor& monitor)
+      : null_(std::move(null)),
+        deviations_(deviations_of(scores)),
+        n_samples_(scores.rows()),
+        observed_(clustering_of(scores, monitor)) {}
+
+  void draw(Random& random, Monitor& monitor) {
+    const Dense points = null_.draw(n_samples_, random) * deviations_.asDiagonal();
+    const double lead = points.isZero() ? 0 : observed_ - clustering_of(points, monitor);
+    ++n_draws_;
+    sum_ += lead;
+    squares_ += lead * lead;
+  }
+
+  double mean_lead() const { return sum_ / n_draws_; }
+  double variance() const { return (squares_ - sum_ * mean_lead()) / (n_draws_ - 1); }
+
+ private:
+  OneMode null_;
+  Vector deviations_;
+  Size n_samples_;
+  double observed_;
+  double n_draws_ = 0;
+  double sum_ = 0;
+  double squares_ = 0;
+};
+
+// The mean standard score of the subsets, and the number of draws.
+std::pair<double, Size> test_clustering(std::vector<Comparison>& subsets, Size most_draws,
                                         Random& random, Monitor& monitor) {
-  const double observed = clustering_of(scores, monitor);
-  const Vector deviations = deviations_of(scores);
-  Eigen::ArrayXd drawn(most_draws);
+  const auto n_subsets = static_cast<double>(subsets.size());
   for (Size n = 1;; ++n) {
-    const Dense points = null.draw(scores.rows(), random) * deviations.asDiagonal();
-    drawn[n - 1] = points.isZero() ? observed : clustering_of(points, monitor);
-    if (n % kRound != 0 && n < most_draws) continue;
-    const double mean = drawn.head(n).mean();
-    const double variance = (drawn.head(n) - mean).square().sum() / static_cast<double>(n - 1);
-    const double z = (observed - mean) / std::sqrt(variance + 1e-12);
+    subsets[static_cast<std::size_t>(n) % subsets.size()].draw(random, monitor);
+    if (n % kRound != 0) continue;
+    double lead = 0;
+    double variance = 1e-12;
+    for (const Comparison& subset : subsets) {
+      lead += subset.mean_lead() / n_subsets;
+      variance += subset.variance() / n_subsets;
+    }
+    const double z = lead / std::sqrt(variance);
     const double margin = 3 * std::sqrt((1 + z * z / 2) / static_cast<double>(n));
-    if (n == most_draws || z + margin < kDoubtful.first || z - margin > kDoubtful.second) {
+    if (n >= most_draws || z + margin < kDoubtful.first || z - margin > kDoubtful.second) {
       return {z, n};
     }
   }
@@ -105,13 +137,23 @@ std::pair<double, Size> test_clustering(const Dense& scores, const OneMode& null
 void test_node(const Samples& samples, const std::vector<Size>& rows, const Dense& all_scores,
                Size most_draws, Random& random, Monitor& monitor, Node& node) {
   const Dense leading = all_scores.leftCols(std::min(all_scores.cols(), kMostTestedAxes));
-  const Dense scores = principal_axes(spaced_rows(leading, kMostTested)).scores;
-  if (scores.cols() == 0) return;
-  auto found = test_clustering(scores, like_components(scores), most_draws, random, monitor);
-  if (samples.features.size() > 0 && found.first > 0) {
-    const Dense features = spaced_rows(rows_of(samples.features, rows), kMostTested);
-    const OneMode null = like_features(features, samples.is_level, scores);
-    found = std::min(found, test_clustering(scores, null, most_draws, random, monitor));
+  const Dense features = samples.features.size() > 0 ? rows_of(samples.features, rows) : Dense();
+  const Size n_subsets = std::min((leading.rows() - 1) / kMostTested + 1, kMostSubsets);
+  std::vector<Comparison> by_components;
+  std::vector<Comparison> by_features;
+  for (Size subset = 0; subset < n_subsets; ++subset) {
+    const double shift = static_cast<double>(subset) / static_cast<double>(n_subsets);
+    const Dense scores = principal_axes(spaced_rows(leading, kMostTested, shift)).scores;
+    if (scores.cols() == 0) return;
+    by_components.emplace_back(scores, like_components(scores), monitor);
+    if (features.size() == 0) continue;
+    by_features.emplace_back(
+        scores, like_features(spaced_rows(features, kMostTested, shift), samples.is_level, scores),
+        monitor);
+  }
+  auto found = test_clustering(by_components, most_draws, random, monitor);
+  if (!by_features.empty() && found.first > 0) {
+    found = std::min(found, test_clustering(by_features, most_draws, random, monitor));
   }
   std::tie(node.clustering, node.n_draws) = found;
 }
@@ -120,7 +162,7 @@ void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random
                Monitor& monitor, Node& node) {
   const Size n = axes.scores.rows();
   const Size q =
-      std::min({axes.scores.cols(), std::max<Size>(n / kSamplesPerGapAxis, 1), kMostGapAxes});
+      std::min({axes.scores.cols(), std::max<Size>(n / kSamplesPerGapAxis, 1), samples.gap_axes});
   const Vector inverse = deviations_of(axes.scores.leftCols(q)).cwiseInverse();
   const Dense points = axes.scores.leftCols(q) * inverse.asDiagonal();
   const Dense whitening = axes.rotation.leftCols(q) * inverse.asDiagonal();

@@ -16,6 +16,7 @@ struct Samples {
   Dense features;              // for a narrow table, its columns; otherwise none
   std::vector<bool> is_level;  // of those columns
   Size least_size;             // of a side of a gap
+  Size gap_axes;               // the most principal axes in which a gap is looked for
 };
 
 struct Node {

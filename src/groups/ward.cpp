@@ -118,7 +118,7 @@ Dense drawn_in(const Dense& points) {
   return points.array().colwise() / roots.array();
 }
 
-Dense spaced_rows(const Dense& points, Size most) {
+Dense spaced_rows(const Dense& points, Size most, double shift) {
   const Size n = std::min(points.rows(), most);
   Dense chosen(n, points.cols());
   // Steps of the golden ratio within each stretch keep clear of any period in the rows' order.
@@ -126,7 +126,7 @@ Dense spaced_rows(const Dense& points, Size most) {
   for (Size i = 0; i < n; ++i) {
     const Size from = i * points.rows() / n;
     const auto length = static_cast<double>((i + 1) * points.rows() / n - from);
-    const double phase = std::fmod(static_cast<double>(i) * kGolden, 1);
+    const double phase = std::fmod(static_cast<double>(i) * kGolden + shift, 1);
     chosen.row(i) = points.row(from + static_cast<Size>(phase * length));
   }
   return chosen;

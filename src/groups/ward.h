@@ -25,7 +25,7 @@ std::vector<Size> cut_merges(const std::vector<Merge>& merges, Size k);
 Dense drawn_in(const Dense& points);
 
 // At most `most` rows, evenly spaced.
-Dense spaced_rows(const Dense& points, Size most);
+Dense spaced_rows(const Dense& points, Size most, double shift = 0);
 
 // The sides, 0 or 1, of a split: a few clusters are settled by k-means, then merged into two. So
 // the border follows them, and need not be a plane.
