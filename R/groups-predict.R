@@ -11,7 +11,7 @@ strangeness <- function(placed, mixture, n_strong) {
   )
   list(nearest = nearest, measures = cbind(
     log1p(pmax(distances[cbind(seq_along(nearest), nearest)], 0)), log(outside),
-    log(outside / lengths)
+    log(outside / (1.01 * lengths - outside))
   ))
 }
 

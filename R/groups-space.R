@@ -74,7 +74,9 @@ embed_samples <- function(data, most, run, features = data$tested) {
   }
   p <- length(design$owners)
   map <- c(design[c("owners", "keys", "centre", "weights", "variances")], list(
-    loadings = found$loadings, is_drawn_in = p >= least_columns_drawn_in
+    # Below the edge of the noise, a new sample's score would be far noisier than a fitted one's.
+    loadings = found$loadings * at_features(found$loadings, pmin(found$strengths, 1)),
+    is_drawn_in = p >= least_columns_drawn_in
   ))
   shares <- observed_shares(map, design$values)
   scores <- found$scores / shares$scores
