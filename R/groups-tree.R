@@ -37,7 +37,12 @@ examine_nodes <- function(nodes, space, draws, run) {
     return(vector("list", length(nodes)))
   }
   found <- run_tasks(cpp_groups_nodes, unname(nodes), model, run, "Looking for groups")
-  lapply(found, function(node) if (length(unique(node$sides)) == 2) best_split(node))
+  # Components of sparse noise are shaped by single features, and look like clusters.
+  is_noise <- length(space$features) == 0 && space$n_strong == 0
+  lapply(found, function(node) {
+    if (is_noise) node$n_draws <- 0
+    if (length(unique(node$sides)) == 2) best_split(node)
+  })
 }
 
 split_while_kept <- function(space, run) {
@@ -100,18 +105,26 @@ split_gain <- function(points, first, second) {
   sum(gap^2) / (1 / length(first) + 1 / length(second))
 }
 
-# Lets the samples move between the groups. A group that loses all of them goes, with its split. The
+# A few outliers can drift into the middle of a gradient, and take half of it. The tests did not
+# support that group, so this share of a group must be its first samples.
+least_founders <- 0.25
+
+# Lets the samples move between the groups. A group that loses its samples goes, with its split. The
 # splits are then ordered from the one that explains most.
 settle_groups <- function(tree, space) {
   repeat {
     main <- fit_mixture(space$points, tree$leaves)
     labels <- max.col(main$probabilities, "first")
-    alive <- which(tabulate(labels, nrow(tree$paths)) > 0)
-    tree$leaves <- match(labels, alive)
-    if (length(alive) == nrow(tree$paths)) break
+    k <- nrow(tree$paths)
+    founders <- tabulate(labels[labels == tree$leaves], k) / pmax(tabulate(labels, k), 1)
+    if (min(founders) >= least_founders) break
+    alive <- seq_len(k)[-which.min(founders)]
+    others <- max.col(main$log_weights[, alive, drop = FALSE], "first")
+    tree$leaves <- ifelse(tree$leaves %in% alive, match(tree$leaves, alive), others)
     tree$paths <- tree$paths[alive, , drop = FALSE]
     tree <- keep_splits(tree, colSums(tree$paths == 1) > 0 & colSums(tree$paths == 2) > 0)
   }
+  tree$leaves <- labels
   gains <- vapply(seq_along(tree$splits), function(s) {
     sides <- tree$paths[tree$leaves, s]
     split_gain(space$points, which(sides == 1), which(sides == 2))
@@ -120,7 +133,7 @@ settle_groups <- function(tree, space) {
   for (s in which(parents > 0)) gains[s] <- min(gains[s], gains[parents[s]])
   c(
     keep_splits(tree, order(-gains)),
-    list(k = length(alive), main = main, probabilities = main$probabilities)
+    list(k = k, main = main, probabilities = main$probabilities)
   )
 }
 
