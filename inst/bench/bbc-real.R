@@ -17,8 +17,7 @@ run_on <- function(name, call, fitter, clusters_of = sample_clusters, seeds = 1:
   show_table(paste0(name, ": ", call), do.call(rbind, rows))
 }
 
-run_on("cellbench_5cl", "bicluster()", bicluster)
-run_on("pbmc3k", "bicluster()", bicluster)
+for (name in c("cellbench_5cl", "pbmc3k")) run_on(name, "BBC1", \(x, ...) bicluster(x, "bbc1", ...))
 run_on(
   "zeisel_subset", "the hierarchy, cut at three", function(x, ...) bicluster(x, "hbbc", ...),
   function(fit) cut_tree(fit, 3)

@@ -1,5 +1,6 @@
 # Every fitter, with arguments that make it quick.
 quick_calls <- alist(
+  groups = bayesbiclust::fit_groups(sweeps = 30),
   bbc1 = bayesbiclust::fit_bbc1(k = 1:2, sweeps = 40),
   bbc2 = bayesbiclust::fit_bbc2(k = 1:2, sweeps = 40),
   hbbc = bayesbiclust::fit_hbbc(sweeps = 40, evidence = "frequency"),

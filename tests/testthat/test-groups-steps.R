@@ -1,0 +1,98 @@
+one_run <- list(seed = 1, threads = 1, progress = FALSE)
+
+test_that("Ward's merges are those of hclust()", {
+  for (seed in 1:10) {
+    withr::local_seed(seed)
+    points <- matrix(rnorm(50 * seed), 50)
+    reference <- hclust(dist(points), "ward.D2")
+    found <- probe_groups_ward(points, 4)
+    expect_equal(found$costs, reference$height^2 / 2)
+    expect_true(same_partition(found$labels, cutree(reference, 4)))
+  }
+  expect_equal(sum(probe_groups_ward(matrix(1, 9, 2), 2)$costs), 0)
+})
+
+test_that("the components are the eigenvectors of the Gram matrix, with or without its diagonal", {
+  for (p in c(8, 120)) {
+    for (x in list(draw_correlated(numeric(150), p), pmax(draw_correlated(numeric(150), p), 1) - 1)) {
+      data <- quietly(typed(x))
+      found <- principal_components(design_of(data, seq_len(p)), 10, one_run)
+      gram <- tcrossprod(scale(x, scale = FALSE))
+      expect_equal(found$lengths, diag(gram))
+      if (p > most_table_columns) diag(gram) <- 0
+      centring <- diag(150) - 1 / 150
+      exact <- eigen(centring %*% gram %*% centring, TRUE)
+      expect_equal(
+        abs(found$scores[, 1:3]), abs(exact$vectors[, 1:3] %*% diag(sqrt(exact$values[1:3]))),
+        tolerance = 1e-4
+      )
+    }
+  }
+})
+
+test_that("the edge of the noise parts the gradients from the rest", {
+  for (seed in 1:5) {
+    strong <- vapply(c(0, 0.7), function(strength) {
+      x <- draw_correlated(numeric(100), 400, strength = strength, seed = seed)
+      embed_samples(quietly(typed(x)), 30, one_run)$n_strong
+    }, 0)
+    expect_equal(strong, c(0, 3))
+  }
+})
+
+test_that("the nearest neighbours are exact", {
+  points <- withr::with_seed(1, matrix(rnorm(300), 100))
+  found <- cpp_groups_neighbours(points, 5, 2)
+  exact <- apply(unname(as.matrix(dist(points))), 1, function(row) sort(order(row)[2:6]))
+  expect_equal(apply(found, 1, sort), exact)
+})
+
+test_that("a held-out weight equals that from the other samples", {
+  labels <- rep(1:3, c(20, 14, 6))
+  points <- withr::with_seed(1, matrix(rnorm(160), 40) + labels)
+  shares <- one_hot(labels, 3) * 1
+  mixture <- estimate_groups(points, shares)
+  found <- held_out_weights(mixture, points %*% mixture$whitening, shares)
+  centres <- rowsum(points, labels) / tabulate(labels)
+  for (i in c(1, 25, 40)) {
+    residual <- points[i, ] - centres[labels[i], ]
+    covariance <- solve(tcrossprod(mixture$whitening)) - mixture$own_weight * tcrossprod(residual)
+    sizes <- tabulate(labels[-i])
+    distances <- mahalanobis(rowsum(points[-i, ], labels[-i]) / sizes, points[i, ], covariance)
+    expect_equal(found[i, ], unname(predictive_weights(distances, sizes, 4)), tolerance = 1e-6)
+  }
+})
+
+test_that("the chain draws partitions with their exact posterior", {
+  points <- cbind(c(-2, -1.5, 0, 1, 2.5), c(0, 1, 0, -1, 0.5))
+  partitions <- all_partitions(5, 3, FALSE)
+  log_mass <- apply(partitions, 1, function(labels) {
+    covariance <- diag(5) + 2 * outer(labels, labels, "==")
+    sum(lfactorial(tabulate(labels))) - lfactorial(3 - max(labels)) -
+      determinant(covariance)$modulus - sum(points * solve(covariance, points)) / 2
+  })
+  exact <- setNames(proportions(exp(log_mass)), apply(partitions, 1, partition_key))
+  model <- list(
+    points = points, labels = rep(1L, 5), k = 3, centre_variance = 2, keeps = rep(TRUE, 30000)
+  )
+  chain <- run_tasks(cpp_groups_chains, list(1), model, one_run, "Sampling", 30000)[[1]]
+  expect_lt(total_variation(t(matrix(as.integer(chain$draws), 5)), exact), 0.03)
+})
+
+test_that("the moments by group are the same for dense and sparse values, with missing cells", {
+  x <- replace(draw_counts(numeric(12), 7) * 1, c(3, 20), NA)
+  groups <- rep(1:3, 4)
+  for (values in list(x, Matrix::Matrix(x, sparse = TRUE))) {
+    found <- group_moments(values, groups, 3)
+    expect_equal(found$size, unname(t(rowsum(1 - is.na(x), groups))))
+    expect_equal(found$sum, unname(t(rowsum(x, groups, na.rm = TRUE))))
+    expect_equal(found$squares, unname(t(rowsum(x^2, groups, na.rm = TRUE))))
+  }
+})
+
+test_that("outliers that drift into a gradient make no group", {
+  points <- withr::with_seed(1, cbind(runif(300, -9, 9), rnorm(300)))
+  leaves <- 1L + (rank(points[, 1]) <= 4)
+  tree <- list(paths = divide_leaf(no_splits(), 1), leaves = leaves, splits = list(list(support = 1)))
+  expect_equal(settle_groups(tree, list(points = points))$k, 1)
+})
