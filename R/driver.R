@@ -77,10 +77,10 @@ report_preparation <- function(spec, input, is_announced) {
   if (length(input$recipe$kinds) > 0) {
     what <- paste0(what, ", read as ", describe_kinds(input$recipe, data))
   }
-  if (length(steps) == 0) steps <- "The values go in as they are" else {
-    "The values go in as they are."
-  }
-  tell(c("method", pluck(input$recipe$steps, "name")), c(
+  if (length(steps) == 0) steps <- "The values go in as they are"
+  tell(c(
+    "method", pluck(input$recipe$steps, "name")
+  ), c(
     i = "{what}: fitting with {.fn {paste0('fit_', spec$name)}}.",
     " " = "{paste0(steps, '.', collapse = ' ')}",
     " " = "To change this, set {.arg method}, {.arg family} or {.arg prepare}."

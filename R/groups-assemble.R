@@ -24,7 +24,7 @@ groups_result <- function(tree, k, space, data, settings, run) {
   markers <- group_markers(moments, shown$groups, data$n_features)
   shown$features <- split_markers(moments, shown$paths, data$n_features)
   dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))
-  shown$splits <- describe_tree(shown, tree$splits, space$points, k)
+  shown$splits <- describe_tree(shown, tree$splits, space, k)
   factors <- group_factors(space, labels)
   estimates <- estimate_mixture(
     list(method = "bbc2", data = data, null_prior = 0), labels, markers$probability, k,
@@ -55,7 +55,8 @@ groups_result <- function(tree, k, space, data, settings, run) {
 }
 
 # The table of tree_splits(). A split's sides are compared by their nearest groups.
-describe_tree <- function(tree, splits, points, k) {
+describe_tree <- function(tree, splits, space, k) {
+  points <- space$points
   s <- seq_along(splits)
   sizes <- tabulate(tree$leaves)
   compared <- lapply(s, function(at) {
@@ -64,7 +65,7 @@ describe_tree <- function(tree, splits, points, k) {
     below <- lapply(1:2, function(side) unique(clusters[tree$paths[, at] == side]))
     pair <- nearest_pair(rowsum(points, labels) / tabulate(labels), below[[1]], below[[2]])
     c(
-      compare_groups(points, which(labels == pair[1]), which(labels == pair[2])),
+      compare_groups(points, which(labels == pair[1]), which(labels == pair[2]), space$blur),
       list(pair = sort(pair))
     )
   })

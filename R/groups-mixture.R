@@ -7,23 +7,19 @@
 most_mixture_rounds <- 20
 
 # From `labels`, for up to `rounds` rounds. Returns the `mixture`, its samples' `log_weights` and
-# `probabilities`, the `rounds` that it took, and whether it `settled`.
-fit_mixture <- function(points, labels, rounds = most_mixture_rounds) {
+# `probabilities`, and the `rounds` that it took. `blur` is as in groups-space.R.
+fit_mixture <- function(points, labels, blur = 0, rounds = most_mixture_rounds) {
   shares <- one_hot(labels, max(labels)) * 1
-  scatter <- crossprod(points)
+  scatter <- crossprod(points) + nrow(points) * blur
   width <- choose_width(points, shares, scatter)
   for (round in seq_len(rounds)) {
     mixture <- estimate_groups(points, shares, width, scatter)
     log_weights <- held_out_weights(mixture, points %*% mixture$whitening, shares)
     before <- shares
     shares <- softmax_rows(log_weights)
-    settled <- max(abs(shares - before)) < 0.01
-    if (settled) break
+    if (max(abs(shares - before)) < 0.01) break
   }
-  list(
-    mixture = mixture, log_weights = log_weights, probabilities = shares, rounds = round,
-    settled = settled
-  )
+  list(mixture = mixture, log_weights = log_weights, probabilities = shares, rounds = round)
 }
 
 # A sphere as wide as the leading directions keeps the noisy last ones from deciding, but it hides
@@ -91,9 +87,10 @@ held_out_weights <- function(mixture, whitened, shares) {
 }
 
 # compare_odds() for two sets of samples.
-compare_groups <- function(points, first, second) {
+compare_groups <- function(points, first, second, blur = 0) {
   sides <- rep(1:2, c(length(first), length(second)))
-  log_weights <- fit_mixture(points[c(first, second), , drop = FALSE], sides, 1)$log_weights
+  points <- points[c(first, second), , drop = FALSE]
+  log_weights <- fit_mixture(points, sides, blur, 1)$log_weights
   compare_odds(log_weights[, 1] - log_weights[, 2], sides)
 }
 

@@ -4,6 +4,8 @@
 #             `variances` and `loadings`, and whether a score `is_drawn_in`
 #   scores    samples x components, and `points`, the form of them in which distances are taken
 #   lengths   each sample's squared distance from the mean
+#   blur      the covariance that the steps between a narrow table's levels hide. Without it, groups
+#             would settle on the two values of one feature, within which nothing varies.
 #   observed, marks  see place_samples()
 #   n_strong  the number of components that stand above the noise
 #   rounding, features, is_level, least_size  as in src/groups/node.h
@@ -81,12 +83,16 @@ embed_samples <- function(data, most, run, features = data$tested) {
   shares <- observed_shares(map, design$values)
   scores <- found$scores / shares$scores
   directions <- found$loadings / at_features(found$loadings, sqrt(colSums(found$loadings^2)))
+  # A step between levels hides a standard deviation of half a step: that just fills the gap.
+  rounding <- crossprod(directions * design$weights * design$is_level / 2)
+  points <- as_points(map, scores)
+  is_narrow <- p <= most_table_columns
   list(
-    map = map, scores = scores, points = as_points(map, scores), lengths = found$lengths,
+    map = map, scores = scores, points = points, lengths = found$lengths,
     marks = sample_marks(map, design$values), n_strong = n_strong_components(found, p),
-    # A step between levels hides a standard deviation of half a step: that just fills the gap.
-    rounding = crossprod(directions * design$weights * design$is_level / 2),
-    features = if (p <= most_table_columns) design_cells(design) else matrix(0, 0, 0),
+    # Spread evenly over a step, a value has a third of that variance.
+    rounding = rounding, blur = is_narrow * rounding / 3 * sum(points^2) / (sum(scores^2) + 1e-300),
+    features = if (is_narrow) design_cells(design) else matrix(0, 0, 0),
     is_level = design$is_level, least_size = least_group_size(data$n_samples),
     observed = shares$lengths
   )

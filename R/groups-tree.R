@@ -113,7 +113,7 @@ least_founders <- 0.25
 # splits are then ordered from the one that explains most.
 settle_groups <- function(tree, space) {
   repeat {
-    main <- fit_mixture(space$points, tree$leaves)
+    main <- fit_mixture(space$points, tree$leaves, space$blur)
     labels <- max.col(main$probabilities, "first")
     k <- nrow(tree$paths)
     founders <- tabulate(labels[labels == tree$leaves], k) / pmax(tabulate(labels, k), 1)
@@ -191,7 +191,7 @@ settle_split <- function(split, rows, space) {
     return(NULL)
   }
   points <- space$points[rows, , drop = FALSE]
-  found <- fit_mixture(points, split$sides, rounds_in_leaf)
+  found <- fit_mixture(points, split$sides, space$blur, rounds_in_leaf)
   sizes <- tabulate(max.col(found$probabilities, "first"), 2)
   if (any(sizes < tabulate(split$sides) / 2)) {
     found$probabilities <- one_hot(split$sides, 2) * 1

@@ -26,7 +26,9 @@ show_table("Two types of 1% among 1,500 cells", list(found = sum(scores > 0.95),
 groups <- rep(1:3, 100)
 rows <- lapply(c(0.15, 0.3, 0.5), function(strength) {
   claims <- do.call(rbind, lapply(1:30, function(seed) {
-    membership_claims(groups_of(draw_correlated(groups, 200, 1, strength, seed = seed), k = 3), groups)
+    membership_claims(
+      groups_of(draw_correlated(groups, 200, 1, strength, seed = seed), k = 3), groups
+    )
   }))
   near <- claims[abs(claims[, 1] - 0.8) < 0.1, ]
   data.frame(strength, claims = nrow(near), stated = mean(near[, 1]), right = mean(near[, 2]))

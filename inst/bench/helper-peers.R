@@ -51,7 +51,9 @@ peer_values <- function(set) {
     table <- as.data.frame(x)
     is_coded <- set$kind == "categorical" | !vapply(table, is.numeric, NA)
     table[is_coded] <- lapply(table[is_coded], factor)
-    x <- imputed(indicator_columns(Filter(function(v) length(unique(stats::na.omit(v))) > 1, table)))
+    x <- imputed(
+      indicator_columns(Filter(function(v) length(unique(stats::na.omit(v))) > 1, table))
+    )
     return(if (set$kind == "table") unit_variance(x) else x)
   }
   if (set$kind %in% c("genotypes", "layers")) {
@@ -62,7 +64,11 @@ peer_values <- function(set) {
     return(x / sqrt(Matrix::rowSums(x^2) + 1e-300))
   }
   if (set$kind == "bulk") x <- imputed(x)
-  if (max(x) > 100 || all(x == round(x))) x <- if (set$kind == "bulk") log2(pmax(x, 1)) else by_depth(x)
+  if (max(x) > 100 || all(x == round(x))) {
+    x <- if (set$kind == "bulk") log2(pmax(x, 1))
+  } else {
+    by_depth(x)
+  }
   score <- column_variances(x)
   if (set$kind == "cells") {
     means <- Matrix::colMeans(x)

@@ -3,7 +3,8 @@
 source("inst/bench/helper-bench.R")
 
 calls <- alist(
-  groups = fit_groups(x), bbc1 = fit_bbc1(x), bbc2 = fit_bbc2(x), hbbc = fit_hbbc(x), lbm = fit_lbm(x),
+  groups = fit_groups(x), bbc1 = fit_bbc1(x), bbc2 = fit_bbc2(x), hbbc = fit_hbbc(x),
+  lbm = fit_lbm(x),
   vem = fit_lbm(x, engine = "vem", starts = 50), sslb = fit_sslb(x, starts = 50),
   gbc = fit_gbc(x, starts = 50), mfa = fit_mfa(x),
   modules = fit_modules(list(a = x, b = x), colnames(x)[1:500], sweeps = 1e6, thin = 1000)

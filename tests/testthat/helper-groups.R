@@ -37,7 +37,8 @@ one_mode <- list(
   cells = function(seed) draw_counts(numeric(300), seed = seed),
   skewed = function(seed) exp(draw_correlated(numeric(200), 6, strength = 1, seed = seed) / 2),
   ratings = function(seed) {
-    matrix(findInterval(draw_correlated(numeric(200), 12, strength = 2, seed = seed), -2:2), 200)
+    withr::local_seed(seed)
+    matrix(findInterval(rnorm(200) + rnorm(200 * 12), -2:2), 200)
   },
   sparse_noise = function(seed) withr::with_seed(seed, matrix(rbinom(45000, 1, 0.05), 150))
 )

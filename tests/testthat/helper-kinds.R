@@ -1,7 +1,7 @@
 # Small data of each kind, in two groups of 20 samples.
 kind_groups <- rep(1:2, each = 20)
 
-draw_kind <- function(kind, seed = 1) {
+draw_kind <- function(kind, seed = 1, width = 2500) {
   withr::local_seed(seed)
   shifted <- function(p, by) by * outer(kind_groups == 1, seq_len(p) <= p / 10)
   means <- function(p, level, spread) {
@@ -10,14 +10,14 @@ draw_kind <- function(kind, seed = 1) {
   counts <- function(mu, size) matrix(rnbinom(length(mu), size, mu = mu), 40)
   logs <- function(p) shifted(p, 2) + rep(rnorm(p, 8, 1.5), each = 40) + rnorm(40 * p, 0, 0.5)
   switch(kind,
-    logged = logs(2500), intensities = 2^logs(2500), counts = counts(means(2500, 4, 2), 10),
-    abundances = 1e6 * proportions(counts(means(2500, 2, 2), 10), 1),
-    cells = counts(means(2500, -1.5, 1.5), 3),
-    logged_cells = log1p(1e4 * proportions(counts(means(2500, -1.5, 1.5), 3), 1)),
+    logged = logs(width), intensities = 2^logs(width), counts = counts(means(width, 4, 2), 10),
+    abundances = 1e6 * proportions(counts(means(width, 2, 2), 10), 1),
+    cells = counts(means(width, -1.5, 1.5), 3),
+    logged_cells = log1p(1e4 * proportions(counts(means(width, -1.5, 1.5), 3), 1)),
     microbes = counts(means(300, 0, 2.5), 0.1), documents = counts(means(900, -4, 1), 0.5),
     table = cbind(exp(logs(10)[, 1:3]), 1000 * logs(10)[, 1:3]),
     genotypes = matrix(
-      rbinom(40 * 300, 2, rep(runif(300, 0.2, 0.6), each = 40) + shifted(300, 0.35)), 40
+      rbinom(40 * 900, 2, rep(runif(900, 0.2, 0.5), each = 40) + shifted(900, 0.45)), 40
     )
   )
 }

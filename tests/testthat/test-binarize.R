@@ -52,7 +52,7 @@ test_that("measurements are cut at their means, and gaps stay", {
 
 test_that("bicluster() takes raw counts, says so, and predict() repeats the preparation", {
   new <- cell_counts(30, 2)
-  for (method in c("auto", "hbbc")) {
+  for (method in c("bbc1", "hbbc")) {
     told <- capture_messages(fit <- bicluster(cells$x, method, sweeps = 60, seed = 1))
     expect_match(told[1], "Thinning")
     expect_match(fit$preparation, "Thinning.*binarizing")
@@ -63,13 +63,13 @@ test_that("bicluster() takes raw counts, says so, and predict() repeats the prep
   }
 })
 
-test_that("bicluster() gives genotypes to the hierarchy, unless K is given", {
+test_that("bicluster() knows genotypes, and an argument of the hierarchy picks it", {
   withr::local_seed(1)
   rates <- matrix(runif(200, 0.2, 0.6), 80, 200, byrow = TRUE)
   rates[1:40, 1:50] <- rates[1:40, 1:50] + 0.3
   x <- matrix(rbinom(16000, 2, rates), 80)
-  expect_message(fit <- bicluster(x, sweeps = 60, seed = 1), "genotypes")
+  expect_message(fit <- bicluster(x, min_size = 10, sweeps = 60, seed = 1), "genotypes")
   expect_s3_class(fit, "hbbc_fit")
   expect_equal(tree_splits(fit)$n_first, 40)
-  expect_s3_class(quietly(bicluster(x, k = 2, sweeps = 60, seed = 1)), "bbc2_fit")
+  expect_equal(agreement(groups_of(x), rep(1:2, each = 40)), 1)
 })

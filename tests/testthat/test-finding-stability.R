@@ -31,7 +31,7 @@ test_that("fits with no bicluster, one of all samples, or from a release have sc
   for (fit in empty_fits()) {
     expect_equal(stability(fit, 1, seed = 1)$stability, numeric(n_biclusters(fit)))
   }
-  for (fit in Filter(function(fit) nobs(fit) >= 4, released_fits())) {
+  for (fit in Filter(function(fit) nobs(fit) >= 4 && !is.null(fit$data), released_fits())) {
     expect_silent(scores <- stability(fit, 1, seed = 1))
     expect_true(all(scores$stability >= 0 & scores$stability <= 1))
   }

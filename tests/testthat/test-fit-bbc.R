@@ -44,11 +44,12 @@ test_that("clusters that the MAP leaves empty are not reported", {
   expect_output(print(fit), "K = 4 (2 occupied)", fixed = TRUE)
 })
 
-test_that("bicluster() picks the model from the levels, and says so", {
+test_that("bicluster() says which model it took, and an argument of BBC picks one by the levels", {
   x <- planted()
-  expect_message(fit <- quick_fit(x, bicluster), "fit_bbc1", class = "bayesbiclust_message_method")
-  expect_identical(fit, quick_fit(x, fit_bbc1, prepare = TRUE))
-  expect_message(quick_fit(replace(x, 1, 2), bicluster), "levels.*fit_bbc2")
+  expect_message(quick_fit(x, bicluster), "fit_groups", class = "bayesbiclust_message_method")
+  expect_message(fit <- quick_fit(x, bicluster, share_prior = 1), "fit_bbc1")
+  expect_identical(fit, quick_fit(x, fit_bbc1, prepare = TRUE, share_prior = 1))
+  expect_message(quick_fit(replace(x, 1, 2), bicluster, share_prior = 1), "levels.*fit_bbc2")
   expect_identical(quick_fit(x, bicluster, method = "bbc2"), quick_fit(x, fit_bbc2))
   expect_error(bicluster(x, "kmeans"), "`method`", class = "bayesbiclust_error_argument")
 })

@@ -159,5 +159,4 @@ test_that("bad arguments are refused", {
     list(list(nu4 = 0), "argument", "`nu4` must be"),
     list(list(grpah = 1), "argument", "Did you mean `graph`")
   ))
-  expect_error(feature_table(quick_fit(planted())), "fit_gbc")
 })

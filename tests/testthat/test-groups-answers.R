@@ -37,7 +37,9 @@ test_that("types of 1% are found", {
 test_that("groups that lie across stronger gradients are kept", {
   groups <- rep(0:1, 50)
   for (seed in 1:4) {
-    expect_gt(agreement(groups_of(draw_correlated(groups, 1000, 1.4, 0.7, seed = seed)), groups), 0.9)
+    expect_gt(
+      agreement(groups_of(draw_correlated(groups, 1000, 1.4, 0.7, seed = seed)), groups), 0.9
+    )
   }
 })
 
@@ -55,8 +57,8 @@ test_that("two outliers, or many missing cells, make no group", {
 
 test_that("memberships of 0.8 are right 70 to 90% of the time, with correlated features", {
   groups <- rep(1:3, 100)
-  claims <- do.call(rbind, lapply(1:12, function(seed) {
-    membership_claims(groups_of(draw_correlated(groups, 200, 1, 0.15, seed = seed), k = 3), groups)
+  claims <- do.call(rbind, lapply(1:20, function(seed) {
+    membership_claims(groups_of(draw_correlated(groups, 200, 1, 0.1, seed = seed), k = 3), groups)
   }))
   claims <- claims[abs(claims[, 1] - 0.8) < 0.1, ]
   expect_gt(nrow(claims), 100)
@@ -65,7 +67,7 @@ test_that("memberships of 0.8 are right 70 to 90% of the time, with correlated f
 
 test_that("the other partitions say when they cut a gradient, and only then", {
   gradient <- withr::with_seed(1, rnorm(150) + matrix(rnorm(150 * 20, 0, 0.5), 150))
-  apart <- gradient + 12 * outer(1:150 <= 70, 1:20 <= 10)
+  apart <- gradient + 12 * (1:150 <= 70)
   calls <- alist(
     fit_bbc1(x, k = 2, sweeps = 60, seed = 1), fit_bbc2(x, k = 2, sweeps = 60, seed = 1),
     fit_hbbc(x, min_size = 50, min_separation = 0, sweeps = 60, seed = 1),

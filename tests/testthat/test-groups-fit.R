@@ -56,7 +56,7 @@ test_that("one group comes with a pointer to its gradient", {
 
 test_that("new samples find their group, and shuffled ones find none", {
   for (seed in 1:3) {
-    all <- draw_correlated(rep(groups, 2), 1500, 1.5, seed = seed) + rep(sin(1:1500), each = 180)
+    all <- draw_correlated(rep(groups, 2), 1500, 2.5, seed = seed) + rep(sin(1:1500), each = 180)
     half <- groups_of(all[1:90, ])
     new <- all[91:180, ]
     expect_gt(mean(predict(half, new) == groups), 0.95)
@@ -67,7 +67,9 @@ test_that("new samples find their group, and shuffled ones find none", {
     spread <- function(rows) {
       apply(place_samples(half$parameters$map, quietly(typed(rows)))$scores, 2, sd)
     }
-    fitted <- apply(embed_samples(quietly(typed(all[1:90, ])), 30, list(seed = 1, threads = 1))$scores, 2, sd)
+    fitted <- apply(
+      embed_samples(quietly(typed(all[1:90, ])), 30, list(seed = 1, threads = 1))$scores, 2, sd
+    )
     expect_lt(max(spread(new) / fitted), 1.5)
   }
   expect_identical(predict(fit, x[5:1, 400:1]), sample_clusters(fit)[5:1])

@@ -14,7 +14,9 @@ test_that("Ward's merges are those of hclust()", {
 
 test_that("the components are the eigenvectors of the Gram matrix, with or without its diagonal", {
   for (p in c(8, 120)) {
-    for (x in list(draw_correlated(numeric(150), p), pmax(draw_correlated(numeric(150), p), 1) - 1)) {
+    for (
+      x in list(draw_correlated(numeric(150), p), pmax(draw_correlated(numeric(150), p), 1) - 1)
+    ) {
       data <- quietly(typed(x))
       found <- principal_components(design_of(data, seq_len(p)), 10, one_run)
       gram <- tcrossprod(scale(x, scale = FALSE))
@@ -93,6 +95,8 @@ test_that("the moments by group are the same for dense and sparse values, with m
 test_that("outliers that drift into a gradient make no group", {
   points <- withr::with_seed(1, cbind(runif(300, -9, 9), rnorm(300)))
   leaves <- 1L + (rank(points[, 1]) <= 4)
-  tree <- list(paths = divide_leaf(no_splits(), 1), leaves = leaves, splits = list(list(support = 1)))
-  expect_equal(settle_groups(tree, list(points = points))$k, 1)
+  tree <- list(
+    paths = divide_leaf(no_splits(), 1), leaves = leaves, splits = list(list(support = 1))
+  )
+  expect_equal(settle_groups(tree, list(points = points, blur = 0))$k, 1)
 })

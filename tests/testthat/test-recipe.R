@@ -27,9 +27,9 @@ test_that("a new sample is prepared as a fitted one is, whichever samples come w
 })
 
 test_that("the steps are said and listed, and can be turned off", {
-  x <- draw_kind("counts")
+  x <- draw_kind("counts", width = 5500)
   expect_message(
-    fit <- fit_sslb(x, prepare = TRUE, seed = 1), "bulk\\s+counts.*depth.*2,000",
+    fit <- fit_sslb(x, prepare = TRUE, seed = 1), "bulk\\s+counts.*depth.*5,000",
     class = "bayesbiclust_message_method"
   )
   settings <- settings_table(fit)
@@ -37,11 +37,11 @@ test_that("the steps are said and listed, and can be turned off", {
   expect_identical(quietly(bicluster(x, "sslb", seed = 1))$preparation, "none")
   expect_identical(quietly(bicluster(x[, 1:200], prepare = FALSE, seed = 1))$preparation, "none")
   stated <- quietly(fit_sslb(x, family = "poisson", prepare = TRUE, seed = 1))
-  expect_identical(stated$preparation, "Keeping the 2,000 most variable features")
+  expect_identical(stated$preparation, "Keeping the 5,000 most variable features")
 })
 
 test_that("a feature that was screened out is untested, in every model", {
-  x <- draw_kind("intensities")
+  x <- draw_kind("intensities", width = 5500)
   for (fitter in every_fitter()[c("bbc1", "hbbc", "vem", "sslb", "mfa")]) {
     fit <- quietly(fitter(x, prepare = TRUE))
     is_untested <- rowSums(is.na(cluster_probabilities(fit, "features"))) > 0

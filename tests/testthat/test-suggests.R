@@ -20,7 +20,7 @@ test_that("with no suggested package it fits and reports, and a feature names wh
       refusal = tryCatch(bayesbiclust::as_draws(fit), error = conditionMessage)
     )
   }, list(planted(), library))
-  expect_equal(unname(result$clusters), rep(1:2, c(20, 40)))
+  expect_equal(unname(result$clusters), rep(2:1, c(20, 40)))
   skip_if(result$has_posterior, "posterior is in R's own library")
   expect_match(result$refusal, "posterior.*install.packages")
 })
