@@ -10,7 +10,8 @@
 #' deeper than the target, each count is kept with the probability that brings it down to the
 #' target. The thinning is random, but fixed by the sample's own counts, so it needs no seed.
 #'
-#' [bicluster()] takes these steps for single-cell counts, and its fit repeats them in `predict()`.
+#' [bicluster()] takes these steps when it gives single-cell counts to BBC1, BBC2 or HBBC, and the
+#' fit repeats them in `predict()`.
 #'
 #' @inheritParams fit_sslb
 #' @param n_features A whole number, `Inf` or `NULL`: the features to keep. `NULL` keeps up to

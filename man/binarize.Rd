@@ -49,7 +49,8 @@ Counts are first thinned to a common depth, or samples would cluster by their to
 deeper than the target, each count is kept with the probability that brings it down to the
 target. The thinning is random, but fixed by the sample's own counts, so it needs no seed.
 
-\code{\link[=bicluster]{bicluster()}} takes these steps for single-cell counts, and its fit repeats them in \code{predict()}.
+\code{\link[=bicluster]{bicluster()}} takes these steps when it gives single-cell counts to BBC1, BBC2 or HBBC, and the
+fit repeats them in \code{predict()}.
 }
 \examples{
 set.seed(1)

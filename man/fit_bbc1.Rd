@@ -26,7 +26,8 @@ fit_bbc1(
   BPPARAM = NULL,
   checkpoint = NULL,
   keep_data = TRUE,
-  prepare = FALSE
+  prepare = FALSE,
+  share_prior = NULL
 )
 
 fit_bbc2(
@@ -50,7 +51,8 @@ fit_bbc2(
   BPPARAM = NULL,
   checkpoint = NULL,
   keep_data = TRUE,
-  prepare = FALSE
+  prepare = FALSE,
+  share_prior = NULL
 )
 }
 \arguments{
@@ -109,6 +111,9 @@ on from them: see \link{large_data}.}
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+
+\item{share_prior}{A number of at least 0.01, or \code{NULL}: each cluster's weight in a symmetric
+Dirichlet prior on the clusters' shares of the samples. \code{NULL} is the paper's equal shares.}
 }
 \value{
 A fit of class \code{bbc1_fit} or \code{bbc2_fit}, and \code{bicluster_fit}. Read it with
@@ -150,8 +155,13 @@ empty, and are not reported. A feature is in a bicluster if its probability exce
 In BBC2 a cluster that alone follows the background counts as having its own distribution.
 
 \code{log_evidence} in \code{\link[=model_table]{model_table()}} is log P(data | K), summed over all labelings. The prior on K
-is flat for BBC1, and K - 1 ~ Poisson(0.05) for BBC2. The prior on labels expects clusters of
-like size, so with few features a very large cluster may be cut into similar parts.
+is flat for BBC1, and K - 1 ~ Poisson(0.05) for BBC2. The paper's prior on labels expects
+clusters of like size, so it may miss a rare cluster, or cut a very large one into similar parts.
+With \code{share_prior = 1}, clusters of any size are equally welcome.
+
+The models take features to be independent within a cluster, so they cut a gradient into clusters
+that look certain. A message says when neighbouring clusters have no gap between them.
+\code{\link[=fit_groups]{fit_groups()}} allows for correlated features.
 
 There is a warning if the best K is at the edge of the candidates, if the chains for it
 disagree, or if the evidence is too imprecise to choose by.

@@ -84,7 +84,8 @@ reports one cut of that tree, and \code{\link[=cut_tree]{cut_tree()}} gives any 
 splits:
 \itemize{
 \item \code{support} runs from 0 to 1. It is 1 less the chance that data with one mode would look as
-clustered as the samples of that split do. A split needs 0.95 to be supported.
+clustered as the samples of that split do. A split needs 0.95 to be supported, and has no more
+support than the one above it.
 \item \code{kind} is \code{"distinct"} for a supported split whose sides are well apart. It is \code{"touching"} if
 the split is supported but its nearest groups merge into each other, and \code{"gradient"} if the
 split is not supported and may only cut a gradient.

@@ -26,7 +26,8 @@ fit_hbbc(
   BPPARAM = NULL,
   checkpoint = NULL,
   keep_data = TRUE,
-  prepare = FALSE
+  prepare = FALSE,
+  share_prior = NULL
 )
 }
 \arguments{
@@ -85,6 +86,9 @@ on from them: see \link{large_data}.}
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+
+\item{share_prior}{A number of at least 0.01, or \code{NULL}: each cluster's weight in a symmetric
+Dirichlet prior on the clusters' shares of the samples. \code{NULL} is the paper's equal shares.}
 }
 \value{
 A fit of class \code{hbbc_fit} and \code{bicluster_fit}. Given as \code{k} to \code{\link[=fit_bbc1]{fit_bbc1()}} or

@@ -40,7 +40,8 @@ the rest.
 
 \itemize{
 \item \strong{A table} has under 50 measurements, or ones in very different units. Skewed columns are
-logged, and all get the same variance.
+logged, and all get the same variance, unless they already share one scale. Ratings are scaled
+too.
 \item \strong{Logged values} have no long upper tail, or no value above 40. They stay as they are.
 \item \strong{Raw intensities} have a long upper tail. They are logged, and each sample is centred.
 \item \strong{TPM and RPKM} have such a tail, with zeros or equal totals. They become log2(1 + x).
@@ -58,8 +59,8 @@ left out, and the others are scaled by their allele frequency.
 \item \strong{Layers} are each prepared by their own kind, and all get the same weight.
 }
 
-Of expression and of microbes, the 2,000 most variable features are kept. For single cells these
-are the genes that vary most for their mean.
+Of bulk expression and of microbes, the 5,000 most variable features are kept. Of single cells,
+the 2,000 genes that vary most for their mean are kept, and their variances are evened out.
 
 A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 above any between distant variants. The features must be in their order along the genome for

@@ -65,9 +65,7 @@ peer_values <- function(set) {
   }
   if (set$kind == "bulk") x <- imputed(x)
   if (max(x) > 100 || all(x == round(x))) {
-    x <- if (set$kind == "bulk") log2(pmax(x, 1))
-  } else {
-    by_depth(x)
+    x <- if (set$kind == "bulk") log2(pmax(x, 1)) else by_depth(x)
   }
   score <- column_variances(x)
   if (set$kind == "cells") {

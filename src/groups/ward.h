@@ -24,7 +24,7 @@ std::vector<Size> cut_merges(const std::vector<Merge>& merges, Size k);
 // themselves, where a few far ones decide, and their directions, where the middle is lost.
 Dense drawn_in(const Dense& points);
 
-// At most `most` rows, evenly spaced.
+// At most `most` rows, evenly spaced. A `shift` between 0 and 1 gives another such choice.
 Dense spaced_rows(const Dense& points, Size most, double shift = 0);
 
 // The sides, 0 or 1, of a split: a few clusters are settled by k-means, then merged into two. So
