@@ -16,6 +16,7 @@ reference:
       - starts_with("fit_")
       - large_data
       - preparation
+      - covariates
   - title: Read and prepare data
     contents: [read_matrix, binarize, filter_missing, simulate_biclusters, house_votes]
   - title: Read any fit

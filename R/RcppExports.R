@@ -49,6 +49,14 @@ cpp_relabel <- function(draws, k) {
     .Call(`_bayesbiclust_cpp_relabel`, draws, k)
 }
 
+cpp_regress <- function(model, threads) {
+    .Call(`_bayesbiclust_cpp_regress`, model, threads)
+}
+
+cpp_stored_products <- function(values, by_sample, by_feature) {
+    .Call(`_bayesbiclust_cpp_stored_products`, values, by_sample, by_feature)
+}
+
 cpp_gbc_fits <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_gbc_fits`, tasks, model, run)
 }

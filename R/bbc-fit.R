@@ -5,7 +5,8 @@ bbc_fitter <- function(method) {
            evidence = c("chib", "frequency"), size_factors = NULL, assay = NULL, seed = NULL,
            threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
            BPPARAM = NULL, # nolint: object_name_linter.
-           checkpoint = NULL, keep_data = TRUE, prepare = FALSE, share_prior = NULL) {
+           checkpoint = NULL, keep_data = TRUE, prepare = FALSE, share_prior = NULL,
+           covariates = NULL) {
     fit_model(method)
   }
 }
@@ -90,6 +91,9 @@ bbc_fitter <- function(method) {
 #' @param checkpoint `NULL`, or the path of a folder for the finished tasks. The same call then goes
 #'   on from them: see [large_data].
 #' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data, for heatmaps and residuals.
+#' @param covariates `NULL`, or batches and other [covariates] to allow for: a data frame or a
+#'   vector with a value for each sample, or strings that name columns of the object's table of
+#'   samples.
 #' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation] first.
 #' @return A fit of class `bbc1_fit` or `bbc2_fit`, and `bicluster_fit`. Read it with
 #'   [biclusters()] and the other accessors, [summary()][summary.bicluster_fit],

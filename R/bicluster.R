@@ -35,8 +35,8 @@
 #' table(sample_clusters(fit), house_votes$party)
 #' plot(fit)
 #' @export
-bicluster <- function(x, method = "auto", ..., overlap = FALSE, family = NULL, assay = NULL,
-                      samples_in = NULL, prepare = NULL) {
+bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NULL, family = NULL,
+                      assay = NULL, samples_in = NULL, prepare = NULL) {
   method <- check_choice(method, c("auto", model_names()))
   if (!is.null(prepare)) check_flag(prepare)
   if (check_flag(overlap) && method != "auto" && !spec_named(method)$overlaps) {
@@ -44,13 +44,16 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, family = NULL, a
   }
   given <- setdiff(rlang::names2(list(...)), "")
   if (method == "modules" || (method == "auto" && "query" %in% given)) {
+    if (!is.null(covariates)) refuse_covariates("This method")
     return(
       bicluster_modules(x, method, family, prepare, ..., assay = assay, samples_in = samples_in)
     )
   }
   takes_layers <- method == "auto" || spec_named(method)$takes_layers
   dataset <- as_oriented(x, samples_in, if (takes_layers) as_layers else as_dataset, assay)
-  if (is.null(family)) dataset <- with_types(dataset)
+  taken <- take_covariates(dataset, covariates)
+  dataset <- if (is.null(family)) with_types(taken$dataset) else taken$dataset
+  if (!is.null(covariates)) covariates <- list2DF(check_covariate_values(taken$columns, dataset))
   dataset$is_announced <- method == "auto"
   spec <- spec_named(
     if (method == "auto") choose_method(dataset, given, family, overlap) else method
@@ -58,10 +61,10 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, family = NULL, a
   prepare <- prepare %||%
     (method == "auto" || formals(spec$fitter)$prepare || has_own_steps(spec, dataset))
   if ("family" %in% names(formals(spec$fitter))) {
-    return(spec$fitter(dataset, ..., family = family, prepare = prepare))
+    return(spec$fitter(dataset, ..., family = family, covariates = covariates, prepare = prepare))
   }
   check_family(family, spec$rules()$families, dataset)
-  spec$fitter(dataset, ..., prepare = prepare)
+  spec$fitter(dataset, ..., covariates = covariates, prepare = prepare)
 }
 
 bicluster_modules <- function(.x, .method, .family, .prepare, ...) {

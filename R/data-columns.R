@@ -3,7 +3,7 @@
 # and 1 for each.
 
 # The `values` of a part's columns, each one's feature among the `owners`, and whether it
-# `is_level`.
+# `is_level`. The effects of covariates are taken out.
 part_columns <- function(part, families) {
   values <- part$values
   at <- seq_along(part$features)
@@ -14,6 +14,11 @@ part_columns <- function(part, families) {
     values <- as.matrix(values)[, at, drop = FALSE]
     own <- which(is_unordered[at])
     values[, own] <- values[, own] == rep(sequence(widths)[own] - 1, each = nrow(values))
+  }
+  offsets <- part$offsets
+  if (identical(offsets$link, "identity")) {
+    effects <- offsets$effects[offsets$owners %in% part$features, , drop = FALSE]
+    values <- as.matrix(values) - tcrossprod(offsets$design, effects)
   }
   list(
     values = values, owners = part$features[at], is_level = rep(!is.null(part$levels), length(at))
@@ -28,3 +33,5 @@ data_columns <- function(data, features) {
     is_level = pluck(parts, "is_level")
   )
 }
+
+column_keys <- function(owners) owners + (sequence(rle(owners)$lengths) - 1) / (limits$levels + 1)

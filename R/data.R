@@ -6,6 +6,8 @@
 #   inferred     each one's family by its values alone, or NULL if the user stated the families
 #   tested       the positions of the features that a model may put in a bicluster
 #   weights      after a recipe, what each feature is multiplied by in a distance between samples
+#   covariates   NULL, or as in data-covariates.R. The fitted samples then also have the labels of
+#                their `protected` groups: see recipe-covariates.R.
 #   is_prepared  whether a recipe has been applied
 #   parts        the features of one layer that are stored alike. A part has its `family`, the
 #                positions of its `features`, their `values` with a row for each sample, and what
@@ -79,6 +81,7 @@ learn_parts <- function(dataset, families, rules) {
 # The samples of `dataset`, whose features are those at `found` in the `schema`.
 fill_data <- function(schema, dataset, found = seq_len(schema$n_features), size_factors = NULL) {
   schema[c("n_samples", "sample_names", "arg")] <- dataset[c("n_samples", "sample_names", "arg")]
+  schema[c("covariates", "protected")] <- NULL
   schema$parts <- lapply(schema$parts, function(part) {
     part <- narrow_part(part, which(part$features %in% found))
     own <- select_features(dataset, match(part$features, found))
@@ -124,8 +127,11 @@ select_samples <- function(data, rows) {
   data$parts <- lapply(data$parts, function(part) {
     part$values <- part$values[rows, , drop = FALSE]
     part$exposure <- part$exposure[rows]
+    if (!is.null(part$offsets)) part$offsets$design <- part$offsets$design[rows, , drop = FALSE]
     part
   })
+  data$covariates <- data$covariates[rows, , drop = FALSE]
+  data$protected <- data$protected[rows]
   data[c("n_samples", "sample_names")] <- list(length(rows), data$sample_names[rows])
   data
 }
@@ -166,7 +172,10 @@ data_identity <- function(data) {
     values <- part$values
     list(if (isS4(values)) list(values@i, values@p, values@x) else values, part$levels)
   })
-  list(data = list(parts, data$sample_names, data$feature_names, data$layers))
+  c(
+    list(data = list(parts, data$sample_names, data$feature_names, data$layers)),
+    if (!is.null(data$covariates)) list(covariates = as.list(data$covariates))
+  )
 }
 
 # The samples with no observed cell.

@@ -25,7 +25,7 @@ new_fit <- function(spec, result, input, keep_data) {
   tested <- result$tested %||% input$prepared$tested %||% seq_len(data$n_features)
   schema <- schema_of(data)
   for (step in changing_steps(recipe)) {
-    schema$parts[[step$part]]$allows_fractions <- step$name != "binarize"
+    schema$parts[[step$part]]$allows_fractions <- !step$name %in% c("binarize", "covariates")
   }
   steps <- describe_steps(recipe, data$layers)
   fit <- list(

@@ -18,6 +18,10 @@
 #   takes_layers  whether its input may be a list of layers
 #   overlaps      whether a sample is in each bicluster independently of the others
 #   steps         function(part): the names of the recipe's steps for a part, or NULL for the usual
+#   protects      function(data, run), if the fitter has `covariates`: the labels of the groups
+#   within
+#                 which their effects are estimated
+#   level_link    "identity" or "logit", if the model reads the `offsets` that levels then get
 #   read          function(<arguments>): for input that is not samples by features, the `data` that
 #                 `check` and `fit` get, and the `identity` that a checkpoint must match
 #   describe      function(fit): a line or two on the chosen model
@@ -40,7 +44,7 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        models = function(fit) list(table = fit$models, most = 60),
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
-                       designs = list()) {
+                       designs = list(), protects = NULL, level_link = NULL) {
   as.list(environment())
 }
 

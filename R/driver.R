@@ -24,7 +24,10 @@ fit_model <- function(method, frame = parent.frame()) {
 # All that any fitter may have, with these defaults if it does not.
 fitter_arguments <- function(fitter, frame) {
   names <- setdiff(names(formals(fitter)), "...")
-  rlang::exec(check_no_extras, !!!eval(quote(list(...)), frame), .known = names)
+  extras <- eval(quote(list(...)), frame)
+  if (!is.null(extras[["covariates"]])) refuse_covariates("This method")
+  extras$covariates <- NULL
+  rlang::exec(check_no_extras, !!!extras, .known = names)
   given <- Filter(function(name) !eval(call("missing", as.name(name)), frame), names)
   arguments <- list(
     prepare = FALSE, keep_data = TRUE, threads = default_threads(), progress = FALSE, given = given
@@ -40,7 +43,7 @@ call_with <- function(f, arguments) {
 result_arguments <- function(arguments) {
   ignored <- c(
     "x", "datasets", "assay", "seed", "threads", "progress", "BPPARAM", "checkpoint", "keep_data",
-    "given"
+    "given", "covariates"
   )
   as_double <- function(x) if (is.factor(x)) x else x + 0
   arguments <- lapply(arguments[setdiff(names(arguments), ignored)], function(one) {
@@ -57,12 +60,35 @@ read_samples <- function(spec, arguments) {
   dataset <- NULL
   if (!inherits(data, "bicluster_data")) {
     dataset <- (if (spec$takes_layers) as_layers else as_dataset)(data, arguments$assay)
-    data <- type_data(dataset, call_with(spec$rules, arguments))
+    taken <- take_covariates(dataset, arguments$covariates)
+    data <- type_data(taken$dataset, call_with(spec$rules, arguments))
     report_other_scales(data)
+    if (!is.null(taken$columns)) data <- with_covariates(data, taken$columns, spec, arguments)
   }
-  input <- c(list(data = data), learn_recipe(data, prepare, spec$steps))
+  input <- c(list(data = data), learn_recipe(data, prepare, spec$steps, spec$level_link))
   if (!is.null(dataset)) report_preparation(spec, input, isTRUE(dataset$is_announced))
   c(input, list(identity = if (!is.null(arguments$checkpoint)) data_identity(data)))
+}
+
+with_covariates <- function(data, columns, spec, arguments) {
+  data$covariates <- type_covariates(columns, data)
+  if (is.null(data$covariates)) {
+    return(data)
+  }
+  if (is.null(spec$level_link) && "categorical" %in% pluck(data$parts, "family")) {
+    refuse_covariates(paste0("For features with levels, fit_", spec$name, "()"))
+  }
+  # As a step of the preparation, this does not depend on the fit's seed.
+  run <- run_settings(1, arguments$threads, FALSE, NULL)
+  data$protected <- spec$protects(learn_recipe(data, TRUE)$prepared, run)
+  data
+}
+
+refuse_covariates <- function(who) {
+  fail("argument", c(
+    "{who} cannot allow for {.arg covariates}.",
+    i = "{.fn fit_groups} can, for data of any type. For overlapping biclusters use {.fn fit_gbc}."
+  ))
 }
 
 # `is_announced` says that bicluster() chose the model.

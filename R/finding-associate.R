@@ -12,6 +12,9 @@
 #' the chance that it is below (the rank-biserial correlation). For a level that is the difference
 #' of the shares. Make numbers that stand for groups into factors first.
 #'
+#' A message points out biclusters that line up with a column whose name suggests a batch, such as
+#' `batch`, `donor` or `plate`. The [report()] does so too. See [covariates] for the remedy.
+#'
 #' @section What the p-values mean:
 #' They hold for covariates that the fit did not see. Tests on the features that defined the
 #' clusters, or on anything computed from them, such as a score or another clustering, are not valid
@@ -35,7 +38,10 @@
 #' @export
 associate <- function(fit, covariates, ...) {
   check_no_extras(...)
-  columns <- usable_covariates(match_covariates(check_fit(fit), covariates))
+  fit <- check_fit(fit)
+  columns <- usable_covariates(match_columns(fit$schema, covariates))
+  notes <- batch_notes(fit, columns)
+  for (note in notes) tell("batch", c(i = "{note}"))
   fitted <- intersect(names(columns), names(feature_clusters(fit)))
   if (length(fitted) > 0) {
     caution("circular", c(
@@ -53,7 +59,7 @@ associate <- function(fit, covariates, ...) {
     do.call(rbind, c(list(empty), tables))
   )
   table$fdr <- stats::p.adjust(table$p_value, "BH")
-  `rownames<-`(table[order(table$bicluster, table$p_value), ], NULL)
+  structure(`rownames<-`(table[order(table$bicluster, table$p_value), ], NULL), notes = notes)
 }
 
 test_covariates <- function(columns, is_member) {

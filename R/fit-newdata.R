@@ -1,14 +1,65 @@
 # New samples, matched to the features of a fit.
 
 # New samples as typed data, in the form of the fit's own.
-read_newdata <- function(fit, newdata, assay = NULL, size_factors = NULL, arg = "newdata") {
+read_newdata <- function(fit, newdata, assay = NULL, size_factors = NULL, covariates = NULL,
+                         arg = "newdata") {
   if (inherits(newdata, "bicluster_data")) {
     return(newdata)
   }
-  matched <- match_newdata(fit, newdata, assay, arg)
+  dataset <- as_new_dataset(fit, newdata, assay, arg)
+  taken <- take_covariates(dataset, covariates %||% own_covariates(fit, dataset))
+  matched <- match_newdata(fit, taken$dataset, arg)
   data <- fill_data(fit$schema, matched$dataset, matched$found, size_factors)
-  warn_other_scale(fit$recipe, data)
+  if (arg == "newdata") data$covariates <- new_covariates(fit, taken$columns, dataset)
+  if (!any(are_new_levels(fit, data$covariates))) warn_other_scale(fit$recipe, data)
   data
+}
+
+# The names of the fit's covariates, if the new data have such columns.
+own_covariates <- function(fit, dataset) {
+  names <- names(fit$schema$covariates)
+  if (all(names %in% c(colnames(dataset$sample_table), dataset$feature_names))) names
+}
+
+# The `columns`, as the covariates of new samples.
+new_covariates <- function(fit, columns, dataset) {
+  fitted <- fit$schema$covariates
+  if (is.null(fitted)) {
+    return(NULL)
+  }
+  if (length(fitted) == 1 && length(columns) == 1) names(columns) <- names(fitted)
+  absent <- setdiff(names(fitted), names(columns))
+  if (length(absent) > 0) {
+    fail("argument", c(
+      "The fit allows for {list_some(absent)}, so new samples need that too.",
+      i = "Give it as {.arg covariates}, in a data frame with a row for each new sample."
+    ))
+  }
+  columns <- check_covariate_values(columns[names(fitted)], dataset)
+  for (name in names(Filter(is.numeric, fitted))) {
+    if (!is.numeric(columns[[name]])) {
+      reject_argument("covariates", paste("numbers in", name, "as in the fit"), columns[[name]])
+    }
+  }
+  for (name in names(fitted)[are_new_levels(fit, columns)]) {
+    sizes <- table(as.character(columns[[name]]))
+    sizes <- sizes[!names(sizes) %in% levels(fitted[[name]])]
+    tell("covariates", c(
+      i = "These levels of {.val {name}} are new, so their effects are estimated from the new
+           samples: {list_some(names(sizes))}.",
+      " " = if (any(sizes < least_new_batch)) {
+        "A level with under {least_new_batch} samples is taken to be like the average one."
+      }
+    ))
+  }
+  list2DF(columns)
+}
+
+are_new_levels <- function(fit, columns) {
+  vapply(names(columns), function(name) {
+    known <- levels(fit$schema$covariates[[name]])
+    !is.null(known) && !all(as.character(columns[[name]]) %in% known)
+  }, NA)
 }
 
 # The fitted samples' typed data, from `data` if the fit kept none. They are `prepared` by the
@@ -16,7 +67,11 @@ read_newdata <- function(fit, newdata, assay = NULL, size_factors = NULL, arg = 
 fit_data <- function(fit, data = NULL, prepared = TRUE) {
   if (!is.null(check_data_argument(fit, data))) {
     data <- read_newdata(fit, data, arg = "data")
-    data <- select_samples(data, match_samples(fit, data$n_samples, data$sample_names, "data"))
+    data <- select_samples(
+      data, match_samples(fit$schema, data$n_samples, data$sample_names, "data")
+    )
+    data$covariates <- fit$schema$covariates
+    data$protected <- fit$schema$protected
     data$parts <- Map(function(part, fitted) {
       part$exposure <- fitted$exposure %||% part$exposure
       replace(part, "is_estimated", list(NULL))
@@ -37,9 +92,7 @@ check_data_argument <- function(fit, data) {
   data
 }
 
-# Returns the `dataset` cut down to the fit's features that it has, in the fit's order, and the
-# positions of those in the fit as `found`.
-match_newdata <- function(fit, newdata, assay = NULL, arg = "newdata") {
+as_new_dataset <- function(fit, newdata, assay, arg) {
   # One string is a path, unless it can be the one feature of a sample.
   if (is_path(newdata) && (fit_dim(fit)[2] > 1 || file.exists(newdata))) {
     newdata <- read_matrix(newdata, fit$input$samples_in)
@@ -51,7 +104,12 @@ match_newdata <- function(fit, newdata, assay = NULL, arg = "newdata") {
     newdata <- bind_layers(newdata, assay %||% fit$input$assay, arg, fit$input$prefixed)
   }
   if (is_container(newdata)) assay <- assay %||% fit$input$assay
-  dataset <- as_dataset(newdata, assay, arg, name_column = fit$input$name_column)
+  as_dataset(newdata, assay, arg, name_column = fit$input$name_column)
+}
+
+# Returns the `dataset` cut down to the fit's features that it has, in the fit's order, and the
+# positions of those in the fit as `found`.
+match_newdata <- function(fit, dataset, arg) {
   wanted <- names(feature_clusters(fit))
   given <- dataset$feature_names
   if (is.null(wanted) || is.null(given) || identical(wanted, given)) {
@@ -104,27 +162,4 @@ report_matches <- function(wanted, dataset, found, aside) {
     tell("features", c(i = "Ignoring {count_of(length(extra), 'feature')} that the fit does not
                             have: {list_some(extra)}."))
   }
-}
-
-# The position in `arg`, which holds the fitted samples again, of each of the fit's samples.
-match_samples <- function(fit, n, names, arg) {
-  dim <- fit_dim(fit)
-  if (n != dim[1]) {
-    fail("input", c(
-      "{.arg {arg}} must have a row for each of the fit's {count_of(dim[1], 'sample')}.",
-      x = "It has {n}.",
-      i = if (n == dim[2]) "That is the number of features. Transpose it with {.fn t}."
-    ))
-  }
-  wanted <- names(sample_clusters(fit))
-  if (is.null(wanted) || is.null(names) || identical(wanted, names)) {
-    return(seq_len(n))
-  }
-  if (anyDuplicated(wanted) || !setequal(wanted, names)) {
-    fail("input", c(
-      "The sample names of {.arg {arg}} do not match the fit's one to one.",
-      i = "Correct them, or remove them to match by position."
-    ))
-  }
-  match(wanted, names)
 }

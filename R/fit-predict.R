@@ -19,6 +19,8 @@
 #' @param type `"cluster"`; `"prob"`, as in [sample_membership()]; `"cluster_prob"`, as in
 #'   [cluster_probabilities()]; or, for SSLB, `"scores"`.
 #' @param size_factors `NULL` or positive numbers: those of `newdata`, if the fit was given any.
+#' @param covariates The [covariates] of `newdata`, if the fit was given any, in any form that the
+#'   fitter takes. `NULL` looks for columns of the same names in `newdata`.
 #' @param assay A string, a whole number or `NULL`: the assay of `newdata`. `NULL` is the fit's.
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param ... Must be empty.
@@ -44,11 +46,13 @@
 #' @export
 predict.bicluster_fit <- function(object, newdata = NULL,
                                   type = c("cluster", "prob", "scores", "cluster_prob"), ...,
-                                  size_factors = NULL, assay = NULL) {
+                                  size_factors = NULL, covariates = NULL, assay = NULL) {
   check_no_extras(...)
   type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
   fit <- if (type == "scores") check_factors(object) else check_fit(object)
-  side <- predict_side(fit, newdata, size_factors = size_factors, assay = assay)
+  side <- predict_side(
+    fit, newdata, size_factors = size_factors, covariates = covariates, assay = assay
+  )
   switch(type,
     cluster = side$clusters,
     prob = side_matrix(side, "prob"),
@@ -57,16 +61,21 @@ predict.bicluster_fit <- function(object, newdata = NULL,
   )
 }
 
-predict_side <- function(fit, newdata, ..., size_factors = NULL, assay = NULL) {
+predict_side <- function(fit, newdata, ..., size_factors = NULL, covariates = NULL, assay = NULL) {
   check_no_extras(...)
   if (!is.null(size_factors) && (is.null(newdata) || !has_size_factors(fit$schema))) {
     wanted <- "NULL, unless the fit had them and there is `newdata`"
     reject_argument("size_factors", wanted, size_factors)
   }
+  if (!is.null(covariates) && (is.null(newdata) || is.null(fit$schema$covariates))) {
+    reject_argument(
+      "covariates", "NULL, unless the fit had them and there is `newdata`", covariates
+    )
+  }
   if (is.null(newdata)) {
     return(fit$samples)
   }
-  data <- read_newdata(fit, newdata, assay, size_factors)
+  data <- read_newdata(fit, newdata, assay, size_factors, covariates)
   if (is.null(size_factors)) report_guessed_sizes(data)
   spec_of(fit)$predict(fit, apply_recipe(fit$recipe, data))
 }

@@ -105,7 +105,9 @@ augment.bicluster_fit <- function(x, data = NULL, ...) {
     reject_argument("data", "a data frame or matrix", data)
   }
   has_names <- !is.data.frame(data) || .row_names_info(data) > 0
-  rows <- order(match_samples(x, nrow(data), if (has_names) rownames(data), "data"))
+  rows <- order(
+    match_samples(check_fit(x)$schema, nrow(data), if (has_names) rownames(data), "data")
+  )
   if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
   with_none <- cbind(probability_of_none(x), cluster_probabilities(x))
   data$.cluster <- unname(clusters)[rows]

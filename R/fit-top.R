@@ -70,9 +70,11 @@ available_parts <- function(fit, data = NULL) {
 effect_parts <- function(fit, data) {
   data <- fit_data(fit, data, prepared = FALSE)
   is_count <- pluck(data$parts, "family") == "poisson"
-  steps <- Filter(
-    function(step) !is_count[step$part] || step$name == "size_factors", fit$recipe$steps
-  )
+  steps <- Filter(function(step) {
+    !is_count[step$part] || step$name %in% c("size_factors", "covariates")
+  }, fit$recipe$steps)
+  # Counts are divided by the covariates' effects here, not thinned.
+  steps <- lapply(steps, replace, "base", NULL)
   apply_recipe(new_recipe(steps = steps), data)$parts
 }
 

@@ -2,6 +2,7 @@
 #
 #   preparation  as from link_preparation(), with the final sizes
 #   state        the core's mode, without the scores
+#   offsets      as from link_offsets()
 #   nu4, edges, is_full, log_likelihood, df
 #   trace        the log posterior after each iteration of the chosen setting, up to a constant
 
@@ -23,6 +24,7 @@ gbc_result <- function(results, preparation, edges, data, settings) {
     df = finalists$nonzero[best] + length(preparation$used) + preparation$n_gaussian +
       sum(estimated) + length(state$depths)
   ))
+  parameters$offsets <- link_offsets(data, preparation$used)
   list(
     title = if (nrow(edges) > 0) "Generalized biclustering (sGBC)",
     samples = factor_side(parameters, result$state$scores, supports$samples, data$sample_names),
@@ -62,6 +64,10 @@ link_means <- function(parameters, samples, features) {
     cbind(1, samples$factors, state$depths),
     cbind(link_intercepts(parameters)[features], by_feature[at, , drop = FALSE])
   )
+  offsets <- parameters$offsets
+  if (!is.null(offsets)) {
+    means <- means + tcrossprod(offsets$design, offsets$effects[at, , drop = FALSE])
+  }
   counts <- preparation$is_count[at]
   has_trials <- !counts & at > preparation$n_gaussian
   means[, counts] <- exp(means[, counts])

@@ -75,7 +75,8 @@ fit_gbc <- function(x, k = NULL, family = NULL, size = NULL, graph = NULL,
                     max_iter = 500, tol = 0.001, assay = NULL, seed = NULL,
                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                     BPPARAM = NULL, # nolint: object_name_linter.
-                    checkpoint = NULL, keep_data = TRUE, prepare = FALSE) {
+                    checkpoint = NULL, keep_data = TRUE, prepare = FALSE,
+                    covariates = NULL) {
   fit_model("gbc")
 }
 

@@ -153,7 +153,17 @@ link_preparation <- function(data, features, links) {
 # The data as the core reads them. `edges` are positions among all the features.
 gbc_problem <- function(data, preparation, edges = matrix(0L, 0, 2)) {
   edges[] <- match(edges, preparation$used)
-  c(numeric_problem(data, preparation), list(
-    edges = edges[!is.na(rowSums(edges)), , drop = FALSE]
-  ))
+  problem <- numeric_problem(data, preparation)
+  problem$offsets <- link_offsets(data, preparation$used)
+  c(problem, list(edges = edges[!is.na(rowSums(edges)), , drop = FALSE]))
+}
+
+# The `design` and the `used` features' `effects` of the covariates on the logit scale, or NULL.
+link_offsets <- function(data, used) {
+  offsets <- Filter(length, lapply(data$parts, `[[`, "offsets"))
+  if (length(offsets) > 0) {
+    effects <- do.call(rbind, lapply(offsets, `[[`, "effects"))
+    effects <- expand_rows(effects, pluck(offsets, "owners"), data$n_features)
+    list(design = offsets[[1]]$design, effects = effects[used, , drop = FALSE])
+  }
 }

@@ -26,6 +26,6 @@ gbc_spec <- function() {
         graph = if (nrow(edges) > 0) as.data.frame(edges)
       ))
     },
-    designs = list(gbc = simulate_gbc)
+    designs = list(gbc = simulate_gbc), protects = protected_groups, level_link = "logit"
   )
 }

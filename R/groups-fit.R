@@ -78,9 +78,10 @@
 #' set.seed(1)
 #' fit_groups(rnorm(100) + matrix(rnorm(100 * 20), 100), seed = 1)
 #' @export
-fit_groups <- function(x, k = NULL, ..., prepare = TRUE, family = NULL, components = 30,
-                       size_factors = NULL, sweeps = NULL, burn_in = NULL, thin = 1, chains = 2,
-                       assay = NULL, seed = NULL, threads = getOption("bayesbiclust.threads", 2),
+fit_groups <- function(x, k = NULL, ..., covariates = NULL, prepare = TRUE, family = NULL,
+                       components = 30, size_factors = NULL, sweeps = NULL, burn_in = NULL,
+                       thin = 1, chains = 2, assay = NULL, seed = NULL,
+                       threads = getOption("bayesbiclust.threads", 2),
                        progress = interactive(),
                        BPPARAM = NULL, # nolint: object_name_linter.
                        checkpoint = NULL, keep_data = TRUE) {
@@ -104,6 +105,11 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 
 run_groups <- function(data, settings, run) {
   space <- embed_samples(data, settings$components, run)
+  if (!is.null(data$covariates) && ncol(space$scores) > 0) {
+    interactions <- learn_interactions(space, data)
+    space <- shift_space(space, interaction_effects(interactions, space$scores, data))
+    space$map$interactions <- interactions
+  }
   tree <- grow_groups(space, max(settings[["k"]], 0), run)
   k <- choose_cut(tree, settings[["k"]])
   groups_result(tree, k, space, data, settings, run)

@@ -1,7 +1,8 @@
 # The space in which groups are looked for: the leading principal components of the prepared data.
 #
 #   map       what places a new sample: the columns' `owners`, `keys`, `centre`, `weights`,
-#             `variances` and `loadings`, and whether a score `is_drawn_in`
+#             `variances` and `loadings`, whether a score `is_drawn_in`, and with covariates the
+#             `interactions` of groups-covariates.R
 #   scores    samples x components, and `points`, the form of them in which distances are taken
 #   lengths   each sample's squared distance from the mean
 #   blur      the covariance that the steps between a narrow table's levels hide. Without it, groups
@@ -28,8 +29,6 @@ design_of <- function(data, features) {
     sparse = sum(described$nonzero) < prod(dim(columns$values)) / 4
   ))
 }
-
-column_keys <- function(owners) owners + (sequence(rle(owners)$lengths) - 1) / (limits$levels + 1)
 
 # Counts that no recipe has logged would be compared by their depth.
 as_comparable_data <- function(data) {
@@ -179,6 +178,11 @@ place_samples <- function(map, data) {
   lengths <- as.matrix(without_missing(values)^2 %*% squares) -
     2 * centred_product(map, values, cbind(map$weights * map$centre), at) -
     sum_over_observed(values, cbind(squares * map$centre[at]^2))
+  if (!is.null(map$interactions)) {
+    removed <- interaction_effects(map$interactions, scores, replace(data, "protected", NULL))
+    lengths <- lengths + rowSums((scores - removed)^2) - rowSums(scores^2)
+    scores <- scores - removed
+  }
   list(
     scores = scores, points = as_points(map, scores), lengths = pmax(drop(lengths), 0),
     observed = shares$lengths,

@@ -45,14 +45,14 @@ examine_nodes <- function(nodes, space, draws, run) {
   })
 }
 
-split_while_kept <- function(space, run) {
+split_while_kept <- function(space, run, draws = deciding_draws(nrow(space$scores))) {
   n <- nrow(space$scores)
   tree <- list(paths = no_splits(), leaves = rep(1L, n), splits = list())
   delayedAssign("links", neighbour_links(space$points, run$threads))
   open <- 1L
   while (length(open) > 0) {
     nodes <- lapply(open, function(leaf) which(tree$leaves == leaf))
-    splits <- examine_nodes(nodes, space, deciding_draws(n), run)
+    splits <- examine_nodes(nodes, space, draws, run)
     leaves <- open
     open <- integer()
     for (at in which(lengths(splits) > 0)) {

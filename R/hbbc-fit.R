@@ -58,7 +58,8 @@ fit_hbbc <- function(x, family = NULL, split_prior = 0.05, min_size = NULL, feat
                      threads = getOption("bayesbiclust.threads", 2),
                      progress = interactive(),
                      BPPARAM = NULL, # nolint: object_name_linter.
-                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE, share_prior = NULL) {
+                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE, share_prior = NULL,
+                     covariates = NULL) {
   fit_model("hbbc")
 }
 

@@ -5,6 +5,7 @@
 #   columns        a data frame's columns that are the features
 #   labels, is_date  for each of those: value_labels(), and whether it came as dates
 #   assay          the assay that was taken from a container, or NULL
+#   sample_table   a container's table of its samples, or NULL
 #   arg            the argument's name, for messages
 #
 # `name_column` is TRUE to look for such a column, or the one that a fit's data had.
@@ -20,6 +21,7 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
       i = "Convert it, with samples in rows. For several layers of data, use {.fn fit_gbc}."
     ))
   }
+  table <- if (is_container(x)) own_sample_table(x)
   if (is_container(x)) {
     taken <- take_assay(x, assay)
     x <- taken$values
@@ -40,6 +42,7 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
       i = "Check the filter that made it: no rows or no columns are left."
     ))
   }
+  dataset$sample_table <- table
   structure(c(dataset, list(assay = assay, arg = arg)), class = "bicluster_dataset")
 }
 

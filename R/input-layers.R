@@ -26,7 +26,7 @@ bind_layers <- function(x, assay, arg = "x", prefixed = NULL) {
     sample_names = samples$names, labels = by_feature("labels", list(NULL)),
     feature_names = if (prefixed) paste0(membership, ":", own) else own,
     is_date = by_feature("is_date", FALSE), layers = membership, prefixed = prefixed,
-    assay = assay, arg = arg
+    sample_table = own_sample_table(x), assay = assay, arg = arg
   ), class = "bicluster_dataset")
 }
 

@@ -86,7 +86,8 @@ fit_lbm <- function(x, k = NULL, g = NULL, family = NULL, engine = c("mcmc", "ve
                     max_iter = 200, tol = 1e-7, assay = NULL, seed = NULL,
                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                     BPPARAM = NULL, # nolint: object_name_linter.
-                    checkpoint = NULL, keep_data = TRUE, prepare = FALSE) {
+                    checkpoint = NULL, keep_data = TRUE, prepare = FALSE,
+                    covariates = NULL) {
   fit_model("lbm")
 }
 

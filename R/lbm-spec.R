@@ -1,7 +1,7 @@
 lbm_spec <- function() {
   model_spec(
     "lbm", "Latent block model", "lbm", fit_lbm, lbm_rules, check_lbm, run_lbm, predict_blocks,
-    expected_in_blocks, block_coefficients,
+    expected_in_blocks, block_coefficients, protects = protected_groups,
     describe = describe_blocks, columns = block_columns, shade = shade_blocks,
     plots = function(fit) {
       list(

@@ -79,7 +79,8 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
                     tol = 0.01, assay = NULL, seed = NULL,
                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                     BPPARAM = NULL, # nolint: object_name_linter.
-                    checkpoint = NULL, keep_data = TRUE, prepare = FALSE) {
+                    checkpoint = NULL, keep_data = TRUE, prepare = FALSE,
+                    covariates = NULL) {
   fit_model("mfa")
 }
 

@@ -1,7 +1,7 @@
 mfa_spec <- function() {
   model_spec(
     "mfa", "Mixture of factor analyzers", "mfa", fit_mfa, function() data_rules("gaussian"),
-    check_mfa, run_mfa,
+    check_mfa, run_mfa, protects = protected_groups,
     predict = function(fit, data) {
       values <- analyzer_values(data, fit$parameters$preparation)
       analyzer_side(fit$parameters, values, data$sample_names)

@@ -26,7 +26,7 @@ check_annotation <- function(annotation, fit) {
   } else if (.row_names_info(annotation) > 0) {
     rownames(annotation)
   }
-  rows <- match_samples(fit, NROW(annotation), names, "annotation")
+  rows <- match_samples(fit$schema, NROW(annotation), names, "annotation")
   Map(function(column, name) annotation_values(column, name)[rows], columns, names(columns))
 }
 

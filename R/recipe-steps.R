@@ -36,6 +36,7 @@ recipe_steps <- function() {
       learn = function(part, kept) list(words = "Scaling each document to the same length"),
       apply = apply_tf_idf
     ),
+    covariates = list(apply = apply_covariates, undo = undo_covariates),
     binarize = list(learn = learn_binarize, apply = apply_binarize),
     most_variable = list(learn = learn_most_variable),
     above_trend = list(learn = learn_above_trend),

@@ -12,8 +12,9 @@ new_recipe <- function(kinds = NULL, steps = list(), scales = NULL) {
 }
 
 # Returns the `recipe` and the `prepared` data. `own_steps` takes a part, and gives the names of the
-# steps that a model wants for it, or NULL for the usual ones.
-learn_recipe <- function(data, prepare, own_steps = function(part) NULL) {
+# steps that a model wants for it, or NULL for the usual ones. Covariates are allowed for once the
+# data have their `protected` groups, and in levels by the `level_link`.
+learn_recipe <- function(data, prepare, own_steps = function(part) NULL, level_link = NULL) {
   recipe <- new_recipe(scales = lapply(data$parts, learn_scale))
   if (data$is_prepared) {
     return(list(recipe = recipe, prepared = data))
@@ -28,15 +29,22 @@ learn_recipe <- function(data, prepare, own_steps = function(part) NULL) {
   }
   for (at in seq_along(data$parts)) {
     add("units", at, learn_units(data$parts[[at]]))
-    if (!prepare) next
-    recipe$kinds[at] <- kind_of(data$parts[[at]], data)
-    for (name in own_steps(data$parts[[at]]) %||% data_kinds[[recipe$kinds[at]]]$steps) {
-      step <- recipe_steps()[[name]]
-      # A family that the user stated is that of the values as they are.
-      if (is.null(data$inferred) && !is.null(step$apply)) next
+    names <- character()
+    if (prepare) {
+      recipe$kinds[at] <- kind_of(data$parts[[at]], data)
+      names <- own_steps(data$parts[[at]]) %||% data_kinds[[recipe$kinds[at]]]$steps
+    }
+    # A family that the user stated is that of the values as they are.
+    if (is.null(data$inferred)) names <- names[!changes_values(names)]
+    if (!is.null(data$protected)) names <- with_covariate_step(names, data$parts[[at]])
+    for (name in names) {
       part <- data$parts[[at]]
       part$families <- data$families[part$features]
-      add(name, at, step$learn(part, which(part$features %in% data$tested)))
+      add(name, at, if (name == "covariates") {
+        learn_covariates(part, data, level_link, !any(c("log_counts", "tf_idf") %in% names))
+      } else {
+        recipe_steps()[[name]]$learn(part, which(part$features %in% data$tested))
+      })
     }
   }
   if (prepare && nlevels(data$layers) > 1) {
@@ -58,6 +66,7 @@ apply_step <- function(data, step) {
   apply <- recipe_steps()[[step$name]]$apply
   if (!is.null(apply)) {
     before <- data$parts[[step$part]]
+    step[c("covariates", "families")] <- list(data$covariates, data$families)
     part <- apply(step, before, match(before$features, step$features))
     if (part$family != before$family) {
       data$families[step$features] <- if (is.null(part$levels)) part$family else "bernoulli"
@@ -72,9 +81,11 @@ apply_step <- function(data, step) {
   data
 }
 
-changing_steps <- function(recipe) {
-  Filter(function(step) !is.null(recipe_steps()[[step$name]]$apply), recipe$steps)
+changes_values <- function(names) {
+  vapply(recipe_steps()[names], function(step) !is.null(step$apply), NA, USE.NAMES = FALSE)
 }
+
+changing_steps <- function(recipe) recipe$steps[changes_values(pluck(recipe$steps, "name"))]
 
 # Binarizing, for one, loses the values.
 can_undo <- function(recipe) {
@@ -93,10 +104,10 @@ undo_recipe <- function(recipe, cells) {
 # A sentence for each step, without its full stop.
 describe_steps <- function(recipe, layers) {
   steps <- Filter(function(step) !is.null(step$words), recipe$steps)
-  vapply(steps, function(step) {
-    is_shared <- is.null(layers) || step$name == "balance"
+  unique(vapply(steps, function(step) {
+    is_shared <- is.null(layers) || step$name %in% c("balance", "covariates")
     paste0(step$words, if (!is_shared) paste(" in", layers[step$features[1]]))
-  }, "")
+  }, ""))
 }
 
 # What the data were taken for, as in "single-cell counts".

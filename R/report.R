@@ -57,7 +57,8 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
     Settings = html_table(settings_table(fit)),
     Citations = lapply(citations_of(fit), htmltools::tags$p)
   )
-  lead <- lapply(overview$heading, htmltools::tags$p)
+  batches <- union(batch_notes(fit, check_annotation(annotation, fit)), attr(association, "notes"))
+  lead <- lapply(c(overview$heading, batches), htmltools::tags$p)
   write_utf8(html_page(as_utf8(title %||% fit_title(fit)), lead, Filter(length, sections)), file)
 }
 

@@ -61,7 +61,8 @@ fit_sslb <- function(x, k_max = NULL, family = NULL,
                      starts = 1, max_iter = 500, tol = 0.001, assay = NULL, seed = NULL,
                      threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                      BPPARAM = NULL, # nolint: object_name_linter.
-                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE, k = NULL) {
+                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE, k = NULL,
+                     covariates = NULL) {
   fit_model("sslb")
 }
 

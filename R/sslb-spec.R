@@ -3,7 +3,7 @@ sslb_spec <- function() {
     "sslb", "Spike-and-slab lasso biclustering (SSLB)", "sslb", fit_sslb, sslb_rules, check_sslb,
     run_sslb, predict_sslb, expected_in_sslb,
     coef = function(fit) cbind(intercept = fit$parameters$intercept, fit$features$factors),
-    overlaps = TRUE, columns = explained_column,
+    overlaps = TRUE, columns = explained_column, protects = protected_groups,
     describe = function(fit) paste0("Family ", fit$settings$family, "; ", describe_factors(fit)),
     plots = function(fit) {
       list(

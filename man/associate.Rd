@@ -37,6 +37,9 @@ missing are left out of its tests.
 The \code{effect} runs from -1 to 1. It is the chance that a sample inside is above one outside, less
 the chance that it is below (the rank-biserial correlation). For a level that is the difference
 of the shares. Make numbers that stand for groups into factors first.
+
+A message points out biclusters that line up with a column whose name suggests a batch, such as
+\code{batch}, \code{donor} or \code{plate}. The \code{\link[=report]{report()}} does so too. See \link{covariates} for the remedy.
 }
 \section{What the p-values mean}{
 

@@ -9,6 +9,7 @@ bicluster(
   method = "auto",
   ...,
   overlap = FALSE,
+  covariates = NULL,
   family = NULL,
   assay = NULL,
   samples_in = NULL,
@@ -26,6 +27,10 @@ those, or a MultiAssayExperiment.}
 \item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
 
 \item{overlap}{\code{TRUE} or \code{FALSE}: whether biclusters may share samples.}
+
+\item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
+vector with a value for each sample, or strings that name columns of the object's table of
+samples.}
 
 \item{family}{\code{NULL} to read it from the values, or strings: a family that the method takes.
 \code{"binomial"} and \code{"negbin"} pick \code{\link[=fit_gbc]{fit_gbc()}}.}

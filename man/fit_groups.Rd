@@ -8,6 +8,7 @@ fit_groups(
   x,
   k = NULL,
   ...,
+  covariates = NULL,
   prepare = TRUE,
   family = NULL,
   components = 30,
@@ -34,6 +35,10 @@ Samples are the rows of the first three.}
 are supported. Of several numbers, the nearest to the default is taken.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
+
+\item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
+vector with a value for each sample, or strings that name columns of the object's table of
+samples.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
 

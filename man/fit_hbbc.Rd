@@ -27,7 +27,8 @@ fit_hbbc(
   checkpoint = NULL,
   keep_data = TRUE,
   prepare = FALSE,
-  share_prior = NULL
+  share_prior = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -89,6 +90,10 @@ on from them: see \link{large_data}.}
 
 \item{share_prior}{A number of at least 0.01, or \code{NULL}: each cluster's weight in a symmetric
 Dirichlet prior on the clusters' shares of the samples. \code{NULL} is the paper's equal shares.}
+
+\item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
+vector with a value for each sample, or strings that name columns of the object's table of
+samples.}
 }
 \value{
 A fit of class \code{hbbc_fit} and \code{bicluster_fit}. Given as \code{k} to \code{\link[=fit_bbc1]{fit_bbc1()}} or

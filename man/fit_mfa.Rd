@@ -24,7 +24,8 @@ fit_mfa(
   BPPARAM = NULL,
   checkpoint = NULL,
   keep_data = TRUE,
-  prepare = FALSE
+  prepare = FALSE,
+  covariates = NULL
 )
 }
 \arguments{
@@ -79,6 +80,10 @@ on from them: see \link{large_data}.}
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+
+\item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
+vector with a value for each sample, or strings that name columns of the object's table of
+samples.}
 }
 \value{
 A fit of class \code{mfa_fit} and \code{bicluster_fit}. Read it with \code{\link[=biclusters]{biclusters()}},

@@ -25,7 +25,8 @@ fit_sslb(
   checkpoint = NULL,
   keep_data = TRUE,
   prepare = FALSE,
-  k = NULL
+  k = NULL,
+  covariates = NULL
 )
 }
 \arguments{
@@ -80,6 +81,10 @@ on from them: see \link{large_data}.}
 
 \item{k}{A whole number or \code{NULL}: the biclusters to report, from the strongest. The others stay
 in the model as confounders, and there is a warning if it finds fewer. \code{NULL} reports all.}
+
+\item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
+vector with a value for each sample, or strings that name columns of the object's table of
+samples.}
 }
 \value{
 A fit of class \code{sslb_fit} and \code{bicluster_fit}. Read it with \code{\link[=biclusters]{biclusters()}},

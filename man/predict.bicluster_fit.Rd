@@ -14,6 +14,7 @@
   type = c("cluster", "prob", "scores", "cluster_prob"),
   ...,
   size_factors = NULL,
+  covariates = NULL,
   assay = NULL
 )
 
@@ -37,6 +38,9 @@ gives the fitted samples.}
 \item{...}{Must be empty.}
 
 \item{size_factors}{\code{NULL} or positive numbers: those of \code{newdata}, if the fit was given any.}
+
+\item{covariates}{The \link{covariates} of \code{newdata}, if the fit was given any, in any form that the
+fitter takes. \code{NULL} looks for columns of the same names in \code{newdata}.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay of \code{newdata}. \code{NULL} is the fit's.}
 

@@ -149,6 +149,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_regress
+Rcpp::NumericMatrix cpp_regress(const Rcpp::List& model, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_regress(SEXP modelSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_regress(model, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_stored_products
+std::vector<double> cpp_stored_products(SEXP values, const Rcpp::NumericMatrix& by_sample, const Rcpp::NumericMatrix& by_feature);
+RcppExport SEXP _bayesbiclust_cpp_stored_products(SEXP valuesSEXP, SEXP by_sampleSEXP, SEXP by_featureSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type by_sample(by_sampleSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type by_feature(by_featureSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stored_products(values, by_sample, by_feature));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_gbc_fits
 Rcpp::List cpp_gbc_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_gbc_fits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -650,6 +673,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_available_kernels", (DL_FUNC) &_bayesbiclust_cpp_available_kernels, 0},
     {"_bayesbiclust_cpp_autocorrelation_time", (DL_FUNC) &_bayesbiclust_cpp_autocorrelation_time, 1},
     {"_bayesbiclust_cpp_relabel", (DL_FUNC) &_bayesbiclust_cpp_relabel, 2},
+    {"_bayesbiclust_cpp_regress", (DL_FUNC) &_bayesbiclust_cpp_regress, 2},
+    {"_bayesbiclust_cpp_stored_products", (DL_FUNC) &_bayesbiclust_cpp_stored_products, 3},
     {"_bayesbiclust_cpp_gbc_fits", (DL_FUNC) &_bayesbiclust_cpp_gbc_fits, 3},
     {"_bayesbiclust_cpp_gbc_predict", (DL_FUNC) &_bayesbiclust_cpp_gbc_predict, 5},
     {"_bayesbiclust_probe_gbc_steps", (DL_FUNC) &_bayesbiclust_probe_gbc_steps, 6},

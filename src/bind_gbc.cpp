@@ -21,6 +21,12 @@ gbc::Edges to_edges(const Rcpp::IntegerMatrix& ends) {
   return edges;
 }
 
+Factors to_offsets(const Rcpp::List& problem) {
+  if (!problem.containsElementNamed("offsets")) return {};
+  const Rcpp::List offsets = problem["offsets"];
+  return {bind::to_dense(offsets["design"]), bind::to_dense(offsets["effects"])};
+}
+
 // From the list that R's gbc_problem() makes.
 gbc::Problem to_problem(const Rcpp::List& problem) {
   return {bind::to_numeric_data(problem, bind::to_vector(problem["baseline"])),
@@ -30,7 +36,8 @@ gbc::Problem to_problem(const Rcpp::List& problem) {
           bind::to_vector(problem["is_count"]),
           bind::to_vector(problem["size_is_free"]),
           bind::to_dense(problem["layers"]),
-          to_edges(problem["edges"])};
+          to_edges(problem["edges"]),
+          to_offsets(problem)};
 }
 
 gbc::Baseline to_baseline(const Rcpp::List& list) {

@@ -59,6 +59,10 @@ Array Cells::natural(const Baseline& baseline, const Eigen::Ref<const Vector>& v
   for (Size layer = 0; layer < own.cols(); ++layer) {
     if (own(item_, layer) != 0) sum += own(item_, layer) * across.col(layer).array();
   }
+  const Factors& offsets = problem_.offsets;
+  if (offsets[axis_].cols() > 0) {
+    sum += (offsets[other(axis_)] * offsets[axis_].row(item_).transpose()).array();
+  }
   add_rows(values, others, sum);
   return sum;
 }

@@ -1,5 +1,5 @@
 // Generalized biclustering (Li, Chang, Kundu and Long 2020). A cell's natural parameter is
-//   intercept_j + depths_i . layers_j + scores_i . loadings_j.
+//   intercept_j + depths_i . layers_j + covariates_i . effects_j + scores_i . loadings_j.
 //
 // Every family but the Gaussian is a binomial, whose logit is that less the feature's shift.
 #pragma once
@@ -33,6 +33,7 @@ struct Problem {
   Array size_is_free;
   Dense layers;  // features x the layers that have depths, of zeros and ones
   Edges edges;
+  Factors offsets;  // the samples' covariates and the features' effects, both known
 
   Size n_samples() const { return data.size(kSamples); }
   Size n_features() const { return data.size(kFeatures); }
