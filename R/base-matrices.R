@@ -27,6 +27,13 @@ without_missing <- function(values) {
   if (anyNA(values)) map_stored(values, function(x) replace(x, is.na(x), 0)) else values
 }
 
+with_means <- function(values, means = describe_columns(values)$mean) {
+  if (!anyNA(values)) {
+    return(values)
+  }
+  map_stored(values, function(x) ifelse(is.na(x), at_features(values, means), x))
+}
+
 # Each stored cell's entry of `by_feature`.
 at_features <- function(values, by_feature) {
   rep.int(by_feature, if (isS4(values)) diff(values@p) else rep.int(nrow(values), ncol(values)))

@@ -5,7 +5,9 @@
 #   state, calibration  the core's, without the samples, for predictions
 #   order, signs  how the core's factors are shown: biclusters first, the strongest first, and with
 #                 most of their samples' scores positive
-#   factors      a row for each shown factor: its `kind`, sizes and share `explained`
+#   factors      a row for each shown factor: its `kind`, sizes, `support`, `reason` for being no
+#                bicluster, and share `explained`
+#   groups       see groups-factors.R. Their factors are shown, but are none of the core's.
 
 # As describe_columns(), for all features. One that was set aside has no cell.
 describe_data <- function(data) {
@@ -53,7 +55,8 @@ numeric_problem <- function(data, preparation) {
 
 # The parameters that every factor model has.
 factor_layout <- function(result, supports) {
-  order <- order(supports$factors$kind != "bicluster", -result$explained)
+  factors <- supports$factors
+  order <- order(factors$kind != "bicluster", -round(factors$support, 2), -result$explained)
   calibration <- result$calibration
   if (!is.null(calibration)) calibration[c("scores", "samples", "features")] <- NULL
   list(
@@ -63,26 +66,12 @@ factor_layout <- function(result, supports) {
   )
 }
 
-# Membership probabilities of the `samples` and `features`, and the `factors`' kinds and sizes.
+# Membership probabilities of the `samples` and `features`, and the table of `factors`.
 factor_supports <- function(result, p) {
   samples <- result$calibration$samples %||% result$state$in_slab %||%
     ((result$state$scores != 0) * 1)
   features <- result$calibration$features %||% ((result$state$loadings != 0) * 1)
-  n_samples <- as.integer(colSums(samples > 0.5))
-  n_features <- as.integer(colSums(features > 0.5))
-  kind <- rep("bicluster", ncol(samples))
-  kind[pmin(n_samples, n_features) < 2 | lacks_distinct_members(result$calibration)] <- "diffuse"
-  kind[n_samples >= nrow(samples) / 2 | n_features >= p / 2] <- "dense"
-  list(samples = samples, features = features, factors = data.frame(kind, n_samples, n_features))
-}
-
-# Members that chance could have picked, or that are only the tail of a gradient over all samples.
-lacks_distinct_members <- function(calibration) {
-  if (is.null(calibration)) {
-    return(FALSE)
-  }
-  mixtures <- as.data.frame(calibration$sample_mixtures)
-  calibration$excess_gains <= 0 | mixtures$gap < 4 * sqrt(mixtures$background_variance)
+  judge_factors(samples, features, p, result)
 }
 
 # The core's factors as they are shown.
@@ -92,13 +81,27 @@ shown_factors <- function(parameters, values) {
 
 # A side with its `factors`, from the core's values and membership probabilities.
 factor_side <- function(parameters, values, members, names) {
-  b <- sum(parameters$factors$kind == "bicluster")
-  values <- shown_factors(parameters, values)
+  b <- length(parameters$order) - sum(parameters$factors$kind != "bicluster")
+  prob <- members[, parameters$order[seq_len(b)], drop = FALSE]
+  side_with_factors(prob, shown_factors(parameters, values), names)
+}
+
+side_with_factors <- function(prob, values, names) {
+  b <- ncol(prob)
   confounder_names <- sprintf("confounder%d", seq_len(ncol(values) - b))
   dimnames(values) <- list(names, if (ncol(values) > 0) c(seq_len(b), confounder_names))
-  prob <- members[, parameters$order[seq_len(b)], drop = FALSE]
   side <- new_side(prob > 0.5, prob, names, prob * abs(values[, seq_len(b), drop = FALSE]))
   c(side, list(factors = values))
+}
+
+# A sample's cluster is the largest of its biclusters, so that the smaller ones that cut across a
+# large one do not scatter it. Of equally large ones it is the likeliest.
+by_largest <- function(side, factors) {
+  sizes <- factors$n_samples[seq_len(ncol(side$prob))]
+  strength <- side$prob + rep(sizes, each = nrow(side$prob))
+  replace(
+    side, "clusters", new_side(side$hard, side$prob, names(side$clusters), strength)["clusters"]
+  )
 }
 
 # The features' side, from the core's `result` for those that were used.
@@ -106,4 +109,22 @@ loading_side <- function(parameters, result, supports, data) {
   expand <- function(values) expand_rows(values, parameters$preparation$used, data$n_features)
   loadings <- expand(result$state$loadings / parameters$preparation$scale)
   factor_side(parameters, loadings, expand(supports$features), data$feature_names)
+}
+
+# factors x layers: the share of each layer's variance that a factor's scores explain alone. NULL
+# without layers.
+explained_by_layer <- function(result, data) {
+  if (is.null(data$layers)) {
+    return(NULL)
+  }
+  scores <- without_missing(scale(result$samples$factors) / sqrt(data$n_samples - 1))
+  sums <- lapply(parts_with(as_comparable_data(data), result$used), function(part) {
+    columns <- part_columns(part, data$families)
+    features <- describe_columns(columns$values)
+    products <- as.matrix(Matrix::crossprod(with_means(columns$values, features$mean), scores))
+    squares <- pmax(features$variance * (features$n - 1), 1e-300)
+    list(shares = products^2 / squares, owners = columns$owners)
+  })
+  layers <- droplevels(data$layers[pluck(sums, "owners")])
+  t(rowsum(do.call(rbind, lapply(sums, `[[`, "shares")), layers) / tabulate(layers))
 }

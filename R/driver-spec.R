@@ -18,6 +18,8 @@
 #   takes_layers  whether its input may be a list of layers
 #   overlaps      whether a sample is in each bicluster independently of the others
 #   steps         function(part): the names of the recipe's steps for a part, or NULL for the usual
+#   needs         function(part, data, <arguments>): the names of steps that the model needs for a
+#                 part even without `prepare`, or NULL
 #   protects      function(data, run), if the fitter has `covariates`: the labels of the groups
 #   within
 #                 which their effects are estimated
@@ -44,7 +46,8 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        models = function(fit) list(table = fit$models, most = 60),
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
-                       designs = list(), protects = NULL, level_link = NULL) {
+                       designs = list(), protects = NULL, level_link = NULL,
+                       needs = function() NULL) {
   as.list(environment())
 }
 

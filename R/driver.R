@@ -65,7 +65,8 @@ read_samples <- function(spec, arguments) {
     report_other_scales(data)
     if (!is.null(taken$columns)) data <- with_covariates(data, taken$columns, spec, arguments)
   }
-  input <- c(list(data = data), learn_recipe(data, prepare, spec$steps, spec$level_link))
+  needs <- function(part) call_with(spec$needs, c(list(part = part, data = data), arguments))
+  input <- c(list(data = data), learn_recipe(data, prepare, spec$steps, spec$level_link, needs))
   if (!is.null(dataset)) report_preparation(spec, input, isTRUE(dataset$is_announced))
   c(input, list(identity = if (!is.null(arguments$checkpoint)) data_identity(data)))
 }

@@ -18,8 +18,9 @@
 #'   A feature that the [preparation] screened out or set aside was not tested: its probability is
 #'   `NA`, and it is no member.
 #' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
-#'   bicluster, or 0 for none. In the block model it is the cluster, from 1 to K or to G; [tidy()]
-#'   gives each bicluster's two clusters. In MFA a sample's is its component.
+#'   bicluster, or 0 for none. In SSLB and GBC a sample's is the largest of those that hold it. In
+#'   the block model it is the cluster, from 1 to K or to G; [tidy()] gives each bicluster's two
+#'   clusters. In MFA a sample's is its component.
 #' * `cluster_probabilities()`: a matrix with a column for each of those clusters.
 #' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
 #' @examples

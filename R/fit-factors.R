@@ -13,15 +13,18 @@
 #'
 #' @param fit A fit of a factor model, or of groups.
 #' @param confounders `TRUE` or `FALSE`: whether to include the confounders.
+#' @param by_layer `TRUE` or `FALSE`: whether to give the shares for each layer of the data.
 #' @return
 #' * `sample_scores()`, `feature_loadings()`: a matrix with a column for each bicluster, named 1, 2,
 #'   ..., then one for each confounder, named confounder1, ....
 #' * `variance_explained()`: each one's share of the variance, with all features at the same noise.
-#'   Correlated factors share some.
-#' * `confounders()`: a data frame with a row for each. Its `kind` is `"dense"` if it covers half of
-#'   the samples or features, `"diffuse"` if it has no distinct members, and `"surplus"` if it is
-#'   weaker than the `k` biclusters that were asked for. Its sizes count only the members that stand
-#'   out from the background.
+#'   Correlated factors share some. With `by_layer` it is a matrix with a column for each layer, of
+#'   the factor's mean squared correlation with that layer's features.
+#' * `confounders()`: a data frame with a row for each factor that is no bicluster, and the `reason`
+#'   in words. Its `kind` is `"diffuse"` if it has no distinct members, `"dense"` if it is too
+#'   broad, `"twin"` if a stronger bicluster has the same samples, and `"surplus"` if it is weaker
+#'   than the `k` biclusters that were asked for. Its sizes count only the members that stand out
+#'   from the background, and its `support` is as in [fit_sslb()].
 #' @examples
 #' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
 #' fit <- fit_sslb(sim$x, seed = 1)
@@ -41,8 +44,15 @@ feature_loadings <- function(fit, confounders = TRUE) {
 
 #' @rdname sample_scores
 #' @export
-variance_explained <- function(fit, confounders = TRUE) {
-  shares <- check_factors(fit)$parameters$factors$explained
+variance_explained <- function(fit, confounders = TRUE, by_layer = FALSE) {
+  parameters <- check_factors(fit)$parameters
+  if (check_flag(by_layer)) {
+    if (is.null(parameters$by_layer)) {
+      reject_argument("by_layer", "FALSE, unless the fit has calibrated factors of layers", TRUE)
+    }
+    return(parameters$by_layer[wanted_factors(fit, confounders), , drop = FALSE])
+  }
+  shares <- parameters$factors$explained
   stats::setNames(shares, colnames(fit$samples$factors))[wanted_factors(fit, confounders)]
 }
 
@@ -76,9 +86,9 @@ check_factors <- function(fit) {
 
 describe_factors <- function(fit) {
   model <- model_table(fit)[model_table(fit)$selected, ]
-  others <- model$n_factors - n_biclusters(fit)
+  others <- nrow(confounders(fit))
   paste0(
-    count_of(model$n_factors, "factor"),
+    count_of(others + n_biclusters(fit), "factor"),
     sprintf(" explaining %.0f%% of the variance", 100 * sum(variance_explained(fit))),
     if (others > 0) paste0(", with ", count_of(others, "confounder")),
     if (!model$converged) "; not converged"
@@ -86,5 +96,13 @@ describe_factors <- function(fit) {
 }
 
 explained_column <- function(fit) {
-  list(explained = unname(variance_explained(fit, confounders = FALSE)))
+  shown <- seq_len(n_biclusters(fit))
+  by_layer <- fit$parameters$by_layer[shown, , drop = FALSE]
+  c(
+    list(explained = unname(variance_explained(fit, confounders = FALSE))),
+    if (!all(is.na(fit$parameters$factors$support))) {
+      list(support = fit$parameters$factors$support[shown])
+    },
+    if (!is.null(by_layer)) stats::setNames(as_columns(by_layer), paste0("in_", colnames(by_layer)))
+  )
 }

@@ -65,10 +65,16 @@ print.bicluster_summary <- function(x, ...) {
     if (NROW(x[[part]]) == 0) next
     writeLines(c("", titles[[part]]))
     shown <- attr(x, paste0("printed_", part)) %||% list(table = x[[part]], most = 60)
-    print_table(shown$table, shown$most)
+    print_table(shown$table[names(shown$table) != "reason"], shown$most)
+    writeLines(describe_reasons(shown$table))
   }
   if (!is.null(attr(x, "notes"))) writeLines(c("", attr(x, "notes")))
   invisible(x)
+}
+
+describe_reasons <- function(table) {
+  numbers <- split(seq_len(nrow(table)), table[["reason"]] %||% rep(NA, nrow(table)))
+  strwrap(sprintf("Set aside as %s: %s.", names(numbers), vapply(numbers, list_some, "", 12)))
 }
 
 print_table <- function(table, most = Inf) {

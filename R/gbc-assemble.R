@@ -54,16 +54,14 @@ link_intercepts <- function(parameters) {
 }
 
 # samples x `features`, which must be among the used ones.
-link_means <- function(parameters, samples, features) {
+link_means <- function(fit, features) {
+  parameters <- fit$parameters
   preparation <- parameters$preparation
   at <- match(features, preparation$used)
-  state <- parameters$state
-  loadings <- shown_factors(parameters, state$loadings / preparation$scale)
-  by_feature <- cbind(loadings, preparation$layers)
-  means <- tcrossprod(
-    cbind(1, samples$factors, state$depths),
-    cbind(link_intercepts(parameters)[features], by_feature[at, , drop = FALSE])
-  )
+  means <- tcrossprod(cbind(1, fit$samples$factors, parameters$state$depths), cbind(
+    link_intercepts(parameters)[features], fit$features$factors[features, , drop = FALSE],
+    preparation$layers[at, , drop = FALSE]
+  ))
   offsets <- parameters$offsets
   if (!is.null(offsets)) {
     means <- means + tcrossprod(offsets$design, offsets$effects[at, , drop = FALSE])
@@ -85,13 +83,13 @@ predict_gbc <- function(fit, data) {
     gbc_problem(data, parameters$preparation), parameters$state, parameters$nu4,
     parameters$calibration, default_threads()
   )
-  factor_side(parameters, new$scores, new$members, data$sample_names)
+  finish_side(factor_side(parameters, new$scores, new$members, data$sample_names), parameters, data)
 }
 
 expected_in_gbc <- function(fit) {
   preparation <- fit$parameters$preparation
   values <- outer(rep(1, fit$schema$n_samples), preparation$means)
-  values[, preparation$used] <- link_means(fit$parameters, fit$samples, preparation$used)
+  values[, preparation$used] <- link_means(fit, preparation$used)
   # The model reads two levels as 0 and 1.
   for (part in Filter(function(part) !is.null(part$levels), fit$schema$parts)) {
     ends <- vapply(part$levels, function(one) range(level_values(list(one))), numeric(2))

@@ -24,8 +24,7 @@
 #' a bare name then stands for its feature in every layer.
 #'
 #' @section Results:
-#' As in [fit_sslb()], a factor that covers half of the samples or features, or has no distinct
-#' members, is listed by [confounders()] and is not a bicluster. [feature_table()] gives each
+#' Biclusters are told from [confounders()] as in [fit_sslb()]. [feature_table()] gives each
 #' feature's layer, family and size. `fitted()` is on the data's scale.
 #'
 #' [model_table()] has a row for each setting that was tried:
@@ -116,7 +115,7 @@ run_gbc <- function(data, settings, run) {
       i = "Give a larger {.arg k}."
     ))
   }
-  result
+  finish_factors(result, data, settings, run)
 }
 
 most_gbc_factors <- 50

@@ -118,7 +118,7 @@ hidden_binomials <- function(fit, data) {
   if (length(suspects) < least) {
     return(integer())
   }
-  means <- link_means(fit$parameters, fit$samples, suspects)
+  means <- link_means(fit, suspects)
   squares <- (data_cells(data, suspects) - means)^2
   n <- colSums(!is.na(squares))
   ratios <- colSums(squares, na.rm = TRUE) / colSums(means * !is.na(squares))

@@ -146,12 +146,7 @@ gradient_loadings <- function(data, factors) {
   scores <- factors$scores / at_features(factors$scores, pmax(colSums(factors$scores^2), 1e-300))
   parts <- lapply(data$parts, function(part) {
     columns <- part_columns(part, data$families)
-    values <- columns$values
-    if (anyNA(values)) {
-      means <- at_features(values, describe_columns(values)$mean)
-      values <- map_stored(values, function(x) ifelse(is.na(x), means, x))
-    }
-    slopes <- as.matrix(Matrix::crossprod(values, scores))
+    slopes <- as.matrix(Matrix::crossprod(with_means(columns$values), scores))
     by_feature(slopes, slopes, columns$owners, data$n_features)
   })
   Reduce(`+`, parts)

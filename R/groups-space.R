@@ -30,15 +30,6 @@ design_of <- function(data, features) {
   ))
 }
 
-# Counts that no recipe has logged would be compared by their depth.
-as_comparable_data <- function(data) {
-  for (at in which(pluck(data$parts, "family") == "poisson")) {
-    part <- data$parts[[at]]
-    data$parts[[at]] <- apply_log(learn_log_counts(part), part, seq_along(part$features))
-  }
-  data
-}
-
 keep_columns <- function(design, at) {
   for (field in c("owners", "keys", "is_level", "centre", "variances", "weights")) {
     design[[field]] <- design[[field]][at]

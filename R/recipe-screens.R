@@ -52,6 +52,10 @@ learn_gene_weights <- function(part, kept) {
 # differences. Two levels are 1 apart, and so are any two unordered ones.
 learn_level_weights <- function(part, kept) {
   is_ordered <- part$families == "ordinal"
+  # A model without levels reads ratings as measurements, in their own units.
+  if (is.null(part$levels)) {
+    return(learn_unit_variance(part, kept))
+  }
   widths <- lengths(part$levels)
   variances <- stats::ave(describe_columns(part$values)$variance, widths, is_ordered)
   weights <- ifelse(part$families == "categorical" & widths > 2, sqrt(1 / 2), 1)

@@ -16,6 +16,7 @@ recipe_steps <- function() {
     ),
     log_skewed = logarithm(learn_log_skewed), log_intensities = logarithm(learn_log_intensities),
     log_abundances = logarithm(learn_log_abundances), log_counts = logarithm(learn_log_counts),
+    log_negbin = logarithm(learn_log_negbin),
     size_factors = list(
       learn = learn_size_factors, apply = apply_size_factors, undo = function(step, cells) cells
     ),
@@ -110,6 +111,35 @@ learn_log_counts <- function(part, kept) {
     offsets = rep(1, length(part$features)), exposure = part$exposure,
     words = "Dividing by each sample's depth, then taking log2(1 + x)"
   )
+}
+
+# The median feature's variance beyond a Poisson's, over its squared mean. It counts only if it
+# doubles that variance.
+overdispersion <- function(part) {
+  features <- describe_columns(part$values / part$exposure)
+  features <- features[features$mean > 0, ]
+  poisson <- features$mean * mean(1 / part$exposure)
+  is_over <- isTRUE(stats::median(features$variance / poisson) > 2)
+  if (is_over) stats::median((features$variance - poisson) / features$mean^2) else 0
+}
+
+# With this offset, negative binomial counts have about the same variance at every mean
+# (Ahlmann-Eltze and Huber 2023).
+learn_log_negbin <- function(part, kept) {
+  offset <- signif(1 / (4 * clamp(overdispersion(part), c(0.01, 1))), 2)
+  list(
+    offsets = rep(offset, length(part$features)), exposure = part$exposure,
+    words = sprintf("Taking log2(%g + x), the negative binomial's link, after depth", offset)
+  )
+}
+
+# Counts that no recipe has logged would be compared by their depth.
+as_comparable_data <- function(data) {
+  for (at in which(pluck(data$parts, "family") == "poisson")) {
+    part <- data$parts[[at]]
+    data$parts[[at]] <- apply_log(learn_log_counts(part), part, seq_along(part$features))
+  }
+  data
 }
 
 positive_quantile <- function(part, share) {

@@ -13,8 +13,10 @@ new_recipe <- function(kinds = NULL, steps = list(), scales = NULL) {
 
 # Returns the `recipe` and the `prepared` data. `own_steps` takes a part, and gives the names of the
 # steps that a model wants for it, or NULL for the usual ones. Covariates are allowed for once the
-# data have their `protected` groups, and in levels by the `level_link`.
-learn_recipe <- function(data, prepare, own_steps = function(part) NULL, level_link = NULL) {
+# data have their `protected` groups, and in levels by the `level_link`. The model `needs` some
+# steps in any case.
+learn_recipe <- function(data, prepare, own_steps = function(part) NULL, level_link = NULL,
+                         needs = function(part) NULL) {
   recipe <- new_recipe(scales = lapply(data$parts, learn_scale))
   if (data$is_prepared) {
     return(list(recipe = recipe, prepared = data))
@@ -36,12 +38,15 @@ learn_recipe <- function(data, prepare, own_steps = function(part) NULL, level_l
     }
     # A family that the user stated is that of the values as they are.
     if (is.null(data$inferred)) names <- names[!changes_values(names)]
+    if (!any(changes_values(names))) names <- c(needs(data$parts[[at]]), names)
     if (!is.null(data$protected)) names <- with_covariate_step(names, data$parts[[at]])
     for (name in names) {
       part <- data$parts[[at]]
       part$families <- data$families[part$features]
       add(name, at, if (name == "covariates") {
-        learn_covariates(part, data, level_link, !any(c("log_counts", "tf_idf") %in% names))
+        learn_covariates(
+          part, data, level_link, !any(c("log_counts", "log_negbin", "tf_idf") %in% names)
+        )
       } else {
         recipe_steps()[[name]]$learn(part, which(part$features %in% data$tested))
       })

@@ -9,7 +9,7 @@ sslb_result <- function(results, problem, settings, data) {
   bic <- df * log(data$n_samples) - 2 * pluck(results, "log_likelihood")
   best <- which.min(bic)
   result <- results[[best]]
-  supports[[best]]$factors$kind <- keep_strongest(supports[[best]], result, settings[["k"]])
+  supports[[best]]$factors <- keep_strongest(supports[[best]], result, settings[["k"]])
   parameters <- sslb_parameters(result, supports[[best]], problem, df[best])
   list(
     samples = sample_side(
@@ -32,18 +32,20 @@ sslb_df <- function(result, supports, intercept) {
   sum(loadings != 0) + sum(supports$factors$n_samples) + nrow(loadings) * (1 + intercept)
 }
 
-# The factors' kinds, with no more than `k` biclusters.
+# The table of factors, with no more than `k` biclusters.
 keep_strongest <- function(supports, result, k) {
-  kinds <- supports$factors$kind
-  found <- which(kinds == "bicluster")
+  factors <- supports$factors
+  found <- which(factors$kind == "bicluster")
   if (length(found) < k %||% 0) {
     caution("k", c(
       "The data support {count_of(length(found), 'bicluster')}, where {.arg k} asks for {k}.",
-      i = "To divide the samples into {k} clusters in any case, use {.fn fit_bbc1}."
+      i = "To divide the samples into {k} clusters in any case, use {.fn fit_groups}."
     ))
   }
   ranked <- found[order(-result$explained[found])]
-  replace(kinds, ranked[seq_along(ranked) > k %||% Inf], "surplus")
+  surplus <- ranked[seq_along(ranked) > k %||% Inf]
+  factors[surplus, c("kind", "reason")] <- factor_reasons[rep("surplus", length(surplus)), ]
+  factors
 }
 
 sslb_parameters <- function(result, supports, problem, df) {
@@ -73,7 +75,8 @@ predict_sslb <- function(fit, data) {
     problem, parameters$state, max(parameters$path$score_spike), parameters$calibration,
     default_threads()
   )
-  sample_side(parameters, new$scores, new$members, problem$baseline, data$sample_names)
+  side <- sample_side(parameters, new$scores, new$members, problem$baseline, data$sample_names)
+  finish_side(side, parameters, data)
 }
 
 expected_in_sslb <- function(fit) {

@@ -17,10 +17,23 @@
 #' takes the count's variance to be the depth times a constant for each feature, and calibrated
 #' memberships take it to be in proportion to the fitted mean. Both allow for overdispersion.
 #'
-#' @section Confounders:
-#' A factor that covers half of the samples or half of the features, or has no distinct members, is
-#' not reported as a bicluster. It stays in the model, and [confounders()] lists it. Beside an
-#' intercept, a shift in most samples is the opposite shift in the others, and is reported as that.
+#' With `family = "negbin"`, the logarithm of a count's mean is its sample's size factor plus the
+#' linear model. The likelihood is that family's normal approximation, on the log scale that makes
+#' its variance constant. [fit_gbc()] has the exact one, and takes longer.
+#'
+#' @section Biclusters and confounders:
+#' A factor is a bicluster if its scores fall into two groups, however many samples it holds. Its
+#' `support`, from 0 to 1, is 1 less the chance that noise or a gradient would look so, and must
+#' reach 0.95. The other factors stay in the model, and [confounders()] says why each was set aside.
+#' Beside an intercept, a shift in most samples is the opposite shift in the others, and is reported
+#' as that.
+#'
+#' A large group of real samples is often spread over several gradients. So, unless `k` is given,
+#' the tests of [fit_groups()] look for groups among the confounders. Each that they support becomes
+#' a bicluster too, after the model's own. Its scores are its samples' probabilities.
+#'
+#' With `membership = "paper"`, a factor is a confounder if it covers half of the samples or of the
+#' features.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
@@ -29,8 +42,9 @@
 #'   more there is a warning, and `NULL` grows it instead.
 #' @param k A whole number or `NULL`: the biclusters to report, from the strongest. The others stay
 #'   in the model as confounders, and there is a warning if it finds fewer. `NULL` reports all.
-#' @param family `"gaussian"`, `"poisson"`, or `NULL` for Poisson if all features are counts: see
-#'   [preparation].
+#' @param family `"gaussian"`, `"poisson"`, `"negbin"`, or `NULL` to read it from the values. Counts
+#'   are then negative binomial if they are deep and vary more than Poisson counts, and otherwise
+#'   Poisson.
 #' @param prior `"ibp"`, `"pitman_yor"` or `"beta_binomial"`: the prior on the share of samples in
 #'   each factor.
 #' @param start `"svd"` for rotated singular vectors, or `"random"` for the paper's normal loadings.
@@ -67,7 +81,20 @@ fit_sslb <- function(x, k_max = NULL, family = NULL,
 }
 
 sslb_rules <- function(family = NULL) {
-  data_rules(c("gaussian", "poisson"), family, is_uniform = TRUE, least_for_depth = 1)
+  data_rules(c("gaussian", "poisson", "negbin"), family, is_uniform = TRUE, least_for_depth = 1)
+}
+
+# Deep counts vary by a factor, as a negative binomial with a log link does. The published procedure
+# takes the data as they are.
+sslb_needs <- function(part, data, membership, intercept) {
+  if (part$family != "poisson") {
+    return(NULL)
+  }
+  features <- describe_columns(part$values)
+  is_deep <- !is.null(data$inferred) && identical(membership[1], "calibrated") &&
+    isTRUE(intercept) &&
+    stats::median(features$mean) >= least_deep_count && overdispersion(part) > 0
+  if (is_deep || "negbin" %in% data$families) c("size_factors", "log_negbin")
 }
 
 check_sslb <- function(data, k, k_max, prior, start, membership, intercept, spikes, starts,
@@ -93,7 +120,7 @@ run_sslb <- function(data, settings, run) {
   )
   problem <- numeric_problem(data, preparation)
   results <- sslb_starts(c(settings, list(problem = problem)), settings[["k_max"]], features, run)
-  sslb_result(results, problem, settings, data)
+  finish_factors(sslb_result(results, problem, settings, data), data, settings, run)
 }
 
 # Rungs by row: the loadings' spike, and the scores', which the paper freezes at 5.

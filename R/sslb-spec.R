@@ -3,8 +3,13 @@ sslb_spec <- function() {
     "sslb", "Spike-and-slab lasso biclustering (SSLB)", "sslb", fit_sslb, sslb_rules, check_sslb,
     run_sslb, predict_sslb, expected_in_sslb,
     coef = function(fit) cbind(intercept = fit$parameters$intercept, fit$features$factors),
-    overlaps = TRUE, columns = explained_column, protects = protected_groups,
-    describe = function(fit) paste0("Family ", fit$settings$family, "; ", describe_factors(fit)),
+    overlaps = TRUE, columns = explained_column, protects = protected_groups, needs = sslb_needs,
+    describe = function(fit) {
+      is_negbin <- "log_negbin" %in% pluck(fit$recipe$steps, "name")
+      paste0(
+        "Family ", if (is_negbin) "negbin" else fit$settings$family, "; ", describe_factors(fit)
+      )
+    },
     plots = function(fit) {
       list(
         evidence = offer_evidence(plot_factors), convergence = offer_convergence(plot_rungs),

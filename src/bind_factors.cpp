@@ -9,15 +9,16 @@ namespace {
 
 // A row for each factor.
 Rcpp::NumericMatrix from_mixtures(const std::vector<TwoGroups>& mixtures) {
-  Dense table(static_cast<Size>(mixtures.size()), 7);
+  Dense table(static_cast<Size>(mixtures.size()), 8);
   Size row = 0;
   for (const TwoGroups& one : mixtures) {
     table.row(row++) << one.centre, one.background_variance, one.gap, one.member_variance,
-        one.shares[0], one.shares[1], one.shares[2];
+        one.shares[0], one.shares[1], one.shares[2], one.evidence;
   }
   Rcpp::NumericMatrix result = from_dense(table);
   Rcpp::colnames(result) = Rcpp::CharacterVector{
-      "centre", "background_variance", "gap", "member_variance", "background", "above", "below"};
+      "centre",  "background_variance", "gap", "member_variance", "background", "above", "below",
+      "evidence"};
   return result;
 }
 

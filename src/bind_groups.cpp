@@ -20,7 +20,7 @@ using bind::size_at;
 
 namespace {
 
-enum Purpose : std::uint64_t { kEmbedding, kNode, kChain };
+enum GroupsPurpose : std::uint64_t { kEmbedding, kNode, kLabelChain };
 
 std::vector<Size> from_one(const Rcpp::IntegerVector& positions) {
   std::vector<Size> result;
@@ -109,7 +109,7 @@ Rcpp::List cpp_groups_chains(const Rcpp::List& tasks, const Rcpp::List& model,
   return bind::map_tasks(
       tasks, run, [](SEXP chain) { return Rcpp::as<std::size_t>(chain); },
       [&](std::size_t chain, Monitor& monitor) {
-        Random random({seed, kChain, chain});
+        Random random({seed, kLabelChain, chain});
         return groups::run_chain(points, labels, options, random, monitor);
       },
       [&](const groups::Chain& chain) {

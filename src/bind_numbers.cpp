@@ -33,7 +33,7 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {
       if (std::isnan(value)) return;
       ++n;
-      nonzero += value != 0 ? 1 : 0;
+      nonzero += static_cast<double>(value != 0);
       low = std::min(low, value);
       high = std::max(high, value);
       sum += value;
@@ -46,8 +46,8 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
     double at_high = high == 0 ? zeros : 0;
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {
       if (!std::isnan(value) && value != 0) squares += (value - mean) * (value - mean);
-      at_low += value == low ? 1 : 0;
-      at_high += value == high ? 1 : 0;
+      at_low += static_cast<double>(value == low);
+      at_high += static_cast<double>(value == high);
     });
     // Values that differ only by rounding are constant.
     if (high - low <= 1e-14 * std::abs(mean)) squares = 0;

@@ -90,7 +90,8 @@ double fit_mixtures(const CellModel& model, const Estimates& estimates, const Ve
           const Vector variances = estimates.variances.col(c).array() / scale.array().square();
           log_likelihoods[c] = mixtures[static_cast<std::size_t>(c)].fit(
               estimates.values.col(c).cwiseQuotient(scale), variances,
-              {widest_background(memberships, axis, c, quantile(variances, 0.5)), is_at_zero});
+              {widest_background(memberships, axis, c, quantile(variances, 0.5)), is_at_zero,
+               axis == kSamples});
         }
       });
   return log_likelihoods.sum() - static_cast<double>(k) * scale.array().log().sum();
@@ -145,33 +146,91 @@ Dense update_side(CellModel& model, Axis axis, bool chooses_power, const Dense& 
   return apply_mixtures(model, estimates, axis, memberships);
 }
 
-Vector excess_gains(CellModel& model, const Memberships& memberships, const Workers& workers) {
-  const Dense loadings = memberships.means[kFeatures].transpose();
-  const Dense in_features =
-      (memberships.members[kFeatures].array() > 0.5).cast<double>().transpose();
-  const Size n = memberships.means[kSamples].rows();
-  const Size k = loadings.rows();
-  Dense gains = Dense::Zero(n, k);
-  Blocks(n).run(workers, product_of(n, loadings.size()), [&](Size, Size first, Size count) {
-    const std::unique_ptr<Line> line = model.line(kSamples, loadings);
-    for (Size i = first; i < first + count; ++i) {
-      line->load(i);
-      for (Size c = 0; c < k; ++c) {
+// How noisy the samples are, and how heavy the tails of their residuals.
+class Noise {
+ public:
+  Noise(CellModel& model, const Dense& loadings, Size n, const Workers& workers) : variances_(n) {
+    constexpr Size kMostKept = 100000;
+    const Size p = loadings.cols();
+    const Size each = std::clamp<Size>(kMostKept / n, 1, p);
+    Dense kept(n, each);
+    Blocks(n).run(workers, product_of(n, loadings.size()), [&](Size, Size first, Size count) {
+      const std::unique_ptr<Line> line = model.line(kSamples, loadings);
+      for (Size i = first; i < first + count; ++i) {
+        line->load(i);
+        const Array squares = line->weights * line->residuals.square();
+        const auto n_cells = static_cast<double>((line->weights > 0).count() + 1);
+        // Within chance, a sample's variance counts as 1.
+        variances_[i] = std::max(squares.sum() / n_cells - 2 * std::sqrt(2 / n_cells), 1.0);
+        for (Size c = 0; c < each; ++c)
+          kept(i, c) = squares[(c * p / each + i) % p] / variances_[i];
+      }
+    });
+    squares_.assign(kept.data(), kept.data() + kept.size());
+    std::sort(squares_.begin(), squares_.end());
+  }
+
+  // What a cell's `gain` counts for. It is no more than a normal cell would gain that is as rare as
+  // its `square` is among the residuals.
+  double allowed(Size sample, double gain, double square) const {
+    const auto above =
+        std::upper_bound(squares_.begin(), squares_.end(), square / variances_[sample]);
+    const double rarity = -std::log((static_cast<double>(squares_.end() - above) + 1e-3) /
+                                    static_cast<double>(squares_.size() + 1));
+    // For a normal cell, the rarity is about square / 2 + log(1 + 1.25 * deviation).
+    const double normal = rarity - std::log1p(std::sqrt(rarity));
+    return std::min({gain / variances_[sample], std::max(normal, 1.0), kMostCellGain});
+  }
+
+ private:
+  Vector variances_;
+  std::vector<double> squares_;
+};
+
+// features x factors: what each member feature gains over the member samples' cells.
+Dense feature_gains(CellModel& model, const Memberships& memberships, const Workers& workers) {
+  const Dense scores = memberships.means[kSamples].transpose();
+  const Dense& loadings = memberships.means[kFeatures];
+  const Size n = scores.cols();
+  const Size p = loadings.rows();
+  const Vector scale = mixture_scale(model, n, kSamples, memberships.powers[kSamples]);
+  const Noise noise(model, loadings.transpose(), n, workers);
+  Dense gains = Dense::Zero(p, scores.rows());
+  Blocks(p).run(workers, product_of(p, scores.size()), [&](Size, Size first, Size count) {
+    const std::unique_ptr<Line> line = model.line(kFeatures, scores);
+    const auto gain_of = [&](Size j, Size c) {
+      const double centre = memberships.mixtures[kSamples][static_cast<std::size_t>(c)].centre;
+      double gain = 0;
+      for (Size i = 0; i < n; ++i) {
         if (memberships.members[kSamples](i, c) <= 0.5) continue;
-        const double score = memberships.means[kSamples](i, c);
-        for (Size j = 0; j < loadings.cols(); ++j) {
-          if (in_features(c, j) != 0)
-            gains(i, c) += std::min(line->loss(j, score * loadings(c, j)), kMostCellGain);
-        }
+        const double term = (scores(c, i) - centre * scale[i]) * loadings(j, c);
+        const double square = line->weights[i] * std::pow(line->residuals[i] + term, 2);
+        gain += noise.allowed(i, line->loss(i, term), square);
+      }
+      return gain;
+    };
+    for (Size j = first; j < first + count; ++j) {
+      line->load(j);
+      for (Size c = 0; c < gains.cols(); ++c) {
+        if (memberships.members[kFeatures](j, c) > 0.5) gains(j, c) = gain_of(j, c);
       }
     }
   });
-  Vector excess = gains.colwise().sum();
+  return gains;
+}
+
+Vector excess_gains(CellModel& model, const Memberships& memberships, const Workers& workers) {
+  const Size n = memberships.means[kSamples].rows();
+  const Size k = memberships.means[kSamples].cols();
+  if (k == 0) return {};
+  const Dense gains = feature_gains(model, memberships, workers);
+  // Scores can follow any one feature, so the best one is no evidence.
+  Vector excess = gains.colwise().sum() - gains.colwise().maxCoeff();
   for (Size c = 0; c < k; ++c) {
     const auto size = [&](Axis axis) {
       return std::max<Size>((memberships.members[axis].col(c).array() > 0.5).count(), 1);
     };
-    excess[c] -= chance_gain(size(kSamples), n, size(kFeatures), loadings.cols());
+    excess[c] -= chance_gain(size(kSamples), n, size(kFeatures), gains.rows());
   }
   return excess;
 }

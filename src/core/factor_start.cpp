@@ -4,6 +4,7 @@
 
 #include "core/block_search.h"
 #include "core/factor_groups.h"
+#include "core/feature_seeds.h"
 #include "core/rotation.h"
 
 namespace bayesbiclust {
@@ -71,10 +72,14 @@ Factors weak_blocks(const FactorProblem& problem, const Factors& known, Size mos
   const double n_cells = product_of(problem.n_samples(), problem.n_features());
   if (most == 0 || (problem.data.is_sparse() && n_cells > kMostDenseCells)) return blocks;
   const NumericData residuals = robust_residuals(problem, known, workers);
+  if (problem.has_intercept) blocks = find_signatures(residuals, most, workers);
+  // The residuals have no intercept to take up the signatures' means.
+  Factors taken{blocks[kSamples].rowwise() - blocks[kSamples].colwise().mean(), blocks[kFeatures]};
   for (int round = 0; round < 3; ++round) {
-    const Factors found = find_blocks(residuals, blocks, most - blocks[kSamples].cols(), workers);
+    const Factors found = find_blocks(residuals, taken, most - blocks[kSamples].cols(), workers);
     if (found[kSamples].cols() == 0) break;
     blocks = joined(blocks, found);
+    taken = joined(taken, found);
   }
   return blocks;
 }
@@ -162,10 +167,16 @@ Factors sparse_start(const FactorProblem& problem, Factors factors, Size most, R
   }
   rotate_to_sparse(factors, random, workers.monitor);
   if (frees_intercept) drop_baseline_copy(problem, factors);
-  if (problem.has_intercept && !problem.is_counts && n_signal + blocks[kSamples].cols() < most) {
+  if (!problem.has_intercept || problem.is_counts) return joined(factors, blocks);
+  anchor_to_features(problem.data, factors, workers);
+  if (n_signal + blocks[kSamples].cols() < most) {
     split_into_groups(factors, random, workers.monitor);
   }
-  return joined(factors, blocks);
+  if (blocks[kSamples].cols() == 0) return factors;
+  // The SVD can miss one direction among groups that nearly cover the samples.
+  factors = joined(factors, blocks);
+  anchor_to_features(problem.data, factors, workers);
+  return factors;
 }
 
 }  // namespace bayesbiclust

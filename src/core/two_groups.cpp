@@ -2,9 +2,31 @@
 
 #include <cmath>
 
+#include "core/best_cut.h"
 #include "core/log_math.h"
 
 namespace bayesbiclust {
+
+namespace {
+
+// Within this, two climbs have reached the same mixture.
+constexpr double kLeastLead = 1;
+
+// The highest log-likelihood of one normal group, with the constant of TwoGroups::weigh().
+double one_group(const Vector& estimates, const Vector& variances) {
+  Eigen::ArrayXd precisions = (variances.array() + quantile(variances, 0.5)).inverse();
+  Eigen::ArrayXd squares;
+  for (int round = 0; round < 10; ++round) {
+    const double mean = (precisions * estimates.array()).sum() / precisions.sum();
+    squares = (estimates.array() - mean).square();
+    const double spread =
+        (precisions.square() * (squares - variances.array())).sum() / precisions.square().sum();
+    precisions = (variances.array() + std::max(spread, 0.0)).inverse();
+  }
+  return (precisions.log() - precisions * squares).sum() / 2;
+}
+
+}  // namespace
 
 // Each group's posterior probability. Returns the log density, up to a constant.
 double TwoGroups::weigh(double deviation, double variance, std::array<double, 3>& weights) const {
@@ -110,9 +132,40 @@ double TwoGroups::step(const Vector& estimates, const Vector& variances, double 
   return log_likelihood;
 }
 
+// The shortest half would span both of two large groups.
+void TwoGroups::guess_halves(const Vector& estimates, const Vector& variances) {
+  const Vector sorted = sorted_about_mean(estimates);
+  const Size n = sorted.size();
+  const Size below = best_cut(sorted, std::max<Size>(n / 5, 2)).below;
+  const double low = sorted.head(below).mean();
+  const double high = sorted.tail(n - below).mean();
+  const double share = static_cast<double>(std::min(below, n - below)) / static_cast<double>(n);
+  const bool is_above = 2 * below >= n;
+  centre = estimates.mean() + (is_above ? low : high);
+  gap = high - low;
+  const double within =
+      sorted.squaredNorm() / static_cast<double>(n) - share * (1 - share) * gap * gap;
+  background_variance = member_variance = std::max(within - quantile(variances, 0.5), 0.0);
+  shares = {1 - share, is_above ? share : 1e-3, is_above ? 1e-3 : share};
+}
+
 double TwoGroups::fit(const Vector& estimates, const Vector& variances, Bounds bounds) {
-  constexpr int kMostSteps = 30;
   guess(estimates, variances, bounds);
+  double log_likelihood = climb(estimates, variances, bounds);
+  if (!bounds.may_halve || estimates.size() < 4) return log_likelihood;
+  TwoGroups halves;
+  halves.guess_halves(estimates, variances);
+  const double rival = halves.climb(estimates, variances, bounds);
+  if (rival > log_likelihood + kLeastLead) {
+    *this = halves;
+    log_likelihood = rival;
+  }
+  evidence = log_likelihood - one_group(estimates, variances);
+  return log_likelihood;
+}
+
+double TwoGroups::climb(const Vector& estimates, const Vector& variances, Bounds bounds) {
+  constexpr int kMostSteps = 30;
   const double noise = quantile(variances, 0.5);
   double log_likelihood = kLogZero;
   for (int done = 0; done < kMostSteps; ++done) {

@@ -18,6 +18,7 @@ struct TwoGroups {
   struct Bounds {
     double widest;    // standard deviation of the background
     bool is_at_zero;  // whether its centre is fixed
+    bool may_halve;   // whether the members may be as many as the background
   };
 
   // Returns the log-likelihood.
@@ -31,9 +32,12 @@ struct TwoGroups {
   double gap = 0;
   double member_variance = 0;
   std::array<double, 3> shares{1, 0, 0};  // background, above, below
+  double evidence = 0;  // after a fit that may halve: its log-likelihood less one normal group's
 
  private:
   void guess(const Vector& estimates, const Vector& variances, Bounds bounds);
+  void guess_halves(const Vector& estimates, const Vector& variances);
+  double climb(const Vector& estimates, const Vector& variances, Bounds bounds);
   double step(const Vector& estimates, const Vector& variances, double noise, Bounds bounds);
   double weigh(double deviation, double variance, std::array<double, 3>& weights) const;
 };

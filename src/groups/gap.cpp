@@ -6,6 +6,8 @@
 #include <tuple>
 #include <utility>
 
+#include "core/best_cut.h"
+
 namespace bayesbiclust::groups {
 
 namespace {
@@ -28,23 +30,6 @@ struct Window {
 
   double log_likelihood() const { return count * std::log(count / width); }
 };
-
-// The number of samples below the cut where two normal groups with one variance fit best. `sorted`
-// has the mean 0.
-Size best_cut(const Vector& sorted, Size least_size) {
-  const Size n = sorted.size();
-  const double total = sorted.squaredNorm();
-  double sum = sorted.head(least_size - 1).sum();
-  std::pair<double, Size> best{std::numeric_limits<double>::infinity(), least_size};
-  for (Size below = least_size; below <= n - least_size; ++below) {
-    sum += sorted[below - 1];
-    const double share = static_cast<double>(below) / static_cast<double>(n);
-    const double between = sum * sum / (static_cast<double>(below) * (1 - share));
-    const double entropy = -share * std::log(share) - (1 - share) * std::log1p(-share);
-    best = std::min(best, {std::log(std::max(1 - between / total, 1e-15)) / 2 + entropy, below});
-  }
-  return best.second;
-}
 
 double variance_of(const Eigen::Ref<const Vector>& values) {
   return (values.array() - values.mean()).square().sum() /
@@ -84,7 +69,7 @@ Gap GapSearch::along(const Vector& direction, Vector places) const {
   places.array() -= places.mean();
   Vector sorted = places;
   std::sort(sorted.data(), sorted.data() + sorted.size());
-  const Size below = best_cut(sorted, least_size_);
+  const Size below = best_cut(sorted, least_size_).below;
   const Size above = sorted.size() - below;
   Gap gap;
   gap.sides.reserve(static_cast<std::size_t>(places.size()));

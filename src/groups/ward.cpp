@@ -12,7 +12,7 @@ namespace {
 
 // Ward's cost is quadratic, so more points than this are represented by so many.
 constexpr Size kMostMerged = 1500;
-constexpr int kMostRounds = 20;
+constexpr int kMostSettlingRounds = 20;
 
 struct Clusters {
   Dense centres;
@@ -52,8 +52,8 @@ std::vector<Size> nearest_centres(const Dense& points, const Dense& centres) {
 
 // The chain of nearest neighbours. The live clusters fill the first rows, held by column so that
 // the distances to all are a few long vector operations.
-std::vector<Merge> agglomerate(Dense points, Vector weights, Monitor& monitor) {
-  Eigen::ArrayXXd centres = std::move(points);
+std::vector<Merge> agglomerate(const Dense& points, Vector weights, Monitor& monitor) {
+  Eigen::ArrayXXd centres = points;
   std::vector<Size> names(static_cast<std::size_t>(centres.rows()));
   std::iota(names.begin(), names.end(), 0);
   std::vector<Merge> merges;
@@ -125,7 +125,8 @@ Dense spaced_rows(const Dense& points, Size most, double shift) {
   constexpr double kGolden = 0.6180339887498949;
   for (Size i = 0; i < n; ++i) {
     const Size from = i * points.rows() / n;
-    const auto length = static_cast<double>((i + 1) * points.rows() / n - from);
+    const Size to = (i + 1) * points.rows() / n;
+    const auto length = static_cast<double>(to - from);
     const double phase = std::fmod(static_cast<double>(i) * kGolden + shift, 1);
     chosen.row(i) = points.row(from + static_cast<Size>(phase * length));
   }
@@ -137,7 +138,7 @@ std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Monitor& m
   std::vector<Size> labels =
       cut_merges(agglomerate(some, Vector::Ones(some.rows()), monitor), n_clusters);
   Clusters clusters = clusters_of(some, labels);
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (int round = 0; round < kMostSettlingRounds; ++round) {
     monitor.check();
     std::vector<Size> next = nearest_centres(points, clusters.centres);
     clusters = clusters_of(points, next);

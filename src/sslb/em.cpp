@@ -55,8 +55,13 @@ State Em::state_from(const Factors& factors) const {
               Vector::Constant(k, 0.5),
               Vector::Constant(k, 0.9)};
   if (problem_.has_intercept) {
-    const Dense score_means =
-        cross(factors[kSamples], problem_.baseline) / problem_.baseline.squaredNorm();
+    // The prior wants most scores at 0. From any other centre it would mix factors to get there.
+    Dense& scores = state.factors[kSamples];
+    for (Size c = 0; c < k; ++c) {
+      scores.col(c) -=
+          quantile(scores.col(c).cwiseQuotient(problem_.baseline), 0.5) * problem_.baseline;
+    }
+    const Dense score_means = cross(scores, problem_.baseline) / problem_.baseline.squaredNorm();
     state.intercept = means_ - product(factors[kFeatures], score_means);
   }
   rescale(state);

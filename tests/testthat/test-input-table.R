@@ -66,7 +66,7 @@ is_interrupted <- function(call) {
 case <- function(check, except = NULL, only = names(every_fitter())) {
   list(check = check, methods = setdiff(only, except))
 }
-partitions <- c("bbc1", "bbc2", "hbbc", "lbm", "vem")
+partitions <- c("groups", "bbc1", "bbc2", "hbbc", "lbm", "vem")
 
 cases <- list(
   "matrices and tables of any class give one fit" = case(function(fit) {
@@ -145,7 +145,7 @@ cases <- list(
   "noise has one cluster or none" = case(function(fit) {
     result <- fit(noise(60, 40))
     expect_length(unique(sample_clusters(result)), 1)
-    if (has_factors(result) || result$method == "modules") expect_equal(n_biclusters(result), 0)
+    if (has_signs(result) || result$method == "modules") expect_equal(n_biclusters(result), 0)
     expect_works(result, noise(60, 40))
   }),
   "a bicluster of one sample leaves matrices" = case(except = "modules", function(fit) {

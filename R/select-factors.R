@@ -1,0 +1,118 @@
+# Which of a model's factors are biclusters, and why the others are not.
+
+# Members lie this many of the background's standard deviations from it. Nearer ones are only the
+# tail of a gradient.
+least_member_gap <- 4
+
+# A smaller share of the samples that differs in most features is an outlier or a batch.
+least_broad_share <- 0.1
+
+# Two biclusters whose samples have this Jaccard index are one.
+least_twin_overlap <- 0.75
+
+# The `kind` and the words for each reason that a factor may have.
+factor_reasons <- data.frame(
+  row.names = c("bicluster", "gradient", "chance", "outliers", "half", "twin", "surplus"),
+  kind = c("bicluster", "diffuse", "diffuse", "dense", "dense", "twin", "surplus"),
+  reason = c(
+    NA, "a gradient, with no gap between members and the rest",
+    "no more than chance or a few outlying cells", "a few samples that differ in most features",
+    "covering half of the samples or features", "a repeat of a stronger bicluster",
+    "weaker than the k biclusters that were asked for"
+  )
+)
+
+# From the membership probabilities of the `samples` and of the used ones of `p` features. Returns
+# those, with each twin's features given to its bicluster, and the table of `factors`.
+judge_factors <- function(samples, features, p, result) {
+  n <- nrow(samples)
+  n_samples <- as.integer(colSums(samples > 0.5))
+  n_features <- colSums(features > 0.5)
+  why <- rep("bicluster", ncol(samples))
+  support <- rep(NA_real_, ncol(samples))
+  if (is.null(result$calibration)) {
+    why[pmin(n_samples, n_features) < 2] <- "chance"
+    why[n_samples >= n / 2 | n_features >= p / 2] <- "half"
+  } else {
+    risks <- factor_risks(result$calibration, n_samples, n)
+    risks$chance[n_samples < least_detections | n_features < 2] <- 1
+    risks$gradient[are_bends(result, risks$gradient > 1 - least_support)] <- 1
+    support <- 1 - pmax(risks$chance, risks$gradient)
+    why[n_samples < least_broad_share * n & n_features >= p / 2] <- "outliers"
+    why[risks$chance > 1 - least_support] <- "chance"
+    why[risks$gradient > 1 - least_support] <- "gradient"
+    twins <- find_twins(samples > 0.5, which(why == "bicluster"), result$explained)
+    for (twin in which(twins > 0)) {
+      features[, twins[twin]] <- pmax(features[, twins[twin]], features[, twin])
+    }
+    why[twins > 0] <- "twin"
+  }
+  list(samples = samples, features = features, factors = data.frame(
+    kind = factor_reasons[why, "kind"], n_samples, n_features = as.integer(colSums(features > 0.5)),
+    support, reason = factor_reasons[why, "reason"]
+  ))
+}
+
+# For each factor, the `chance` that noise would give members that fit as well, and the risk that
+# a `gradient` would give scores that are as like two groups.
+factor_risks <- function(calibration, n_samples, n) {
+  mixtures <- as.data.frame(calibration$sample_mixtures)
+  gradient <- shape_p(mixtures$evidence, n_samples, n, nrow(mixtures))
+  gradient[mixtures$gap < least_member_gap * sqrt(mixtures$background_variance)] <- 1
+  # The excess is over a bound that noise passes at most one time in twenty.
+  list(chance = pmin((1 - least_support) * exp(-calibration$excess_gains), 1), gradient = gradient)
+}
+
+# The chance that some direction among `k` normal factors parts as many of the `n` samples from the
+# rest so cleanly. The `evidence` has paid for the choice of those members. With many factors and
+# few samples, any few samples stand out in some direction.
+shape_p <- function(evidence, n_members, n, k) {
+  choices <- lchoose(n, n_members)
+  unexplained <- exp(-2 * pmax(evidence + choices, 0) / n)
+  exp(pmin(choices + stats::pbeta(unexplained, max(n - k - 1, 1) / 2, k / 2, log.p = TRUE), 0))
+}
+
+# The share of a factor's scores that must follow from the gradients, for it to be their bend.
+least_bend_share <- 0.5
+
+# A gradient that is not quite straight, as after a logarithm with an offset, gets a further factor
+# for its square. Such scores have a long tail, but no members of their own.
+are_bends <- function(result, is_gradient) {
+  scores <- result$state$scores
+  # With more terms than a third of the samples, they would fit anything.
+  most <- min(floor(sqrt(2 * nrow(scores) / 3) - 1.5), 5)
+  gradients <- utils::head(intersect(order(-result$explained), which(is_gradient)), max(most, 0))
+  if (length(gradients) == 0) {
+    return(FALSE)
+  }
+  lines <- scores[, gradients, drop = FALSE]
+  pairs <- which(upper.tri(diag(length(gradients)), diag = TRUE), arr.ind = TRUE)
+  squares <- lines[, pairs[, 1], drop = FALSE] * lines[, pairs[, 2], drop = FALSE]
+  gains <- adjusted_r_squared(scores, cbind(lines, squares)) - adjusted_r_squared(scores, lines)
+  without_missing(gains) > least_bend_share & result$explained < max(result$explained[gradients]) /
+    4
+}
+
+adjusted_r_squared <- function(values, predictors) {
+  values <- scale(values * 1, scale = FALSE)
+  model <- qr(cbind(1, predictors))
+  left <- colSums(qr.resid(model, values)^2) / colSums(values^2)
+  1 - left * (nrow(values) - 1) / max(nrow(values) - model$rank, 1)
+}
+
+set_overlaps <- function(first, second) {
+  both <- crossprod(first, second)
+  both / pmax(outer(colSums(first), colSums(second), "+") - both, 1)
+}
+
+# For each factor, the stronger one among the `candidates` that it repeats, or 0.
+find_twins <- function(members, candidates, strengths) {
+  overlaps <- set_overlaps(members, members)
+  twins <- integer(ncol(members))
+  kept <- integer()
+  for (factor in candidates[order(-strengths[candidates])]) {
+    twins[factor] <- c(kept[overlaps[factor, kept] >= least_twin_overlap], 0L)[1]
+    if (twins[factor] == 0) kept <- c(kept, factor)
+  }
+  twins
+}
