@@ -83,7 +83,7 @@ are_bends <- function(result, is_gradient) {
   most <- min(floor(sqrt(2 * nrow(scores) / 3) - 1.5), 5)
   gradients <- utils::head(intersect(order(-result$explained), which(is_gradient)), max(most, 0))
   if (length(gradients) == 0) {
-    return(FALSE)
+    return(logical(ncol(scores)))
   }
   lines <- scores[, gradients, drop = FALSE]
   pairs <- which(upper.tri(diag(length(gradients)), diag = TRUE), arr.ind = TRUE)

@@ -13,7 +13,8 @@
 #'   having its own distribution.
 #'
 #' The designs of Moran, Rockova and George (2021) have the settings `n_samples = 300`,
-#' `n_features = 1000` and `k = 15` factors.
+#' `n_features = 1000` and `k = 15` factors. `loading = 2` is the mean size of a member's loading,
+#' as the paper's text gives it. Its published scores were made with 3.
 #'
 #' * `"sslb1"`: scores times loadings, plus standard normal noise. A factor has 5 to 20 samples and
 #'   10 to 50 features, whose entries are N(2, 1) with a random sign; its other entries are

@@ -40,8 +40,9 @@ be in several biclusters.
 A feature that the \link{preparation} screened out or set aside was not tested: its probability is
 \code{NA}, and it is no member.
 \item \code{sample_clusters()}, \code{feature_clusters()}: an integer vector with each one's strongest
-bicluster, or 0 for none. In the block model it is the cluster, from 1 to K or to G; \code{\link[=tidy]{tidy()}}
-gives each bicluster's two clusters. In MFA a sample's is its component.
+bicluster, or 0 for none. In SSLB and GBC a sample's is the largest of those that hold it. In
+the block model it is the cluster, from 1 to K or to G; \code{\link[=tidy]{tidy()}} gives each bicluster's two
+clusters. In MFA a sample's is its component.
 \item \code{cluster_probabilities()}: a matrix with a column for each of those clusters.
 \item \code{biclusters()}: a list of B lists, each with the positions of its \code{samples} and \code{features}.
 }

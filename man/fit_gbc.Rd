@@ -114,8 +114,7 @@ a bare name then stands for its feature in every layer.
 
 \section{Results}{
 
-As in \code{\link[=fit_sslb]{fit_sslb()}}, a factor that covers half of the samples or features, or has no distinct
-members, is listed by \code{\link[=confounders]{confounders()}} and is not a bicluster. \code{\link[=feature_table]{feature_table()}} gives each
+Biclusters are told from \code{\link[=confounders]{confounders()}} as in \code{\link[=fit_sslb]{fit_sslb()}}. \code{\link[=feature_table]{feature_table()}} gives each
 feature's layer, family and size. \code{fitted()} is on the data's scale.
 
 \code{\link[=model_table]{model_table()}} has a row for each setting that was tried:

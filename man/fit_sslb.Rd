@@ -36,8 +36,9 @@ object, of numbers. Samples are the rows of the first three, and the columns of 
 \item{k_max}{A whole number of at most 250, or \code{NULL}: the most factors. If the data would take
 more there is a warning, and \code{NULL} grows it instead.}
 
-\item{family}{\code{"gaussian"}, \code{"poisson"}, or \code{NULL} for Poisson if all features are counts: see
-\link{preparation}.}
+\item{family}{\code{"gaussian"}, \code{"poisson"}, \code{"negbin"}, or \code{NULL} to read it from the values. Counts
+are then negative binomial if they are deep and vary more than Poisson counts, and otherwise
+Poisson.}
 
 \item{prior}{\code{"ibp"}, \code{"pitman_yor"} or \code{"beta_binomial"}: the prior on the share of samples in
 each factor.}
@@ -107,13 +108,26 @@ message. Data that are mostly zeros are held sparse.
 With \code{family = "poisson"}, a count's mean is its sample's depth times the linear model. The mode
 takes the count's variance to be the depth times a constant for each feature, and calibrated
 memberships take it to be in proportion to the fitted mean. Both allow for overdispersion.
+
+With \code{family = "negbin"}, the logarithm of a count's mean is its sample's size factor plus the
+linear model. The likelihood is that family's normal approximation, on the log scale that makes
+its variance constant. \code{\link[=fit_gbc]{fit_gbc()}} has the exact one, and takes longer.
 }
 
-\section{Confounders}{
+\section{Biclusters and confounders}{
 
-A factor that covers half of the samples or half of the features, or has no distinct members, is
-not reported as a bicluster. It stays in the model, and \code{\link[=confounders]{confounders()}} lists it. Beside an
-intercept, a shift in most samples is the opposite shift in the others, and is reported as that.
+A factor is a bicluster if its scores fall into two groups, however many samples it holds. Its
+\code{support}, from 0 to 1, is 1 less the chance that noise or a gradient would look so, and must
+reach 0.95. The other factors stay in the model, and \code{\link[=confounders]{confounders()}} says why each was set aside.
+Beside an intercept, a shift in most samples is the opposite shift in the others, and is reported
+as that.
+
+A large group of real samples is often spread over several gradients. So, unless \code{k} is given,
+the tests of \code{\link[=fit_groups]{fit_groups()}} look for groups among the confounders. Each that they support becomes
+a bicluster too, after the model's own. Its scores are its samples' probabilities.
+
+With \code{membership = "paper"}, a factor is a confounder if it covers half of the samples or of the
+features.
 }
 
 \examples{

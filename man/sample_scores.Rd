@@ -11,7 +11,7 @@ sample_scores(fit, confounders = TRUE)
 
 feature_loadings(fit, confounders = TRUE)
 
-variance_explained(fit, confounders = TRUE)
+variance_explained(fit, confounders = TRUE, by_layer = FALSE)
 
 confounders(fit)
 }
@@ -19,17 +19,21 @@ confounders(fit)
 \item{fit}{A fit of a factor model, or of groups.}
 
 \item{confounders}{\code{TRUE} or \code{FALSE}: whether to include the confounders.}
+
+\item{by_layer}{\code{TRUE} or \code{FALSE}: whether to give the shares for each layer of the data.}
 }
 \value{
 \itemize{
 \item \code{sample_scores()}, \code{feature_loadings()}: a matrix with a column for each bicluster, named 1, 2,
 ..., then one for each confounder, named confounder1, ....
 \item \code{variance_explained()}: each one's share of the variance, with all features at the same noise.
-Correlated factors share some.
-\item \code{confounders()}: a data frame with a row for each. Its \code{kind} is \code{"dense"} if it covers half of
-the samples or features, \code{"diffuse"} if it has no distinct members, and \code{"surplus"} if it is
-weaker than the \code{k} biclusters that were asked for. Its sizes count only the members that stand
-out from the background.
+Correlated factors share some. With \code{by_layer} it is a matrix with a column for each layer, of
+the factor's mean squared correlation with that layer's features.
+\item \code{confounders()}: a data frame with a row for each factor that is no bicluster, and the \code{reason}
+in words. Its \code{kind} is \code{"diffuse"} if it has no distinct members, \code{"dense"} if it is too
+broad, \code{"twin"} if a stronger bicluster has the same samples, and \code{"surplus"} if it is weaker
+than the \code{k} biclusters that were asked for. Its sizes count only the members that stand out
+from the background, and its \code{support} is as in \code{\link[=fit_sslb]{fit_sslb()}}.
 }
 }
 \description{

@@ -30,9 +30,10 @@ rows <- Map(function(markers, scenario) {
 }, designs$markers, designs$scenario)
 show_table("Planted subtypes", cbind(designs, do.call(rbind, rows)))
 
-show_table("Data with one mode: the fits with no bicluster, of 20", lapply(one_mode, function(draw) {
+without <- lapply(one_mode, function(draw) {
   sum(vapply(1:20, function(seed) n_biclusters(overlap_of(draw(seed))), 0L) == 0)
-}))
+})
+show_table("Data with one mode: the fits with no bicluster, of 20", without)
 
 rows <- lapply(list(sslb = fit_sslb, gbc = fit_gbc), function(fitter) {
   claims <- do.call(rbind, lapply(1:40, count_claims, fitter))

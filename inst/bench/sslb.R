@@ -4,7 +4,7 @@ source("inst/bench/helper-bench.R")
 
 score <- function(design, label, ...) {
   runs <- vapply(1:20, function(seed) {
-    sim <- simulate_biclusters(design, seed = seed)
+    sim <- simulate_biclusters(design, loading = 3, seed = seed)
     run <- timed(fit_sslb(sim$x, k_max = 30, seed = seed, ...))
     c(compare_biclusters(run$value, sim)$consensus, n_biclusters(run$value), run$seconds)
   }, numeric(3))
@@ -15,25 +15,6 @@ show_table("300 x 1,000, k_max = 30; 20 data sets each", rbind(
   do.call(rbind, lapply(paste0("sslb", 1:4), score, "defaults")),
   score("sslb1", "published", start = "random", membership = "paper", intercept = FALSE)
 ))
-
-# The most that can be had in designs 1 and 2: each side is called by Bayes' rule, from the design's
-# own distributions and the true values of the other side, with no other factor in the way.
-set.seed(1)
-ceiling <- replicate(5000, {
-  sides <- Map(bayesbiclust:::draw_factors, c(300, 1000), 1, list(5:20, 10:50), 0, FALSE)
-  sizes <- vapply(1:2, function(side) {
-    own <- sides[[side]]
-    variance <- 1 / sum(sides[[3 - side]]$values^2)
-    seen <- stats::rnorm(length(own$values), own$values, sqrt(variance))
-    member <- rowMeans(outer(seen, c(-2, 2), stats::dnorm, sqrt(1 + variance)))
-    share <- mean(own$members)
-    called <- share * member > (1 - share) * stats::dnorm(seen, 0, sqrt(0.04 + variance))
-    c(sum(called & own$members), sum(called), sum(own$members))
-  }, numeric(3))
-  cells <- sizes[, 1] * sizes[, 2]
-  cells[1] / (cells[2] + cells[3] - cells[1])
-})
-show_table("Consensus with the truth's help", list(consensus = mean(ceiling)))
 
 found <- vapply(1:20, function(seed) {
   set.seed(seed)

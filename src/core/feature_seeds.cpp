@@ -19,8 +19,12 @@ constexpr double kLeastShare = 0.7;
 // Two seeds whose samples correlate more than this have found one signature.
 constexpr double kSameSamples = 0.8;
 
+// Levels and counts give ties, which errors of rounding must not break.
+Vector coarsened(const Vector& values) { return (values.array() * 1e6).round() / 1e6; }
+
 // 1 for the smaller side of the best cut.
-Vector smaller_side(const Vector& values) {
+Vector smaller_side(const Vector& exact) {
+  const Vector values = coarsened(exact);
   const Vector sorted = sorted_about_mean(values);
   const Size below = best_cut(sorted, kSmallestSide).below;
   const Vector above = (values.array() - values.mean() >= sorted[below]).cast<double>();
@@ -78,7 +82,7 @@ Factors find_signatures(const NumericData& data, Size most, const Workers& worke
   const Dense contrasts = unit_contrasts(members);
   const Vector gains = loadings.colwise().squaredNorm() / 2;
   std::vector<Size> accepted;
-  for (const Size s : descending_order(gains)) {
+  for (const Size s : descending_order(coarsened(gains))) {
     const auto rows = static_cast<Size>(members.col(s).sum());
     const Size columns = (loadings.col(s).array() != 0).count();
     const bool is_new = std::all_of(accepted.begin(), accepted.end(), [&](Size earlier) {
