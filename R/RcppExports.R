@@ -117,6 +117,10 @@ cpp_lbm_profiles <- function(data, axis, groups) {
     .Call(`_bayesbiclust_cpp_lbm_profiles`, data, axis, groups)
 }
 
+cpp_member_sums <- function(values, members) {
+    .Call(`_bayesbiclust_cpp_member_sums`, values, members)
+}
+
 cpp_mfa_partitions <- function(tasks, problem, run) {
     .Call(`_bayesbiclust_cpp_mfa_partitions`, tasks, problem, run)
 }

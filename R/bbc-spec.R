@@ -14,7 +14,7 @@ mixture_spec <- function(name, title, fitter, fit, ...) {
   model_spec(
     name, title, "bbc", fitter, bbc_rules, ..., fit = fit,
     expected = expected_in_mixture, coef = mixture_coefficients, means = mixture_means,
-    steps = bbc_steps, protects = protected_groups
+    sureness = function(fit) describe_choice(fit)[1], steps = bbc_steps, protects = protected_groups
   )
 }
 

@@ -54,6 +54,7 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   taken <- take_covariates(dataset, covariates)
   dataset <- if (is.null(family)) with_types(taken$dataset) else taken$dataset
   if (!is.null(covariates)) covariates <- list2DF(check_covariate_values(taken$columns, dataset))
+  dataset$embedding <- own_embedding(x)
   dataset$is_announced <- method == "auto"
   spec <- spec_named(
     if (method == "auto") choose_method(dataset, given, family, overlap) else method

@@ -17,8 +17,8 @@ as_comparable <- function(x, arg) {
   if (inherits(x, "bicluster_simulation")) x <- x$truth
   if (inherits(x, c("bicluster_fit", "bicluster_truth"))) {
     return(list(
-      samples = list(hard = sample_membership(x), clusters = sample_clusters(x)),
-      features = list(hard = feature_membership(x), clusters = feature_clusters(x))
+      samples = list(hard = sample_membership(x), clusters = cluster_numbers(x, "samples")),
+      features = list(hard = feature_membership(x), clusters = cluster_numbers(x, "features"))
     ))
   }
   is_bicluster <- function(one) is.list(one) && is_members(one$samples) && is_members(one$features)

@@ -10,6 +10,8 @@
 #   recipe          how they were prepared
 #   tested          the positions of the features that a bicluster could have held
 #   input           the assay, the column of names, the layers and a file's `samples_in`
+#   embedding       if the input was an object that had one, its samples' two coordinates
+#   bicluster_names, labels  if the user gave them: see fit-names.R
 #   settings        what the fit was asked for, with defaults filled in
 #   sampling        a sampler's `chains`, `trace` and `draws`, for the chosen model
 
@@ -37,7 +39,9 @@ new_fit <- function(spec, result, input, keep_data) {
     tested = intersect(tested, result$used %||% tested), input = data$source,
     settings = result$settings, sampling = result$sampling
   )
-  structure(c(fit, result$extras), class = c(paste0(spec$name, "_fit"), "bicluster_fit"))
+  fit$embedding <- input$embedding
+  classes <- c(paste0(spec$name, "_fit"), "bicluster_fit")
+  with_signed_clusters(structure(c(fit, result$extras), class = classes))
 }
 
 # A feature that no model saw has no probability.

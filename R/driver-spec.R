@@ -27,6 +27,8 @@
 #   read          function(<arguments>): for input that is not samples by features, the `data` that
 #                 `check` and `fit` get, and the `identity` that a checkpoint must match
 #   describe      function(fit): a line or two on the chosen model
+#   sureness, methods  function(fit): a report's sentences on how sure the answer is, and on how it
+#                 was found
 #   columns       function(fit): a list of further columns for the table of biclusters
 #   feature_columns  function(fit): the same for the table of features
 #   models        function(fit): the model `table` as a summary prints it, and its `most` rows
@@ -47,7 +49,8 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
                        designs = list(), protects = NULL, level_link = NULL,
-                       needs = function() NULL) {
+                       needs = function() NULL, sureness = function(fit) NULL,
+                       methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())
 }
 

@@ -68,6 +68,11 @@ read_samples <- function(spec, arguments) {
   needs <- function(part) call_with(spec$needs, c(list(part = part, data = data), arguments))
   input <- c(list(data = data), learn_recipe(data, prepare, spec$steps, spec$level_link, needs))
   if (!is.null(dataset)) report_preparation(spec, input, isTRUE(dataset$is_announced))
+  input$embedding <- if (inherits(arguments$x, "bicluster_dataset")) {
+    arguments$x$embedding
+  } else {
+    own_embedding(arguments$x)
+  }
   c(input, list(identity = if (!is.null(arguments$checkpoint)) data_identity(data)))
 }
 

@@ -5,29 +5,38 @@
 #' written as their positions.
 #'
 #' * `.csv`: a row for each member of each bicluster, with the columns `bicluster`, `side`
-#'   (`sample` or `feature`), `name` and `probability`. If a name is not ASCII the file starts with
-#'   a byte-order mark, without which spreadsheets misread it.
+#'   (`sample` or `feature`), `name`, `probability`, a feature's `direction`, and any `label`. If a
+#'   name is not ASCII the file starts with a byte-order mark, without which spreadsheets misread
+#'   it.
 #' * `.gmt`: a line for each bicluster, with its name, a description and its members, for tools that
 #'   take gene sets. The format cannot hold a name that is empty, or has a tab or a line break.
+#'
+#' A GMT file has each bicluster's own markers, and its description gives their direction. They are
+#' the features that are up in the bicluster. If none is, or if an overlapping bicluster has three
+#' times as many that are down, they are those that are down. BBC1's clusters share their features,
+#' so a cluster's own are those that rise in it at least half as far as in any other.
 #'
 #' @param fit A fit.
 #' @param path A string: the file to write, ending in `.csv` or `.gmt`.
 #' @param side `"samples"`, `"features"`, or `NULL`: both in a CSV file, features in a GMT file.
 #' @param escape `TRUE` or `FALSE`: whether, in a CSV file, a name that a spreadsheet would run as a
 #'   formula gets an apostrophe before it, with a message. Those start with `=`, `+`, `-` or `@`.
+#' @param direction For the features in a GMT file: `"own"`, `"up"`, `"down"` or `"both"`.
 #' @return `path`, invisibly.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 #' head(read.csv(write_biclusters(fit, tempfile(fileext = ".csv"))))
 #' readLines(write_biclusters(fit, tempfile(fileext = ".gmt")))
 #' @export
-write_biclusters <- function(fit, path, side = NULL, escape = TRUE) {
-  check_fit(fit)
+write_biclusters <- function(fit, path, side = NULL, escape = TRUE,
+                             direction = c("own", "up", "down", "both")) {
+  fit <- check_fit(fit)
+  direction <- check_choice(direction, c("own", "up", "down", "both"))
   check_flag(escape)
   if (!is.null(side)) side <- check_choice(side, c("samples", "features"))
   lines <- switch(check_output_path(path, c("csv", "gmt")),
     csv = csv_lines(fit, side %||% c("samples", "features"), escape),
-    gmt = gmt_lines(fit, side %||% "features")
+    gmt = gmt_lines(fit, side %||% "features", direction)
   )
   write_utf8(lines, path)
 }
@@ -62,35 +71,51 @@ write_utf8 <- function(lines, path) {
 
 member_table <- function(fit, side) {
   rows <- tidy(fit, side)
+  none <- rep(NA_character_, nrow(rows))
   data.frame(
     bicluster = rows$bicluster, side = rep(sub("s$", "", side), nrow(rows)),
-    name = as_utf8(as.character(rows[[2]])), probability = rows$probability
+    name = as_utf8(as.character(rows[[2]])), probability = rows$probability,
+    direction = rows$direction %||% none, label = rows[["label"]] %||% none
   )
 }
 
 csv_lines <- function(fit, sides, escape) {
   rows <- do.call(rbind, lapply(sides, member_table, fit = fit))
   rows <- rows[order(rows$bicluster), ]
-  names <- rows$name
-  is_formula <- escape & grepl("^(\\s*[-=+@]|[\t\r])", names)
+  texts <- cbind(as.character(rows$bicluster), rows$name, rows$label)
+  is_formula <- escape & grepl("^(\\s*[-=+@]|[\t\r])", texts)
   if (any(is_formula)) {
     tell("escape", c(
       i = "Putting an apostrophe before names that a spreadsheet would take for formulas:
-           {list_some(unique(names[is_formula]))}.",
+           {list_some(unique(texts[is_formula]))}.",
       " " = "{.code escape = FALSE} writes them as they are."
     ))
-    names[is_formula] <- paste0("'", names[is_formula])
+    texts[is_formula] <- paste0("'", texts[is_formula])
   }
-  quoted <- ifelse(is.na(names), "NA", paste0("\"", gsub("\"", "\"\"", names, fixed = TRUE), "\""))
-  mark <- if (any(grepl("[^\001-\177]", names, useBytes = TRUE))) "\ufeff"
+  mark <- if (any(grepl("[^\001-\177]", texts, useBytes = TRUE))) "\ufeff"
+  is_quoted <- !is.na(texts) & (col(texts) > 1 | is.factor(rows$bicluster))
+  texts[is_quoted] <- paste0("\"", gsub("\"", "\"\"", texts[is_quoted], fixed = TRUE), "\"")
+  has_labels <- !is.null(fit[["labels"]])
   c(
-    paste0(mark, "bicluster,side,name,probability"),
-    sprintf("%d,%s,%s,%.15g", rows$bicluster, rows$side, quoted, rows$probability)
+    paste0(mark, "bicluster,side,name,probability,direction", if (has_labels) ",label"),
+    sprintf(
+      "%s,%s,%s,%.15g,%s%s", texts[, 1], rows$side, texts[, 2], rows$probability, rows$direction,
+      if (has_labels) paste0(",", texts[, 3]) else ""
+    )
   )
 }
 
-gmt_lines <- function(fit, side) {
-  rows <- member_table(fit, side)
+gmt_lines <- function(fit, side, direction) {
+  if (side == "samples" || is.null(marker_signs(fit))) direction <- "both"
+  k <- n_biclusters(fit)
+  ways <- if (direction == "own") own_directions(fit) else rep(direction, k)
+  sets <- if (direction == "both") lapply(biclusters(fit), `[[`, side) else own_markers(fit, ways)
+  items <- as.integer(unlist(sets))
+  names <- names_or_positions(names(cluster_numbers(fit, side)), items)
+  if (side == "features") names <- replace_missing(fit[["labels"]][items], names)
+  rows <- data.frame(
+    bicluster = rep(seq_len(k), lengths(sets)), name = as_utf8(as.character(names))
+  )
   unfit <- rows$name %in% c(NA, "") | grepl("[\t\r\n]", rows$name)
   if (any(unfit)) {
     fail("file", c(
@@ -100,9 +125,12 @@ gmt_lines <- function(fit, side) {
     ))
   }
   sizes <- tidy(fit)
-  vapply(sizes$bicluster, function(b) {
+  titles <- fit[["bicluster_names"]] %||% paste0("bicluster_", seq_len(k))
+  vapply(seq_len(k), function(b) {
     size <- describe_size(c(sizes$n_samples[b], sizes$n_features[b]))
-    members <- unique(rows$name[rows$bicluster == b])
-    paste(c(paste0("bicluster_", b), paste0(fit_title(fit), ", ", size), members), collapse = "\t")
+    description <- toString(
+      c(fit_title(fit), size, if (ways[b] != "both") paste("markers", ways[b]))
+    )
+    paste(c(titles[b], description, unique(rows$name[rows$bicluster == b])), collapse = "\t")
   }, "")
 }

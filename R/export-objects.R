@@ -3,7 +3,8 @@
 #' @description
 #' With the default `name`, samples and features each get the factor `bicluster`, as from
 #' [sample_clusters()] and [feature_clusters()], whose level 0 means none. They also get the logical
-#' columns `bicluster_1`, `bicluster_2`, ..., which show overlaps too.
+#' columns `bicluster_1`, `bicluster_2`, ..., which show overlaps too. A feature's
+#' `bicluster_up` and `bicluster_down` list the biclusters that it marks in each direction.
 #'
 #' | Object | Samples | Features | Samples' matrices | The fit |
 #' |---|---|---|---|---|
@@ -90,11 +91,18 @@ locate_fitted <- function(fit, side, names, n) {
 # Adds one side's columns, and takes out those of an earlier fit with more biclusters.
 annotate <- function(object, side, fit, at, name) {
   hard <- side_matrix(side_of(fit, side), "hard")[at, , drop = FALSE]
-  columns <- c(list(factor(side_of(fit, side)$clusters[at])), as_columns(hard))
+  columns <- c(list(factor(shown_clusters(side_of(fit, side), fit)[at])), as_columns(hard))
   names(columns) <- c(name, sprintf("%s_%d", name, seq_len(ncol(hard))))
+  signs <- if (side == "features") marker_signs(fit)
+  if (!is.null(signs)) {
+    labels <- bicluster_labels(fit)
+    columns[paste0(name, c("_up", "_down"))] <- lapply(c(1, -1), function(sign) {
+      apply(signs == sign, 1, function(is_marked) toString(labels[is_marked]))[at]
+    })
+  }
   table <- annotation_of(object, side, fit$input$assay)
   earlier <- stored_fit(object, name)
-  stale <- if (!is.null(earlier)) sprintf("%s_%d", name, seq_len(n_biclusters(earlier)))
+  stale <- if (!is.null(earlier)) paste0(name, "_", c(seq_len(n_biclusters(earlier)), "up", "down"))
   for (column in intersect(stale, names(table))) table[[column]] <- NULL
   for (column in names(columns)) table[[column]] <- unname(columns[[column]])
   set_annotation(object, side, table, fit$input$assay)

@@ -6,11 +6,20 @@
 #' | Covariate | Rows | `inside`, `outside` | Two-sided test |
 #' |---|---|---|---|
 #' | factor, text, logical | each `level`, or the second of two | its share | Fisher's exact |
-#' | number, date | one | the mean | Wilcoxon's rank sum, by its normal approximation |
+#' | number | one | the mean | Wilcoxon's rank sum, by its normal approximation |
+#' | `survival::Surv(time, event)` | one | the median survival | log-rank |
+#'
+#' Identifiers and dates are left out, with a message. To test a date, give it alone or as a number.
+#'
+#' Each covariate also gets one overall test, which is the one to report. For groups it compares all
+#' of them at once, by a chi-squared, Kruskal-Wallis or log-rank test. Where counts are small, the
+#' first takes its p-value from 10,000 shuffles. For overlapping biclusters it is the lowest of
+#' their p-values, times their number. `plot(fit, outcome = )` draws the curves of survival.
 #'
 #' The `effect` runs from -1 to 1. It is the chance that a sample inside is above one outside, less
 #' the chance that it is below (the rank-biserial correlation). For a level that is the difference
-#' of the shares. Make numbers that stand for groups into factors first.
+#' of the shares, and for survival it is above 0 if the members live longer. Make numbers that stand
+#' for groups into factors first.
 #'
 #' A message points out biclusters that line up with a column whose name suggests a batch, such as
 #' `batch`, `donor` or `plate`. The [report()] does so too. See [covariates] for the remedy.
@@ -24,21 +33,28 @@
 #'
 #' @inheritParams top_features
 #' @param covariates A data frame, DataFrame or matrix with a row for each sample; a vector; or a
-#'   SummarizedExperiment, ExpressionSet or Seurat object, for its table of samples. Samples are
-#'   matched by the row names, by a column of their names, or failing both by position. Rows for
-#'   other samples are ignored, and samples with no row count as missing, with a message.
+#'   SummarizedExperiment, MultiAssayExperiment, ExpressionSet or Seurat object, for its table of
+#'   samples. Samples are matched by the row names, by a column of their names, or failing both by
+#'   position. Rows for other samples are ignored, and samples with no row count as missing, with a
+#'   message.
+#' @param by `"bicluster"` for every test, or `"covariate"` for only the overall ones.
 #' @return A data frame with a row for each test, by `bicluster` and from the lowest p-value: the
 #'   `covariate` and its `level`; the samples with a value, `n_inside` and `n_outside`; `inside`,
 #'   `outside` and `effect`; a level's sample `odds_ratio`; the `p_value`; and `fdr`, its adjustment
 #'   over all rows (Benjamini and Hochberg 1995). A test with no sample on one side is `NA`.
+#'   `overall_p` and `overall_fdr` are the covariate's overall test, and its adjustment over the
+#'   covariates. With `by = "covariate"` there is a row for each `covariate`, with its `test`, the
+#'   `n` samples that have a value, the `p_value` and the `fdr`.
 #' @seealso [enrich()] for the features.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 #' associate(fit, house_votes["party"])
 #' @export
-associate <- function(fit, covariates, ...) {
+associate <- function(fit, covariates, ..., by = c("bicluster", "covariate")) {
   check_no_extras(...)
   fit <- check_fit(fit)
+  by <- check_choice(by, c("bicluster", "covariate"))
+  if (inherits(covariates, "Surv")) covariates <- as_outcome_table(covariates)
   columns <- usable_covariates(match_columns(fit$schema, covariates))
   notes <- batch_notes(fit, columns)
   for (note in notes) tell("batch", c(i = "{note}"))
@@ -59,17 +75,98 @@ associate <- function(fit, covariates, ...) {
     do.call(rbind, c(list(empty), tables))
   )
   table$fdr <- stats::p.adjust(table$p_value, "BH")
-  structure(`rownames<-`(table[order(table$bicluster, table$p_value), ], NULL), notes = notes)
+  overall <- test_overall(fit, columns, table)
+  table[c("overall_p", "overall_fdr")] <-
+    overall[match(table$covariate, overall$covariate), c("p_value", "fdr")]
+  table <- shown_table(table[order(table$bicluster, table$p_value), ], fit)
+  if (by == "covariate") table <- overall[order(overall$p_value), ]
+  outcomes <- Filter(is_survival, columns)
+  structure(`rownames<-`(table, NULL), notes = notes, outcomes = if (length(outcomes) > 0) outcomes)
+}
+
+# `table` has the tests by bicluster.
+test_overall <- function(fit, columns, table) {
+  rows <- Map(function(values, covariate) {
+    known <- !is.na(values)
+    test <- if (spec_of(fit)$overlaps) {
+      p_values <- stats::na.omit(table$p_value[table$covariate == covariate])
+      lowest <- if (length(p_values) > 0) min(length(p_values) * p_values, 1) else NA_real_
+      list(test = "Bonferroni", p_value = lowest)
+    } else {
+      compare_clusters(values[known], factor(cluster_numbers(fit, "samples")[known]))
+    }
+    data.frame(covariate, test = test$test, n = sum(known), p_value = test$p_value)
+  }, columns, names(columns))
+  overall <- do.call(rbind, unname(rows))
+  data.frame(overall, fdr = stats::p.adjust(overall$p_value, "BH"))
+}
+
+compare_clusters <- function(values, clusters) {
+  if (is_survival(values)) {
+    return(list(test = "log-rank", p_value = log_rank(values, clusters)$p_value))
+  }
+  test <- if (is.factor(values)) "chi-squared" else "Kruskal-Wallis"
+  if (nlevels(clusters) < 2) {
+    return(list(test = test, p_value = NA_real_))
+  }
+  if (!is.factor(values)) {
+    return(list(test = test, p_value = stats::kruskal.test(rank(values), clusters)$p.value))
+  }
+  counts <- table(clusters, droplevels(values))
+  found <- suppressWarnings(stats::chisq.test(counts, correct = FALSE))
+  if (any(found$expected < 5)) {
+    found <- withr::with_seed(1, stats::chisq.test(counts, simulate.p.value = TRUE, B = 9999))
+  }
+  list(test = test, p_value = found$p.value)
+}
+
+log_rank <- function(outcome, groups) {
+  need_package("survival", "for times of survival")
+  if (length(unique(groups)) < 2 || !any(outcome[, "status"] > 0)) {
+    return(list(p_value = NA_real_))
+  }
+  found <- survival::survdiff(outcome ~ groups)
+  freedom <- sum(found$exp > 0) - 1
+  list(
+    p_value = if (freedom > 0) stats::pchisq(found$chisq, freedom, lower.tail = FALSE) else NA_real_
+  )
+}
+
+test_survival <- function(outcome, is_member) {
+  p_value <- log_rank(outcome, is_member)$p_value
+  median_of <- function(rows) {
+    if (any(rows)) {
+      unname(stats::quantile(survival::survfit(outcome[rows] ~ 1), 0.5, FALSE))
+    } else {
+      NA_real_
+    }
+  }
+  # Of the pairs with a sample on each side, those that the member wins less those that it loses.
+  pairs <- if (!is.na(p_value)) survival::concordance(outcome ~ as.double(is_member))$count
+  list(
+    level = NA_character_, inside = median_of(is_member), outside = median_of(!is_member),
+    effect = if (is.null(pairs)) {
+      NA_real_
+    } else {
+      (pairs[[1]] - pairs[[2]]) / (pairs[[1]] + pairs[[2]])
+    },
+    odds_ratio = NA_real_, p_value = p_value
+  )
 }
 
 test_covariates <- function(columns, is_member) {
   tables <- Map(function(values, covariate) {
-    inside <- values[!is.na(values) & is_member]
-    outside <- values[!is.na(values) & !is_member]
-    test <- if (is.factor(values)) test_levels(inside, outside) else test_numbers(inside, outside)
-    if (length(inside) == 0 || length(outside) == 0) test$p_value <- NA_real_
+    known <- !is.na(values)
+    sizes <- c(sum(known & is_member), sum(known & !is_member))
+    test <- if (is_survival(values)) {
+      test_survival(values[known], is_member[known])
+    } else {
+      compare <- if (is.factor(values)) test_levels else test_numbers
+      compare(values[known & is_member], values[known & !is_member])
+    }
+    if (any(sizes == 0)) test$p_value <- NA_real_
     test[-1] <- lapply(test[-1], function(numbers) replace(numbers, is.nan(numbers), NA))
-    data.frame(covariate, test[1], n_inside = length(inside), n_outside = length(outside), test[-1])
+    data.frame(covariate, test[1], n_inside = sizes[1], n_outside = sizes[2], test[-1])
   }, columns, names(columns))
   do.call(rbind, unname(tables))
 }

@@ -1,8 +1,36 @@
 # Which of the samples' covariates can be tested, and which look like batches.
 
-# Those that can be tested, each as a factor or as numbers.
+is_survival <- function(x) inherits(x, "Surv") && identical(attr(x, "type"), "right")
+
+as_outcome_table <- function(outcome) {
+  `rownames<-`(list2DF(list(survival = outcome), nrow(outcome)), rownames(outcome))
+}
+
+# Text is an identifier if most of its labels have one sample, and there are too many to be groups.
+is_name_or_date <- function(column, name) {
+  if (!is.atomic(column) || !is.null(dim(column))) {
+    return(FALSE)
+  }
+  known <- column[!is.na(column)]
+  is_many <- length(unique(known)) > max(length(known) / 2, least_samples_for_ids)
+  is_named <- grepl(id_pattern, name, useBytes = TRUE) ||
+    grepl(serial_pattern, name, TRUE, useBytes = TRUE)
+  is_date(column) || if (holds_text(column)) is_many || names_or_dates(column) else is_many &&
+    is_named
+}
+
+# Those that can be tested, each as a factor, numbers or times of survival.
 usable_covariates <- function(columns) {
+  is_aside <- unlist(Map(is_name_or_date, columns, names(columns)))
+  if (any(is_aside) && !all(is_aside)) {
+    tell("covariates", c(i = "Leaving out the identifiers and dates
+                              {list_some(names(columns)[is_aside])}."))
+    columns <- columns[!is_aside]
+  }
   columns <- lapply(columns, function(column) {
+    if (is_survival(column)) {
+      return(column)
+    }
     if (!is.atomic(column) || !is.null(dim(column))) {
       return(NULL)
     }
@@ -12,7 +40,7 @@ usable_covariates <- function(columns) {
     column <- if (is.character(column)) factor(column, text_levels(column)) else factor(column)
     if (anyDuplicated(column, incomparables = NA)) column
   })
-  is_usable <- vapply(columns, function(column) length(unique(column[!is.na(column)])) > 1, NA)
+  is_usable <- vapply(columns, function(column) NROW(unique(column[!is.na(column)])) > 1, NA)
   why <- "constant, or a different label for every sample, or not plain vectors" # nolint
   if (!any(is_usable)) {
     fail("input", c(
@@ -29,13 +57,14 @@ usable_covariates <- function(columns) {
 # A sentence for each batch-like column that lines up with biclusters, unless the fit allowed for
 # it.
 batch_notes <- function(fit, columns) {
-  names <- setdiff(names(Filter(is.atomic, columns)), names(fit$schema$covariates))
+  names <- setdiff(names(Filter(is_plain_values, columns)), names(fit$schema$covariates))
   unlist(lapply(names[is_batch_name(names)], function(name) {
     shares <- shares_explained(sample_membership(fit), factor(columns[[name]]))
-    found <- which(shares > least_confounding)
+    found <- shown_numbers(unname(which(shares > least_confounding)), fit)
     if (length(found) > 0 && anyDuplicated(columns[[name]])) {
       paste0(
-        if (length(found) == 1) "Bicluster " else "Biclusters ", list_some(found),
+        if (length(found) == 1) "Bicluster " else "Biclusters ",
+        list_some(if (is.factor(found)) paste(found) else found),
         if (length(found) == 1) " lines" else " line", " up with ", list_some(name),
         ", and may be a batch effect. To allow for it, fit again with `covariates`."
       )

@@ -22,17 +22,19 @@
 #' @param gene_sets A named list of identifiers; the path of a GMT file, which may be gzipped; a
 #'   data frame of two columns, the sets and their genes; or an OrgDb such as `org.Hs.eg.db`, for
 #'   the terms of the Gene Ontology, each with the genes of the terms below it.
-#' @param ids `NULL` for the features' names, or a vector of their identifiers in `gene_sets`, such
-#'   as the genes of probes. It has one for each feature, in their order or named by them.
+#' @param ids `NULL` for the features' labels or else their names, or a vector of their identifiers
+#'   in `gene_sets`, such as the genes of probes. It has one for each feature, in their order or
+#'   named by them.
 #' @param universe `NULL`, or the identifiers to test against: see below.
 #' @param min_size,max_size Whole numbers, or `Inf` for the second: only sets with this many genes
 #'   in the universe are tested. For the Gene Ontology, 10 and 500 are usual.
-#' @param direction `"both"`, or `"up"` or `"down"` for only the features whose effect in
-#'   [top_features()] has that sign. The biclusters of BBC1 differ only in this.
+#' @param direction `"own"` for each bicluster's own markers, as [write_biclusters()] describes
+#'   them; `"both"` for all its features; or `"up"` or `"down"` for those whose effect in
+#'   [top_features()] has that sign.
 #' @param ontology For an OrgDb: `"BP"`, `"MF"` or `"CC"`, several of them, or `"all"`.
 #' @param keytype For an OrgDb: a string such as `"SYMBOL"`, or `NULL` for the type that matches the
 #'   most identifiers, which a message names.
-#' @param data The fitted data, needed only for a `direction` after `keep_data = FALSE`.
+#' @param data The fitted data, needed only for `"up"` or `"down"` after `keep_data = FALSE`.
 #' @return A data frame with a row for each `bicluster` that has a feature and each `set`, by
 #'   bicluster and from the lowest p-value:
 #' * `description`, for a GMT file, and for an OrgDb if GO.db is installed.
@@ -40,7 +42,8 @@
 #'   `universe_size`.
 #' * `fold_enrichment`, the overlap over that expected by chance, and the sample `odds_ratio`.
 #' * `p_value`, and `fdr`, its adjustment over all rows (Benjamini and Hochberg 1995).
-#' * `features`: the identifiers in the overlap, joined by commas.
+#' * `features`: the identifiers in the overlap, joined by commas, and the `direction` that was
+#'   tested.
 #' @seealso [associate()] for the samples.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)
@@ -48,14 +51,14 @@
 #' enrich(fit, list(first = votes[1:5], last = votes[12:16]), direction = "up")
 #' @export
 enrich <- function(fit, gene_sets, ..., ids = NULL, universe = NULL, min_size = 1, max_size = Inf,
-                   direction = c("both", "up", "down"), ontology = "BP", keytype = NULL,
+                   direction = c("own", "both", "up", "down"), ontology = "BP", keytype = NULL,
                    data = NULL) {
   check_no_extras(...)
   fit <- check_fit(fit)
   ids <- feature_ids(fit, ids)
   min_size <- check_whole(min_size)
   if (!identical(max_size, Inf)) max_size <- check_whole(max_size, min = min_size)
-  direction <- check_choice(direction, c("both", "up", "down"))
+  direction <- check_choice(direction, c("own", "both", "up", "down"))
   universe <- choose_universe(fit, ids, universe)
   if (is_annotation(gene_sets)) {
     pairs <- go_pairs(gene_sets, universe, ontology, keytype)
@@ -73,7 +76,15 @@ enrich <- function(fit, gene_sets, ..., ids = NULL, universe = NULL, min_size = 
     description <- unname(pairs$descriptions[match(table$set, names(pairs$descriptions))])
     table <- data.frame(table[1:2], description, table[-(1:2)])
   }
-  `rownames<-`(table[order(table$bicluster, table$p_value, -table$overlap), ], NULL)
+  if (direction == "own") {
+    direction <- if (is.null(marker_signs(fit))) "both"
+  } else {
+    own_directions(fit)
+  }
+  table$direction <- rep_len(direction, n_biclusters(fit))[table$bicluster]
+  shown_table(
+    `rownames<-`(table[order(table$bicluster, table$p_value, -table$overlap), ], NULL), fit
+  )
 }
 
 # Each feature's identifier as text, or NA. A layer's name is no part of it.
@@ -81,7 +92,7 @@ feature_ids <- function(fit, ids) {
   names <- names(feature_clusters(fit))
   p <- fit_dim(fit)[2]
   if (is.null(ids)) {
-    return(as_ids(own_names(fit$schema) %||% seq_len(p), "ids"))
+    return(as_ids(fit[["labels"]] %||% own_names(fit$schema) %||% seq_len(p), "ids"))
   }
   if (any(names(ids) %in% names)) {
     return(as_ids(ids, "ids")[match(names, names(ids))])
@@ -96,7 +107,7 @@ feature_ids <- function(fit, ids) {
 choose_universe <- function(fit, ids, universe) {
   if (!is.null(universe)) {
     universe <- setdiff(as_ids(universe, "universe"), NA)
-    outside <- setdiff(ids[feature_clusters(fit) > 0], c(universe, NA))
+    outside <- setdiff(ids[cluster_numbers(fit, "features") > 0], c(universe, NA))
     if (length(outside) > 0) {
       tell("universe", c(i = "Leaving out {count_of(length(outside), 'feature')} of the biclusters
                               that {.arg universe} lacks: {list_some(outside)}."))
@@ -118,6 +129,9 @@ choose_universe <- function(fit, ids, universe) {
 
 # The positions of each bicluster's features.
 tested_features <- function(fit, direction, data) {
+  if (direction == "own") {
+    return(own_markers(fit))
+  }
   if (direction == "both") {
     return(lapply(biclusters(fit), `[[`, "features"))
   }

@@ -64,14 +64,14 @@ stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
     )
   )
   results <- if (n_biclusters(fit) > 0) {
-    tasks <- draw_splits(sample_clusters(fit), splits, run$seed)
+    tasks <- draw_splits(cluster_numbers(fit, "samples"), splits, run$seed)
     run_tasks(score_splits, tasks, job, run, "Refitting halves", splits)
   }
   report_failed_splits(pluck(results, "error"), splits)
   by_split <- function(name) matrix(as.double(pluck(results, name)), ncol = splits)
   scores <- by_split("score")
   data.frame(
-    bicluster = seq_len(n_biclusters(fit)), stability = rowMeans(scores),
+    bicluster = shown_numbers(seq_len(n_biclusters(fit)), fit), stability = rowMeans(scores),
     se = vapply(asplit(scores, 1), stats::sd, 0) / sqrt(splits),
     sample_agreement = rowMeans(by_split("samples")),
     feature_agreement = rowMeans(by_split("features"))

@@ -21,6 +21,9 @@
 #'   bicluster, or 0 for none. In SSLB and GBC a sample's is the largest of those that hold it. In
 #'   the block model it is the cluster, from 1 to K or to G; [tidy()] gives each bicluster's two
 #'   clusters. In MFA a sample's is its component.
+#'   A feature's is one in which it is up. In a partition, a feature that only marks clusters by
+#'   being down goes to the cluster in which it is highest. After [rename_biclusters()] both are
+#'   factors.
 #' * `cluster_probabilities()`: a matrix with a column for each of those clusters.
 #' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
 #' @examples
@@ -37,7 +40,8 @@ biclusters <- function(fit) {
     })
     each[side_columns(side)]
   }
-  Map(list, samples = members(side_of(fit, "samples")), features = members(fit$features))
+  found <- Map(list, samples = members(side_of(fit, "samples")), features = members(fit$features))
+  stats::setNames(found, fit[["bicluster_names"]])
 }
 
 side_of <- function(fit, side) check_fit(fit, or_truth = TRUE)[[side]]
@@ -49,30 +53,35 @@ n_biclusters <- function(fit) length(side_columns(side_of(fit, "samples")))
 #' @rdname biclusters
 #' @export
 sample_membership <- function(fit, type = c("hard", "prob")) {
-  side_matrix(side_of(fit, "samples"), check_choice(type, c("hard", "prob")))
+  shown_columns(side_matrix(side_of(fit, "samples"), check_choice(type, c("hard", "prob"))), fit)
 }
 
 #' @rdname biclusters
 #' @export
 feature_membership <- function(fit, type = c("hard", "prob")) {
-  side_matrix(side_of(fit, "features"), check_choice(type, c("hard", "prob")))
+  shown_columns(side_matrix(side_of(fit, "features"), check_choice(type, c("hard", "prob"))), fit)
 }
 
 #' @rdname biclusters
 #' @export
 cluster_probabilities <- function(fit, side = c("samples", "features")) {
-  side_of(fit, check_choice(side, c("samples", "features")))$prob
+  side <- side_of(fit, check_choice(side, c("samples", "features")))
+  if (is.null(side$columns)) shown_columns(side$prob, fit) else side$prob
 }
 
 #' @rdname biclusters
 #' @export
-sample_clusters <- function(fit) check_fit(fit, or_truth = TRUE)$samples$clusters
+sample_clusters <- function(fit) shown_clusters(side_of(fit, "samples"), fit)
 
 #' @rdname biclusters
 #' @export
-feature_clusters <- function(fit) check_fit(fit, or_truth = TRUE)$features$clusters
+feature_clusters <- function(fit) shown_clusters(side_of(fit, "features"), fit)
 
-fit_dim <- function(fit) c(length(sample_clusters(fit)), length(feature_clusters(fit)))
+cluster_numbers <- function(fit, side) side_of(fit, side)$clusters
+
+fit_dim <- function(fit) {
+  c(length(cluster_numbers(fit, "samples")), length(cluster_numbers(fit, "features")))
+}
 
 #' The models that were compared, and the chains of the chosen one
 #'

@@ -33,13 +33,15 @@
 #' confounders(fit)
 #' @export
 sample_scores <- function(fit, confounders = TRUE) {
-  check_factors(fit)$samples$factors[, wanted_factors(fit, confounders), drop = FALSE]
+  scores <- check_factors(fit)$samples$factors
+  shown_columns(scores[, wanted_factors(fit, confounders), drop = FALSE], fit)
 }
 
 #' @rdname sample_scores
 #' @export
 feature_loadings <- function(fit, confounders = TRUE) {
-  check_factors(fit)$features$factors[, wanted_factors(fit, confounders), drop = FALSE]
+  loadings <- check_factors(fit)$features$factors
+  shown_columns(loadings[, wanted_factors(fit, confounders), drop = FALSE], fit)
 }
 
 #' @rdname sample_scores
@@ -50,10 +52,14 @@ variance_explained <- function(fit, confounders = TRUE, by_layer = FALSE) {
     if (is.null(parameters$by_layer)) {
       reject_argument("by_layer", "FALSE, unless the fit has calibrated factors of layers", TRUE)
     }
-    return(parameters$by_layer[wanted_factors(fit, confounders), , drop = FALSE])
+    return(
+      t(
+        shown_columns(t(parameters$by_layer), fit)
+      )[wanted_factors(fit, confounders), , drop = FALSE]
+    )
   }
   shares <- parameters$factors$explained
-  stats::setNames(shares, colnames(fit$samples$factors))[wanted_factors(fit, confounders)]
+  stats::setNames(shares, colnames(sample_scores(fit)))[wanted_factors(fit, confounders)]
 }
 
 #' @rdname sample_scores
@@ -104,5 +110,34 @@ explained_column <- function(fit) {
       list(support = fit$parameters$factors$support[shown])
     },
     if (!is.null(by_layer)) stats::setNames(as_columns(by_layer), paste0("in_", colnames(by_layer)))
+  )
+}
+
+factor_sureness <- function(fit) {
+  others <- nrow(confounders(fit))
+  c(
+    if (n_biclusters(fit) > 0 && !all(is.na(fit$parameters$factors$support))) {
+      "Each bicluster stands out more than noise or a smooth gradient would."
+    },
+    if (others > 0) {
+      paste(
+        "The model has", count_of(others, "other pattern"),
+        "too, such as gradients, which the diagnostics list as confounders."
+      )
+    }
+  )
+}
+
+factor_methods <- function(fit) {
+  paste0(
+    "The data were fitted with a sparse factor model: ", fit_title(fit), ". ",
+    if (all(is.na(fit$parameters$factors$support))) {
+      "Factors with under half of the samples and features were reported as biclusters."
+    } else {
+      paste(
+        "A factor was reported as a bicluster if its scores fell into two groups, at the 5% level",
+        "against noise and against gradients. Members had a probability above 0.5."
+      )
+    }
   )
 }

@@ -13,6 +13,7 @@
 feature_table <- function(fit) {
   fit <- check_fit(fit)
   table <- data.frame(feature = feature_labels(fit$schema))
+  table$label <- fit[["labels"]]
   table$layer <- fit$input$layers
   table <- data.frame(
     table,

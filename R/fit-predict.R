@@ -54,10 +54,10 @@ predict.bicluster_fit <- function(object, newdata = NULL,
     fit, newdata, size_factors = size_factors, covariates = covariates, assay = assay
   )
   switch(type,
-    cluster = side$clusters,
-    prob = side_matrix(side, "prob"),
-    cluster_prob = side$prob,
-    scores = side$factors
+    cluster = shown_clusters(side, fit),
+    prob = shown_columns(side_matrix(side, "prob"), fit),
+    cluster_prob = if (is.null(side$columns)) shown_columns(side$prob, fit) else side$prob,
+    scores = shown_columns(side$factors, fit)
   )
 }
 
@@ -119,7 +119,8 @@ residuals.bicluster_fit <- function(object, ..., data = NULL) {
 coef.bicluster_fit <- function(object, ...) {
   check_no_extras(...)
   fit <- check_fit(object)
-  spec_of(fit)$coef(fit)
+  coefficients <- spec_of(fit)$coef(fit)
+  if (is.null(fit$samples$columns)) shown_columns(coefficients, fit) else coefficients
 }
 
 #' @rdname predict.bicluster_fit

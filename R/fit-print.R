@@ -1,8 +1,8 @@
 #' Print and summarise a fit
 #'
 #' `print()` gives the size of the data, the choice of K and the size of each bicluster. `summary()`
-#' adds each bicluster's [top_features()], the [model_table()], and as they apply the
-#' [tree_splits()], the [chain_table()] and the [confounders()].
+#' adds each bicluster's leading markers from [marker_table()], the [model_table()], and as they
+#' apply the [tree_splits()], the [chain_table()] and the [confounders()].
 #'
 #' For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and
 #' others 2021) of the variables of [as_draws()], if the posterior package is installed. A variable
@@ -22,12 +22,7 @@
 summary.bicluster_fit <- function(object, ...) {
   object <- check_fit(object)
   table <- tidy(object)
-  parts <- available_parts(object)
-  table$top_features <- vapply(table$bicluster, function(b) {
-    top <- utils::head(leading_features(object, b, parts), 3)
-    labels <- names_or_positions(names(feature_clusters(object)), top)
-    paste(shorten(as.character(labels), 16), collapse = ", ")
-  }, "")
+  table$top_features <- summarise_markers(object)
   diagnostics <- chain_diagnostics(object)
   structure(
     list(
@@ -42,6 +37,25 @@ summary.bicluster_fit <- function(object, ...) {
     },
     class = "bicluster_summary"
   )
+}
+
+# Each bicluster's three leading markers. Without the data, they are the model's likeliest.
+summarise_markers <- function(fit) {
+  if (has_markers(fit)) {
+    return(list_markers(fit, leading_markers(fit, marker_parts(fit, NULL), 3)))
+  }
+  own <- own_markers(fit)
+  vapply(seq_along(own), function(b) {
+    top <- utils::head(intersect(leading_features(fit, b), own[[b]]), 3)
+    toString(marker_names(fit, data.frame(feature = top, level = rep(NA, length(top))), 16))
+  }, "")
+}
+
+# Whether the biclusters' samples can be compared with others in the data.
+has_markers <- function(fit, data = NULL) {
+  !is.null(data %||% fit[["data"]]) && is.null(spec_of(fit)$read) &&
+    is.null(fit$features$columns) &&
+    any(colSums(fit$samples$hard) < fit$schema$n_samples)
 }
 
 #' @rdname summary.bicluster_fit
@@ -91,7 +105,7 @@ print_table <- function(table, most = Inf) {
 
 fit_heading <- function(fit) {
   dim <- fit_dim(fit)
-  outside <- sum(sample_clusters(fit) == 0)
+  outside <- sum(cluster_numbers(fit, "samples") == 0)
   c(
     paste(fit_title(fit), "of", describe_size(dim)),
     if (fit$preparation != "none") strwrap(paste0(fit$preparation, "."), getOption("width")),
@@ -101,7 +115,7 @@ fit_heading <- function(fit) {
     ),
     paste0(
       count_of(n_biclusters(fit), "bicluster"), " on ",
-      count_of(sum(feature_clusters(fit) > 0), "feature"),
+      count_of(sum(cluster_numbers(fit, "features") > 0), "feature"),
       if (outside > 0) paste0("; ", count_of(outside, "sample"), " in none")
     )
   )

@@ -16,13 +16,16 @@ generics::augment
 #' @param what `"biclusters"`, `"samples"` or `"features"`.
 #' @param data `NULL`, or a data frame or matrix with a row for each fitted sample. Row
 #'   names, if both have them, match the two.
-#' @param ... Must be empty.
+#' @param newdata `NULL`, or new samples for `augment()` to place, as
+#'   [predict()][predict.bicluster_fit] takes them.
+#' @param ... For `augment()` with `newdata`, further arguments of `predict()`. Otherwise it must be
+#'   empty.
 #' @return A data frame.
 #' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
 #'   SSLB and GBC the share of variance `explained`; for a block its two clusters and its `mean`;
 #'   for MFA its component, its `group` there and its features' mean absolute `correlation`. Or a
 #'   row for each sample or feature of each bicluster, with its probability and, if the data had
-#'   several, a feature's `layer`.
+#'   several, a feature's `layer`. A feature's `direction` is `"up"`, `"down"` or `NA`.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()]. Its `bic` is that of
 #'   [BIC()] for every model, so lower is better.
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,
@@ -44,7 +47,10 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
   if (what == "features") {
     rows <- member_rows(x, feature_membership, "feature")
     members <- feature_membership(x)
+    rows$label <- x[["labels"]][row(members)[members]]
     rows$layer <- x$input$layers[row(members)[members]]
+    signs <- marker_signs(x)[members] %||% numeric(nrow(rows))
+    rows$direction <- c("down", NA, "up")[signs + 2]
     return(rows)
   }
   size <- function(side) as.integer(colSums(side$hard))[side_columns(side)]
@@ -59,7 +65,7 @@ tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"),
   )
   own <- spec_of(x)$columns(x)
   table[names(own)] <- own
-  table
+  shown_table(table, x)
 }
 
 # Each sample's probability of being in no cluster.
@@ -79,7 +85,7 @@ member_rows <- function(fit, membership, item) {
     cells[, 2], names_or_positions(rownames(hard), cells[, 1]), membership(fit, "prob")[cells],
     row.names = NULL
   )
-  stats::setNames(rows, c("bicluster", item, "probability"))
+  shown_table(stats::setNames(rows, c("bicluster", item, "probability")), fit)
 }
 
 #' @rdname tidy.bicluster_fit
@@ -96,9 +102,17 @@ glance.bicluster_fit <- function(x, ...) {
 
 #' @rdname tidy.bicluster_fit
 #' @export
-augment.bicluster_fit <- function(x, data = NULL, ...) {
-  check_no_extras(...)
-  clusters <- sample_clusters(x)
+augment.bicluster_fit <- function(x, data = NULL, ..., newdata = NULL) {
+  x <- check_fit(x)
+  if (is.null(newdata)) {
+    check_no_extras(...)
+  } else {
+    if (!is.null(data)) reject_argument("data", "NULL if there is `newdata`", data)
+    x$samples <- predict_side(x, newdata, ...)
+    x$schema[c("n_samples", "sample_names")] <- list(nrow(x$samples$prob), rownames(x$samples$prob))
+    if (is.data.frame(newdata) || is.matrix(newdata)) data <- newdata
+  }
+  clusters <- cluster_numbers(x, "samples")
   if (is.null(data)) {
     data <- data.frame(sample = names_or_positions(names(clusters), seq_along(clusters)))
   } else if (length(dim(data)) != 2 || is_container(data)) {
@@ -106,11 +120,11 @@ augment.bicluster_fit <- function(x, data = NULL, ...) {
   }
   has_names <- !is.data.frame(data) || .row_names_info(data) > 0
   rows <- order(
-    match_samples(check_fit(x)$schema, nrow(data), if (has_names) rownames(data), "data")
+    match_samples(x$schema, nrow(data), if (has_names) rownames(data), "data")
   )
   if (!is.data.frame(data)) data <- as.data.frame(if (isS4(data)) Matrix::as.matrix(data) else data)
   with_none <- cbind(probability_of_none(x), cluster_probabilities(x))
-  data$.cluster <- unname(clusters)[rows]
+  data$.cluster <- unname(sample_clusters(x))[rows]
   data$.probability <- with_none[cbind(seq_along(clusters), clusters + 1L)][rows]
   data
 }

@@ -1,7 +1,8 @@
 #' The top features of each bicluster
 #'
 #' Ranks the features of each bicluster by how surely they belong to it, and how well they tell its
-#' samples from the others. [summary()][summary.bicluster_fit] shows the first three.
+#' samples from the others. [marker_table()] ranks all features, also those that the model did not
+#' select.
 #'
 #' @section Effects:
 #' An effect compares the data `inside` the bicluster's samples with those `outside`, leaving out
@@ -57,9 +58,7 @@ top_features <- function(fit, n = 10, ..., direction = c("both", "up", "down"), 
   })
   empty <- data.frame(bicluster = integer(), rank = integer(), unknown_effects(integer(), double()))
   table <- do.call(rbind, c(list(empty), tables))
-  table$layer <- fit$input$layers[table$feature]
-  table$feature <- names_or_positions(names(feature_clusters(fit)), table$feature)
-  `rownames<-`(table, NULL)
+  shown_table(describe_rows(`rownames<-`(table, NULL), fit), fit)
 }
 
 available_parts <- function(fit, data = NULL) {

@@ -108,7 +108,12 @@ as.hclust.hbbc_fit <- function(x, leaves = c("samples", "biclusters"), ...) {
 # The tree's leaf that each leaf of a dendrogram is in.
 tree_items <- function(fit, leaves) {
   if (check_choice(leaves, c("samples", "biclusters")) == "samples") {
-    return(replace(sample_clusters(fit), TRUE, tree_of(fit)[["leaves"]] %||% sample_clusters(fit)))
+    return(
+      replace(
+        cluster_numbers(fit, "samples"), TRUE,
+        tree_of(fit)[["leaves"]] %||% cluster_numbers(fit, "samples")
+      )
+    )
   }
   seq_len(n_biclusters(fit))
 }

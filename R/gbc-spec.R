@@ -3,7 +3,8 @@ gbc_spec <- function() {
     "gbc", "Generalized biclustering (GBC)", "gbc", fit_gbc, gbc_rules, check_gbc, run_gbc,
     predict_gbc, expected_in_gbc,
     coef = function(fit) cbind(intercept = link_intercepts(fit$parameters), fit$features$factors),
-    takes_layers = TRUE, overlaps = TRUE, describe = describe_gbc, columns = explained_column,
+    sureness = factor_sureness, methods = factor_methods, takes_layers = TRUE, overlaps = TRUE,
+    describe = describe_gbc, columns = explained_column,
     feature_columns = function(fit) {
       degree <- tabulate(fit$parameters$edges, fit$schema$n_features)
       c(fit$parameters$preparation$links[c("family", "size")], list(degree = degree))

@@ -1,18 +1,18 @@
 # The result of fit_groups(). Its parameters are those of bbc-parameters.R, given the groups, and:
 #   map, marks    see groups-space.R
 #   main, later_splits, leaf_order  the tree's mixtures, and the order in which its leaves are shown
+#   nest          after subcluster(), the fits that place a new sample: see groups-subcluster.R
 #   ranges        see groups-predict.R
 #   axes, factors  components x factors, and a row for each factor: see group_factors()
 # Its `tree` is as HBBC's, and also has each sample's leaf among the `leaves`, and each leaf's group
 # among the `groups`.
 
-groups_result <- function(tree, k, space, data, settings, run) {
+groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = FALSE) {
   report_unobserved(data)
   # Groups are numbered from the largest, and leaves by their group.
   groups <- leaf_clusters(tree$paths, k)
-  groups <- match(
-    groups, order(-tabulate(groups[tree$leaves]), match(seq_len(k), groups[tree$leaves]))
-  )
+  by_size <- order(-tabulate(groups[tree$leaves]), match(seq_len(k), groups[tree$leaves]))
+  if (!keeps_numbers) groups <- match(groups, by_size)
   leaf_order <- order(groups)
   shown <- list(
     paths = tree$paths[leaf_order, , drop = FALSE], leaves = match(tree$leaves, leaf_order),
@@ -74,14 +74,18 @@ describe_tree <- function(tree, splits, space, k) {
   # Among many splits of one mode some look supported by chance, so none counts for more than the
   # one above it.
   support <- value(splits, "support")
-  for (at in which(parent > 0)) support[at] <- min(support[at], support[parent[at]])
+  for (at in which(parent > 0)) {
+    support[at] <- min(support[at], support[parent[at]], na.rm = !is.na(support[at]))
+  }
   separation <- value(compared, "separation")
   kinds <- c("gradient", "touching", "distinct")
   table <- data.frame(
     split = s, parent,
     n_first = as.integer(sizes %*% (tree$paths == 1)),
     n_second = as.integer(sizes %*% (tree$paths == 2)), support,
-    kind = kinds[1 + (support >= least_support) * (1 + (separation >= least_separation))],
+    kind = kinds[1 + (
+      is.na(support) | support >= least_support
+    ) * (1 + (separation >= least_separation))],
     in_cut = s < k, separation, recovery = value(compared, "recovery"),
     n_features = as.integer(colSums(tree$features > 0.5)), log_bayes_factor = s * NA_real_,
     se = s * NA_real_

@@ -151,6 +151,15 @@ warn_confounded <- function(groups, covariates, space) {
   })
 }
 
+embed_with_interactions <- function(data, most, run) {
+  space <- embed_samples(data, most, run)
+  if (is.null(data$covariates) || ncol(space$scores) == 0) {
+    return(space)
+  }
+  space$map$interactions <- learn_interactions(space, data)
+  shift_space(space, interaction_effects(space$map$interactions, space$scores, data))
+}
+
 # The effects that are left within each protected group, once the common ones are gone: the `terms`,
 # and for each group the mean of its `design`, its `centre` and its `effects`. They are shrunk by
 # their F ratio, so that chance leaves nearly none.

@@ -42,7 +42,7 @@ with_factor_groups <- function(result, data, run) {
   if (!any(result$parameters$factors$kind == "diffuse")) {
     return(result)
   }
-  searched <- if (is.null(data$weights)) searched_features(data) else data
+  searched <- if (is.null(data$weights)) rescreened(data) else data
   space <- embed_samples(searched, 30, run)
   tree <- settle_groups(split_while_kept(space, run), space)
   nodes <- group_nodes(tree, space)
@@ -75,16 +75,6 @@ with_factor_groups <- function(result, data, run) {
   result$parameters$groups <- groups
   result$parameters$factors <- with_group_rows(result, scores, groups$slopes, nodes$support[new])
   result
-}
-
-# Data that no recipe has weighted are compared at the usual weights of their kind.
-searched_features <- function(data) {
-  data[c("is_prepared", "protected")] <- list(FALSE, NULL)
-  steps <- function(part) {
-    names <- data_kinds[[kind_of(part, data)]]$steps
-    names[!changes_values(names)]
-  }
-  learn_recipe(data, TRUE, steps)$prepared
 }
 
 # The `leaves` of each group, and the `support` of the split that made it. The groups are the tree's

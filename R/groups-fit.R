@@ -34,7 +34,7 @@
 #' far outside the range of the fitted ones.
 #'
 #' A marker is a feature in which a group differs from most of the other groups. All features are
-#' tested, also those that the [preparation] left out of the search. [top_features()] ranks the
+#' tested, also those that the [preparation] left out of the search. [marker_table()] ranks the
 #' markers and gives their directions. The same data chose the groups, so a marker's probability is
 #' no test of whether the groups are real.
 #'
@@ -104,12 +104,7 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 }
 
 run_groups <- function(data, settings, run) {
-  space <- embed_samples(data, settings$components, run)
-  if (!is.null(data$covariates) && ncol(space$scores) > 0) {
-    interactions <- learn_interactions(space, data)
-    space <- shift_space(space, interaction_effects(interactions, space$scores, data))
-    space$map$interactions <- interactions
-  }
+  space <- embed_with_interactions(data, settings$components, run)
   tree <- grow_groups(space, max(settings[["k"]], 0), run)
   k <- choose_cut(tree, settings[["k"]])
   groups_result(tree, k, space, data, settings, run)

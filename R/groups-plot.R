@@ -31,7 +31,9 @@ plot_group_tree <- function(fit, options) {
   splits <- tree$splits[seq_len(k - 1), ]
   groups <- tree$groups[!duplicated(clusters)]
   parts <- stats::ave(groups, groups, FUN = seq_along)
-  names <- paste0(groups, ifelse(tabulate(groups)[groups] > 1, letters[parts], ""))
+  names <- paste0(
+    cluster_labels(fit)[groups], ifelse(tabulate(groups)[groups] > 1, paste0(".", parts), "")
+  )
   cut <- ggplot2::geom_vline(
     xintercept = n_biclusters(fit) - 0.5, linetype = "dashed", colour = accent_colour
   )

@@ -39,8 +39,12 @@ learn_ranges <- function(space, mixture) {
 predict_groups <- function(fit, data) {
   parameters <- fit$parameters
   placed <- place_samples(parameters$map, data)
-  found <- descend_tree(parameters, placed$points)
-  leaves <- match(found$leaves, parameters$leaf_order)
+  if (is.null(parameters$nest)) {
+    found <- descend_tree(parameters, placed$points)
+  } else {
+    found <- stats::setNames(predict_nested(parameters$nest, data), c("leaves", "probabilities"))
+  }
+  leaves <- match(found$leaves, parameters$leaf_order, 0L)
   probabilities <- found$probabilities[, parameters$leaf_order, drop = FALSE] %*%
     one_hot(fit$tree$groups, ncol(fit$samples$hard))
   strange <- strangeness(placed, parameters$main, parameters$n_strong)

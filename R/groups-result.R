@@ -3,7 +3,7 @@
 describe_groups <- function(fit) {
   splits <- tree_splits(fit)
   cut <- splits[splits$in_cut, ]
-  pairs <- attr(splits, "pairs")
+  pairs <- lapply(attr(splits, "pairs"), function(pair) bicluster_labels(fit)[pair])
   finer <- sum(!splits$in_cut & splits$kind != "gradient")
   if (nrow(cut) == 0 && fit$parameters$default_k == 1) {
     return(c("No split is supported, so the samples are one group.", describe_gradients(fit)))
@@ -47,4 +47,52 @@ describe_gradients <- function(fit) {
 shown_cuts <- function(fit) {
   table <- model_table(fit)[c("k", "selected", "support", "explained")]
   list(table = table, most = n_biclusters(fit) + 4)
+}
+
+groups_sureness <- function(fit) {
+  if (n_biclusters(fit) == 1) {
+    return(c(
+      "The samples are no more clustered than simulated data without groups are.",
+      if (fit$parameters$n_strong > 0) "They do vary along smooth gradients."
+    ))
+  }
+  splits <- tree_splits(fit)
+  cut <- splits[splits$in_cut, ]
+  finer <- sum(!splits$in_cut & splits$kind != "gradient")
+  pairs <- lapply(attr(splits, "pairs"), function(pair) bicluster_labels(fit)[pair])
+  named <- function(kind) {
+    paste(
+      vapply(pairs[cut$kind == kind], paste, "", collapse = " and "), collapse = ", and groups "
+    )
+  }
+  c(
+    if (isTRUE(all(cut$support >= least_support))) {
+      "Every split between the groups is stronger than simulated data without groups would give."
+    },
+    if (all(cut$kind == "distinct")) "The groups are well apart.",
+    if (any(cut$kind == "touching")) {
+      paste0("Groups ", named("touching"), " merge into each other, so their border is uncertain.")
+    },
+    if (any(cut$kind == "gradient")) {
+      paste0("Groups ", named("gradient"), " may only be two ends of a gradient.")
+    },
+    if (finer > 0) "Some groups can be divided further, with support too."
+  )
+}
+
+groups_methods <- function(fit) {
+  paste0(
+    "Samples were split recursively in ",
+    count_of(chosen_model(fit)$n_factors, "principal component"),
+    ". Each split was tested at the 5% level against simulated data with the same covariance ",
+    "and one mode. ",
+    if (is.null(fit$settings[["k"]])) {
+      "Supported splits were kept if their sides were separated"
+    } else {
+      "The tree was cut at the number of groups that we chose"
+    },
+    ", which gave ", count_of(n_biclusters(fit), "group"),
+    ". Membership probabilities came from a normal mixture with a shared covariance.",
+    if (!is.null(fit$parameters$nest)) " A group was then divided by the same method, on its own."
+  )
 }

@@ -13,7 +13,9 @@ match_columns <- function(samples, x, arg = "covariates") {
     if (!is.na(at)) table <- list(columns = table$columns[-at], names = paste(table$columns[[at]]))
   }
   rows <- rows_by_name(samples, table, arg)
-  lapply(table$columns, function(column) if (is.null(dim(column))) column[rows] else column)
+  lapply(table$columns, function(column) {
+    if (is.null(dim(column)) || inherits(column, "Surv")) column[rows] else column
+  })
 }
 
 # An object's own table of its samples, or NULL.

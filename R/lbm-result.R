@@ -16,7 +16,7 @@ describe_blocks <- function(fit) {
   models <- model_table(fit)
   chosen <- models[models$selected, ]
   settings <- fit$settings
-  shown <- c(max(sample_clusters(fit)), max(feature_clusters(fit)))
+  shown <- c(max(cluster_numbers(fit, "samples")), max(cluster_numbers(fit, "features")))
   c(
     paste0(
       "K = ", chosen$k, ", G = ", chosen$g,

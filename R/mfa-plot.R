@@ -46,7 +46,7 @@ component_correlations <- function(fit, k, at, data) {
 
 plot_correlation <- function(fit, options) {
   components <- fit$parameters$components
-  sizes <- tabulate(sample_clusters(fit), length(components))
+  sizes <- tabulate(cluster_numbers(fit, "samples"), length(components))
   titles <- paste0(seq_along(components), " (", with_commas(sizes), ")")
   shown <- lapply(components, function(one) {
     groups <- abs(one$places)

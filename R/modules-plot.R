@@ -5,7 +5,7 @@ plot_module_heatmap <- function(fit, options) {
   if (length(options$annotation) > 0) {
     return(plot_heatmap(fit, options))
   }
-  labels <- feature_clusters(fit)
+  labels <- cluster_numbers(fit, "features")
   by_pair <- fit$parameters$by_pair
   closeness <- rowMeans(replace(by_pair, outer(labels, labels, "!="), NA), na.rm = TRUE)
   arranged <- arrange_side(fit, "features")

@@ -54,7 +54,7 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
   step <- 0.06 * n_columns
   lefts <- right - step * rev(seq_along(annotation)) - 0.1 * step
   # Each track takes up the colours where the last left off.
-  skipped <- cumsum(c(0, keys[-1]))
+  skipped <- cumsum(c(0, pmin(keys[-1], length(level_colours()))))
   layers <- lapply(seq_along(annotation), function(a) {
     aesthetic <- paste0("annotation", a)
     title <- plain_labels(names(annotation)[a], 20)
@@ -62,8 +62,7 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
     if (is.factor(values)) {
       values <- lump_levels(values, min(length(level_colours()), 3 * key_rows[a + 1]))
       slices <- level_slices(values, rows)
-      cycle <- if (nlevels(values) > 12) level_colours() else level_colours()[1:12]
-      colours <- cycle[(skipped[a] + seq_len(nlevels(values)) - 1) %% length(cycle) + 1]
+      colours <- distinct_colours(max(skipped))[skipped[a] + seq_len(nlevels(values))]
       scale <- level_scale(aesthetic, title, values, colours, key_rows[a + 1], a + 1, "grey85")
     } else {
       means <- c(bin_means(as.matrix(values), rows))

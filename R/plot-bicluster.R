@@ -22,7 +22,7 @@ plot_bicluster <- function(fit, options) {
     cell_axis(ggplot2::scale_x_continuous, x$at, x$label, 90) +
     cell_axis(ggplot2::scale_y_reverse, y$at, y$label) +
     plot_labels(
-      paste0(fit_title(fit), ": bicluster ", b),
+      paste0(fit_title(fit), ": bicluster ", plain_labels(bicluster_labels(fit)[b])),
       x = words$features, y = NULL,
       caption = c(words$meaning, describe_missing(cells), paste0(
         "Shown: ", describe_bins(rows, words$sample), ", and ",

@@ -61,7 +61,7 @@ heatmap_caption <- function(fit, cells, rows, columns, n_pieces, tracks) {
   is_selection <- sum(lengths(columns)) < fit_dim(fit)[2]
   c(
     words$meaning,
-    if (all(feature_clusters(fit) == 0)) {
+    if (all(cluster_numbers(fit, "features") == 0)) {
       paste("No", words$feature, "is in a bicluster.")
     } else if (n_pieces > most_outlines) {
       "The biclusters have too many pieces to outline."

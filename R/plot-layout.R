@@ -28,7 +28,7 @@ heatmap_layout <- function(fit, samples_in = c("rows", "columns"), max_slices = 
   sides <- lapply(c("samples", "features"), function(side) {
     order <- arrange_side(fit, side)$order
     hard <- side_of(fit, side)$hard
-    slices <- pattern_names(hard)
+    slices <- pattern_names(hard, cluster_labels(fit, side, 100))
     if (any(rowSums(hard) > 1) && length(unique(slices)) > max_slices) {
       slices[slices != "none"] <- "members"
     }

@@ -33,7 +33,7 @@ level_scale <- function(aesthetic, title, values, colours, rows, order, missing 
 
 # The `nth` track of numbers has the `nth` hue. The bar names the ends of their range.
 number_scale <- function(aesthetic, title, values, nth, order) {
-  hue <- c("Greens", "Purples", "Oranges")[(nth - 1) %% 3 + 1]
+  hue <- c("Greens", "Purples", "Oranges", "Teal", "PuRd", "Grays")[nth]
   limits <- range(values, na.rm = TRUE)
   digits <- min(3 + floor(log10(max(abs(limits), 1e-300) / diff(limits)) + 0.5), 7)
   ggplot2::scale_fill_gradientn(

@@ -12,7 +12,7 @@ plot_membership <- function(fit, options) {
     ggplot2::geom_raster() +
     ggplot2::facet_wrap("side", scales = "free") +
     sequential_fill(c(0, 1), oob = clamp) +
-    ggplot2::scale_x_continuous(breaks = whole_breaks, expand = c(0, 0), guide = tidy_axis()) +
+    bicluster_axis(if (is.null(fit$samples$columns)) fit, expand = c(0, 0)) +
     cell_axis(ggplot2::scale_y_reverse, labels$at, labels$label) +
     plot_labels(
       fit_title(fit),

@@ -1,8 +1,9 @@
 # Which plots a fit has.
 
 # `draw` takes the fit and autoplot()'s options. A report shows the plot with its `caption` in a
-# `section`: "biclusters", "each", "choice" or "diagnostics". `lacks` names what the plot needs and
-# this fit does not have, `package` is one that it needs, and `aliases` are its other names.
+# `section`: "markers", "biclusters", "each", "choice" or "diagnostics". `lacks` names what the plot
+# needs and this fit does not have, `package` is one that it needs, and `aliases` are its other
+# names.
 offer_plot <- function(draw, caption, section = "biclusters", lacks = NULL, reads_data = FALSE,
                        package = NULL, aliases = NULL) {
   as.list(environment())
@@ -27,8 +28,21 @@ offer_heatmap <- function(draw, ...) {
 }
 
 all_plots <- function(fit) {
+  lacks_markers <- if (!has_markers(fit, TRUE)) "set of markers"
   plots <- list(
     heatmap = offer_heatmap(plot_heatmap, reads_data = TRUE),
+    markers = offer_plot(
+      if (spec_of(fit)$overlaps) plot_marker_panels else plot_markers,
+      "The leading markers of each bicluster, in its samples and in the others.", "markers",
+      lacks_markers, TRUE
+    ),
+    dots = offer_plot(
+      plot_dots, "Each leading marker's level in each bicluster.", "markers", lacks_markers, TRUE
+    ),
+    embedding = offer_plot(
+      plot_embedding, "The samples, placed so that similar ones are near each other.", "markers",
+      if (!is.null(spec_of(fit)$read)) "embedding", is.null(fit[["embedding"]]) && !has_factors(fit)
+    ),
     bicluster = offer_plot(
       plot_bicluster, "The leading features, in the bicluster's samples and in the others.", "each",
       lacks_bicluster(fit),

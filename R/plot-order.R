@@ -24,7 +24,7 @@ order_features <- function(fit) shown_features(fit, arrange_side(fit, "features"
 
 # Of the `ordered` features, those in a bicluster, or all if none is.
 shown_features <- function(fit, ordered) {
-  is_member <- feature_clusters(fit)[ordered] > 0
+  is_member <- cluster_numbers(fit, "features")[ordered] > 0
   ordered[is_member | !any(is_member)]
 }
 
@@ -83,12 +83,16 @@ short_trip <- function(distances) {
 }
 
 # A name for each row's set of memberships, such as "2", "1+3" or "none".
-pattern_names <- function(hard) {
+pattern_names <- function(hard, labels = seq_len(ncol(hard))) {
   pattern <- row_patterns(hard)
   names <- vapply(which(!duplicated(pattern)), function(row) {
     members <- which(hard[row, ])
     is_all <- length(members) == ncol(hard) && length(members) > 2
-    if (length(members) == 0) "none" else if (is_all) "all" else paste(members, collapse = "+")
+    if (length(members) == 0) {
+      "none"
+    } else {
+      if (is_all) "all" else paste(labels[members], collapse = "+")
+    }
   }, "")
   names[pattern]
 }

@@ -73,7 +73,7 @@ side_labels <- function(fit, side, bins) {
     return(labels)
   }
   hard <- side_of(fit, side)$hard
-  runs <- runs_of(pattern_names(bin_means(hard * 1, bins) > 0.5))
+  runs <- runs_of(pattern_names(bin_means(hard * 1, bins) > 0.5, cluster_labels(fit, side)))
   is_large <- runs$to - runs$from >= length(bins) / 40 & nchar(runs$value) <= 8
   runs <- runs[is_large | all(rowSums(hard) <= 1), ]
   axis_labels((runs$from + runs$to) / 2, runs$value)

@@ -44,19 +44,40 @@ plot_note <- function(title, note) {
     cell_theme(axis.text = ggplot2::element_blank(), axis.title = ggplot2::element_blank())
 }
 
-# Users' text as short labels of one line. Long names often differ only at their ends.
-plain_labels <- function(text, width = 24) {
-  text <- gsub("[[:cntrl:]]", " ", shorten(paste(text), .Machine$integer.max))
-  long <- nchar(text) > width
-  end <- width %/% 3
-  text[long] <- paste0(
-    shorten(text[long], width - end), substring(text[long], nchar(text[long]) - end + 1)
-  )
-  text
+item_labels <- function(fit, side, items, width) {
+  if (side == "samples") {
+    return(plain_labels(names_or_positions(names(fit$samples$clusters), items), width))
+  }
+  marker_names(fit, data.frame(feature = items, level = rep(NA, length(items))), width)
 }
 
-item_labels <- function(fit, side, items, width) {
-  plain_labels(names_or_positions(names(side_of(fit, side)$clusters), items), width)
+# The names of a side's clusters, which are numbers where biclusters share them.
+cluster_labels <- function(fit, side = "samples", width = 18) {
+  own <- side_of(fit, side)
+  if (is.null(own$columns)) {
+    plain_labels(bicluster_labels(fit), width)
+  } else {
+    paste(seq_len(ncol(own$hard)))
+  }
+}
+
+# An axis of biclusters, by their numbers or all their names.
+bicluster_axis <- function(fit, ...) {
+  if (is.null(fit[["bicluster_names"]])) {
+    return(ggplot2::scale_x_continuous(breaks = whole_breaks, guide = tidy_axis(), ...))
+  }
+  labels <- plain_labels(bicluster_labels(fit), 18)
+  ggplot2::scale_x_continuous(
+    breaks = seq_along(labels), labels = labels, guide = tidy_axis(45), ...
+  )
+}
+
+# `n` colours, all different.
+distinct_colours <- function(n) {
+  more <- max(n - length(level_colours()), 0)
+  c(
+    level_colours(), grDevices::hcl(137.5 * seq_len(more), 60, 30 + 15 * seq_len(more) %% 4)
+  )[seq_len(n)]
 }
 
 tidy_axis <- function(angle = 0) ggplot2::guide_axis(angle = angle, check.overlap = TRUE)

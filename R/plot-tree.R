@@ -4,7 +4,7 @@ plot_tree <- function(fit, options) {
   splits <- tree_splits(fit)
   sizes <- tidy(fit)$n_samples
   draw_tree(
-    fit, fit$tree$paths, paste0(seq_along(sizes), " (", with_commas(sizes), ")"),
+    fit, fit$tree$paths, paste0(cluster_labels(fit), " (", with_commas(sizes), ")"),
     sprintf("%s\n%s", with_commas(round(splits$log_bayes_factor)), with_commas(splits$n_features)),
     "Bicluster (samples)",
     "Where there is room, a split shows its log Bayes factor above the number of its features."

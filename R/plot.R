@@ -7,6 +7,22 @@ ggplot2::autoplot
 #' `autoplot()` returns one ggplot, which `+` can add to, and `plot()` draws it. `plot_types()`
 #' lists the plots that a fit has.
 #'
+#' @section Markers and samples:
+#' With over 50 features, a mix of levels and numbers, or over two overlapping biclusters, the
+#' default plot is `"markers"`. Otherwise it is `"heatmap"`.
+#'
+#' * `"markers"`: a heatmap of each bicluster's leading markers from [marker_table()], by name. Each
+#'   marker is standardised, after a log if it is expression. A small group takes more than its
+#'   share of the width. Overlapping biclusters get a panel each, for the first six, without
+#'   `annotation`.
+#' * `"dots"`: the same markers as dots. Colour is the mean in a bicluster, and size is the share of
+#'   its samples in which the marker is detected, or for dense data above its mean.
+#' * `"embedding"`: the samples as points, coloured by their cluster. It uses `embedding`, or the
+#'   UMAP or t-SNE of the fitted object, or else two principal components.
+#' * `"survival"`: the Kaplan-Meier curves of `outcome` by cluster, with a log-rank test.
+#'
+#' The block model, MFA and modules have no `"markers"` or `"dots"`.
+#'
 #' @section Plots of every method:
 #' * `"heatmap"`: the data, reordered so that the biclusters break into few pieces, with each piece
 #'   outlined. It shows the features that are in a bicluster, or all if none is. Where biclusters
@@ -47,12 +63,15 @@ ggplot2::autoplot
 #' data get fewer bins of samples. `"supports"` and `"correlation"` show an even subset instead.
 #'
 #' @param x,object,fit A fit.
-#' @param type A string: one of the plots below.
+#' @param type A string: one of the plots below. `NULL` is the default plot.
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be empty.
 #' @param max_samples,max_features Whole numbers: the most items, or bins, that a plot shows.
 #' @param data The fitted data, needed to draw them only after `keep_data = FALSE`.
-#' @param bicluster A whole number: the one that `"bicluster"` and `"graph"` show.
-#' @param annotation `NULL`, or what is known of the samples, for `"heatmap"` and `"bicluster"` to
+#' @param bicluster A whole number or a name: the one that `"bicluster"` and `"graph"` show.
+#' @param n_markers A whole number, or `NULL` for as many as fit: the markers of each bicluster.
+#' @param embedding `NULL`, or a matrix of numbers with a row for each sample and two columns.
+#' @param outcome `NULL`, or a `survival::Surv` object with an element for each sample.
+#' @param annotation `NULL`, or what is known of the samples, for the heatmaps to
 #'   show beside them: a vector, a factor, or a data frame of up to six columns. It is matched by
 #'   name if both sides have names, and otherwise by position. Where a legend has no room for all
 #'   levels, the rarest share one colour.
@@ -66,7 +85,7 @@ ggplot2::autoplot
 #' plot(fit, "bicluster", bicluster = 2)
 #' autoplot(fit, "convergence") + ggplot2::ggtitle("House votes")
 #' @export
-plot.bicluster_fit <- function(x, type = "heatmap", ...) {
+plot.bicluster_fit <- function(x, type = NULL, ...) {
   picture <- autoplot(x, type = type, ...)
   print(picture)
   invisible(picture)
@@ -74,12 +93,14 @@ plot.bicluster_fit <- function(x, type = "heatmap", ...) {
 
 #' @rdname plot.bicluster_fit
 #' @export
-autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 1000,
+autoplot.bicluster_fit <- function(object, type = NULL, ..., max_samples = 1000,
                                    max_features = 300, data = NULL, bicluster = 1,
-                                   annotation = NULL) {
+                                   annotation = NULL, n_markers = NULL, embedding = NULL,
+                                   outcome = NULL) {
   check_no_extras(...)
   object <- check_fit(object)
-  plots <- all_plots(object)
+  type <- type %||% if (is.null(outcome)) default_plot(object) else "survival"
+  plots <- c(all_plots(object), list(survival = offer_survival()))
   types <- Map(c, names(plots), lapply(plots, `[[`, "aliases"))
   chosen <- rep(plots, lengths(types))[[match(check_choice(type, unlist(types)), unlist(types))]]
   if (!is.null(chosen$lacks)) {
@@ -90,12 +111,23 @@ autoplot.bicluster_fit <- function(object, type = "heatmap", ..., max_samples = 
   }
   options <- list(
     max_samples = check_whole(max_samples), max_features = check_whole(max_features), data = data,
-    bicluster = check_whole(bicluster, max = max(n_biclusters(object), 1)),
+    bicluster = check_bicluster(bicluster, object), embedding = embedding, outcome = outcome,
+    n_markers = if (!is.null(n_markers)) check_whole(n_markers),
     annotation = check_annotation(annotation, object)
   )
   check_data_argument(object, data)
   if (!is.null(chosen$package)) need_package(chosen$package, "for this plot")
   chosen$draw(object, options)
+}
+
+# The features that a heatmap of all of them can name.
+most_named_features <- 50
+
+default_plot <- function(fit) {
+  is_crowded <- fit_dim(fit)[2] > most_named_features || spec_of(fit)$overlaps &&
+    n_biclusters(fit) > 2
+  is_mixed <- length(unique(pluck(fit$schema$parts, "family") == "categorical")) > 1
+  if ((is_crowded || is_mixed) && has_markers(fit, TRUE)) "markers" else "heatmap"
 }
 
 #' @rdname plot.bicluster_fit

@@ -29,19 +29,20 @@ html_page <- function(title, lead, sections) {
 html_note <- function(text) lapply(text, htmltools::tags$p, class = "note")
 
 # The first `most` rows, and the selected one.
-html_table <- function(table, most = 60) {
+html_table <- function(table, most = 60, headings = headings_of) {
   if (NROW(table) == 0) {
     return(NULL)
   }
+  table <- without_blank_columns(table)
   tags <- htmltools::tags
-  selected <- table[["selected"]] %||% logical(nrow(table))
+  selected <- if (is.logical(table[["selected"]])) table$selected else logical(nrow(table))
   shown <- which(seq_len(nrow(table)) <= most | selected)
   classes <- unname(lapply(table, function(column) if (is.numeric(column)) "number"))
   cells <- lapply(table[shown, , drop = FALSE], format_cells)
   row <- function(tag, texts, ...) tags$tr(..., Map(tag, texts, class = classes, USE.NAMES = FALSE))
   list(
     tags$div(class = "table", tags$table(
-      tags$thead(row(tags$th, as_utf8(names(table)))),
+      tags$thead(row(tags$th, as_utf8(headings(names(table))))),
       tags$tbody(lapply(seq_along(shown), function(at) {
         row(tags$td, lapply(cells, `[`, at), class = if (selected[shown[at]]) "selected")
       }))
@@ -55,6 +56,8 @@ html_table <- function(table, most = 60) {
 format_cells <- function(column) {
   text <- if (is.list(column)) {
     vapply(column, toString, "")
+  } else if (is.logical(column)) {
+    ifelse(column, "yes", "no")
   } else if (is.double(column)) {
     vapply(column, function(x) format(if (isTRUE(abs(x) >= 100)) round(x, 1) else signif(x, 3)), "")
   } else {

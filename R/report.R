@@ -1,16 +1,16 @@
 #' Write a fit's report as one web page
 #'
-#' The page has the biclusters with their figures and leading features, the choice of K, the
-#' diagnostics, the data, the settings, and what to cite. It is one file that needs no network, no
-#' script and no pandoc.
+#' The page opens with what was found, how sure that is, and what to check. Then come the markers
+#' with their figures, a paragraph of methods for a paper, and last the diagnostics and settings. It
+#' is one file that needs no network, no script and no pandoc.
 #'
 #' @param fit A fit.
 #' @param file A string: the file to write, ending in `.html`.
 #' @param ... Must be empty.
-#' @param title A string, or `NULL` for the method's name.
+#' @param title A string, or `NULL` for a plain one.
 #' @param annotation `NULL`, or what is known of the samples, as in [plot()][plot.bicluster_fit].
 #' @param stability,enrichment,association `NULL`, or a data frame from [stability()], [enrich()] or
-#'   [associate()], to show with each bicluster.
+#'   [associate()], to show with each bicluster. Times of survival get their curves.
 #' @param max_biclusters A whole number: the most biclusters that get a section of their own.
 #' @param data The fitted data, without which a fit made with `keep_data = FALSE` has no heatmap.
 #' @return `file`, invisibly.
@@ -27,51 +27,147 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
   max_biclusters <- check_whole(max_biclusters, min = 0)
   findings <- list(stability = stability, enrichment = enrichment, association = association)
   for (name in names(findings)) check_finding(findings[[name]], name, fit)
+  figures <- report_figures(fit, data, annotation)
+  overview <- summary(fit)
+  markers <- report_markers(fit, data)
+  batches <- union(batch_notes(fit, check_annotation(annotation, fit)), attr(association, "notes"))
+  noun <- finding_noun(fit)
+  overview$biclusters$top_features <- markers$leading %||% overview$biclusters$top_features
+  sizes <- with_stability(overview$biclusters, stability)
+  sections <- list(
+    Markers = list(
+      figures("markers"),
+      if (default_plot(fit) != "markers") figures("biclusters"),
+      if (is.null(data %||% fit$data)) {
+        html_note("There is no heatmap or effect: no data were kept.")
+      },
+      if (!all(sample_membership(fit))) html_table(as_nouns(sizes, noun), limits$clusters)
+    ),
+    each = bicluster_sections(fit, max_biclusters, findings, figures, markers$table),
+    `What else is known of the samples` = known_sections(fit, annotation, association),
+    Methods = list(
+      htmltools::tags$p(methods_paragraph(fit)), htmltools::tags$h3("References"),
+      lapply(citations_of(fit), htmltools::tags$p)
+    ),
+    Diagnostics = diagnostic_sections(fit, overview, figures),
+    Settings = list(html_table(data_overview(fit)), html_table(settings_table(fit)))
+  )
+  names(sections)[2] <- paste("Each", noun)
+  lead <- report_lead(fit, sizes$top_features, batches, stability)
+  title <- title %||%
+    paste(headings_of(paste0(noun, "s")), "of the", paste0(plot_words(fit)$sample, "s"))
+  write_utf8(html_page(as_utf8(title), lead, Filter(length, sections)), file)
+}
+
+report_lead <- function(fit, markers, batches, stability) {
+  tags <- htmltools::tags
+  found <- what_was_found(fit, markers)
+  paragraph <- function(title, text) {
+    if (length(text) > 0) tags$p(tags$strong(title), as_utf8(paste(text, collapse = " ")))
+  }
+  list(
+    paragraph("What was found.", found[[1]]),
+    if (length(found) > 1) tags$ul(lapply(as_utf8(found[[2]]), tags$li)),
+    paragraph("How sure it is.", how_sure(fit, stability)),
+    paragraph("What to check.", what_to_check(fit, batches, stability))
+  )
+}
+
+# A function that gives a section's figures. Those that would say nothing are left out.
+report_figures <- function(fit, data, annotation) {
   types <- plot_types(fit, data)
+  has_own <- "markers" %in% types
+  is_flat <- n_biclusters(fit) == 0 || all(sample_membership(fit))
+  probabilities <- fit$samples$prob
+  is_sure <- mean(rowSums(probabilities > 0.1 & probabilities < 0.9) > 0) < 0.05
+  types <- setdiff(types, c(
+    if (has_own) "bicluster", if (is_sure || has_own) "membership",
+    if (has_own || is_flat) "supports", if (is_flat) "embedding",
+    if (default_plot(fit) != "markers") "markers",
+    if ("tree" %in% types) c("evidence", "convergence")
+  ))
   plots <- all_plots(fit)[types]
-  figures <- function(section, bicluster = 1) {
+  function(section, bicluster = 1) {
     lapply(types[pluck(plots, "section") == section], function(type) {
       picture <- autoplot(fit, type, data = data, annotation = annotation, bicluster = bicluster)
       html_figure(picture, plots[[type]]$caption)
     })
   }
-  overview <- summary(fit)
-  sections <- list(
-    Biclusters = list(
-      html_table(with_stability(overview$biclusters, stability), limits$clusters),
-      figures("biclusters"),
-      if (!"heatmap" %in% types) html_note("There is no heatmap or effect: no data were kept."),
-      titled_table("Confounders", overview$confounders)
-    ),
-    `Each bicluster` = bicluster_sections(fit, max_biclusters, findings, figures, data),
-    `Choice of K` = list(
-      figures("choice"), html_table(attr(overview, "printed_models")$table, 30),
-      titled_table("Splits", overview$splits)
-    ),
-    Diagnostics = list(
-      figures("diagnostics"), titled_table("Chains", overview$chains),
-      titled_table("Convergence", overview$convergence), html_note(attr(overview, "notes")),
-      titled_table("The chosen model", glance(fit))
-    ),
-    Data = html_table(data_overview(fit)),
-    Settings = html_table(settings_table(fit)),
-    Citations = lapply(citations_of(fit), htmltools::tags$p)
+}
+
+# The `table` of each bicluster's markers, and if they come from the data their `leading` names.
+report_markers <- function(fit, data) {
+  if (!has_markers(fit, data)) {
+    table <- suppressMessages(top_features(fit, 15, data = data), "bayesbiclust_message")
+    return(list(table = table))
+  }
+  parts <- marker_parts(fit, data)
+  table <- rbind(rank_markers(fit, parts, 10, "up"), rank_markers(fit, parts, 5, "down"))
+  table <- table[table$rank <= 3 | !table$prob %in% 0, names(table) != "rank"]
+  if (all(c(table$detected_inside, table$detected_outside) > 0.99) || !anyNA(table$level)) {
+    table[c("detected_inside", "detected_outside")] <- NULL
+  }
+  list(
+    table = describe_rows(table, fit),
+    leading = list_markers(fit, leading_markers(fit, parts, 4), 4, 24)
   )
-  batches <- union(batch_notes(fit, check_annotation(annotation, fit)), attr(association, "notes"))
-  lead <- lapply(c(overview$heading, batches), htmltools::tags$p)
-  write_utf8(html_page(as_utf8(title %||% fit_title(fit)), lead, Filter(length, sections)), file)
+}
+
+as_nouns <- function(table, noun) stats::setNames(table, sub("^bicluster$", noun, names(table)))
+
+known_sections <- function(fit, annotation, association) {
+  labels <- Filter(
+    function(one) is.factor(one) && nlevels(one) <= 20, check_annotation(annotation, fit)
+  )
+  members <- sample_membership(fit) * 1
+  counts <- Map(function(values, name) {
+    table <- as.data.frame(
+      crossprod(members, without_missing(one_hot(as.integer(values), nlevels(values)) * 1))
+    )
+    names(table) <- levels(values)
+    titled_table(
+      paste("The samples of each", finding_noun(fit), "by", as_utf8(name)),
+      cbind(
+        stats::setNames(data.frame(bicluster_labels(fit)), headings_of(finding_noun(fit))), table
+      ),
+      headings = identity
+    )
+  }, labels, names(labels))
+  overall <- association[intersect(c("covariate", "overall_p", "overall_fdr"), names(association))]
+  curves <- lapply(attr(association, "outcomes"), function(outcome) {
+    html_figure(autoplot(fit, outcome = outcome), offer_survival()$caption)
+  })
+  Filter(length, c(unname(counts), unname(curves), list(if (length(overall) == 3) {
+    titled_table("One test for each covariate", unique(overall[order(overall$overall_p), ]))
+  })))
+}
+
+diagnostic_sections <- function(fit, overview, figures) {
+  splits <- attr(overview, "printed_splits")
+  list(
+    html_note(overview$heading), figures("choice"),
+    titled_table("Candidates", attr(overview, "printed_models")$table, 12),
+    titled_table("Splits", splits$table, splits$most),
+    titled_table("Confounders", overview$confounders, 12), figures("diagnostics"),
+    titled_table("Chains", overview$chains), titled_table("Convergence", overview$convergence),
+    html_note(attr(overview, "notes"))
+  )
 }
 
 check_finding <- function(table, arg, fit) {
   is_usable <- is.data.frame(table) && "bicluster" %in% names(table) &&
-    all(table$bicluster %in% seq_len(n_biclusters(fit)))
+    all(bicluster_numbers(table) %in% seq_len(n_biclusters(fit)))
   if (!is.null(table) && !is_usable) {
     reject_argument(arg, "NULL, or a data frame whose column `bicluster` is this fit's", table)
   }
 }
 
+bicluster_numbers <- function(table) {
+  if (is.factor(table$bicluster)) as.integer(table$bicluster) else table$bicluster
+}
+
 with_stability <- function(table, stability) {
-  table$stability <- stability$stability[match(table$bicluster, stability$bicluster)]
+  table$stability <- stability$stability[match(seq_len(nrow(table)), bicluster_numbers(stability))]
   table
 }
 
@@ -79,24 +175,35 @@ titled_table <- function(title, table, ...) {
   if (NROW(table) > 0) list(htmltools::tags$h3(title), html_table(table, ...))
 }
 
-bicluster_sections <- function(fit, most, findings, figures, data) {
+marker_note <- paste(
+  "A marker is compared between the samples inside and all others. Its AUC is the chance that a",
+  "sample inside has a higher value than one outside: 1 or 0 is a perfect marker, and 0.5 is none."
+)
+
+bicluster_sections <- function(fit, most, findings, figures, markers) {
   shown <- seq_len(min(n_biclusters(fit), most))
-  if (length(shown) == 0) {
+  if (length(shown) == 0 || nrow(markers) == 0) {
     return(NULL)
   }
-  sizes <- tidy(fit)
-  features <- suppressMessages(top_features(fit, 15, data = data), "bayesbiclust_message")
+  sizes <- colSums(sample_membership(fit))
   samples <- tidy(fit, "samples")
   samples <- samples[order(-samples$probability), ]
-  c(lapply(shown, function(b) {
-    own <- function(table) table[table$bicluster == b, names(table) != "bicluster", drop = FALSE]
-    size <- describe_size(c(sizes$n_samples[b], sizes$n_features[b]))
+  c(if (!is.null(markers$auc)) html_note(marker_note), lapply(shown, function(b) {
+    own <- function(table) {
+      table[bicluster_numbers(table) == b, !grepl(
+        "^(bicluster|overall_.*)$", names(table)
+      ), drop = FALSE]
+    }
+    title <- paste0(
+      headings_of(finding_noun(fit)), " ", bicluster_labels(fit)[b], ": ",
+      count_of(sizes[b], plot_words(fit)$sample)
+    )
     htmltools::tags$details(
-      open = if (b == 1) NA, htmltools::tags$summary(paste0("Bicluster ", b, ": ", size)),
-      figures("each", b), titled_table("Leading features", own(features)),
-      titled_table("Surest samples", own(samples), 10),
+      open = if (b == 1) NA, htmltools::tags$summary(title),
+      figures("each", b), titled_table("Markers", own(markers)),
       titled_table("Gene sets", own(findings$enrichment), 10),
-      titled_table("Covariates", own(findings$association), 10)
+      titled_table("Covariates", own(findings$association), 10),
+      html_note(paste0("Its surest members: ", list_some(own(samples)$sample, 10), "."))
     )
   }), if (most < n_biclusters(fit)) {
     html_note(paste("The first", most, "of", n_biclusters(fit), "are shown."))
@@ -110,7 +217,10 @@ data_overview <- function(fit) {
       first = list_some(names_or_positions(names(clusters), seq_along(clusters)), 5)
     )
   }
-  rbind(side("Samples", sample_clusters(fit)), side("Features", feature_clusters(fit)))
+  rbind(
+    side("Samples", cluster_numbers(fit, "samples")),
+    side("Features", cluster_numbers(fit, "features"))
+  )
 }
 
 citations_of <- function(fit) {

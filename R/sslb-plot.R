@@ -8,7 +8,7 @@ plot_factors <- function(fit, options) {
   }
   kinds <- c(
     bicluster = "Bicluster", dense = "Dense confounder", diffuse = "Diffuse confounder",
-    surplus = "Beyond k"
+    twin = "Repeat of a bicluster", surplus = "Beyond k"
   )
   factors <- data.frame(
     at = seq_along(explained), explained = unname(explained),
@@ -23,7 +23,8 @@ plot_factors <- function(fit, options) {
     ) +
     ggplot2::scale_fill_manual(
       values = c(
-        bicluster = main_colour, dense = accent_colour, diffuse = "grey60", surplus = "grey85"
+        bicluster = main_colour, dense = accent_colour, diffuse = "grey60", twin = "#56B4E9",
+        surplus = "grey85"
       ),
       labels = function(kind) unname(kinds[kind])
     ) +

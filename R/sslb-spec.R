@@ -3,7 +3,8 @@ sslb_spec <- function() {
     "sslb", "Spike-and-slab lasso biclustering (SSLB)", "sslb", fit_sslb, sslb_rules, check_sslb,
     run_sslb, predict_sslb, expected_in_sslb,
     coef = function(fit) cbind(intercept = fit$parameters$intercept, fit$features$factors),
-    overlaps = TRUE, columns = explained_column, protects = protected_groups, needs = sslb_needs,
+    sureness = factor_sureness, methods = factor_methods, overlaps = TRUE,
+    columns = explained_column, protects = protected_groups, needs = sslb_needs,
     describe = function(fit) {
       is_negbin <- "log_negbin" %in% pluck(fit$recipe$steps, "name")
       paste0(

@@ -4,23 +4,29 @@
 \alias{associate}
 \title{The association of biclusters with the samples' covariates}
 \usage{
-associate(fit, covariates, ...)
+associate(fit, covariates, ..., by = c("bicluster", "covariate"))
 }
 \arguments{
 \item{fit}{A fit.}
 
 \item{covariates}{A data frame, DataFrame or matrix with a row for each sample; a vector; or a
-SummarizedExperiment, ExpressionSet or Seurat object, for its table of samples. Samples are
-matched by the row names, by a column of their names, or failing both by position. Rows for
-other samples are ignored, and samples with no row count as missing, with a message.}
+SummarizedExperiment, MultiAssayExperiment, ExpressionSet or Seurat object, for its table of
+samples. Samples are matched by the row names, by a column of their names, or failing both by
+position. Rows for other samples are ignored, and samples with no row count as missing, with a
+message.}
 
 \item{...}{Must be empty.}
+
+\item{by}{\code{"bicluster"} for every test, or \code{"covariate"} for only the overall ones.}
 }
 \value{
 A data frame with a row for each test, by \code{bicluster} and from the lowest p-value: the
 \code{covariate} and its \code{level}; the samples with a value, \code{n_inside} and \code{n_outside}; \code{inside},
 \code{outside} and \code{effect}; a level's sample \code{odds_ratio}; the \code{p_value}; and \code{fdr}, its adjustment
 over all rows (Benjamini and Hochberg 1995). A test with no sample on one side is \code{NA}.
+\code{overall_p} and \code{overall_fdr} are the covariate's overall test, and its adjustment over the
+covariates. With \code{by = "covariate"} there is a row for each \code{covariate}, with its \code{test}, the
+\code{n} samples that have a value, the \code{p_value} and the \code{fdr}.
 }
 \description{
 Compares each bicluster's samples with all others, in each covariate. Samples whose covariate is
@@ -30,13 +36,22 @@ missing are left out of its tests.
 \tabular{llll}{
    Covariate \tab Rows \tab \code{inside}, \code{outside} \tab Two-sided test \cr
    factor, text, logical \tab each \code{level}, or the second of two \tab its share \tab Fisher's exact \cr
-   number, date \tab one \tab the mean \tab Wilcoxon's rank sum, by its normal approximation \cr
+   number \tab one \tab the mean \tab Wilcoxon's rank sum, by its normal approximation \cr
+   \code{survival::Surv(time, event)} \tab one \tab the median survival \tab log-rank \cr
 }
 
 
+Identifiers and dates are left out, with a message. To test a date, give it alone or as a number.
+
+Each covariate also gets one overall test, which is the one to report. For groups it compares all
+of them at once, by a chi-squared, Kruskal-Wallis or log-rank test. Where counts are small, the
+first takes its p-value from 10,000 shuffles. For overlapping biclusters it is the lowest of
+their p-values, times their number. \code{plot(fit, outcome = )} draws the curves of survival.
+
 The \code{effect} runs from -1 to 1. It is the chance that a sample inside is above one outside, less
 the chance that it is below (the rank-biserial correlation). For a level that is the difference
-of the shares. Make numbers that stand for groups into factors first.
+of the shares, and for survival it is above 0 if the members live longer. Make numbers that stand
+for groups into factors first.
 
 A message points out biclusters that line up with a column whose name suggests a batch, such as
 \code{batch}, \code{donor} or \code{plate}. The \code{\link[=report]{report()}} does so too. See \link{covariates} for the remedy.

@@ -43,6 +43,9 @@ A feature that the \link{preparation} screened out or set aside was not tested: 
 bicluster, or 0 for none. In SSLB and GBC a sample's is the largest of those that hold it. In
 the block model it is the cluster, from 1 to K or to G; \code{\link[=tidy]{tidy()}} gives each bicluster's two
 clusters. In MFA a sample's is its component.
+A feature's is one in which it is up. In a partition, a feature that only marks clusters by
+being down goes to the cluster in which it is highest. After \code{\link[=rename_biclusters]{rename_biclusters()}} both are
+factors.
 \item \code{cluster_probabilities()}: a matrix with a column for each of those clusters.
 \item \code{biclusters()}: a list of B lists, each with the positions of its \code{samples} and \code{features}.
 }

@@ -12,7 +12,7 @@ enrich(
   universe = NULL,
   min_size = 1,
   max_size = Inf,
-  direction = c("both", "up", "down"),
+  direction = c("own", "both", "up", "down"),
   ontology = "BP",
   keytype = NULL,
   data = NULL
@@ -27,23 +27,25 @@ the terms of the Gene Ontology, each with the genes of the terms below it.}
 
 \item{...}{Must be empty.}
 
-\item{ids}{\code{NULL} for the features' names, or a vector of their identifiers in \code{gene_sets}, such
-as the genes of probes. It has one for each feature, in their order or named by them.}
+\item{ids}{\code{NULL} for the features' labels or else their names, or a vector of their identifiers
+in \code{gene_sets}, such as the genes of probes. It has one for each feature, in their order or
+named by them.}
 
 \item{universe}{\code{NULL}, or the identifiers to test against: see below.}
 
 \item{min_size, max_size}{Whole numbers, or \code{Inf} for the second: only sets with this many genes
 in the universe are tested. For the Gene Ontology, 10 and 500 are usual.}
 
-\item{direction}{\code{"both"}, or \code{"up"} or \code{"down"} for only the features whose effect in
-\code{\link[=top_features]{top_features()}} has that sign. The biclusters of BBC1 differ only in this.}
+\item{direction}{\code{"own"} for each bicluster's own markers, as \code{\link[=write_biclusters]{write_biclusters()}} describes
+them; \code{"both"} for all its features; or \code{"up"} or \code{"down"} for those whose effect in
+\code{\link[=top_features]{top_features()}} has that sign.}
 
 \item{ontology}{For an OrgDb: \code{"BP"}, \code{"MF"} or \code{"CC"}, several of them, or \code{"all"}.}
 
 \item{keytype}{For an OrgDb: a string such as \code{"SYMBOL"}, or \code{NULL} for the type that matches the
 most identifiers, which a message names.}
 
-\item{data}{The fitted data, needed only for a \code{direction} after \code{keep_data = FALSE}.}
+\item{data}{The fitted data, needed only for \code{"up"} or \code{"down"} after \code{keep_data = FALSE}.}
 }
 \value{
 A data frame with a row for each \code{bicluster} that has a feature and each \code{set}, by
@@ -54,7 +56,8 @@ bicluster and from the lowest p-value:
 \code{universe_size}.
 \item \code{fold_enrichment}, the overlap over that expected by chance, and the sample \code{odds_ratio}.
 \item \code{p_value}, and \code{fdr}, its adjustment over all rows (Benjamini and Hochberg 1995).
-\item \code{features}: the identifiers in the overlap, joined by commas.
+\item \code{features}: the identifiers in the overlap, joined by commas, and the \code{direction} that was
+tested.
 }
 }
 \description{

@@ -111,7 +111,7 @@ sure those are. \code{predict()} gives 0, with no probability of any group, to a
 far outside the range of the fitted ones.
 
 A marker is a feature in which a group differs from most of the other groups. All features are
-tested, also those that the \link{preparation} left out of the search. \code{\link[=top_features]{top_features()}} ranks the
+tested, also those that the \link{preparation} left out of the search. \code{\link[=marker_table]{marker_table()}} ranks the
 markers and gives their directions. The same data chose the groups, so a marker's probability is
 no test of whether the groups are real.
 

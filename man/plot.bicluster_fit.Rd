@@ -6,17 +6,20 @@
 \alias{plot_types}
 \title{Plot a fit}
 \usage{
-\method{plot}{bicluster_fit}(x, type = "heatmap", ...)
+\method{plot}{bicluster_fit}(x, type = NULL, ...)
 
 \method{autoplot}{bicluster_fit}(
   object,
-  type = "heatmap",
+  type = NULL,
   ...,
   max_samples = 1000,
   max_features = 300,
   data = NULL,
   bicluster = 1,
-  annotation = NULL
+  annotation = NULL,
+  n_markers = NULL,
+  embedding = NULL,
+  outcome = NULL
 )
 
 plot_types(fit, data = NULL)
@@ -24,7 +27,7 @@ plot_types(fit, data = NULL)
 \arguments{
 \item{x, object, fit}{A fit.}
 
-\item{type}{A string: one of the plots below.}
+\item{type}{A string: one of the plots below. \code{NULL} is the default plot.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be empty.}
 
@@ -32,12 +35,18 @@ plot_types(fit, data = NULL)
 
 \item{data}{The fitted data, needed to draw them only after \code{keep_data = FALSE}.}
 
-\item{bicluster}{A whole number: the one that \code{"bicluster"} and \code{"graph"} show.}
+\item{bicluster}{A whole number or a name: the one that \code{"bicluster"} and \code{"graph"} show.}
 
-\item{annotation}{\code{NULL}, or what is known of the samples, for \code{"heatmap"} and \code{"bicluster"} to
+\item{annotation}{\code{NULL}, or what is known of the samples, for the heatmaps to
 show beside them: a vector, a factor, or a data frame of up to six columns. It is matched by
 name if both sides have names, and otherwise by position. Where a legend has no room for all
 levels, the rarest share one colour.}
+
+\item{n_markers}{A whole number, or \code{NULL} for as many as fit: the markers of each bicluster.}
+
+\item{embedding}{\code{NULL}, or a matrix of numbers with a row for each sample and two columns.}
+
+\item{outcome}{\code{NULL}, or a \code{survival::Surv} object with an element for each sample.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly. \code{plot_types()}: a character vector of the types that
@@ -47,6 +56,24 @@ can be drawn for this fit, each under one name.
 \code{autoplot()} returns one ggplot, which \code{+} can add to, and \code{plot()} draws it. \code{plot_types()}
 lists the plots that a fit has.
 }
+\section{Markers and samples}{
+
+With over 50 features, or over two overlapping biclusters, the default plot is \code{"markers"}.
+Otherwise it is \code{"heatmap"}.
+\itemize{
+\item \code{"markers"}: a heatmap of each bicluster's leading markers from \code{\link[=marker_table]{marker_table()}}, by name. Each
+marker is standardised, after a log if it is expression. A small group takes more than its
+share of the width. Overlapping biclusters get a panel each, for the first six.
+\item \code{"dots"}: the same markers as dots. Colour is the mean in a bicluster, and size is the share of
+its samples in which the marker is detected, or for dense data above its mean.
+\item \code{"embedding"}: the samples as points, coloured by their cluster. It uses \code{embedding}, or the
+UMAP or t-SNE of the fitted object, or else two principal components.
+\item \code{"survival"}: the Kaplan-Meier curves of \code{outcome} by cluster, with a log-rank test.
+}
+
+The block model, MFA and modules have no \code{"markers"} or \code{"dots"}.
+}
+
 \section{Plots of every method}{
 
 \itemize{

@@ -24,12 +24,12 @@ report(
 
 \item{...}{Must be empty.}
 
-\item{title}{A string, or \code{NULL} for the method's name.}
+\item{title}{A string, or \code{NULL} for a plain one.}
 
 \item{annotation}{\code{NULL}, or what is known of the samples, as in \link[=plot.bicluster_fit]{plot()}.}
 
 \item{stability, enrichment, association}{\code{NULL}, or a data frame from \code{\link[=stability]{stability()}}, \code{\link[=enrich]{enrich()}} or
-\code{\link[=associate]{associate()}}, to show with each bicluster.}
+\code{\link[=associate]{associate()}}, to show with each bicluster. Times of survival get their curves.}
 
 \item{max_biclusters}{A whole number: the most biclusters that get a section of their own.}
 
@@ -39,9 +39,9 @@ report(
 \code{file}, invisibly.
 }
 \description{
-The page has the biclusters with their figures and leading features, the choice of K, the
-diagnostics, the data, the settings, and what to cite. It is one file that needs no network, no
-script and no pandoc.
+The page opens with what was found, how sure that is, and what to check. Then come the markers
+with their figures, a paragraph of methods for a paper, and last the diagnostics and settings. It
+is one file that needs no network, no script and no pandoc.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)

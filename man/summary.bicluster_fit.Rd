@@ -21,8 +21,8 @@ method.
 }
 \description{
 \code{print()} gives the size of the data, the choice of K and the size of each bicluster. \code{summary()}
-adds each bicluster's \code{\link[=top_features]{top_features()}}, the \code{\link[=model_table]{model_table()}}, and as they apply the
-\code{\link[=tree_splits]{tree_splits()}}, the \code{\link[=chain_table]{chain_table()}} and the \code{\link[=confounders]{confounders()}}.
+adds each bicluster's leading markers from \code{\link[=marker_table]{marker_table()}}, the \code{\link[=model_table]{model_table()}}, and as they
+apply the \code{\link[=tree_splits]{tree_splits()}}, the \code{\link[=chain_table]{chain_table()}} and the \code{\link[=confounders]{confounders()}}.
 }
 \details{
 For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and

@@ -10,17 +10,21 @@
 
 \method{glance}{bicluster_fit}(x, ...)
 
-\method{augment}{bicluster_fit}(x, data = NULL, ...)
+\method{augment}{bicluster_fit}(x, data = NULL, ..., newdata = NULL)
 }
 \arguments{
 \item{x}{A fit.}
 
 \item{what}{\code{"biclusters"}, \code{"samples"} or \code{"features"}.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{augment()} with \code{newdata}, further arguments of \code{predict()}. Otherwise it must be
+empty.}
 
 \item{data}{\code{NULL}, or a data frame or matrix with a row for each fitted sample. Row
 names, if both have them, match the two.}
+
+\item{newdata}{\code{NULL}, or new samples for \code{augment()} to place, as
+\link[=predict.bicluster_fit]{predict()} takes them.}
 }
 \value{
 A data frame.
@@ -29,7 +33,7 @@ A data frame.
 SSLB and GBC the share of variance \code{explained}; for a block its two clusters and its \code{mean};
 for MFA its component, its \code{group} there and its features' mean absolute \code{correlation}. Or a
 row for each sample or feature of each bicluster, with its probability and, if the data had
-several, a feature's \code{layer}.
+several, a feature's \code{layer}. A feature's \code{direction} is \code{"up"}, \code{"down"} or \code{NA}.
 \item \code{glance()}: one row, with the sizes and the chosen row of \code{\link[=model_table]{model_table()}}. Its \code{bic} is that of
 \code{\link[=BIC]{BIC()}} for every model, so lower is better.
 \item \code{augment()}: a row for each sample, with its \code{.cluster} and that cluster's \code{.probability},

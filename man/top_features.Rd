@@ -31,7 +31,8 @@ A data frame with a row for each feature, by \code{bicluster} and \code{rank}: t
 }
 \description{
 Ranks the features of each bicluster by how surely they belong to it, and how well they tell its
-samples from the others. \link[=summary.bicluster_fit]{summary()} shows the first three.
+samples from the others. \code{\link[=marker_table]{marker_table()}} ranks all features, also those that the model did not
+select.
 }
 \section{Effects}{
 

@@ -4,7 +4,13 @@
 \alias{write_biclusters}
 \title{Write the biclusters to a file}
 \usage{
-write_biclusters(fit, path, side = NULL, escape = TRUE)
+write_biclusters(
+  fit,
+  path,
+  side = NULL,
+  escape = TRUE,
+  direction = c("own", "up", "down", "both")
+)
 }
 \arguments{
 \item{fit}{A fit.}
@@ -15,6 +21,8 @@ write_biclusters(fit, path, side = NULL, escape = TRUE)
 
 \item{escape}{\code{TRUE} or \code{FALSE}: whether, in a CSV file, a name that a spreadsheet would run as a
 formula gets an apostrophe before it, with a message. Those start with \code{=}, \code{+}, \code{-} or \code{@}.}
+
+\item{direction}{For the features in a GMT file: \code{"own"}, \code{"up"}, \code{"down"} or \code{"both"}.}
 }
 \value{
 \code{path}, invisibly.
@@ -24,11 +32,17 @@ The file's extension gives the format. Files are UTF-8, and samples or features 
 written as their positions.
 \itemize{
 \item \code{.csv}: a row for each member of each bicluster, with the columns \code{bicluster}, \code{side}
-(\code{sample} or \code{feature}), \code{name} and \code{probability}. If a name is not ASCII the file starts with
-a byte-order mark, without which spreadsheets misread it.
+(\code{sample} or \code{feature}), \code{name}, \code{probability}, a feature's \code{direction}, and any \code{label}. If a
+name is not ASCII the file starts with a byte-order mark, without which spreadsheets misread
+it.
 \item \code{.gmt}: a line for each bicluster, with its name, a description and its members, for tools that
 take gene sets. The format cannot hold a name that is empty, or has a tab or a line break.
 }
+
+A GMT file has each bicluster's own markers, and its description gives their direction. They are
+the features that are up in the bicluster. If none is, or if an overlapping bicluster has three
+times as many that are down, they are those that are down. BBC1's clusters share their features,
+so a cluster's own are those that rise in it at least half as far as in any other.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)

@@ -355,6 +355,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_member_sums
+Rcpp::List cpp_member_sums(SEXP values, const Rcpp::LogicalMatrix& members);
+RcppExport SEXP _bayesbiclust_cpp_member_sums(SEXP valuesSEXP, SEXP membersSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::LogicalMatrix& >::type members(membersSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_member_sums(values, members));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_mfa_partitions
 Rcpp::List cpp_mfa_partitions(const Rcpp::List& tasks, const Rcpp::List& problem, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_mfa_partitions(SEXP tasksSEXP, SEXP problemSEXP, SEXP runSEXP) {
@@ -690,6 +701,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
     {"_bayesbiclust_cpp_lbm_log_posterior", (DL_FUNC) &_bayesbiclust_cpp_lbm_log_posterior, 2},
     {"_bayesbiclust_cpp_lbm_profiles", (DL_FUNC) &_bayesbiclust_cpp_lbm_profiles, 3},
+    {"_bayesbiclust_cpp_member_sums", (DL_FUNC) &_bayesbiclust_cpp_member_sums, 2},
     {"_bayesbiclust_cpp_mfa_partitions", (DL_FUNC) &_bayesbiclust_cpp_mfa_partitions, 3},
     {"_bayesbiclust_cpp_mfa_fits", (DL_FUNC) &_bayesbiclust_cpp_mfa_fits, 3},
     {"_bayesbiclust_cpp_mfa_log_densities", (DL_FUNC) &_bayesbiclust_cpp_mfa_log_densities, 2},

@@ -49,7 +49,7 @@ Dense seed_members(const NumericData& data, const Workers& workers) {
       gains[j] = best_cut(sorted_about_mean(cells), kSmallestSide).gain;
     }
   });
-  const std::vector<Size> order = descending_order(gains);
+  const std::vector<Size> order = descending_order(coarsened(gains));
   Dense members(n, std::min(p, kSeeds));
   Vector cells;
   for (Size s = 0; s < members.cols(); ++s) {

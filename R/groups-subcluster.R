@@ -1,0 +1,138 @@
+#' Divide one group into finer ones
+#'
+#' Fits [fit_groups()] again to the samples of one group. The features and components are chosen
+#' anew among those samples, so finer groups can show that the whole data hid. If no split is
+#' supported, a message says so and the fit comes back unchanged.
+#'
+#' The other groups keep their samples and their numbers. The largest new group keeps the number of
+#' the divided one, and the others come last. If the groups have names, the new ones add a letter to
+#' that name. All markers are worked out again.
+#'
+#' A fit of another method is first turned into groups by its [sample_clusters()], in which the
+#' samples in no bicluster are one more group. The splits between those have no support.
+#'
+#' @inheritParams marker_table
+#' @param bicluster A whole number or a string: the group to divide.
+#' @param ... Arguments of [fit_groups()] for the new fit, such as `k` and `seed`.
+#' @return A fit of groups, of all the samples. Its tree ends at the reported groups.
+#' @examples
+#' fit <- bicluster(iris[1:4], seed = 1)
+#' finer <- subcluster(fit, 1, k = 2, seed = 1)
+#' table(sample_clusters(finer), iris$Species)
+#' @export
+subcluster <- function(fit, bicluster, ..., data = NULL) {
+  fit <- check_fit(fit)
+  if (!is.null(spec_of(fit)$read)) reject_argument("fit", "a fit of samples by features", fit)
+  used <- sort(unique(fit$samples$clusters))
+  used <- c(used[used > 0], used[used == 0])
+  divided <- match(check_bicluster(bicluster, fit), used)
+  groups <- match(fit$samples$clusters, used)
+  if (sum(groups %in% divided) < 2) {
+    reject_argument("bicluster", "the cluster of at least two samples", bicluster)
+  }
+  prepared <- fit_data(fit, data)
+  own <- rescreened(select_samples(prepared, which(groups == divided)), fit$recipe$kinds)
+  child <- fit_groups(own, ..., keep_data = FALSE)
+  if (n_biclusters(child) == 1) {
+    tell("subcluster", c(
+      i = "No split of that group is supported, so the fit is unchanged.",
+      " " = "To divide it in any case, give {.arg k}."
+    ))
+    return(fit)
+  }
+  nest <- list(
+    parent = replace(fit, c("data", "sampling"), list(NULL)), used = used, divided = divided,
+    child = replace(child, "sampling", list(NULL))
+  )
+  input <- list(
+    data = fit[["data"]] %||% fit_data(fit, data, FALSE), recipe = fit$recipe, prepared = prepared,
+    embedding = fit[["embedding"]]
+  )
+  whole <- new_fit(
+    spec_named("groups"), nested_result(nest, prepared), input, !is.null(fit[["data"]])
+  )
+  whole$labels <- fit[["labels"]]
+  names <- if (is.null(fit$samples$columns)) fit[["bicluster_names"]]
+  if (!is.null(names)) {
+    names <- c(names, "unassigned")[replace(used, used == 0, length(names) + 1)]
+    finer <- paste(
+      names[divided], c(letters, seq_len(limits$clusters))[seq_len(n_biclusters(child))]
+    )
+    whole$bicluster_names <- make.unique(c(replace(names, divided, finer[1]), finer[-1]))
+  }
+  whole
+}
+
+# Prepared data whose features are screened and weighted again, as data of these `kinds` are.
+rescreened <- function(data, kinds = NULL) {
+  data[c("is_prepared", "weights", "tested")] <- list(FALSE, NULL, which(!is.na(data$families)))
+  protected <- data$protected
+  data$protected <- NULL
+  steps <- function(part) {
+    at <- Position(function(one) identical(one$features, part$features), data$parts)
+    names <- data_kinds[[c(kinds[at], kind_of(part, data))[1]]]$steps
+    names[!changes_values(names)]
+  }
+  data <- learn_recipe(data, TRUE, steps)$prepared
+  data$protected <- if (!is.null(protected)) match(protected, sort(unique(protected)))
+  data
+}
+
+# The samples' `labels` and `probabilities`, from their sides in the `parent` and in the `child`.
+nested_groups <- function(nest, parent, child) {
+  k <- length(nest$used)
+  labels <- match(parent$clusters, nest$used)
+  shares <- cbind(pmax(1 - rowSums(parent$prob), 0), parent$prob)[, nest$used + 1, drop = FALSE]
+  if (spec_of(nest$parent)$overlaps) shares <- without_missing(one_hot(labels, k) * 1)
+  finer <- child$prob / pmax(rowSums(child$prob), 1e-300)
+  finer[child$clusters == 0, ] <- 1 / ncol(finer)
+  is_moved <- labels %in% nest$divided & child$clusters > 1
+  labels[is_moved] <- k - 1L + child$clusters[is_moved]
+  probabilities <- cbind(shares, shares[, nest$divided] * finer[, -1, drop = FALSE])
+  probabilities[, nest$divided] <- shares[, nest$divided] * finer[, 1]
+  list(labels = labels, probabilities = unname(probabilities))
+}
+
+predict_nested <- function(nest, data) {
+  sides <- lapply(nest[c("parent", "child")], function(fit) spec_of(fit)$predict(fit, data))
+  nested_groups(nest, sides$parent, sides$child)
+}
+
+# The `paths` and `support` of the splits between a fit's `k` clusters.
+cut_of <- function(fit, k) {
+  if (has_tree(fit) && n_biclusters(fit) == k) {
+    support <- fit$tree$splits[["support"]] %||% rep(NA_real_, k)
+    return(list(paths = bicluster_paths(fit), support = support[seq_len(k - 1)]))
+  }
+  list(paths = Reduce(divide_leaf, seq_len(k - 1), no_splits()), support = rep(NA_real_, k - 1))
+}
+
+nested_result <- function(nest, data) {
+  child <- predict_groups(nest$child, data)
+  rows <- which(nest$parent$samples$clusters == nest$used[nest$divided])
+  child$clusters[rows] <- nest$child$samples$clusters
+  child$prob[rows, ] <- nest$child$samples$prob
+  found <- nested_groups(nest, nest$parent$samples, child)
+  k <- length(nest$used)
+  outer <- cut_of(nest$parent, k)
+  inner <- cut_of(nest$child, n_biclusters(nest$child))
+  finer <- c(nest$divided, k + seq_len(nrow(inner$paths) - 1))
+  paths <- cbind(
+    outer$paths[c(seq_len(k), rep(nest$divided, length(finer) - 1)), , drop = FALSE],
+    expand_rows(inner$paths, finer, max(finer))
+  )
+  storage.mode(paths) <- "integer"
+  settings <- nest$child$settings
+  run <- run_settings(settings$seed, default_threads(), FALSE, NULL)
+  space <- embed_with_interactions(data, settings$components, run)
+  main <- fit_mixture(space$points, found$labels, space$blur, 1)
+  tree <- list(
+    paths = paths, leaves = found$labels, k = nrow(paths), main = main,
+    splits = lapply(c(outer$support, inner$support), function(support) list(support = support)),
+    probabilities = found$probabilities
+  )
+  result <- groups_result(tree, tree$k, space, data, settings, run, keeps_numbers = TRUE)
+  result$parameters$nest <- nest
+  result$settings <- replace(settings, "k", list(NULL))
+  result
+}
