@@ -6,7 +6,7 @@ template:
 articles:
   - title: Guides
     navbar: ~
-    contents: [bayesbiclust, choosing, bioconductor, models, large-data]
+    contents: [bayesbiclust, subtypes, cells, choosing, bioconductor, models, large-data]
 
 reference:
   - title: Fit
@@ -22,6 +22,9 @@ reference:
   - title: Read any fit
     contents:
       - biclusters
+      - marker_table
+      - rename_biclusters
+      - subcluster
       - model_table
       - top_features
       - summary.bicluster_fit

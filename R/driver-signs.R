@@ -4,7 +4,7 @@
 # model's biclusters have no direction. A feature with unordered levels has 0.
 feature_excess <- function(fit) {
   k <- ncol(fit$features$hard)
-  if (!is.null(fit$features$columns) || k < 2 - spec_of(fit)$overlaps) {
+  if (!is.null(fit$samples$columns) || k < 2 - spec_of(fit)$overlaps) {
     return(NULL)
   }
   if (!is.null(fit$features$factors)) {

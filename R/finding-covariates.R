@@ -59,8 +59,11 @@ usable_covariates <- function(columns) {
 batch_notes <- function(fit, columns) {
   names <- setdiff(names(Filter(is_plain_values, columns)), names(fit$schema$covariates))
   unlist(lapply(names[is_batch_name(names)], function(name) {
-    shares <- shares_explained(sample_membership(fit), factor(columns[[name]]))
-    found <- shown_numbers(unname(which(shares > least_confounding)), fit)
+    batch <- factor(columns[[name]])
+    shares <- shares_explained(sample_membership(fit), batch)
+    found <- shown_numbers(
+      unname(which(shares > least_confounding | are_in_one_batch(fit, batch))), fit
+    )
     if (length(found) > 0 && anyDuplicated(columns[[name]])) {
       paste0(
         if (length(found) == 1) "Bicluster " else "Biclusters ",
@@ -70,4 +73,16 @@ batch_notes <- function(fit, columns) {
       )
     }
   }))
+}
+
+# A small bicluster explains little of a batch, though nearly all its samples may be from that one.
+one_batch <- list(least_share = 0.95, most_chance = 1e-4)
+
+are_in_one_batch <- function(fit, batch) {
+  known <- !is.na(batch)
+  counts <- rowsum(sample_membership(fit)[known, , drop = FALSE] * 1, batch[known])
+  sizes <- rep(colSums(counts), each = nrow(counts))
+  totals <- tabulate(batch)
+  chances <- stats::phyper(counts - 1, totals, sum(totals) - totals, sizes, lower.tail = FALSE)
+  colSums(counts >= one_batch$least_share * sizes & chances < one_batch$most_chance) > 0
 }

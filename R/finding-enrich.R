@@ -77,9 +77,7 @@ enrich <- function(fit, gene_sets, ..., ids = NULL, universe = NULL, min_size = 
     table <- data.frame(table[1:2], description, table[-(1:2)])
   }
   if (direction == "own") {
-    direction <- if (is.null(marker_signs(fit))) "both"
-  } else {
-    own_directions(fit)
+    direction <- if (is.null(marker_signs(fit))) "both" else own_directions(fit)
   }
   table$direction <- rep_len(direction, n_biclusters(fit))[table$bicluster]
   shown_table(

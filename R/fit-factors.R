@@ -122,7 +122,7 @@ factor_sureness <- function(fit) {
     if (others > 0) {
       paste(
         "The model has", count_of(others, "other pattern"),
-        "too, such as gradients, which the diagnostics list as confounders."
+        "too, such as smooth gradients, which have no distinct members and are not reported."
       )
     }
   )

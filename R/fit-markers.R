@@ -17,8 +17,8 @@
 #' | levels | the difference in the share of samples at `level` |
 #'
 #' A fold change first adds a small number to both means: 1 / samples for counts, and otherwise a
-#' thousandth of the mean value. `level` is the second of two levels, and of more the one whose
-#' share gains most.
+#' thousandth of the mean value. `level` is the one whose share gains most, so a feature with named
+#' levels is always up. Of two levels that are numbers or logicals, it is the higher.
 #'
 #' `auc` is the chance that a sample inside has a higher value than a sample outside, with ties
 #' counting half. A perfect marker has 1 if it is up and 0 if it is down, and 0.5 is no marker.
@@ -97,20 +97,23 @@ marker_members <- function(fit) {
   if (has_signs(fit)) members & sample_scores(fit, FALSE) >= 0 else members
 }
 
-# A part's columns, with the indicator of each level but a binary feature's first.
+# A part's columns, with the indicator of each level, or of only the higher of two numbers.
 marker_columns <- function(part) {
   if (is.null(part$levels)) {
     return(list(values = part$values, owners = part$features, levels = NA_character_))
   }
   widths <- lengths(part$levels)
   owners <- rep(seq_along(widths), widths)
-  kept <- which(widths[owners] != 2 | sequence(widths) == 2)
+  has_choice <- widths > 2 | vapply(part$levels, is.character, NA)
+  kept <- which(has_choice[owners] | sequence(widths) == widths[owners])
   codes <- (sequence(widths) - 1)[kept]
   values <- part$values[, owners[kept], drop = FALSE]
-  if (any(widths != 2)) values <- (as.matrix(values) == rep(codes, each = nrow(values))) * 1
+  if (any(has_choice | widths != 2)) {
+    values <- (as.matrix(values) == rep(codes, each = nrow(values))) * 1
+  }
   list(
     values = values, owners = part$features[owners[kept]], levels = level_labels(part$levels)[kept],
-    has_choice = widths[owners[kept]] > 2
+    has_choice = has_choice[owners[kept]]
   )
 }
 
@@ -227,6 +230,14 @@ own_markers <- function(fit, directions = own_directions(fit)) {
   })
 }
 
+# The markers that describe each bicluster in a sentence: the best in each direction, unless the
+# model rejected them or they are under half as good as the best of all.
+headline_markers <- function(fit, parts, n_up, n_down) {
+  table <- rbind(rank_markers(fit, parts, n_up, "up"), rank_markers(fit, parts, n_down, "down"))
+  strength <- abs(table$auc - 0.5) * (is.na(table$prob) | table$prob > 0.5)
+  table[strength > 0 & strength >= stats::ave(strength, table$bicluster, FUN = max) / 2, ]
+}
+
 # A marker as it is named in a figure or a sentence.
 marker_names <- function(fit, table, width = 24) {
   own <- own_names(fit$schema)
@@ -248,7 +259,8 @@ marker_names <- function(fit, table, width = 24) {
 
 # For each bicluster, its leading markers as one text.
 list_markers <- function(fit, table, most = 3, width = 16) {
-  table <- table[table$rank <= most, ]
+  table <- table[order(table$bicluster), ]
+  table <- table[sequence(rle(table$bicluster)$lengths) <= most, ]
   names <- paste0(marker_names(fit, table, width), ifelse(table$direction == "down", " (down)", ""))
   unname(vapply(split(names, factor(table$bicluster, seq_len(n_biclusters(fit)))), toString, ""))
 }

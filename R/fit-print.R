@@ -42,7 +42,7 @@ summary.bicluster_fit <- function(object, ...) {
 # Each bicluster's three leading markers. Without the data, they are the model's likeliest.
 summarise_markers <- function(fit) {
   if (has_markers(fit)) {
-    return(list_markers(fit, leading_markers(fit, marker_parts(fit, NULL), 3)))
+    return(list_markers(fit, headline_markers(fit, marker_parts(fit, NULL), 3, 3)))
   }
   own <- own_markers(fit)
   vapply(seq_along(own), function(b) {
@@ -54,7 +54,7 @@ summarise_markers <- function(fit) {
 # Whether the biclusters' samples can be compared with others in the data.
 has_markers <- function(fit, data = NULL) {
   !is.null(data %||% fit[["data"]]) && is.null(spec_of(fit)$read) &&
-    is.null(fit$features$columns) &&
+    is.null(fit$samples$columns) &&
     any(colSums(fit$samples$hard) < fit$schema$n_samples)
 }
 

@@ -1,7 +1,7 @@
 # The result of fit_groups(). Its parameters are those of bbc-parameters.R, given the groups, and:
 #   map, marks    see groups-space.R
 #   main, later_splits, leaf_order  the tree's mixtures, and the order in which its leaves are shown
-#   nest          after subcluster(), the fits that place a new sample: see groups-subcluster.R
+#   nest          after subcluster(), the fits that place a new sample: see groups-nest.R
 #   ranges        see groups-predict.R
 #   axes, factors  components x factors, and a row for each factor: see group_factors()
 # Its `tree` is as HBBC's, and also has each sample's leaf among the `leaves`, and each leaf's group

@@ -58,7 +58,8 @@ groups_sureness <- function(fit) {
   }
   splits <- tree_splits(fit)
   cut <- splits[splits$in_cut, ]
-  finer <- sum(!splits$in_cut & splits$kind != "gradient")
+  is_finer <- !splits$in_cut & splits$kind != "gradient"
+  finer <- unique(fit$tree$groups[rowSums(fit$tree$paths[, is_finer, drop = FALSE]) > 0])
   pairs <- lapply(attr(splits, "pairs"), function(pair) bicluster_labels(fit)[pair])
   named <- function(kind) {
     paste(
@@ -69,14 +70,22 @@ groups_sureness <- function(fit) {
     if (isTRUE(all(cut$support >= least_support))) {
       "Every split between the groups is stronger than simulated data without groups would give."
     },
-    if (all(cut$kind == "distinct")) "The groups are well apart.",
+    if (all(cut$kind == "distinct")) {
+      paste("Neighbouring groups are at least", least_separation, "standard deviations apart.")
+    },
     if (any(cut$kind == "touching")) {
       paste0("Groups ", named("touching"), " merge into each other, so their border is uncertain.")
     },
     if (any(cut$kind == "gradient")) {
       paste0("Groups ", named("gradient"), " may only be two ends of a gradient.")
     },
-    if (finer > 0) "Some groups can be divided further, with support too."
+    if (length(finer) > 0) {
+      paste0(
+        "There are also signs of finer groups inside ",
+        if (length(finer) > 1) "groups " else "group ",
+        cli::ansi_collapse(bicluster_labels(fit)[finer]), "."
+      )
+    }
   )
 }
 
@@ -87,7 +96,10 @@ groups_methods <- function(fit) {
     ". Each split was tested at the 5% level against simulated data with the same covariance ",
     "and one mode. ",
     if (is.null(fit$settings[["k"]])) {
-      "Supported splits were kept if their sides were separated"
+      paste(
+        "A supported split was kept if it was the first, if a gap parted its sides, or if their",
+        "samples were rarely each other's nearest neighbours"
+      )
     } else {
       "The tree was cut at the number of groups that we chose"
     },

@@ -167,8 +167,9 @@ plot_dots <- function(fit, options) {
       breaks = seq_along(markers$names), labels = markers$names, expand = c(0, 0.8)
     ) +
     plot_labels(
-      "The leading markers in each bicluster",
-      x = "Bicluster", y = NULL, size = if (is_sparse) "Detected (%)" else "Above the mean (%)"
+      paste("The leading markers in each", finding_noun(fit)),
+      x = headings_of(finding_noun(fit)), y = NULL,
+      size = if (is_sparse) "Detected (%)" else "Above the mean (%)"
     ) +
     plot_theme(axis.text.y = label_text(ncol(markers$z), 270))
 }

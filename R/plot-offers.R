@@ -33,11 +33,12 @@ all_plots <- function(fit) {
     heatmap = offer_heatmap(plot_heatmap, reads_data = TRUE),
     markers = offer_plot(
       if (spec_of(fit)$overlaps) plot_marker_panels else plot_markers,
-      "The leading markers of each bicluster, in its samples and in the others.", "markers",
+      "Each row is a marker. Red is above its mean over all samples, and blue is below.", "markers",
       lacks_markers, TRUE
     ),
     dots = offer_plot(
-      plot_dots, "Each leading marker's level in each bicluster.", "markers", lacks_markers, TRUE
+      plot_dots, "Colour is a marker's mean, in standard deviations from that of all samples.",
+      "markers", lacks_markers, TRUE
     ),
     embedding = offer_plot(
       plot_embedding, "The samples, placed so that similar ones are near each other.", "markers",

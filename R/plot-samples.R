@@ -22,8 +22,10 @@ sample_coordinates <- function(fit, options) {
     )
   }
   values <- if (has_factors(fit)) {
-    scores <- sample_scores(fit)
-    sizes <- sqrt(pmax(variance_explained(fit), 0))
+    # Many confounders would hide overlapping biclusters.
+    has_all <- !spec_of(fit)$overlaps || n_biclusters(fit) < 2
+    scores <- sample_scores(fit, has_all)
+    sizes <- sqrt(pmax(variance_explained(fit, has_all), 0))
     matrix(z_scores(scores), nrow(scores)) * rep(sizes, each = nrow(scores))
   } else {
     features <- order_features(fit)
@@ -64,10 +66,10 @@ plot_embedding <- function(fit, options) {
       }
     ) +
     plot_labels(
-      "The samples, by their cluster",
+      paste0("The samples, by their ", if (spec_of(fit)$overlaps) "largest ", finding_noun(fit)),
       x = plain_labels(colnames(coordinates)[1]), y = plain_labels(colnames(coordinates)[2]),
       colour = NULL,
-      caption = "Clusters that overlap in these two dimensions may be apart in others."
+      caption = "Colours that mix in these two dimensions may be apart in others."
     ) +
     plot_theme()
 }

@@ -2,7 +2,7 @@
 
 # Groups if the fit is a partition, and otherwise biclusters.
 finding_noun <- function(fit) {
-  if (spec_of(fit)$overlaps || !is.null(fit$features$columns)) "bicluster" else "group"
+  if (spec_of(fit)$overlaps || !is.null(fit$samples$columns)) "bicluster" else "group"
 }
 
 # The headings of the columns that a report shows. Others have their underscores taken out.
@@ -20,7 +20,7 @@ column_headings <- c(
   ess_bulk = "Effective draws (bulk)", ess_tail = "Effective draws (tail)", bic = "BIC",
   icl = "ICL",
   n_factors = "Factors", n = "Samples", log_joint = "Log joint probability",
-  reason = "Set aside as", recovery = "Share of samples recovered"
+  reason = "Set aside as", confounder = "Pattern", recovery = "Share of samples recovered"
 )
 
 headings_of <- function(names) {
@@ -63,7 +63,7 @@ what_was_found <- function(fit, markers) {
       paste0(
         headings_of(noun), " ", bicluster_labels(fit)[shown], " has ",
         count_of(sizes[shown], words$sample),
-        ifelse(nzchar(markers[shown]), paste0(", and is marked by ", markers[shown]), ""), "."
+        ifelse(nzchar(markers[shown]), paste0(". It is ", markers[shown]), ""), "."
       ),
       if (k > length(shown)) paste0("The table below has the other ", k - length(shown), ".")
     )
@@ -106,7 +106,7 @@ what_to_check <- function(fit, batches, stability) {
     batches,
     if (length(batches) == 0 && is.null(fit$schema$covariates)) {
       paste0(
-        "No batches were allowed for, so check that the ", noun, "s are not batches or donors."
+        "The data were not adjusted for batches, so check that the ", noun, "s are not batches."
       )
     },
     if (length(small) > 0) {
@@ -118,7 +118,9 @@ what_to_check <- function(fit, batches, stability) {
     paste0(
       "The same data chose the ", noun, "s and their markers, so confirm the markers in other data."
     ),
-    if (is.null(stability)) "Whether they come back in halves of the data has not been tested."
+    if (is.null(stability)) {
+      paste0("No test of whether the ", noun, "s come back in subsets of the samples is included.")
+    }
   )
 }
 

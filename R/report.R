@@ -41,7 +41,9 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
       if (is.null(data %||% fit$data)) {
         html_note("There is no heatmap or effect: no data were kept.")
       },
-      if (!all(sample_membership(fit))) html_table(as_nouns(sizes, noun), limits$clusters)
+      if (noun == "bicluster" || n_biclusters(fit) > 1) {
+        html_table(as_nouns(sizes, noun), limits$clusters)
+      }
     ),
     each = bicluster_sections(fit, max_biclusters, findings, figures, markers$table),
     `What else is known of the samples` = known_sections(fit, annotation, association),
@@ -53,7 +55,9 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
     Settings = list(html_table(data_overview(fit)), html_table(settings_table(fit)))
   )
   names(sections)[2] <- paste("Each", noun)
-  lead <- report_lead(fit, sizes$top_features, batches, stability)
+  lead <- report_lead(
+    fit, markers$phrases %||% sub("^(.)", "marked by \\1", sizes$top_features), batches, stability
+  )
   title <- title %||%
     paste(headings_of(paste0(noun, "s")), "of the", paste0(plot_words(fit)$sample, "s"))
   write_utf8(html_page(as_utf8(title), lead, Filter(length, sections)), file)
@@ -82,7 +86,8 @@ report_figures <- function(fit, data, annotation) {
   is_sure <- mean(rowSums(probabilities > 0.1 & probabilities < 0.9) > 0) < 0.05
   types <- setdiff(types, c(
     if (has_own) "bicluster", if (is_sure || has_own) "membership",
-    if (has_own || is_flat) "supports", if (is_flat) "embedding",
+    if (has_own || is_flat) "supports",
+    if (is_flat || spec_of(fit)$overlaps && is.null(fit[["embedding"]])) "embedding",
     if (default_plot(fit) != "markers") "markers",
     if ("tree" %in% types) c("evidence", "convergence")
   ))
@@ -104,12 +109,20 @@ report_markers <- function(fit, data) {
   parts <- marker_parts(fit, data)
   table <- rbind(rank_markers(fit, parts, 10, "up"), rank_markers(fit, parts, 5, "down"))
   table <- table[table$rank <= 3 | !table$prob %in% 0, names(table) != "rank"]
-  if (all(c(table$detected_inside, table$detected_outside) > 0.99) || !anyNA(table$level)) {
+  if (all(c(table$detected_inside, table$detected_outside) > 0.99) ||
+    !any(table$measure == "log2 fold change")) {
     table[c("detected_inside", "detected_outside")] <- NULL
   }
+  leading <- headline_markers(fit, parts, 4, 2)
+  phrase <- function(direction, verb) {
+    own <- leading[leading$direction == direction, ]
+    names <- list_markers(fit, replace(own, "direction", list(rep("up", nrow(own)))), 4, 30)
+    ifelse(nzchar(names), paste(verb, names), NA)
+  }
+  phrases <- cbind(phrase("up", "high in"), phrase("down", "low in"))
   list(
-    table = describe_rows(table, fit),
-    leading = list_markers(fit, leading_markers(fit, parts, 4), 4, 24)
+    table = describe_rows(table, fit), leading = list_markers(fit, leading, 4, 24),
+    phrases = apply(phrases, 1, function(two) paste(stats::na.omit(two), collapse = "; and "))
   )
 }
 
@@ -148,7 +161,8 @@ diagnostic_sections <- function(fit, overview, figures) {
     html_note(overview$heading), figures("choice"),
     titled_table("Candidates", attr(overview, "printed_models")$table, 12),
     titled_table("Splits", splits$table, splits$most),
-    titled_table("Confounders", overview$confounders, 12), figures("diagnostics"),
+    titled_table("Gradients and other patterns that are not reported", overview$confounders, 12),
+    figures("diagnostics"),
     titled_table("Chains", overview$chains), titled_table("Convergence", overview$convergence),
     html_note(attr(overview, "notes"))
   )
@@ -177,7 +191,8 @@ titled_table <- function(title, table, ...) {
 
 marker_note <- paste(
   "A marker is compared between the samples inside and all others. Its AUC is the chance that a",
-  "sample inside has a higher value than one outside: 1 or 0 is a perfect marker, and 0.5 is none."
+  "sample inside has a higher value than one outside: 1 or 0 is a perfect marker, and 0.5 is none.",
+  "A marker with no probability was not among the features that the model searched."
 )
 
 bicluster_sections <- function(fit, most, findings, figures, markers) {
@@ -213,8 +228,8 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
 data_overview <- function(fit) {
   side <- function(name, clusters) {
     data.frame(
-      side = name, all = length(clusters), in_a_bicluster = sum(clusters > 0),
-      first = list_some(names_or_positions(names(clusters), seq_along(clusters)), 5)
+      items = name, number = length(clusters), number_assigned = sum(clusters > 0),
+      first_names = list_some(names_or_positions(names(clusters), seq_along(clusters)), 5)
     )
   }
   rbind(

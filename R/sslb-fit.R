@@ -120,7 +120,10 @@ run_sslb <- function(data, settings, run) {
   )
   problem <- numeric_problem(data, preparation)
   results <- sslb_starts(c(settings, list(problem = problem)), settings[["k_max"]], features, run)
-  finish_factors(sslb_result(results, problem, settings, data), data, settings, run)
+  result <- finish_factors(sslb_result(results, problem, settings, data), data, settings, run)
+  result$models[result$models$selected, c("k", "n_factors")] <-
+    list(ncol(result$samples$hard), ncol(result$samples$factors))
+  result
 }
 
 # Rungs by row: the loadings' spike, and the scores', which the paper freezes at 5.

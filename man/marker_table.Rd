@@ -53,8 +53,8 @@ allowed for. Missing cells are left out.\tabular{ll}{
 
 
 A fold change first adds a small number to both means: 1 / samples for counts, and otherwise a
-thousandth of the mean value. \code{level} is the second of two levels, and of more the one whose
-share gains most.
+thousandth of the mean value. \code{level} is the one whose share gains most, so a feature with named
+levels is always up. Of two levels that are numbers or logicals, it is the higher.
 
 \code{auc} is the chance that a sample inside has a higher value than a sample outside, with ties
 counting half. A perfect marker has 1 if it is up and 0 if it is down, and 0.5 is no marker.

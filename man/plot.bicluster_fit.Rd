@@ -58,12 +58,13 @@ lists the plots that a fit has.
 }
 \section{Markers and samples}{
 
-With over 50 features, or over two overlapping biclusters, the default plot is \code{"markers"}.
-Otherwise it is \code{"heatmap"}.
+With over 50 features, a mix of levels and numbers, or over two overlapping biclusters, the
+default plot is \code{"markers"}. Otherwise it is \code{"heatmap"}.
 \itemize{
 \item \code{"markers"}: a heatmap of each bicluster's leading markers from \code{\link[=marker_table]{marker_table()}}, by name. Each
 marker is standardised, after a log if it is expression. A small group takes more than its
-share of the width. Overlapping biclusters get a panel each, for the first six.
+share of the width. Overlapping biclusters get a panel each, for the first six, without
+\code{annotation}.
 \item \code{"dots"}: the same markers as dots. Colour is the mean in a bicluster, and size is the share of
 its samples in which the marker is detected, or for dense data above its mean.
 \item \code{"embedding"}: the samples as points, coloured by their cluster. It uses \code{embedding}, or the

@@ -11,7 +11,8 @@ test_that("a CSV file holds every member, and no formula", {
   path <- withr::local_tempfile(fileext = ".csv")
   rows <- read_back(write_biclusters(fit, path, escape = FALSE))
   for (side in c("sample", "feature")) {
-    expect_equal(rows[rows$side == side, -2], tidy(fit, paste0(side, "s")), ignore_attr = TRUE)
+    members <- tidy(fit, paste0(side, "s"))
+    expect_equal(rows[rows$side == side, -2][seq_along(members)], members, ignore_attr = TRUE)
   }
   expect_message(write_biclusters(fit, path, "features"), "=A1", class = "bayesbiclust_message")
   expect_identical(read_back(path)$name[1:8], paste0(rep(c("'", ""), each = 4), odd))
@@ -20,7 +21,9 @@ test_that("a CSV file holds every member, and no formula", {
 test_that("a GMT file has a line for each bicluster", {
   path <- withr::local_tempfile(fileext = ".GMT")
   for (side in c("samples", "features")) {
-    lines <- strsplit(readLines(write_biclusters(fit, path, side), encoding = "UTF-8"), "\t")
+    lines <- strsplit(
+      readLines(write_biclusters(fit, path, side, direction = "both"), encoding = "UTF-8"), "\t"
+    )
     expect_identical(vapply(lines, `[`, "", 1), c("bicluster_1", "bicluster_2"))
     expect_identical(lines[[2]][-(1:2)], names(biclusters(fit)[[2]][[side]]))
   }
@@ -31,7 +34,7 @@ test_that("a GMT file has a line for each bicluster", {
 
 test_that("no bicluster gives an empty table, and a bad path an error", {
   none <- quietly(fit_sslb(x[, 11:40], seed = 1))
-  expect_equal(dim(read_back(write_biclusters(none, tempfile(fileext = ".csv")))), c(0, 4))
+  expect_equal(dim(read_back(write_biclusters(none, tempfile(fileext = ".csv")))), c(0, 5))
   expect_length(readLines(write_biclusters(none, tempfile(fileext = ".gmt"))), 0)
   expect_error(write_biclusters(fit, "a.xlsx"), "csv", class = "bayesbiclust_error_argument")
   expect_error(write_biclusters(fit, "no/folder.csv"), "folder", class = "bayesbiclust_error_file")

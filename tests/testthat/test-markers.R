@@ -118,7 +118,7 @@ test_that("the default plot of wide data names the markers, and shows their z-sc
   logs <- log1p(counts[, top[1]] / (rowSums(counts) / sum(colMeans(counts))))
   expect_equal(sort(picture$data$value[picture$data$feature == 1]), sort(c(scale(logs))))
   dots <- autoplot(fit, "dots", n_markers = 2)$data
-  expect_equal(dots$share[1], mean(counts[types == 1, top[1]] > 0))
+  expect_equal(dots$share[1], mean(logs[types == 1] > mean(logs)))
   overlapping <- quietly(bicluster(counts, overlap = TRUE, seed = 1))
   expect_equal(nlevels(autoplot(overlapping)$data$panel), n_biclusters(overlapping))
 })

@@ -6,7 +6,7 @@ columns <- layout$column_order[seq_len(sum(feature_clusters(fit) > 0))]
 
 test_that("overlapping biclusters are outlined whole, and marked in the margins", {
   expect_true(any(rowSums(sample_membership(fit)) > 1) && any(rowSums(feature_membership(fit)) > 1))
-  picture <- autoplot(fit)
+  picture <- autoplot(fit, "heatmap")
   expect_equal(drawn_cells(picture), scale(x)[rows, columns], ignore_attr = TRUE)
   boxes <- ggplot2::layer_data(picture, 2)
   expect_equal(nrow(boxes), 3)
@@ -43,7 +43,7 @@ test_that("bins hold every item once, in order, and keep to one set of membershi
     expect_identical(unlist(bins), rows)
     expect_equal(all(member_shares(fit, "samples", bins) %in% 0:1), most >= 8)
   }
-  expect_match(autoplot(fit, max_samples = 3)$labels$caption, "mostly")
+  expect_match(autoplot(fit, "heatmap", max_samples = 3)$labels$caption, "mostly")
 })
 
 test_that("binned cells are means over all their samples and features", {
@@ -84,7 +84,7 @@ test_that("bins of one sample give each count over its exposure", {
   for (one in fits) {
     exposure <- one$data$parts[[1]]$exposure
     expect_equal(binned_cells(one$data, 90:1, 1:20), unname(counts / exposure)[90:1, 1:20])
-    expect_draws(autoplot(one, max_samples = 7, max_features = 5))
+    expect_draws(autoplot(one, "heatmap", max_samples = 7, max_features = 5))
   }
 })
 
@@ -104,7 +104,7 @@ test_that("annotations follow their samples by name, each with its own colours a
   notes <- data.frame(
     batch = rep(c("a", "b", NA), 30), age = c(NA, 2:90), row.names = rownames(x)
   )
-  picture <- autoplot(fit, annotation = notes[90:1, ])
+  picture <- autoplot(fit, "heatmap", annotation = notes[90:1, ])
   expect_equal(as.character(layer_input(picture, 5)$value), notes$batch[rows])
   expect_equal(layer_input(picture, 6)$value, notes$age[rows])
   colours <- ggplot2::layer_data(picture, 5)$annotation1
@@ -118,9 +118,11 @@ test_that("annotations follow their samples by name, each with its own colours a
 
 test_that("a binned annotation shows each level's share, and rare levels are counted", {
   batch <- rep(c("a", "b", "b"), 30)
-  slices <- layer_input(autoplot(fit, annotation = batch, max_samples = 1), 5)
+  slices <- layer_input(autoplot(fit, "heatmap", annotation = batch, max_samples = 1), 5)
   expect_equal(proportions(slices$right - slices$left), c(1, 2) / 3)
-  lumped <- layer_input(autoplot(fit, annotation = c(rep("z", 10), paste(11:90))), 5)$value
+  lumped <- layer_input(
+    autoplot(fit, "heatmap", annotation = c(rep("z", 10), paste(11:90))), 5
+  )$value
   expect_equal(c(table(lumped))[c("z", "(58 more)")], c(z = 10, `(58 more)` = 58))
 })
 
@@ -132,7 +134,9 @@ test_that("bad annotations are refused", {
   )
   for (refusal in refusals) {
     annotation <- refusal[[1]]
-    expect_error(autoplot(fit, annotation = annotation), refusal[[2]], class = "bayesbiclust_error")
+    expect_error(
+      autoplot(fit, "heatmap", annotation = annotation), refusal[[2]], class = "bayesbiclust_error"
+    )
   }
 })
 

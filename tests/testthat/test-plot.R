@@ -45,8 +45,12 @@ fits <- quietly(list(
 
 test_that("every method has the shared plots and its own, and each draws in silence", {
   own <- list(hbbc = "tree", modules = "datasets", sslb = "path", mfa = "correlation")
-  shared <- c("heatmap", "bicluster", "membership", "supports", "evidence", "convergence")
   for (method in names(fits)) {
+    shared <- c(
+      "heatmap", if (!method %in% c("modules", "lbm", "vem", "mfa")) c("markers", "dots"),
+      if (method != "modules") "embedding", "bicluster", "membership", "supports", "evidence",
+      "convergence"
+    )
     expect_identical(plot_types(fits[[method]]), c(shared, own[[method]]))
     for (type in plot_types(fits[[method]])) expect_draws(autoplot(fits[[method]], type))
   }
@@ -72,7 +76,10 @@ test_that("only the plots that can be drawn are listed", {
   expect_false("convergence" %in% plot_types(one))
   expect_match(autoplot(one, "bicluster")$data$note, "no feature")
   lean <- quick_fit(planted(), keep_data = FALSE)
-  expect_setequal(setdiff(plot_types(lean, planted()), plot_types(lean)), c("heatmap", "bicluster"))
+  expect_setequal(
+    setdiff(plot_types(lean, planted()), plot_types(lean)),
+    c("heatmap", "markers", "dots", "embedding", "bicluster")
+  )
   expect_error(plot_types(planted()), "a fit", class = "bayesbiclust_error_argument")
   expect_error(autoplot(fits$bbc1, "bicluster", bicluster = 3), "from 1 to 2")
   expect_error(autoplot(fits$modules, data = compendium$x), "`data` must be NULL")

@@ -11,15 +11,14 @@ for (method in names(authors)) {
     fit <- quietly(every_fitter()[[method]](x))
     page <- page_of(fit, max_biclusters = 1, title = "<b>Mine</b>")
     expect_identical(texts(page, "//h1"), "<b>Mine</b>")
-    expect_identical(texts(page, "//h2"), c(
-      "Biclusters", "Each bicluster", "Choice of K", "Diagnostics", "Data", "Settings", "Citations"
-    ))
-    expect_match(texts(page, "//*[@id='data']"), colnames(x)[1], fixed = TRUE)
+    expect_identical(texts(page, "//h2")[-2], c("Markers", "Methods", "Diagnostics", "Settings"))
+    expect_match(texts(page, "//*[@id='settings']"), colnames(x)[1], fixed = TRUE)
+    expect_false(any(grepl("_", texts(page, "//th"))))
     expect_length(xml2::xml_find_all(page, "//script|//b"), 0)
     expect_match(texts(page, "//@src|//@href"), "^(data:|#)")
-    expect_length(texts(page, "//img"), length(plot_types(fit)))
-    expect_match(texts(page, "//*[@id='citations']/p")[1], paste0("^", authors[[method]], " "))
-    expect_length(texts(page, "//*[@id='biclusters']/div[1]//tbody/tr"), n_biclusters(fit))
+    expect_gte(length(texts(page, "//*[@id='markers']//img")), 1)
+    expect_match(texts(page, "//*[@id='methods']/p")[2], paste0("^", authors[[method]], " "))
+    expect_length(texts(page, "//*[@id='markers']/div[1]//tbody/tr"), n_biclusters(fit))
   })
 }
 

@@ -63,41 +63,6 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
   whole
 }
 
-# Prepared data whose features are screened and weighted again, as data of these `kinds` are.
-rescreened <- function(data, kinds = NULL) {
-  data[c("is_prepared", "weights", "tested")] <- list(FALSE, NULL, which(!is.na(data$families)))
-  protected <- data$protected
-  data$protected <- NULL
-  steps <- function(part) {
-    at <- Position(function(one) identical(one$features, part$features), data$parts)
-    names <- data_kinds[[c(kinds[at], kind_of(part, data))[1]]]$steps
-    names[!changes_values(names)]
-  }
-  data <- learn_recipe(data, TRUE, steps)$prepared
-  data$protected <- if (!is.null(protected)) match(protected, sort(unique(protected)))
-  data
-}
-
-# The samples' `labels` and `probabilities`, from their sides in the `parent` and in the `child`.
-nested_groups <- function(nest, parent, child) {
-  k <- length(nest$used)
-  labels <- match(parent$clusters, nest$used)
-  shares <- cbind(pmax(1 - rowSums(parent$prob), 0), parent$prob)[, nest$used + 1, drop = FALSE]
-  if (spec_of(nest$parent)$overlaps) shares <- without_missing(one_hot(labels, k) * 1)
-  finer <- child$prob / pmax(rowSums(child$prob), 1e-300)
-  finer[child$clusters == 0, ] <- 1 / ncol(finer)
-  is_moved <- labels %in% nest$divided & child$clusters > 1
-  labels[is_moved] <- k - 1L + child$clusters[is_moved]
-  probabilities <- cbind(shares, shares[, nest$divided] * finer[, -1, drop = FALSE])
-  probabilities[, nest$divided] <- shares[, nest$divided] * finer[, 1]
-  list(labels = labels, probabilities = unname(probabilities))
-}
-
-predict_nested <- function(nest, data) {
-  sides <- lapply(nest[c("parent", "child")], function(fit) spec_of(fit)$predict(fit, data))
-  nested_groups(nest, sides$parent, sides$child)
-}
-
 # The `paths` and `support` of the splits between a fit's `k` clusters.
 cut_of <- function(fit, k) {
   if (has_tree(fit) && n_biclusters(fit) == k) {
