@@ -18,19 +18,108 @@ check_cell_limit <- function(dim, arg) {
   }
 }
 
-available_memory <- function() {
+# The number after `label` in one of Linux's tables of this process, or NA.
+process_figure <- function(table, label) {
+  path <- file.path("/proc/self", table)
+  lines <- if (file.exists(path)) readLines(path, warn = FALSE) else character()
+  figure <- sub("^\\s*(\\S+).*", "\\1", substring(lines[startsWith(lines, label)], nchar(label) + 1))
+  if (isTRUE(grepl("^[0-9]+$", figure))) as.double(figure) else NA_real_
+}
+
+# What `ulimit` allows of a resource, in bytes.
+process_limit <- function(resource) {
+  min(process_figure("limits", paste("Max", resource)), Inf, na.rm = TRUE)
+}
+
+# The bytes that are left under each limit on this process's memory.
+room_under_limits <- function() {
+  room <- function(resource, label) {
+    limit <- process_limit(resource)
+    used <- if (is.finite(limit)) 1024 * process_figure("status", label)
+    max(limit - sum(used, na.rm = TRUE), 0)
+  }
+  c("ulimit -v" = room("address space", "VmSize:"), "ulimit -d" = room("data size", "VmData:"))
+}
+
+free_memory <- function() {
   tryCatch(ps::ps_system_memory()$avail, error = function(unsupported_platform) Inf)
+}
+
+available_memory <- function() min(free_memory(), room_under_limits())
+
+# The end of a sentence on the memory that is available: the limit that sets it, if one does.
+describe_memory_limit <- function() {
+  room <- room_under_limits()
+  if (all(is.infinite(room)) || min(room) > free_memory()) {
+    return("")
+  }
+  paste0(" under this process's limit, which `", names(which.min(room)), "` sets")
 }
 
 check_memory <- function(bytes, what, fix) {
   # Asking the system takes longer than a small job does.
-  if (bytes > 1e8 && bytes > available_memory()) {
+  if (bytes <= 1e8 || bytes <= available_memory()) {
+    return(invisible())
+  }
+  gc()
+  available <- available_memory()
+  if (bytes > available) {
     fail("size", c(
       "{what} would need about {format_bytes(bytes)} of memory.",
-      x = "Only {format_bytes(available_memory())} is available.",
+      x = "Only {format_bytes(available)} is available{describe_memory_limit()}.",
       i = fix
     ))
   }
+}
+
+# A thread reserves addresses for its stack and for a heap of its own, 128 MB at first in glibc. One
+# that cannot start ends the whole process.
+thread_bytes <- 1.5e8
+
+affordable_threads <- function(threads) {
+  if (threads == 1) {
+    return(threads)
+  }
+  as.integer(clamp(floor(min(room_under_limits()) / thread_bytes) - 1, c(1, threads)))
+}
+
+# The value of `code`. No estimate is exact, so memory that runs out gets a clear error too.
+guard_memory <- function(code, what = "This fit") {
+  # The handler runs once the stack has unwound, when there is memory for it again.
+  withRestarts(
+    withCallingHandlers(code, error = function(error) {
+      if (is_out_of_memory(error)) invokeRestart("out_of_memory", conditionMessage(error))
+    }),
+    out_of_memory = function(cause) {
+      gc()
+      fail("size", c(
+        "{what} needs more memory than the {format_bytes(available_memory())} that is
+         available{describe_memory_limit()}.",
+        x = if (!grepl("bad_alloc", cause, fixed = TRUE)) "R says: {cause}.",
+        i = "Allow it more memory, or use fewer {.arg threads}, a smaller {.arg k} or fewer
+             features: see {.fn select_variable}."
+      ))
+    }
+  )
+}
+
+# R's failures to allocate have no class, and are in the user's language.
+allocation_failures <- c(
+  "cannot allocate vector of size %0.1f Gb", "cannot allocate vector of size %0.1f Mb",
+  "cannot allocate vector of size %0.f Kb", "cannot allocate memory block of size %0.1f Gb",
+  "memory exhausted (limit reached?)", "vector memory exhausted (limit reached?)",
+  "cons memory exhausted (limit reached?)"
+)
+
+is_out_of_memory <- function(error) {
+  if (inherits(error, "bayesbiclust_error")) {
+    return(FALSE)
+  }
+  wording <- function(text) gsub("%0[.]1?f|[0-9.]", "", text)
+  message <- conditionMessage(error)[1]
+  inherits(error, "std::bad_alloc") ||
+    wording(message) %in% wording(gettext(allocation_failures, domain = "R")) ||
+    grepl("bad_alloc|could not allocate memory|Cholmod error 'out of memory'", message)
 }
 
 check_size <- function(n_samples, n_features) {

@@ -13,6 +13,7 @@ run_settings <- function(seed, threads, progress, workers, checkpoint = NULL, in
     progress = check_flag(progress) && !isTRUE(getOption("knitr.in.progress")),
     seed = (check_seed(seed) %||% sample.int(.Machine$integer.max, 1)) %% 2^32
   )
+  if (is.null(workers)) run$threads <- affordable_threads(run$threads)
   if (!is.null(checkpoint)) {
     run$checkpoint <- open_checkpoint(checkpoint, inputs, run$seed, keeps_seed = is.null(seed))
     run$seed <- run$checkpoint$seed
@@ -30,10 +31,11 @@ run_tasks <- function(binding, tasks, model, run, label, steps = NA) {
     own <- c(run[c("seed", "threads")], list(report = NULL))
     if (!is.null(run$pool)) {
       report(before)
-      return(run_on_workers(run$pool, binding, tasks[at], model, own))
+      return(guard_memory(run_on_workers(run$pool, binding, tasks[at], model, own)))
     }
     if (run$progress) own$report <- function(done) report(before + done)
-    binding(tasks[at], model, own)
+    own$threads <- affordable_threads(own$threads)
+    guard_memory(binding(tasks[at], model, own))
   }
   if (is.null(run$checkpoint)) {
     return(run_some(seq_along(tasks), 0))

@@ -30,7 +30,14 @@ run_on_workers <- function(pool, binding, tasks, model, run) {
   missed <- vapply(results, isFALSE, NA)
   if (any(missed)) results[missed] <- send(shares[missed], NULL)
   pool$held <- keys
-  for (result in results) if (inherits(result, "error")) stop(result)
+  for (result in Filter(function(one) inherits(one, "error"), results)) {
+    if (!is_out_of_memory(result)) stop(result)
+    fail("size", c(
+      "A worker needs more memory than it has.",
+      i = "Give each worker more memory or fewer {.arg threads}, or use a smaller {.arg k} or fewer
+           features: see {.fn select_variable}."
+    ))
+  }
   unname(unlist(results, recursive = FALSE)[order(order(owner))])
 }
 
@@ -49,6 +56,7 @@ work_on_share <- function(tasks, binding, model, keys, run) {
     }
     model[[name]] <- worker_store[[keys[[name]]]] <- part
   }
+  if (length(tasks) > 0) run$threads <- affordable_threads(run$threads)
   if (length(tasks) == 0) list() else tryCatch(binding(tasks, model, run), error = identity)
 }
 

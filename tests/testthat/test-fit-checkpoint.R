@@ -59,3 +59,62 @@ test_that("a process that is killed leaves tasks that another goes on from", {
   resumed <- quietly(do.call(fit_bbc1, c(arguments, checkpoint = folder)))
   expect_identical(resumed, quietly(do.call(fit_bbc1, arguments)))
 })
+
+flip_bit <- function(path, share) {
+  bytes <- readBin(path, "raw", file.size(path))
+  at <- 1 + round(share * (length(bytes) - 1))
+  bytes[at] <- xor(bytes[at], as.raw(2^(at %% 8)))
+  writeBin(bytes, path)
+}
+
+test_that("a flipped bit anywhere in a file is noticed", {
+  path <- withr::local_tempfile()
+  for (share in seq(0, 1, length.out = 100)) {
+    save_sealed(pi, path)
+    flip_bit(path, share)
+    expect_null(read_sealed(path))
+  }
+})
+
+test_that("damaged tasks are done again, and a damaged record is restored with its seed", {
+  folder <- withr::local_tempdir()
+  fit <- function(...) quick_fit(planted(), checkpoint = folder, ...)
+  first <- fit(seed = 7)
+  record <- file.path(folder, "checkpoint.rds")
+  for (path in c(saved_tasks(folder)[1], record)) {
+    flip_bit(path, 0.7)
+    expect_match(capture_messages(again <- fit(seed = NULL)), "damaged", all = FALSE)
+    expect_identical(again, first)
+    expect_false(any(grepl("damaged", capture_messages(fit(seed = NULL)))))
+  }
+  for (path in list.files(folder, full.names = TRUE)) flip_bit(path, 0.3)
+  expect_identical(quietly(fit(seed = 7)), first)
+  unlink(saved_tasks(folder))
+  saveRDS(list(seed = 7), record)
+  expect_error(fit(), "another version", class = "bayesbiclust_error_checkpoint")
+})
+
+test_that("tasks of another seed or round are not taken", {
+  folders <- c(withr::local_tempdir(), withr::local_tempdir())
+  fit <- function(at) {
+    quietly(quick_fit(binary_noise(30, 20), k = 3, seed = at, checkpoint = folders[at]))
+  }
+  first <- fit(1)
+  fit(2)
+  file.copy(saved_tasks(folders[2]), folders[1], overwrite = TRUE)
+  expect_identical(fit(1), first)
+  file.copy(saved_tasks(folders[1])[1], saved_tasks(folders[1])[-1], overwrite = TRUE)
+  expect_identical(fit(1), first)
+})
+
+test_that("two processes on one folder both finish", {
+  skip_on_cran()
+  skip_on_os("windows")
+  skip_if_not_installed("parallel")
+  folder <- withr::local_tempdir()
+  fit <- function(...) quietly(quick_fit(planted(), k = 1:4, threads = 1, ...))
+  jobs <- lapply(1:2, function(job) {
+    parallel::mcparallel(lapply(file.path(folder, 1:4), function(one) fit(checkpoint = one)))
+  })
+  expect_identical(unname(parallel::mccollect(jobs)), rep(list(rep(list(fit()), 4)), 2))
+})
