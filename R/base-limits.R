@@ -31,14 +31,19 @@ process_limit <- function(resource) {
   min(process_figure("limits", paste("Max", resource)), Inf, na.rm = TRUE)
 }
 
-# The bytes that are left under each limit on this process's memory.
+# The limits on a process's memory, and the lines of its status that count against them.
+memory_limits <- data.frame(
+  command = c("ulimit -v", "ulimit -d"), resource = c("address space", "data size"),
+  label = c("VmSize:", "VmData:")
+)
+
+# The bytes that are left under each.
 room_under_limits <- function() {
-  room <- function(resource, label) {
+  unlist(Map(function(resource, label) {
     limit <- process_limit(resource)
     used <- if (is.finite(limit)) 1024 * process_figure("status", label)
     max(limit - sum(used, na.rm = TRUE), 0)
-  }
-  c("ulimit -v" = room("address space", "VmSize:"), "ulimit -d" = room("data size", "VmData:"))
+  }, memory_limits$resource, memory_limits$label))
 }
 
 free_memory <- function() {
@@ -47,13 +52,14 @@ free_memory <- function() {
 
 available_memory <- function() min(free_memory(), room_under_limits())
 
-# The end of a sentence on the memory that is available: the limit that sets it, if one does.
+# The limit that leaves less than the machine has free, in words, or NULL.
 describe_memory_limit <- function() {
   room <- room_under_limits()
-  if (all(is.infinite(room)) || min(room) > free_memory()) {
-    return("")
+  if (min(room) < free_memory()) {
+    tightest <- memory_limits[which.min(room), ]
+    size <- format_bytes(process_limit(tightest$resource))
+    paste0("the ", size, " that `", tightest$command, "` allows this process")
   }
-  paste0(" under this process's limit, which `", names(which.min(room)), "` sets")
 }
 
 check_memory <- function(bytes, what, fix) {
@@ -64,9 +70,10 @@ check_memory <- function(bytes, what, fix) {
   gc()
   available <- available_memory()
   if (bytes > available) {
+    of_limit <- paste(c("", describe_memory_limit()), collapse = ", of ")
     fail("size", c(
       "{what} would need about {format_bytes(bytes)} of memory.",
-      x = "Only {format_bytes(available)} is available{describe_memory_limit()}.",
+      x = "Only {format_bytes(available)} is available{of_limit}.",
       i = fix
     ))
   }
@@ -92,9 +99,9 @@ guard_memory <- function(code, what = "This fit") {
     }),
     out_of_memory = function(cause) {
       gc()
+      room <- describe_memory_limit() %||% paste("the", format_bytes(free_memory()), "that is free")
       fail("size", c(
-        "{what} needs more memory than the {format_bytes(available_memory())} that is
-         available{describe_memory_limit()}.",
+        "{what} needs more memory than {room}.",
         x = if (!grepl("bad_alloc", cause, fixed = TRUE)) "R says: {cause}.",
         i = "Allow it more memory, or use fewer {.arg threads}, a smaller {.arg k} or fewer
              features: see {.fn select_variable}."

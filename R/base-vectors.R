@@ -64,3 +64,41 @@ fingerprint <- function(x) digest::digest(x, algo = "spookyhash", serializeVersi
 
 # At most `most` of the numbers up to `n`, evenly spaced.
 spaced <- function(n, most) unique(round(seq(1, n, length.out = min(n, most))))
+
+# As match(), but one to one. The copies of a repeated name pair up in order if both sides have as
+# many. If not, and the other names are in the same order on both sides, as after a filter, they
+# pair up where both have as many between the same neighbours. The rest get NA.
+match_repeated <- function(wanted, given) {
+  positions <- match_copies(wanted, given)
+  anchors <- positions[!is.na(positions)]
+  if (is.unsorted(anchors) || !any(wanted[is.na(positions)] %in% given)) {
+    return(positions)
+  }
+  by_gap <- function(names, is_anchor) paste(match(names, wanted), cumsum(is_anchor), is_anchor)
+  match_copies(by_gap(wanted, !is.na(positions)), by_gap(given, seq_along(given) %in% anchors))
+}
+
+match_copies <- function(wanted, given) {
+  own <- match(wanted, wanted)
+  other <- match(given, wanted)
+  is_even <- tabulate(own, length(wanted)) == tabulate(other, length(wanted))
+  from <- which(is_even[own])
+  to <- which(is_even[other])
+  replace(rep(NA_integer_, length(wanted)), from[order(own[from])], to[order(other[to])])
+}
+
+# Says what match_repeated() did with repeated names. `fate` is that of the `wanted` that got NA.
+report_repeated <- function(wanted, given, positions, fate) {
+  repeated <- c(wanted[duplicated(wanted)], given[duplicated(given)])
+  is_repeated <- wanted %in% intersect(given, repeated)
+  paired <- unique(wanted[is_repeated & !is.na(positions)])
+  unpaired <- unique(wanted[is_repeated & is.na(positions)])
+  if (any(is_repeated)) {
+    tell("repeated", c(
+      i = if (length(paired) > 0) "These names repeat, and go by their order: {list_some(paired)}.",
+      i = if (length(unpaired) > 0) {
+        "These names repeat, and the copies that cannot be matched {fate}: {list_some(unpaired)}."
+      }
+    ))
+  }
+}

@@ -37,6 +37,9 @@
 #' another version is refused; `threads`, `BPPARAM`, `progress` and `keep_data` may change. The
 #' folder stays until you delete it.
 #'
+#' Each file ends in a digest of its bytes. The tasks of a damaged file are done again, with a
+#' message. Two processes may run the same call on one folder, and both finish.
+#'
 #' @section Memory:
 #' A sparse matrix stays sparse in BBC, the block model and SSLB. A DelayedArray, such as an HDF5
 #' assay, is read in blocks of `DelayedArray::getAutoBlockSize()` bytes, and held sparse if most
@@ -52,7 +55,9 @@
 #' | Chains or starts | 1,000 |
 #'
 #' Work that would not fit in the machine's free memory is refused before it starts, with the memory
-#' that it would need.
+#' that it would need. On Linux, `ulimit -v` and `ulimit -d` count too, and fewer threads are used
+#' where they leave little room. If memory runs out all the same, the error also has the class
+#' `bayesbiclust_error_size`.
 #' @examples
 #' folder <- tempfile()
 #' fit <- fit_bbc1(house_votes[-1], k = 2, seed = 1, checkpoint = folder)

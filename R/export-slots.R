@@ -1,9 +1,15 @@
 # Where each of Bioconductor's and Seurat's classes keeps annotations and results.
 
-seurat_assay <- function(object, assay) assay %||% SeuratObject::DefaultAssay(object)
+annotated_classes <- c("SummarizedExperiment", "MultiAssayExperiment", "ExpressionSet", "Seurat")
 
 # The table that describes an object's samples or features.
 annotation_of <- function(object, side, assay = NULL) {
+  if (!inherits(object, annotated_classes)) {
+    reject_argument(
+      "object", "a SummarizedExperiment, MultiAssayExperiment, ExpressionSet or Seurat object",
+      object, "For its table of samples, use {.code augment(fit, table)}."
+    )
+  }
   is_samples <- side == "samples"
   if (inherits(object, "ExpressionSet")) {
     if (is_samples) Biobase::pData(object) else Biobase::fData(object)

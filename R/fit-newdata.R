@@ -103,7 +103,7 @@ as_new_dataset <- function(fit, newdata, assay, arg) {
   if (is_layered(newdata) && !is.null(fit$input$layers)) {
     newdata <- bind_layers(newdata, assay %||% fit$input$assay, arg, fit$input$prefixed)
   }
-  if (is_container(newdata)) assay <- assay %||% fit$input$assay
+  if (offers_assays(newdata)) assay <- assay %||% fit$input$assay
   as_dataset(newdata, assay, arg, name_column = fit$input$name_column)
 }
 
@@ -115,14 +115,8 @@ match_newdata <- function(fit, dataset, arg) {
   if (is.null(wanted) || is.null(given) || identical(wanted, given)) {
     return(match_by_position(dataset, fit_dim(fit)[2]))
   }
-  repeated <- intersect(c(wanted[duplicated(wanted)], given[duplicated(given)]), wanted)
-  if (length(repeated) > 0) {
-    fail("input", c(
-      "Features cannot be matched by name, since these repeat: {list_some(repeated)}.",
-      i = "Give {.arg {arg}} the same features, in the same order, as the fitted data."
-    ))
-  }
-  positions <- match(wanted, given)
+  positions <- match_repeated(wanted, given)
+  report_repeated(wanted, given, positions, "count as missing")
   found <- which(!is.na(positions))
   report_matches(wanted, dataset, found, wanted[is.na(fit$schema$families)])
   list(dataset = select_features(dataset, positions[found]), found = found)
@@ -141,6 +135,12 @@ match_by_position <- function(dataset, n_wanted) {
 }
 
 report_matches <- function(wanted, dataset, found, aside) {
+  if (length(found) == 0 && any(wanted %in% dataset$feature_names)) {
+    fail("input", c(
+      "Features cannot be matched by name, since all those that the fit has repeat.",
+      i = "Give {.arg {dataset$arg}} the same features, in the same order, as the fitted data."
+    ))
+  }
   if (length(found) == 0) {
     fail("input", c(
       "{.arg {dataset$arg}} has none of the fit's features.",
@@ -152,7 +152,7 @@ report_matches <- function(wanted, dataset, found, aside) {
       }
     ))
   }
-  absent <- setdiff(wanted[-found], aside)
+  absent <- setdiff(wanted, c(dataset$feature_names, aside))
   if (length(absent) > 0) {
     tell("features", c(i = "{.arg {dataset$arg}} lacks {count_of(length(absent), 'feature')},
                             counted as missing: {list_some(absent)}."))

@@ -1,101 +1,97 @@
-# Assays out of Bioconductor's and Seurat's objects, where samples are columns.
+# Objects of other packages that say which side their samples are on, and may describe them.
 
-is_container <- function(x) {
-  isS4(x) && inherits(x, c("SummarizedExperiment", "ExpressionSet", "Seurat"))
+# A kind of container has:
+#   assays(x)   their `names`, the usual one first, and `get(at)` for one by position. Names after
+#               the first `n` are further ways to choose, and a fit keeps their `recorded` form.
+#               An only matrix has no name.
+#   samples(x)  the table of its samples, or NULL
+#   keep(x, positions, dataset)  the object with those features of the `dataset` made from it
+#   in_rows(x)  whether samples are rows
+container_kind <- function(assays, samples = function(x) NULL,
+                           keep = function(x, positions, dataset) x[positions, ],
+                           in_rows = function(x) FALSE) {
+  list(assays = assays, samples = samples, keep = keep, in_rows = in_rows)
 }
 
-# The names of a container's assays, the usual one first, and a function to get one by position.
-container_assays <- function(x) {
-  if (inherits(x, "SummarizedExperiment")) {
-    n_assays <- length(SummarizedExperiment::assays(x, withDimnames = FALSE))
-    names <- SummarizedExperiment::assayNames(x) %||% rep("", n_assays)
-    list(names = names, get = function(at) SummarizedExperiment::assay(x, at))
-  } else if (inherits(x, "ExpressionSet")) {
-    names <- union("exprs", Biobase::assayDataElementNames(x))
-    list(names = names, get = function(at) Biobase::assayDataElement(x, names[at]))
-  } else {
-    names <- union(SeuratObject::DefaultAssay(x), SeuratObject::Assays(x))
-    list(names = names, get = function(at) seurat_values(x[[names[at]]]))
-  }
-}
+only_matrix <- function(get = identity) function(x) list(get = function(at) get(x))
 
-# The counts, or the data of an assay that was made without them.
-seurat_values <- function(assay) {
-  # The second argument is `slot` in version 4 and `layer` in version 5.
-  counts <- suppressWarnings(SeuratObject::GetAssayData(assay, "counts"))
-  if (length(counts) > 0) counts else SeuratObject::GetAssayData(assay, "data")
-}
-
-# The assay's `values`, turned to have samples in rows, and its name or position as `assay`.
-take_assay <- function(x, assay) {
-  assays <- container_assays(x)
-  names <- assays$names
-  if (length(names) == 0) fail("input", c("The object has no assay.", i = "Add the data as one."))
-  at <- if (is.null(assay)) {
-    1L
-  } else if (is.numeric(assay)) {
-    check_whole(assay, max = length(names))
-  } else {
-    match(check_choice(assay, names), names)
-  }
-  if (is.null(assay) && length(names) > 1) {
-    tell("assay", c(i = "Using the first of the assays {list_some(names)}.
-                         Choose another with {.arg assay}."))
-  }
-  values <- assays$get(at)
-  check_cell_limit(dim(values), "x")
-  if (inherits(values, "DelayedArray")) values <- read_in_blocks(values)
-  list(values = Matrix::t(plain_column(values)), assay = if (nzchar(names[at])) names[at] else at)
-}
-
-# A DelayedArray in memory, read a few columns at a time. It is held sparse for as long as that is
-# the smaller form, whatever its form on disk.
-read_in_blocks <- function(x) {
-  if (length(dim(x)) != 2 || length(x) == 0) {
-    return(as.array(x))
-  }
-  grid <- DelayedArray::colAutoGrid(x)
-  is_number <- DelayedArray::type(x) %in% c("logical", "integer", "double")
-  values <- (if (is_number) read_sparse_blocks(x, grid)) %||% read_dense_blocks(x, grid)
-  if (!is.null(dimnames(x))) dimnames(values) <- dimnames(x)
-  values
-}
-
-check_block_memory <- function(bytes) {
-  check_memory(bytes, "Reading the array", "Subset it first, to fewer features or samples.")
-}
-
-# NULL once most of the cells so far are not zero.
-read_sparse_blocks <- function(x, grid) {
-  blocks <- vector("list", length(grid))
-  n_read <- n_stored <- 0
-  for (b in seq_along(blocks)) {
-    block <- DelayedArray::read_block(x, grid[[b]], as.sparse = NA)
-    blocks[[b]] <- as_general_sparse(block)
-    n_read <- n_read + prod(dim(block))
-    n_stored <- n_stored + length(blocks[[b]]@x)
-    if (n_stored > min(n_read / 2, .Machine$integer.max)) {
-      return(NULL)
-    }
-    # The blocks that are left, then the whole, then its transpose.
-    check_block_memory(12 * n_stored * (3 * length(x) / n_read - 1))
-  }
-  join <- function(part) unlist(lapply(blocks, part))
-  methods::new(
-    "dgCMatrix",
-    Dim = dim(x), i = join(function(one) one@i), x = join(function(one) one@x),
-    p = c(0L, cumsum(join(function(one) diff(one@p))))
+container_kinds <- function() {
+  taxa <- container_kind(only_matrix(otu_counts), phyloseq_samples, keep_taxa, has_otu_columns)
+  terms <- container_kind(only_matrix(), keep = keep_terms, in_rows = has_term_columns)
+  list(
+    SummarizedExperiment = container_kind(experiment_assays, function(x) {
+      SummarizedExperiment::colData(x)
+    }),
+    ExpressionSet = container_kind(expression_assays, function(x) Biobase::pData(x)),
+    Seurat = container_kind(seurat_assays, function(x) x[[]], keep_seurat_features),
+    DGEList = container_kind(only_matrix(edger_counts), function(x) x[["samples"]]),
+    EList = container_kind(only_matrix(function(x) x[["E"]]), limma_targets),
+    phyloseq = taxa, otu_table = taxa, DocumentTermMatrix = terms, TermDocumentMatrix = terms,
+    SnpMatrix = container_kind(only_matrix(), keep = keep_variants, in_rows = function(x) TRUE),
+    plink_list = container_kind(
+      only_matrix(function(x) x$genotypes), function(x) x$fam, keep_variants, function(x) TRUE
+    )
   )
 }
 
-read_dense_blocks <- function(x, grid) {
-  check_block_memory(16 * length(x))
-  values <- array(vector(DelayedArray::type(x), 1), dim(x))
-  n_read <- 0
-  for (b in seq_along(grid)) {
-    block <- DelayedArray::read_block(x, grid[[b]], as.sparse = FALSE)
-    values[, n_read + seq_len(ncol(block))] <- block
-    n_read <- n_read + ncol(block)
+# NULL if `x` is no container.
+kind_of_container <- function(x) {
+  if (is_plink_list(x)) {
+    return(container_kinds()$plink_list)
   }
-  values
+  if (is.object(x)) {
+    kinds <- container_kinds()
+    at <- which(inherits(x, names(kinds), which = TRUE) > 0)
+    if (length(at) > 0) kinds[[at[1]]]
+  }
+}
+
+is_container <- function(x) !is.null(kind_of_container(x))
+
+container_assays <- function(x) kind_of_container(x)$assays(x)
+
+experiment_assays <- function(x) {
+  n_assays <- length(SummarizedExperiment::assays(x, withDimnames = FALSE))
+  if (n_assays == 0) fail("input", c("The object has no assay.", i = "Add the data as one."))
+  names <- SummarizedExperiment::assayNames(x) %||% rep("", n_assays)
+  list(names = names, get = function(at) SummarizedExperiment::assay(x, at))
+}
+
+expression_assays <- function(x) {
+  names <- union("exprs", Biobase::assayDataElementNames(x))
+  list(names = names, get = function(at) Biobase::assayDataElement(x, names[at]))
+}
+
+offers_assays <- function(x) is_container(x) && !is.null(container_assays(x)$names)
+
+# The assay's `values`, with samples in rows, and its name or position as `assay`.
+take_assay <- function(x, assay) {
+  assays <- container_assays(x)
+  at <- choose_assay(assays, assay, x)
+  values <- assays$get(at)
+  check_cell_limit(dim(values), "x")
+  values <- plain_matrix(values)
+  if (!kind_of_container(x)$in_rows(x) && length(dim(values)) == 2) values <- Matrix::t(values)
+  name <- (assays$recorded %||% assays$names)[at]
+  list(values = values, assay = if (identical(name, "")) at else name)
+}
+
+choose_assay <- function(assays, assay, x) {
+  names <- assays$names
+  n <- assays[["n"]] %||% length(names)
+  if (is.null(assay)) {
+    if (n > 1) {
+      tell("assay", c(i = "Using the first of the assays {list_some(names[seq_len(n)])}.
+                           Choose another with {.arg assay}."))
+    }
+    1L
+  } else if (n == 0) {
+    fail("argument", c(
+      "{.arg assay} was given, but {describe(x)} has no assays.", i = "Leave {.arg assay} out."
+    ))
+  } else if (is.numeric(assay)) {
+    check_whole(assay, max = n)
+  } else {
+    match(check_choice(assay, names), names)
+  }
 }

@@ -3,7 +3,8 @@
 #   prefixed  whether the features' names start with their layer's, as they do if any repeat
 
 is_layered <- function(x) {
-  (is.list(x) && !is.object(x) && is.null(dim(x))) || inherits(x, "MultiAssayExperiment")
+  is_list <- is.list(x) && !is.object(x) && is.null(dim(x))
+  (is_list && !is_container(x)) || inherits(x, "MultiAssayExperiment")
 }
 
 as_layers <- function(x, assay) if (is_layered(x)) bind_layers(x, assay) else as_dataset(x, assay)
@@ -57,24 +58,32 @@ listed_layers <- function(x, assay, arg) {
       i = "Give it as in {.code list(rna = counts, protein = levels)}."
     ))
   }
-  if (!any(vapply(x, is_container, NA)) && !is.null(assay)) {
+  if (!any(vapply(x, offers_assays, NA)) && !is.null(assay)) {
     reject_argument("assay", "NULL, as no layer has assays", assay)
   }
   Map(function(layer, name) {
-    as_dataset(layer, if (is_container(layer)) assay, paste0(arg, "$", name))
+    as_dataset(layer, if (offers_assays(layer)) assay, paste0(arg, "$", name))
   }, x, names(x))
 }
 
 # Each experiment's columns take the names of their subjects.
 experiment_layers <- function(x, assay, arg) {
   experiments <- lapply(MultiAssayExperiment::experiments(x), function(one) {
-    if (is_container(one)) one else Matrix::t(one)
+    if (is_container(one)) one else Matrix::t(plain_matrix(one))
   })
   layers <- listed_layers(experiments, assay, arg)
   map <- as.data.frame(MultiAssayExperiment::sampleMap(x))
   Map(function(layer, name) {
     own <- map[map$assay == name, ]
     layer$sample_names <- own$primary[match(layer$sample_names, own$colname)]
+    replicated <- unique(layer$sample_names[duplicated(layer$sample_names)])
+    if (length(replicated) > 0) {
+      fail("input", c(
+        "Each subject of {.arg {arg}} must have at most one column in an experiment.",
+        x = "These have replicates in {.val {name}}: {list_some(replicated)}.",
+        i = "Combine them with {.fn MultiAssayExperiment::mergeReplicates}, or keep one of each."
+      ))
+    }
     layer
   }, layers, names(layers))
 }

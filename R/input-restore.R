@@ -2,9 +2,11 @@
 
 keep_features <- function(x, dataset, positions) {
   if (is_container(x)) {
-    return(x[positions, ])
+    return(kind_of_container(x)$keep(x, positions, dataset))
   }
   if (!is.data.frame(x)) {
+    # slam, which has the method, may not be loaded.
+    if (inherits(x, "simple_triplet_matrix")) x <- plain_matrix(x)
     return(x[, positions, drop = FALSE])
   }
   # Set to NULL, since `[` would rename repeated names, and selects rows of a data.table.
@@ -26,5 +28,10 @@ replace_values <- function(x, dataset, values) {
 }
 
 edit_columns <- function(x, edit) {
-  structure(edit(as.list(x)), class = class(x), row.names = .row_names_info(x, 0L))
+  edited <- structure(edit(as.list(x)), class = class(x), row.names = .row_names_info(x, 0L))
+  if (!inherits(x, "data.table")) {
+    return(edited)
+  }
+  # The key and the indices describe the old values. A copy shares no column that `:=` could change.
+  data.table::copy(structure(edited, index = NULL, sorted = NULL))
 }

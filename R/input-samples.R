@@ -18,12 +18,14 @@ match_columns <- function(samples, x, arg = "covariates") {
 
 # An object's own table of its samples, or NULL.
 own_sample_table <- function(x) {
-  if (inherits(x, c("SummarizedExperiment", "MultiAssayExperiment"))) {
+  if (is_container(x)) {
+    kind_of_container(x)$samples(x)
+  } else if (inherits(x, "MultiAssayExperiment")) {
     SummarizedExperiment::colData(x)
-  } else if (inherits(x, c("ExpressionSet", "AnnotatedDataFrame"))) {
+  } else if (inherits(x, "AnnotatedDataFrame")) {
     Biobase::pData(x)
-  } else if (inherits(x, "Seurat")) {
-    x[[]]
+  } else if (inherits(x, "sample_data")) {
+    as_plain_table(x)
   } else if (is_layered(x)) {
     Find(function(table) NCOL(table) > 0, Filter(Negate(is.null), lapply(x, own_sample_table)))
   }
@@ -32,6 +34,9 @@ own_sample_table <- function(x) {
 # The `columns`, their number of rows `n`, and the rows' `names` or NULL.
 sample_table <- function(x, arg) {
   x <- own_sample_table(x) %||% x
+  if (is_container(x)) {
+    reject_argument(arg, "a data frame with a row for each sample, or an object that has one", x)
+  }
   if (is.atomic(x) && length(x) > 0 && length(dim(x)) < 2) {
     return(list(columns = list(covariate = unname(c(x))), n = length(x), names = names(x)))
   }

@@ -18,8 +18,9 @@
 #' @param n A whole number: the features to keep.
 #' @param to `"average"` or `"normal"`.
 #' @return `x`, with fewer features or with new values. A matrix, data frame or SummarizedExperiment
-#'   keeps its class. New values for an ExpressionSet or Seurat object come as a matrix with samples
-#'   in rows, and normalised values are never sparse.
+#'   keeps its class. So do other [objects][input_objects] when features are dropped; of a Seurat
+#'   object, only `assay` is cut. Their new values come as a matrix with samples in rows. Normalised
+#'   values are never sparse.
 #' @examples
 #' x <- simulate_biclusters("sslb1", n_samples = 60, n_features = 200, k = 3, seed = 1)$x
 #' x[1:20, 1] <- x[1, 2] <- NA

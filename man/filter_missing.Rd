@@ -38,8 +38,9 @@ object, of numbers. Samples are the rows of the first three, and the columns of 
 }
 \value{
 \code{x}, with fewer features or with new values. A matrix, data frame or SummarizedExperiment
-keeps its class. New values for an ExpressionSet or Seurat object come as a matrix with samples
-in rows, and normalised values are never sparse.
+keeps its class. So do other \link[=input_objects]{objects} when features are dropped; of a Seurat
+object, only \code{assay} is cut. Their new values come as a matrix with samples in rows. Normalised
+values are never sparse.
 }
 \description{
 The steps that Moran, Rockova and George (2021) take before SSLB. The fitters need none of them:

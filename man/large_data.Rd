@@ -42,6 +42,9 @@ after a stop. A task is one chain or one start, so a fit with one gains nothing.
 \code{seed = NULL} the folder's seed is used. A folder made from other data, other arguments or
 another version is refused; \code{threads}, \code{BPPARAM}, \code{progress} and \code{keep_data} may change. The
 folder stays until you delete it.
+
+Each file ends in a digest of its bytes. The tasks of a damaged file are done again, with a
+message. Two processes may run the same call on one folder, and both finish.
 }
 
 \section{Memory}{
@@ -63,7 +66,9 @@ cells are zero. The fit itself works in memory. \code{keep_data = FALSE} makes t
 
 
 Work that would not fit in the machine's free memory is refused before it starts, with the memory
-that it would need.
+that it would need. On Linux, \code{ulimit -v} and \code{ulimit -d} count too, and fewer threads are used
+where they leave little room. If memory runs out all the same, the error also has the class
+\code{bayesbiclust_error_size}.
 }
 
 \examples{
