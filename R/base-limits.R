@@ -22,7 +22,8 @@ check_cell_limit <- function(dim, arg) {
 process_figure <- function(table, label) {
   path <- file.path("/proc/self", table)
   lines <- if (file.exists(path)) readLines(path, warn = FALSE) else character()
-  figure <- sub("^\\s*(\\S+).*", "\\1", substring(lines[startsWith(lines, label)], nchar(label) + 1))
+  rest <- substring(lines[startsWith(lines, label)], nchar(label) + 1)
+  figure <- sub("\\s.*", "", trimws(rest))
   if (isTRUE(grepl("^[0-9]+$", figure))) as.double(figure) else NA_real_
 }
 
@@ -62,18 +63,20 @@ describe_memory_limit <- function() {
   }
 }
 
+# Asking the system takes longer than a smaller job does.
+least_checked_bytes <- 1e7
+
 check_memory <- function(bytes, what, fix) {
-  # Asking the system takes longer than a small job does.
-  if (bytes <= 1e8 || bytes <= available_memory()) {
+  if (bytes <= least_checked_bytes || bytes <= available_memory()) {
     return(invisible())
   }
   gc()
   available <- available_memory()
   if (bytes > available) {
-    of_limit <- paste(c("", describe_memory_limit()), collapse = ", of ")
     fail("size", c(
       "{what} would need about {format_bytes(bytes)} of memory.",
-      x = "Only {format_bytes(available)} is available{of_limit}.",
+      x = "Only {format_bytes(available)} is
+           {paste(c('available', describe_memory_limit()), collapse = ', of ')}.",
       i = fix
     ))
   }
@@ -99,9 +102,9 @@ guard_memory <- function(code, what = "This fit") {
     }),
     out_of_memory = function(cause) {
       gc()
-      room <- describe_memory_limit() %||% paste("the", format_bytes(free_memory()), "that is free")
       fail("size", c(
-        "{what} needs more memory than {room}.",
+        "{what} needs more memory than
+         {describe_memory_limit() %||% paste('the', format_bytes(free_memory()), 'that is free')}.",
         x = if (!grepl("bad_alloc", cause, fixed = TRUE)) "R says: {cause}.",
         i = "Allow it more memory, or use fewer {.arg threads}, a smaller {.arg k} or fewer
              features: see {.fn select_variable}."

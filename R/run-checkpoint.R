@@ -55,9 +55,9 @@ check_same_inputs <- function(found, wanted, folder, is_restored) {
   cause <- if (!identical(found$prints["method"], wanted$prints["method"])) {
     "It was made by another fitter."
   } else {
-    differs <- !(wanted$prints == found$prints[names(wanted$prints)]) %in% TRUE
-    cli::format_inline("These differ: {.field {c(names(wanted$prints)[differs],
-                        if (found$seed != wanted$seed) 'seed')}}.", keep_whitespace = FALSE)
+    is_same <- (wanted$prints == found$prints[names(wanted$prints)]) %in% TRUE
+    changed <- c(names(wanted$prints)[!is_same], if (found$seed != wanted$seed) "seed")
+    paste0("These differ: ", cli::ansi_collapse(changed), ".")
   }
   refuse_checkpoint(folder, cause, is_restored)
 }

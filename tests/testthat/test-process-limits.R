@@ -1,9 +1,9 @@
 # What `code` prints in a new R, after the shell has run `limit`.
 under_limit <- function(limit, code) {
-  skip_on_cran()
-  skip_on_covr()
-  skip_if_not(file.exists("/proc/self/limits"))
-  skip_if(nzchar(Sys.getenv("LD_PRELOAD")), "Sanitizers reserve more than any limit allows.")
+  testthat::skip_on_cran()
+  testthat::skip_on_covr()
+  testthat::skip_if_not(file.exists("/proc/self/limits"))
+  testthat::skip_if(nzchar(Sys.getenv("LD_PRELOAD")), "Sanitizers reserve more than the limits.")
   script <- withr::local_tempfile(lines = deparse(code))
   withr::local_envvar(R_LIBS = paste(.libPaths(), collapse = ":"), OPENBLAS_NUM_THREADS = "1")
   command <- paste(limit, ";", shQuote(file.path(R.home("bin"), "Rscript")), shQuote(script))
