@@ -57,7 +57,7 @@ check_same_inputs <- function(found, wanted, folder, is_restored) {
   } else {
     is_same <- (wanted$prints == found$prints[names(wanted$prints)]) %in% TRUE
     changed <- c(names(wanted$prints)[!is_same], if (found$seed != wanted$seed) "seed")
-    paste0("These differ: ", cli::ansi_collapse(changed), ".")
+    paste0("These differ: ", sub(",( [^,]*)$", " and\\1", toString(changed)), ".")
   }
   refuse_checkpoint(folder, cause, is_restored)
 }
