@@ -14,6 +14,7 @@ reference:
       - bayesbiclust-package
       - bicluster
       - starts_with("fit_")
+      - input_objects
       - large_data
       - preparation
       - covariates

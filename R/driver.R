@@ -2,6 +2,11 @@
 
 # `frame` is that of the fitter, and holds its arguments.
 fit_model <- function(method, frame = parent.frame()) {
+  force(frame)
+  guard_memory(run_model(method, frame))
+}
+
+run_model <- function(method, frame) {
   spec <- spec_named(method)
   arguments <- fitter_arguments(spec$fitter, frame)
   keep_data <- check_flag(arguments$keep_data, "keep_data")

@@ -56,17 +56,11 @@ check_output_path <- function(path, extensions, arg = rlang::caller_arg(path)) {
 }
 
 write_utf8 <- function(lines, path) {
-  force(lines)
-  problem <- rlang::catch_cnd(
-    writeLines(as_utf8(lines), path, useBytes = TRUE), c("error", "warning")
-  )
-  if (!is.null(problem)) {
-    fail("file", c(
-      "{.file {path}} cannot be written: {conditionMessage(problem)}.",
-      i = "Close it in other programs, or give another path."
-    ))
-  }
-  invisible(path)
+  lines <- as_utf8(lines)
+  write_whole(path, function(partial) {
+    connection <- withr::local_connection(file(partial, "wb", raw = TRUE))
+    writeLines(lines, connection, useBytes = TRUE)
+  }, sum(nchar(lines, "bytes", keepNA = FALSE) + 1))
 }
 
 member_table <- function(fit, side) {

@@ -68,8 +68,10 @@ locate_fitted <- function(fit, side, names, n) {
     return(seq_len(n))
   }
   shared <- intersect(names, fitted)
-  repeated <- c(names[duplicated(names)], fitted[duplicated(fitted)])
-  if (length(shared) == 0 || any(shared %in% repeated)) {
+  at <- match_repeated(names, fitted)
+  # Two samples with one name are more likely a mistake than two probes of a gene are.
+  repeated <- if (side == "samples") c(names[duplicated(names)], fitted[duplicated(fitted)])
+  if (all(is.na(at)) || any(shared %in% repeated)) {
     fail("input", c(
       "The {side} of {.arg object} cannot be matched to the fit's: their names are absent, different
        or repeated.",
@@ -77,15 +79,17 @@ locate_fitted <- function(fit, side, names, n) {
       i = "Give the object that was fitted. In a matrix that is fitted, samples must be rows."
     ))
   }
-  if (length(shared) < n) {
-    tell("unmatched", c(i = "Of the object's {side}, {with_commas(n - length(shared))} were not
-                             fitted and get NA: {list_some(setdiff(names, shared))}."))
+  report_repeated(names, fitted, at, "get NA")
+  if (anyNA(at)) {
+    tell("unmatched", c(i = "Of the object's {side}, {with_commas(sum(is.na(at)))} were not
+                             fitted and get NA: {list_some(names[is.na(at)])}."))
   }
-  if (length(shared) < n_fitted) {
-    tell("unmatched", c(i = "The object lacks {with_commas(n_fitted - length(shared))} of the fit's
-                             {side}: {list_some(setdiff(fitted, shared))}."))
+  lacking <- fitted[!seq_along(fitted) %in% at]
+  if (length(lacking) > 0) {
+    tell("unmatched", c(i = "The object lacks {with_commas(length(lacking))} of the fit's
+                             {side}: {list_some(lacking)}."))
   }
-  match(names, fitted)
+  at
 }
 
 # Adds one side's columns, and takes out those of an earlier fit with more biclusters.
@@ -115,12 +119,13 @@ annotate_experiments <- function(object, fit, name) {
   }
   for (layer in intersect(levels(fit$input$layers), names(object))) {
     experiment <- object[[layer]]
-    if (!is_container(experiment)) next
+    if (!inherits(experiment, annotated_classes)) next
     own <- which(fit$input$layers == layer)
     names <- rownames(experiment) %||% seq_len(nrow(experiment))
     if (isTRUE(fit$input$prefixed)) names <- paste0(layer, ":", names)
     fitted <- names(feature_clusters(fit))[own]
-    at <- if (identical(names, fitted)) own else own[match(names, fitted)]
+    at <- own[match_repeated(names, fitted)]
+    if (!identical(names, fitted)) report_repeated(names, fitted, at, "get NA")
     object[[layer]] <- store_fit(annotate(experiment, "features", fit, at, name), fit, name)
   }
   object

@@ -53,8 +53,7 @@ open_input <- function(x) {
 
 read_array <- function(x, arg) {
   if (length(dim(x)) == 2) check_cell_limit(dim(x), arg)
-  if (inherits(x, "DelayedArray")) x <- read_in_blocks(x)
-  if (inherits(x, "integer64")) x <- plain_column(x)
+  x <- plain_matrix(x)
   if (inherits(x, "sparseMatrix")) {
     x <- as_general_sparse(x)
   } else if (inherits(x, "Matrix")) {

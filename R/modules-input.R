@@ -7,7 +7,7 @@
 new_compendium <- function(datasets, query, assay, samples_in, min_detected, arg = "datasets") {
   if (!is.null(samples_in)) samples_in <- check_choice(samples_in, c("rows", "columns"))
   sources <- check_sources(datasets, arg)
-  could_have_assays <- function(source) is_container(source) || is_path(source)
+  could_have_assays <- function(source) offers_assays(source) || is_path(source)
   if (!is.null(assay) && !any(vapply(sources, could_have_assays, NA))) {
     fail("argument", c(
       "{.arg assay} was given, but no data set has assays.", i = "Leave {.arg assay} out."
@@ -95,7 +95,7 @@ open_dataset <- function(name, source, compendium) {
   has_assays <- is_container(x)
   is_oriented <- has_assays || (is_path(source) && !is_rds(source))
   dataset <- withCallingHandlers(
-    as_dataset(x, if (has_assays) compendium$assay, arg),
+    as_dataset(x, if (offers_assays(x)) compendium$assay, arg),
     bayesbiclust_message = function(message) {
       notes <<- c(notes, if (has_assays) "assay" else "names")
       invokeRestart("muffleMessage")
@@ -198,7 +198,7 @@ compendium_identity <- function(compendium) {
       files <- if (dir.exists(source)) list.files(source, full.names = TRUE) else source
       return(unname(tools::md5sum(files)))
     }
-    assay <- if (is_container(source)) compendium$assay
+    assay <- if (offers_assays(source)) compendium$assay
     dataset <- suppressMessages(as_dataset(source, assay))
     fingerprint(data_identity(c(dataset, list(parts = list(dataset["values"])))))
   }))

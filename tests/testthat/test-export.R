@@ -47,7 +47,8 @@ test_that("biclust gets samples as its rows", {
   expect_equal(dim(slots$RowxNumber), c(60, slots$Number))
   expect_equal(which(slots$NumberxCol[1, ]), biclusters(fit)[[1]]$features)
   if (requireNamespace("biclust", quietly = TRUE)) {
-    expect_identical(biclust::bicluster(x, as_biclust(fit), 1)[[1]], x[1:20, 1:10])
+    first <- biclusters(fit)[[1]]
+    expect_identical(biclust::bicluster(x, as_biclust(fit))[[1]], x[first$samples, first$features])
   } else {
     expect_error(as_biclust(fit), "biclust", class = "bayesbiclust_error_package")
   }

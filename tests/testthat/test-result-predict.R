@@ -51,7 +51,7 @@ test_that("levels are matched by label, and unseen ones are named", {
 test_that("data that cannot be matched are refused", {
   expect_error(predict(fit, t(x)), "transpose", class = "bayesbiclust_error_input")
   expect_error(predict(fit, unname(t(x))), "transpose", class = "bayesbiclust_error_input")
-  expect_error(predict(fit, x[, c(1:40, 1)]), "repeat", class = "bayesbiclust_error_input")
+  expect_error(predict(fit, x[, c(1, 1)]), "repeat", class = "bayesbiclust_error_input")
   expect_error(predict(fit, new_data = x), "`newdata`", class = "bayesbiclust_error_argument")
   expect_error(augment(fit, t(x)), "Transpose", class = "bayesbiclust_error_input")
 })
