@@ -169,8 +169,8 @@ cpp_describe_features <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
 }
 
-cpp_group_moments <- function(values, groups, n_groups, sizes) {
-    .Call(`_bayesbiclust_cpp_group_moments`, values, groups, n_groups, sizes)
+cpp_group_moments <- function(values, groups, n_groups, sizes, centres, scales) {
+    .Call(`_bayesbiclust_cpp_group_moments`, values, groups, n_groups, sizes, centres, scales)
 }
 
 cpp_cell_uniforms <- function(values, n_rows, features) {

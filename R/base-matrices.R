@@ -40,8 +40,12 @@ at_features <- function(values, by_feature) {
 }
 
 # features x groups: the total `size` of the observed cells, their `sum` and their sum of `squares`.
-group_moments <- function(values, groups, n_groups, sizes = 1) {
-  cpp_group_moments(values, groups, n_groups, rep_len(sizes, length(groups)))
+# They are those of the values less each feature's `centre` and over its `scale`.
+group_moments <- function(values, groups, n_groups, sizes = 1, centre = 0, scale = 1) {
+  cpp_group_moments(
+    values, groups, n_groups, rep_len(sizes, length(groups)), rep_len(centre, ncol(values)),
+    rep_len(scale, ncol(values))
+  )
 }
 
 # samples x columns: the sum of the rows of `table` for a sample's observed features.
@@ -50,17 +54,14 @@ sum_over_observed <- function(values, table) {
   if (anyNA(values)) sums - as.matrix(map_stored(values, is.na) %*% table) else sums
 }
 
-# The `values` with a variance of 1, and each feature's `centre`, `scale`, `n`, and whether it
+# The `centre` and `scale` that give each feature a variance of 1, its `n` cells, and whether it
 # `varies`. A feature that is mostly zero is not centred: its mean is small beside its spread.
-standardise <- function(values) {
+standard_units <- function(values) {
   features <- describe_columns(values)
   varies <- features$variance > 0
   centre <- features$mean * (features$nonzero > features$n / 2)
   scale <- ifelse(varies, sqrt(features$variance), 1)
-  list(
-    values = shift_and_scale(values, centre, scale), centre = centre, scale = scale,
-    n = features$n, varies = varies
-  )
+  list(centre = centre, scale = scale, n = features$n, varies = varies)
 }
 
 shift_and_scale <- function(values, centre, scale) {

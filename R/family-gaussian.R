@@ -32,7 +32,7 @@ normal_prior <- function(weight) {
 gaussian_means <- function(set) set$centre + set$scale * set$means
 
 gaussian_core <- function(part, concentration) {
-  standard <- standardise(part$values)
+  standard <- standard_units(part$values)
   n <- standard$n[standard$varies]
   prior <- normal_prior(concentration %||% 1)
   shape <- prior$shape + n / 2
@@ -40,14 +40,17 @@ gaussian_core <- function(part, concentration) {
     shape * log(prior$rate + (n - 1) / 2) - log1p(n / prior$weight) / 2 -
     n * log(sqrt(2 * pi) * standard$scale[standard$varies])
   list(
-    values = standard$values, sizes = rep(1, nrow(part$values)), informative = standard$varies,
+    values = shift_and_scale(part$values, standard$centre, standard$scale),
+    sizes = rep(1, nrow(part$values)), informative = standard$varies,
     log_reference = sum(log_marginals)
   )
 }
 
 estimate_gaussians <- function(part, groups, mixing) {
-  standard <- standardise(part$values)
-  moments <- group_moments(standard$values, groups, ncol(mixing$own))
+  standard <- standard_units(part$values)
+  moments <- group_moments(
+    part$values, groups, ncol(mixing$own), 1, standard$centre, standard$scale
+  )
   pooled <- rowSums(moments$sum) / pmax(standard$n, 1)
   prior <- normal_prior(mixing$weight)
   mean_of <- function(m) (m$sum + prior$weight * pooled) / (m$size + prior$weight)
@@ -77,8 +80,10 @@ gaussian_log_densities <- function(set, part, at) {
 }
 
 contrast_measurements <- function(part, groups) {
-  standard <- standardise(part$values)
-  found <- compare_moments(group_moments(standard$values, groups, 3))
+  standard <- standard_units(part$values)
+  found <- compare_moments(
+    group_moments(part$values, groups, 3, 1, standard$centre, standard$scale)
+  )
   data.frame(
     effect = (found$inside - found$outside) / found$within, measure = "standardized difference",
     standard$centre + standard$scale * found[c("inside", "outside")], score = found$score

@@ -14,8 +14,7 @@ leaf_moments <- function(data, leaves) {
     columns <- part_columns(part, data$families)
     values <- columns$values
     centre <- if (isS4(values)) numeric(ncol(values)) else without_missing(colMeans(values, TRUE))
-    if (!isS4(values)) values <- values - at_features(values, centre)
-    c(columns["owners"], group_moments(values, leaves, max(leaves)))
+    c(columns["owners"], group_moments(values, leaves, max(leaves), centre = centre))
   })
   stack <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   list(

@@ -509,15 +509,17 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_group_moments
-Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups, const std::vector<double>& sizes);
-RcppExport SEXP _bayesbiclust_cpp_group_moments(SEXP valuesSEXP, SEXP groupsSEXP, SEXP n_groupsSEXP, SEXP sizesSEXP) {
+Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups, const std::vector<double>& sizes, const std::vector<double>& centres, const std::vector<double>& scales);
+RcppExport SEXP _bayesbiclust_cpp_group_moments(SEXP valuesSEXP, SEXP groupsSEXP, SEXP n_groupsSEXP, SEXP sizesSEXP, SEXP centresSEXP, SEXP scalesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type groups(groupsSEXP);
     Rcpp::traits::input_parameter< int >::type n_groups(n_groupsSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type sizes(sizesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_group_moments(values, groups, n_groups, sizes));
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type centres(centresSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type scales(scalesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_moments(values, groups, n_groups, sizes, centres, scales));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -714,7 +716,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_modules_background", (DL_FUNC) &_bayesbiclust_cpp_modules_background, 2},
     {"_bayesbiclust_cpp_modules_links", (DL_FUNC) &_bayesbiclust_cpp_modules_links, 6},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
-    {"_bayesbiclust_cpp_group_moments", (DL_FUNC) &_bayesbiclust_cpp_group_moments, 4},
+    {"_bayesbiclust_cpp_group_moments", (DL_FUNC) &_bayesbiclust_cpp_group_moments, 6},
     {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},
     {"_bayesbiclust_cpp_prune_linked", (DL_FUNC) &_bayesbiclust_cpp_prune_linked, 3},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},

@@ -62,10 +62,11 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
 
 // For each column and each of the groups 1 to `n_groups`: the total `size` of the rows that have
 // an observed cell there, the `sum` of those cells, and their sum of `squares`. A row in another
-// group is left out.
+// group is left out. The cells are first less their column's `centres` and over its `scales`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups,
-                             const std::vector<double>& sizes) {
+                             const std::vector<double>& sizes, const std::vector<double>& centres,
+                             const std::vector<double>& scales) {
   const Columns columns(values, groups.size());
   const auto p = static_cast<int>(columns.size());
   Rcpp::NumericMatrix size(p, n_groups);
@@ -80,7 +81,11 @@ Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_
   for (int j = 0; j < p; ++j) {
     if (j % 64 == 0) Rcpp::checkUserInterrupt();
     Dense own = totals;
-    columns.for_stored(static_cast<std::size_t>(j), [&](std::size_t row, double value) {
+    const auto column = static_cast<std::size_t>(j);
+    const double centre = centres.at(column);
+    const double scale = scales.at(column);
+    const auto add = [&](std::size_t row, double cell) {
+      const double value = (cell - centre) / scale;
       double* const moments = own.row(places[row]).data();
       if (std::isnan(value)) {
         moments[0] -= sizes[row];
@@ -88,7 +93,12 @@ Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_
         moments[1] += value;
         moments[2] += value * value;
       }
-    });
+    };
+    if (centre == 0) {
+      columns.for_stored(column, add);
+    } else {
+      columns.for_all(column, add);
+    }
     for (int group = 0; group < n_groups; ++group) {
       size(j, group) = own(group, 0) > 1e-12 * totals(group, 0) ? own(group, 0) : 0;
       sum(j, group) = own(group, 1);
