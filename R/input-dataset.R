@@ -4,8 +4,8 @@
 #   name_column    the data frame's column that gave the sample names, or NULL
 #   columns        a data frame's columns that are the features
 #   labels, is_date  for each of those: value_labels(), and whether it came as dates
-#   assay          the assay that was taken from a container, or NULL
-#   sample_table   a container's table of its samples, or NULL
+#   assay          the assay that was taken from a container or a file, or NULL
+#   sample_table   a container's or a file's table of its samples, or NULL
 #   arg            the argument's name, for messages
 #
 # `name_column` is TRUE to look for such a column, or the one that a fit's data had.
@@ -13,7 +13,8 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
   if (inherits(x, "bicluster_dataset")) {
     return(x)
   }
-  x <- open_input(x)
+  file <- if (is_path(x)) read_and_tell(new_request(x, assay = assay))
+  x <- file$x %||% open_input(x)
   if (is_layered(x)) {
     fail("input", c(
       "{.arg {arg}} must be one matrix, data frame or SummarizedExperiment here.",
@@ -22,11 +23,12 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
     ))
   }
   table <- if (is_container(x)) own_sample_table(x)
+  if (length(file$samples) > 0) table <- list2DF(file$samples, nrow(x))
   if (is_container(x)) {
     taken <- take_assay(x, assay)
     x <- taken$values
     assay <- taken$assay
-  } else if (!is.null(assay)) {
+  } else if (!is.null(assay) && is.null(file)) {
     fail("argument", c(
       "{.arg assay} was given, but {.arg {arg}} is {describe(x)}, which has no assays.",
       i = "Leave {.arg assay} out."

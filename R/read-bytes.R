@@ -4,14 +4,18 @@
 signatures <- c(
   gzip = "^1f8b", bzip2 = "^425a683.(314159|177245)", xz = "^fd377a585a00", zip = "^504b0[35]0[46]",
   xls = "^d0cf11e0", mtx = "^(efbbbf)?(25)?25[46]d6174726978[46]d61726b6574",
-  hdf5 = "^89484446", rds = "^(5244[58]83.0a)?580a000000", tar = "^.{514}7573746172(00|2020)",
+  hdf5 = "^89484446", rds = "^(580a000000|410a3[23]0a3.3.3.3.3.3.0a)", rdata = "^5244[45][18]3.0a",
+  spss = "^24464c3[23]", stata = "^3c73746174615f6474613e|^(6[9ef]|7[0-3])0[12]0100",
+  vcf = "^(efbbbf)?(232366696c65666f726d61743d564346|234348524f4d09504f5309494409524546)",
+  bcf = "^42434602", pgen = "^6c1b(0[234]|1[01])", tar = "^.{514}7573746172(00|2020)",
   pdf = "^255044462d", parquet = "^5041523115", zstd = "^28b52ffd",
   html = "^(efbbbf|0[9ad]|20)*3c(21[46]4[46]f|[46]8[57]4[46]d[46]c|3f786d6c|7461626c65)"
 )
 
 other_formats <- c(
-  hdf5 = "Open it with a package such as HDF5Array, and pass the object.",
-  rds = "Open it with `readRDS()` or `load()`, and pass the object.",
+  rdata = "Open it with `load()`, and pass the object.",
+  bcf = "Convert it to VCF with `bcftools view`.",
+  pgen = "Convert it with `plink2 --make-bed`.",
   tar = "Unpack it with `untar()`, and give the path of what it holds.",
   pdf = "Export the table as CSV.",
   parquet = "Open it with the arrow package, and pass the data frame.",

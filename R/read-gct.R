@@ -16,8 +16,15 @@ read_gct <- function(lines, request) {
   check_file_size(sizes[1:2], request)
   lines[1:2] <- ""
   sep <- request$sep %||% if (grepl("\t", lines[3], fixed = TRUE)) "\t"
-  records <- as_records(lines, request, sep)
   n_top <- 1 + if (length(sizes) == 6) sizes[4] else 0
+  # Where each row has its line, a quotation mark that is left open is part of a description.
+  is_by_line <- identical(sep, "\t") && is.null(request$skip_lines) &&
+    sum(matches("\\S", lines)) == n_top + sizes[1]
+  records <- if (is_by_line) {
+    new_records(mask_quoted(lines, sep), seq_along(lines), sep)
+  } else {
+    as_records(lines, request, sep)
+  }
   n_labels <- 1 + sizes[3]
   fix <- "Correct the sizes in line 2. If the file is cut short, download it again."
   found <- max(0, length(records$text) - n_top)
@@ -33,11 +40,14 @@ read_gct <- function(lines, request) {
   body <- read_labelled_numbers(take_records(records, -seq_len(n_top)), n_labels, request)
   labels <- seq_len(n_labels)
   dimnames(body$x) <- list(top[1, -labels], body$labels[[1]])
-  samples <- lapply(seq_len(n_top)[-1], function(row) as_annotation(top[row, -labels]))
+  samples <- lapply(seq_len(n_top)[-1], function(row) as_gct_annotation(top[row, -labels]))
   new_file_data(
     body$x, "a GCT file",
     reading = if (n_top > 1) "`read_annotations()` gives the samples' annotations.",
     samples = stats::setNames(samples, top[-1, 1]),
-    features = stats::setNames(lapply(body$labels[-1], as_annotation), top[1, labels[-1]])
+    features = stats::setNames(lapply(body$labels[-1], as_gct_annotation), top[1, labels[-1]])
   )
 }
+
+# The Connectivity Map, which defined version 1.3, writes -666 for a missing annotation.
+as_gct_annotation <- function(cells) as_annotation(replace(cells, cells == "-666", ""))

@@ -1,10 +1,12 @@
-# From a table's grid, as as_grid() gives it with its `names` and `lines`, to what the fitters take.
+# From a table's grid, as as_grid() gives it, to what the fitters take. The grid also has its
+# `names`, the `lines` of its rows, and the `positions` of its columns in the table.
 
 take_grid <- function(grid, rows = TRUE, columns = TRUE) {
   matrices <- intersect(c("numbers", "is_word", "leaning", "cells"), names(grid))
   grid[matrices] <- lapply(grid[matrices], function(x) x[rows, columns, drop = FALSE])
   grid$names <- list(grid$names[[1]][rows], grid$names[[2]][columns])
   grid$lines <- grid$lines[rows]
+  grid$positions <- grid$positions[columns]
   grid
 }
 
@@ -36,31 +38,9 @@ drop_totals <- function(grid) {
   grid
 }
 
-# Beside samples in columns, a column of text or of positions describes the features. Rows that are
-# all text are features themselves, and say nothing about the columns.
-drop_descriptions <- function(grid) {
-  headings <- grid$names[[2]] %||% character(ncol(grid$numbers))
-  pattern <- "(?i)^(?:chr|chrom|chromosome|start|end|position|strand|length|(?:entrez|gene).?id)$"
-  describes <- grepl(pattern, headings, perl = TRUE, useBytes = TRUE)
-  if (any(grid$is_word)) {
-    rows <- rowSums(grid$leaning) <= 0 | rowSums(grid$leaning < 0) > 1
-    describes <- describes | colSums(grid$leaning[rows, , drop = FALSE]) > 0
-  }
-  if (!any(describes) || all(describes)) {
-    return(grid)
-  }
-  remark(
-    "Left out the columns that describe features, and are not samples: ",
-    list_some(names_or_positions(grid$names[[2]], which(describes))), "."
-  )
-  take_grid(grid, columns = !describes)
-}
-
 # A matrix, or a data frame if some features are text, with samples in rows.
 as_typed <- function(grid, samples_in, request) {
-  is_turned <- samples_in == "columns"
-  turn <- if (is_turned) t else identity
-  if (is_turned) grid <- drop_descriptions(grid)
+  turn <- if (samples_in == "columns") t else identity
   if (!is.null(unlist(grid$names))) dimnames(grid$numbers) <- grid$names
   x <- turn(grid$numbers)
   unknown <- setdiff(request$text, colnames(x))

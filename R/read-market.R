@@ -11,9 +11,7 @@ read_market <- function(file, request) {
   if (is_mirrored && dim[1] != dim[2]) refuse_file(request, "It is symmetric, but not square.")
   n <- if (!is_array) header$sizes[3] else if (is_mirrored) choose(dim[1] + !skew, 2) else prod(dim)
   check_file_size(dim, request, copies = 8, cells = n + sum(dim) / 8)
-  if (max(dim, n * (1 + is_mirrored)) > .Machine$integer.max) {
-    refuse_file(request, "It is larger than a sparse matrix can be in R.", "Split the file.")
-  }
+  check_sparse_size(dim, n * (1 + is_mirrored), request)
   fields <- if (is_array) 1 else if (header$field == "pattern") 2 else 3
   entries <- or_refuse(
     scan(connection, rep(list(0), fields), multi.line = is_array, comment.char = "%", quiet = TRUE),
@@ -43,7 +41,8 @@ read_market_header <- function(connection, request) {
   banner <- next_words()[2:5]
   known <- list(
     "matrix", c("coordinate", "array"),
-    c("real", "double", "integer", if (identical(banner[2], "coordinate")) "pattern"),
+    c("real", "double", "integer", "unsigned-integer",
+      if (identical(banner[2], "coordinate")) "pattern"),
     c("general", "symmetric", "skew-symmetric", "hermitian")
   )
   wrong <- which(!mapply(`%in%`, banner, known))[1]

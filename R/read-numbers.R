@@ -20,7 +20,6 @@ is_missing_cell <- function(cells, na, among_numbers = TRUE) {
 # NA where a cell is not a number with this decimal mark.
 parse_numbers <- function(cells, decimal) {
   plain <- sprintf("^[-+]?(?:\\d+[%s]?\\d*|[%s]\\d+)(?:[eE][-+]?\\d+)?$", decimal, decimal)
-  matches <- function(pattern, text) grepl(pattern, text, perl = TRUE, useBytes = TRUE)
   is_plain <- matches(plain, cells)
   other <- which(!is_plain & !matches("^[A-Za-z]", cells))
   cells[other] <- plain_spelling(cells[other], decimal)
@@ -164,7 +163,7 @@ read_labelled_numbers <- function(records, n_labels, request) {
 
 # Annotations are numbers only where that loses nothing, as it would of "007".
 as_annotation <- function(cells) {
-  cells[cells %in% c("", "NA", "na", "-666")] <- NA
+  cells[cells %in% c("", "NA", "na")] <- NA
   numbers <- parse_numbers(cells[!is.na(cells)], ".")
   if (anyNA(numbers) || any(grepl("^0\\d|^[A-Za-z]|\\d{16}$", cells))) {
     return(cells)

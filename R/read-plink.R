@@ -17,7 +17,9 @@ find_plink <- function(request) {
     paths <- outer(paste0(prefix, ".", c(part, toupper(part))), c("", ".gz", ".bz2", ".xz"), paste0)
     paths[is_file(paths)][1]
   }, "")
-  if (all(is.na(paths))) {
+  # A BED file of regions is text, and has nothing to do with PLINK.
+  is_regions <- all(is.na(paths[-1])) && is_file(path) && !is_binary_bed(path)
+  if (all(is.na(paths)) || is_regions) {
     return(NULL)
   }
   if (anyNA(paths)) {
@@ -30,31 +32,66 @@ find_plink <- function(request) {
   as.list(paths)
 }
 
+is_binary_bed <- function(path) {
+  start <- tryCatch(
+    readBin(withr::local_connection(gzfile(path, "rb")), "raw", 2),
+    error = function(error) NULL, warning = function(warning) NULL
+  )
+  identical(start, as.raw(c(0x6c, 0x1b)))
+}
+
+# An individual's id need only be distinct within its family.
+plink_sample_names <- function(families, ids) {
+  if (!anyDuplicated(ids)) {
+    return(ids)
+  }
+  remark("Individual ids repeat, so each sample is named by its family and its id.")
+  paste(families, ids, sep = "_")
+}
+
+# PLINK and VCF write "." for a variant that has no name.
+variant_names <- function(ids, chromosomes, positions) {
+  nameless <- ids == "."
+  if (any(nameless)) {
+    remark("Named by chromosome and position: ", count_of(sum(nameless), "variant"), " with no id.")
+  }
+  replace(ids, nameless, paste0(chromosomes[nameless], ":", positions[nameless]))
+}
+
+# The `names` and `annotations` of the samples, from the six columns of a pedigree as text.
+read_pedigree <- function(columns) {
+  fam <- stats::setNames(columns, c("family", "id", "father", "mother", "sex", "phenotype"))
+  names <- plink_sample_names(fam$family, fam$id)
+  parents <- c("father", "mother")
+  fam[parents] <- lapply(fam[parents], function(ids) replace(ids, ids == "0", NA))
+  sexes <- c(`1` = "male", m = "male", male = "male", `2` = "female", f = "female", female = "female")
+  fam$sex <- unname(sexes[bare_heading(sub("^-.*", "", fam$sex))])
+  numbers <- parse_numbers(fam$phenotype, ".")
+  is_status <- all(numbers %in% c(NA, -9, 0:2))
+  is_unknown <- numbers %in% c(-9, if (is_status) 0) | is_missing_cell(fam$phenotype, NULL)
+  fam$phenotype <- as_annotation(replace(fam$phenotype, is_unknown, NA))
+  list(names = names, annotations = if (identical(names, fam$id)) fam[-2] else fam)
+}
+
 read_plink <- function(paths, request) {
-  read_six <- function(path, names) {
+  read_six <- function(path) {
     columns <- read_listing(path, request, " ")
     if (length(columns) < 6) {
       refuse_file(request_for(request, path),
                   c("It has ", count_of(length(columns), "column"), ", where PLINK writes 6."))
     }
-    stats::setNames(columns[1:6], names)
+    columns[1:6]
   }
-  fam <- read_six(paths$fam, c("family", "id", "father", "mother", "sex", "phenotype"))
-  bim <- read_six(
-    paths$bim, c("chromosome", "id", "cm", "position", "other_allele", "counted_allele")
-  )
-  x <- read_bed(request_for(request, paths$bed), length(fam$id), length(bim$id))
-  dimnames(x) <- list(fam$id, bim$id)
-  unknown <- function(cells, codes) replace(cells, cells %in% codes, NA)
-  fam[c("father", "mother")] <- lapply(fam[c("father", "mother")], unknown, "0")
-  fam$sex <- c("male", "female")[match(fam$sex, 1:2)]
-  is_status <- all(fam$phenotype %in% c(-9, 0:2))
-  fam$phenotype <- as_annotation(unknown(fam$phenotype, c(-9, if (is_status) 0)))
+  fam <- read_pedigree(read_six(paths$fam))
+  bim <- read_six(paths$bim)
+  names(bim) <- c("chromosome", "id", "cm", "position", "other_allele", "counted_allele")
+  x <- read_bed(request_for(request, paths$bed), length(fam$names), length(bim$id))
+  dimnames(x) <- list(fam$names, variant_names(bim$id, bim$chromosome, bim$position))
   bim[c("cm", "position")] <- lapply(bim[c("cm", "position")], as_annotation)
   new_file_data(
     x, "a PLINK fileset", "rows",
     reading = "Genotypes count the second allele, in the sixth column of the bim file.",
-    samples = fam[-2], features = bim[-2]
+    samples = fam$annotations, features = bim[-2]
   )
 }
 

@@ -1,9 +1,11 @@
 # A request to read a file: read_matrix()'s arguments, checked. Its `query`, if any, holds names
-# that are known to be those of features.
+# that are known to be those of features. If `wants_values` is FALSE, only the names and
+# annotations will be used.
 
 new_request <- function(path, samples_in = NULL, ..., header = NULL, row_names = NULL, sep = NULL,
                         decimal = NULL, na = NULL, text = NULL, skip_lines = NULL, encoding = NULL,
-                        sheet = NULL, feature_names = "symbols", feature_type = NULL) {
+                        sheet = NULL, feature_names = "symbols", feature_type = NULL,
+                        annotations = NULL, assay = NULL) {
   check_no_extras(...)
   if (!rlang::is_string(path) || !nzchar(path)) reject_argument("path", "one path", path)
   allow <- function(x, is_valid, wanted, arg = rlang::caller_arg(x)) {
@@ -25,7 +27,10 @@ new_request <- function(path, samples_in = NULL, ..., header = NULL, row_names =
     encoding = allow(encoding, is_encoding, "the name of an encoding in iconvlist()"),
     sheet = allow(sheet, is_name_or(rlang::is_scalar_integerish), "a sheet's name or number"),
     feature_names = check_choice(feature_names, c("symbols", "ids")),
-    feature_type = allow(feature_type, function(x) is_strings(x) && length(x) > 0, "types' names")
+    feature_type = allow(feature_type, function(x) is_strings(x) && length(x) > 0, "types' names"),
+    annotations = allow(annotations, is_strings, "a character vector"),
+    assay = allow(assay, is_name_or(rlang::is_scalar_integerish), "an assay's name or number"),
+    wants_values = TRUE
   )
 }
 
@@ -70,8 +75,27 @@ check_file_size <- function(dim, request, copies = 3, cells = prod(as.double(dim
   check_file_memory(8 * copies * cells)
 }
 
+# A sparse matrix of `n` entries and its transpose take 12 bytes an entry each, and 4 a column.
+check_sparse_size <- function(dim, n, request) {
+  check_file_size(dim, request, copies = 4, cells = n + sum(dim) / 4)
+  if (max(dim, n) > .Machine$integer.max) {
+    refuse_file(request, "It is larger than a sparse matrix can be in R.", "Split the file.")
+  }
+}
+
 check_file_memory <- function(bytes) {
   check_memory(bytes, "Reading the file", "Split the file, or use a machine with more memory.")
 }
 
 is_file <- function(path) utils::file_test("-f", path)
+
+# `pattern` matches the extension that comes before any for compression.
+has_extension <- function(request, pattern) {
+  matches(sprintf("(?i)[.](?:%s)(?:[.](?:gz|bz2|xz|zip))?$", pattern), request$path)
+}
+
+# The path of the file that shares this one's name but for its `extension`, or NULL.
+companion_file <- function(request, extension) {
+  path <- paste0(sub("[.][^./]+([.](gz|bz2|xz|zip))?$", "", request$path), ".", extension)
+  if (is_file(path)) path
+}

@@ -1,7 +1,7 @@
 # A plain table, from text or from a sheet: its names, its orientation and the types of its columns.
 
 read_table <- function(records, request, format) {
-  layout <- find_layout(records, request)
+  layout <- find_layout(drop_survey_headers(records), request)
   body <- layout$body
   request$decimal <- request$decimal %||% guess_decimal(body, request)
   remark_gaps(body, records, request)
@@ -9,21 +9,60 @@ read_table <- function(records, request, format) {
   wants_any <- !is.null(request$text) || is.character(request$row_names)
   as_text <- utils::head(seq_len(body$count[1]), if (wants_any) Inf else 2)
   table <- fit_header(record_columns(body, request, as_text), layout, request)
-  at <- find_name_column(table, request)
-  row_names <- as.character(unlist(table$columns[at]))
-  features <- setdiff(seq_along(table$columns), at)
+  read_columns(table, body$line, request, format)
+}
+
+# A `table` has its `columns` and its `header` or NULL. `lines` are those of its rows.
+read_columns <- function(table, lines, request, format) {
+  program <- find_program(table, request)
+  aside <- find_annotations(table, program, request)
+  long <- if (is.null(program)) find_long_columns(table, aside, request)
+  if (!is.null(long)) {
+    return(read_long(table, long, lines, request))
+  }
+  request$samples_in <- request$samples_in %||% program$samples_in
+  data <- read_wide(table, program, aside, lines, request)
+  replace(data, "format", format)
+}
+
+# A table with a row or a column for each sample. The columns at `aside` are annotations. Unless
+# it is turned, the result also says which rows and columns were `kept`.
+read_wide <- function(table, program, aside, lines, request) {
+  at <- find_name_column(table, program, request)
+  row_names <- find_row_names(table, at, program)
+  features <- setdiff(seq_along(table$columns), c(at, aside))
   if (length(features) == 0) {
     refuse_file(request, "It has one column of names or text, and no data.",
                 "Give its separator as `sep`, or `row_names = FALSE` if that column is the data.")
   }
   grid <- as_grid(table$columns[features], request)
-  grid$names <- list(if (any(nzchar(row_names))) row_names, table$header[features])
-  grid$lines <- body$line
-  samples_in <- samples_by_query(grid$names, request$query) %||% request$samples_in %||% "rows"
-  x <- as_typed(drop_totals(grid), samples_in, request)
-  reading <- c(
+  grid$names <- list(row_names, table$header[features])
+  grid$lines <- lines
+  grid$positions <- features
+  way <- find_orientation(grid$names, table$header[at], request)
+  grid <- drop_counter_totals(drop_totals(grid))
+  is_turned <- way$samples_in == "columns"
+  if (is_turned) {
+    before <- grid$positions
+    grid <- drop_descriptions(grid, table$header, request)
+    aside <- sort(c(aside, setdiff(before, grid$positions)))
+  }
+  x <- as_typed(grid, way$samples_in, request)
+  rows <- if (length(grid$lines) == length(lines)) seq_along(lines) else match(grid$lines, lines)
+  about <- table_annotations(table, setdiff(aside, at), rows)
+  data <- new_file_data(
+    x, "a table", way$samples_in, is_fixed = FALSE,
+    is_plain = !is.null(way$reason) || !is.null(program),
+    reading = c(describe_turn(way$reason), describe_table(x, table, at, lines, request)),
+    samples = if (!is_turned) about, features = if (is_turned) about
+  )
+  c(data, list(kept = if (!is_turned) list(rows = rows, columns = grid$positions)))
+}
+
+describe_table <- function(x, table, at, lines, request) {
+  c(
     if (is.null(table$header) && is.null(request$header)) {
-      paste0("Line ", body$line[1], " was read as data. If it holds names, use `header = TRUE`.")
+      paste0("Line ", lines[1], " was read as data. If it holds names, use `header = TRUE`.")
     },
     if (is.null(request$row_names)) describe_name_column(table, at),
     if (request$decimal == ",") "The decimal mark is a comma.",
@@ -31,7 +70,31 @@ read_table <- function(records, request, format) {
       paste0("These features are text: ", list_some(names(x)[vapply(x, is.character, NA)]), ".")
     }
   )
-  new_file_data(x, format, samples_in, is_fixed = FALSE, reading = reading)
+}
+
+# Some `rows` of the columns `at`, as a named list.
+table_annotations <- function(table, at, rows) {
+  columns <- lapply(table$columns[at], function(column) {
+    if (is.character(column)) as_annotation(column[rows]) else as.double(column[rows])
+  })
+  stats::setNames(columns, table$header[at] %||% sprintf("V%d", at))
+}
+
+# The identifier 100000 is not "1e+05".
+as_names <- function(column) if (is.double(column)) sprintf("%.15g", column) else paste(column)
+
+find_row_names <- function(table, at, program) {
+  column <- function(is) unlist(utils::head(table$columns[is(table$header)], 1))
+  names <- as_names(unlist(table$columns[at]))
+  family <- column(function(header) bare_heading(header) == "fid")
+  start <- column(is_start_heading)
+  if (!is.null(program) && !is.null(family)) {
+    names <- plink_sample_names(as_names(family), names)
+  } else if (any(is_chromosome_heading(table$header[at])) && !is.null(start)) {
+    end <- column(function(header) bare_heading(header) %in% c("end", "stop", "chromend"))
+    names <- paste0(names, ":", as_names(start), if (!is.null(end)) paste0("-", as_names(end)))
+  }
+  if (any(nzchar(names))) names
 }
 
 # In a table without row names, an empty row may have been a sample with no values.
@@ -85,7 +148,7 @@ is_wordy <- function(column, request) {
 }
 
 # The position of the column of row names, if there is one.
-find_name_column <- function(table, request) {
+find_name_column <- function(table, program, request) {
   if (is.character(request$row_names)) {
     at <- match(request$row_names, table$header)
     if (is.na(at)) {
@@ -96,6 +159,13 @@ find_name_column <- function(table, request) {
     }
     return(at)
   }
+  if (is.null(request$row_names) && !is.null(program)) {
+    return(match(bare_heading(program$names), bare_heading(table$header)))
+  }
+  if (is.null(request$row_names) && starts_with_places(table, request)) {
+    is_name <- is_feature_heading(table$header) | is_name_heading(table$header)
+    return(c(which(utils::head(is_name, description_rules$edge)), 1)[1])
+  }
   if (request$row_names %||% starts_with_names(table, request)) {
     return(1)
   }
@@ -104,11 +174,22 @@ find_name_column <- function(table, request) {
   if (is.null(request$row_names)) utils::head(text[is_name_heading(table$header[text])], 1)
 }
 
+# As in a BED file, where the features' names, if any, follow their places.
+starts_with_places <- function(table, request) {
+  any(is_chromosome_heading(table$header[1])) && any(is_start_heading(table$header)) &&
+    !identical(request$samples_in, "rows")
+}
+
 starts_with_names <- function(table, request) {
   first <- table$columns[[1]]
   heading <- table$header[1]
   if (any(heading %in% request$text)) {
     return(FALSE)
+  }
+  # Features may be named by numbers, as Entrez's genes are.
+  if (any(is_feature_heading(heading)) && length(table$columns) > 1 &&
+        !identical(request$samples_in, "rows") && !anyDuplicated(first)) {
+    return(TRUE)
   }
   if (!is_wordy(first, request)) {
     holds_query <- !any(request$query %in% table$header) && any(request$query %in% first)
@@ -131,10 +212,4 @@ describe_name_column <- function(table, at) {
   } else if (!anyDuplicated(first) && all(grepl("^\\d+$", first))) {
     "The first column was read as data. If it holds names, use `row_names = TRUE`."
   }
-}
-
-# Where the samples are, if the query's names are on one side alone. `names` are the dimnames.
-samples_by_query <- function(names, query) {
-  found <- c(columns = any(query %in% names[[1]]), rows = any(query %in% names[[2]]))
-  if (sum(found) == 1) names(which(found))
 }

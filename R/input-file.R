@@ -77,96 +77,74 @@
 #' @export
 read_matrix <- function(path, samples_in = NULL, ..., header = NULL, row_names = NULL, sep = NULL,
                         decimal = NULL, na = NULL, text = NULL, skip_lines = NULL, encoding = NULL,
-                        sheet = NULL, feature_names = c("symbols", "ids"), feature_type = NULL) {
+                        sheet = NULL, feature_names = c("symbols", "ids"), feature_type = NULL,
+                        annotations = NULL, assay = NULL) {
   check_no_extras(...)
-  data <- read_file(new_request(
+  request <- new_request(
     path, samples_in,
     header = header, row_names = row_names, sep = sep, decimal = decimal, na = na, text = text,
     skip_lines = skip_lines, encoding = encoding, sheet = sheet, feature_names = feature_names,
-    feature_type = feature_type
-  ))
+    feature_type = feature_type, annotations = annotations, assay = assay
+  )
+  read_and_tell(request)$x
+}
+
+# The file's data, after the message that says how they were read.
+read_and_tell <- function(request) {
+  data <- with_object_opened(read_file(request), request)
+  samples_in <- request$samples_in
+  if (!is.null(request$assay) && !isTRUE(data$has_assays)) {
+    fail("argument", c(
+      "{.arg assay} was given, but the file is {data$format}, which has no assays.",
+      i = "Leave {.arg assay} out."
+    ))
+  }
   if (!is.null(samples_in) && samples_in != data$samples_in) {
     caution("orientation", c(
       "Ignoring {.arg samples_in}: the samples of {data$format} are always its {data$samples_in}.",
       i = "The result has them in rows. If the file breaks that rule, turn the result with {.fn t}."
     ))
   }
-  remarks <- c(data$remarks, data$reading, if (is.null(samples_in) && !data$is_fixed) {
+  remarks <- c(data$remarks, data$reading, if (is.null(samples_in) && !data$is_plain) {
     "If the samples are the columns, use `samples_in = \"columns\"`."
   })
   tell("file", c(
     "Read {count_of(nrow(data$x), 'sample')} and {count_of(ncol(data$x), 'feature')} from
-     {.file {basename(path)}}, {data$format} with samples in {data$samples_in}.",
+     {.file {basename(request$path)}}, {data$format} with samples in {data$samples_in}.",
     stats::setNames(sprintf("{remarks[%d]}", seq_along(remarks)), rep("i", length(remarks)))
   ))
-  data$x
+  data
+}
+
+# An rds file may hold any object. That of a container is one of its assays.
+with_object_opened <- function(data, request) {
+  object <- data$x
+  if (is_container(object)) {
+    data$x <- take_assay(object, request$assay)$values
+    columns <- as.list(own_sample_table(object))
+    data$samples <- Filter(function(column) is.null(dim(column)), columns)
+    data$has_assays <- TRUE
+  } else if (!is.data.frame(object) && !is.matrix(object) && !inherits(object, "Matrix")) {
+    refuse_file(request, c("It holds ", describe(object), ", which is not one matrix or table."),
+                "Open it with `readRDS()`, and pass the object or the part that holds the data.")
+  }
+  data
 }
 
 #' @rdname read_matrix
 #' @export
 read_annotations <- function(path, of = c("samples", "features"), ...) {
   of <- check_choice(of, c("samples", "features"))
-  data <- read_file(new_request(path, ...))
-  if (!data$is_fixed) {
+  request <- replace(new_request(path, ...), "wants_values", FALSE)
+  data <- with_object_opened(read_file(request), request)
+  if (!data$is_fixed && length(c(data$samples, data$features)) == 0) {
     fail("input", c(
       "{.file {path}} is {data$format}, which has no annotations.",
-      i = "GCT, GEO, 10x and PLINK files have them. {.fn read_matrix} keeps a table's text columns."
+      i = "{.fn read_matrix} keeps a table's text columns, unless {.arg annotations} names them."
     ))
   }
-  names <- dimnames(data$x)[[if (of == "samples") 1 else 2]]
-  list2DF(c(list(name = names), data[[of]]))
-}
-
-# What every reader returns.
-#   x           the data, with samples in rows
-#   format      its name in a sentence
-#   samples_in  where the samples were in the file, and whether that `is_fixed` by the format
-#   reading     sentences on how the file was read
-#   samples, features  named lists of annotations
-new_file_data <- function(x, format, samples_in = "columns", is_fixed = TRUE, reading = NULL,
-                          samples = NULL, features = NULL) {
-  list(
-    x = x, format = format, samples_in = samples_in, is_fixed = is_fixed, reading = reading,
-    samples = samples, features = features
-  )
-}
-
-# The file's data, with the `remarks` on what was left out or repaired. It shows no message.
-read_file <- function(request) {
-  remarks <- NULL
-  data <- withCallingHandlers(
-    read_by_format(request),
-    bayesbiclust_remark = function(remark) remarks <<- c(remarks, conditionMessage(remark))
-  )
-  c(data, list(remarks = unique(remarks)))
-}
-
-read_by_format <- function(request) {
-  plink <- find_plink(request)
-  if (!is.null(plink)) {
-    return(read_plink(plink, request))
-  }
-  tenx <- find_10x(request)
-  if (!is.null(tenx)) {
-    return(read_10x(tenx, request))
-  }
-  file <- local_unpacked(request)
-  kind <- file_kind(file)
-  if (kind %in% c("zip", "xls")) {
-    return(read_workbook(file, kind, request))
-  }
-  if (kind == "mtx") {
-    x <- read_market(file, request)
-    samples_in <- request$samples_in %||% "rows"
-    if (samples_in == "columns") x <- Matrix::t(x)
-    return(new_file_data(x, "a Matrix Market file", samples_in, is_fixed = FALSE))
-  }
-  lines <- read_lines(file, request)
-  if (is_gct(lines)) {
-    read_gct(lines, request)
-  } else if (is_geo(lines)) {
-    read_geo(lines, request)
-  } else {
-    read_table(as_records(lines, request), request, "a table")
-  }
+  side <- if (of == "samples") 1 else 2
+  names <- dimnames(data$x)[[side]] %||% as.character(seq_len(dim(data$x)[side]))
+  columns <- c(list(name = names), data[[of]])
+  list2DF(stats::setNames(columns, make.unique(names(columns))))
 }
