@@ -59,6 +59,7 @@ read_array <- function(x, arg) {
   if (inherits(x, "integer64")) x <- plain_column(x)
   if (inherits(x, "sparseMatrix")) {
     x <- as_general_sparse(x)
+    check_not_hollow(x, arg)
   } else if (inherits(x, "Matrix")) {
     x <- as.matrix(x)
   } else if (is.matrix(x) && is.factor(x)) {
@@ -75,6 +76,24 @@ read_array <- function(x, arg) {
     values = x, n_samples = nrow(x), n_features = ncol(x),
     sample_names = rownames(x), feature_names = colnames(x)
   )
+}
+
+# A fit keeps some `bytes` for each sample and each feature, even an empty one. Beyond `length` of
+# them, that cost is refused where fewer than the share `filled` can hold a value.
+hollow_rules <- list(bytes = 100, length = 5e6, filled = 1e-3)
+
+check_not_hollow <- function(x, arg) {
+  n <- max(dim(x))
+  if (n >= hollow_rules$length && length(x@x) < hollow_rules$filled * n) {
+    fail("size", c(
+      "{.arg {arg}} is nearly empty: {describe_size(dim(x))}, with
+       {count_of(length(x@x), 'value')} other than zero.",
+      x = "Its empty rows and columns alone would need about
+           {format_bytes(hollow_rules$bytes * n)} of memory.",
+      i = "Check its size, or keep the others:
+           {.code x[Matrix::rowSums(x != 0) > 0, Matrix::colSums(x != 0) > 0]}."
+    ))
+  }
 }
 
 read_data_frame <- function(x, arg, name_column) {

@@ -5,11 +5,12 @@
 #' which way round the file was read, and names all that was left out or guessed. What cannot be
 #' settled is an error that gives the line and the fix.
 #'
-#' `read_annotations()` reads what a GCT, GEO, 10x or PLINK file says about its samples or features.
+#' `read_annotations()` reads what a file says about its samples or features, such as the cell
+#' types in an h5ad file, or the columns of a table that describe its genes.
 #'
 #' @section Formats:
-#' A format is known by the file's content, whatever its extension. Files may be compressed with
-#' gzip, bzip2 or xz, or be alone in a zip archive.
+#' A format is known by the file's content, whatever its extension. Only ped, tped and lfmm files
+#' need theirs. Files may be compressed with gzip, bzip2 or xz, or be alone in a zip archive.
 #'
 #' | Format | `path` | Samples | Result |
 #' |---|---|---|---|
@@ -20,9 +21,18 @@
 #' | GEO series matrix | the file | columns | matrix |
 #' | 10x Genomics | the folder, one of its files, or their prefix | columns | sparse matrix |
 #' | PLINK bed, bim and fam | one of them, or their prefix | the fam's rows | integer matrix |
+#' | PLINK ped, tped | the file | rows, columns | integer matrix |
+#' | VCF, geno | the file | columns | matrix |
+#' | lfmm | the file | `samples_in` | matrix |
+#' | 10x h5, loom (with rhdf5) | the file | columns | matrix or sparse matrix |
+#' | h5ad (with rhdf5) | the file | rows | matrix or sparse matrix |
+#' | BIOM 1 (with jsonlite) and 2 (with rhdf5) | the file | columns | sparse matrix |
+#' | SPSS sav, Stata dta (with haven) | the file | `samples_in` | data frame |
+#' | rds | the file | `samples_in`, or the object's own | matrix, sparse matrix or data frame |
 #'
 #' PLINK genotypes count the second allele, in the bim's sixth column, as snpStats does. `2 - x`
-#' counts the first, as `plink --recode A` does.
+#' counts the first, as `plink --recode A` does. A ped or tped file gives counts of the rarer
+#' allele. A VCF file gives the number of alleles that differ from the reference.
 #'
 #' @section Tables:
 #' Titles, comments, footers, empty rows and columns, rows of units, and totals that add up are
@@ -33,14 +43,27 @@
 #' The first column gives the row names if its heading is absent or like `id`, `gene` or `sample`,
 #' or if it holds text that seldom repeats or numbers with leading zeros.
 #'
-#' A column that is mostly text stays text, and the result is then a data frame. Where samples are
-#' columns, such a column describes the features and is left out, as are those headed like `Start`
-#' or `Length`. Text in a column that is mostly numbers is an error, unless `na` or `text` covers
-#' it.
+#' A column that is mostly text stays text, and the result is then a data frame. Text in a column
+#' that is mostly numbers is an error, unless `na` or `text` covers it.
+#'
+#' @section What is guessed:
+#' The message names each of these guesses, and the argument that changes it.
+#'
+#' * Samples are taken to be rows, unless the table plainly has genes or other features there. It
+#'   does if its row names are headed like `gene_id`, look like identifiers or symbols of genes, or
+#'   come with places on chromosomes, or if its columns are named like `GSM1234` or `liver.bam`.
+#' * Where samples are columns, some columns describe the features and are left out. These are
+#'   columns of text, columns headed like `Start`, `Length` or `Entrez_Gene_Id`, and columns near
+#'   either end whose numbers are unlike those of any sample.
+#' * What programs write beside the data is left out: the totals of HTSeq and STAR, the pedigree
+#'   columns of PLINK, the labels of mothur, and the extra header rows and records of Qualtrics.
+#' * A long table, which has a sample, a feature and a value in each row, becomes a matrix. Pairs
+#'   that it does not list are missing. `row_names = FALSE` reads it as it stands.
 #'
 #' @param path A string: the path of a file or of a 10x folder, or the prefix of a set of files.
 #' @param samples_in `"rows"`, `"columns"` or `NULL`: where the samples are in the file. `NULL` is
-#'   rows. A format that fixes this follows its own rule, with a warning if the two differ.
+#'   rows, unless the names show otherwise. A format that fixes this follows its own rule, with a
+#'   warning if the two differ.
 #' @param ... For `read_annotations()`, arguments of `read_matrix()`. Otherwise empty.
 #' @param header `TRUE`, `FALSE` or `NULL` to guess: whether a table has a row of column names.
 #' @param row_names `TRUE`, `FALSE` or `NULL` to guess: whether a table's first column holds names.
@@ -58,9 +81,14 @@
 #'   these Windows-1252.
 #' @param sheet A string, a whole number or `NULL`: a workbook's sheet. `NULL` is the first that is
 #'   not much smaller than the others.
-#' @param feature_names `"symbols"` or `"ids"`: what names the features of 10x data.
+#' @param feature_names `"symbols"` or `"ids"`: what names the features of 10x and loom data.
 #' @param feature_type A character vector or `NULL`: the types of 10x features to keep. `NULL` is
 #'   `"Gene Expression"` if there is any, and otherwise all.
+#' @param annotations A character vector, or `NULL` to guess: the headings of a table's columns that
+#'   are not data. `character()` keeps every column of numbers.
+#' @param assay A string, a whole number or `NULL`: which matrix to read from a file that has
+#'   several. It is a layer of an h5ad or loom file, `"raw"` for an h5ad file's raw data, a genome
+#'   of an old 10x h5 file, or an assay of the object in an rds file. `NULL` is the main one.
 #' @param of `"samples"` or `"features"`.
 #' @return `read_matrix()` gives a plain matrix, a `dgCMatrix` or a data frame, with samples in rows
 #'   and the file's names. `read_annotations()` gives a data frame with a row for each of its rows,

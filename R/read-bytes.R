@@ -118,6 +118,14 @@ wide_encoding <- function(bytes) {
   switch(zeros, `0111` = "UTF-32LE", `1110` = "UTF-32BE", `0101` = "UTF-16LE", `1010` = "UTF-16BE")
 }
 
+# What finding a table's layout takes for each line, however short: its string, its number, its count
+# of cells, and their copies.
+bytes_per_line <- 180
+
+count_line_ends <- function(bytes) {
+  max(lengths(lapply(c("\n", "\r"), grepRaw, bytes, fixed = TRUE, all = TRUE)))
+}
+
 read_lines <- function(file, request) {
   check_file_memory(4 * file.size(file))
   bytes <- readBin(file, "raw", file.size(file))
@@ -138,6 +146,7 @@ read_lines <- function(file, request) {
       "Export it again as CSV. `?read_matrix` lists the formats."
     )
   }
+  check_file_memory(4 * length(bytes) + bytes_per_line * count_line_ends(bytes))
   connection <- withr::local_connection(rawConnection(bytes))
   lines <- decode_lines(readLines(connection, warn = FALSE, encoding = "UTF-8"))
   marked <- startsWith(lines, "\ufeff")

@@ -45,7 +45,7 @@ read_by_format <- function(request) {
     hdf5 = read_hdf5(file, request),
     rds = read_rds(file, request),
     vcf = read_vcf(file, request),
-    read_text(read_lines(file, request), request)
+    read_tall_table(file, request) %||% read_text(read_lines(file, request), request)
   )
 }
 

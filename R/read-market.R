@@ -29,7 +29,8 @@ read_market <- function(file, request) {
   }
   x <- market_entries(entries, dim, header, request)
   if (is_mirrored) x <- x + (if (skew) -1 else 1) * Matrix::t(x - Matrix::band(x, 0, 0))
-  Matrix::drop0(as_general_sparse(x))
+  x <- as_general_sparse(x)
+  if (any(x@x %in% 0)) Matrix::drop0(x) else x
 }
 
 read_market_header <- function(connection, request) {

@@ -107,10 +107,15 @@ as_grid <- function(columns, request) {
   index <- match(written, spellings)
   is_missing <- is_missing_cell(spellings, request$na)
   parsed <- replace(parse_numbers(spellings, request$decimal), is_missing, NA)
-  columns[is_text] <- list(numeric(n))
-  numbers <- as.double(unlist(columns))
-  dim(numbers) <- c(n, length(columns))
-  numbers[, is_text] <- parsed[index]
+  if (all(is_text)) {
+    numbers <- parsed[index]
+    dim(numbers) <- c(n, length(columns))
+  } else {
+    columns[is_text] <- list(numeric(n))
+    numbers <- as.double(unlist(columns))
+    dim(numbers) <- c(n, length(columns))
+    numbers[, is_text] <- parsed[index]
+  }
   if (anyNA(numbers)) numbers[is.nan(numbers)] <- NA
   codes <- stats::na.omit(parse_numbers(as.character(request$na), request$decimal))
   if (length(codes) > 0) numbers[numbers %in% codes] <- NA

@@ -68,7 +68,7 @@ name_samples <- function(names) length(names) > 0 && are_mostly(names, sample_id
 sign_of_features_in_rows <- function(row_names, headings, heading) {
   if (name_features(headings) || name_samples(row_names) || any(is_sample_heading(heading))) {
     NULL
-  } else if (any(is_feature_heading(heading))) {
+  } else if (any(is_feature_heading(heading)) && mean(duplicated(row_names)) < 0.5) {
     paste("its rows are named under", list_some(heading))
   } else if (name_features(row_names)) {
     "its rows are named like genes or other features"

@@ -129,7 +129,8 @@ clean_cells <- function(cells, sep) {
   quoted <- grepl("^\".*\"$", text, perl = TRUE, useBytes = TRUE)
   text[quoted] <- trim(replace_all(text[quoted], "^\"|\"$|[\"\\\\](\")(?!$)", "\\1"))
   text <- replace_all(text, masks[["sep"]], sep, TRUE)
-  replace(cells, at, replace_all(text, masks[["newline"]], "\n", TRUE))
+  if (length(at) > 0) cells[at] <- replace_all(text, masks[["newline"]], "\n", TRUE)
+  cells
 }
 
 # The first `width` cells of a few records, as a character matrix that is padded with "".
@@ -172,25 +173,46 @@ record_columns <- function(records, request, as_text) {
     connection <- withr::local_connection(file(file, "wb"))
     writeLines(records$text, connection, sep = paste0(records$sep, "0\n"), useBytes = TRUE)
   })
-  read <- function(...) {
-    columns <- or_refuse(data.table::fread(
-      file = file, sep = records$sep, quote = "", header = FALSE, skip = 0, encoding = "UTF-8",
-      integer64 = "double", logical01 = FALSE, keepLeadingZeros = FALSE, data.table = FALSE,
-      nThread = 1, showProgress = FALSE, verbose = FALSE, ...
-    ), request, "Its cells cannot be told apart")
-    if (nrow(columns) != length(records$text)) refuse_file(request, "It has control characters.")
-    unname(as.list(columns))
-  }
-  columns <- vector("list", width)
-  if (records$sep != request$decimal) {
-    columns <- read(dec = request$decimal, na.strings = "NA")[seq_len(width)]
-  }
   # fread() has its own spellings of missing, among them Excel's errors.
   doubt_missing <- !is.null(request$na) ||
     any(grepl("#", records$text, fixed = TRUE, useBytes = TRUE))
+  parse_columns(file, c(length(records$text), width), records$sep, as_text, doubt_missing, request)
+}
+
+# The same from a `file` that has, after `skip` lines, a table of size `dim`.
+parse_columns <- function(file, dim, sep, as_text, doubt_missing, request, skip = 0) {
+  width <- dim[2]
+  read <- function(...) {
+    columns <- or_refuse(with_late_warnings(data.table::fread(
+      file = file, sep = sep, quote = "", header = FALSE, skip = skip, encoding = "UTF-8",
+      integer64 = "double", logical01 = FALSE, keepLeadingZeros = FALSE, data.table = FALSE,
+      nThread = 1, showProgress = FALSE, verbose = FALSE, ...
+    )), request, "Its cells cannot be told apart")
+    if (nrow(columns) != dim[1]) refuse_file(request, "It has control characters.")
+    unname(as.list(columns))
+  }
+  columns <- vector("list", width)
+  if (sep != request$decimal && length(as_text) < width) {
+    columns <- read(dec = request$decimal, na.strings = "NA")[seq_len(width)]
+  }
   is_plain <- function(x) is.numeric(x) && !is.object(x) && !(doubt_missing && anyNA(x))
   as_text <- sort(union(as_text, which(!vapply(columns, is_plain, NA))))
   text <- read(select = as_text, colClasses = "character", na.strings = NULL)
-  columns[as_text] <- utils::relist(clean_cells(unlist(text), records$sep), text)
+  columns[as_text] <- if (dim[1] > width) {
+    lapply(text, clean_cells, sep)
+  } else {
+    utils::relist(clean_cells(unlist(text), sep), text)
+  }
   columns
+}
+
+# fread() must run to its end, or it complains at its next call.
+with_late_warnings <- function(code) {
+  first <- NULL
+  result <- withCallingHandlers(code, warning = function(warning) {
+    first <<- first %||% warning
+    invokeRestart("muffleWarning")
+  })
+  if (!is.null(first)) warning(first)
+  result
 }

@@ -58,23 +58,25 @@ read_frame <- function(x, format, request) {
                 "Open it in R, leave them out, and pass the data frame.")
   }
   has_names <- .row_names_info(x) > 0 && is.character(attr(x, "row.names"))
-  request$decimal <- "."
-  table <- list(columns = unname(lapply(x, as_table_column)), header = names(x))
-  if (has_names) {
-    table <- list(columns = c(list(rownames(x)), table$columns), header = c("", names(x)))
+  if (any(vapply(x, inherits, NA, "integer64"))) {
+    need_package("bit64", "to read numbers of the class integer64")
   }
-  data <- read_columns(table, seq_len(nrow(x)), request, format)
-  if (is.null(data$kept)) {
-    return(data)
+  saved <- c(if (has_names) list(rownames(x)), as.list(x))
+  if (!is.null(request$na)) {
+    saved <- lapply(saved, function(column) {
+      replace(column, as_names(as_table_column(column)) %in% request$na, NA)
+    })
   }
-  names <- rownames(data$x)
-  x <- x[data$kept$rows, data$kept$columns - has_names, drop = FALSE]
-  data$x <- structure(x, row.names = if (is.matrix(data$x) && is.null(names)) {
-    .set_row_names(nrow(x))
-  } else {
-    names
-  })
-  data
+  request[c("decimal", "na")] <- list(".", character())
+  table <- list(
+    columns = unname(lapply(saved, as_table_column)), header = rlang::names2(saved), saved = saved
+  )
+  read_columns(table, seq_len(nrow(x)), request, format)
+}
+
+saved_cells <- function(columns, rows, row_names) {
+  if (length(rows) < length(columns[[1]])) columns <- lapply(columns, `[`, rows)
+  structure(columns, row.names = row_names %||% .set_row_names(length(rows)), class = "data.frame")
 }
 
 # Numbers or text, as record_columns() gives them.

@@ -12,7 +12,8 @@ read_table <- function(records, request, format) {
   read_columns(table, body$line, request, format)
 }
 
-# A `table` has its `columns` and its `header` or NULL. `lines` are those of its rows.
+# A `table` has its `columns` and its `header` or NULL. One from a data frame also has the columns
+# as they were `saved`. `lines` are those of its rows.
 read_columns <- function(table, lines, request, format) {
   program <- find_program(table, request)
   aside <- find_annotations(table, program, request)
@@ -25,8 +26,7 @@ read_columns <- function(table, lines, request, format) {
   replace(data, "format", format)
 }
 
-# A table with a row or a column for each sample. The columns at `aside` are annotations. Unless
-# it is turned, the result also says which rows and columns were `kept`.
+# A table with a row or a column for each sample. The columns at `aside` are annotations.
 read_wide <- function(table, program, aside, lines, request) {
   at <- find_name_column(table, program, request)
   row_names <- find_row_names(table, at, program)
@@ -47,28 +47,30 @@ read_wide <- function(table, program, aside, lines, request) {
     grid <- drop_descriptions(grid, table$header, request)
     aside <- sort(c(aside, setdiff(before, grid$positions)))
   }
-  x <- as_typed(grid, way$samples_in, request)
   rows <- if (length(grid$lines) == length(lines)) seq_along(lines) else match(grid$lines, lines)
+  x <- if (is_turned || is.null(table$saved)) {
+    as_typed(grid, way$samples_in, request)
+  } else {
+    saved_cells(table$saved[grid$positions], rows, grid$names[[1]])
+  }
   about <- table_annotations(table, setdiff(aside, at), rows)
-  data <- new_file_data(
+  new_file_data(
     x, "a table", way$samples_in, is_fixed = FALSE,
     is_plain = !is.null(way$reason) || !is.null(program),
     reading = c(describe_turn(way$reason), describe_table(x, table, at, lines, request)),
     samples = if (!is_turned) about, features = if (is_turned) about
   )
-  c(data, list(kept = if (!is_turned) list(rows = rows, columns = grid$positions)))
 }
 
 describe_table <- function(x, table, at, lines, request) {
+  text <- if (is.data.frame(x)) names(x)[vapply(x, is.character, NA)]
   c(
     if (is.null(table$header) && is.null(request$header)) {
       paste0("Line ", lines[1], " was read as data. If it holds names, use `header = TRUE`.")
     },
     if (is.null(request$row_names)) describe_name_column(table, at),
     if (request$decimal == ",") "The decimal mark is a comma.",
-    if (is.data.frame(x)) {
-      paste0("These features are text: ", list_some(names(x)[vapply(x, is.character, NA)]), ".")
-    }
+    if (length(text) > 0) paste0("These features are text: ", list_some(text), ".")
   )
 }
 
@@ -194,7 +196,7 @@ starts_with_names <- function(table, request) {
   if (!is_wordy(first, request)) {
     holds_query <- !any(request$query %in% table$header) && any(request$query %in% first)
     is_headed <- any(heading == "" | is_name_heading(heading)) && !any(heading %in% request$query)
-    return(length(table$columns) > 1 && (is_headed || holds_query || any(grepl("^0\\d+$", first))))
+    return(length(table$columns) > 1 && (is_headed || holds_query || has_leading_zeros(first)))
   }
   others <- unlist(Filter(is.character, utils::head(table$columns[-1], 20)))
   is_a_feature <- mean(first %in% others) > 0.5 && anyDuplicated(first) > 0
@@ -203,6 +205,8 @@ starts_with_names <- function(table, request) {
   any(heading == "" | is_name_heading(heading)) ||
     (!is_a_feature && (must_be_names || n_distinct > length(first) / 2))
 }
+
+has_leading_zeros <- function(column) is.character(column) && any(matches("^0\\d+$", unique(column)))
 
 describe_name_column <- function(table, at) {
   first <- table$columns[[1]]

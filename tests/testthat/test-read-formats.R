@@ -74,6 +74,41 @@ test_that("10x data are found from a folder, a file or a prefix", {
   expect_error(read_matrix(local_files(replace(old, 2, "AAC-1"))), wrapped("1 line.*2 columns"))
 })
 
+test_that("the filtered 10x matrix is found at any depth, and under other names", {
+  renamed <- function(template, files = tenx_files) {
+    stats::setNames(files, sprintf(template, names(files)))
+  }
+  sample <- "outs/per_sample_outs/%s/count/sample_filtered_feature_bc_matrix/%%s"
+  multi <- c(renamed("outs/multi/count/raw_feature_bc_matrix/%s"), renamed(sprintf(sample, "a")))
+  expect_message(read_matrix(local_files(multi)), "sample_filtered")
+  expect_message(read_matrix(local_files(multi[1:3])), wrapped("empty droplets"))
+  expect_error(read_matrix(local_files(c(multi, renamed(sprintf(sample, "b"))))), "outs/a.*outs/b")
+  solo <- c(renamed("Gene/raw/%s"), renamed("Gene/filtered/%s"))
+  expect_message(read_matrix(local_files(solo)), "Gene/filtered")
+  liver <- stats::setNames(tenx_files, sub(".", "_liver.", names(tenx_files), fixed = TRUE))
+  expect_equal(nrow(read_quietly(file.path(local_files(liver), "matrix_liver.mtx"))), 2)
+  atac <- c(tenx_files[1:2], list(peaks.bed = with_tabs("1|1|5", "1|9|15", "X|5|7")))
+  expect_equal(colnames(read_quietly(local_files(atac))), c("1:1-5", "1:9-15", "X:5-7"))
+})
+
+test_that("GEO's annotations lose nothing, and need no table", {
+  about <- with_tabs(
+    "!Sample_characteristics_ch1|\"dose:-666\"|\"dose: 2\"",
+    "!Sample_characteristics_ch1|\"title: Dr\"|\"title:\"", "!Sample_note|\"a\rb\"|\"c\""
+  )
+  found <- read_annotations(local_file(append(geo_lines[-(9:10)], about, 4)))
+  expect_equal(found$dose, c(-666, 2))
+  expect_equal(found$title, c("one", "two"))
+  expect_equal(found$characteristics_title, c("Dr", NA))
+  expect_equal(found$note, c("a\nb", "c"))
+})
+
+test_that("stray quotes in a GCT file and SciPy's unsigned integers are read", {
+  gct <- with_tabs("#1.2", "2|1", "Name|Description|s", "p|\"open|1", "q|shut\"|2")
+  expect_read(gct, rbind(s = c(p = 1, q = 2)))
+  expect_equal(sum(read_content(sub("integer", "unsigned-integer", market_lines))), 13)
+})
+
 test_that("PLINK genotypes count the second allele, as snpStats does", {
   x <- cbind(rs1 = c(0L, NA, 1L, 2L, 2L), rs2 = c(2L, 2L, 0L, 0L, NA))
   rownames(x) <- c("007", "b", "c", "d", "e")
