@@ -44,7 +44,9 @@ find_10x <- function(request, is_from_folder) {
   }
   if (any(absent)) {
     stem <- tenx_stems(basename(paths$matrix), "matrix")
-    wanted <- paste0(sub("[*].*", "", stem), names(paths)[absent], sub(".*[*]", "", stem), ".tsv.gz")
+    wanted <- paste0(
+      sub("[*].*", "", stem), names(paths)[absent], sub(".*[*]", "", stem), ".tsv.gz"
+    )
     refuse_file(request_for(request, paths$matrix), c("Its folder lacks ", toString(wanted), "."),
                 "Keep the matrix, the barcodes and the features (or genes) together.")
   }

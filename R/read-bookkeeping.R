@@ -77,7 +77,7 @@ find_program <- function(table, request) {
 
 # STAR counts a sample's reads for either strand and for both, and repeats the number unmapped.
 is_one_star_sample <- function(table) {
-  first <- vapply(table$columns[seq_len(min(5, length(table$columns)))], function(x) paste(x[1]), "")
+  first <- vapply(utils::head(table$columns, 5), function(column) as_names(column[1]), "")
   is.null(table$header) && length(first) == 4 && first[1] == "N_unmapped" &&
     all(first[3:4] == first[2])
 }
@@ -138,6 +138,7 @@ drop_survey_headers <- function(records) {
   if (last == 1) {
     return(records)
   }
-  remark("Left out ", list_lines(records$line[2:last]), ", where Qualtrics describes the questions.")
+  remark("Left out ", list_lines(records$line[2:last]),
+         ", where Qualtrics describes the questions.")
   take_records(records, -(2:last))
 }

@@ -118,8 +118,8 @@ wide_encoding <- function(bytes) {
   switch(zeros, `0111` = "UTF-32LE", `1110` = "UTF-32BE", `0101` = "UTF-16LE", `1010` = "UTF-16BE")
 }
 
-# What finding a table's layout takes for each line, however short: its string, its number, its count
-# of cells, and their copies.
+# What finding a table's layout takes for each line, however short: its string, its number, its
+# count of cells, and their copies.
 bytes_per_line <- 180
 
 count_line_ends <- function(bytes) {

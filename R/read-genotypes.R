@@ -18,11 +18,12 @@ read_geno <- function(lines, request) {
   wrong <- at[nchar(lines[at]) != n | matches("[^0129]", lines[at])]
   if (length(wrong) > 0) {
     refuse_file(request, c(
-      "It is a geno file, but line ", wrong[1], " is not ", count_of(n, "digit"), " of 0, 1, 2 or 9."
+      "It is a geno file, but line ", wrong[1], " is not ", count_of(n, "digit"),
+      " of 0, 1, 2 or 9."
     ))
   }
   check_file_size(c(n, length(at)), request, copies = 1.5)
-  x <- vapply(lines[at], function(line) utf8ToInt(line) - utf8ToInt("0"), integer(n), USE.NAMES = FALSE)
+  x <- vapply(lines[at], utf8ToInt, integer(n), USE.NAMES = FALSE) - utf8ToInt("0")
   dim(x) <- c(n, length(at))
   x[x == 9L] <- NA
   samples <- read_companion(request, "ind", c("id", "sex", "population"), n)
@@ -74,7 +75,7 @@ read_ped <- function(lines, request) {
   records <- as_records(replace(lines, startsWith(lines, "#"), ""), request, " ")
   width <- c(records$count, 0)[1]
   if (width <= n_labels || width %% 2 == 1) {
-    refuse_file(request, c("Its lines should have ", n_labels, " columns and then pairs of alleles."),
+    refuse_file(request, c("Its lines should have ", n_labels, " columns, then pairs of alleles."),
                 "Convert it with `plink --make-bed`.")
   }
   records <- even_records(records, width, request, "Correct the line.")

@@ -11,7 +11,8 @@ read_hdf5 <- function(file, request) {
     error = function(error) {
       if (inherits(error, "bayesbiclust_error")) stop(error)
       refuse_file(request, c(
-        "It is an HDF5 file that is damaged or cut short (", shorten(conditionMessage(error), 200), ")."
+        "It is an HDF5 file that is damaged or cut short (",
+        shorten(conditionMessage(error), 200), ")."
       ))
     }
   )
@@ -38,7 +39,7 @@ read_hdf5_format <- function(h5, request) {
   }
 }
 
-# The `file`, the `paths` of all that it holds, and whether each `is_group`.
+# The `file`, the `paths` of all that it holds, whether each `is_group`, and the `request`.
 open_hdf5 <- function(file, request) {
   listing <- rhdf5::h5ls(file, datasetinfo = FALSE)
   paths <- paste0(sub("/$", "", listing$group), "/", listing$name)
@@ -87,7 +88,8 @@ plain_hdf5_values <- function(values) {
 
 # The runs of at most `size` that make up 1 to `n`.
 as_blocks <- function(n, size) {
-  lapply(seq_len(ceiling(n / size)) - 1, function(block) (block * size + 1):min((block + 1) * size, n))
+  starts <- (seq_len(ceiling(n / size)) - 1) * size + 1
+  lapply(starts, function(start) start:min(start + size - 1, n))
 }
 
 h5_long_vector <- function(h5, path, mode) {
@@ -131,8 +133,8 @@ h5_sparse <- function(h5, group, dim) {
   Matrix::sparseMatrix(i = i, p = p, x = x@x, dims = dim, index1 = FALSE)
 }
 
-# A dataset as rhdf5 lays it out, which must be of size `dim`. It is held sparse if most of its first
-# block is zero.
+# A dataset as rhdf5 lays it out, which must be of size `dim`. It is held sparse if most of its
+# first block is zero.
 h5_dense <- function(h5, path, dim) {
   if (!identical(h5_dim(h5, path), as.double(dim))) {
     refuse_file(h5$request, c("The size of its matrix ", path, " does not fit its names."))

@@ -12,7 +12,8 @@ is_value_heading <- function(heading) {
 
 is_variable_heading <- function(heading) {
   nouns <- "variable|item|question|key|measure|analyte|metabolite|marker|species|term"
-  is_feature_heading(heading) | matches(sprintf("^(?:%s)(?:id|name)?$", nouns), bare_heading(heading))
+  is_feature_heading(heading) |
+    matches(sprintf("^(?:%s)(?:id|name)?$", nouns), bare_heading(heading))
 }
 
 # The positions of a long table's two `keys`, the samples' first if that `is_known`, and of its
@@ -91,15 +92,15 @@ read_long <- function(table, long, lines, request) {
   rows <- array(NA_integer_, lengths(names))
   rows[places] <- seq_along(places)
   if (anyNA(rows)) {
-    remark("No line gives a value for ", count_of(sum(is.na(rows)), "cell"), ", which were read as ",
-           "missing. If they are zeros, use `x[is.na(x)] <- 0`.")
+    remark("No line gives a value for ", count_of(sum(is.na(rows)), "cell"), ", which were read ",
+           "as missing. If they are zeros, use `x[is.na(x)] <- 0`.")
   }
   left_out <- setdiff(seq_along(table$columns), c(at, long$values))
   if (length(left_out) > 0) remark("Left out the columns ", label(left_out), ".")
   of_key <- function(key) {
     first <- match(key, key)
-    constant <- Filter(function(j) identical(table$columns[[j]], table$columns[[j]][first]), left_out)
-    table_annotations(table, constant, unique(first))
+    is_constant <- function(j) identical(table$columns[[j]], table$columns[[j]][first])
+    table_annotations(table, Filter(is_constant, left_out), unique(first))
   }
   new_file_data(
     spread_values(table$columns[[long$values]], rows, names, lines, request), "a long table",

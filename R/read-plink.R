@@ -64,8 +64,8 @@ read_pedigree <- function(columns) {
   names <- plink_sample_names(fam$family, fam$id)
   parents <- c("father", "mother")
   fam[parents] <- lapply(fam[parents], function(ids) replace(ids, ids == "0", NA))
-  sexes <- c(`1` = "male", m = "male", male = "male", `2` = "female", f = "female", female = "female")
-  fam$sex <- unname(sexes[bare_heading(sub("^-.*", "", fam$sex))])
+  codes <- c("1", "M", "m", "male", "2", "F", "f", "female")
+  fam$sex <- rep(c("male", "female"), each = 4)[match(fam$sex, codes)]
   numbers <- parse_numbers(fam$phenotype, ".")
   is_status <- all(numbers %in% c(NA, -9, 0:2))
   is_unknown <- numbers %in% c(-9, if (is_status) 0) | is_missing_cell(fam$phenotype, NULL)

@@ -95,7 +95,8 @@ read_loom <- function(h5, request) {
   symbols <- c("Gene", "var_names", "gene_name", "gene_names", "rownames")
   ids <- c("Accession", "gene_ids", "gene_id", "ensembl_ids")
   gene <- intersect(c(if (request$feature_names == "ids") ids, symbols, ids), names(features))[1]
-  cell <- intersect(c("CellID", "obs_names", "cell_id", "cell_names", "colnames"), names(samples))[1]
+  barcodes <- c("CellID", "obs_names", "cell_id", "cell_names", "colnames")
+  cell <- intersect(barcodes, names(samples))[1]
   x <- h5_dense(h5, path, dim)
   dimnames(x) <- list(
     if (!is.na(cell)) as_names(samples[[cell]]), if (!is.na(gene)) as_names(features[[gene]])

@@ -188,14 +188,13 @@ starts_with_names <- function(table, request) {
   if (any(heading %in% request$text)) {
     return(FALSE)
   }
-  # Features may be named by numbers, as Entrez's genes are.
-  if (any(is_feature_heading(heading)) && length(table$columns) > 1 &&
-        !identical(request$samples_in, "rows") && !anyDuplicated(first)) {
-    return(TRUE)
-  }
   if (!is_wordy(first, request)) {
     holds_query <- !any(request$query %in% table$header) && any(request$query %in% first)
-    is_headed <- any(heading == "" | is_name_heading(heading)) && !any(heading %in% request$query)
+    # Features may be named by numbers, as Entrez's genes are.
+    names_features <- any(is_feature_heading(heading)) & !anyDuplicated(first) &
+      !identical(request$samples_in, "rows")
+    is_headed <- any(heading == "", is_name_heading(heading), names_features) &
+      !any(heading %in% request$query)
     return(length(table$columns) > 1 && (is_headed || holds_query || has_leading_zeros(first)))
   }
   others <- unlist(Filter(is.character, utils::head(table$columns[-1], 20)))
@@ -206,7 +205,9 @@ starts_with_names <- function(table, request) {
     (!is_a_feature && (must_be_names || n_distinct > length(first) / 2))
 }
 
-has_leading_zeros <- function(column) is.character(column) && any(matches("^0\\d+$", unique(column)))
+has_leading_zeros <- function(column) {
+  is.character(column) && any(matches("^0\\d+$", unique(column)))
+}
 
 describe_name_column <- function(table, at) {
   first <- table$columns[[1]]

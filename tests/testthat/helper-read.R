@@ -36,6 +36,10 @@ expect_read <- function(content, expected, pattern = NULL, ...) {
   expect_equal(x, expected)
 }
 
+expect_cells <- function(path, expected, ...) {
+  expect_equal(as.matrix(read_quietly(path, ...)), expected)
+}
+
 expect_unreadable <- function(content, pattern, ..., kind = "input") {
   expect_error(
     read_content(content, ...), wrapped(pattern), class = paste0("bayesbiclust_error_", kind)

@@ -5,7 +5,7 @@ by_gene <- list(data = c(5, 7, 1), indices = c(0L, 1L, 0L), indptr = 0:3)
 
 # An HDF5 file with a group for each list in `content`, and the `attributes` of each path.
 local_hdf5 <- function(content, attributes = list(), frame = parent.frame()) {
-  skip_if_not_installed("rhdf5")
+  testthat::skip_if_not_installed("rhdf5")
   path <- withr::local_tempfile(.local_envir = frame)
   file <- rhdf5::H5Fcreate(path)
   withr::defer(rhdf5::H5Fclose(file))
@@ -25,10 +25,6 @@ local_hdf5 <- function(content, attributes = list(), frame = parent.frame()) {
   path
 }
 
-expect_cells <- function(path, expected = cell_counts, ...) {
-  expect_equal(as.matrix(read_quietly(path, ...)), expected)
-}
-
 test_that("Cell Ranger's h5 files are read, in both versions", {
   common <- c(by_cell, list(barcodes = c("c1", "c2"), shape = 3:2))
   features <- list(
@@ -42,7 +38,7 @@ test_that("Cell Ranger's h5 files are read, in both versions", {
   expect_cells(local_files(list(filtered_feature_bc_matrix.h5 = bytes)), cell_counts[, 1:2])
   expect_unreadable(head(bytes, 2000), "damaged")
   old <- c(common, list(genes = features$id, gene_names = features$name))
-  expect_cells(local_hdf5(list(hg19 = old)))
+  expect_cells(local_hdf5(list(hg19 = old)), cell_counts)
   expect_message(read_matrix(local_hdf5(list(hg19 = old, mm10 = old))), "mm10")
   outside <- replace(old, "indices", list(c(3L, 0L, 1L)))
   expect_error(read_matrix(local_hdf5(list(hg19 = outside))), wrapped("do not fit"))
@@ -64,8 +60,8 @@ test_that("an h5ad file gives any of its matrices, and its annotations", {
     `layers/by_gene` = list(`encoding-type` = "csc_matrix")
   ))
   expect_message(read_matrix(path), wrapped("\"X\", \"raw\", \"by_gene\", \"dense\""))
-  expect_cells(path)
-  expect_cells(path, assay = "by_gene")
+  expect_cells(path, cell_counts)
+  expect_cells(path, cell_counts, assay = "by_gene")
   expect_cells(path, cell_counts + 1, assay = "dense")
   expect_cells(path, cbind(Z = c(c1 = 8, c2 = 9)), assay = "raw")
   expect_error(read_matrix(path, assay = "counts"), class = "bayesbiclust_error_argument")
@@ -84,7 +80,7 @@ test_that("an h5ad file from before version 0.7 is read", {
     X = t(unname(cell_counts)), obs = data.frame(index = c("c1", "c2"), type = 1:0),
     var = data.frame(index = c("A", "B", "C")), uns = list(type_categories = c("B", "T"))
   ))
-  expect_cells(path)
+  expect_cells(path, cell_counts)
   expect_equal(read_annotations(path)$type, factor(c("T", "B")))
 })
 
@@ -94,7 +90,7 @@ test_that("a loom file is read, and held sparse if it is mostly zeros", {
     row_attrs = list(Gene = c("A", "B", "C"), Accession = c("E1", "E2", "E3")),
     col_attrs = list(CellID = c("c1", "c2"), cluster = 1:2, umap = diag(2))
   ))
-  expect_cells(path)
+  expect_cells(path, cell_counts)
   expect_s4_class(read_quietly(path, assay = "spliced"), "dgCMatrix")
   expect_equal(colnames(read_quietly(path, feature_names = "ids")), c("E1", "E2", "E3"))
   expect_equal(read_annotations(path), data.frame(name = c("c1", "c2"), cluster = 1:2))
@@ -109,7 +105,7 @@ test_that("BIOM 2 is read", {
     ),
     sample = list(ids = c("c1", "c2"), matrix = by_cell, metadata = list(ph = c("7", "5.5")))
   ))
-  expect_cells(path)
+  expect_cells(path, cell_counts)
   expect_equal(read_annotations(path)$ph, c(7, 5.5))
   expect_equal(read_annotations(path, "features")$taxonomy, c("k; p", "k", "k; q"))
 })
@@ -123,9 +119,9 @@ test_that("BIOM 1 is read, sparse or dense", {
       sprintf("'matrix_type': '%s', 'data': %s}", type, data)
     ))
   }
-  expect_cells(local_file(biom("dense", "[[5, 0], [0, 7], [1, 0]]")))
+  expect_cells(local_file(biom("dense", "[[5, 0], [0, 7], [1, 0]]")), cell_counts)
   path <- local_file(biom("sparse", "[[0, 0, 5], [1, 1, 7], [2, 0, 1]]"))
-  expect_cells(path)
+  expect_cells(path, cell_counts)
   expect_equal(read_annotations(path, "features")$taxonomy, c("k; p", NA, NA))
   expect_unreadable(biom("sparse", "[[3, 0, 5]]"), "damaged")
   expect_unreadable(biom("dense", "[[5, 0]]"), "damaged")

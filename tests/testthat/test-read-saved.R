@@ -43,7 +43,7 @@ test_that("SPSS and Stata files keep their labels, and lose their codes for miss
   stata <- lapply(c(haven::write_dta, old), function(write) read_quietly(local_saved(table, write)))
   for (x in c(list(spss), stata)) {
     expect_equal(dimnames(x), list(c("100000", "2", "3"), c("age", "town", "q1")))
-    expect_equal(x$town, c("a", NA, "a"))
+    expect_equal(c(x$town), c("a", NA, "a"))
     expect_equal(plain_column(x$q1), c(1, 2, NA))
     expect_equal(value_labels(x$q1), labels)
   }
