@@ -34,6 +34,7 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
       i = "Leave {.arg assay} out."
     ))
   }
+  if (inherits(x, "dgCMatrix")) check_not_hollow(x, !is.null(file), arg)
   if (inherits(x, "DataFrame")) x <- as.data.frame(x, optional = TRUE)
   dataset <- if (is.data.frame(x)) read_data_frame(x, arg, name_column) else read_array(x, arg)
   if (dataset$n_samples == 0 || dataset$n_features == 0) {
@@ -59,7 +60,6 @@ read_array <- function(x, arg) {
   if (inherits(x, "integer64")) x <- plain_column(x)
   if (inherits(x, "sparseMatrix")) {
     x <- as_general_sparse(x)
-    check_not_hollow(x, arg)
   } else if (inherits(x, "Matrix")) {
     x <- as.matrix(x)
   } else if (is.matrix(x) && is.factor(x)) {
@@ -82,8 +82,10 @@ read_array <- function(x, arg) {
 # them, that cost is refused where fewer than the share `filled` can hold a value.
 hollow_rules <- list(bytes = 100, length = 5e6, filled = 1e-3)
 
-check_not_hollow <- function(x, arg) {
-  n <- max(dim(x))
+# The fitters judge the number of samples, but a file may have its features on either side.
+check_not_hollow <- function(x, is_from_file, arg) {
+  check_cell_limit(dim(x), arg)
+  n <- if (is_from_file) max(dim(x)) else ncol(x)
   if (n >= hollow_rules$length && length(x@x) < hollow_rules$filled * n) {
     fail("size", c(
       "{.arg {arg}} is nearly empty: {describe_size(dim(x))}, with

@@ -117,11 +117,14 @@ read_matrix <- function(path, samples_in = NULL, ..., header = NULL, row_names =
   read_and_tell(request)$x
 }
 
-# The file's data, after the message that says how they were read.
-read_and_tell <- function(request) {
+# The file's data, after the message that says how they were read. `usual_assay` is taken where
+# none is asked for, if the file has assays.
+read_and_tell <- function(request, usual_assay = NULL) {
+  is_asked <- !is.null(request$assay)
+  request["assay"] <- list(request$assay %||% usual_assay)
   data <- with_object_opened(read_file(request), request)
   samples_in <- request$samples_in
-  if (!is.null(request$assay) && !isTRUE(data$has_assays)) {
+  if (is_asked && !isTRUE(data$has_assays)) {
     fail("argument", c(
       "{.arg assay} was given, but the file is {data$format}, which has no assays.",
       i = "Leave {.arg assay} out."

@@ -70,6 +70,7 @@ test_that("an h5ad file gives any of its matrices, and its annotations", {
     type = factor(c("T", NA), c("B", "T"))
   )
   expect_equal(read_annotations(path), about)
+  expect_equal(suppressMessages(read_and_tell(new_request(path), "dense"))$x, cell_counts + 1)
   dataset <- suppressMessages(as_dataset(path, "dense"))
   expect_equal(dataset$values, cell_counts + 1)
   expect_equal(dataset$sample_table, about[-1])
