@@ -4,8 +4,8 @@
 #   name_column    the data frame's column that gave the sample names, or NULL
 #   columns        a data frame's columns that are the features
 #   labels, is_date  for each of those: value_labels(), and whether it came as dates
-#   assay          the assay that was taken from a container, or NULL
-#   sample_table   a container's table of its samples, or NULL
+#   assay          the assay that was taken from a container or a file, or NULL
+#   sample_table   a container's or a file's table of its samples, or NULL
 #   arg            the argument's name, for messages
 #
 # `name_column` is TRUE to look for such a column, or the one that a fit's data had.
@@ -13,7 +13,8 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
   if (inherits(x, "bicluster_dataset")) {
     return(x)
   }
-  x <- open_input(x)
+  file <- if (is_path(x)) read_and_tell(new_request(x, assay = assay))
+  x <- file$x %||% open_input(x)
   if (is_layered(x)) {
     fail("input", c(
       "{.arg {arg}} must be one matrix, data frame or SummarizedExperiment here.",
@@ -22,16 +23,18 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
     ))
   }
   table <- if (is_container(x)) own_sample_table(x)
+  if (length(file$samples) > 0) table <- list2DF(file$samples, nrow(x))
   if (is_container(x)) {
     taken <- take_assay(x, assay)
     x <- taken$values
     assay <- taken$assay
-  } else if (!is.null(assay)) {
+  } else if (!is.null(assay) && is.null(file)) {
     fail("argument", c(
       "{.arg assay} was given, but {.arg {arg}} is {describe(x)}, which has no assays.",
       i = "Leave {.arg assay} out."
     ))
   }
+  if (inherits(x, "dgCMatrix")) check_not_hollow(x, !is.null(file), arg)
   if (inherits(x, "DataFrame")) x <- as.data.frame(x, optional = TRUE)
   dataset <- if (is.data.frame(x)) read_data_frame(x, arg, name_column) else read_array(x, arg)
   if (dataset$n_samples == 0 || dataset$n_features == 0) {
@@ -72,6 +75,26 @@ read_array <- function(x, arg) {
     values = x, n_samples = nrow(x), n_features = ncol(x),
     sample_names = rownames(x), feature_names = colnames(x)
   )
+}
+
+# A fit keeps some `bytes` for each sample and each feature, even an empty one. Beyond `length` of
+# them, that cost is refused where fewer than the share `filled` can hold a value.
+hollow_rules <- list(bytes = 100, length = 5e6, filled = 1e-3)
+
+# The fitters judge the number of samples, but a file may have its features on either side.
+check_not_hollow <- function(x, is_from_file, arg) {
+  check_cell_limit(dim(x), arg)
+  n <- if (is_from_file) max(dim(x)) else ncol(x)
+  if (n >= hollow_rules$length && length(x@x) < hollow_rules$filled * n) {
+    fail("size", c(
+      "{.arg {arg}} is nearly empty: {describe_size(dim(x))}, with
+       {count_of(length(x@x), 'value')} other than zero.",
+      x = "Its empty rows and columns alone would need about
+           {format_bytes(hollow_rules$bytes * n)} of memory.",
+      i = "Check its size, or keep the others:
+           {.code x[Matrix::rowSums(x != 0) > 0, Matrix::colSums(x != 0) > 0]}."
+    ))
+  }
 }
 
 read_data_frame <- function(x, arg, name_column) {

@@ -4,14 +4,18 @@
 signatures <- c(
   gzip = "^1f8b", bzip2 = "^425a683.(314159|177245)", xz = "^fd377a585a00", zip = "^504b0[35]0[46]",
   xls = "^d0cf11e0", mtx = "^(efbbbf)?(25)?25[46]d6174726978[46]d61726b6574",
-  hdf5 = "^89484446", rds = "^(5244[58]83.0a)?580a000000", tar = "^.{514}7573746172(00|2020)",
+  hdf5 = "^89484446", rds = "^(580a000000|410a3[23]0a3.3.3.3.3.3.0a)", rdata = "^5244[45][18]3.0a",
+  spss = "^24464c3[23]", stata = "^3c73746174615f6474613e|^(6[9ef]|7[0-3])0[12]0100",
+  vcf = "^(efbbbf)?(232366696c65666f726d61743d564346|234348524f4d09504f5309494409524546)",
+  bcf = "^42434602", pgen = "^6c1b(0[234]|1[01])", tar = "^.{514}7573746172(00|2020)",
   pdf = "^255044462d", parquet = "^5041523115", zstd = "^28b52ffd",
   html = "^(efbbbf|0[9ad]|20)*3c(21[46]4[46]f|[46]8[57]4[46]d[46]c|3f786d6c|7461626c65)"
 )
 
 other_formats <- c(
-  hdf5 = "Open it with a package such as HDF5Array, and pass the object.",
-  rds = "Open it with `readRDS()` or `load()`, and pass the object.",
+  rdata = "Open it with `load()`, and pass the object.",
+  bcf = "Convert it to VCF with `bcftools view`.",
+  pgen = "Convert it with `plink2 --make-bed`.",
   tar = "Unpack it with `untar()`, and give the path of what it holds.",
   pdf = "Export the table as CSV.",
   parquet = "Open it with the arrow package, and pass the data frame.",
@@ -114,6 +118,14 @@ wide_encoding <- function(bytes) {
   switch(zeros, `0111` = "UTF-32LE", `1110` = "UTF-32BE", `0101` = "UTF-16LE", `1010` = "UTF-16BE")
 }
 
+# What finding a table's layout takes for each line, however short: its string, its number, its
+# count of cells, and their copies.
+bytes_per_line <- 180
+
+count_line_ends <- function(bytes) {
+  max(lengths(lapply(c("\n", "\r"), grepRaw, bytes, fixed = TRUE, all = TRUE)))
+}
+
 read_lines <- function(file, request) {
   check_file_memory(4 * file.size(file))
   bytes <- readBin(file, "raw", file.size(file))
@@ -134,6 +146,7 @@ read_lines <- function(file, request) {
       "Export it again as CSV. `?read_matrix` lists the formats."
     )
   }
+  check_file_memory(4 * length(bytes) + bytes_per_line * count_line_ends(bytes))
   connection <- withr::local_connection(rawConnection(bytes))
   lines <- decode_lines(readLines(connection, warn = FALSE, encoding = "UTF-8"))
   marked <- startsWith(lines, "\ufeff")
