@@ -89,7 +89,8 @@ as_oriented <- function(x, samples_in, read, assay) {
       "Samples are the rows of a matrix or data frame. Transpose it with {.code t(x)}."
     )
   }
-  replace(read(read_matrix(x, samples_in), assay), "samples_in", samples_in)
+  dataset <- read(read_matrix(x, samples_in, assay = assay), NULL)
+  replace(dataset, c("samples_in", "assay"), list(samples_in, assay))
 }
 
 # Whether the data are counts that the model cannot do without its own steps for.

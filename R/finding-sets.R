@@ -71,6 +71,11 @@ read_gmt <- function(path) {
   fields <- strsplit(lines[!is_blank], "\t", fixed = TRUE)
   clean <- function(text) gsub("^[\\s\"]+|[\\s\"]+$", "", text, perl = TRUE)
   names <- clean(vapply(fields, `[`, "", 1))
+  if (anyDuplicated(names[names != ""])) {
+    tell("gene_sets", c(i = "These names of sets repeat, so the later ones get a number:
+                             {list_some(unique(names[duplicated(names)]))}."))
+    names[names != ""] <- make.unique(names[names != ""], " ")
+  }
   pairs <- list_pairs(stats::setNames(lapply(fields, `[`, -(1:2)), names))
   pairs$gene <- as_ids(clean(pairs$gene), "gene_sets")
   c(pairs, list(descriptions = stats::setNames(clean(vapply(fields, `[`, "", 2)), names)))

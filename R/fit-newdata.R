@@ -95,7 +95,11 @@ check_data_argument <- function(fit, data) {
 as_new_dataset <- function(fit, newdata, assay, arg) {
   # One string is a path, unless it can be the one feature of a sample.
   if (is_path(newdata) && (fit_dim(fit)[2] > 1 || file.exists(newdata))) {
-    newdata <- read_matrix(newdata, fit$input$samples_in)
+    request <- new_request(newdata, fit$input$samples_in, assay = assay)
+    file <- read_and_tell(request, fit$input$assay)
+    dataset <- as_dataset(file$x, NULL, arg, name_column = fit$input$name_column)
+    if (length(file$samples) > 0) dataset$sample_table <- list2DF(file$samples, nrow(file$x))
+    return(dataset)
   }
   if (is.null(dim(newdata)) && is_plain_values(newdata)) {
     newdata <- t(stats::setNames(as.vector(newdata), names(newdata)))

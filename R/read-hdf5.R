@@ -174,7 +174,7 @@ h5_columns <- function(h5, group, n) {
 }
 
 # The path of the matrix to read. `assays` are the paths by name, the usual one first.
-choose_assay <- function(assays, request) {
+choose_file_assay <- function(assays, request) {
   if (length(assays) == 0) refuse_file(request, "It holds no matrix of values.")
   if (is.null(request$assay) && length(assays) > 1) {
     remark("This is the first of the matrices ", list_some(names(assays)),

@@ -2,7 +2,7 @@
 
 # Version 3 has one group, "matrix". Version 2 has one for each genome, with the same barcodes.
 read_10x_hdf5 <- function(h5, groups, request) {
-  group <- choose_assay(stats::setNames(groups, basename(groups)), request)
+  group <- choose_file_assay(stats::setNames(groups, basename(groups)), request)
   read <- function(name) {
     path <- intersect(file.path(group, name), h5$paths)
     if (length(path) > 0) h5_read(h5, path[1])
@@ -23,7 +23,7 @@ read_10x_hdf5 <- function(h5, groups, request) {
 # Cells are the rows of X, which the tables obs and var describe. `raw` has features of its own.
 read_h5ad <- function(h5, request) {
   assays <- c(X = "/X", raw = "/raw/X", raw = "/raw.X", h5_members(h5, "/layers"))
-  path <- choose_assay(assays[assays %in% h5$paths], request)
+  path <- choose_file_assay(assays[assays %in% h5$paths], request)
   samples <- h5ad_table(h5, "/obs")
   features <- h5ad_table(h5, if (startsWith(path, "/raw")) sub("X$", "var", path) else "/var")
   dim <- c(length(samples$names), length(features$names))
@@ -87,7 +87,7 @@ coded_factor <- function(codes, levels) factor(codes, seq_along(levels) - 1, as_
 
 # Genes are the rows of the matrix. The attributes that hold the names are a matter of custom.
 read_loom <- function(h5, request) {
-  path <- choose_assay(c(matrix = "/matrix", h5_members(h5, "/layers")), request)
+  path <- choose_file_assay(c(matrix = "/matrix", h5_members(h5, "/layers")), request)
   dim <- h5_dim(h5, "/matrix")
   if (any(dim == 0)) refuse_file(request, "It has no cells or no features.")
   samples <- h5_columns(h5, "/col_attrs", dim[1])

@@ -2,8 +2,8 @@
 # bulk sets of the panel.
 #   Rscript inst/bench/overlap.R <folder of data>
 source("inst/bench/helper-bench.R")
-source("inst/bench/helper-peers.R")
 source("tests/testthat/helper-groups.R")
+source("inst/bench/helper-peers.R")
 source("tests/testthat/helper-overlap.R")
 
 overlap_of <- function(x) quietly(bicluster(x, overlap = TRUE, seed = 1))

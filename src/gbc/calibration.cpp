@@ -23,6 +23,7 @@ class WorkingLine : public Line {
 
   void load(Size item) override {
     const Baseline& baseline = calibration_.baseline;
+    item_ = item;
     cells_.load(item, baseline.precisions);
     cells_.evaluate(
         cells_.natural(baseline, calibration_.means[axis_].row(item).transpose(), others_));
@@ -62,8 +63,9 @@ class WorkingLine : public Line {
   }
 
   double loss(Size at, double term) const override {
+    const Size feature = axis_ == kSamples ? at : item_;
     return cells_.loss(at, term) *
-           (at < problem_.n_gaussian ? 1 : calibration_.baseline.precisions[at]);
+           (feature < problem_.n_gaussian ? 1 : calibration_.baseline.precisions[feature]);
   }
 
  private:
@@ -72,6 +74,7 @@ class WorkingLine : public Line {
   Axis axis_;
   const Dense& others_;
   Cells cells_;
+  Size item_ = 0;
 };
 
 class WorkingCells : public CellModel {

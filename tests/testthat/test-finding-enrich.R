@@ -78,3 +78,9 @@ test_that("an OrgDb gives the terms of select(), and finds the type of key", {
   expect_error(enrich(fit, db, keytype = "ENSEMBL"), class = "bayesbiclust_error_identifiers")
   expect_error(enrich(fit, db, ontology = "bp"), class = "bayesbiclust_error_argument")
 })
+
+test_that("a GMT file may repeat a set's name", {
+  path <- withr::local_tempfile(fileext = ".gmt", lines = c("a\tone\tf1\tf2", "a\ttwo\tf3"))
+  expect_message(table <- enrich(quick_fit(planted()), path), "repeat")
+  expect_setequal(paste(table$set, table$set_size), c("a 2", "a 1 1"))
+})
