@@ -4,7 +4,7 @@
 #' With the default `name`, samples and features each get the factor `bicluster`, as from
 #' [sample_clusters()] and [feature_clusters()], whose level 0 means none. They also get the logical
 #' columns `bicluster_1`, `bicluster_2`, ..., which show overlaps too. A feature's
-#' `bicluster_up` and `bicluster_down` list the biclusters that it marks in each direction.
+#' `up_in_bicluster` and `down_in_bicluster` list the biclusters that it marks in each direction.
 #'
 #' | Object | Samples | Features | Samples' matrices | The fit |
 #' |---|---|---|---|---|
@@ -100,13 +100,15 @@ annotate <- function(object, side, fit, at, name) {
   signs <- if (side == "features") marker_signs(fit)
   if (!is.null(signs)) {
     labels <- bicluster_labels(fit)
-    columns[paste0(name, c("_up", "_down"))] <- lapply(c(1, -1), function(sign) {
+    columns[paste0(c("up_in_", "down_in_"), name)] <- lapply(c(1, -1), function(sign) {
       apply(signs == sign, 1, function(is_marked) toString(labels[is_marked]))[at]
     })
   }
   table <- annotation_of(object, side, fit$input$assay)
   earlier <- stored_fit(object, name)
-  stale <- if (!is.null(earlier)) paste0(name, "_", c(seq_len(n_biclusters(earlier)), "up", "down"))
+  stale <- if (!is.null(earlier)) {
+    c(sprintf("%s_%d", name, seq_len(n_biclusters(earlier))), paste0(c("up_in_", "down_in_"), name))
+  }
   for (column in intersect(stale, names(table))) table[[column]] <- NULL
   for (column in names(columns)) table[[column]] <- unname(columns[[column]])
   set_annotation(object, side, table, fit$input$assay)

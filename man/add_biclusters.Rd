@@ -21,7 +21,7 @@ or Seurat object.}
 With the default \code{name}, samples and features each get the factor \code{bicluster}, as from
 \code{\link[=sample_clusters]{sample_clusters()}} and \code{\link[=feature_clusters]{feature_clusters()}}, whose level 0 means none. They also get the logical
 columns \code{bicluster_1}, \code{bicluster_2}, ..., which show overlaps too. A feature's
-\code{bicluster_up} and \code{bicluster_down} list the biclusters that it marks in each direction.\tabular{lllll}{
+\code{up_in_bicluster} and \code{down_in_bicluster} list the biclusters that it marks in each direction.\tabular{lllll}{
    Object \tab Samples \tab Features \tab Samples' matrices \tab The fit \cr
    SummarizedExperiment \tab \code{colData} \tab \code{rowData} \tab  \tab \code{metadata} \cr
    SingleCellExperiment \tab \code{colData} \tab \code{rowData} \tab \code{reducedDims} \tab \code{metadata} \cr

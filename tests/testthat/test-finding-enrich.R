@@ -19,7 +19,7 @@ test_that("every fit's p-values are those of fisher.test()", {
 
 test_that("lists, tables and GMT files as people save them agree", {
   fit <- every_fit()$sslb
-  expected <- enrich(fit, sets, direction = "both")
+  expected <- enrich(fit, sets)
   expect_equal(expected$features[1], toString(paste0("f", 1:7)))
   expect_equal(expected$fold_enrichment[1], 7 / (10 * 8 / 40))
   expect_equal(enrich(fit, stack(sets)[2:1]), expected)
@@ -39,7 +39,7 @@ test_that("lists, tables and GMT files as people save them agree", {
 
 test_that("the universe is what the fit could select, and sets and directions can be chosen", {
   fit <- quietly(quick_fit(planted_values(), feature_prior = rep(c(0.1, 0), each = 20)))
-  expect_message(table <- enrich(fit, sets, direction = "both"), "20 features")
+  expect_message(table <- enrich(fit, sets), "20 features")
   expect_true(all(table$universe_size == 20))
   expect_true(all(enrich(fit, sets, universe = paste0("f", 1:100))$universe_size == 100))
   fit <- every_fit()$bbc1

@@ -131,7 +131,7 @@ test_that("the embedding is the object's own, if it has one", {
   expect_equal(sort(autoplot(own, "embedding")$data$x), sort(umap[, 1]))
   expect_equal(sort(autoplot(fit, "embedding", embedding = 2 * umap)$data$y), 2 * types)
   marked <- SummarizedExperiment::rowData(add_biclusters(cells, rename_biclusters(own, names)))
-  expect_identical(c(paste(marked$bicluster[31]), marked$bicluster_up[31]), c("=B", "=B"))
+  expect_identical(c(paste(marked$bicluster[31]), marked$up_in_bicluster[31]), c("=B", "=B"))
 })
 
 test_that("two annotations never share a colour", {

@@ -34,7 +34,7 @@ test_that("the steps are said and listed, and can be turned off", {
   )
   settings <- settings_table(fit)
   expect_match(settings$value[startsWith(settings$setting, "step")], "ratios|log2|variable")
-  expect_identical(quietly(bicluster(x, "sslb", seed = 1))$preparation, "none")
+  expect_identical(quietly(bicluster(log1p(x), "sslb", seed = 1))$preparation, "none")
   expect_identical(quietly(bicluster(x[, 1:200], prepare = FALSE, seed = 1))$preparation, "none")
   stated <- quietly(fit_sslb(x, family = "poisson", prepare = TRUE, seed = 1))
   expect_identical(stated$preparation, "Keeping the 5,000 most variable features")
