@@ -16,6 +16,8 @@ generics::augment
 #' @param what `"biclusters"`, `"samples"` or `"features"`.
 #' @param data `NULL`, or a data frame or matrix with a row for each fitted sample. Row
 #'   names, if both have them, match the two.
+#' @param conf.int,conf.level `TRUE` or `FALSE`, and a number. Table makers pass these to every
+#'   model. Biclusters have no intervals, so they add no column.
 #' @param newdata `NULL`, or new samples for `augment()` to place, as
 #'   [predict()][predict.bicluster_fit] takes them.
 #' @param ... For `augment()` with `newdata`, further arguments of `predict()`. Otherwise it must be
@@ -37,8 +39,14 @@ generics::augment
 #' glance(fit)
 #' head(augment(fit, house_votes["party"]))
 #' @export
-tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"), ...) {
+tidy.bicluster_fit <- function(x, what = c("biclusters", "samples", "features"), ...,
+                               conf.int = FALSE, conf.level = 0.95) { # nolint: object_name_linter.
   check_no_extras(...)
+  if (check_flag(conf.int)) {
+    tell(
+      "intervals", c(i = "Biclusters have no confidence intervals. {.fn stability} scores them.")
+    )
+  }
   x <- check_fit(x)
   what <- check_choice(what, c("biclusters", "samples", "features"))
   if (what == "samples") {

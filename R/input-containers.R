@@ -24,6 +24,7 @@ container_kinds <- function() {
     }),
     ExpressionSet = container_kind(expression_assays, function(x) Biobase::pData(x)),
     Seurat = container_kind(seurat_assays, function(x) x[[]], keep_seurat_features),
+    TENxMatrix = container_kind(only_matrix()), H5ADMatrix = container_kind(only_matrix()),
     DGEList = container_kind(only_matrix(edger_counts), function(x) x[["samples"]]),
     EList = container_kind(only_matrix(function(x) x[["E"]]), limma_targets),
     phyloseq = taxa, otu_table = taxa, DocumentTermMatrix = terms, TermDocumentMatrix = terms,

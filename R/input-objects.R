@@ -8,14 +8,15 @@
 #' | SummarizedExperiment, SingleCellExperiment | the first assay, or `assay` | `colData` |
 #' | ExpressionSet | `exprs`, or `assay` | `pData` |
 #' | Seurat | the default assay's counts, or `assay` | the meta data |
+#' | HDF5Array's TENxMatrix and H5ADMatrix | the matrix, whose columns are the cells | |
 #' | edgeR's DGEList | `counts`, without normalisation factors or offsets | `samples` |
 #' | limma's EList | `E`, without weights | `targets` |
 #' | phyloseq, otu_table | the abundances | `sample_data` |
 #' | SnpMatrix, the list from `snpStats::read.plink()` | copies of the second allele | `fam` |
 #' | tm's DocumentTermMatrix, TermDocumentMatrix | the weights; documents are the samples | |
 #'
-#' A DelayedArray, a SparseArray and slam's simple_triplet_matrix are taken as a matrix is, with
-#' samples in rows.
+#' Another DelayedArray, a SparseArray and slam's simple_triplet_matrix are taken as a matrix is,
+#' with samples in rows.
 #'
 #' @section Seurat's layers:
 #' `assay = "ADT"` takes that assay's counts, `"data"` the default assay's normalised layer, and

@@ -13,6 +13,7 @@ name the columns of an object's table of samples, and \code{\link[=associate]{as
    SummarizedExperiment, SingleCellExperiment \tab the first assay, or \code{assay} \tab \code{colData} \cr
    ExpressionSet \tab \code{exprs}, or \code{assay} \tab \code{pData} \cr
    Seurat \tab the default assay's counts, or \code{assay} \tab the meta data \cr
+   HDF5Array's TENxMatrix and H5ADMatrix \tab the matrix, whose columns are the cells \tab  \cr
    edgeR's DGEList \tab \code{counts}, without normalisation factors or offsets \tab \code{samples} \cr
    limma's EList \tab \code{E}, without weights \tab \code{targets} \cr
    phyloseq, otu_table \tab the abundances \tab \code{sample_data} \cr
@@ -21,8 +22,8 @@ name the columns of an object's table of samples, and \code{\link[=associate]{as
 }
 
 
-A DelayedArray, a SparseArray and slam's simple_triplet_matrix are taken as a matrix is, with
-samples in rows.
+Another DelayedArray, a SparseArray and slam's simple_triplet_matrix are taken as a matrix is,
+with samples in rows.
 }
 \section{Seurat's layers}{
 

@@ -6,7 +6,13 @@
 \alias{augment.bicluster_fit}
 \title{A fit as data frames}
 \usage{
-\method{tidy}{bicluster_fit}(x, what = c("biclusters", "samples", "features"), ...)
+\method{tidy}{bicluster_fit}(
+  x,
+  what = c("biclusters", "samples", "features"),
+  ...,
+  conf.int = FALSE,
+  conf.level = 0.95
+)
 
 \method{glance}{bicluster_fit}(x, ...)
 
@@ -19,6 +25,9 @@
 
 \item{...}{For \code{augment()} with \code{newdata}, further arguments of \code{predict()}. Otherwise it must be
 empty.}
+
+\item{conf.int, conf.level}{\code{TRUE} or \code{FALSE}, and a number. Table makers pass these to every
+model. Biclusters have no intervals, so they add no column.}
 
 \item{data}{\code{NULL}, or a data frame or matrix with a row for each fitted sample. Row
 names, if both have them, match the two.}

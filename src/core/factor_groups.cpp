@@ -9,9 +9,9 @@ namespace bayesbiclust {
 namespace {
 
 constexpr Size kMostGroups = 20;
-constexpr double kMostLoss = 0.02;   // of the factors' sum of squares, beyond the noise in them
-constexpr double kMostSize = 0.9;    // of the new loadings, as a share of the old
-constexpr double kClearLoading = 5;  // standard errors
+constexpr double kMostLoss = 0.02;     // of the factors' sum of squares, beyond the noise in them
+constexpr double kMostSize = 0.9;      // of the new loadings, as a share of the old
+constexpr double kClearLoading = 3.5;  // standard errors
 
 Size count_clear(const Dense& scores, const Dense& loadings) {
   return ((loadings * scores.colwise().norm().asDiagonal()).array().abs() > kClearLoading).count();

@@ -193,7 +193,8 @@ test_that("associate() tests survival, gives one overall test, and leaves out na
   )
 })
 
-test_that("augment() places new samples", {
+test_that("augment() places new samples, and tidy() takes broom's arguments", {
+  expect_identical(tidy(fit, conf.int = FALSE, conf.level = 0.9), tidy(fit))
   new <- augment(fit, newdata = counts[5:1, ])
   expect_identical(new$.cluster, unname(sample_clusters(fit)[5:1]))
   expect_equal(dim(new), c(5, 602))

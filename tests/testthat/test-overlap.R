@@ -26,6 +26,14 @@ test_that("groups that nearly cover the samples each keep their own features", {
   expect_equal(sum(feature_membership(fit)[1:160, ]), 160)
 })
 
+test_that("three groups that cover all samples are three biclusters", {
+  groups <- rep(1:3, 20)
+  for (seed in 1:3) {
+    fit <- overlap_of(draw_correlated(groups, 200, 3, 0, seed = seed))
+    expect_equal(best_overlaps(fit, one_hot(groups, 3)), rep(1, 3))
+  }
+})
+
 test_that("cases against controls are a bicluster, except by the paper's rule", {
   cases <- cbind(1:24 <= 12)
   x <- draw_correlated(c(cases), 600, 3, 0)

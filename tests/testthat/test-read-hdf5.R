@@ -127,3 +127,10 @@ test_that("BIOM 1 is read, sparse or dense", {
   expect_unreadable(biom("sparse", "[[3, 0, 5]]"), "damaged")
   expect_unreadable(biom("dense", "[[5, 0]]"), "damaged")
 })
+
+test_that("a 10x file that HDF5Array has opened has its cells as samples", {
+  skip_if_not_installed("HDF5Array")
+  counts <- t(round(abs(planted_values())))
+  opened <- HDF5Array::writeTENxMatrix(counts, withr::local_tempfile(fileext = ".h5"), "matrix")
+  expect_equal(as.matrix(as_dataset(opened)$values), t(counts))
+})
