@@ -10,7 +10,7 @@ namespace bayesbiclust {
 
 namespace {
 
-constexpr int kMostSteps = 40;
+constexpr int kMostNewtonSteps = 40;
 constexpr double kSettled = 1e-5;
 // A longer step on a log or logit scale can overshoot.
 constexpr double kLongestStep = 1.5;
@@ -54,11 +54,11 @@ Dense regress(const Dense& sums, const Dense& sizes, const Dense& design, const 
     }
     return curvature.llt().solve(gradient);
   };
-  const double work = product_of(start.rows(), design.size(), kMostSteps);
+  const double work = product_of(start.rows(), design.size(), kMostNewtonSteps);
   Blocks(start.rows()).run(workers, work, [&](Size, Size first, Size count) {
     for (Size j = first; j < first + count; ++j) {
       workers.monitor.check_at(static_cast<std::size_t>(j));
-      for (int round = 0; round < kMostSteps; ++round) {
+      for (int round = 0; round < kMostNewtonSteps; ++round) {
         const Vector step = newton_step(j);
         if (!step.allFinite()) break;
         const double length = link == Link::kIdentity ? 0 : step.cwiseAbs().maxCoeff();
