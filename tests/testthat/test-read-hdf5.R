@@ -130,6 +130,8 @@ test_that("BIOM 1 is read, sparse or dense", {
 
 test_that("a 10x file that HDF5Array has opened has its cells as samples", {
   skip_if_not_installed("HDF5Array")
+  # Where the two share a library, HDF5Array's reading turns off the errors that it needs of rhdf5.
+  rhdf5::h5errorHandling("normal")
   names <- list(barcodes = c("c1", "c2"), genes = c("A", "B", "C"), shape = 3:2)
   sorted <- list(data = c(5L, 1L, 7L), indices = c(0L, 2L, 1L), indptr = by_cell$indptr)
   opened <- HDF5Array::TENxMatrix(local_hdf5(list(hg19 = c(sorted, names))), "hg19")
