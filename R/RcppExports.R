@@ -21,6 +21,18 @@ cpp_bbc_held_out <- function(split, model, n_folds, run) {
     .Call(`_bayesbiclust_cpp_bbc_held_out`, split, model, n_folds, run)
 }
 
+cpp_select_cells <- function(values, rows, columns) {
+    .Call(`_bayesbiclust_cpp_select_cells`, values, rows, columns)
+}
+
+cpp_sample_sums <- function(values, n_rows) {
+    .Call(`_bayesbiclust_cpp_sample_sums`, values, n_rows)
+}
+
+cpp_log_cells <- function(values, sizes, offsets) {
+    .Call(`_bayesbiclust_cpp_log_cells`, values, sizes, offsets)
+}
+
 cpp_distinct_numbers <- function(values, n_rows, most) {
     .Call(`_bayesbiclust_cpp_distinct_numbers`, values, n_rows, most)
 }
@@ -79,6 +91,14 @@ cpp_groups_embed <- function(design, most, deletes_diagonal, run) {
 
 cpp_groups_nodes <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_groups_nodes`, tasks, model, run)
+}
+
+cpp_groups_weigh <- function(mixture, points, shares, threads) {
+    .Call(`_bayesbiclust_cpp_groups_weigh`, mixture, points, shares, threads)
+}
+
+cpp_scatter <- function(points) {
+    .Call(`_bayesbiclust_cpp_scatter`, points)
 }
 
 cpp_groups_chains <- function(tasks, model, run) {

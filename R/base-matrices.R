@@ -17,6 +17,22 @@ describe_columns <- function(values, n = nrow(values)) {
   as.data.frame(cpp_describe_features(values, n))
 }
 
+# As values[rows, columns, drop = FALSE], for positions.
+select_cells <- function(values, rows = seq_len(nrow(values)), columns = seq_len(ncol(values))) {
+  if (!inherits(values, "dgCMatrix") || is.unsorted(rows, strictly = TRUE)) {
+    return(values[rows, columns, drop = FALSE])
+  }
+  slots <- cpp_select_cells(values, rows, columns)
+  for (name in names(slots)) methods::slot(values, name, check = FALSE) <- slots[[name]]
+  values@Dim <- c(length(rows), length(columns))
+  values@Dimnames <- list(rownames(values)[rows], colnames(values)[columns])
+  values@factors <- list()
+  values
+}
+
+# For each sample: see cpp_sample_sums().
+sample_sums <- function(values) cpp_sample_sums(values, nrow(values))
+
 # `f` must keep zeros.
 map_stored <- function(values, f) {
   if (isS4(values)) values@x <- as.double(f(values@x)) else values[] <- f(values)
@@ -93,7 +109,7 @@ z_scores <- function(values) {
 
 # A dense matrix of evenly spaced rows and columns, by which a large one is judged.
 probe_cells <- function(values, columns = spaced(ncol(values), 500)) {
-  as.matrix(values[spaced(nrow(values), 500), columns, drop = FALSE])
+  as.matrix(select_cells(values, spaced(nrow(values), 500), columns))
 }
 
 # The matrices side by side: sparse if any is.

@@ -110,7 +110,7 @@ narrow_part <- function(part, at) {
   for (field in intersect(c("features", "levels", "means"), names(part))) {
     part[[field]] <- part[[field]][at]
   }
-  if (!is.null(part$values)) part$values <- part$values[, at, drop = FALSE]
+  if (!is.null(part$values)) part$values <- select_cells(part$values, columns = at)
   part
 }
 
@@ -125,7 +125,7 @@ select_samples <- function(data, rows) {
     return(data)
   }
   data$parts <- lapply(data$parts, function(part) {
-    part$values <- part$values[rows, , drop = FALSE]
+    part$values <- select_cells(part$values, rows)
     part$exposure <- part$exposure[rows]
     if (!is.null(part$offsets)) part$offsets$design <- part$offsets$design[rows, , drop = FALSE]
     part

@@ -53,7 +53,7 @@ check_size_factors <- function(size_factors, dataset) {
 sample_depths <- function(counts, means) {
   expected <- sum(means)
   if (anyNA(counts)) expected <- expected - as.vector(is.na(counts) %*% means)
-  depths <- pmax(Matrix::rowSums(counts, na.rm = TRUE), 0.5) / expected
+  depths <- pmax(sample_sums(counts)$total, 0.5) / expected
   replace(depths, expected <= 1e-9 * sum(means), 1)
 }
 

@@ -30,7 +30,8 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
     list(method = "bbc2", data = data, null_prior = 0), labels, markers$probability, k,
     rep(1, length(data$parts))
   )
-  probabilities <- tree$probabilities %*% one_hot(groups, k)
+  probabilities <- cut_probabilities(tree, k, space$points)
+  probabilities <- probabilities %*% one_hot(groups[seq_len(ncol(probabilities))], k)
   loadings <- cbind(markers$excess, gradient_loadings(comparable, factors))
   list(
     samples = c(new_side(one_hot(labels, k), pmin(probabilities, 1), data$sample_names), list(
@@ -44,7 +45,9 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
     ),
     parameters = c(estimates, factors[c("axes", "factors")], list(
       map = space$map, marks = space$marks, n_strong = space$n_strong,
-      main = tree$main$mixture, later_splits = tree$splits[seq_along(tree$splits) >= tree$k],
+      main = tree$main$mixture, later_splits = lapply(
+        tree$splits[seq_along(tree$splits) >= tree$k], `[`, c("support", "mixture", "leaf")
+      ),
       leaf_order = leaf_order, default_k = tree$k,
       ranges = learn_ranges(space, tree$main$mixture)
     )),
@@ -59,11 +62,12 @@ describe_tree <- function(tree, splits, space, k) {
   points <- space$points
   s <- seq_along(splits)
   sizes <- tabulate(tree$leaves)
+  sums <- rowsum(points, tree$leaves)
   compared <- lapply(s, function(at) {
     clusters <- leaf_clusters(tree$paths, max(k, at + 1))
     labels <- clusters[tree$leaves]
     below <- lapply(1:2, function(side) unique(clusters[tree$paths[, at] == side]))
-    pair <- nearest_pair(rowsum(points, labels) / tabulate(labels), below[[1]], below[[2]])
+    pair <- nearest_pair(rowsum(sums, clusters) / tabulate(labels), below[[1]], below[[2]])
     c(
       compare_groups(points, which(labels == pair[1]), which(labels == pair[2]), space$blur),
       list(pair = sort(pair))
@@ -96,9 +100,11 @@ describe_tree <- function(tree, splits, space, k) {
 # The model table, with the columns of the earlier defaults for these data.
 cut_table <- function(shown, tree, k, space, data) {
   ks <- seq_len(nrow(shown$paths))
+  sizes <- tabulate(shown$leaves)
+  sums <- rowsum(space$scores, shown$leaves) - outer(sizes, colMeans(space$scores))
   explained <- vapply(ks, function(at) {
-    labels <- leaf_clusters(shown$paths, at)[shown$leaves]
-    sum(rowsum(scale(space$scores, scale = FALSE), labels)^2 / tabulate(labels))
+    clusters <- leaf_clusters(shown$paths, at)
+    sum(rowsum(sums, clusters)^2 / c(rowsum(sizes, clusters)))
   }, 0)
   table <- data.frame(
     k = ks, selected = ks == k, support = c(NA, shown$splits$support),

@@ -30,7 +30,7 @@ finish_side <- function(side, parameters, data) {
   groups <- parameters$groups
   if (!is.null(groups)) {
     points <- place_samples(groups$map, data)$points
-    shares <- pmin(softmax_rows(group_weights(groups$mixture, points)) %*% groups$nodes, 1)
+    shares <- pmin(group_probabilities(groups$mixture, points) %*% groups$nodes, 1)
     side <- with_group_scores(side, shares, groups$slopes)
   }
   if (all(is.na(parameters$factors$support))) side else by_largest(side, parameters$factors)
@@ -65,7 +65,7 @@ with_factor_groups <- function(result, data, run) {
   groups <- list(
     map = space$map, mixture = tree$main$mixture, nodes = nodes$leaves[, new, drop = FALSE]
   )
-  shares <- pmin(tree$probabilities %*% groups$nodes, 1)
+  shares <- pmin(tree$main$probabilities %*% groups$nodes, 1)
   groups$slopes <- ridge_fit(scale(shares, scale = FALSE), scores, 1)
   result$samples <- with_group_scores(result$samples, shares, groups$slopes)
   result$features <- with_columns(

@@ -8,40 +8,38 @@ most_mixture_rounds <- 20
 
 # From `labels`, for up to `rounds` rounds. Returns the `mixture`, its samples' `log_weights` and
 # `probabilities`, and the `rounds` that it took. `blur` is as in groups-space.R.
-fit_mixture <- function(points, labels, blur = 0, rounds = most_mixture_rounds) {
+fit_mixture <- function(points, labels, blur = 0, rounds = most_mixture_rounds, threads = 1) {
   shares <- one_hot(labels, max(labels)) * 1
-  scatter <- crossprod(points) + nrow(points) * blur
-  width <- choose_width(points, shares, scatter)
-  for (round in seq_len(rounds)) {
-    mixture <- estimate_groups(points, shares, width, scatter)
-    log_weights <- held_out_weights(mixture, points %*% mixture$whitening, shares)
-    before <- shares
-    shares <- softmax_rows(log_weights)
-    if (max(abs(shares - before)) < 0.01) break
+  scatter <- cpp_scatter(points) + nrow(points) * blur
+  sums <- expand_rows(rowsum(points, labels), sort(unique(labels)), max(labels))
+  step <- function(width) {
+    mixture <- estimate_groups(points, shares, width, scatter, sums)
+    c(list(mixture = mixture), cpp_groups_weigh(mixture, points, shares, threads))
   }
-  list(mixture = mixture, log_weights = log_weights, probabilities = shares, rounds = round)
+  # Errors within a hundredth of a sample are a tie, which the widest wins.
+  errors <- vapply(sphere_widths, function(width) step(width)$error, 0)
+  width <- sphere_widths[which(errors <= min(errors) + 0.01)[1]]
+  for (round in seq_len(rounds)) {
+    found <- step(width)
+    if (found$moved < 0.01) break
+    shares <- found$probabilities
+    sums <- found$sums
+  }
+  c(found[c("mixture", "log_weights", "probabilities")], rounds = round)
 }
 
 # A sphere as wide as the leading directions keeps the noisy last ones from deciding, but it hides
 # groups that lie across a strong gradient. So the width is that which best gives the labels back.
 sphere_widths <- 4^-(0:3)
 
-# Errors within a hundredth of a sample are a tie, which the widest wins.
-choose_width <- function(points, shares, scatter) {
-  errors <- vapply(sphere_widths, function(width) {
-    mixture <- estimate_groups(points, shares, width, scatter)
-    sum((softmax_rows(held_out_weights(mixture, points %*% mixture$whitening, shares)) - shares)^2)
-  }, 0)
-  sphere_widths[which(errors <= min(errors) + 0.01)[1]]
-}
-
 # The covariance is shrunk toward a sphere, with the weight of one sample for each dimension. The
 # sphere's variance is `width` times that of the leading directions.
-estimate_groups <- function(points, shares, width = 1, scatter = crossprod(points)) {
+estimate_groups <- function(points, shares, width = 1, scatter = cpp_scatter(points),
+                            sums = crossprod(shares, points)) {
   n <- nrow(points)
   q <- ncol(points)
   sizes <- colSums(shares) + 1e-9
-  centres <- crossprod(shares, points) / sizes
+  centres <- sums / sizes
   freedom <- max(n - ncol(shares), 1)
   within <- (scatter - crossprod(centres * sqrt(sizes))) / freedom
   spreads <- pmax(diag(within), 1e-9 * mean(diag(scatter)) / n, 1e-300)
@@ -60,30 +58,9 @@ squared_distances <- function(whitened, centres) {
     rep(rowSums(centres^2), each = nrow(whitened))
 }
 
-# A centre that rests on few samples is itself uncertain, which widens its group.
-predictive_weights <- function(distances, sizes, q) {
-  widths <- 1 + 1 / sizes
-  log1p(sizes) - distances / widths / 2 - q * log(widths) / 2
-}
-
 # samples x groups, for new samples.
-group_weights <- function(mixture, points) {
-  distances <- squared_distances(points %*% mixture$whitening, mixture$centres)
-  predictive_weights(distances, rep(mixture$sizes, each = nrow(points)), ncol(points))
-}
-
-# The same for the fitted samples, with each one's `shares` taken out of the centres, and by the
-# formula of Sherman and Morrison its residual out of the covariance.
-held_out_weights <- function(mixture, whitened, shares) {
-  centres <- mixture$centres
-  along <- tcrossprod(whitened, centres)
-  # Each sample's residual times its difference from each centre, and times itself.
-  products <- rowSums(whitened^2) - rowSums(shares * along) - along + shares %*% tcrossprod(centres)
-  room <- pmax(1 - mixture$own_weight * rowSums(shares * products), 0.05)
-  distances <- squared_distances(whitened, centres) + mixture$own_weight * products^2 / room
-  sizes <- rep(mixture$sizes, each = nrow(whitened))
-  left <- pmax(sizes - shares, 1e-3)
-  predictive_weights(distances * (sizes / left)^2, left, ncol(whitened))
+group_probabilities <- function(mixture, points) {
+  cpp_groups_weigh(mixture, points, matrix(0, nrow(points), 0), 1)$probabilities
 }
 
 # compare_odds() for two sets of samples.

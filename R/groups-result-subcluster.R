@@ -91,10 +91,10 @@ nested_result <- function(nest, data) {
   run <- run_settings(settings$seed, default_threads(), FALSE, NULL)
   space <- embed_with_interactions(data, settings$components, run)
   main <- fit_mixture(space$points, found$labels, space$blur, 1)
+  main$probabilities <- found$probabilities
   tree <- list(
     paths = paths, leaves = found$labels, k = nrow(paths), main = main,
-    splits = lapply(c(outer$support, inner$support), function(support) list(support = support)),
-    probabilities = found$probabilities
+    splits = lapply(c(outer$support, inner$support), function(support) list(support = support))
   )
   result <- groups_result(tree, tree$k, space, data, settings, run, keeps_numbers = TRUE)
   result$parameters$nest <- nest

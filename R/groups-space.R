@@ -34,12 +34,12 @@ keep_columns <- function(design, at) {
   for (field in c("owners", "keys", "is_level", "centre", "variances", "weights")) {
     design[[field]] <- design[[field]][at]
   }
-  replace(design, "values", list(design$values[, at, drop = FALSE]))
+  replace(design, "values", list(select_cells(design$values, columns = at)))
 }
 
 # Dense, centred and weighted, with 0 for a missing cell.
 design_cells <- function(design, rows = seq_len(design$n_samples)) {
-  cells <- as.matrix(design$values[rows, , drop = FALSE])
+  cells <- as.matrix(select_cells(design$values, rows))
   without_missing((cells - at_features(cells, design$centre)) * at_features(cells, design$weights))
 }
 

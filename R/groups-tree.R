@@ -2,9 +2,9 @@
 # together as one mixture. Each later split is a mixture of two inside one leaf.
 #
 #   paths, leaves  see driver-tree.R, and each sample's leaf
-#   splits         a list with each one's `support`; a later one also has its `leaf` and `mixture`
+#   splits         a list with each one's `support`. A later one also has its `leaf` and `mixture`,
+#                  and the `rows` that it was fitted to with their held-out `probabilities`.
 #   k, main        the number of groups in the default cut, and their mixture as from fit_mixture()
-#   probabilities  samples x leaves
 #   declined       the splits that the default cut did not keep, each with its `rows`
 
 # The leaves that the tree is grown to, so that finer cuts are at hand.
@@ -131,10 +131,7 @@ settle_groups <- function(tree, space) {
   }, 0)
   parents <- split_parents(tree$paths)
   for (s in which(parents > 0)) gains[s] <- min(gains[s], gains[parents[s]])
-  c(
-    keep_splits(tree, order(-gains)),
-    list(k = k, main = main, probabilities = main$probabilities)
-  )
+  c(keep_splits(tree, order(-gains)), list(k = k, main = main))
 }
 
 keep_splits <- function(tree, kept) {
@@ -168,12 +165,21 @@ split_further <- function(tree, space, least_leaves, run) {
     }
     leaf <- which.max(gains)
     split <- offers[[leaf]]
-    tree <- add_split(tree, leaf, split$second, c(split[c("support", "mixture")], leaf = leaf))
-    sides <- softmax_rows(group_weights(split$mixture, space$points))
-    sides[split$rows, ] <- split$probabilities
-    tree$probabilities <- share_leaf(tree$probabilities, leaf, sides)
+    kept <- c(split[c("support", "mixture", "rows", "probabilities")], leaf = leaf)
+    tree <- add_split(tree, leaf, split$second, kept)
     offers[c(leaf, length(offers) + 1)] <- offer(c(leaf, length(offers) + 1))
   }
+}
+
+# samples x leaves, in the tree as it was when it had `k` leaves, or its default groups.
+cut_probabilities <- function(tree, k, points) {
+  probabilities <- tree$main$probabilities
+  for (split in tree$splits[seq_len(max(k - tree$k, 0)) + tree$k - 1]) {
+    sides <- group_probabilities(split$mixture, points)
+    sides[split$rows, ] <- split$probabilities
+    probabilities <- share_leaf(probabilities, split$leaf, sides)
+  }
+  probabilities
 }
 
 share_leaf <- function(probabilities, leaf, sides) {
@@ -206,10 +212,10 @@ settle_split <- function(split, rows, space) {
 
 # The `leaves` of new `points`, and their `probabilities` of all leaves.
 descend_tree <- function(parameters, points) {
-  probabilities <- softmax_rows(group_weights(parameters$main, points))
+  probabilities <- group_probabilities(parameters$main, points)
   leaves <- max.col(probabilities, "first")
   for (split in parameters$later_splits) {
-    sides <- softmax_rows(group_weights(split$mixture, points))
+    sides <- group_probabilities(split$mixture, points)
     probabilities <- share_leaf(probabilities, split$leaf, sides)
     leaves[leaves == split$leaf & sides[, 2] > sides[, 1]] <- ncol(probabilities)
   }

@@ -138,7 +138,7 @@ select_features <- function(dataset, positions) {
   before <- dataset$feature_positions %||% seq_len(dataset$n_features)
   dataset$feature_positions <- before[positions]
   values <- dataset$values
-  dataset$values <- if (is.list(values)) values[positions] else values[, positions, drop = FALSE]
+  dataset$values <- if (is.list(values)) values[positions] else select_cells(values, , positions)
   for (field in c("feature_names", "labels", "is_date", "layers")) {
     dataset[field] <- list(dataset[[field]][positions])
   }

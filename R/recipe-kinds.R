@@ -79,21 +79,20 @@ count_kind <- function(part, features) {
   if (nrow(features) < least_shared_scale || zero_share(features) < 0.3) {
     return("counts")
   }
-  totals <- Matrix::rowSums(part$values, na.rm = TRUE)
   if (are_documents(features)) {
     return("documents")
   }
   # A sample's reads fall on a few dozen taxa, where a cell's spread over hundreds of genes.
-  diversity <- totals^2 / Matrix::rowSums(part$values^2, na.rm = TRUE)
-  detected <- Matrix::rowSums(part$values > 0, na.rm = TRUE)
-  is_concentrated <- stats::median(diversity, na.rm = TRUE) < 30 &&
-    stats::median(totals / detected, na.rm = TRUE) > 10
+  sums <- sample_sums(part$values)
+  diversity <- sums$total^2 / sums$squares
+  typical_count <- stats::median(sums$total / sums$positive, na.rm = TRUE)
+  is_concentrated <- stats::median(diversity, na.rm = TRUE) < 30 && typical_count > 10
   if (zero_share(features) > 0.6 && is_concentrated) {
     return("microbes")
   }
   # Bulk samples are deep, and do not lose a well-expressed gene by chance.
   expressed <- features[features$mean >= stats::quantile(features$mean, 0.9), ]
-  is_bulk <- stats::median(totals / detected, na.rm = TRUE) > 30 && zero_share(expressed) < 0.03
+  is_bulk <- typical_count > 30 && zero_share(expressed) < 0.03
   if (is_bulk || nrow(features) < 5 * least_assay_features) "counts" else "cells"
 }
 

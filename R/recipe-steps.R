@@ -83,15 +83,13 @@ learn_units <- function(part) {
 # A feature with an offset becomes log2(1 + x / offset), which keeps zeros, and one with a floor
 # log2(x). A value below the floor, or below 0, counts as that. With neither, it stays as it is.
 apply_log <- function(step, part, at) {
-  values <- if (is.null(part$exposure)) part$values else part$values / part$exposure
   offsets <- (step$offsets %||% rep(NA, length(step$features)))[at]
   floors <- (step$floors %||% rep(NA, length(step$features)))[at]
   if (!anyNA(offsets)) {
-    return(as_measurements(part, map_stored(values, function(x) {
-      log1p(pmax(x, 0) / at_features(values, offsets)) / log(2)
-    })))
+    logs <- cpp_log_cells(part$values, part$exposure %||% rep(1, nrow(part$values)), offsets)
+    return(as_measurements(part, map_stored(part$values, function(x) logs)))
   }
-  values <- as.matrix(values)
+  values <- as.matrix(part$values) / (part$exposure %||% 1)
   for (j in which(!is.na(offsets))) values[, j] <- log2(1 + pmax(values[, j], 0) / offsets[j])
   for (j in which(!is.na(floors))) values[, j] <- log2(pmax(values[, j], floors[j]))
   as_measurements(part, values)

@@ -71,6 +71,41 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_select_cells
+Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows, const std::vector<std::size_t>& columns);
+RcppExport SEXP _bayesbiclust_cpp_select_cells(SEXP valuesSEXP, SEXP rowsSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::S4& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<std::size_t>& >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_select_cells(values, rows, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sample_sums
+Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows);
+RcppExport SEXP _bayesbiclust_cpp_sample_sums(SEXP valuesSEXP, SEXP n_rowsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sample_sums(values, n_rows));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_log_cells
+Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes, const std::vector<double>& offsets);
+RcppExport SEXP _bayesbiclust_cpp_log_cells(SEXP valuesSEXP, SEXP sizesSEXP, SEXP offsetsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type sizes(sizesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type offsets(offsetsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_log_cells(values, sizes, offsets));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_distinct_numbers
 std::vector<double> cpp_distinct_numbers(SEXP values, std::size_t n_rows, std::size_t most);
 RcppExport SEXP _bayesbiclust_cpp_distinct_numbers(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP mostSEXP) {
@@ -247,6 +282,29 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_groups_nodes(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_weigh
+Rcpp::List cpp_groups_weigh(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points, const Rcpp::NumericMatrix& shares, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_groups_weigh(SEXP mixtureSEXP, SEXP pointsSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_weigh(mixture, points, shares, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scatter
+Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points);
+RcppExport SEXP _bayesbiclust_cpp_scatter(SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scatter(points));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -679,6 +737,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_improve", (DL_FUNC) &_bayesbiclust_cpp_bbc_improve, 3},
     {"_bayesbiclust_cpp_bbc_chains", (DL_FUNC) &_bayesbiclust_cpp_bbc_chains, 3},
     {"_bayesbiclust_cpp_bbc_held_out", (DL_FUNC) &_bayesbiclust_cpp_bbc_held_out, 4},
+    {"_bayesbiclust_cpp_select_cells", (DL_FUNC) &_bayesbiclust_cpp_select_cells, 3},
+    {"_bayesbiclust_cpp_sample_sums", (DL_FUNC) &_bayesbiclust_cpp_sample_sums, 2},
+    {"_bayesbiclust_cpp_log_cells", (DL_FUNC) &_bayesbiclust_cpp_log_cells, 3},
     {"_bayesbiclust_cpp_distinct_numbers", (DL_FUNC) &_bayesbiclust_cpp_distinct_numbers, 3},
     {"_bayesbiclust_cpp_encode", (DL_FUNC) &_bayesbiclust_cpp_encode, 4},
     {"_bayesbiclust_cpp_count_levels", (DL_FUNC) &_bayesbiclust_cpp_count_levels, 4},
@@ -694,6 +755,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_neighbour_odds", (DL_FUNC) &_bayesbiclust_probe_neighbour_odds, 3},
     {"_bayesbiclust_cpp_groups_embed", (DL_FUNC) &_bayesbiclust_cpp_groups_embed, 4},
     {"_bayesbiclust_cpp_groups_nodes", (DL_FUNC) &_bayesbiclust_cpp_groups_nodes, 3},
+    {"_bayesbiclust_cpp_groups_weigh", (DL_FUNC) &_bayesbiclust_cpp_groups_weigh, 4},
+    {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},
     {"_bayesbiclust_cpp_groups_chains", (DL_FUNC) &_bayesbiclust_cpp_groups_chains, 3},
     {"_bayesbiclust_cpp_groups_partners", (DL_FUNC) &_bayesbiclust_cpp_groups_partners, 2},
     {"_bayesbiclust_cpp_groups_neighbours", (DL_FUNC) &_bayesbiclust_cpp_groups_neighbours, 3},

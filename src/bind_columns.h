@@ -32,21 +32,27 @@ class Columns {
 
   std::size_t size() const { return columns_.size(); }
 
+  std::size_t n_stored() const {
+    std::size_t n = 0;
+    for (const Column& column : columns_) n += column.size;
+    return n;
+  }
+
   // The number of cells that are zero without being stored.
   std::size_t n_implicit(std::size_t j) const { return n_rows_ - columns_.at(j).size; }
 
   // Calls visit(row, value) for the stored cells, in order. NA is NaN.
   template <typename Visit>
   void for_stored(std::size_t j, const Visit& visit) const {
-    const Column& column = columns_.at(j);
-    for (std::size_t at = 0; at < column.size; ++at) {
-      const std::size_t row =
-          column.rows == nullptr ? at : static_cast<std::size_t>(column.rows[at]);
-      if (column.reals != nullptr) {
-        visit(row, column.reals[at]);
-      } else {
-        visit(row, column.integers[at] == kIntegerNa ? kNan : column.integers[at]);
-      }
+    const Column column = columns_.at(j);
+    if (column.rows != nullptr) {
+      for (std::size_t at = 0; at < column.size; ++at)
+        visit(static_cast<std::size_t>(column.rows[at]), column.reals[at]);
+    } else if (column.reals != nullptr) {
+      for (std::size_t row = 0; row < column.size; ++row) visit(row, column.reals[row]);
+    } else {
+      for (std::size_t row = 0; row < column.size; ++row)
+        visit(row, column.integers[row] == kIntegerNa ? kNan : column.integers[row]);
     }
   }
 

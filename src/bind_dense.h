@@ -11,9 +11,12 @@ inline Vector to_vector(const Rcpp::NumericVector& values) {
   return Eigen::Map<const Vector>(values.begin(), values.size());
 }
 
-inline Dense to_dense(const Rcpp::NumericMatrix& values) {
-  return Eigen::Map<const Eigen::MatrixXd>(values.begin(), values.nrow(), values.ncol());
+// `values` must outlive the view.
+inline ByColumn view(const Rcpp::NumericMatrix& values) {
+  return {values.begin(), values.nrow(), values.ncol()};
 }
+
+inline Dense to_dense(const Rcpp::NumericMatrix& values) { return view(values); }
 
 inline Rcpp::NumericVector from_vector(const Vector& values) {
   return {values.data(), values.data() + values.size()};

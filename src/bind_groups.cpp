@@ -10,6 +10,7 @@
 #include "bind_tasks.h"
 #include "groups/chain.h"
 #include "groups/embedding.h"
+#include "groups/mixture.h"
 #include "groups/nearest.h"
 #include "groups/node.h"
 #include "groups/partners.h"
@@ -73,10 +74,13 @@ Rcpp::List cpp_groups_embed(const Rcpp::List& design, int most, bool deletes_dia
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
                             const Rcpp::List& run) {
-  const groups::Samples samples{bind::to_dense(model["scores"]),
-                                bind::to_dense(model["points"]),
+  const Rcpp::NumericMatrix scores = model["scores"];
+  const Rcpp::NumericMatrix points = model["points"];
+  const Rcpp::NumericMatrix features = model["features"];
+  const groups::Samples samples{bind::view(scores),
+                                bind::view(points),
                                 bind::to_dense(model["rounding"]),
-                                bind::to_dense(model["features"]),
+                                bind::view(features),
                                 model["is_level"],
                                 Rcpp::as<int>(model["least_size"]),
                                 Rcpp::as<int>(model["gap_axes"])};
@@ -95,6 +99,44 @@ Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
             _["best_gap"] = from_gap(node.best_gap), _["clustering"] = node.clustering,
             _["n_draws"] = static_cast<int>(node.n_draws), _["chance_gaps"] = node.chance_gaps);
       });
+}
+
+// See groups::weigh_samples(). `shares` has no columns for new samples. With them, `moved` is the
+// most that a probability differs from its share, and `error` the sum of those differences squared.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_groups_weigh(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points,
+                            const Rcpp::NumericMatrix& shares, std::size_t threads) {
+  const groups::Mixture core{bind::to_dense(mixture["whitening"]),
+                             bind::to_dense(mixture["centres"]), bind::to_vector(mixture["sizes"]),
+                             mixture["own_weight"]};
+  const int n = points.nrow();
+  const auto k = static_cast<int>(core.sizes.size());
+  Rcpp::NumericMatrix log_weights = Rcpp::no_init(n, k);
+  Rcpp::NumericMatrix probabilities = Rcpp::no_init(n, k);
+  const groups::WritableByColumn found(probabilities.begin(), n, k);
+  const ByColumn before = bind::view(shares);
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const Dense sums = groups::weigh_samples(core, bind::view(points), before,
+                                           {log_weights.begin(), n, k}, found, {threads, monitor});
+  using Rcpp::_;
+  return Rcpp::List::create(
+      _["log_weights"] = log_weights, _["probabilities"] = probabilities,
+      _["sums"] = bind::from_dense(sums),
+      _["moved"] = before.size() > 0 ? (found - before).cwiseAbs().maxCoeff() : 0,
+      _["error"] = before.size() > 0 ? (found - before).squaredNorm() : 0);
+}
+
+// The sums of squares and products of the columns, by the vector kernels.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points) {
+  const Eigen::Map<const Dense> columns(points.begin(), points.ncol(), points.nrow());
+  constexpr Size kAtOnce = 1024;
+  Dense scatter = Dense::Zero(columns.rows(), columns.rows());
+  for (Size first = 0; first < columns.cols(); first += kAtOnce) {
+    const auto some = columns.middleCols(first, std::min(kAtOnce, columns.cols() - first));
+    scatter += product(some, some.transpose());
+  }
+  return bind::from_dense(scatter);
 }
 
 // A task is a chain's number. `model` has the `points`, their `labels`, and groups::ChainOptions.

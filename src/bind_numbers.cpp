@@ -23,37 +23,50 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
   Rcpp::NumericMatrix result(static_cast<int>(columns.size()), 9);
   for (std::size_t j = 0; j < columns.size(); ++j) {
     Rcpp::checkUserInterrupt();
-    const auto zeros = static_cast<double>(columns.n_implicit(j));
-    double n = zeros;
+    const std::size_t zeros = columns.n_implicit(j);
+    std::size_t n_observed = zeros;
     double low = zeros > 0 ? 0 : std::numeric_limits<double>::infinity();
     double high = -low;
     double sum = 0;
-    double nonzero = 0;
-    bool whole = true;
+    std::size_t n_nonzero = 0;
+    std::size_t n_fractions = 0;
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {
       if (std::isnan(value)) return;
-      ++n;
-      nonzero += static_cast<double>(value != 0);
+      ++n_observed;
+      n_nonzero += static_cast<std::size_t>(value != 0);
       low = std::min(low, value);
       high = std::max(high, value);
       sum += value;
-      whole = whole && value == std::floor(value);
+      // From 2^52 on, all numbers are whole.
+      const double size = std::min(std::abs(value), 0x1p52);
+      n_fractions +=
+          static_cast<std::size_t>(size != static_cast<double>(static_cast<std::int64_t>(size)));
     });
+    const auto n = static_cast<double>(n_observed);
+    const auto nonzero = static_cast<double>(n_nonzero);
     const double mean = low == high ? low : sum / std::max(n, 1.0);
     // Zeros are summed apart, so that dense and sparse input round alike.
     double squares = (n - nonzero) * mean * mean;
-    double at_low = low == 0 ? zeros : 0;
-    double at_high = high == 0 ? zeros : 0;
+    std::size_t at_low = low == 0 ? zeros : 0;
+    std::size_t at_high = high == 0 ? zeros : 0;
     columns.for_stored(j, [&](std::size_t /*row*/, double value) {
-      if (!std::isnan(value) && value != 0) squares += (value - mean) * (value - mean);
-      at_low += static_cast<double>(value == low);
-      at_high += static_cast<double>(value == high);
+      if (std::isnan(value)) return;
+      const double difference = (value - mean) * static_cast<double>(value != 0);
+      squares += difference * difference;
+      at_low += static_cast<std::size_t>(value <= low);
+      at_high += static_cast<std::size_t>(value >= high);
     });
     // Values that differ only by rounding are constant.
     if (high - low <= 1e-14 * std::abs(mean)) squares = 0;
-    result.row(static_cast<int>(j)) = Rcpp::NumericVector{
-        n,       low,    high,   mean, n > 1 ? squares / (n - 1) : 0, whole ? 1.0 : 0.0,
-        nonzero, at_low, at_high};
+    result.row(static_cast<int>(j)) = Rcpp::NumericVector{n,
+                                                          low,
+                                                          high,
+                                                          mean,
+                                                          n > 1 ? squares / (n - 1) : 0,
+                                                          n_fractions == 0 ? 1.0 : 0.0,
+                                                          nonzero,
+                                                          static_cast<double>(at_low),
+                                                          static_cast<double>(at_high)};
   }
   Rcpp::colnames(result) = Rcpp::CharacterVector{"n",     "min",     "max",    "mean",  "variance",
                                                  "whole", "nonzero", "at_min", "at_max"};
@@ -116,16 +129,14 @@ Rcpp::NumericVector cpp_cell_uniforms(SEXP values, std::size_t n_rows,
                                       const std::vector<std::size_t>& features) {
   const Columns columns(values, n_rows);
   std::vector<std::uint64_t> keys(n_rows);
-  R_xlen_t n_stored = 0;
   for (std::size_t j = 0; j < columns.size(); ++j) {
     columns.for_stored(j, [&](std::size_t row, double value) {
-      ++n_stored;
       if (!(value > 0)) return;
       keys[row] =
           mix(mix(keys[row], features.at(j)), static_cast<std::uint64_t>(std::min(value, 1e18)));
     });
   }
-  Rcpp::NumericVector uniforms(n_stored);
+  Rcpp::NumericVector uniforms(static_cast<R_xlen_t>(columns.n_stored()));
   R_xlen_t next = 0;
   for (std::size_t j = 0; j < columns.size(); ++j) {
     columns.for_stored(j, [&](std::size_t row, double /*value*/) {

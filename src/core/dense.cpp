@@ -89,6 +89,35 @@ double quantile(Vector values, double share) {
   return values[below] + (position - static_cast<double>(below)) * (next - values[below]);
 }
 
+// The values are dealt into as many buckets of equal width, which leaves few to sort in each.
+Vector sorted(const Vector& values) {
+  const auto n = static_cast<std::size_t>(values.size());
+  if (n < 2) return values;
+  const double lowest = values.minCoeff();
+  const double per_unit = static_cast<double>(n - 1) / (values.maxCoeff() - lowest);
+  const auto bucket_of = [&](double value) {
+    const double place = (value - lowest) * per_unit;
+    return place < static_cast<double>(n) ? static_cast<Index>(place) : static_cast<Index>(n - 1);
+  };
+  std::vector<Index> ends(n + 1);
+  for (Size i = 0; i < values.size(); ++i) ++ends[bucket_of(values[i]) + 1];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  Vector result(values.size());
+  double* const first = result.data();
+  for (Size i = 0; i < values.size(); ++i) first[ends[bucket_of(values[i])]++] = values[i];
+  constexpr Index kCrowded = 16;
+  for (std::size_t bucket = 0, from = 0; bucket < n; from = ends[bucket++]) {
+    if (ends[bucket] - from > kCrowded) std::sort(first + from, first + ends[bucket]);
+  }
+  for (std::size_t i = 1; i < n; ++i) {
+    const double value = first[i];
+    std::size_t to = i;
+    for (; to > 0 && first[to - 1] > value; --to) first[to] = first[to - 1];
+    first[to] = value;
+  }
+  return result;
+}
+
 std::vector<Size> descending_order(const Vector& values) {
   std::vector<Size> order(static_cast<std::size_t>(values.size()));
   std::iota(order.begin(), order.end(), 0);

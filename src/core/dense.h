@@ -14,7 +14,12 @@ namespace bayesbiclust {
 
 using Dense = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 using Vector = Eigen::VectorXd;
+using ByColumn = Eigen::Map<const Eigen::MatrixXd>;  // a view of a matrix that the caller holds
 using Size = Eigen::Index;
+
+inline Eigen::Map<Dense> as_dense(Matrix& matrix) {
+  return {matrix.row(0), static_cast<Size>(matrix.rows()), static_cast<Size>(matrix.cols())};
+}
 
 struct Workers {
   std::size_t threads;
@@ -60,6 +65,9 @@ Dense side_by_side(const Dense& left, const Dense& right);
 
 // The value with the given share of the others below it, interpolated as by R's quantile().
 double quantile(Vector values, double share);
+
+// Finite `values` in ascending order.
+Vector sorted(const Vector& values);
 
 // The positions of `values`, from the largest to the smallest.
 std::vector<Size> descending_order(const Vector& values);

@@ -7,6 +7,7 @@
 #include <array>
 #include <cstdint>
 #include <cstring>
+#include <limits>
 
 #include "core/kernels.h"
 
@@ -165,6 +166,11 @@ BAYESBICLUST_INLINE void at_least(typename Lanes::Real& x, const typename Lanes:
                              (reinterpret_cast<Bits>(floor) & low));
 }
 
+template <typename Lanes>
+BAYESBICLUST_INLINE void at_most(typename Lanes::Real& x, const typename Lanes::Real& ceiling) {
+  x = x < ceiling ? x : ceiling;
+}
+
 // log 2 in two parts, the first short enough that its product with an exponent is exact.
 constexpr double kLog2High = 0x1.62e42feep-1;
 constexpr double kLog2Low = 0x1.a39ef35793c76p-33;
@@ -307,6 +313,96 @@ BAYESBICLUST_INLINE void normal_scores(const Matrix& table, std::size_t n_blocks
     score *= -0.5;
     std::memcpy(scores + k, &score, sizeof(Real));
   }
+}
+
+template <typename Lanes, std::size_t kWidth>
+BAYESBICLUST_INLINE void weigh_columns(const double* table, std::size_t stride, SparseLine line,
+                                       double* sum) {
+  using Real = typename Lanes::Real;
+  constexpr std::size_t kVectors = kWidth / Lanes::kCount;
+  std::array<Real, kVectors> sums{};
+  for (std::size_t i = 0; i < line.size; ++i) {
+    const double* row = table + static_cast<std::size_t>(line.places[i]) * stride;
+#pragma GCC unroll 16
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      Real loaded;
+      std::memcpy(&loaded, row + v * Lanes::kCount, sizeof(Real));
+      sums[v] += line.values[i] * loaded;
+    }
+  }
+#pragma GCC unroll 16
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    const Real total = sums[v];
+    std::memcpy(sum + v * Lanes::kCount, &total, sizeof(Real));
+  }
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE void weigh_rows(const Matrix& table, SparseLine line, double* sum) {
+  const std::size_t width = table.cols();
+  for (std::size_t from = 0; from < width; from += 16) {
+    const double* columns = table.row(0) + from;
+    if (width - from == 4) {
+      weigh_columns<Lanes, 4>(columns, width, line, sum + from);
+    } else if (width - from == 8) {
+      weigh_columns<Lanes, 8>(columns, width, line, sum + from);
+    } else if (width - from == 12) {
+      weigh_columns<Lanes, 12>(columns, width, line, sum + from);
+    } else {
+      weigh_columns<Lanes, 16>(columns, width, line, sum + from);
+    }
+  }
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE double merge_costs(const MergeTable& clusters, std::size_t cluster,
+                                       double* costs) {
+  using Real = typename Lanes::Real;
+  constexpr std::size_t kVectors = kMergeStep / Lanes::kCount;
+  constexpr double kNever = std::numeric_limits<double>::infinity();
+  const Matrix& table = clusters.table;
+  const std::size_t n_coordinates = table.rows() - 1;
+  const double* sizes = table.row(n_coordinates);
+  const double own_size = sizes[cluster];
+  std::size_t end = 0;
+  for (; end < clusters.n_clusters; end += kMergeStep) {
+    std::array<Real, kVectors> squares{};
+    for (std::size_t c = 0; c < n_coordinates; ++c) {
+      const double* row = table.row(c);
+#pragma GCC unroll 8
+      for (std::size_t v = 0; v < kVectors; ++v) {
+        Real difference;
+        std::memcpy(&difference, row + end + v * Lanes::kCount, sizeof(Real));
+        difference -= row[cluster];
+        squares[v] += difference * difference;
+      }
+    }
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      Real size;
+      std::memcpy(&size, sizes + end + v * Lanes::kCount, sizeof(Real));
+      const Real cost = squares[v] * (own_size * size / (own_size + size));
+      std::memcpy(costs + end + v * Lanes::kCount, &cost, sizeof(Real));
+    }
+  }
+  std::fill(costs + clusters.n_clusters, costs + end, kNever);
+  costs[cluster] = kNever;
+  std::array<Real, kVectors> lowest;
+  lowest.fill(Real{} + kNever);
+  for (std::size_t from = 0; from < end; from += kMergeStep) {
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      Real cost;
+      std::memcpy(&cost, costs + from + v * Lanes::kCount, sizeof(Real));
+      at_most<Lanes>(lowest[v], cost);
+    }
+  }
+#pragma GCC unroll 8
+  for (std::size_t v = 1; v < kVectors; ++v) at_most<Lanes>(lowest[0], lowest[v]);
+  double least = kNever;
+  for (std::size_t lane = 0; lane < Lanes::kCount; ++lane)
+    least = std::min(least, static_cast<double>(lowest[0][lane]));
+  return least;
 }
 
 template <typename Lanes, typename Function>

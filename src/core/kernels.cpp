@@ -25,7 +25,9 @@ const Kernels kBaseline{"baseline",
                         loops::transform<Lanes2, Log>,
                         loops::transform<Lanes2, Exp>,
                         loops::multiply_rows<Lanes2>,
-                        loops::normal_scores<Lanes2>};
+                        loops::normal_scores<Lanes2>,
+                        loops::weigh_rows<Lanes2>,
+                        loops::merge_costs<Lanes2>};
 
 #ifdef BAYESBICLUST_AVX2
 using loops::Lanes4;
@@ -62,6 +64,13 @@ BAYESBICLUST_AVX2 void normal_scores_avx2(const Matrix& table, std::size_t n_blo
                                           double* scores) {
   loops::normal_scores<Lanes4>(table, n_blocks, width, added, signs, terms, scores);
 }
+BAYESBICLUST_AVX2 void weigh_rows_avx2(const Matrix& table, SparseLine line, double* sum) {
+  loops::weigh_rows<Lanes4>(table, line, sum);
+}
+BAYESBICLUST_AVX2 double merge_costs_avx2(const MergeTable& clusters, std::size_t cluster,
+                                          double* costs) {
+  return loops::merge_costs<Lanes4>(clusters, cluster, costs);
+}
 #endif
 
 std::vector<Kernels> detect_kernels() {
@@ -69,7 +78,8 @@ std::vector<Kernels> detect_kernels() {
 #ifdef BAYESBICLUST_AVX2
   if (__builtin_cpu_supports("avx2")) {
     found.push_back({"avx2", sum_rows_avx2, add_to_rows_avx2, add_avx2, multiply_tile_avx2,
-                     invert_avx2, log_avx2, exp_avx2, multiply_rows_avx2, normal_scores_avx2});
+                     invert_avx2, log_avx2, exp_avx2, multiply_rows_avx2, normal_scores_avx2,
+                     weigh_rows_avx2, merge_costs_avx2});
   }
 #endif
   found.push_back(kBaseline);

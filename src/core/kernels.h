@@ -41,6 +41,23 @@ struct NormalTerms {
   double least_residual;
 };
 
+// The number of clusters whose costs Kernels::merge_costs works out at once.
+constexpr std::size_t kMergeStep = 16;
+
+// The clusters of Kernels::merge_costs. Each row of the `table` is a coordinate of their centres,
+// but the last, which has their sizes. Its columns are a multiple of kMergeStep.
+struct MergeTable {
+  Matrix table;
+  std::size_t n_clusters;
+};
+
+// The stored cells of a line of a sparse matrix.
+struct SparseLine {
+  const int* places;
+  const double* values;
+  std::size_t size;
+};
+
 struct Kernels {
   const char* name;
   // sum = the sum of the given rows of `table`.
@@ -68,6 +85,11 @@ struct Kernels {
   void (*normal_scores)(const Matrix& table, std::size_t n_blocks, std::size_t width,
                         const double* added, const double* signs, const NormalTerms& terms,
                         double* scores);
+  // sum = the sum of the line's values times the rows of `table` at its places.
+  void (*weigh_rows)(const Matrix& table, SparseLine line, double* sum);
+  // Ward's cost of merging `cluster` with each one, and infinity for itself. Returns the least.
+  // `costs` has room for a row of the table.
+  double (*merge_costs)(const MergeTable& clusters, std::size_t cluster, double* costs);
 };
 
 // The builds that this processor can run, fastest first.

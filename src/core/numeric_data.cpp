@@ -40,18 +40,28 @@ NumericData::NumericData(Size n_samples, Size n_features, bool sparse, const Col
 Dense NumericData::times(Axis axis, const Dense& by, const Workers& workers) const {
   Dense result(size(axis), by.cols());
   if (by.cols() == 0) return result;
-  const Size n_cells = is_sparse_ ? sparse_[axis].nonZeros() : dense_.size();
-  Blocks(size(axis), 150)
-      .run(workers, product_of(n_cells, by.cols(), is_sparse_ ? 5 : 1),
-           [&](Size, Size first, Size n) {
-             if (is_sparse_) {
-               result.middleRows(first, n) = sparse_[axis].middleRows(first, n) * by;
-             } else if (axis == kFeatures) {
-               result.middleRows(first, n) = product(dense_.middleRows(first, n), by);
-             } else {
-               result.middleRows(first, n) = cross(dense_.middleCols(first, n), by);
-             }
-           });
+  const Blocks blocks(size(axis), 150);
+  if (!is_sparse_) {
+    blocks.run(workers, product_of(dense_.size(), by.cols()), [&](Size, Size first, Size n) {
+      result.middleRows(first, n) = axis == kFeatures ? product(dense_.middleRows(first, n), by)
+                                                      : cross(dense_.middleCols(first, n), by);
+    });
+    return result;
+  }
+  Matrix table(static_cast<std::size_t>(by.rows()),
+               padded_width(static_cast<std::size_t>(by.cols())));
+  as_dense(table).leftCols(by.cols()) = by;
+  const Sparse& lines = sparse_[axis];
+  blocks.run(workers, product_of(lines.nonZeros(), by.cols(), 2), [&](Size, Size first, Size n) {
+    Vector sum(static_cast<Size>(table.cols()));
+    for (Size item = first; item < first + n; ++item) {
+      const Size from = lines.outerIndexPtr()[item];
+      const auto length = static_cast<std::size_t>(lines.outerIndexPtr()[item + 1] - from);
+      available_kernels().front().weigh_rows(
+          table, {lines.innerIndexPtr() + from, lines.valuePtr() + from, length}, sum.data());
+      result.row(item) = sum.head(by.cols());
+    }
+  });
   return result;
 }
 

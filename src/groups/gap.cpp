@@ -67,13 +67,13 @@ void weigh_valley(const Vector& sorted, Size below, double reach, Gap& gap) {
 Gap GapSearch::along(const Vector& direction, Vector places) const {
   monitor_.check();
   places.array() -= places.mean();
-  Vector sorted = places;
-  std::sort(sorted.data(), sorted.data() + sorted.size());
+  const Vector sorted = bayesbiclust::sorted(places);
   const Size below = best_cut(sorted, least_size_).below;
   const Size above = sorted.size() - below;
   Gap gap;
-  gap.sides.reserve(static_cast<std::size_t>(places.size()));
-  for (Size i = 0; i < places.size(); ++i) gap.sides.push_back(places[i] >= sorted[below] ? 1 : 0);
+  gap.sides.resize(static_cast<std::size_t>(places.size()));
+  std::transform(places.data(), places.data() + places.size(), gap.sides.begin(),
+                 [cut = sorted[below]](double place) { return place >= cut ? 1 : 0; });
   const double within = (variance_of(sorted.head(below)) + variance_of(sorted.tail(above))) / 2;
   const double hidden = std::max(direction.dot(rounding_ * direction) - within, 0.0);
   weigh_valley(sorted, below, kRoundingReach * std::sqrt(hidden), gap);

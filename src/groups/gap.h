@@ -37,7 +37,7 @@ class GapSearch {
   // `places` are the samples' along the unit vector `direction`.
   Gap along(const Vector& direction, Vector places) const;
 
-  const Dense& points_;
+  Eigen::MatrixXd points_;  // by column, as the products with one vector read them
   const Dense& rounding_;
   Size least_size_;
   Monitor& monitor_;

@@ -38,7 +38,7 @@ constexpr Size kMostGapDraws = 100;
 constexpr Size kRound = 20;
 constexpr std::pair<double, double> kDoubtful{1.7, 1.9};
 
-Dense rows_of(const Dense& matrix, const std::vector<Size>& rows) {
+Dense rows_of(const ByColumn& matrix, const std::vector<Size>& rows) {
   Dense result(static_cast<Size>(rows.size()), matrix.cols());
   Size to = 0;
   for (const Size from : rows) result.row(to++) = matrix.row(from);

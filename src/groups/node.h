@@ -10,10 +10,10 @@
 namespace bayesbiclust::groups {
 
 struct Samples {
-  Dense scores;
-  Dense points;                // the scores in the form in which distances are taken
+  ByColumn scores;
+  ByColumn points;             // the scores in the form in which distances are taken
   Dense rounding;              // components x components: see GapSearch
-  Dense features;              // for a narrow table, its columns; otherwise none
+  ByColumn features;           // for a narrow table, its columns; otherwise none
   std::vector<bool> is_level;  // of those columns
   Size least_size;             // of a side of a gap
   Size gap_axes;               // the most principal axes in which a gap is looked for

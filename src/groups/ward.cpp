@@ -50,45 +50,44 @@ std::vector<Size> nearest_centres(const Dense& points, const Dense& centres) {
 
 }  // namespace
 
-// The chain of nearest neighbours. The live clusters fill the first rows, held by column so that
+// The chain of nearest neighbours. The live clusters fill the first columns of the table, so that
 // the distances to all are a few long vector operations.
-std::vector<Merge> agglomerate(const Dense& points, Vector weights, Monitor& monitor) {
-  Eigen::ArrayXXd centres = points;
-  std::vector<Size> names(static_cast<std::size_t>(centres.rows()));
+std::vector<Merge> agglomerate(const Dense& points, const Vector& weights, Monitor& monitor) {
+  const auto n = static_cast<std::size_t>(points.rows());
+  const auto sizes = static_cast<std::size_t>(points.cols());  // the table's last row
+  MergeTable live{Matrix(sizes + 1, (n + kMergeStep - 1) / kMergeStep * kMergeStep), n};
+  Matrix& table = live.table;
+  as_dense(table).topLeftCorner(points.cols(), points.rows()) = points.transpose();
+  std::copy_n(weights.data(), n, table.row(sizes));
+  std::vector<Size> names(n);
   std::iota(names.begin(), names.end(), 0);
   std::vector<Merge> merges;
-  std::vector<Size> chain;
-  Eigen::ArrayXd costs(centres.rows());
-  for (Size live = centres.rows(); live > 1;) {
+  std::vector<std::size_t> chain;
+  std::vector<double> costs(table.cols());
+  const Kernels& kernels = available_kernels().front();
+  while (live.n_clusters > 1) {
     monitor.check_at(merges.size());
     if (chain.empty()) chain.push_back(0);
-    const Size top = chain.back();
-    auto cost = costs.head(live);
-    cost.setZero();
-    for (Size c = 0; c < centres.cols(); ++c)
-      cost += (centres.col(c).head(live) - centres(top, c)).square();
-    cost *= weights[top] * weights.head(live).array() / (weights[top] + weights.head(live).array());
-    cost[top] = std::numeric_limits<double>::infinity();
-    Size nearest = 0;
-    const double least = cost.minCoeff(&nearest);
-    const Size before = chain.size() > 1 ? chain[chain.size() - 2] : top;
+    const std::size_t top = chain.back();
+    const double least = kernels.merge_costs(live, top, costs.data());
+    const std::size_t before = chain.size() > 1 ? chain[chain.size() - 2] : top;
     // Costs that differ only by rounding are ties, or the chain could run in a circle.
-    if (cost[before] > least * (1 + 1e-12)) {
-      chain.push_back(nearest);
+    if (costs[before] > least * (1 + 1e-12)) {
+      chain.push_back(
+          static_cast<std::size_t>(std::find(costs.begin(), costs.end(), least) - costs.begin()));
       continue;
     }
     chain.resize(chain.size() - 2);
     const auto [kept, absorbed] = std::minmax(top, before);
-    merges.push_back({names[static_cast<std::size_t>(kept)],
-                      names[static_cast<std::size_t>(absorbed)], cost[before]});
-    const double share = weights[absorbed] / (weights[kept] + weights[absorbed]);
-    centres.row(kept) += share * (centres.row(absorbed) - centres.row(kept));
-    weights[kept] += weights[absorbed];
-    --live;
-    centres.row(absorbed) = centres.row(live);
-    weights[absorbed] = weights[live];
-    names[static_cast<std::size_t>(absorbed)] = names[static_cast<std::size_t>(live)];
-    std::replace(chain.begin(), chain.end(), live, absorbed);
+    merges.push_back({names[kept], names[absorbed], costs[before]});
+    const double share = table(sizes, absorbed) / (table(sizes, kept) + table(sizes, absorbed));
+    for (std::size_t c = 0; c < sizes; ++c)
+      table(c, kept) += share * (table(c, absorbed) - table(c, kept));
+    table(sizes, kept) += table(sizes, absorbed);
+    const std::size_t last = --live.n_clusters;
+    for (std::size_t c = 0; c <= sizes; ++c) table(c, absorbed) = table(c, last);
+    names[absorbed] = names[last];
+    std::replace(chain.begin(), chain.end(), last, absorbed);
   }
   std::stable_sort(merges.begin(), merges.end(),
                    [](const Merge& a, const Merge& b) { return a.cost < b.cost; });

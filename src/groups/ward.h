@@ -15,7 +15,7 @@ struct Merge {
 };
 
 // All merges, from the cheapest. Each point stands for `weights` samples.
-std::vector<Merge> agglomerate(const Dense& points, Vector weights, Monitor& monitor);
+std::vector<Merge> agglomerate(const Dense& points, const Vector& weights, Monitor& monitor);
 
 // The labels, from 0, that the merges give with `k` clusters left.
 std::vector<Size> cut_merges(const std::vector<Merge>& merges, Size k);

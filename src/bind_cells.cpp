@@ -1,0 +1,109 @@
+// The passes over a large matrix that R's own operators would make several copies for.
+#include <Rcpp.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <new>
+#include <utility>
+#include <vector>
+
+#include "bind_columns.h"
+#include "core/kernels.h"
+
+using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
+
+// The slots `i`, `p` and `x` of some of a dgCMatrix. The `rows` ascend, and both count from 1.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows,
+                            const std::vector<std::size_t>& columns) {
+  const Rcpp::IntegerVector all_rows = values.slot("i");
+  const Rcpp::IntegerVector starts = values.slot("p");
+  const Rcpp::NumericVector cells = values.slot("x");
+  const int first = rows.empty() ? 0 : rows.front() - 1;
+  const int end = rows.empty() ? 0 : rows.back();
+  const bool is_run = end - first == static_cast<int>(rows.size());
+  std::vector<int> new_rows(static_cast<std::size_t>(end - first), -1);
+  for (std::size_t at = 0; at < rows.size(); ++at)
+    new_rows.at(static_cast<std::size_t>(rows[at] - 1 - first)) = static_cast<int>(at);
+  const auto new_row = [&](int row) { return new_rows[static_cast<std::size_t>(row - first)]; };
+  const auto span_of = [&](std::size_t column) {
+    const int* const last = all_rows.begin() + starts.at(column);
+    const int* const from = std::lower_bound(all_rows.begin() + starts.at(column - 1), last, first);
+    return std::pair(from, std::lower_bound(from, last, end));
+  };
+  std::vector<int> p{0};
+  for (const std::size_t column : columns) {
+    const auto [from, to] = span_of(column);
+    const auto n_kept =
+        is_run ? to - from : std::count_if(from, to, [&](int row) { return new_row(row) >= 0; });
+    if (n_kept > std::numeric_limits<int>::max() - p.back()) throw std::bad_alloc();
+    p.push_back(p.back() + static_cast<int>(n_kept));
+  }
+  Rcpp::IntegerVector i = Rcpp::no_init(p.back());
+  Rcpp::NumericVector x = Rcpp::no_init(p.back());
+  int* next_row = i.begin();
+  double* next_cell = x.begin();
+  for (const std::size_t column : columns) {
+    const auto [from, to] = span_of(column);
+    const double* cell = cells.begin() + (from - all_rows.begin());
+    // A cell that is not kept is written over, which is quicker than a branch.
+    for (const int* row = from; row < to && next_row < i.end(); ++row) {
+      *next_row = new_row(*row);
+      *next_cell = *cell++;
+      const std::ptrdiff_t step = *next_row >= 0 ? 1 : 0;
+      next_row += step;
+      next_cell += step;
+    }
+  }
+  return Rcpp::List::create(Rcpp::_["i"] = i, Rcpp::_["p"] = p, Rcpp::_["x"] = x);
+}
+
+// For each row, over its observed cells: their `total`, that of their `squares`, and the number
+// that are `positive`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows) {
+  const bind::Columns columns(values, n_rows);
+  std::vector<double> total(n_rows);
+  std::vector<double> squares(n_rows);
+  std::vector<double> positive(n_rows);
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+    columns.for_stored(j, [&](std::size_t row, double value) {
+      if (std::isnan(value)) return;
+      total[row] += value;
+      squares[row] += value * value;
+      positive[row] += static_cast<double>(value > 0);
+    });
+  }
+  using Rcpp::_;
+  return Rcpp::List::create(_["total"] = total, _["squares"] = squares, _["positive"] = positive);
+}
+
+// log2(1 + x / size / offset) for each stored cell, with its row's size and its column's offset. A
+// negative cell counts as 0.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes,
+                                  const std::vector<double>& offsets) {
+  const bind::Columns columns(values, sizes.size());
+  Rcpp::NumericVector result = Rcpp::no_init(static_cast<R_xlen_t>(columns.n_stored()));
+  double* next = result.begin();
+  std::vector<double> logs(sizes.size());
+  for (std::size_t j = 0; j < columns.size(); ++j) {
+    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+    const double offset = offsets.at(j);
+    std::size_t n = 0;
+    columns.for_stored(j, [&](std::size_t row, double value) {
+      const double ratio = std::max(value, 0.0) / (sizes[row] * offset);
+      logs[n] = 1 + ratio;
+      // What the sum has lost to rounding, which is NA for a missing cell.
+      next[n] = (ratio - (logs[n] - 1)) / logs[n];
+      ++n;
+    });
+    available_kernels().front().log(logs.data(), n);
+    for (std::size_t at = 0; at < n; ++at, ++next)
+      *next = std::isnan(*next) ? NA_REAL : (logs[at] + *next) * M_LOG2E;
+  }
+  return result;
+}
