@@ -33,6 +33,14 @@ cpp_log_cells <- function(values, sizes, offsets) {
     .Call(`_bayesbiclust_cpp_log_cells`, values, sizes, offsets)
 }
 
+cpp_sparse_product <- function(values, by, is_turned) {
+    .Call(`_bayesbiclust_cpp_sparse_product`, values, by, is_turned)
+}
+
+cpp_stack_sparse <- function(blocks, heights) {
+    .Call(`_bayesbiclust_cpp_stack_sparse`, blocks, heights)
+}
+
 cpp_distinct_numbers <- function(values, n_rows, most) {
     .Call(`_bayesbiclust_cpp_distinct_numbers`, values, n_rows, most)
 }
@@ -87,6 +95,10 @@ probe_neighbour_odds <- function(edges, members, share) {
 
 cpp_groups_embed <- function(design, most, deletes_diagonal, run) {
     .Call(`_bayesbiclust_cpp_groups_embed`, design, most, deletes_diagonal, run)
+}
+
+cpp_groups_embed_tall <- function(design, most, run) {
+    .Call(`_bayesbiclust_cpp_groups_embed_tall`, design, most, run)
 }
 
 cpp_groups_nodes <- function(tasks, model, run) {

@@ -3,6 +3,11 @@
 
 stored_values <- function(values) if (isS4(values)) values@x else values
 
+# Whether `x` is a DelayedArray whose numbers can be read a few samples at a time.
+is_on_disk <- function(x) {
+  inherits(x, "DelayedMatrix") && DelayedArray::type(x) %in% c("integer", "double")
+}
+
 as_general_sparse <- function(x) {
   x <- methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")
   problem <- methods::validObject(x, test = TRUE)
@@ -22,12 +27,48 @@ select_cells <- function(values, rows = seq_len(nrow(values)), columns = seq_len
   if (!inherits(values, "dgCMatrix") || is.unsorted(rows, strictly = TRUE)) {
     return(values[rows, columns, drop = FALSE])
   }
-  slots <- cpp_select_cells(values, rows, columns)
+  new_sparse(
+    cpp_select_cells(values, rows, columns), c(length(rows), length(columns)),
+    list(rownames(values)[rows], colnames(values)[columns])
+  )
+}
+
+# A dgCMatrix from its `slots`, which are not checked.
+new_sparse <- function(slots, dim, dimnames = list(NULL, NULL)) {
+  values <- methods::new("dgCMatrix")
+  slots[c("Dim", "Dimnames")] <- list(as.integer(dim), dimnames)
   for (name in names(slots)) methods::slot(values, name, check = FALSE) <- slots[[name]]
-  values@Dim <- c(length(rows), length(columns))
-  values@Dimnames <- list(rownames(values)[rows], colnames(values)[columns])
-  values@factors <- list()
   values
+}
+
+# Some dgCMatrices side by side, without their names.
+join_sparse <- function(blocks) {
+  join <- function(get) unlist(lapply(blocks, get))
+  new_sparse(list(
+    i = join(function(one) one@i), x = join(function(one) one@x),
+    p = c(0L, cumsum(join(function(one) diff(one@p))))
+  ), c(nrow(blocks[[1]]), sum(join(ncol))))
+}
+
+# The matrices one above the other: sparse if any is.
+bind_rows <- function(matrices) {
+  if (!any(vapply(matrices, isS4, NA))) {
+    return(do.call(rbind, matrices))
+  }
+  matrices <- lapply(matrices, function(one) if (isS4(one)) one else as_general_sparse(one))
+  heights <- vapply(matrices, nrow, 0L)
+  new_sparse(cpp_stack_sparse(matrices, heights), c(sum(heights), ncol(matrices[[1]])))
+}
+
+# The base matrix values %*% by, or crossprod(values, by).
+cell_product <- function(values, by, is_turned = FALSE) {
+  if (isS4(values)) {
+    cpp_sparse_product(values, by, is_turned)
+  } else if (is_turned) {
+    crossprod(values, by)
+  } else {
+    values %*% by
+  }
 }
 
 # For each sample: see cpp_sample_sums().

@@ -65,6 +65,27 @@ fingerprint <- function(x) digest::digest(x, algo = "spookyhash", serializeVersi
 # At most `most` of the numbers up to `n`, evenly spaced.
 spaced <- function(n, most) unique(round(seq(1, n, length.out = min(n, most))))
 
+# As many, one from each stretch of equal length. Steps of the golden ratio within the stretches
+# keep clear of any period in the order.
+scattered <- function(n, most) {
+  ends <- floor(seq(0, n, length.out = min(n, most) + 1))
+  phases <- (seq_along(ends[-1]) * (sqrt(5) - 1) / 2) %% 1
+  as.integer(utils::head(ends, -1) + floor(phases * diff(ends)) + 1)
+}
+
+# The `rows` with more, so that each of the `labels` has `least` of them, or all that it has.
+topped_up <- function(rows, labels, least) {
+  members <- split(seq_along(labels), labels, drop = TRUE)
+  lacking <- members[lengths(split(rows, factor(labels)[rows])) < least]
+  sort(union(rows, unlist(lapply(lacking, function(own) own[scattered(length(own), least)]))))
+}
+
+# The runs of at most `size` that make up 1 to `n`.
+as_blocks <- function(n, size) {
+  starts <- (seq_len(ceiling(n / size)) - 1) * size + 1
+  lapply(starts, function(start) start:min(start + size - 1, n))
+}
+
 # As match(), but one to one. The copies of a repeated name pair up in order if both sides have as
 # many. If not, and the other names are in the same order on both sides, as after a filter, they
 # pair up where both have as many between the same neighbours. The rest get NA.

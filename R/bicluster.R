@@ -49,12 +49,15 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
       bicluster_modules(x, method, family, prepare, ..., assay = assay, samples_in = samples_in)
     )
   }
+  is_usual <- method == "groups" || method == "auto" && suits_groups(given, family, overlap)
   takes_layers <- method == "auto" || spec_named(method)$takes_layers
-  dataset <- as_oriented(x, samples_in, if (takes_layers) as_layers else as_dataset, assay)
+  dataset <- as_oriented(
+    x, samples_in, if (takes_layers) as_layers else as_dataset, assay,
+    most_fitted_whole(if (is_usual) list(...)[["sketch"]] %||% formals(fit_groups)$sketch)
+  )
   taken <- take_covariates(dataset, covariates)
-  dataset <- if (is.null(family)) with_types(taken$dataset) else taken$dataset
+  dataset <- if (is.null(family) && !is_usual) with_types(taken$dataset) else taken$dataset
   if (!is.null(covariates)) covariates <- list2DF(check_covariate_values(taken$columns, dataset))
-  dataset$embedding <- own_embedding(x)
   dataset$is_announced <- method == "auto"
   spec <- spec_named(
     if (method == "auto") choose_method(dataset, given, family, overlap) else method
@@ -78,9 +81,9 @@ bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
 }
 
 # The dataset that `read` makes of `x`, whose samples may be said to be its columns.
-as_oriented <- function(x, samples_in, read, assay) {
+as_oriented <- function(x, samples_in, read, assay, most_read) {
   if (is.null(samples_in)) {
-    return(read(x, assay))
+    return(read(x, assay, most_read = most_read))
   }
   samples_in <- check_choice(samples_in, c("rows", "columns"))
   if (!is_path(x)) {
@@ -89,8 +92,16 @@ as_oriented <- function(x, samples_in, read, assay) {
       "Samples are the rows of a matrix or data frame. Transpose it with {.code t(x)}."
     )
   }
-  dataset <- read(read_matrix(x, samples_in, assay = assay), NULL)
-  replace(dataset, c("samples_in", "assay"), list(samples_in, assay))
+  read_dataset(new_request(x, samples_in, assay = assay), most_read = most_read)
+}
+
+# Whether the fitter of the `method` has all the `arguments`.
+takes_all <- function(method, arguments) all(arguments %in% names(formals(spec_named(method)$fitter)))
+
+needs_gbc <- function(family) any(family %in% c("binomial", "negbin"))
+
+suits_groups <- function(arguments, family, overlap) {
+  !overlap && !needs_gbc(family) && takes_all("groups", arguments)
 }
 
 # Whether the data are counts that the model cannot do without its own steps for.
@@ -102,21 +113,17 @@ has_own_steps <- function(spec, dataset) {
 # The usual method, or else the first that has all the `arguments`: of those that suit the data, and
 # then of all.
 choose_method <- function(dataset, arguments, family, overlap) {
-  takes_all <- function(method) all(arguments %in% names(formals(spec_named(method)$fitter)))
-  needs_gbc <- any(family %in% c("binomial", "negbin"))
-  if (!overlap && !needs_gbc && takes_all("groups")) {
+  if (suits_groups(arguments, family, overlap)) {
     return("groups")
   }
-  suited <- if (needs_gbc || !is.null(dataset$layers)) {
+  suited <- if (needs_gbc(family) || !is.null(dataset$layers)) {
     "gbc"
   } else {
     suited_methods(dataset, family, overlap)
   }
   others <- if (overlap) c("sslb", "gbc") else c("sslb", "bbc2", setdiff(model_names(), "modules"))
-  c(
-    Filter(takes_all, union(suited, if (is.null(dataset$layers)) others)), if (!overlap) "groups",
-    suited
-  )[1]
+  tried <- union(suited, if (is.null(dataset$layers)) others)
+  c(Filter(function(one) takes_all(one, arguments), tried), if (!overlap) "groups", suited)[1]
 }
 
 suited_methods <- function(dataset, family, overlap) {

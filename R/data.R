@@ -8,6 +8,7 @@
 #   weights      after a recipe, what each feature is multiplied by in a distance between samples
 #   covariates   NULL, or as in data-covariates.R. The fitted samples then also have the labels of
 #                their `protected` groups: see recipe-covariates.R.
+#   stream       NULL, or as in data-stream.R
 #   is_prepared  whether a recipe has been applied
 #   parts        the features of one layer that are stored alike. A part has its `family`, the
 #                positions of its `features`, their `values` with a row for each sample, and what
@@ -97,7 +98,7 @@ fill_data <- function(schema, dataset, found = seq_len(schema$n_features), size_
 
 schema_of <- function(data) {
   data$parts <- lapply(data$parts, function(part) part[names(part) != "values"])
-  data
+  replace(data, "stream", NULL)
 }
 
 has_size_factors <- function(data) length(pluck(data$parts, "size_unit")) > 0
@@ -121,11 +122,14 @@ parts_with <- function(data, features) {
 }
 
 select_samples <- function(data, rows) {
+  if (is_streamed(data)) {
+    return(read_stream(data, rows))
+  }
   if (identical(rows, seq_len(data$n_samples))) {
     return(data)
   }
   data$parts <- lapply(data$parts, function(part) {
-    part$values <- select_cells(part$values, rows)
+    if (!is.null(part$values)) part$values <- select_cells(part$values, rows)
     part$exposure <- part$exposure[rows]
     if (!is.null(part$offsets)) part$offsets$design <- part$offsets$design[rows, , drop = FALSE]
     part
@@ -183,8 +187,7 @@ unobserved_in <- function(data) {
   Reduce(intersect, lapply(data$parts, function(part) unobserved_samples(part$values)))
 }
 
-report_unobserved <- function(data) {
-  unobserved <- unobserved_in(data)
+report_unobserved <- function(data, unobserved = unobserved_in(data)) {
   if (length(unobserved) > 0) {
     tell("unobserved", c(i = "With no observed cell, only the prior places
       {count_of(length(unobserved), 'sample')}:

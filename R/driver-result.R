@@ -11,6 +11,7 @@
 #   tested          the positions of the features that a bicluster could have held
 #   input           the assay, the column of names, the layers and a file's `samples_in`
 #   embedding       if the input was an object that had one, its samples' two coordinates
+#   sketch          if the data were streamed, the rows from which the recipe was learned
 #   bicluster_names, labels  if the user gave them: see fit-names.R
 #   settings        what the fit was asked for, with defaults filled in
 #   sampling        a sampler's `chains`, `trace` and `draws`, for the chosen model
@@ -40,6 +41,7 @@ new_fit <- function(spec, result, input, keep_data) {
     settings = result$settings, sampling = result$sampling
   )
   fit$embedding <- input$embedding
+  fit$sketch <- data$stream$sketch
   classes <- c(paste0(spec$name, "_fit"), "bicluster_fit")
   with_signed_clusters(structure(c(fit, result$extras), class = classes))
 }

@@ -20,6 +20,7 @@ run_model <- function(method, frame) {
     arguments$seed, arguments$threads, arguments$progress, arguments$BPPARAM, arguments$checkpoint,
     c(input$identity, result_arguments(arguments), method = method)
   )
+  input <- with_survey(input, run)
   result <- spec$fit(input$prepared, settings, run)
   result$settings <- c(result$settings %||% settings, run["seed"])
   warn_about(result)
@@ -61,28 +62,45 @@ result_arguments <- function(arguments) {
 # typed and prepared already.
 read_samples <- function(spec, arguments) {
   prepare <- check_flag(arguments$prepare, "prepare")
-  data <- arguments$x
-  dataset <- NULL
-  if (!inherits(data, "bicluster_data")) {
-    dataset <- (if (spec$takes_layers) as_layers else as_dataset)(data, arguments$assay)
-    taken <- take_covariates(dataset, arguments$covariates)
-    data <- type_data(taken$dataset, call_with(spec$rules, arguments))
+  learn <- function(data) {
+    needs <- function(part) call_with(spec$needs, c(list(part = part, data = data), arguments))
+    c(
+      list(data = data), learn_recipe(data, prepare, spec$steps, spec$level_link, needs),
+      list(identity = if (!is.null(arguments$checkpoint)) data_identity(data))
+    )
+  }
+  if (inherits(arguments$x, "bicluster_data")) {
+    return(learn(arguments$x))
+  }
+  read <- if (spec$takes_layers) as_layers else as_dataset
+  dataset <- read(arguments$x, arguments$assay, most_read = most_fitted_whole(arguments$sketch))
+  taken <- take_covariates(dataset, arguments$covariates)
+  dataset <- taken$dataset
+  covariates <- if (!is.null(taken$columns)) type_covariates(taken$columns, dataset)
+  rules <- call_with(spec$rules, arguments)
+  type <- function(dataset, rules, covariates) {
+    data <- type_data(dataset, rules)
     report_other_scales(data)
-    if (!is.null(taken$columns)) data <- with_covariates(data, taken$columns, spec, arguments)
+    with_covariates(data, covariates, spec, arguments)
   }
-  needs <- function(part) call_with(spec$needs, c(list(part = part, data = data), arguments))
-  input <- c(list(data = data), learn_recipe(data, prepare, spec$steps, spec$level_link, needs))
-  if (!is.null(dataset)) report_preparation(spec, input, isTRUE(dataset$is_announced))
-  input$embedding <- if (inherits(arguments$x, "bicluster_dataset")) {
-    arguments$x$embedding
+  sketch <- draw_sketch(dataset, arguments$sketch, rules$family, covariates)
+  if (is.null(sketch)) {
+    input <- learn(type(in_memory(dataset), rules, covariates))
   } else {
-    own_embedding(arguments$x)
+    sizes <- if (!is.null(rules$size_factors)) check_size_factors(rules$size_factors, dataset)
+    rules["size_factors"] <- list(sizes[sketch$rows])
+    input <- learn(type(sketch$dataset, rules, covariates[sketch$rows, , drop = FALSE]))
+    data <- as_stream(input$data, sketch, dataset, sizes, covariates)
+    input <- widen_input(input, data, arguments$sketch)
+    if (!is.null(input$identity)) input$identity$data <- c(input$identity$data, stream_identity(data))
   }
-  c(input, list(identity = if (!is.null(arguments$checkpoint)) data_identity(data)))
+  report_preparation(spec, input, isTRUE(dataset$is_announced))
+  report_sketch(input)
+  c(input, list(embedding = dataset$embedding))
 }
 
-with_covariates <- function(data, columns, spec, arguments) {
-  data$covariates <- type_covariates(columns, data)
+with_covariates <- function(data, covariates, spec, arguments) {
+  data$covariates <- covariates
   if (is.null(data$covariates)) {
     return(data)
   }

@@ -14,7 +14,7 @@ count_family <- function() {
   list(
     part = "poisson", covers = "poisson", learn = learn_counts, read = read_counts,
     numbers = function(part, cells) cells, contrast = contrast_counts,
-    core = poisson_core, estimate = estimate_rates, tables = "rates",
+    core = poisson_core, tally = tally_counts, estimate = estimate_rates, tables = "rates",
     log_densities = poisson_log_densities, means = function(set) set$rates,
     divergences = function(set) {
       set$rates * (log_rates(set$rates) - log_rates(set$pooled)) - set$rates + set$pooled
@@ -102,9 +102,17 @@ poisson_core <- function(part, concentration) {
   )
 }
 
+tally_counts <- function(part, groups, n_groups) {
+  list(
+    moments = group_moments(part$values, groups, n_groups, part$exposure)[c("size", "sum")],
+    log_factors = log_count_factors(part$values, part$exposure)
+  )
+}
+
 estimate_rates <- function(part, groups, mixing) {
   sizes <- part$exposure
-  moments <- group_moments(part$values, groups, ncol(mixing$own), sizes)[c("size", "sum")]
+  tally <- part$tally %||% tally_counts(part, groups, ncol(mixing$own))
+  moments <- tally$moments
   totals <- rowSums(moments$sum)
   pooled <- ifelse(totals > 0, totals / rowSums(moments$size), 0)
   weight <- mixing$weight * mean(sizes)
@@ -113,8 +121,7 @@ estimate_rates <- function(part, groups, mixing) {
   }, mixing)
   list(
     rates = rates, pooled = pooled, sizes = sizes, df = sum(n_distributions(mixing)[totals > 0]),
-    log_likelihood = sum(moments$sum * log_rates(rates) - moments$size * rates) +
-      log_count_factors(part$values, sizes)
+    log_likelihood = sum(moments$sum * log_rates(rates) - moments$size * rates) + tally$log_factors
   )
 }
 

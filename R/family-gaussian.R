@@ -9,7 +9,8 @@ gaussian_family <- function() {
       c(part, list(values = as_numbers(dataset)))
     },
     numbers = function(part, cells) cells, contrast = contrast_measurements,
-    core = gaussian_core, estimate = estimate_gaussians, tables = c("means", "variances"),
+    core = gaussian_core, tally = tally_gaussians, estimate = estimate_gaussians,
+    tables = c("means", "variances"),
     log_densities = gaussian_log_densities, means = gaussian_means,
     divergences = function(set) {
       (set$variances - 1 - log(set$variances) + (set$means - set$pooled)^2) / 2
@@ -46,11 +47,19 @@ gaussian_core <- function(part, concentration) {
   )
 }
 
+tally_gaussians <- function(part, groups, n_groups) {
+  group_moments(part$values, groups, n_groups, 1, part$standard$centre, part$standard$scale)
+}
+
 estimate_gaussians <- function(part, groups, mixing) {
-  standard <- standard_units(part$values)
-  moments <- group_moments(
-    part$values, groups, ncol(mixing$own), 1, standard$centre, standard$scale
-  )
+  standard <- part$standard <- part$standard %||% standard_units(part$values)
+  moments <- part$tally %||% tally_gaussians(part, groups, ncol(mixing$own))
+  if (!is.null(part$tally)) {
+    # The units are then those of a sketch, in which a feature may happen to be constant.
+    standard$n <- rowSums(moments$size)
+    rounding <- standard$n * (1e-10 * standard$centre)^2
+    standard$varies <- standard$varies | rowSums(moments$squares) > rounding
+  }
   pooled <- rowSums(moments$sum) / pmax(standard$n, 1)
   prior <- normal_prior(mixing$weight)
   mean_of <- function(m) (m$sum + prior$weight * pooled) / (m$size + prior$weight)

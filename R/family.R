@@ -12,6 +12,8 @@
 #
 #   core           function(part, concentration): the features as the samplers read them
 #   estimate       function(part, groups, mixing): tables, `log_likelihood` and `df`
+#   tally          function(part, groups, n_groups), if the family can be streamed: the sums over
+#                  samples that `estimate` reads in place of the values, as the part's `tally`
 #   tables         the names of the tables
 #   log_densities  function(set, part, at): samples x clusters, up to a term in the sample alone
 #   means, divergences  function(set): features x clusters; the second from the pooled samples

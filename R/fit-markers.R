@@ -91,10 +91,11 @@ unlogged <- function(step, part) {
   undo_log(list(offsets = step$offsets[at], floors = step$floors[at]), part$values)
 }
 
-# samples x biclusters: who is inside.
+# The measured samples x biclusters: who is inside.
 marker_members <- function(fit) {
   members <- sample_membership(fit)
-  if (has_signs(fit)) members & sample_scores(fit, FALSE) >= 0 else members
+  if (has_signs(fit)) members <- members & sample_scores(fit, FALSE) >= 0
+  at_rows(members, measured_rows(fit))
 }
 
 # A part's columns, with the indicator of each level, or of only the higher of two numbers.

@@ -1,12 +1,17 @@
 # New samples, matched to the features of a fit.
 
-# New samples as typed data, in the form of the fit's own.
+# New samples as typed data, in the form of the fit's own. Of the fitted samples, only the `rows`
+# are read.
 read_newdata <- function(fit, newdata, assay = NULL, size_factors = NULL, covariates = NULL,
-                         arg = "newdata") {
+                         arg = "newdata", rows = NULL) {
   if (inherits(newdata, "bicluster_data")) {
     return(newdata)
   }
-  dataset <- as_new_dataset(fit, newdata, assay, arg)
+  dataset <- as_new_dataset(fit, newdata, assay, arg, if (is.null(rows)) Inf else length(rows))
+  if (!is.null(rows)) {
+    at <- match_samples(fit$schema, dataset$n_samples, dataset$sample_names, arg)
+    dataset <- dataset_samples(dataset, at[rows])
+  }
   taken <- take_covariates(dataset, covariates %||% own_covariates(fit, dataset))
   matched <- match_newdata(fit, taken$dataset, arg)
   data <- fill_data(fit$schema, matched$dataset, matched$found, size_factors)
@@ -63,26 +68,38 @@ are_new_levels <- function(fit, columns) {
 }
 
 # The fitted samples' typed data, from `data` if the fit kept none. They are `prepared` by the
-# recipe, or as they came.
-fit_data <- function(fit, data = NULL, prepared = TRUE) {
+# recipe, or as they came. `rows` picks some of them.
+fit_data <- function(fit, data = NULL, prepared = TRUE, rows = NULL) {
   if (!is.null(check_data_argument(fit, data))) {
-    data <- read_newdata(fit, data, arg = "data")
-    data <- select_samples(
-      data, match_samples(fit$schema, data$n_samples, data$sample_names, "data")
-    )
-    data$covariates <- fit$schema$covariates
-    data$protected <- fit$schema$protected
+    schema <- if (is.null(rows)) fit$schema else select_samples(fit$schema, rows)
+    data <- read_newdata(fit, data, arg = "data", rows = rows)
+    data <- select_samples(data, match_samples(schema, data$n_samples, data$sample_names, "data"))
+    data$covariates <- schema$covariates
+    data$protected <- schema$protected
     data$parts <- Map(function(part, fitted) {
       part$exposure <- fitted$exposure %||% part$exposure
       replace(part, "is_estimated", list(NULL))
-    }, data$parts, fit$schema$parts)
+    }, data$parts, schema$parts)
   } else if (is.null(fit$data)) {
     fail("data", c(
       "This needs the data, and the fit was made with {.code keep_data = FALSE}.",
       i = "Pass them as {.arg data}."
     ))
+  } else {
+    data <- select_samples(fit$data, rows %||% seq_len(fit$data$n_samples))
   }
-  if (prepared) apply_recipe(fit$recipe, data %||% fit$data) else data %||% fit$data
+  if (prepared) apply_recipe(fit$recipe, data) else data
+}
+
+# The samples in which effects are measured and shown: NULL for all, or those of a fit's sketch,
+# with enough of each small cluster.
+measured_rows <- function(fit) {
+  if (!is.null(fit[["sketch"]])) topped_up(fit$sketch, fit$samples$clusters, least_sketched)
+}
+
+# The `rows` of a vector or a matrix, or all of it.
+at_rows <- function(x, rows) {
+  if (is.null(rows)) x else if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
 }
 
 check_data_argument <- function(fit, data) {
@@ -92,14 +109,11 @@ check_data_argument <- function(fit, data) {
   data
 }
 
-as_new_dataset <- function(fit, newdata, assay, arg) {
+as_new_dataset <- function(fit, newdata, assay, arg, most_read = Inf) {
   # One string is a path, unless it can be the one feature of a sample.
   if (is_path(newdata) && (fit_dim(fit)[2] > 1 || file.exists(newdata))) {
     request <- new_request(newdata, fit$input$samples_in, assay = assay)
-    file <- read_and_tell(request, fit$input$assay)
-    dataset <- as_dataset(file$x, NULL, arg, name_column = fit$input$name_column)
-    if (length(file$samples) > 0) dataset$sample_table <- list2DF(file$samples, nrow(file$x))
-    return(dataset)
+    return(read_dataset(request, arg, fit$input$name_column, most_read, fit$input$assay))
   }
   if (is.null(dim(newdata)) && is_plain_values(newdata)) {
     newdata <- t(stats::setNames(as.vector(newdata), names(newdata)))
@@ -108,7 +122,7 @@ as_new_dataset <- function(fit, newdata, assay, arg) {
     newdata <- bind_layers(newdata, assay %||% fit$input$assay, arg, fit$input$prefixed)
   }
   if (offers_assays(newdata)) assay <- assay %||% fit$input$assay
-  as_dataset(newdata, assay, arg, name_column = fit$input$name_column)
+  as_dataset(newdata, assay, arg, fit$input$name_column, most_read)
 }
 
 # Returns the `dataset` cut down to the fit's features that it has, in the fit's order, and the

@@ -65,9 +65,10 @@ available_parts <- function(fit, data = NULL) {
   if (!is.null(data %||% fit[["data"]])) effect_parts(fit, data)
 }
 
-# The parts in which effects are measured: counts as they came, and the others prepared.
+# The parts in which effects are measured, at measured_rows(): counts as they came, and the others
+# prepared.
 effect_parts <- function(fit, data) {
-  data <- fit_data(fit, data, prepared = FALSE)
+  data <- fit_data(fit, data, prepared = FALSE, measured_rows(fit))
   is_count <- pluck(data$parts, "family") == "poisson"
   steps <- Filter(function(step) {
     !is_count[step$part] || step$name %in% c("size_factors", "covariates")
@@ -88,7 +89,7 @@ rank_features <- function(fit, b, parts, direction = "both") {
   column <- side_columns(side)[b]
   members <- unname(which(side$hard[, column]))
   table <- unknown_effects(members, unname(side$prob[members, column]))
-  groups <- contrast_groups(fit, b)
+  groups <- at_rows(contrast_groups(fit, b), measured_rows(fit))
   for (part in parts) {
     part <- narrow_part(part, which(part$features %in% members))
     if (length(part$features) == 0) next

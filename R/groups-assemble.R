@@ -8,7 +8,7 @@
 # among the `groups`.
 
 groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = FALSE) {
-  report_unobserved(data)
+  report_unobserved(data, data$unobserved %||% unobserved_in(data))
   # Groups are numbered from the largest, and leaves by their group.
   groups <- leaf_clusters(tree$paths, k)
   by_size <- order(-tabulate(groups[tree$leaves]), match(seq_len(k), groups[tree$leaves]))
@@ -19,20 +19,27 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
     groups = groups[leaf_order]
   )
   labels <- groups[tree$leaves]
-  comparable <- as_comparable_data(data)
-  moments <- leaf_moments(comparable, shown$leaves)
+  factors <- group_factors(space, labels)
+  sums <- over_blocks(
+    data, sum_block, add_blocks, run, "Finding markers",
+    tree = shown, standards = if (!is.null(data$blocks)) lapply(data$parts, `[[`, "standard"),
+    scores = factors$scores / at_features(factors$scores, pmax(colSums(factors$scores^2), 1e-300))
+  )
+  moments <- sums$moments
+  for (at in seq_along(sums$tallies)) data$parts[[at]]$tally <- sums$tallies[[at]]
   markers <- group_markers(moments, shown$groups, data$n_features)
   shown$features <- split_markers(moments, shown$paths, data$n_features)
   dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))
   shown$splits <- describe_tree(shown, tree$splits, space, k)
-  factors <- group_factors(space, labels)
   estimates <- estimate_mixture(
     list(method = "bbc2", data = data, null_prior = 0), labels, markers$probability, k,
     rep(1, length(data$parts))
   )
   probabilities <- cut_probabilities(tree, k, space$points)
   probabilities <- probabilities %*% one_hot(groups[seq_len(ncol(probabilities))], k)
-  loadings <- cbind(markers$excess, gradient_loadings(comparable, factors))
+  loadings <- cbind(
+    markers$excess, by_feature(sums$slopes, sums$slopes, moments$owners, data$n_features)
+  )
   list(
     samples = c(new_side(one_hot(labels, k), pmin(probabilities, 1), data$sample_names), list(
       factors = factor_scores(factors$axes, space$scores, data$sample_names)
@@ -151,15 +158,29 @@ group_factors <- function(space, labels) {
 
 factor_scores <- function(axes, scores, names) `rownames<-`(scores %*% axes, names)
 
-# features x gradients: each feature's slope on the gradient's scores within the groups.
-gradient_loadings <- function(data, factors) {
-  scores <- factors$scores / at_features(factors$scores, pmax(colSums(factors$scores^2), 1e-300))
-  parts <- lapply(data$parts, function(part) {
-    columns <- part_columns(part, data$families)
-    slopes <- as.matrix(Matrix::crossprod(with_means(columns$values), scores))
-    by_feature(slopes, slopes, columns$owners, data$n_features)
+# The sums over the samples `rows` that describe the features: their columns' `moments` by leaf and
+# `slopes` on the gradients' `scores`, and each part's `tallies` if it is a block of a stream,
+# whose parts have these `standards`.
+sum_block <- function(block, rows, tree, standards, scores) {
+  comparable <- as_comparable_data(block)
+  tallies <- NULL
+  if (!is.null(standards)) {
+    tallies <- Map(function(part, standard) {
+      part$standard <- standard
+      family_of(part$family)$tally(part, tree$groups[tree$leaves[rows]], max(tree$groups) + 1)
+    }, block$parts, standards)
+    comparable$parts <- Map(function(part, standard) {
+      c(part, list(standard = standard %||% list(centre = 0)))
+    }, comparable$parts, standards)
+  }
+  slopes <- lapply(comparable$parts, function(part) {
+    values <- with_means(part_columns(part, block$families)$values)
+    cell_product(values, scores[rows, , drop = FALSE], is_turned = TRUE)
   })
-  Reduce(`+`, parts)
+  list(
+    moments = leaf_moments(comparable, tree$leaves[rows], nrow(tree$paths)),
+    slopes = do.call(rbind, slopes), tallies = tallies
+  )
 }
 
 # The labels that a chain may keep.

@@ -60,7 +60,11 @@
 #' @param size_factors `NULL` or positive numbers, one a sample: the depths of its counts.
 #' @param sweeps,burn_in,thin,chains Whole numbers, as in [fit_bbc1()], for the draws of the labels.
 #'   They do not change the groups. `NULL` sweeps are 150, and fewer for large data.
-#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the nodes of the tree over.
+#' @param BPPARAM `NULL`, or a BiocParallel back end to spread the nodes of the tree over, and the
+#'   blocks of data on disk.
+#' @param sketch A whole number or `Inf`. Counts or measurements with over twice as many samples are
+#'   read in blocks, and their preparation is learned from so many: see [large_data]. `Inf` works on
+#'   all samples at once.
 #' @return A fit of class `groups_fit` and `bicluster_fit`.
 #' @references
 #' Cai, Li, Chi, Poor and Chen (2021). Subspace estimation from unbalanced and incomplete data
@@ -84,7 +88,7 @@ fit_groups <- function(x, k = NULL, ..., covariates = NULL, prepare = TRUE, fami
                        threads = getOption("bayesbiclust.threads", 2),
                        progress = interactive(),
                        BPPARAM = NULL, # nolint: object_name_linter.
-                       checkpoint = NULL, keep_data = TRUE) {
+                       checkpoint = NULL, keep_data = TRUE, sketch = 20000) {
   fit_model("groups")
 }
 
@@ -104,7 +108,8 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 }
 
 run_groups <- function(data, settings, run) {
-  space <- embed_with_interactions(data, settings$components, run)
+  embed <- if (is.null(data$search)) embed_with_interactions else embed_stream
+  space <- embed(data, settings$components, run)
   tree <- grow_groups(space, max(settings[["k"]], 0), run)
   k <- choose_cut(tree, settings[["k"]])
   groups_result(tree, k, space, data, settings, run)

@@ -8,13 +8,15 @@ marker_prior <- list(share = 0.1, slab = 1.5, spike = 0.15)
 # A group's variance is shrunk toward that within all groups, with the weight of this many samples.
 variance_weight <- 10
 
-# The columns' `owners`, `centre`, and `moments` around it by leaf.
-leaf_moments <- function(data, leaves) {
+# The columns' `owners`, and their moments by leaf. Those are around the mean, or around the centre
+# of a part's `standard` units, which the blocks of a stream share.
+leaf_moments <- function(data, leaves, n_leaves = max(leaves)) {
   parts <- lapply(data$parts, function(part) {
     columns <- part_columns(part, data$families)
     values <- columns$values
-    centre <- if (isS4(values)) numeric(ncol(values)) else without_missing(colMeans(values, TRUE))
-    c(columns["owners"], group_moments(values, leaves, max(leaves), centre = centre))
+    centre <- part$standard$centre %||%
+      if (isS4(values)) 0 else without_missing(colMeans(values, TRUE))
+    c(columns["owners"], group_moments(values, leaves, n_leaves, centre = centre))
   })
   stack <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   list(
@@ -25,7 +27,9 @@ leaf_moments <- function(data, leaves) {
 
 # Columns x groups: the `size`, `mean` and `variance`, where `groups` has each leaf's, or 0.
 group_summaries <- function(moments, groups) {
-  merge <- function(table) t(rowsum(t(table[, groups > 0, drop = FALSE]), groups[groups > 0]))
+  used <- which(groups > 0)
+  members <- outer(groups[used], sort(unique(groups[used])), "==")
+  merge <- function(table) table[, used, drop = FALSE] %*% members
   size <- merge(moments$size)
   sum <- merge(moments$sum)
   squares <- merge(moments$squares)

@@ -24,14 +24,14 @@ design_of <- function(data, features) {
   described <- describe_columns(columns$values)
   c(columns, list(
     keys = column_keys(columns$owners), centre = described$mean, variances = described$variance,
-    n_samples = data$n_samples,
+    n_samples = data$n_samples, n_observed = described$n,
     weights = (data$weights %||% rep(1, data$n_features))[columns$owners],
     sparse = sum(described$nonzero) < prod(dim(columns$values)) / 4
   ))
 }
 
 keep_columns <- function(design, at) {
-  for (field in c("owners", "keys", "is_level", "centre", "variances", "weights")) {
+  for (field in c("owners", "keys", "is_level", "centre", "variances", "weights", "n_observed")) {
     design[[field]] <- design[[field]][at]
   }
   replace(design, "values", list(select_cells(design$values, columns = at)))
@@ -43,31 +43,54 @@ design_cells <- function(design, rows = seq_len(design$n_samples)) {
   without_missing((cells - at_features(cells, design$centre)) * at_features(cells, design$weights))
 }
 
-principal_components <- function(design, most, run) {
+# From this many samples on, and twice as many as columns, the components are found from the
+# features' side: see src/groups/embedding.h. The columns of one feature's levels go together by
+# their nature, so they are not taken that way.
+least_tall_samples <- 10000
+
+is_tall <- function(design) {
+  p <- length(design$owners)
+  design$n_samples >= max(least_tall_samples, 2 * p) && !anyDuplicated(design$owners)
+}
+
+# As groups::Embedding, with each component's `strengths` over the noise, and the share of its
+# `loadings` that is `trusted` to place a new sample.
+principal_components <- function(design, most, run, from_features = is_tall(design)) {
   is_wide <- length(design$owners) > most_table_columns
   # A component that rests on under three samples describes no group.
   if (is_wide) most <- min(most, max(design$n_samples %/% 3, 2))
-  found <- cpp_groups_embed(design, if (is_wide) most else most_table_columns, is_wide, run)
-  c(found, list(strengths = colSums(found$scores^2) / found$edge))
+  if (!is_wide || !from_features) {
+    found <- cpp_groups_embed(design, if (is_wide) most else most_table_columns, is_wide, run)
+    strengths <- found$values / found$edge
+    # Below the edge of the noise, a new sample's score would be far noisier than a fitted one's.
+    return(c(found, list(strengths = strengths, trusted = pmin(strengths, 1))))
+  }
+  filled <- with_means(design$values, design$centre)
+  design$squares <- design$variances * design$weights^2 * (design$n_observed - 1)
+  if (!isS4(filled)) filled <- as_general_sparse(filled)
+  found <- cpp_groups_embed_tall(replace(design, "values", list(filled)), most, run)
+  placed <- project(c(design, found["loadings"]), design$values)
+  c(replace(found, names(placed), placed), list(
+    strengths = found$values / found$edge, trusted = rep(1, length(found$values))
+  ))
 }
 
-embed_samples <- function(data, most, run, features = data$tested) {
-  design <- design_of(data, features)
+embed_samples <- function(data, most, run, from_features = is_tall(design)) {
+  design <- design_of(data, data$tested)
   check_memory(
     (if (design$sparse) 24 else 8) * length(stored_values(design$values)) +
       8 * data$n_samples * (10 * most + 200),
     "This fit", "Use fewer {.arg components}, samples or features."
   )
-  found <- principal_components(design, most, run)
-  linked <- linked_columns(design, found, run)
+  found <- principal_components(design, most, run, from_features)
+  linked <- linked_columns(design, found, run, from_features)
   if (!is.null(linked)) {
     design <- keep_columns(design, linked)
-    found <- principal_components(design, most, run)
+    found <- principal_components(design, most, run, from_features)
   }
   p <- length(design$owners)
   map <- c(design[c("owners", "keys", "centre", "weights", "variances")], list(
-    # Below the edge of the noise, a new sample's score would be far noisier than a fitted one's.
-    loadings = found$loadings * at_features(found$loadings, pmin(found$strengths, 1)),
+    loadings = found$loadings * at_features(found$loadings, found$trusted),
     is_drawn_in = p >= least_columns_drawn_in
   ))
   shares <- observed_shares(map, design$values)
@@ -79,7 +102,8 @@ embed_samples <- function(data, most, run, features = data$tested) {
   is_narrow <- p <= most_table_columns
   list(
     map = map, scores = scores, points = points, lengths = found$lengths,
-    marks = sample_marks(map, design$values), n_strong = n_strong_components(found, p),
+    marks = found$marks %||% sample_marks(map, design$values),
+    n_strong = n_strong_components(found, p),
     # Spread evenly over a step, a value has a third of that variance.
     rounding = rounding, blur = is_narrow * rounding / 3 * sum(points^2) / (sum(scores^2) + 1e-300),
     features = if (is_narrow) design_cells(design) else matrix(0, 0, 0),
@@ -93,7 +117,7 @@ least_group_size <- function(n) as.integer(clamp(floor(sqrt(n) / 2), c(3, 5)))
 
 # A narrow table has no noise of its own, so its components are set against their mean.
 n_strong_components <- function(found, p) {
-  variances <- colSums(found$scores^2)
+  variances <- found$values
   n <- nrow(found$scores)
   edge <- if (found$edge > 0) found$edge else sum(variances) / p * (1 + sqrt(p / n))^2
   sum(variances > noise_margin * edge)
@@ -104,7 +128,7 @@ noise_margin <- 1.15
 
 # A few markers among many noisy features hardly show in the components, but they do vary with each
 # other. These are such columns, if the first component is faint and the others are only noise.
-linked_columns <- function(design, found, run) {
+linked_columns <- function(design, found, run, from_features) {
   if (found$edge == 0 || !isTRUE(found$strengths[1] < 2)) {
     return(NULL)
   }
@@ -119,7 +143,8 @@ linked_columns <- function(design, found, run) {
   if (length(linked) < 5 || length(design$owners) - length(linked) <= most_table_columns) {
     return(NULL)
   }
-  rest <- principal_components(keep_columns(design, -linked), 2, run)
+  others <- seq_along(design$owners)[-linked]
+  rest <- principal_components(keep_columns(design, others), 2, run, from_features)
   if (!isTRUE(rest$strengths[1] > noise_margin)) linked
 }
 
@@ -144,12 +169,26 @@ observed_shares <- function(map, values, at = seq_along(map$owners)) {
 # The product of the centred and weighted `values`, which are the columns `at`, with `by`.
 centred_product <- function(map, values, by, at = seq_along(map$owners)) {
   by <- by[at, , drop = FALSE] * map$weights[at]
-  as.matrix(without_missing(values) %*% by) - sum_over_observed(values, by * map$centre[at])
+  cell_product(without_missing(values), by) - sum_over_observed(values, by * map$centre[at])
 }
 
 # A number by which a fitted sample is known again.
-sample_marks <- function(map, values) {
-  drop(centred_product(map, values, cbind(sin(seq_along(map$owners)))))
+sample_marks <- function(map, values) drop(centred_product(map, values, cbind(mark_weights(map))))
+
+mark_weights <- function(map) sin(seq_along(map$owners))
+
+# The samples' `scores`, `lengths` and `marks`, from their observed cells in the columns `at`.
+project <- function(map, values, at = seq_along(map$owners)) {
+  q <- ncol(map$loadings)
+  by <- cbind(map$loadings, mark_weights(map), map$weights * map$centre)
+  products <- centred_product(map, values, by, at)
+  squares <- cbind(map$weights[at]^2)
+  lengths <- cell_product(map_stored(without_missing(values), function(x) x * x), squares) -
+    2 * products[, q + 2] - sum_over_observed(values, squares * map$centre[at]^2)
+  list(
+    scores = products[, seq_len(q), drop = FALSE], lengths = pmax(drop(lengths), 0),
+    marks = products[, q + 1]
+  )
 }
 
 # The `scores`, `points` and `lengths` of new samples, the share of the variance that they have
@@ -160,23 +199,42 @@ place_samples <- function(map, data) {
   if (length(parts_with(data, map$owners)) > 0) {
     columns <- data_columns(as_comparable_data(data), map$owners)
     at <- match(column_keys(columns$owners), map$keys)
-    values <- columns$values[, !is.na(at), drop = FALSE]
+    values <- columns$values
+    if (anyNA(at)) values <- select_cells(values, columns = which(!is.na(at)))
     at <- at[!is.na(at)]
   }
   shares <- observed_shares(map, values, at)
-  scores <- centred_product(map, values, map$loadings, at) / shares$scores
-  squares <- map$weights[at]^2
-  lengths <- as.matrix(without_missing(values)^2 %*% squares) -
-    2 * centred_product(map, values, cbind(map$weights * map$centre), at) -
-    sum_over_observed(values, cbind(squares * map$centre[at]^2))
+  found <- project(map, values, at)
+  scores <- found$scores / shares$scores
+  lengths <- found$lengths
   if (!is.null(map$interactions)) {
     removed <- interaction_effects(map$interactions, scores, replace(data, "protected", NULL))
     lengths <- lengths + rowSums((scores - removed)^2) - rowSums(scores^2)
     scores <- scores - removed
   }
   list(
-    scores = scores, points = as_points(map, scores), lengths = pmax(drop(lengths), 0),
+    scores = scores, points = as_points(map, scores), lengths = pmax(lengths, 0),
     observed = shares$lengths,
-    marks = if (length(at) == length(map$owners)) sample_marks(map, values)
+    marks = if (length(at) == length(map$owners)) found$marks
   )
+}
+
+# The space of streamed data: the components of their `search`, in which all samples are placed.
+embed_stream <- function(data, most, run) {
+  space <- embed_samples(data$search, most, run, from_features = TRUE)
+  map <- space$map
+  if (!is.null(data$pilot) && ncol(space$scores) > 0) {
+    map$interactions <- learn_interactions(place_samples(map, data$pilot), data$pilot)
+  }
+  placed <- join_blocks(
+    over_blocks(data, place_block, collect_blocks, run, "Placing samples", map = map)
+  )
+  replace(space, c(names(placed), "map", "points", "features", "least_size"), c(placed, list(
+    map, as_points(map, placed$scores), matrix(0, 0, 0), least_group_size(data$n_samples)
+  )))
+}
+
+place_block <- function(block, rows, map) {
+  placed <- place_samples(map, block)
+  c(placed[c("scores", "lengths", "marks")], list(observed = rep_len(placed$observed, length(rows))))
 }

@@ -23,7 +23,7 @@ gap_axes <- function(space) {
 }
 
 grow_groups <- function(space, least_leaves, run) {
-  tree <- settle_groups(split_while_kept(space, run), space)
+  tree <- settle_groups(split_while_kept(space, run), space, run$threads)
   split_further(tree, space, least_leaves, run)
 }
 
@@ -111,9 +111,9 @@ least_founders <- 0.25
 
 # Lets the samples move between the groups. A group that loses its samples goes, with its split. The
 # splits are then ordered from the one that explains most.
-settle_groups <- function(tree, space) {
+settle_groups <- function(tree, space, threads = 1) {
   repeat {
-    main <- fit_mixture(space$points, tree$leaves, space$blur)
+    main <- fit_mixture(space$points, tree$leaves, space$blur, threads = threads)
     labels <- max.col(main$probabilities, "first")
     k <- nrow(tree$paths)
     founders <- tabulate(labels[labels == tree$leaves], k) / pmax(tabulate(labels, k), 1)
@@ -148,7 +148,7 @@ split_further <- function(tree, space, least_leaves, run) {
     )
     is_new <- lengths(splits) == 0
     splits[is_new] <- examine_nodes(nodes[is_new], space, describing_draws, run)
-    Map(settle_split, splits, nodes, list(space))
+    Map(settle_split, splits, nodes, list(space), run$threads)
   }
   if (tree$k >= max(usual_leaves, least_leaves)) {
     return(tree)
@@ -192,12 +192,12 @@ share_leaf <- function(probabilities, leaf, sides) {
 rounds_in_leaf <- 3
 
 # The split of the samples `rows` as such a mixture. If it halves a side, the first sides stay.
-settle_split <- function(split, rows, space) {
+settle_split <- function(split, rows, space, threads) {
   if (is.null(split)) {
     return(NULL)
   }
   points <- space$points[rows, , drop = FALSE]
-  found <- fit_mixture(points, split$sides, space$blur, rounds_in_leaf)
+  found <- fit_mixture(points, split$sides, space$blur, rounds_in_leaf, threads)
   sizes <- tabulate(max.col(found$probabilities, "first"), 2)
   if (any(sizes < tabulate(split$sides) / 2)) {
     found$probabilities <- one_hot(split$sides, 2) * 1

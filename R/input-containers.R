@@ -65,14 +65,16 @@ expression_assays <- function(x) {
 
 offers_assays <- function(x) is_container(x) && !is.null(container_assays(x)$names)
 
-# The assay's `values`, with samples in rows, and its name or position as `assay`.
-take_assay <- function(x, assay) {
+# The assay's `values`, with samples in rows, and its name or position as `assay`. `most_read` is as
+# in as_dataset().
+take_assay <- function(x, assay, most_read = Inf) {
   assays <- container_assays(x)
   at <- choose_assay(assays, assay, x)
   values <- assays$get(at)
   check_cell_limit(dim(values), "x")
-  values <- plain_matrix(values)
-  if (!kind_of_container(x)$in_rows(x) && length(dim(values)) == 2) values <- Matrix::t(values)
+  is_turned <- !kind_of_container(x)$in_rows(x) && length(dim(values)) == 2
+  if (!is_left_unread(values, most_read, 1 + is_turned)) values <- plain_matrix(values)
+  if (is_turned) values <- Matrix::t(values)
   name <- (assays$recorded %||% assays$names)[at]
   list(values = values, assay = if (identical(name, "")) at else name)
 }

@@ -1,20 +1,24 @@
 # Any input as one checked object, with samples in rows:
-#   values         a base matrix, a dgCMatrix, or a list of columns
+#   values         a base matrix, a dgCMatrix, a list of columns, or a DelayedMatrix: see below
 #   sample_names, feature_names  as they came, or NULL
 #   name_column    the data frame's column that gave the sample names, or NULL
 #   columns        a data frame's columns that are the features
 #   labels, is_date  for each of those: value_labels(), and whether it came as dates
 #   assay          the assay that was taken from a container or a file, or NULL
 #   sample_table   a container's or a file's table of its samples, or NULL
+#   embedding      as from own_embedding()
 #   arg            the argument's name, for messages
 #
 # `name_column` is TRUE to look for such a column, or the one that a fit's data had.
-as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
+# Values on disk stay there if they have more samples than `most_read`: see input-blocks.R.
+as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE, most_read = Inf) {
   if (inherits(x, "bicluster_dataset")) {
     return(x)
   }
-  file <- if (is_path(x)) read_and_tell(new_request(x, assay = assay))
-  x <- file$x %||% open_input(x)
+  if (is_path(x)) {
+    return(read_dataset(new_request(x, assay = assay), arg, name_column, most_read))
+  }
+  x <- open_input(x)
   if (is_layered(x)) {
     fail("input", c(
       "{.arg {arg}} must be one matrix, data frame or SummarizedExperiment here.",
@@ -23,20 +27,24 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
     ))
   }
   table <- if (is_container(x)) own_sample_table(x)
-  if (length(file$samples) > 0) table <- list2DF(file$samples, nrow(x))
+  embedding <- own_embedding(x)
   if (is_container(x)) {
-    taken <- take_assay(x, assay)
+    taken <- take_assay(x, assay, most_read)
     x <- taken$values
     assay <- taken$assay
-  } else if (!is.null(assay) && is.null(file)) {
+  } else if (!is.null(assay)) {
     fail("argument", c(
       "{.arg assay} was given, but {.arg {arg}} is {describe(x)}, which has no assays.",
       i = "Leave {.arg assay} out."
     ))
   }
-  if (inherits(x, "dgCMatrix")) check_not_hollow(x, !is.null(file), arg)
+  if (inherits(x, "dgCMatrix")) check_not_hollow(x, FALSE, arg)
   if (inherits(x, "DataFrame")) x <- as.data.frame(x, optional = TRUE)
-  dataset <- if (is.data.frame(x)) read_data_frame(x, arg, name_column) else read_array(x, arg)
+  dataset <- if (is.data.frame(x)) {
+    read_data_frame(x, arg, name_column)
+  } else {
+    read_array(x, arg, most_read)
+  }
   if (dataset$n_samples == 0 || dataset$n_features == 0) {
     fail("input", c(
       "{.arg {arg}} must have at least one sample and one feature.",
@@ -46,7 +54,18 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE) {
     ))
   }
   dataset$sample_table <- table
+  dataset$embedding <- embedding
   structure(c(dataset, list(assay = assay, arg = arg)), class = "bicluster_dataset")
+}
+
+# The dataset of a file. `usual_assay` is as in read_and_tell().
+read_dataset <- function(request, arg = "x", name_column = TRUE, most_read = Inf,
+                         usual_assay = NULL) {
+  file <- read_and_tell(replace(request, "most_read", most_read), usual_assay)
+  if (inherits(file$x, "dgCMatrix")) check_not_hollow(file$x, TRUE, arg)
+  dataset <- as_dataset(file$x, NULL, arg, name_column, most_read)
+  if (length(file$samples) > 0) dataset$sample_table <- list2DF(file$samples, nrow(file$x))
+  replace(dataset, c("samples_in", "assay"), request[c("samples_in", "assay")])
 }
 
 # The data that a simulation or a file holds.
@@ -54,16 +73,16 @@ open_input <- function(x) {
   if (inherits(x, "bicluster_simulation")) x$x else if (is_path(x)) read_matrix(x) else x
 }
 
-read_array <- function(x, arg) {
+read_array <- function(x, arg, most_read = Inf) {
   if (length(dim(x)) == 2) check_cell_limit(dim(x), arg)
-  x <- plain_matrix(x)
+  if (!is_left_unread(x, most_read)) x <- plain_matrix(x)
   if (inherits(x, "sparseMatrix")) {
     x <- as_general_sparse(x)
   } else if (inherits(x, "Matrix")) {
     x <- as.matrix(x)
   } else if (is.matrix(x) && is.factor(x)) {
     x <- array(as.character(x), dim(x), dimnames(x))
-  } else if (!is.matrix(x) || !is_plain_values(unclass(x))) {
+  } else if (!is_on_disk(x) && (!is.matrix(x) || !is_plain_values(unclass(x)))) {
     fail("input", c(
       "{.arg {arg}} must be a matrix of numbers, logicals or text, a sparse Matrix, a data frame,
        a SummarizedExperiment or the path of a file.",
@@ -138,7 +157,11 @@ select_features <- function(dataset, positions) {
   before <- dataset$feature_positions %||% seq_len(dataset$n_features)
   dataset$feature_positions <- before[positions]
   values <- dataset$values
-  dataset$values <- if (is.list(values)) values[positions] else select_cells(values, , positions)
+  dataset$values <- if (is.list(values)) {
+    values[positions]
+  } else {
+    select_cells(values, columns = positions)
+  }
   for (field in c("feature_names", "labels", "is_date", "layers")) {
     dataset[field] <- list(dataset[[field]][positions])
   }

@@ -155,7 +155,8 @@ with_object_opened <- function(data, request) {
     columns <- as.list(own_sample_table(object))
     data$samples <- Filter(function(column) is.null(dim(column)), columns)
     data$has_assays <- TRUE
-  } else if (!is.data.frame(object) && !is.matrix(object) && !inherits(object, "Matrix")) {
+  } else if (!is.data.frame(object) && !is.matrix(object) && !inherits(object, "Matrix") &&
+    !is_left_unread(object, request$most_read)) {
     refuse_file(request, c("It holds ", describe(object), ", which is not one matrix or table."),
                 "Open it with `readRDS()`, and pass the object or the part that holds the data.")
   }

@@ -7,7 +7,9 @@ is_layered <- function(x) {
   (is_list && !is_container(x)) || inherits(x, "MultiAssayExperiment")
 }
 
-as_layers <- function(x, assay) if (is_layered(x)) bind_layers(x, assay) else as_dataset(x, assay)
+as_layers <- function(x, assay, most_read = Inf) {
+  if (is_layered(x)) bind_layers(x, assay) else as_dataset(x, assay, most_read = most_read)
+}
 
 bind_layers <- function(x, assay, arg = "x", prefixed = NULL) {
   layers <- if (isS4(x)) experiment_layers(x, assay, arg) else listed_layers(x, assay, arg)

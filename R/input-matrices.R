@@ -43,11 +43,10 @@ from_genotypes <- function(x) {
 
 # A DelayedArray in memory, read a few columns at a time. It is held sparse for as long as that is
 # the smaller form, whatever its form on disk.
-read_in_blocks <- function(x) {
+read_in_blocks <- function(x, grid = DelayedArray::colAutoGrid(x)) {
   if (length(dim(x)) != 2 || length(x) == 0) {
     return(as.array(x))
   }
-  grid <- DelayedArray::colAutoGrid(x)
   is_number <- DelayedArray::type(x) %in% c("logical", "integer", "double")
   values <- (if (is_number) read_sparse_blocks(x, grid)) %||% read_dense_blocks(x, grid)
   if (!is.null(dimnames(x))) dimnames(values) <- dimnames(x)
@@ -73,12 +72,7 @@ read_sparse_blocks <- function(x, grid) {
     # The blocks that are left, then the whole, then its transpose.
     check_block_memory(12 * n_stored * (3 * length(x) / n_read - 1))
   }
-  join <- function(part) unlist(lapply(blocks, part))
-  methods::new(
-    "dgCMatrix",
-    Dim = dim(x), i = join(function(one) one@i), x = join(function(one) one@x),
-    p = c(0L, cumsum(join(function(one) diff(one@p))))
-  )
+  join_sparse(blocks)
 }
 
 read_dense_blocks <- function(x, grid) {

@@ -1,9 +1,18 @@
 # The values that a heatmap shows, which are means over bins of samples.
 
+# Where the data are streamed, a bin's mean is that of so many of its samples.
+most_read_in_bin <- 50
+
 # The `values` by column, as numbers or a factor, with the `title` of their legend. Means of levels
 # have the `range` of those.
 heatmap_cells <- function(fit, rows, columns, data) {
-  data <- fit_data(fit, data)
+  read <- NULL
+  if (!is.null(fit[["sketch"]])) {
+    rows <- lapply(rows, function(bin) bin[spaced(length(bin), most_read_in_bin)])
+    read <- unlist(rows)
+    rows <- packed_bins(rows)
+  }
+  data <- fit_data(fit, data, rows = read)
   features <- unlist(columns)
   levels <- feature_levels(data, features)
   is_binned <- any(lengths(rows) > 1, lengths(columns) > 1)

@@ -3,7 +3,7 @@
 # The names that fit down a page of five inches.
 most_marker_rows <- 42
 
-# The markers' `table`, their `names`, their `values` in all samples, and those as `z` scores.
+# The markers' `table`, their `names`, their `values` in the measured samples, and their `z` scores.
 # Where markers are not `repeated`, one that leads in several biclusters is shown for the first.
 shown_markers <- function(fit, options, n, biclusters = seq_len(n_biclusters(fit)),
                           repeated = FALSE) {
@@ -16,7 +16,7 @@ shown_markers <- function(fit, options, n, biclusters = seq_len(n_biclusters(fit
     table <- table[order(table$bicluster), ]
   }
   table <- table[sequence(rle(table$bicluster)$lengths) <= n, ]
-  values <- matrix(0, fit$schema$n_samples, nrow(table))
+  values <- matrix(0, nrow(parts[[1]]$values), nrow(table))
   for (at in unique(table$part)) {
     own <- table$part == at
     cells <- as.matrix(marker_columns(parts[[at]])$values[, table$column[own], drop = FALSE])
@@ -52,14 +52,15 @@ plot_markers <- function(fit, options) {
     return(plot_note(fit_title(fit), "No feature differs between the biclusters."))
   }
   clusters <- cluster_numbers(fit, "samples")
-  ordered <- order_samples(fit)
+  measured <- measured_rows(fit) %||% seq_along(clusters)
+  ordered <- intersect(order_samples(fit), measured)
   groups <- split(ordered, factor(clusters[ordered], c(seq_len(n_biclusters(fit)), 0)), drop = TRUE)
   # A bin of a few samples shows more than a sliver for each, and a rare group needs room.
   most <- min(options$max_samples, 300)
   widths <- pmin(lengths(groups), ceiling(most * pmax(proportions(lengths(groups)), 0.03)))
   rows <- do.call(c, unname(Map(even_bins, groups, widths)))
   columns <- seq_along(markers$names)
-  cells <- list(values = c(bin_means(markers$z, rows)))
+  cells <- list(values = c(bin_means(markers$z, lapply(rows, findInterval, measured))))
   notes <- annotation_tracks(options$annotation, rows, 0.3, length(columns) / 2, cells$values)
   x <- rbind(notes$labels, axis_labels(columns, markers$names))
   ends <- cumsum(widths) + 0.5

@@ -86,12 +86,6 @@ plain_hdf5_values <- function(values) {
   values
 }
 
-# The runs of at most `size` that make up 1 to `n`.
-as_blocks <- function(n, size) {
-  starts <- (seq_len(ceiling(n / size)) - 1) * size + 1
-  lapply(starts, function(start) start:min(start + size - 1, n))
-}
-
 h5_long_vector <- function(h5, path, mode) {
   values <- vector(mode, h5_dim(h5, path))
   for (at in as_blocks(length(values), hdf5_block_cells)) {
@@ -102,11 +96,26 @@ h5_long_vector <- function(h5, path, mode) {
 
 no_values <- function(dim) Matrix::sparseMatrix(integer(), integer(), x = numeric(), dims = dim)
 
+# The matrix as a DelayedMatrix, if it has more samples than the request wants read, or NULL.
+# `open` is the name of HDF5Array's function for it. An unpacked copy of a file does not last.
+h5_unread <- function(h5, open, path, dim, n_samples) {
+  if (n_samples <= h5$request$most_read || h5$file != normalizePath(h5$request$path) ||
+    !rlang::is_installed("HDF5Array")) {
+    return(NULL)
+  }
+  x <- getExportedValue("HDF5Array", open)(h5$file, path)
+  if (is_on_disk(x) && all(dim(x) == dim)) x
+}
+
 # A group of `data`, `indices` and `indptr`, as a dgCMatrix of size `dim` whose columns are what
-# `indptr` marks off.
-h5_sparse <- function(h5, group, dim) {
+# `indptr` marks off. If those are samples, `n_samples` is their number: see h5_unread().
+h5_sparse <- function(h5, group, dim, n_samples = 0) {
   if (!h5$request$wants_values) {
     return(no_values(dim))
+  }
+  unread <- h5_unread(h5, "H5SparseMatrix", group, dim, n_samples)
+  if (!is.null(unread)) {
+    return(unread)
   }
   part <- function(name) paste0(group, "/", name)
   n <- h5_dim(h5, part("data"))
@@ -120,11 +129,7 @@ h5_sparse <- function(h5, group, dim) {
   if (!isTRUE(is_whole)) {
     refuse_file(h5$request, c("The parts of its sparse matrix ", group, " do not fit together."))
   }
-  x <- methods::new("dgCMatrix")
-  x@Dim <- as.integer(dim)
-  x@p <- p
-  x@i <- i
-  x@x <- h5_long_vector(h5, part("data"), "double")
+  x <- new_sparse(list(i = i, p = p, x = h5_long_vector(h5, part("data"), "double")), dim)
   if (isTRUE(methods::validObject(x, test = TRUE))) {
     return(x)
   }
@@ -135,7 +140,7 @@ h5_sparse <- function(h5, group, dim) {
 
 # A dataset as rhdf5 lays it out, which must be of size `dim`. It is held sparse if most of its
 # first block is zero.
-h5_dense <- function(h5, path, dim) {
+h5_dense <- function(h5, path, dim, n_samples) {
   if (!identical(h5_dim(h5, path), as.double(dim))) {
     refuse_file(h5$request, c("The size of its matrix ", path, " does not fit its names."))
   }
@@ -143,6 +148,10 @@ h5_dense <- function(h5, path, dim) {
     return(no_values(dim))
   }
   check_cell_limit(dim, basename(h5$request$path))
+  unread <- h5_unread(h5, "HDF5Array", path, dim, n_samples)
+  if (!is.null(unread)) {
+    return(unread)
+  }
   blocks <- as_blocks(dim[2], ceiling(hdf5_block_cells / dim[1]))
   read <- function(at) {
     block <- h5_read(h5, path, start = c(1, at[1]), count = c(dim[1], length(at)))
@@ -151,12 +160,7 @@ h5_dense <- function(h5, path, dim) {
   filled <- mean(!read(blocks[[1]]) %in% 0)
   if (filled < 0.5) {
     check_sparse_size(dim, filled * prod(dim), h5$request)
-    parts <- lapply(blocks, function(at) as_general_sparse(read(at)))
-    join <- function(get) unlist(lapply(parts, get))
-    return(methods::new(
-      "dgCMatrix", Dim = as.integer(dim), i = join(function(part) part@i),
-      x = join(function(part) part@x), p = c(0L, cumsum(join(function(part) diff(part@p))))
-    ))
+    return(join_sparse(lapply(blocks, function(at) as_general_sparse(read(at)))))
   }
   check_file_size(dim, h5$request, copies = 2)
   x <- array(0, dim)

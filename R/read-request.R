@@ -1,6 +1,6 @@
 # A request to read a file: read_matrix()'s arguments, checked. Its `query`, if any, holds names
 # that are known to be those of features. If `wants_values` is FALSE, only the names and
-# annotations will be used.
+# annotations will be used. With more samples than `most_read`, the values may be left in the file.
 
 new_request <- function(path, samples_in = NULL, ..., header = NULL, row_names = NULL, sep = NULL,
                         decimal = NULL, na = NULL, text = NULL, skip_lines = NULL, encoding = NULL,
@@ -30,7 +30,7 @@ new_request <- function(path, samples_in = NULL, ..., header = NULL, row_names =
     feature_type = allow(feature_type, function(x) is_strings(x) && length(x) > 0, "types' names"),
     annotations = allow(annotations, is_strings, "a character vector"),
     assay = allow(assay, is_name_or(rlang::is_scalar_integerish), "an assay's name or number"),
-    wants_values = TRUE
+    wants_values = TRUE, most_read = Inf
   )
 }
 

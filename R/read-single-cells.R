@@ -16,7 +16,7 @@ read_10x_hdf5 <- function(h5, groups, request) {
     refuse_file(request, "It has barcodes, but is not a matrix of features by barcodes.",
                 "Give the path of Cell Ranger's filtered_feature_bc_matrix.h5.")
   }
-  x <- Matrix::t(h5_sparse(h5, group, c(length(features$id), length(barcodes))))
+  x <- Matrix::t(h5_sparse(h5, group, c(length(features$id), length(barcodes)), length(barcodes)))
   c(as_10x_data(x, barcodes, features, "a 10x HDF5 file", request), has_assays = TRUE)
 }
 
@@ -30,11 +30,11 @@ read_h5ad <- function(h5, request) {
   if (any(dim == 0)) refuse_file(request, "It has no cells or no features.")
   about <- h5_attributes(h5, path)
   x <- if (!h5_is_group(h5, path)) {
-    Matrix::t(h5_dense(h5, path, rev(dim)))
+    Matrix::t(h5_dense(h5, path, rev(dim), dim[1]))
   } else if (startsWith(c(about$`encoding-type` %||% about$h5sparse_format), "csc")) {
     h5_sparse(h5, path, dim)
   } else {
-    Matrix::t(h5_sparse(h5, path, rev(dim)))
+    Matrix::t(h5_sparse(h5, path, rev(dim), dim[1]))
   }
   dimnames(x) <- list(samples$names, features$names)
   with_assays(x, "an h5ad file", "rows", samples$columns, features$columns)
@@ -97,7 +97,7 @@ read_loom <- function(h5, request) {
   gene <- intersect(c(if (request$feature_names == "ids") ids, symbols, ids), names(features))[1]
   barcodes <- c("CellID", "obs_names", "cell_id", "cell_names", "colnames")
   cell <- intersect(barcodes, names(samples))[1]
-  x <- h5_dense(h5, path, dim)
+  x <- h5_dense(h5, path, dim, dim[1])
   dimnames(x) <- list(
     if (!is.na(cell)) as_names(samples[[cell]]), if (!is.na(gene)) as_names(features[[gene]])
   )

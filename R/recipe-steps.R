@@ -6,9 +6,13 @@
 #   apply  function(step, part, at), if it changes values. `at` places the part's features among
 #          those that the step learned from.
 #   undo   function(step, cells), if the fitted samples' values can be had back.
+#   of_samples  function(step, part), if `undo` needs a number for each sample: those of `learn`.
 
 recipe_steps <- function() {
-  logarithm <- function(learn) list(learn = learn, apply = apply_log, undo = undo_log)
+  logarithm <- function(learn) {
+    of_samples <- function(step, part) part[names(part) == "exposure" & !is.null(step$exposure)]
+    list(learn = learn, apply = apply_log, undo = undo_log, of_samples = of_samples)
+  }
   list(
     units = list(
       apply = function(step, part, at) scale_part(part, step$factors[at]),
@@ -28,6 +32,9 @@ recipe_steps <- function() {
     ),
     centre = list(
       learn = learn_centre, undo = function(step, cells) cells + step$shifts,
+      of_samples = function(step, part) {
+        list(shifts = sample_shifts(step, part, seq_along(part$features)))
+      },
       apply = function(step, part, at) {
         replace(part, "values", list(as.matrix(part$values) - sample_shifts(step, part, at)))
       }

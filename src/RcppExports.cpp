@@ -106,6 +106,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_sparse_product
+Rcpp::NumericMatrix cpp_sparse_product(const Rcpp::S4& values, const Rcpp::NumericMatrix& by, bool is_turned);
+RcppExport SEXP _bayesbiclust_cpp_sparse_product(SEXP valuesSEXP, SEXP bySEXP, SEXP is_turnedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::S4& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type by(bySEXP);
+    Rcpp::traits::input_parameter< bool >::type is_turned(is_turnedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparse_product(values, by, is_turned));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_stack_sparse
+Rcpp::List cpp_stack_sparse(const Rcpp::List& blocks, const std::vector<std::size_t>& heights);
+RcppExport SEXP _bayesbiclust_cpp_stack_sparse(SEXP blocksSEXP, SEXP heightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
+    Rcpp::traits::input_parameter< const std::vector<std::size_t>& >::type heights(heightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stack_sparse(blocks, heights));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_distinct_numbers
 std::vector<double> cpp_distinct_numbers(SEXP values, std::size_t n_rows, std::size_t most);
 RcppExport SEXP _bayesbiclust_cpp_distinct_numbers(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP mostSEXP) {
@@ -270,6 +293,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type deletes_diagonal(deletes_diagonalSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_groups_embed(design, most, deletes_diagonal, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_embed_tall
+Rcpp::List cpp_groups_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_groups_embed_tall(SEXP designSEXP, SEXP mostSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_embed_tall(design, most, run));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -740,6 +775,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_select_cells", (DL_FUNC) &_bayesbiclust_cpp_select_cells, 3},
     {"_bayesbiclust_cpp_sample_sums", (DL_FUNC) &_bayesbiclust_cpp_sample_sums, 2},
     {"_bayesbiclust_cpp_log_cells", (DL_FUNC) &_bayesbiclust_cpp_log_cells, 3},
+    {"_bayesbiclust_cpp_sparse_product", (DL_FUNC) &_bayesbiclust_cpp_sparse_product, 3},
+    {"_bayesbiclust_cpp_stack_sparse", (DL_FUNC) &_bayesbiclust_cpp_stack_sparse, 2},
     {"_bayesbiclust_cpp_distinct_numbers", (DL_FUNC) &_bayesbiclust_cpp_distinct_numbers, 3},
     {"_bayesbiclust_cpp_encode", (DL_FUNC) &_bayesbiclust_cpp_encode, 4},
     {"_bayesbiclust_cpp_count_levels", (DL_FUNC) &_bayesbiclust_cpp_count_levels, 4},
@@ -754,6 +791,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_gbc_steps", (DL_FUNC) &_bayesbiclust_probe_gbc_steps, 6},
     {"_bayesbiclust_probe_neighbour_odds", (DL_FUNC) &_bayesbiclust_probe_neighbour_odds, 3},
     {"_bayesbiclust_cpp_groups_embed", (DL_FUNC) &_bayesbiclust_cpp_groups_embed, 4},
+    {"_bayesbiclust_cpp_groups_embed_tall", (DL_FUNC) &_bayesbiclust_cpp_groups_embed_tall, 3},
     {"_bayesbiclust_cpp_groups_nodes", (DL_FUNC) &_bayesbiclust_cpp_groups_nodes, 3},
     {"_bayesbiclust_cpp_groups_weigh", (DL_FUNC) &_bayesbiclust_cpp_groups_weigh, 4},
     {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},

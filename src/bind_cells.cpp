@@ -6,11 +6,14 @@
 #include <cstddef>
 #include <limits>
 #include <new>
+#include <stdexcept>
 #include <utility>
 #include <vector>
 
 #include "bind_columns.h"
-#include "core/kernels.h"
+#include "bind_convert.h"
+#include "bind_dense.h"
+#include "bind_sparse.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 
@@ -106,4 +109,42 @@ Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes,
       *next = std::isnan(*next) ? NA_REAL : (logs[at] + *next) * M_LOG2E;
   }
   return result;
+}
+
+// A dgCMatrix, or with `is_turned` its transpose, times `by`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_sparse_product(const Rcpp::S4& values, const Rcpp::NumericMatrix& by,
+                                       bool is_turned) {
+  const SparseColumns columns = bind::to_sparse_columns(values);
+  if (by.nrow() != (is_turned ? columns.rows() : columns.cols()))
+    throw std::invalid_argument("The matrices do not fit.");
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const Dense table = bind::to_dense(by);
+  return bind::from_dense(is_turned ? columns.cross(table, {1, monitor})
+                                    : columns.times(table, {1, monitor}));
+}
+
+// The slots `i`, `p` and `x` of some dgCMatrices with the same columns, one above the other.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_stack_sparse(const Rcpp::List& blocks, const std::vector<std::size_t>& heights) {
+  std::vector<bind::Columns> parts;
+  std::size_t n_stored = 0;
+  for (SEXP block : blocks)
+    n_stored += parts.emplace_back(block, heights.at(parts.size())).n_stored();
+  if (n_stored > std::numeric_limits<int>::max()) throw std::bad_alloc();
+  Rcpp::IntegerVector i = Rcpp::no_init(static_cast<R_xlen_t>(n_stored));
+  Rcpp::NumericVector x = Rcpp::no_init(static_cast<R_xlen_t>(n_stored));
+  int* next_row = i.begin();
+  double* next_cell = x.begin();
+  std::vector<int> p{0};
+  for (std::size_t j = 0; j < parts.at(0).size(); ++j) {
+    for (std::size_t at = 0, above = 0; at < parts.size(); above += heights[at++]) {
+      parts[at].for_stored(j, [&](std::size_t row, double value) {
+        *next_row++ = static_cast<int>(above + row);
+        *next_cell++ = value;
+      });
+    }
+    p.push_back(static_cast<int>(next_row - i.begin()));
+  }
+  return Rcpp::List::create(Rcpp::_["i"] = i, Rcpp::_["p"] = p, Rcpp::_["x"] = x);
 }

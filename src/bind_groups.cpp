@@ -7,6 +7,7 @@
 #include "bind_columns.h"
 #include "bind_convert.h"
 #include "bind_dense.h"
+#include "bind_sparse.h"
 #include "bind_tasks.h"
 #include "groups/chain.h"
 #include "groups/embedding.h"
@@ -39,6 +40,14 @@ Rcpp::List from_gap(const groups::Gap& gap) {
                             _["sides"] = to_one(gap.sides));
 }
 
+Rcpp::List from_embedding(const groups::Embedding& found) {
+  using Rcpp::_;
+  return Rcpp::List::create(_["scores"] = bind::from_dense(found.scores),
+                            _["loadings"] = bind::from_dense(found.loadings),
+                            _["lengths"] = bind::from_vector(found.lengths),
+                            _["values"] = bind::from_vector(found.values), _["edge"] = found.edge);
+}
+
 }  // namespace
 
 // `design` has the `values`, each column's mean as `centre` and its `weights`, and whether they are
@@ -61,13 +70,20 @@ Rcpp::List cpp_groups_embed(const Rcpp::List& design, int most, bool deletes_dia
   const NumericData data(static_cast<Size>(n), centre.size(), sparse, read);
   Monitor monitor(bind::poll_r(R_NilValue));
   Random random({size_at(run, "seed"), kEmbedding});
-  const groups::Embedding found =
-      groups::embed(data, most, deletes_diagonal, random, {size_at(run, "threads"), monitor});
-  using Rcpp::_;
-  return Rcpp::List::create(_["scores"] = bind::from_dense(found.scores),
-                            _["loadings"] = bind::from_dense(found.loadings),
-                            _["lengths"] = bind::from_vector(found.lengths),
-                            _["edge"] = found.edge);
+  return from_embedding(
+      groups::embed(data, most, deletes_diagonal, random, {size_at(run, "threads"), monitor}));
+}
+
+// Here the `values` are a dgCMatrix with no missing cell, and `design` also has the `squares`: see
+// groups::WeightedColumns.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_groups_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run) {
+  const groups::WeightedColumns data{
+      bind::to_sparse_columns(design["values"]), bind::to_vector(design["centre"]),
+      bind::to_vector(design["weights"]), bind::to_vector(design["squares"])};
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Random random({size_at(run, "seed"), kEmbedding});
+  return from_embedding(groups::embed_tall(data, most, random, {size_at(run, "threads"), monitor}));
 }
 
 // A task is a node's rows. `model` has what groups::Samples holds, and the most `draws` of a test.

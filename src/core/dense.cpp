@@ -62,6 +62,13 @@ Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
   return multiply(a.data(), a.cols(), 1, a.outerStride(), b, kernels);
 }
 
+Matrix padded(const Eigen::Ref<const Dense>& table) {
+  Matrix result(static_cast<std::size_t>(table.rows()),
+                padded_width(static_cast<std::size_t>(table.cols())));
+  as_dense(result).leftCols(table.cols()) = table;
+  return result;
+}
+
 Dense columns_of(const Dense& matrix, const std::vector<Size>& chosen) {
   Dense result(matrix.rows(), static_cast<Size>(chosen.size()));
   Size to = 0;

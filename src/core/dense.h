@@ -21,6 +21,9 @@ inline Eigen::Map<Dense> as_dense(Matrix& matrix) {
   return {matrix.row(0), static_cast<Size>(matrix.rows()), static_cast<Size>(matrix.cols())};
 }
 
+// A copy that the row kernels can read, with columns of zeros after its own.
+Matrix padded(const Eigen::Ref<const Dense>& table);
+
 struct Workers {
   std::size_t threads;
   Monitor& monitor;

@@ -322,7 +322,7 @@ BAYESBICLUST_INLINE void weigh_columns(const double* table, std::size_t stride, 
   constexpr std::size_t kVectors = kWidth / Lanes::kCount;
   std::array<Real, kVectors> sums{};
   for (std::size_t i = 0; i < line.size; ++i) {
-    const double* row = table + static_cast<std::size_t>(line.places[i]) * stride;
+    const double* row = table + static_cast<std::size_t>(line.places[i] - line.first) * stride;
 #pragma GCC unroll 16
     for (std::size_t v = 0; v < kVectors; ++v) {
       Real loaded;
@@ -352,6 +352,36 @@ BAYESBICLUST_INLINE void weigh_rows(const Matrix& table, SparseLine line, double
       weigh_columns<Lanes, 16>(columns, width, line, sum + from);
     }
   }
+}
+
+template <typename Lanes, std::size_t kWidth>
+BAYESBICLUST_INLINE void spread_columns(double* table, std::size_t stride, SparseLine line,
+                                        const double* row) {
+  using Real = typename Lanes::Real;
+  constexpr std::size_t kVectors = kWidth / Lanes::kCount;
+  std::array<Real, kVectors> factors{};
+#pragma GCC unroll 16
+  for (std::size_t v = 0; v < kVectors; ++v) add_from(factors[v], row + v * Lanes::kCount);
+  for (std::size_t i = 0; i < line.size; ++i) {
+    double* sums = table + static_cast<std::size_t>(line.places[i] - line.first) * stride;
+    const double value = line.values[i];
+#pragma GCC unroll 16
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      Real sum = value * factors[v];
+      add_from(sum, sums + v * Lanes::kCount);
+      std::memcpy(sums + v * Lanes::kCount, &sum, sizeof(Real));
+    }
+  }
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE void spread_row(Matrix& table, SparseLine line, const double* row) {
+  const std::size_t width = table.cols();
+  std::size_t from = 0;
+  for (; from + 16 <= width; from += 16)
+    spread_columns<Lanes, 16>(table.row(0) + from, width, line, row + from);
+  for (; from < width; from += kRowStep)
+    spread_columns<Lanes, kRowStep>(table.row(0) + from, width, line, row + from);
 }
 
 template <typename Lanes>

@@ -27,6 +27,7 @@ const Kernels kBaseline{"baseline",
                         loops::multiply_rows<Lanes2>,
                         loops::normal_scores<Lanes2>,
                         loops::weigh_rows<Lanes2>,
+                        loops::spread_row<Lanes2>,
                         loops::merge_costs<Lanes2>};
 
 #ifdef BAYESBICLUST_AVX2
@@ -67,6 +68,9 @@ BAYESBICLUST_AVX2 void normal_scores_avx2(const Matrix& table, std::size_t n_blo
 BAYESBICLUST_AVX2 void weigh_rows_avx2(const Matrix& table, SparseLine line, double* sum) {
   loops::weigh_rows<Lanes4>(table, line, sum);
 }
+BAYESBICLUST_AVX2 void spread_row_avx2(Matrix& table, SparseLine line, const double* row) {
+  loops::spread_row<Lanes4>(table, line, row);
+}
 BAYESBICLUST_AVX2 double merge_costs_avx2(const MergeTable& clusters, std::size_t cluster,
                                           double* costs) {
   return loops::merge_costs<Lanes4>(clusters, cluster, costs);
@@ -79,7 +83,7 @@ std::vector<Kernels> detect_kernels() {
   if (__builtin_cpu_supports("avx2")) {
     found.push_back({"avx2", sum_rows_avx2, add_to_rows_avx2, add_avx2, multiply_tile_avx2,
                      invert_avx2, log_avx2, exp_avx2, multiply_rows_avx2, normal_scores_avx2,
-                     weigh_rows_avx2, merge_costs_avx2});
+                     weigh_rows_avx2, spread_row_avx2, merge_costs_avx2});
   }
 #endif
   found.push_back(kBaseline);

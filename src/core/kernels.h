@@ -56,6 +56,7 @@ struct SparseLine {
   const int* places;
   const double* values;
   std::size_t size;
+  int first = 0;  // the place that is a table's first row
 };
 
 struct Kernels {
@@ -87,6 +88,8 @@ struct Kernels {
                         double* scores);
   // sum = the sum of the line's values times the rows of `table` at its places.
   void (*weigh_rows)(const Matrix& table, SparseLine line, double* sum);
+  // Adds each of the line's values times `row` to the row of `table` at its place.
+  void (*spread_row)(Matrix& table, SparseLine line, const double* row);
   // Ward's cost of merging `cluster` with each one, and infinity for itself. Returns the least.
   // `costs` has room for a row of the table.
   double (*merge_costs)(const MergeTable& clusters, std::size_t cluster, double* costs);

@@ -48,9 +48,7 @@ Dense NumericData::times(Axis axis, const Dense& by, const Workers& workers) con
     });
     return result;
   }
-  Matrix table(static_cast<std::size_t>(by.rows()),
-               padded_width(static_cast<std::size_t>(by.cols())));
-  as_dense(table).leftCols(by.cols()) = by;
+  const Matrix table = padded(by);
   const Sparse& lines = sparse_[axis];
   blocks.run(workers, product_of(lines.nonZeros(), by.cols(), 2), [&](Size, Size first, Size n) {
     Vector sum(static_cast<Size>(table.cols()));

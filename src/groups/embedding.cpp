@@ -3,6 +3,7 @@
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 namespace bayesbiclust::groups {
@@ -28,12 +29,13 @@ Spectrum spectrum_of(const Dense& symmetric) {
 
 void centre(Dense& points) { points.rowwise() -= points.colwise().mean().eval(); }
 
-// Makes the block orthonormal, and orthogonal to the constant vector and to `basis`. A column that
-// they already span is drawn anew.
-Dense orthonormalised(Dense block, const Eigen::Ref<const Dense>& basis, Random& random) {
+// Makes the block orthonormal, orthogonal to `basis`, and if it `is_centred` to the constant
+// vector. A column that they already span is drawn anew.
+Dense orthonormalised(Dense block, const Eigen::Ref<const Dense>& basis, bool is_centred,
+                      Random& random) {
   for (bool is_done = false; !is_done;) {
     const Vector before = block.colwise().norm();
-    centre(block);
+    if (is_centred) centre(block);
     if (basis.cols() > 0) block -= product(basis, cross(basis, block));
     Eigen::MatrixXd columns = block;
     is_done = true;
@@ -78,22 +80,25 @@ double edge_of(const Vector& values, double sum_of_squares, const Vector& length
   return std::max(edge(rest), kNegligible * lengths.sum());
 }
 
-}  // namespace
+// A Gram matrix, by its `image` of some vectors.
+struct Gram {
+  std::function<Dense(const Dense&)> image;
+  Vector diagonal;
+  bool deletes_diagonal;
+  bool is_centred;  // whether the constant vector is left out of its space
+};
 
-// A block Krylov basis of the operator, then its Ritz vectors.
-Embedding embed(const NumericData& data, Size most, bool deletes_diagonal, Random& random,
-                const Workers& workers) {
-  const Size n = data.size(kSamples);
-  const Size p = data.size(kFeatures);
-  Embedding result{Dense(n, 0), Dense(p, 0), centred_lengths(data, workers), 0};
-  // With its diagonal, the Gram matrix has at most the rank p.
-  const Size size =
-      std::min(n - 1, deletes_diagonal ? kBasisPerComponent * most + kSpareBasis : p + 2 * kBlock);
-  if (size == 0 || !(result.lengths.sum() > 0)) return result;
+// Up to `most` Ritz pairs with a positive value, from a block Krylov basis of at most `size`
+// vectors. Without the diagonal, this also sets the `edge` of the noise.
+Spectrum leading_pairs(const Gram& gram, Size most, Size size, Random& random, double& edge) {
+  const Size n = gram.diagonal.size();
+  const Size rank = gram.is_centred ? n - 1 : n;
+  size = std::min(size, rank);
+  if (size == 0 || !(gram.diagonal.sum() > 0)) return {Vector(), Dense(n, 0)};
   const auto image_of = [&](const Dense& vectors) {
-    Dense image = data.times(kSamples, data.times(kFeatures, vectors, workers), workers);
-    if (deletes_diagonal) image -= result.lengths.asDiagonal() * vectors;
-    centre(image);
+    Dense image = gram.image(vectors);
+    if (gram.deletes_diagonal) image -= gram.diagonal.asDiagonal() * vectors;
+    if (gram.is_centred) centre(image);
     return image;
   };
   Dense basis(n, size);
@@ -103,26 +108,59 @@ Embedding embed(const NumericData& data, Size most, bool deletes_diagonal, Rando
   for (Size used = 0; used < size; used += kBlock) {
     const Size width = std::min(kBlock, size - used);
     basis.middleCols(used, width) =
-        orthonormalised(block.leftCols(width), basis.leftCols(used), random);
+        orthonormalised(block.leftCols(width), basis.leftCols(used), gram.is_centred, random);
     block = image_of(basis.middleCols(used, width));
     projected.block(used, 0, width, used + width) = cross(block, basis.leftCols(used + width));
     squares += block.squaredNorm();
   }
   const Spectrum ritz = spectrum_of(projected);
   // A few random vectors stand for those outside the basis.
-  const Size n_probes = std::min(kBlock, n - 1 - size);
-  if (deletes_diagonal && n_probes > 0) {
-    const Dense probes = orthonormalised(Dense::Zero(n, n_probes), basis, random);
-    squares += image_of(probes).colwise().squaredNorm().mean() * static_cast<double>(n - 1 - size);
+  const Size n_probes = std::min(kBlock, rank - size);
+  if (gram.deletes_diagonal && n_probes > 0) {
+    const Dense probes = orthonormalised(Dense::Zero(n, n_probes), basis, gram.is_centred, random);
+    squares += image_of(probes).colwise().squaredNorm().mean() * static_cast<double>(rank - size);
   }
-  if (deletes_diagonal) result.edge = edge_of(ritz.values, squares, result.lengths);
-  const double least = kNegligible * result.lengths.sum();
-  const Size q = std::min(most, (ritz.values.array() > least).count());
-  if (q == 0) return result;
-  const Dense vectors = product(basis, ritz.vectors.leftCols(q));
-  const Vector roots = ritz.values.head(q).cwiseSqrt();
-  result.scores = vectors * roots.asDiagonal();
-  result.loadings = data.times(kFeatures, vectors * roots.cwiseInverse().asDiagonal(), workers);
+  if (gram.deletes_diagonal) edge = edge_of(ritz.values, squares, gram.diagonal);
+  const Size q = std::min(most, (ritz.values.array() > kNegligible * gram.diagonal.sum()).count());
+  if (q == 0) return {Vector(), Dense(n, 0)};
+  return {ritz.values.head(q), product(basis, ritz.vectors.leftCols(q))};
+}
+
+Size basis_for(Size most) { return kBasisPerComponent * most + kSpareBasis; }
+
+}  // namespace
+
+Embedding embed(const NumericData& data, Size most, bool deletes_diagonal, Random& random,
+                const Workers& workers) {
+  const auto image = [&](const Dense& vectors) {
+    return data.times(kSamples, data.times(kFeatures, vectors, workers), workers);
+  };
+  Embedding result{{}, {}, centred_lengths(data, workers), {}, 0};
+  // With its diagonal, the Gram matrix has at most the rank p.
+  const Size size = deletes_diagonal ? basis_for(most) : data.size(kFeatures) + 2 * kBlock;
+  const Spectrum found = leading_pairs({image, result.lengths, deletes_diagonal, true}, most, size,
+                                       random, result.edge);
+  const Vector roots = found.values.cwiseSqrt();
+  result.values = found.values;
+  result.scores = found.vectors * roots.asDiagonal();
+  result.loadings =
+      data.times(kFeatures, found.vectors * roots.cwiseInverse().asDiagonal(), workers);
+  return result;
+}
+
+Embedding embed_tall(const WeightedColumns& data, Size most, Random& random,
+                     const Workers& workers) {
+  const auto n = static_cast<double>(data.values.rows());
+  const auto image = [&](const Dense& vectors) -> Dense {
+    const Dense by = data.weights.asDiagonal() * vectors;
+    const Eigen::RowVectorXd along = n * data.means.transpose() * by;
+    return data.weights.asDiagonal() * (data.values.gram_times(by, workers) - data.means * along);
+  };
+  Embedding result{{}, {}, {}, {}, 0};
+  Spectrum found =
+      leading_pairs({image, data.squares, true, false}, most, basis_for(most), random, result.edge);
+  result.values = std::move(found.values);
+  result.loadings = std::move(found.vectors);
   return result;
 }
 

@@ -1,0 +1,58 @@
+# Passes over all samples of prepared data. Where those stand for streamed data, they have the
+# `blocks`: the streamed `data` and their `recipe`.
+
+# Each worker gets this many blocks at a time, which bounds the results that wait to be added.
+blocks_per_round <- 8
+
+# The results of `f(block, rows, ...)`, joined by `combine(so far, next)` in the order of the
+# blocks. So they do not depend on the workers, which read blocks from disk themselves. `f` gets
+# prepared blocks, unless the data have no recipe yet.
+over_blocks <- function(data, f, combine, run, label, ...) {
+  if (is.null(data$blocks)) {
+    return(combine(NULL, f(data, seq_len(data$n_samples), ...)))
+  }
+  streamed <- replace(data$blocks$data, "sample_names", list(NULL))
+  model <- list(data = streamed, recipe = data$blocks$recipe, f = f, arguments = list(...))
+  tasks <- as_blocks(data$n_samples, streamed$stream$block)
+  pool <- if (is_on_disk(streamed$stream$dataset$values)) run$pool
+  bar <- if (run$progress) cli::cli_progress_bar(label, total = length(tasks))
+  found <- NULL
+  for (round in as_blocks(length(tasks), if (is.null(pool)) 1 else blocks_per_round * pool$size)) {
+    results <- if (is.null(pool)) {
+      work_on_blocks(tasks[round], model)
+    } else {
+      run_on_workers(pool, work_on_blocks, tasks[round], model, run["threads"])
+    }
+    found <- Reduce(combine, results, found)
+    if (run$progress) cli::cli_progress_update(length(round), id = bar)
+  }
+  found
+}
+
+work_on_blocks <- function(tasks, model, run) {
+  lapply(tasks, function(rows) {
+    block <- select_samples(model$data, rows)
+    if (!is.null(model$recipe)) block <- apply_recipe(model$recipe, block)
+    rlang::exec(model$f, block, rows, !!!model$arguments)
+  })
+}
+
+collect_blocks <- function(found, result) c(found, list(result))
+
+# Results of the same shape, whose doubles are sums. Their integers label them, and stay.
+add_blocks <- function(found, result) {
+  if (is.null(found) || !is.list(result) && !is.double(result)) {
+    return(result)
+  }
+  if (is.list(result)) Map(add_blocks, found, result) else found + result
+}
+
+# Results of the same shape, whose vectors and matrices have an entry or a row for each sample.
+join_blocks <- function(results) {
+  first <- results[[1]]
+  if (!is.list(first)) {
+    return(if (is.matrix(first)) do.call(rbind, results) else unlist(results))
+  }
+  joined <- lapply(seq_along(first), function(at) join_blocks(lapply(results, `[[`, at)))
+  stats::setNames(joined, names(first))
+}
