@@ -63,10 +63,17 @@ for_all_samples <- function(data, all, covariates = all$covariates) {
   data
 }
 
+# Values that a fit has just checked, and whose exposures it has found, are taken as they are.
 read_stream <- function(data, rows) {
   stream <- data$stream
   some <- select_samples(schema_of(data), rows)
   dataset <- dataset_samples(stream$dataset, rows)
+  if (isTRUE(stream$is_checked)) {
+    some$parts <- lapply(some$parts, function(part) {
+      c(part, list(values = as_numbers(select_features(dataset, part$features))))
+    })
+    return(some)
+  }
   some$parts <- Map(function(part, known) {
     if (!is.null(known$exposure) && !isTRUE(all.equal(part$exposure, known$exposure))) {
       fail("data", c(

@@ -54,8 +54,11 @@ with_survey <- function(input, run) {
     replace(step, names(own), own)
   }, recipe$steps, kept$steps)
   input$prepared$parts <- with_exposures(input$prepared$parts, kept$prepared_exposures)
+  checked <- input$data
+  checked$stream$is_checked <- TRUE
+  search <- rlang::env(emptyenv(), data = bind_samples(lapply(found, `[[`, "search")))
   input$prepared[c("blocks", "search", "unobserved")] <- list(
-    list(data = data, recipe = recipe), bind_samples(lapply(found, `[[`, "search")), kept$unobserved
+    list(data = checked, recipe = recipe), search, kept$unobserved
   )
   input
 }
@@ -71,4 +74,10 @@ survey_block <- function(block, rows, recipe, is_searched) {
   kept$prepared_exposures <- exposures()
   block$parts <- parts_with(block, block$tested)
   list(kept = kept, search = select_samples(block, which(is_searched[rows])))
+}
+
+# A model can take the `search` once, so that its memory is free for the rest of the fit.
+take_search <- function(data) {
+  on.exit(rm("data", envir = data$search))
+  data$search$data
 }

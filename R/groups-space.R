@@ -221,7 +221,8 @@ place_samples <- function(map, data) {
 
 # The space of streamed data: the components of their `search`, in which all samples are placed.
 embed_stream <- function(data, most, run) {
-  space <- embed_samples(data$search, most, run, from_features = TRUE)
+  space <- embed_samples(take_search(data), most, run, from_features = TRUE)
+  gc()
   map <- space$map
   if (!is.null(data$pilot) && ncol(space$scores) > 0) {
     map$interactions <- learn_interactions(place_samples(map, data$pilot), data$pilot)

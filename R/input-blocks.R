@@ -56,8 +56,8 @@ read_compressed_rows <- function(x, rows) {
   seed <- DelayedArray::seed(x)
   index <- DelayedArray::netSubsetAndAperm(x)
   is_turned <- identical(attr(index, "dimmap"), 2:1)
-  if (!methods::is(seed, "CSC_H5SparseMatrixSeed") || !is_turned ||
-    length(attr(seed, "subdata")) > 0) {
+  has_subdata <- methods::.hasSlot(seed, "subdata") && !is.null(seed@subdata)
+  if (!methods::is(seed, "CSC_H5SparseMatrixSeed") || !is_turned || has_subdata) {
     return(NULL)
   }
   columns <- if (is.null(index[[2]])) rows else index[[2]][rows]

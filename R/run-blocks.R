@@ -31,6 +31,8 @@ over_blocks <- function(data, f, combine, run, label, ...) {
 
 work_on_blocks <- function(tasks, model, run) {
   lapply(tasks, function(rows) {
+    # Beside a large input, R would let the copies of many blocks pile up.
+    gc(full = FALSE)
     block <- select_samples(model$data, rows)
     if (!is.null(model$recipe)) block <- apply_recipe(model$recipe, block)
     rlang::exec(model$f, block, rows, !!!model$arguments)

@@ -31,14 +31,14 @@ Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows
   for (std::size_t at = 0; at < rows.size(); ++at)
     new_rows.at(static_cast<std::size_t>(rows[at] - 1 - first)) = static_cast<int>(at);
   const auto new_row = [&](int row) { return new_rows[static_cast<std::size_t>(row - first)]; };
-  const auto span_of = [&](std::size_t column) {
-    const int* const last = all_rows.begin() + starts.at(column);
-    const int* const from = std::lower_bound(all_rows.begin() + starts.at(column - 1), last, first);
-    return std::pair(from, std::lower_bound(from, last, end));
-  };
+  std::vector<std::pair<const int*, const int*>> spans;
   std::vector<int> p{0};
   for (const std::size_t column : columns) {
-    const auto [from, to] = span_of(column);
+    const int* const last = all_rows.begin() + starts.at(column);
+    const int* const from = std::lower_bound(all_rows.begin() + starts.at(column - 1), last, first);
+    // A scan brings the rows into the cache, where a second search would jump about in memory.
+    const int* const to = std::find_if(from, last, [&](int row) { return row >= end; });
+    spans.emplace_back(from, to);
     const auto n_kept =
         is_run ? to - from : std::count_if(from, to, [&](int row) { return new_row(row) >= 0; });
     if (n_kept > std::numeric_limits<int>::max() - p.back()) throw std::bad_alloc();
@@ -48,9 +48,13 @@ Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows
   Rcpp::NumericVector x = Rcpp::no_init(p.back());
   int* next_row = i.begin();
   double* next_cell = x.begin();
-  for (const std::size_t column : columns) {
-    const auto [from, to] = span_of(column);
+  for (const auto& [from, to] : spans) {
     const double* cell = cells.begin() + (from - all_rows.begin());
+    if (is_run) {
+      next_row = std::transform(from, to, next_row, [&](int row) { return row - first; });
+      next_cell = std::copy(cell, cell + (to - from), next_cell);
+      continue;
+    }
     // A cell that is not kept is written over, which is quicker than a branch.
     for (const int* row = from; row < to && next_row < i.end(); ++row) {
       *next_row = new_row(*row);
