@@ -41,12 +41,13 @@ bench: install
 	$(needs) Config/Needs/bench
 	Rscript inst/bench/run.R "$(DATA)" $(ONLY)
 
-# Debugging information would be most of the library, so it is stripped.
+# Debugging information would be most of the library, and a third of the compiler's time.
 # Eigen 3.3 draws thousands of warnings from g++, so the log is shown only after a failure.
 install:
 	$(needs) Imports LinkingTo
-	@echo "Installing bayesbiclust; the first time takes a few minutes. The log is build/install.log."
-	@MAKEFLAGS=-j$(JOBS) R CMD INSTALL --strip --library=$(LIBRARY) . >build/install.log 2>&1 || \
+	@echo "Installing bayesbiclust; the first time takes a minute or two. The log is build/install.log."
+	@MAKEFLAGS=-j$(JOBS) BAYESBICLUST_CXXFLAGS=-g0 \
+	  R CMD INSTALL --strip --library=$(LIBRARY) . >build/install.log 2>&1 || \
 	  { tail -n 100 build/install.log; exit 1; }
 
 # Rewrites the generated files: the Rcpp glue, NAMESPACE and man/.

@@ -7,6 +7,10 @@
 # The labels that a chain may keep.
 most_block_labels <- 2^24
 
+# Dealing out two clusters with more items than this is costly and seldom changes them, so only a
+# quarter of the sweeps try it.
+most_always_dealt <- 16
+
 sample_lbm <- function(model, sampler, start, run) {
   check_lbm_memory(model, sampler$chains, run$threads, sampler$sweeps %||% 0)
   starts <- if (start == "vem") {
@@ -19,7 +23,9 @@ sample_lbm <- function(model, sampler, start, run) {
   burn_in <- sampler$burn_in %||% min(sweeps %/% 3, max(3333, sweeps %/% 11))
   sampler <- sampler_settings(sweeps, burn_in, sampler$thin, sampler$chains)
   most_draws <- min(max(most_block_labels %/% sum(lengths(model$weights)), 50), 2000)
-  model$sampler <- c(sampler, list(most_draws = most_draws, moves = rep(TRUE, 4)))
+  model$sampler <- c(sampler, list(
+    most_draws = most_draws, moves = rep(TRUE, 4), most_always_dealt = most_always_dealt
+  ))
   tasks <- Map(c, starts, chain = seq_along(starts))
   steps <- as.double(sampler$sweeps) * sampler$chains
   chains <- run_tasks(cpp_lbm_chains, tasks, model, run, "Sampling", steps)

@@ -157,7 +157,8 @@ Rcpp::List cpp_lbm_chains(const Rcpp::List& tasks, const Rcpp::List& model, cons
                                   size_at(sampler, "burn_in"),
                                   size_at(sampler, "thin"),
                                   size_at(sampler, "most_draws"),
-                                  {moves[0] != 0, moves[1] != 0, moves[2] != 0, moves[3] != 0}};
+                                  {moves[0] != 0, moves[1] != 0, moves[2] != 0, moves[3] != 0,
+                                   size_at(sampler, "most_always_dealt")}};
   return bind::map_tasks(
       tasks, run,
       [](const Rcpp::List& task) { return std::pair(size_at(task, "chain"), to_lbm_state(task)); },

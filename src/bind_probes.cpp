@@ -81,7 +81,7 @@ Rcpp::List probe_products(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatri
 // [[Rcpp::export(rng = false)]]
 std::vector<double> probe_invert(std::vector<double> packed, std::size_t n,
                                  const std::string& kernels) {
-  std::vector<double> work(kBatch * n);
+  std::vector<double> work(kInvertWork * kBatch * n);
   packed.resize(kBatch * n * (n + 1) / 2);
   find_kernels(kernels).invert(packed.data(), n, work.data());
   return packed;

@@ -1,15 +1,16 @@
 #include "core/autocorrelation.h"
 
+#include <Eigen/Core>
 #include <cstddef>
 
 namespace bayesbiclust {
 
 Spread chain_spread(const std::vector<double>& deviations) {
   const std::size_t n = deviations.size();
+  const Eigen::Map<const Eigen::VectorXd> series(deviations.data(), static_cast<Eigen::Index>(n));
   const auto covariance = [&](std::size_t lag) {
-    double sum = 0;
-    for (std::size_t t = lag; t < n; ++t) sum += deviations[t] * deviations[t - lag];
-    return sum / static_cast<double>(n);
+    const auto length = static_cast<Eigen::Index>(n - lag);
+    return series.head(length).dot(series.tail(length)) / static_cast<double>(n);
   };
   const double variance = covariance(0);
   double long_run = -variance;

@@ -12,7 +12,8 @@ constexpr Size kLeastMembers = 3;
 // Zeroes what is within noise, and scales each column to length 1.
 void keep_large(Dense& scores, double threshold) {
   scores = (scores.array().abs() > threshold).select(scores, 0);
-  scores.array().rowwise() /= scores.colwise().norm().array() + 1e-100;
+  const Vector scale = (column_sums(scores.cwiseAbs2()).array().sqrt() + 1e-100).inverse();
+  scores *= scale.asDiagonal();
 }
 
 Size n_members(const Dense& side, Size column) { return (side.col(column).array() != 0).count(); }
@@ -50,7 +51,7 @@ Factors find_blocks(const NumericData& data, const Factors& known, Size most,
   }
 
   const Dense overlaps = cross(blocks[kSamples], blocks[kSamples])
-                             .cwiseProduct(cross(blocks[kFeatures], blocks[kFeatures]));
+                             .cwiseProduct(cross(blocks[kFeatures], blocks[kFeatures], workers));
   std::vector<Size> accepted;
   for (const Size s : descending_order(strengths)) {
     const Size rows = n_members(blocks[kSamples], s);

@@ -36,32 +36,33 @@ Estimates reestimate(CellModel& model, Axis axis, const Dense& doubts, Membershi
   const std::vector<TwoGroups>& mixtures = memberships.mixtures[axis];
   const Vector scale = mixture_scale(model, n, axis, memberships.powers[axis]);
   Estimates estimates{Dense(n, k), Dense(n, k)};
-  Blocks(n).run(workers, 5 * product_of(n, others.size()), [&](Size, Size first, Size count) {
-    const std::unique_ptr<Line> line = model.line(axis, others);
-    for (Size i = first; i < first + count; ++i) {
-      workers.monitor.check_at(static_cast<std::size_t>(i));
-      line->load(i);
-      line->refit_baseline(i);
-      for (Size c = 0; c < k; ++c) {
-        const auto regressor = others.row(c).transpose().array();
-        double& mean = memberships.means[axis](i, c);
-        const auto [heard, variance] = line->estimate(regressor, mean);
-        const double echo =
-            doubts.size() > 0 ? mean * doubts.row(c).dot(line->weights.matrix()) : 0;
-        const double value = heard - variance * echo;
-        estimates.values(i, c) = value;
-        estimates.variances(i, c) = variance;
-        const double s = scale[i];
-        const double next = mixtures.empty() ? value
-                                             : s * mixtures[static_cast<std::size_t>(c)]
-                                                       .posterior(value / s, variance / (s * s))
-                                                       .mean;
-        line->residuals -= (next - mean) * regressor;
-        mean = next;
-      }
-      line->refit_dispersion(i);
-    }
-  });
+  Blocks(n, 8).run(
+      workers, product_of(n, others.cols(), 5 * k + 50), [&](Size, Size first, Size count) {
+        const std::unique_ptr<Line> line = model.line(axis, others);
+        for (Size i = first; i < first + count; ++i) {
+          workers.monitor.check_at(static_cast<std::size_t>(i));
+          line->load(i);
+          line->refit_baseline(i);
+          const Vector echoes =
+              doubts.size() > 0 ? dot_rows(doubts, line->weights) : Vector::Zero(k);
+          for (Size c = 0; c < k; ++c) {
+            const double* const regressor = others.row(c).data();
+            double& mean = memberships.means[axis](i, c);
+            const auto [heard, variance] = line->estimate(regressor, mean);
+            const double value = heard - variance * mean * echoes[c];
+            estimates.values(i, c) = value;
+            estimates.variances(i, c) = variance;
+            const double s = scale[i];
+            const double next = mixtures.empty() ? value
+                                                 : s * mixtures[static_cast<std::size_t>(c)]
+                                                           .posterior(value / s, variance / (s * s))
+                                                           .mean;
+            line->shift(regressor, next - mean);
+            mean = next;
+          }
+          line->refit_dispersion(i);
+        }
+      });
   return estimates;
 }
 
@@ -99,13 +100,13 @@ double fit_mixtures(const CellModel& model, const Estimates& estimates, const Ve
 
 // Returns the posterior variances, factors x items.
 Dense apply_mixtures(const CellModel& model, const Estimates& estimates, Axis axis,
-                     Memberships& memberships) {
+                     Memberships& memberships, const Workers& workers) {
   const Size n = estimates.values.rows();
   const Vector scale = mixture_scale(model, n, axis, memberships.powers[axis]);
   memberships.members[axis].resizeLike(estimates.values);
   Dense doubts(estimates.values.cols(), n);
-  Size c = 0;
-  for (const TwoGroups& mixture : memberships.mixtures[axis]) {
+  const auto apply_factor = [&](Size c) {
+    const TwoGroups& mixture = memberships.mixtures[axis][static_cast<std::size_t>(c)];
     const auto apply = [&](Size i, double odds) {
       const double s = scale[i];
       const auto posterior =
@@ -121,8 +122,12 @@ Dense apply_mixtures(const CellModel& model, const Estimates& estimates, Axis ax
         if (odds[i] != 1) apply(i, odds[i]);
       }
     }
-    ++c;
-  }
+  };
+  // Neighbouring factors share cache lines, so a thread takes several.
+  Blocks(doubts.rows(), 4)
+      .run(workers, product_of(doubts.size(), 300), [&](Size, Size first, Size count) {
+        for (Size c = first; c < first + count; ++c) apply_factor(c);
+      });
   return doubts;
 }
 
@@ -143,7 +148,7 @@ Dense update_side(CellModel& model, Axis axis, bool chooses_power, const Dense& 
     memberships.powers[axis] = power;
     memberships.mixtures[axis] = mixtures;
   }
-  return apply_mixtures(model, estimates, axis, memberships);
+  return apply_mixtures(model, estimates, axis, memberships, workers);
 }
 
 // How noisy the samples are, and how heavy the tails of their residuals.
@@ -154,20 +159,21 @@ class Noise {
     const Size p = loadings.cols();
     const Size each = std::clamp<Size>(kMostKept / n, 1, p);
     Dense kept(n, each);
-    Blocks(n).run(workers, product_of(n, loadings.size()), [&](Size, Size first, Size count) {
-      const std::unique_ptr<Line> line = model.line(kSamples, loadings);
-      for (Size i = first; i < first + count; ++i) {
-        line->load(i);
-        const Array squares = line->weights * line->residuals.square();
-        const auto n_cells = static_cast<double>((line->weights > 0).count() + 1);
-        // Within chance, a sample's variance counts as 1.
-        variances_[i] = std::max(squares.sum() / n_cells - 2 * std::sqrt(2 / n_cells), 1.0);
-        for (Size c = 0; c < each; ++c)
-          kept(i, c) = squares[(c * p / each + i) % p] / variances_[i];
-      }
-    });
-    squares_.assign(kept.data(), kept.data() + kept.size());
-    std::sort(squares_.begin(), squares_.end());
+    Blocks(n, 8).run(
+        workers, product_of(n, p, loadings.rows() + 50), [&](Size, Size first, Size count) {
+          const std::unique_ptr<Line> line = model.line(kSamples, loadings);
+          for (Size i = first; i < first + count; ++i) {
+            line->load(i);
+            const Array squares = line->weights * line->residuals.square();
+            const auto n_cells = static_cast<double>((line->weights > 0).count() + 1);
+            // Within chance, a sample's variance counts as 1.
+            variances_[i] = std::max(squares.sum() / n_cells - 2 * std::sqrt(2 / n_cells), 1.0);
+            for (Size c = 0; c < each; ++c)
+              kept(i, c) = squares[(c * p / each + i) % p] / variances_[i];
+          }
+        });
+    const Vector squares = sorted(Eigen::Map<const Vector>(kept.data(), kept.size()));
+    squares_.assign(squares.data(), squares.data() + squares.size());
   }
 
   // What a cell's `gain` counts for. It is no more than a normal cell would gain that is as rare as
@@ -196,7 +202,7 @@ Dense feature_gains(CellModel& model, const Memberships& memberships, const Work
   const Vector scale = mixture_scale(model, n, kSamples, memberships.powers[kSamples]);
   const Noise noise(model, loadings.transpose(), n, workers);
   Dense gains = Dense::Zero(p, scores.rows());
-  Blocks(p).run(workers, product_of(p, scores.size()), [&](Size, Size first, Size count) {
+  Blocks(p).run(workers, product_of(p, n, scores.rows() + 50), [&](Size, Size first, Size count) {
     const std::unique_ptr<Line> line = model.line(kFeatures, scores);
     const auto gain_of = [&](Size j, Size c) {
       const double centre = memberships.mixtures[kSamples][static_cast<std::size_t>(c)].centre;
@@ -210,6 +216,7 @@ Dense feature_gains(CellModel& model, const Memberships& memberships, const Work
       return gain;
     };
     for (Size j = first; j < first + count; ++j) {
+      if ((memberships.members[kFeatures].row(j).array() <= 0.5).all()) continue;
       line->load(j);
       for (Size c = 0; c < gains.cols(); ++c) {
         if (memberships.members[kFeatures](j, c) > 0.5) gains(j, c) = gain_of(j, c);
@@ -237,6 +244,20 @@ Vector excess_gains(CellModel& model, const Memberships& memberships, const Work
 
 }  // namespace
 
+std::array<double, 2> Line::estimate(const double* regressor, double value) const {
+  constexpr double kUninformed = 1e-12;  // the precision of an estimate that no cell bears on
+  const auto [squares, products] = available_kernels().front().regress(
+      weights.data(), regressor, residuals.data(), static_cast<std::size_t>(weights.size()));
+  const double precision = squares + kUninformed;
+  return {value + products / precision, 1 / precision};
+}
+
+void Line::shift(const double* regressor, double change) {
+  const double multiple = -change;
+  available_kernels().front().add_multiples(
+      &multiple, {regressor, 0, 1, static_cast<std::size_t>(residuals.size())}, residuals.data());
+}
+
 void calibrate(CellModel& model, int rounds, Memberships& memberships, const Workers& workers) {
   Dense doubts;
   for (int round = 0; round < rounds; ++round) {
@@ -254,7 +275,7 @@ void calibrate(CellModel& model, int rounds, Memberships& memberships, const Wor
 void calibrate_samples(CellModel& model, Memberships& memberships, const Workers& workers) {
   for (int round = 0; round < kCalibrationRounds; ++round) {
     apply_mixtures(model, reestimate(model, kSamples, Dense(), memberships, workers), kSamples,
-                   memberships);
+                   memberships, workers);
   }
 }
 

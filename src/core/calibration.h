@@ -9,12 +9,11 @@
 #include <memory>
 #include <vector>
 
+#include "core/lines.h"
 #include "core/low_rank.h"
 #include "core/two_groups.h"
 
 namespace bayesbiclust {
-
-using Array = Eigen::ArrayXd;
 
 struct Memberships {
   Factors means;
@@ -39,13 +38,11 @@ class Line {
   virtual double loss(Size at, double term) const = 0;
 
   // The weighted least-squares estimate, and its variance, of a coefficient now at `value`.
-  template <typename Regressor>
-  std::array<double, 2> estimate(const Regressor& regressor, double value) {
-    constexpr double kUninformed = 1e-12;  // the precision of an estimate that no cell bears on
-    weighted_ = weights * regressor;
-    const double precision = (weighted_ * regressor).sum() + kUninformed;
-    return {value + (weighted_ * residuals).sum() / precision, 1 / precision};
-  }
+  // The `regressor` has an entry for each cell.
+  std::array<double, 2> estimate(const double* regressor, double value) const;
+
+  // Takes `change` times the regressor from the residuals.
+  void shift(const double* regressor, double change);
 
   // What the residuals say that the dispersion should be multiplied by. Ten cells' worth of the
   // present value keep a feature with few cells from a variance of 0.
@@ -55,9 +52,6 @@ class Line {
 
   Array residuals;
   Array weights;
-
- private:
-  Array weighted_;
 };
 
 // What a model says of its cells, given the means of the Memberships that it was made for.

@@ -39,12 +39,14 @@ class Blocks {
   // Calls body(block, first row, number of rows). `work` is the rough number of operations in all.
   template <typename Body>
   void run(const Workers& workers, double work, const Body& body) const {
-    constexpr double kWorthThreads = 2e7;
-    parallel_for(static_cast<std::size_t>(count()), work < kWorthThreads ? 1 : workers.threads,
-                 workers.monitor, [&](std::size_t task) {
-                   const auto block = static_cast<Size>(task);
-                   body(block, block * length_, std::min(length_, n_ - block * length_));
-                 });
+    constexpr double kWorthThreads = 1e6;  // several times what waking a thread costs
+    constexpr double kMostBrief = 5e8;     // well within a second
+    const auto loop = work < kMostBrief ? brief_parallel_for : parallel_for;
+    loop(static_cast<std::size_t>(count()), work < kWorthThreads ? 1 : workers.threads,
+         workers.monitor, [&](std::size_t task) {
+           const auto block = static_cast<Size>(task);
+           body(block, block * length_, std::min(length_, n_ - block * length_));
+         });
   }
 
  private:

@@ -43,7 +43,7 @@ NumericData robust_residuals(const FactorProblem& problem, const Factors& known,
     if (problem.is_counts) {
       const Eigen::ArrayXd mean = fitted.max(kLeastMeanShare * means[j] * problem.baseline.array());
       const auto y = cells.array();
-      const Eigen::ArrayXd deviance = (y * (y / mean + 1e-100).log() - (y - mean)).max(0);
+      const Eigen::ArrayXd deviance = (y * log_of<Array>(y / mean + 1e-100) - (y - mean)).max(0);
       cells = (y - mean).sign() *
               (2 * deviance * problem.baseline.array() / problem.feature_scale[j]).sqrt();
     } else {
@@ -165,7 +165,7 @@ Factors sparse_start(const FactorProblem& problem, Factors factors, Size most, R
     factors[kSamples].col(0) *= balance;
     factors[kFeatures].col(0) /= balance;
   }
-  rotate_to_sparse(factors, random, workers.monitor);
+  rotate_to_sparse(factors, random, workers);
   if (frees_intercept) drop_baseline_copy(problem, factors);
   if (!problem.has_intercept || problem.is_counts) return joined(factors, blocks);
   anchor_to_features(problem.data, factors, workers);

@@ -122,35 +122,101 @@ BAYESBICLUST_INLINE void multiply_tile(const double* const* rows, std::size_t st
   }
 }
 
+// Sweeps the first `n_pivots` columns of a `panel`, which are the matrices' from `first` on. Other
+// entries (i, j) still have to gain the products of row i of `factors` and row j of `columns`. All
+// three are n x kPivots entries.
+template <typename Lanes>
+BAYESBICLUST_INLINE void sweep_panel(double* panel, std::size_t n, std::size_t first,
+                                     std::size_t n_pivots, double* factors, double* columns) {
+  using Real = typename Lanes::Real;
+  const auto at = [](std::size_t i, std::size_t b) { return (i * kPivots + b) * kBatch; };
+  for (std::size_t b = 0; b < n_pivots; ++b) {
+    const std::size_t k = first + b;
+    std::array<Real, kPivots> pivot_row;
+#pragma GCC unroll 4
+    for (std::size_t c = 0; c < kPivots; ++c) {
+      Real entry;
+      std::memcpy(&entry, panel + at(k, c), sizeof(Real));
+      pivot_row[c] = entry;
+    }
+    Real inverse;
+    std::memcpy(&inverse, panel + at(k, b), sizeof(Real));
+    inverse = -1 / inverse;
+    for (std::size_t i = 0; i < n; ++i) {
+      Real factor;
+      std::memcpy(&factor, panel + at(i, b), sizeof(Real));
+      std::memcpy(columns + at(i, b), &factor, sizeof(Real));
+      factor *= inverse;
+      std::memcpy(factors + at(i, b), &factor, sizeof(Real));
+#pragma GCC unroll 4
+      for (std::size_t c = 0; c < kPivots; ++c) {
+        Real sum = factor * pivot_row[c];
+        add_from(sum, panel + at(i, c));
+        std::memcpy(panel + at(i, c), &sum, sizeof(Real));
+      }
+      factor = -factor;
+      std::memcpy(panel + at(i, b), &factor, sizeof(Real));
+    }
+#pragma GCC unroll 4
+    for (std::size_t c = 0; c < kPivots; ++c) {
+      const Real entry = c == b ? inverse : -inverse * pivot_row[c];
+      std::memcpy(panel + at(k, c), &entry, sizeof(Real));
+    }
+  }
+}
+
+// Adds to each of the `length` entries of a row the product of its `factors` and a row of
+// `columns`.
+template <typename Lanes>
+BAYESBICLUST_INLINE void catch_up_row(double* row, std::size_t length, const double* factors,
+                                      const double* columns) {
+  using Real = typename Lanes::Real;
+  std::array<Real, kPivots> own;
+#pragma GCC unroll 4
+  for (std::size_t b = 0; b < kPivots; ++b) {
+    Real factor;
+    std::memcpy(&factor, factors + b * kBatch, sizeof(Real));
+    own[b] = factor;
+  }
+  for (std::size_t j = 0; j < length; ++j) {
+    Real sum;
+    std::memcpy(&sum, row + j * kBatch, sizeof(Real));
+#pragma GCC unroll 4
+    for (std::size_t b = 0; b < kPivots; ++b) {
+      Real entry;
+      std::memcpy(&entry, columns + (j * kPivots + b) * kBatch, sizeof(Real));
+      sum += own[b] * entry;
+    }
+    std::memcpy(row + j * kBatch, &sum, sizeof(Real));
+  }
+}
+
 // The sweep operator (Goodnight 1979), which ends at minus the inverse. Each lane is a matrix.
 template <typename Lanes>
 BAYESBICLUST_INLINE void invert(double* entries, std::size_t n, double* work) {
-  using Real = typename Lanes::Real;
+  constexpr std::size_t kBytes = sizeof(typename Lanes::Real);
+  constexpr std::size_t kPanelRow = kPivots * kBatch;
+  double* const factors = work + n * kPanelRow;
+  double* const columns = factors + n * kPanelRow;
   for (std::size_t lane = 0; lane < kBatch; lane += Lanes::kCount) {
     const auto at = [&](std::size_t i, std::size_t j) {
       return entries + lane + kBatch * (i < j ? j * (j + 1) / 2 + i : i * (i + 1) / 2 + j);
     };
-    for (std::size_t k = 0; k < n; ++k) {
-      for (std::size_t i = 0; i < n; ++i) std::memcpy(work + i * kBatch, at(i, k), sizeof(Real));
-      Real inverse;
-      std::memcpy(&inverse, at(k, k), sizeof(Real));
-      inverse = -1 / inverse;
+    for (std::size_t first = 0; first < n; first += kPivots) {
+      const std::size_t n_pivots = std::min(kPivots, n - first);
+      if (n_pivots < kPivots) std::fill_n(work, kInvertWork * n * kBatch, 0.0);
       for (std::size_t i = 0; i < n; ++i) {
-        Real factor;
-        std::memcpy(&factor, work + i * kBatch, sizeof(Real));
-        factor *= inverse;
-        double* row = at(i, 0);
-        const std::size_t length = i == k ? 0 : i + 1;
-#pragma GCC unroll 4
-        for (std::size_t j = 0; j < length; ++j) {
-          Real sum;
-          std::memcpy(&sum, work + j * kBatch, sizeof(Real));
-          sum *= factor;
-          add_from(sum, row + j * kBatch);
-          std::memcpy(row + j * kBatch, &sum, sizeof(Real));
+        for (std::size_t b = 0; b < n_pivots; ++b) {
+          std::memcpy(work + i * kPanelRow + b * kBatch, at(i, first + b), kBytes);
         }
-        factor = i == k ? inverse : -factor;
-        std::memcpy(at(i, k), &factor, sizeof(Real));
+      }
+      sweep_panel<Lanes>(work, n, first, n_pivots, factors, columns);
+      for (std::size_t i = 0; i < n; ++i) {
+        const bool is_pivot = i >= first && i < first + n_pivots;
+        if (!is_pivot) catch_up_row<Lanes>(at(i, 0), i + 1, factors + i * kPanelRow, columns);
+        for (std::size_t b = 0; b < n_pivots; ++b) {
+          std::memcpy(at(i, first + b), work + i * kPanelRow + b * kBatch, kBytes);
+        }
       }
     }
   }
@@ -233,16 +299,47 @@ struct Exp {
   }
 };
 
+// Sums of every fourth term, whatever the vectors' width.
+template <typename Lanes>
+using Quad = std::array<typename Lanes::Real, kRowStep / Lanes::kCount>;
+
+template <typename Lanes>
+BAYESBICLUST_INLINE double total_of(const Quad<Lanes>& sums) {
+  const auto at = [&](std::size_t c) __attribute__((always_inline)) {
+    return sums[c / Lanes::kCount][c % Lanes::kCount];
+  };
+  return (at(0) + at(2)) + (at(1) + at(3));
+}
+
+// For the kWidth columns from `first`.
 template <typename Lanes, std::size_t kWidth>
-BAYESBICLUST_INLINE void multiply_columns(const double* a, const double* b, const RowPair* pairs,
-                                          std::size_t n, double* product) {
+BAYESBICLUST_INLINE double multiply_columns(const RowFactors& factors, std::size_t first,
+                                            double* product) {
   using Real = typename Lanes::Real;
   constexpr std::size_t kVectors = kWidth / Lanes::kCount;
+  const double* const a = factors.a + first;
+  const double* const b = factors.b + first;
   std::array<Real, kVectors> even;
-  even.fill(Real{} + 1);
-  std::array<Real, kVectors> odd = even;
-  const auto multiply = [&](std::array<Real, kVectors> & products, const RowPair& pair)
-      __attribute__((always_inline)) {
+  std::array<Real, kVectors> odd;
+  std::array<Real, kVectors> first_row;
+#pragma GCC unroll 8
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    even[v] = odd[v] = Real{} + 1;
+    Real loaded;
+    std::memcpy(&loaded, b + v * Lanes::kCount, sizeof(Real));
+    first_row[v] = loaded;
+  }
+  const auto multiply = [&](std::array<Real, kVectors> & products, const RowPair& pair,
+                            std::uint32_t is_plain) __attribute__((always_inline)) {
+    if (is_plain != 0) {
+#pragma GCC unroll 8
+      for (std::size_t v = 0; v < kVectors; ++v) {
+        Real factor = first_row[v];
+        add_from(factor, a + pair.first + v * Lanes::kCount);
+        products[v] *= factor;
+      }
+      return;
+    }
 #pragma GCC unroll 8
     for (std::size_t v = 0; v < kVectors; ++v) {
       Real factor;
@@ -251,26 +348,79 @@ BAYESBICLUST_INLINE void multiply_columns(const double* a, const double* b, cons
       products[v] *= factor;
     }
   };
-  for (std::size_t i = 0; i + 2 <= n; i += 2) {
-    multiply(even, pairs[i]);
-    multiply(odd, pairs[i + 1]);
+  const RowPair* pairs = factors.pairs;
+  std::uint32_t plain = factors.plain;
+  for (std::size_t left = factors.n_pairs / 4; left > 0; --left, pairs += 4, plain >>= 4U) {
+    multiply(even, pairs[0], plain & 1U);
+    multiply(odd, pairs[1], plain & 2U);
+    multiply(even, pairs[2], plain & 4U);
+    multiply(odd, pairs[3], plain & 8U);
   }
-  if (n % 2 == 1) multiply(even, pairs[n - 1]);
+  for (std::size_t left = factors.n_pairs % 4; left > 0; --left, ++pairs, plain >>= 1U) {
+    multiply(even, *pairs, plain & 1U);
+  }
+  Quad<Lanes> sums;
+  constexpr std::size_t kSums = sums.size();
 #pragma GCC unroll 8
   for (std::size_t v = 0; v < kVectors; ++v) {
-    const Real result = even[v] * odd[v];
-    std::memcpy(product + v * Lanes::kCount, &result, sizeof(Real));
+    const std::size_t at = first + v * Lanes::kCount;
+    Real left;
+    Real right;
+    std::memcpy(&left, factors.scales[0] + at, sizeof(Real));
+    std::memcpy(&right, factors.scales[1] + at, sizeof(Real));
+    const Real result = (even[v] * odd[v]) * (left * right);
+    std::memcpy(product + at, &result, sizeof(Real));
+    sums[v % kSums] = v < kSums ? result : sums[v % kSums] + result;
+  }
+  return total_of<Lanes>(sums);
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE double multiply_rows(const RowFactors& factors, std::size_t width,
+                                         double* product) {
+  if (width <= 4) return multiply_columns<Lanes, 4>(factors, 0, product);
+  double total = multiply_columns<Lanes, 8>(factors, 0, product);
+  for (std::size_t first = 8; first < width; first += 8) {
+    total += width - first <= 4 ? multiply_columns<Lanes, 4>(factors, first, product)
+                                : multiply_columns<Lanes, 8>(factors, first, product);
+  }
+  return total;
+}
+
+template <typename Lanes, std::size_t kWidth>
+BAYESBICLUST_INLINE void move_in_columns(double* a, const RowPair* pairs, std::size_t n,
+                                         std::size_t from, std::size_t to) {
+  using Real = typename Lanes::Real;
+  constexpr std::size_t kVectors = kWidth / Lanes::kCount;
+  static constexpr std::array<double, 16> kUnit{0, 0, 0, 0, 0, 0, 0, 0, 1};
+  std::array<Real, kVectors> changes;
+#pragma GCC unroll 8
+  for (std::size_t v = 0; v < kVectors; ++v) {
+    std::memcpy(&changes[v], &kUnit[8 - std::min(from, kWidth) + v * Lanes::kCount], sizeof(Real));
+    changes[v] = -changes[v];
+    add_from(changes[v], &kUnit[8 - std::min(to, kWidth) + v * Lanes::kCount]);
+  }
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < n; ++i) {
+    double* const row = a + pairs[i].first;
+#pragma GCC unroll 8
+    for (std::size_t v = 0; v < kVectors; ++v) {
+      Real sum = changes[v];
+      add_from(sum, row + v * Lanes::kCount);
+      std::memcpy(row + v * Lanes::kCount, &sum, sizeof(Real));
+    }
   }
 }
 
 template <typename Lanes>
-BAYESBICLUST_INLINE void multiply_rows(const double* a, const double* b, const RowPair* pairs,
-                                       std::size_t n, std::size_t width, double* product) {
-  for (std::size_t from = 0; from < width; from += 8) {
-    if (width - from <= 4) {
-      multiply_columns<Lanes, 4>(a + from, b + from, pairs, n, product + from);
+BAYESBICLUST_INLINE void move_in_rows(double* a, const RowPair* pairs, std::size_t n,
+                                      std::size_t width, std::size_t from, std::size_t to) {
+  // A column before `first` wraps round to one far beyond it.
+  for (std::size_t first = 0; first < width; first += 8) {
+    if (width - first <= 4) {
+      move_in_columns<Lanes, 4>(a + first, pairs, n, from - first, to - first);
     } else {
-      multiply_columns<Lanes, 8>(a + from, b + from, pairs, n, product + from);
+      move_in_columns<Lanes, 8>(a + first, pairs, n, from - first, to - first);
     }
   }
 }

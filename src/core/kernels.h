@@ -27,11 +27,24 @@ constexpr std::size_t kTileRows = 6;
 constexpr std::size_t kTileColumns = 8;
 // The number of matrices that Kernels::invert takes at once.
 constexpr std::size_t kBatch = 4;
+// It takes this many pivots in one pass over the matrices, and keeps three columns for each.
+constexpr std::size_t kPivots = 4;
+constexpr std::size_t kInvertWork = 3 * kPivots;
 
 // One factor of Kernels::multiply_rows: where its two summands start.
 struct RowPair {
   Index first;
   Index second;
+};
+
+// What Kernels::multiply_rows multiplies: both `scales`, and a's row plus b's row for each pair.
+struct RowFactors {
+  const double* a;
+  const double* b;
+  const RowPair* pairs;
+  std::size_t n_pairs;
+  std::uint32_t plain;  // a bit for each pair that takes b's first row, whatever it names
+  std::array<const double*, 2> scales;
 };
 
 // The terms of Kernels::normal_scores. `prior` is added to a block's count, sum and sum of squares.
@@ -59,6 +72,23 @@ struct SparseLine {
   int first = 0;  // the place that is a table's first row
 };
 
+// The first `length` entries of some rows, `stride` apart.
+struct LongRows {
+  const double* first;
+  std::size_t stride;
+  std::size_t n_rows;
+  std::size_t length;
+};
+
+// What Kernels::binomial reads and writes for each cell. The derivatives are by the logit.
+struct BinomialCells {
+  const double* logits;
+  const double* counts;
+  const double* trials;
+  double* gradients;
+  double* curvatures;
+};
+
 struct Kernels {
   const char* name;
   // sum = the sum of the given rows of `table`.
@@ -71,15 +101,28 @@ struct Kernels {
   void (*multiply_tile)(const double* const* rows, std::size_t step, const double* b,
                         std::size_t depth, double* tile);
   // Inverts positive definite n x n matrices in place. `entries` holds their lower triangles by
-  // row, with the batch's values of one entry together. `work` has room for n such entries.
+  // row, with the batch's values of one entry together. `work` has room for
+  // kInvertWork n such entries.
   void (*invert)(double* entries, std::size_t n, double* work);
+  // Adds to `dots` each row's product with `values`.
+  void (*dot_rows)(const double* values, const LongRows& rows, double* dots);
+  // Adds to `sum` each row times its multiple. A multiple of 0 costs nothing.
+  void (*add_multiples)(const double* multiples, const LongRows& rows, double* sum);
+  // The weighted sums of the regressor's squares, and of its products with the response.
+  std::array<double, 2> (*regress)(const double* weights, const double* regressor,
+                                   const double* response, std::size_t n);
+  // The log-likelihood of n cells, without the binomial coefficients. n is a multiple of kRowStep.
+  double (*binomial)(const BinomialCells& cells, std::size_t n);
   // In place, for positive normal numbers.
   void (*log)(double* values, std::size_t n);
   // In place, for arguments of at most 700.
   void (*exp)(double* values, std::size_t n);
-  // The product over the pairs of a's row plus b's row, for padded_width(width) columns.
-  void (*multiply_rows)(const double* a, const double* b, const RowPair* pairs, std::size_t n,
-                        std::size_t width, double* product);
+  // The product of the `factors`, for padded_width(width) columns. Returns its sum.
+  double (*multiply_rows)(const RowFactors& factors, std::size_t width, double* product);
+  // In each pair's row of a, takes 1 from column `from`, if it is below `width`, and adds 1 to
+  // `to`. It writes whole vectors, which multiply_rows can read back without a stall.
+  void (*move_in_rows)(double* a, const RowPair* pairs, std::size_t n, std::size_t width,
+                       std::size_t from, std::size_t to);
   // Each three rows of `table`, plus signs[column] times those of `added`, are a block's count, sum
   // and sum of squares. With the prior's added, sums -(count + df) / 2 log(count squares - sum^2)
   // over a column's blocks. The first count is without the prior's.

@@ -38,6 +38,9 @@ class CountTable {
     return count < size_ ? look_up(count) : function_(count);
   }
 
+  // Those that are looked up, from a count of 0.
+  const std::vector<double>& values() const { return values_; }
+
   // The sum for count(from), count(from + step), ..., before `to`.
   template <typename Count>
   double sum(std::size_t from, std::size_t to, std::size_t step, const Count& count) const {

@@ -9,7 +9,8 @@ namespace bayesbiclust {
 Vector residual_squares(const NumericData& data, const Factors& known, Axis axis,
                         const Workers& workers) {
   const Dense& by = known[other(axis)];
-  const Dense terms = product(known[axis], cross(by, by)) - 2 * data.times(axis, by, workers);
+  const Dense terms =
+      product(known[axis], cross(by, by, workers), workers) - 2 * data.times(axis, by, workers);
   return (data.sums_of_squares(axis) + terms.cwiseProduct(known[axis]).rowwise().sum()).cwiseMax(0);
 }
 
@@ -25,11 +26,11 @@ void TruncatedSvd::iterate(const NumericData& data, const Factors& known, Size w
     left_ = Eigen::MatrixXd(qr.householderQ() * Eigen::MatrixXd::Identity(qr.rows(), width));
     right_ = residual_times(data, known, kFeatures, left_, workers);
   }
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(cross(right_, right_));
+  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(cross(right_, right_, workers));
   const Dense rotation = eigen.eigenvectors().rowwise().reverse();
   values_ = eigen.eigenvalues().reverse().cwiseMax(0).cwiseSqrt();
-  left_ = product(left_, rotation);
-  right_ = product(right_, rotation);
+  left_ = product(left_, rotation, workers);
+  right_ = product(right_, rotation, workers);
 }
 
 Factors TruncatedSvd::factors(Size rank) const {

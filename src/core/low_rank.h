@@ -4,6 +4,7 @@
 #include <array>
 
 #include "core/dense.h"
+#include "core/lines.h"
 #include "core/numeric_data.h"
 #include "core/random.h"
 
@@ -19,7 +20,8 @@ inline Factors joined(const Factors& a, const Factors& b) {
 // NumericData::times() for the data less `known`.
 inline Dense residual_times(const NumericData& data, const Factors& known, Axis axis,
                             const Dense& by, const Workers& workers) {
-  return data.times(axis, by, workers) - product(known[axis], cross(known[other(axis)], by));
+  return data.times(axis, by, workers) -
+         product(known[axis], cross(known[other(axis)], by, workers), workers);
 }
 
 // Each item's sum of squares of the data less `known`.

@@ -4,6 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "core/lines.h"
+
 namespace bayesbiclust {
 
 NumericData::NumericData(Size n_samples, Size n_features, bool sparse, const ColumnReader& read)
@@ -40,11 +42,14 @@ NumericData::NumericData(Size n_samples, Size n_features, bool sparse, const Col
 Dense NumericData::times(Axis axis, const Dense& by, const Workers& workers) const {
   Dense result(size(axis), by.cols());
   if (by.cols() == 0) return result;
-  const Blocks blocks(size(axis), 150);
+  constexpr Size kLeastBlocks = 8;
+  const Blocks blocks(size(axis), is_sparse_ ? 32 : 150);
   if (!is_sparse_) {
+    if (axis == kFeatures) return product(dense_, by, workers);
+    // A few samples would make too few blocks.
+    if (blocks.count() < kLeastBlocks) return cross(dense_, by, workers);
     blocks.run(workers, product_of(dense_.size(), by.cols()), [&](Size, Size first, Size n) {
-      result.middleRows(first, n) = axis == kFeatures ? product(dense_.middleRows(first, n), by)
-                                                      : cross(dense_.middleCols(first, n), by);
+      result.middleRows(first, n) = cross(dense_.middleCols(first, n), by);
     });
     return result;
   }

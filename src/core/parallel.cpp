@@ -23,6 +23,11 @@ const pid_t kLoadingProcess = getpid();
 bool in_forked_child() { return getpid() != kLoadingProcess; }
 #endif
 
+std::size_t usable_threads(std::size_t n_tasks, std::size_t threads) {
+  const std::size_t wanted = std::min(threads, n_tasks);
+  return wanted > 1 && in_forked_child() ? 1 : wanted;
+}
+
 // Each of RcppParallel's items is one thread's turn at the queue. That bounds the number of
 // threads under every back end, and balances tasks of unequal length.
 class TaskQueue : public RcppParallel::Worker {
@@ -69,8 +74,8 @@ class TaskQueue : public RcppParallel::Worker {
 void parallel_for(std::size_t n_tasks, std::size_t threads, Monitor& monitor,
                   const std::function<void(std::size_t)>& task) {
   TaskQueue queue(n_tasks, monitor, task);
-  const std::size_t used = std::min(threads, n_tasks);
-  if (used <= 1 || in_forked_child()) {
+  const std::size_t used = usable_threads(n_tasks, threads);
+  if (used <= 1) {
     queue(0, 1);
   } else {
     // parallelFor() blocks its caller, and this thread has to stay free to hear an interrupt.
@@ -81,6 +86,19 @@ void parallel_for(std::size_t n_tasks, std::size_t threads, Monitor& monitor,
       queue.guard([&] { monitor.check(); });
     }
     finished.get();
+  }
+  queue.rethrow();
+}
+
+void brief_parallel_for(std::size_t n_tasks, std::size_t threads, Monitor& monitor,
+                        const std::function<void(std::size_t)>& task) {
+  TaskQueue queue(n_tasks, monitor, task);
+  const std::size_t used = usable_threads(n_tasks, threads);
+  if (used <= 1) {
+    queue(0, 1);
+  } else {
+    queue.guard([&] { monitor.check(); });  // some back ends leave the caller idle
+    RcppParallel::parallelFor(0, used, queue, 1, static_cast<int>(used));
   }
   queue.rethrow();
 }

@@ -14,4 +14,9 @@ namespace bayesbiclust {
 void parallel_for(std::size_t n_tasks, std::size_t threads, Monitor& monitor,
                   const std::function<void(std::size_t)>& task);
 
+// The same for tasks that are over within a fraction of a second. The calling thread works on them
+// too, which starts far sooner, but it cannot hear an interrupt while it waits for the last.
+void brief_parallel_for(std::size_t n_tasks, std::size_t threads, Monitor& monitor,
+                        const std::function<void(std::size_t)>& task);
+
 }  // namespace bayesbiclust

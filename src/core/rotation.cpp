@@ -18,18 +18,22 @@ Dense polar_factor(const Dense& matrix) {
   return product(product(matrix, half), eigen.eigenvectors().transpose());
 }
 
-void varimax(Factors& factors, Monitor& monitor) {
+void varimax(Factors& factors, const Workers& workers) {
   const Size k = factors[kSamples].cols();
   Factors unit;
   for (const Axis axis : {kSamples, kFeatures}) unit[axis] = factors[axis].colwise().normalized();
   Dense rotation = Dense::Identity(k, k);
   for (int step = 0; step < kMostTurns; ++step) {
-    monitor.check();
+    workers.monitor.check();
     Dense gradient = Dense::Zero(k, k);
     for (const Dense& side : unit) {
       // Times the number of rows, fourth powers add up to the kurtosis.
+      const auto part = [&](Size first, Size count) {
+        const auto rows = side.middleRows(first, count);
+        return cross(rows, product(rows, rotation).array().cube().matrix());
+      };
       gradient += static_cast<double>(side.rows()) *
-                  cross(side, product(side, rotation).array().cube().matrix());
+                  sum_blocks(side.rows(), workers, product_of(side.size(), 2 * k), part);
     }
     const Dense next = polar_factor(gradient);
     if (next.size() == 0) break;
@@ -48,30 +52,52 @@ struct Quadratic {
   Dense curvature;
 };
 
-Quadratic sparsity_cost(Dense side) {
-  for (Size k = 0; k < side.cols(); ++k) side.col(k).array() -= quantile(side.col(k), 0.5);
-  const Dense squares = side.cwiseAbs2();
-  const Eigen::RowVectorXd smoothing = 0.3 * side.cwiseAbs().colwise().mean().array() + kTiny;
-  Dense weights = (squares.rowwise() + smoothing.cwiseAbs2()).array().rsqrt();
-  const Eigen::RowVectorXd spreads = squares.cwiseProduct(weights).colwise().mean();
-  weights.array().rowwise() /= spreads.array() + kTiny;
-  return {static_cast<double>(side.rows()) * smoothing.array().log().sum(),
-          cross(side, side.cwiseProduct(weights)), cross(squares, weights)};
+Quadratic sparsity_cost(const Dense& side, const Workers& workers) {
+  const Size n = side.rows();
+  const Size k = side.cols();
+  Eigen::RowVectorXd medians(k);
+  Eigen::RowVectorXd smoothing(k);
+  Blocks(k, 1).run(workers, product_of(side.size(), 100), [&](Size, Size first, Size count) {
+    for (Size c = first; c < first + count; ++c) {
+      const Vector column = side.col(c);
+      medians[c] = quantile(column, 0.5);
+      smoothing[c] = 0.3 * (column.array() - medians[c]).abs().mean() + kTiny;
+    }
+  });
+  // The slope beside the curvature, before each column is divided by its spread.
+  const Dense sums =
+      sum_blocks(n, workers, product_of(side.size(), 2 * k + 30), [&](Size first, Size count) {
+        Dense centred(count, k);
+        Dense weights(count, k);
+        for (Size i = 0; i < count; ++i) {
+          centred.row(i) = side.row(first + i) - medians;
+          weights.row(i) =
+              (centred.row(i).cwiseAbs2() + smoothing.cwiseAbs2()).cwiseSqrt().cwiseInverse();
+        }
+        return side_by_side(cross(centred, centred.cwiseProduct(weights)),
+                            cross(centred.cwiseAbs2(), weights));
+      });
+  const Vector inverse_spreads =
+      (sums.diagonal().array() / static_cast<double>(n) + kTiny).inverse();
+  return {static_cast<double>(n) * smoothing.array().log().sum(),
+          sums.leftCols(k) * inverse_spreads.asDiagonal(),
+          sums.rightCols(k) * inverse_spreads.asDiagonal()};
 }
 
 // Returns the cost at the end.
-double shear_to_sparse(Factors& factors, Monitor& monitor) {
+double shear_to_sparse(Factors& factors, const Workers& workers) {
   const Size k = factors[kSamples].cols();
   double cost = 0;
   for (int step = 0; step < kMostTurns; ++step) {
-    monitor.check();
-    const Vector balance =
-        (factors[kFeatures].colwise().norm().array() / factors[kSamples].colwise().norm().array())
-            .sqrt();
+    workers.monitor.check();
+    const Vector balance = column_sums(factors[kFeatures].cwiseAbs2())
+                               .cwiseQuotient(column_sums(factors[kSamples].cwiseAbs2()))
+                               .cwiseSqrt()
+                               .cwiseSqrt();
     factors[kSamples] *= balance.asDiagonal();
     factors[kFeatures] *= balance.cwiseInverse().asDiagonal();
-    const Quadratic scores = sparsity_cost(factors[kSamples]);
-    const Quadratic loadings = sparsity_cost(factors[kFeatures]);
+    const Quadratic scores = sparsity_cost(factors[kSamples], workers);
+    const Quadratic loadings = sparsity_cost(factors[kFeatures], workers);
     Dense shear = (loadings.slope.transpose() - scores.slope).array() /
                   ((scores.curvature + loadings.curvature.transpose()).array() + kTiny);
     shear.diagonal().setZero();
@@ -79,8 +105,8 @@ double shear_to_sparse(Factors& factors, Monitor& monitor) {
     const double size = shear.cwiseAbs().rowwise().sum().maxCoeff();
     const double largest = shear.cwiseAbs().maxCoeff();
     shear = Dense::Identity(k, k) + shear * std::min(1.0, 0.7 / (size + kTiny));
-    factors[kSamples] = product(factors[kSamples], shear);
-    factors[kFeatures] = product(factors[kFeatures], shear.inverse().transpose());
+    factors[kSamples] = product(factors[kSamples], shear, workers);
+    factors[kFeatures] = product(factors[kFeatures], shear.inverse().transpose(), workers);
     cost = scores.value + loadings.value;
     if (largest < 1e-3) break;
   }
@@ -89,14 +115,14 @@ double shear_to_sparse(Factors& factors, Monitor& monitor) {
 
 }  // namespace
 
-void rotate_to_sparse(Factors& factors, Random& random, Monitor& monitor) {
+void rotate_to_sparse(Factors& factors, Random& random, const Workers& workers) {
   constexpr int kRestarts = 4;
   constexpr double kMostWorkToRestart = 2e5;
   const Size k = factors[kSamples].cols();
   if (k < 2) return;
   const Factors unrotated = factors;
-  varimax(factors, monitor);
-  double least = shear_to_sparse(factors, monitor);
+  varimax(factors, workers);
+  double least = shear_to_sparse(factors, workers);
   if (product_of(factors[kSamples].rows() + factors[kFeatures].rows(), k, k) > kMostWorkToRestart)
     return;
   for (int restart = 0; restart < kRestarts; ++restart) {
@@ -105,7 +131,7 @@ void rotate_to_sparse(Factors& factors, Random& random, Monitor& monitor) {
     rotation = polar_factor(rotation);
     if (rotation.size() == 0) continue;
     Factors tried{product(unrotated[kSamples], rotation), product(unrotated[kFeatures], rotation)};
-    const double cost = shear_to_sparse(tried, monitor);
+    const double cost = shear_to_sparse(tried, workers);
     if (cost < least - 1) {
       least = cost;
       factors = tried;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/low_rank.h"
-#include "core/monitor.h"
 
 namespace bayesbiclust {
 
@@ -11,6 +10,6 @@ namespace bayesbiclust {
 // weak: each adds multiples of other columns to lower the columns' sums of absolute values.
 // Varimax prefers the sum and difference of two large blocks, so a few factors also get these steps
 // from random rotations.
-void rotate_to_sparse(Factors& factors, Random& random, Monitor& monitor);
+void rotate_to_sparse(Factors& factors, Random& random, const Workers& workers);
 
 }  // namespace bayesbiclust

@@ -1,8 +1,10 @@
 #include "core/two_groups.h"
 
 #include <cmath>
+#include <utility>
 
 #include "core/best_cut.h"
+#include "core/lines.h"
 #include "core/log_math.h"
 
 namespace bayesbiclust {
@@ -11,8 +13,10 @@ namespace {
 
 // Within this, two climbs have reached the same mixture.
 constexpr double kLeastLead = 1;
+// Below the highest, which keeps the weights clear of denormals.
+constexpr double kLeastExponent = -100;
 
-// The highest log-likelihood of one normal group, with the constant of TwoGroups::weigh().
+// The highest log-likelihood of one normal group, with the constant of TwoGroups::step().
 double one_group(const Vector& estimates, const Vector& variances) {
   Eigen::ArrayXd precisions = (variances.array() + quantile(variances, 0.5)).inverse();
   Eigen::ArrayXd squares;
@@ -28,8 +32,8 @@ double one_group(const Vector& estimates, const Vector& variances) {
 
 }  // namespace
 
-// Each group's posterior probability. Returns the log density, up to a constant.
-double TwoGroups::weigh(double deviation, double variance, std::array<double, 3>& weights) const {
+// Each group's posterior probability.
+void TwoGroups::weigh(double deviation, double variance, std::array<double, 3>& weights) const {
   const double background = 1 / (background_variance + variance);
   const double member = 1 / (member_variance + variance);
   const std::array<double, 3> exponents{-deviation * deviation * background / 2,
@@ -39,11 +43,10 @@ double TwoGroups::weigh(double deviation, double variance, std::array<double, 3>
   double total = 0;
   for (std::size_t g = 0; g < 3; ++g) {
     weights[g] = shares[g] * std::sqrt(g == 0 ? background : member) *
-                 std::exp(std::max(exponents[g] - highest, -100.0));
+                 std::exp(std::max(exponents[g] - highest, kLeastExponent));
     total += weights[g];
   }
   for (double& weight : weights) weight /= total;
-  return highest + std::log(total);
 }
 
 TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance, double odds) const {
@@ -69,8 +72,7 @@ TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance, doub
 // The background is first taken from the shortest interval that holds half of the estimates, which
 // members on one side do not pull towards them.
 void TwoGroups::guess(const Vector& estimates, const Vector& variances, Bounds bounds) {
-  Vector sorted = estimates;
-  std::sort(sorted.data(), sorted.data() + sorted.size());
+  const Vector sorted = bayesbiclust::sorted(estimates);
   const Size span = sorted.size() / 2;
   const Size n_intervals = sorted.size() - span;
   Size first = 0;
@@ -91,34 +93,51 @@ void TwoGroups::guess(const Vector& estimates, const Vector& variances, Bounds b
 double TwoGroups::step(const Vector& estimates, const Vector& variances, double noise,
                        Bounds bounds) {
   constexpr double kTiny = 1e-200;
-  std::array<double, 3> counts{};
-  std::array<double, 3> weights{};
   // Sums weighted by a precision, for a mean, and by its square, for a variance.
   struct Sums {
     double precision = kTiny;
     double shift = 0;
     double precision2 = kTiny;
     double excess = 0;
-    void add(double weight, double residual, double own_variance, double variance) {
-      const double inverse = 1 / (own_variance + variance);
+    void add(double weight, double residual, double inverse, double variance) {
       precision += weight * inverse;
       shift += weight * inverse * residual;
       precision2 += weight * inverse * inverse;
       excess += weight * inverse * inverse * (residual * residual - variance);
     }
   };
+  // As weigh(), for all the estimates at once. The columns are the groups.
+  const Size size = estimates.size();
+  const Array deviations = estimates.array() - centre;
+  const Array of_background = (background_variance + variances.array()).inverse();
+  const Array of_members = (member_variance + variances.array()).inverse();
+  Eigen::ArrayX3d weights(size, 3);
+  weights.col(0) = -0.5 * deviations.square() * of_background;
+  weights.col(1) = -0.5 * (deviations - gap).square() * of_members;
+  weights.col(2) = -0.5 * (deviations + gap).square() * of_members;
+  const Array highest = weights.col(0).max(weights.col(1)).max(weights.col(2));
+  for (Size g = 0; g < 3; ++g) weights.col(g) = (weights.col(g) - highest).max(kLeastExponent);
+  weights = exp_of(std::move(weights));
+  const Array member_roots = of_members.sqrt();
+  weights.col(0) *= shares[0] * of_background.sqrt();
+  weights.col(1) *= shares[1] * member_roots;
+  weights.col(2) *= shares[2] * member_roots;
+  const Array totals = weights.col(0) + weights.col(1) + weights.col(2);
+  const double log_likelihood = highest.sum() + log_of(totals).sum();
+
+  std::array<double, 3> counts{};
   Sums background;
   Sums members;
-  double log_likelihood = 0;
-  for (Size i = 0; i < estimates.size(); ++i) {
-    const double deviation = estimates[i] - centre;
-    log_likelihood += weigh(deviation, variances[i], weights);
-    for (std::size_t g = 0; g < 3; ++g) counts[g] += weights[g];
-    background.add(weights[0], deviation, background_variance, variances[i]);
-    members.add(weights[1], deviation - gap, member_variance, variances[i]);
-    members.add(weights[2], -deviation - gap, member_variance, variances[i]);
+  for (Size i = 0; i < size; ++i) {
+    const double unit = 1 / totals[i];
+    const std::array<double, 3> chances{weights(i, 0) * unit, weights(i, 1) * unit,
+                                        weights(i, 2) * unit};
+    counts = {counts[0] + chances[0], counts[1] + chances[1], counts[2] + chances[2]};
+    background.add(chances[0], deviations[i], of_background[i], variances[i]);
+    members.add(chances[1], deviations[i] - gap, of_members[i], variances[i]);
+    members.add(chances[2], -deviations[i] - gap, of_members[i], variances[i]);
   }
-  const auto n = static_cast<double>(estimates.size());
+  const auto n = static_cast<double>(size);
   for (std::size_t g = 0; g < 3; ++g) shares[g] = (counts[g] + 0.1) / (n + 0.3);
   if (!bounds.is_at_zero) centre += background.shift / background.precision;
   background_variance =

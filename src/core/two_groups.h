@@ -39,7 +39,7 @@ struct TwoGroups {
   void guess_halves(const Vector& estimates, const Vector& variances);
   double climb(const Vector& estimates, const Vector& variances, Bounds bounds);
   double step(const Vector& estimates, const Vector& variances, double noise, Bounds bounds);
-  double weigh(double deviation, double variance, std::array<double, 3>& weights) const;
+  void weigh(double deviation, double variance, std::array<double, 3>& weights) const;
 };
 
 }  // namespace bayesbiclust

@@ -40,9 +40,9 @@ class WorkingLine : public Line {
 
   void refit_baseline(Size item) override {
     const auto refit = [&](const Array& regressor, double ridge, double& value) {
-      const auto [unshrunk, variance] = estimate(regressor, value);
+      const auto [unshrunk, variance] = estimate(regressor.data(), value);
       const double next = unshrunk / (1 + ridge * variance);
-      residuals -= (next - value) * regressor;
+      shift(regressor.data(), next - value);
       value = next;
     };
     Baseline& baseline = calibration_.baseline;

@@ -1,6 +1,7 @@
 #include "gbc/cells.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/kernels.h"
@@ -15,13 +16,29 @@ constexpr double kMostSizeOverMean = 1000;
 
 double softplus(double x) { return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(x))); }
 
-}  // namespace
-
-void add_rows(const Eigen::Ref<const Vector>& values, const Dense& rows, Array& sum) {
-  for (Size c = 0; c < values.size(); ++c) {
-    if (values[c] != 0) sum += values[c] * rows.row(c).transpose().array();
-  }
+// Kernels::binomial for any number of cells. The last few are filled up with cells of no trials.
+double binomial_terms(const BinomialCells& cells, std::size_t n) {
+  const Kernels& kernels = available_kernels().front();
+  const std::size_t rest = n % kRowStep;
+  const std::size_t whole = n - rest;
+  const double sum = kernels.binomial(cells, whole);
+  if (rest == 0) return sum;
+  std::array<double, kRowStep> logits{};
+  std::array<double, kRowStep> counts{};
+  std::array<double, kRowStep> trials{};
+  std::array<double, kRowStep> gradients{};
+  std::array<double, kRowStep> curvatures{};
+  std::copy_n(cells.logits + whole, rest, logits.data());
+  std::copy_n(cells.counts + whole, rest, counts.data());
+  std::copy_n(cells.trials + whole, rest, trials.data());
+  const double last = kernels.binomial(
+      {logits.data(), counts.data(), trials.data(), gradients.data(), curvatures.data()}, kRowStep);
+  std::copy_n(gradients.data(), rest, cells.gradients + whole);
+  std::copy_n(curvatures.data(), rest, cells.curvatures + whole);
+  return sum + last;
 }
+
+}  // namespace
 
 Cells::Cells(const Problem& problem, Axis axis) : problem_(problem), axis_(axis) {
   if (axis == kSamples) shifts_ = problem.is_count * problem.sizes.log();
@@ -77,21 +94,10 @@ double Cells::evaluate(const Array& natural) {
   curvatures_.head(g) = trials_.head(g);
   const double gaussian = -(gradients_.head(g) * errors).sum() / 2;
 
-  const Kernels& kernels = available_kernels().front();
-  const auto counts = values_.array().tail(m);
-  const auto trials = trials_.tail(m);
   logits_ = natural.tail(m) - shifts_.tail(m);
-  odds_ = -logits_.abs();
-  kernels.exp(odds_.data(), static_cast<std::size_t>(m));
-  logs_ = 1 + odds_;
-  chances_ = logs_.inverse();
-  kernels.log(logs_.data(), static_cast<std::size_t>(m));
-  logs_ += (odds_ - ((1 + odds_) - 1)) * chances_;  // what 1 + odds has rounded away
-  curvatures_.tail(m) = trials * odds_ * chances_.square();
-  for (Size at = 0; at < m; ++at) chances_[at] *= logits_[at] < 0 ? odds_[at] : 1;
-  gradients_.tail(m) = counts - trials * chances_;
-  return gaussian +
-         (counts * logits_.min(0) - (trials - counts) * logits_.max(0) - trials * logs_).sum();
+  return gaussian + binomial_terms({logits_.data(), values_.data() + g, trials_.data() + g,
+                                    gradients_.data() + g, curvatures_.data() + g},
+                                   static_cast<std::size_t>(m));
 }
 
 Array Cells::newton_weights() const {

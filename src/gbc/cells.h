@@ -8,9 +8,6 @@ namespace bayesbiclust::gbc {
 // Newton's weights are raised until no cell's working residual exceeds this.
 constexpr double kLongestStep = 2.5;
 
-// Adds `values` times the rows of `rows`.
-void add_rows(const Eigen::Ref<const Vector>& values, const Dense& rows, Array& sum);
-
 class Cells {
  public:
   Cells(const Problem& problem, Axis axis);
@@ -55,9 +52,6 @@ class Cells {
   Array trials_;  // for a Gaussian cell, its precision
   Array shifts_;
   Array logits_;
-  Array odds_;  // e^-|logit|
-  Array logs_;
-  Array chances_;
   Array gradients_;
   Array curvatures_;
 };

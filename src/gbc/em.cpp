@@ -1,5 +1,6 @@
 #include "gbc/em.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "core/lasso.h"
@@ -13,51 +14,87 @@ namespace {
 
 // The regressors of one side's lassos: the other side's factors, then the layers or a constant.
 struct Design {
-  Design(const Problem& problem, Axis axis, const State& state)
+  Design(const Problem& problem, Axis axis, const State& state, const Workers& workers)
       : columns(side_by_side(
             state.factors[other(axis)],
             axis == kSamples ? problem.layers : Dense::Ones(problem.n_samples(), 1).eval())),
         rows(columns.transpose()),
         ridges(Vector::Constant(rows.rows(), axis == kSamples ? kDepthRidge : kInterceptRidge)) {
     ridges.head(state.n_factors()).setConstant(axis == kSamples ? kScoreRidge : 0);
-    const Size g = problem.n_gaussian;
-    gaussian_gram = axis == kFeatures ? cross(columns, columns)
-                                      : weighted_gram(state.baseline.precisions.head(g), 0);
-  }
-
-  Dense weighted_gram(const Eigen::Ref<const Vector>& weights, Size first) const {
-    const auto part = columns.middleRows(first, weights.size());
-    return cross(weights.asDiagonal() * part, part);
+    const Size g = axis == kFeatures ? columns.rows() : problem.n_gaussian;
+    weighted = columns.topRows(g);
+    if (axis == kSamples) weighted = state.baseline.precisions.head(g).asDiagonal() * weighted;
+    gaussian_gram = cross(weighted, columns.topRows(g), workers);
   }
 
   // Items with all their Gaussian cells share that part.
   Dense gram(Axis axis, const Cells& cells, const Array& weights) const {
     const Size g = cells.n_gaussian();
-    if (g == 0 || cells.lacks_gaussian()) return weighted_gram(weights.matrix(), 0);
+    if (g == 0 || cells.lacks_gaussian()) return weighted_gram(rows, weights, 0);
     if (axis == kFeatures) return weights[0] * gaussian_gram;
-    return gaussian_gram + weighted_gram(weights.tail(weights.size() - g).matrix(), g);
+    return gaussian_gram + weighted_gram(rows, weights, g);
   }
 
   Dense columns;
   Dense rows;
   Vector ridges;
+  Dense weighted;  // the Gaussian cells' rows of `columns`, for a sample times their precisions
   Dense gaussian_gram;
+};
+
+// An item whose cells are all Gaussian and observed enters its lasso only by their products with
+// the regressors, and one product of matrices gives those for all such items.
+class GaussianItems {
+ public:
+  GaussianItems(const Problem& problem, Axis axis, const Design& design, const Baseline& baseline,
+                const Workers& workers)
+      : problem_(problem), axis_(axis), design_(design) {
+    const Size g = problem.n_gaussian;
+    const Dense& effects = problem.offsets[kFeatures];
+    const bool has_other_terms = !problem.layers.topRows(g).isZero(0) ||
+                                 (effects.size() > 0 && !effects.topRows(g).isZero(0));
+    if (g == 0 || has_other_terms || (axis == kSamples && g < problem.n_features())) return;
+    targets_ = problem.data.times(axis, design.weighted, workers);
+    if (axis == kSamples) targets_.rowwise() -= cross(baseline.intercept, design.weighted).row(0);
+  }
+
+  bool has(Size item) const {
+    return targets_.size() > 0 && (axis_ == kSamples || item < problem_.n_gaussian) &&
+           problem_.data.missing(axis_, item).size == 0;
+  }
+
+  // Improves `values`. `precision` is a feature's, or 1 for a sample. Returns how much of the
+  // cells' sum of squares they explain.
+  double improve(Size item, double precision, const Vector& rates, double settled,
+                 Vector& values) const {
+    const Vector targets = targets_.row(item);
+    const Dense& gram = design_.gaussian_gram;
+    solve_lasso(gram, gram_residuals(gram, targets, values), rates / precision,
+                design_.ridges / precision, settled / precision, values);
+    return values.dot(targets + gram_residuals(gram, targets, values));
+  }
+
+ private:
+  const Problem& problem_;
+  Axis axis_;
+  const Design& design_;
+  Dense targets_;
 };
 
 // Improves `values`, whose natural parameters are `natural`. Returns their log-likelihood.
 double improve(const Design& design, Axis axis, bool tries_newton, const Array& natural,
-               const Vector& rates, Cells& cells, Vector& values) {
+               const Vector& rates, double settled, Cells& cells, Vector& values) {
   const auto cost = [&](const Vector& at) {
     return rates.dot(at.cwiseAbs()) + design.ridges.dot(at.cwiseAbs2()) / 2;
   };
   const double before = cells.evaluate(natural);
-  const Vector gradient = design.rows * cells.gradients().matrix();
+  const Vector gradient = dot_rows(design.rows, cells.gradients());
   for (const bool is_newton : {true, false}) {
     if (is_newton && !tries_newton) continue;
     Vector next = values;
     solve_lasso(
         design.gram(axis, cells, is_newton ? cells.newton_weights() : cells.bound_weights()),
-        gradient, rates, design.ridges, next);
+        gradient, rates, design.ridges, settled, next);
     if (next == values) break;
     Array moved = natural;
     add_rows(next - values, design.rows, moved);
@@ -73,31 +110,51 @@ double improve(const Design& design, Axis axis, bool tries_newton, const Array& 
 
 }  // namespace
 
-Vector Em::update(Axis axis, const Penalties& penalties, State& state) const {
+Em::Em(const Problem& problem, const Workers& workers, bool tries_newton)
+    : problem_(problem),
+      workers_(workers),
+      tries_newton_(tries_newton),
+      squares_(problem.n_gaussian > 0 ? problem.data.sums_of_squares(kFeatures) : Vector()) {}
+
+Vector Em::update(Axis axis, const Penalties& penalties, double tolerance, State& state) const {
+  // A lasso has settled when a pass gains this share of what ends the iterations.
+  constexpr double kSettledShare = 0.01;
+  constexpr double kLeastSettled = 1e-8;
+  const double settled = std::max(kSettledShare * tolerance, kLeastSettled);
   const Size n = problem_.data.size(axis);
   const Size k = state.n_factors();
-  const Design design(problem_, axis, state);
+  const Design design(problem_, axis, state, workers_);
   Baseline& baseline = state.baseline;
+  const GaussianItems gaussians(problem_, axis, design, baseline, workers_);
+  const Dense loading_rates = axis == kFeatures ? exp_of(state.log_rates) : Dense();
   Eigen::Map<Dense> extras(axis == kSamples ? baseline.depths.data() : baseline.intercept.data(), n,
                            design.rows.rows() - k);
-  Vector log_likelihoods(n);
+  Vector log_likelihoods = Vector::Zero(n);
   Blocks(n, 8).run(
       workers_, product_of(n, design.rows.cols(), 100 + k * k), [&](Size, Size first, Size count) {
         Cells cells(problem_, axis);
         Vector values(design.rows.rows());
         Vector rates = Vector::Zero(values.size());
         for (Size i = first; i < first + count; ++i) {
-          workers_.monitor.check();
+          workers_.monitor.check_at(static_cast<std::size_t>(i));
           values.head(k) = state.factors[axis].row(i);
           values.tail(extras.cols()) = extras.row(i);
           for (Size c = 0; c < k; ++c) {
-            rates[c] = axis == kSamples ? score_rate(values[c], penalties)
-                                        : std::exp(state.log_rates(i, c));
+            rates[c] = axis == kSamples ? score_rate(values[c], penalties) : loading_rates(i, c);
           }
-          cells.load(i, baseline.precisions);
-          log_likelihoods[i] =
-              improve(design, axis, tries_newton_,
-                      cells.natural(baseline, values.head(k), design.rows), rates, cells, values);
+          if (!gaussians.has(i)) {
+            workers_.monitor.check();
+            cells.load(i, baseline.precisions);
+            log_likelihoods[i] = improve(design, axis, tries_newton_,
+                                         cells.natural(baseline, values.head(k), design.rows),
+                                         rates, settled, cells, values);
+          } else if (axis == kSamples) {
+            gaussians.improve(i, 1, rates, settled, values);
+          } else {
+            const double precision = baseline.precisions[i];
+            const double explained = gaussians.improve(i, precision, rates, settled, values);
+            log_likelihoods[i] = -precision * std::max(squares_[i] - explained, 0.0) / 2;
+          }
           state.factors[axis].row(i) = values.head(k);
           extras.row(i) = values.tail(extras.cols());
         }
@@ -112,8 +169,9 @@ Climb Em::climb(const Penalties& penalties, const Stopping& stopping, State& sta
   for (int iteration = 0; iteration < stopping.max_iterations && !result.converged; ++iteration) {
     update_log_rates(problem_.edges, penalties, state, workers_);
     balance_factors(penalties, state);
-    if (state.n_factors() + problem_.layers.cols() > 0) update(kSamples, penalties, state);
-    const Vector parts = update(kFeatures, penalties, state);
+    if (state.n_factors() + problem_.layers.cols() > 0)
+      update(kSamples, penalties, stopping.tolerance, state);
+    const Vector parts = update(kFeatures, penalties, stopping.tolerance, state);
     result.log_likelihood = parts.tail(parts.size() - problem_.n_gaussian).sum();
     double log_posterior = result.log_likelihood + log_prior(problem_, penalties, state);
     for (Size j = 0; j < problem_.n_gaussian; ++j) {

@@ -22,12 +22,11 @@ class Em {
  public:
   // The bound is loose for large counts and rare events. So with `tries_newton`, a sample or
   // feature takes Newton's step if that gains, and the bound's only if not.
-  Em(const Problem& problem, const Workers& workers, bool tries_newton = true)
-      : problem_(problem), workers_(workers), tries_newton_(tries_newton) {}
+  Em(const Problem& problem, const Workers& workers, bool tries_newton = true);
 
-  // A weighted lasso for each item of `axis`. Returns the log-likelihood of each, as Cells gives
-  // it.
-  Vector update(Axis axis, const Penalties& penalties, State& state) const;
+  // A weighted lasso for each item of `axis`, solved well within the `tolerance` of Stopping. For
+  // the features, it returns the log-likelihood of each, as Cells gives it.
+  Vector update(Axis axis, const Penalties& penalties, double tolerance, State& state) const;
 
   Climb climb(const Penalties& penalties, const Stopping& stopping, State& state) const;
 
@@ -35,6 +34,7 @@ class Em {
   const Problem& problem_;
   Workers workers_;
   bool tries_newton_;
+  Vector squares_;  // of each feature's cells, if any is Gaussian
 };
 
 }  // namespace bayesbiclust::gbc

@@ -195,9 +195,10 @@ void score_samples(const Problem& problem, const Penalties& penalties, State& st
   state.factors[kSamples] = Dense::Zero(problem.n_samples(), state.factors[kFeatures].cols());
   state.baseline.depths = Dense::Zero(problem.n_samples(), problem.layers.cols());
   if (state.n_factors() + problem.layers.cols() == 0) return;
+  const Em em(problem, workers);
   const auto iterate = [&](const Penalties& under) {
     for (int iteration = 0; iteration < kIterations; ++iteration) {
-      Em(problem, workers).update(kSamples, under, state);
+      em.update(kSamples, under, 0, state);
     }
   };
   // Zero is always a local mode, so the scores start from almost no penalty.

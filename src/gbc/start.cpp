@@ -102,7 +102,7 @@ Factors rotated_factors(const Problem& problem, State& state, Size most, bool is
     for (int step = 0; step < kSvdSteps; ++step)
       svd.iterate(linear.data, known, width, random, workers);
     Factors further = svd.factors(n_further);
-    if (further[kFeatures].allFinite()) rotate_to_sparse(further, random, workers.monitor);
+    if (further[kFeatures].allFinite()) rotate_to_sparse(further, random, workers);
     factors = joined(factors, further);
   }
   state.baseline.precisions.head(problem.n_gaussian) =

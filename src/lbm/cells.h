@@ -34,6 +34,8 @@ class Cells {
   std::size_t size(Axis axis) const { return weights_[axis].size(); }
   double weight(Axis axis, std::size_t item) const { return weights_[axis][item]; }
   bool has_missing() const { return has_missing_; }
+  // Then the first statistic is what the others leave of the number of cells.
+  bool is_complete_levels() const { return kind_ == Kind::kLevels && !has_missing_; }
   // The statistics of all cells.
   const std::vector<double>& totals() const { return totals_; }
 

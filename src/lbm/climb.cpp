@@ -62,7 +62,7 @@ Split best_split(Side& side, std::size_t column, Random& random) {
     Division division;
     division.gather(side, {column}, random);
     if (sequential) {
-      division.allocate(side, 2, &random);
+      division.allocate(side, 2, random);
     } else {
       division.halve(side, random);
     }

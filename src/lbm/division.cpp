@@ -24,16 +24,27 @@ void Division::gather(const Side& side, const Labels& columns, Random& random) {
   items_.resize(n);
   random.shuffle(items_);
   parts_.resize(n);
-  for (std::size_t at = 0; at < n; ++at) parts_[at] = ranks[labels[items_[at]]] - 1U;
+  gathered_.resize(n);
+  for (std::size_t at = 0; at < n; ++at) gathered_[at] = ranks[labels[items_[at]]] - 1U;
 }
 
-double Division::allocate(Side& side, std::size_t n_parts, Random* random) {
+double Division::allocate(Side& side, std::size_t n_parts, Random& random) {
+  return deal(side, n_parts, parts_, &random, kLogZero);
+}
+
+bool Division::is_likelier(Side& side, std::size_t n_parts, double least) {
+  return least < 0 && deal(side, n_parts, gathered_, nullptr, least) > least;
+}
+
+double Division::deal(Side& side, std::size_t n_parts, Labels& parts, Random* random,
+                      double least) {
+  constexpr std::size_t kBetweenLooks = 8;  // items, since each look costs a logarithm
   trial_ = &side.empty_trial(n_parts);
   Weigher& weigher = side.weigher();
   weigher.prepare(*trial_);
   std::array<double, kMostColumns> priors;
   std::array<double, kMostColumns> weights;
-  std::fill_n(priors.begin(), n_parts, side.prior().alpha());
+  std::fill_n(priors.begin(), padded_width(n_parts), side.prior().alpha());
   LogProduct probability;
   double log_small = 0;
   for (std::size_t at = 0; at < items_.size(); ++at) {
@@ -41,25 +52,27 @@ double Division::allocate(Side& side, std::size_t n_parts, Random* random) {
     const double total =
         weigher.weigh(*trial_, items_[at], kNoLabel, priors.data(), weights.data());
     if (random != nullptr && n_parts == 2) {
-      parts_[at] = static_cast<std::size_t>(random->uniform() * total > weights[0]);
+      parts[at] = static_cast<std::size_t>(random->uniform() * total > weights[0]);
     } else if (random != nullptr) {
-      parts_[at] = random->categorical(weights.data(), n_parts, total);
+      parts[at] = random->categorical(weights.data(), n_parts, total);
     }
-    const double share = weights[parts_[at]] / total;
+    const double share = weights[parts[at]] / total;
     if (share > 1e-100) {
       probability.multiply(share);
     } else {
       log_small += std::log(share);
     }
-    weigher.move(*trial_, items_[at], kNoLabel, parts_[at]);
-    ++priors[parts_[at]];
+    weigher.move(*trial_, items_[at], kNoLabel, parts[at]);
+    ++priors[parts[at]];
+    const bool looks = least > kLogZero && at % kBetweenLooks == kBetweenLooks - 1;
+    if (looks && probability.value() + log_small <= least) break;
   }
   return probability.value() + log_small;
 }
 
 void Division::halve(Side& side, Random& random) {
   for (std::size_t& part : parts_) part = random.below(2);
-  allocate(side, 2, nullptr);
+  deal(side, 2, parts_, nullptr, kLogZero);
 }
 
 void Division::refine(Side& side) {
@@ -67,7 +80,7 @@ void Division::refine(Side& side) {
   // At first the parts' sizes are ignored, or the larger would swallow the other.
   constexpr std::size_t kEvenPasses = 4;
   Weigher& weigher = side.weigher();
-  std::array<double, kMostColumns> priors;
+  std::array<double, kMostColumns> priors{};
   std::array<double, kMostColumns> weights;
   for (std::size_t pass = 0; pass < kPasses; ++pass) {
     bool moved = false;
@@ -90,8 +103,22 @@ void Division::refine(Side& side) {
   }
 }
 
+void Division::apply(Side& side, const Labels& columns) const {
+  std::size_t n_moving = 0;
+  for (std::size_t at = 0; at < items_.size(); ++at) {
+    n_moving += static_cast<std::size_t>(parts_[at] != gathered_[at]);
+  }
+  const bool swaps = columns.size() == 2 && 2 * n_moving > items_.size();
+  side.assign(items_, parts_, swaps ? Labels{columns[1], columns[0]} : columns);
+}
+
 void Division::merge(Side& side, std::size_t column) const {
   side.assign(items_, Labels(items_.size(), 0), {column});
+}
+
+bool Division::is_unchanged() const {
+  return parts_ == gathered_ ||
+         std::equal(parts_.begin(), parts_.end(), gathered_.begin(), std::not_equal_to<>());
 }
 
 bool Division::divides() const {

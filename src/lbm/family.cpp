@@ -48,6 +48,8 @@ class Levels final : public Family {
 
   double count_term(double count) const override { return -total_(count); }
 
+  const std::vector<CountTable>* tables() const override { return &levels_; }
+
   void best_coefficients(const double* stats, double* coefficients) const override {
     const double total = std::accumulate(stats, stats + levels_.size(), kTiny);
     for (std::size_t l = 0; l < levels_.size(); ++l) {

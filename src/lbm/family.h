@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/kernels.h"
+#include "core/log_gamma.h"
 #include "core/matrix.h"
 #include "lbm/cells.h"
 
@@ -37,6 +38,10 @@ class Family {
 
   // The part of a block's score that its number of cells decides.
   virtual double count_term(double count) const = 0;
+
+  // By statistic, the tables whose entries add up to the rest of a block's score. Null unless
+  // the family is scored in that way.
+  virtual const std::vector<CountTable>* tables() const { return nullptr; }
 
   // The log-likelihood of cells is the product of their statistics with these coefficients. They
   // are for the parameters that best fit `stats`, which come from more than one value.

@@ -8,7 +8,7 @@ namespace bayesbiclust::lbm {
 
 void Mover::sweep(Side& side, const MoveSet& moves, Random& random) {
   if (moves.gibbs) side.update_items(&random);
-  if (moves.reallocate && side.number() > 1) reallocate(side, random);
+  if (moves.reallocate && side.number() > 1) reallocate(side, moves.most_always_dealt, random);
   if (moves.split_combine) {
     if (random.below(2) == 0) {
       split(side, random);
@@ -38,14 +38,21 @@ bool Mover::record(Proposal proposal, bool accepted) {
   return accepted;
 }
 
-void Mover::reallocate(Side& side, Random& random) {
+void Mover::reallocate(Side& side, std::size_t most_always_dealt, Random& random) {
+  constexpr std::size_t kSweepsPerLargeTry = 4;
   pick(side, 2, random);
+  // The move keeps the pair's size, so the chance of trying it is the same both ways.
+  const bool is_large = side.size(columns_[0]) + side.size(columns_[1]) > most_always_dealt;
+  if (is_large && random.below(kSweepsPerLargeTry) > 0) return;
   division_.gather(side, columns_, random);
-  double log_ratio = division_.allocate(side, 2, nullptr);
-  log_ratio -= side.trial_score();
-  log_ratio -= division_.allocate(side, 2, &random);
-  log_ratio += side.trial_score();
-  if (record(kReallocate, std::log(random.uniform()) < log_ratio)) division_.apply(side, columns_);
+  double margin = -division_.allocate(side, 2, random);
+  if (division_.is_unchanged()) {
+    record(kReallocate, true);
+    return;
+  }
+  margin += side.trial_score() - std::log(random.uniform());
+  margin -= side.score(columns_);
+  if (record(kReallocate, division_.is_likelier(side, 2, -margin))) division_.apply(side, columns_);
 }
 
 // K rises to the next number that is allowed, so a cluster may split into more than two. The
@@ -58,7 +65,7 @@ void Mover::split(Side& side, Random& random) {
   division_.gather(side, columns_, random);
   double log_ratio =
       side.prior().number_term(to) - side.prior().number_term(from) - side.score(columns_);
-  log_ratio -= division_.allocate(side, to - from + 1, &random);
+  log_ratio -= division_.allocate(side, to - from + 1, random);
   log_ratio += side.trial_score();
   if (!record(kSplit, std::log(random.uniform()) < log_ratio)) return;
   std::size_t free = side.size(columns_[0]) == 0 ? columns_[0] : kNoLabel;
@@ -77,11 +84,8 @@ void Mover::combine(Side& side, Random& random) {
   margin += side.merged_score(columns_);
   margin -= side.score(columns_);
   // The reverse proposal's probability can only lower the margin.
-  if (margin > 0) {
-    division_.gather(side, columns_, random);
-    margin += division_.allocate(side, columns_.size(), nullptr);
-  }
-  if (!record(kCombine, margin > 0)) return;
+  if (margin > 0) division_.gather(side, columns_, random);
+  if (!record(kCombine, division_.is_likelier(side, columns_.size(), -margin))) return;
   // The largest stays where it is, so that the other side has the least to catch up with.
   std::size_t largest = columns_[0];
   for (const std::size_t column : columns_) {

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cstddef>
+#include <limits>
 
 #include "core/random.h"
 #include "lbm/division.h"
@@ -16,6 +17,9 @@ struct MoveSet {
   bool reallocate = true;
   bool split_combine = true;
   bool number = true;
+  // Dealing out more items than this is costly and seldom changes anything, so only some sweeps
+  // try.
+  std::size_t most_always_dealt = std::numeric_limits<std::size_t>::max();
 };
 
 enum Proposal : std::size_t { kReallocate, kSplit, kCombine };
@@ -33,7 +37,7 @@ class Mover {
 
  private:
   void pick(const Side& side, std::size_t n, Random& random);
-  void reallocate(Side& side, Random& random);
+  void reallocate(Side& side, std::size_t most_always_dealt, Random& random);
   void split(Side& side, Random& random);
   void combine(Side& side, Random& random);
   bool record(Proposal proposal, bool accepted);

@@ -10,16 +10,17 @@ namespace bayesbiclust::lbm {
 
 namespace {
 
-// The cluster where `drawn` falls, with the weight of `own` laid out first.
-std::size_t draw_other(const double* weights, std::size_t n, std::size_t own, double drawn) {
-  drawn -= weights[own];
-  std::size_t last = own;
-  for (std::size_t k = 0; k < n && drawn > 0; ++k) {
-    if (k == own || weights[k] <= 0) continue;
-    last = k;
-    drawn -= weights[k];
+// The cluster where `drawn` falls, with the weight of `own` laid out first. It counts the sums that
+// fall short, since a branch would be hard to predict.
+std::size_t draw_other(double* weights, std::size_t n, std::size_t own, double drawn) {
+  double sum = weights[own];
+  weights[own] = 0;
+  std::size_t n_short = 0;
+  for (std::size_t k = 0; k < n; ++k) {
+    sum += weights[k];
+    n_short += static_cast<std::size_t>(sum < drawn);
   }
-  return last;
+  return n_short < n ? n_short : own;  // only rounding leaves all short
 }
 
 }  // namespace
@@ -106,45 +107,48 @@ std::size_t Side::update_items(Random* random) {
     return alpha *
            static_cast<double>(random == nullptr ? std::min<std::size_t>(n_empty, 1) : n_empty);
   };
-  const auto begin = [&] {
-    for (std::size_t k = 0; k < tally_.width; ++k) {
+  const auto set_priors = [&] {
+    for (std::size_t k = 0; k < padded_width(tally_.width); ++k) {
       priors[k] = size(k) > 0 ? static_cast<double>(size(k)) + alpha : 0;
     }
     spare = next_free(kNoLabel);
     priors[spare] = empty_weight(n_occupied());
-    weigher_->prepare(tally_);
   };
-  begin();
+  set_priors();
+  weigher_->prepare(tally_);
   std::size_t n_moved = 0;
-  for (std::size_t i = 0; i < labels_.size(); ++i) {
+  const std::size_t n_items = labels_.size();
+  for (std::size_t i = 0; i < n_items; ++i) {
     monitor_.check_at(i);
+    const double uniform = random != nullptr ? random->uniform() : 0;
     const std::size_t own = labels_[i];
     const bool alone = size(own) == 1;
-    priors[own] =
-        alone ? empty_weight(n_occupied() - 1) : static_cast<double>(size(own) - 1) + alpha;
+    const double own_prior = priors[own];
+    priors[own] = alone ? empty_weight(n_occupied() - 1) : own_prior - 1;
     if (alone) priors[spare] = 0;
     const double total = weigher_->weigh(tally_, i, own, priors.data(), weights.data());
+    priors[own] = own_prior;
+    if (alone) priors[spare] = empty_weight(n_occupied());
     std::size_t to = own;
     if (random == nullptr) {
       weights[own] *= 1 + 1e-9;
       to = largest_at(weights.data(), tally_.width);
-    } else {
+    } else if (uniform * total > weights[own]) {
       // Most items stay, so their own cluster is tried first.
-      const double drawn = random->uniform() * total;
-      if (drawn > weights[own]) to = draw_other(weights.data(), tally_.width, own, drawn);
+      to = draw_other(weights.data(), tally_.width, own, uniform * total);
     }
-    if (to != own) {
-      weigher_->move(tally_, i, own, to);
-      labels_[i] = to;
-      ++n_moved;
-    }
-    if (to != own && (alone || to == spare)) {
+    if (to == own) continue;
+    weigher_->move(tally_, i, own, to);
+    labels_[i] = to;
+    ++n_moved;
+    if (alone || to == spare) {
+      const std::size_t width = tally_.width;
       survey();
-      begin();
+      set_priors();
+      if (tally_.width > width) weigher_->prepare(tally_);
     } else {
       priors[own] = static_cast<double>(size(own)) + alpha;
       priors[to] = static_cast<double>(size(to)) + alpha;
-      if (alone) priors[spare] = empty_weight(n_occupied());
     }
   }
   return n_moved;

@@ -8,6 +8,7 @@
 #include "core/components.h"
 #include "core/kmeans.h"
 #include "core/log_math.h"
+#include "lbm/row_sum.h"
 #include "lbm/vem.h"
 
 namespace bayesbiclust::lbm {
@@ -45,19 +46,20 @@ class Numbers {
       centre += mean_ * cells_.weight(other(axis), j) * row(by, j);
     }
     Matrix result(cells_.size(axis), by.cols());
+    const Matrix table = padded(as_dense(by));
+    RowSum sum(table);
     for (std::size_t i = 0; i < result.rows(); ++i) {
       monitor_.check_at(i);
       const double weight = cells_.weight(axis, i);
-      auto sum = row(result, i);
       cells_.for_stored(axis, i, [&](std::size_t j, double value) {
         if (std::isnan(value)) {
           value = mean_ * weight * cells_.weight(other(axis), j);
         } else if (!level_values_.empty()) {
           value = level_values_[static_cast<Index>(value)];
         }
-        sum += value * row(by, j);
+        sum.add(j, value);
       });
-      sum = (sum - weight * centre) / std::sqrt(weight);
+      row(result, i) = (sum.take().head(width) - weight * centre) / std::sqrt(weight);
     }
     return result;
   }
@@ -68,10 +70,6 @@ class Numbers {
   std::vector<double> level_values_;
   double mean_ = 0;
 };
-
-Eigen::Map<Dense> view(Matrix& matrix) {
-  return {matrix.row(0), static_cast<Size>(matrix.rows()), static_cast<Size>(matrix.cols())};
-}
 
 // The numbers less their blocks' means.
 class Residuals {
@@ -97,9 +95,9 @@ class Residuals {
  private:
   Dense whole_times(Axis axis, const Dense& by) const {
     Matrix copy(static_cast<std::size_t>(by.rows()), static_cast<std::size_t>(by.cols()));
-    view(copy) = by;
+    as_dense(copy) = by;
     Matrix result = numbers_.times(axis, std::move(copy));
-    return view(result);
+    return as_dense(result);
   }
 
   const Numbers& numbers_;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/log_math.h"
+#include "lbm/row_sum.h"
 
 namespace bayesbiclust::lbm {
 namespace {
@@ -80,17 +81,29 @@ Dense soft_profiles(const Cells& cells, Axis axis, const Dense& shares, Monitor&
   }
   Dense result(cells.size(axis), n_groups * n_stats);
   Dense sums(n_stats, n_groups);
+  const Matrix table = padded(shares);
+  std::vector<RowSum> uncertain(n_stats, RowSum(table));
+  const auto add = [&](std::size_t j, Index stat, double amount) {
+    if (certain[j] == kNoLabel) {
+      uncertain[stat].add(j, amount);
+    } else {
+      sums(stat, static_cast<Size>(certain[j])) += amount;
+    }
+  };
   for (std::size_t i = 0; i < cells.size(axis); ++i) {
     monitor.check_at(i);
     sums.setZero();
     sums.row(0) = cells.weight(axis, i) * group_weights;
-    cells.for_departures(axis, i, [&](std::size_t j, Index stat, double amount) {
-      if (certain[j] == kNoLabel) {
-        sums.row(stat) += amount * shares.row(static_cast<Size>(j));
-      } else {
-        sums(stat, static_cast<Size>(certain[j])) += amount;
-      }
-    });
+    if (cells.is_complete_levels()) {
+      cells.for_stored(axis, i,
+                       [&](std::size_t j, double level) { add(j, static_cast<Index>(level), 1); });
+    } else {
+      cells.for_departures(axis, i, add);
+    }
+    for (Size stat = 0; stat < sums.rows(); ++stat) {
+      sums.row(stat) += uncertain[static_cast<std::size_t>(stat)].take().head(sums.cols());
+      if (stat > 0 && cells.is_complete_levels()) sums.row(0) -= sums.row(stat);
+    }
     Eigen::Map<Dense>(result.row(static_cast<Size>(i)).data(), sums.cols(), sums.rows()) =
         sums.transpose();
   }

@@ -24,7 +24,7 @@ void Weigher::score(const Tally& tally, double* scores) const {
                        scores);
 }
 
-void Weigher::move(Tally& tally, std::size_t item, std::size_t from, std::size_t to) const {
+void Weigher::move(Tally& tally, std::size_t item, std::size_t from, std::size_t to) {
   if (from != kNoLabel) {
     add(tally, item, from, -1);
     --tally.sizes[from];

@@ -44,16 +44,18 @@ class Weigher {
   // Adds the item's cells to a cluster's, or with a sign of -1 takes them away.
   virtual void add(Tally& tally, std::size_t item, std::size_t cluster, double sign) const = 0;
 
-  // Call this before weigh() if the tally has changed by other means than move().
-  virtual void prepare(Tally& tally) const = 0;
+  // Call this before weigh() if the tally has changed by other means than move(), or if
+  // another tally was weighed last.
+  virtual void prepare(Tally& tally) = 0;
 
   // Weights in proportion to `priors` times the probability of the item's cells in each cluster,
   // with the item taken out of `own`, which may be kNoLabel. Returns their sum.
-  virtual double weigh(const Tally& tally, std::size_t item, std::size_t own, const double* priors,
+  // Both arrays have the padded width, and all of `priors` is finite.
+  virtual double weigh(Tally& tally, std::size_t item, std::size_t own, const double* priors,
                        double* weights) = 0;
 
   // For the item that was weighed last.
-  virtual void move(Tally& tally, std::size_t item, std::size_t from, std::size_t to) const;
+  virtual void move(Tally& tally, std::size_t item, std::size_t from, std::size_t to);
 
  protected:
   // `before` are the groups at the last call, or kNoLabel.

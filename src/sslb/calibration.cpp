@@ -10,26 +10,35 @@ namespace {
 class LinearLine : public Line {
  public:
   LinearLine(const FactorProblem& problem, Calibration& calibration, Axis axis, const Dense& others)
-      : problem_(problem), calibration_(calibration), axis_(axis), others_(others) {}
+      : problem_(problem), calibration_(calibration), axis_(axis), others_(others) {
+    // The samples' turn changes nothing of the features.
+    if (axis == kSamples) {
+      unit_weights_.resize(problem.n_features());
+      for (Size j = 0; j < unit_weights_.size(); ++j) unit_weights_[j] = unit_weight(j);
+    }
+  }
 
   void load(Size item) override {
     const Calibration& model = calibration_;
     const bool is_sample = axis_ == kSamples;
-    const auto across = [&](const Vector& by_sample, const Vector& by_feature) -> Array {
-      return is_sample ? by_sample[item] * by_feature : by_feature[item] * by_sample;
+    // A product of a sample's value and a feature's.
+    const auto across = [&](const Vector& by_sample, const Vector& by_feature) {
+      return (is_sample ? by_sample : by_feature)[item] *
+             (is_sample ? by_feature : by_sample).array();
     };
     problem_.data.read(axis_, item, cells_);
     fitted_ = across(problem_.baseline, model.intercept);
-    for (Size c = 0; c < others_.rows(); ++c) {
-      fitted_ += model.means[axis_](item, c) * others_.row(c).array();
-    }
+    add_rows(model.means[axis_].row(item).transpose(), others_, fitted_);
     residuals = cells_.array() - fitted_;
-    weights = across(Vector::Ones(problem_.n_samples()), model.dispersions).inverse();
     if (problem_.is_counts) {
       least_mean_ = kLeastMeanShare * across(problem_.baseline, model.feature_means);
-      weights *= across(problem_.baseline, problem_.feature_scale.cwiseInverse());
-      count_weights_ = weights;
-      weights /= fitted_.max(least_mean_);
+      count_weights_ = (is_sample ? problem_.baseline[item] : unit_weight(item)) *
+                       (is_sample ? unit_weights_ : problem_.baseline).array();
+      weights = count_weights_ / fitted_.max(least_mean_);
+    } else if (is_sample) {
+      weights = unit_weights_;
+    } else {
+      weights.setConstant(cells_.size(), unit_weight(item));
     }
     for (const Size at : problem_.data.missing(axis_, item)) weights[at] = 0;
   }
@@ -37,8 +46,8 @@ class LinearLine : public Line {
   void refit_baseline(Size item) override {
     if (axis_ == kSamples || !problem_.has_intercept) return;
     double& intercept = calibration_.intercept[item];
-    const double value = estimate(problem_.baseline.array(), intercept)[0];
-    residuals -= (value - intercept) * problem_.baseline.array();
+    const double value = estimate(problem_.baseline.data(), intercept)[0];
+    shift(problem_.baseline.data(), value - intercept);
     intercept = value;
   }
 
@@ -58,10 +67,17 @@ class LinearLine : public Line {
   }
 
  private:
+  // Of a feature's cell, for counts at a baseline and a fitted value of 1.
+  double unit_weight(Size feature) const {
+    const double scale = problem_.is_counts ? problem_.feature_scale[feature] : 1;
+    return 1 / (calibration_.dispersions[feature] * scale);
+  }
+
   const FactorProblem& problem_;
   Calibration& calibration_;
   Axis axis_;
   const Dense& others_;
+  Vector unit_weights_;
   Vector cells_;
   Array fitted_;
   Array least_mean_;

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/lines.h"
+
 namespace bayesbiclust::sslb {
 namespace {
 
@@ -14,7 +16,8 @@ class Batch {
       : k_(k),
         entries_(kLanes, k * (k + 1) / 2),
         sums_(Lanes::Zero(kLanes, entries_.cols())),
-        work_(kLanes, k) {}
+        work_(kLanes, k),
+        panels_(kLanes, k * static_cast<Size>(kInvertWork)) {}
 
   // A lane past the last sample repeats it. Writes the posterior means and mean squares.
   void solve(const FactorProblem& problem, const Dense& precision, const Dense& weighted,
@@ -37,7 +40,8 @@ class Batch {
         }
       }
     }
-    available_kernels().front().invert(entries_.data(), static_cast<std::size_t>(k_), work_.data());
+    available_kernels().front().invert(entries_.data(), static_cast<std::size_t>(k_),
+                                       panels_.data());
     work_.setZero();
     for (Size r = 0; r < k_; ++r) {
       Eigen::Array<double, kLanes, 1> sum = entries_.col(at(r, r)) * rights.col(r);
@@ -74,13 +78,14 @@ class Batch {
   Lanes entries_;
   Lanes sums_;
   Lanes work_;
+  Lanes panels_;  // for the kernel
 };
 
 void weigh_slab(const Spikes& spikes, State& state) {
   const double slab = kSlab * kSlab;
   const double spike = spikes.scores * spikes.scores;
   const Eigen::ArrayXd spike_odds = (1 / state.sample_shares.array() - 1) * spike / slab;
-  const Dense ratios = (state.score_variances.array() * (slab - spike) / 2).max(-600).exp();
+  const Dense ratios = exp_of<Dense>(state.score_variances * ((slab - spike) / 2));
   state.in_slab = (1 + ratios.array().rowwise() * spike_odds.transpose()).inverse();
 }
 
@@ -92,7 +97,7 @@ Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
   const Size k = state.n_factors();
   const Dense& loadings = state.factors[kFeatures];
   const Dense weighted = state.noise.cwiseInverse().asDiagonal() * loadings;
-  const Dense precision = cross(loadings, weighted);
+  const Dense precision = cross(loadings, weighted, workers);
   const Dense targets = residual_times(problem.data, {problem.baseline, state.intercept}, kSamples,
                                        weighted, workers);
 
@@ -120,7 +125,7 @@ Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
     }
     covariances[static_cast<std::size_t>(block)] = batch.total();
   });
-  moments.gram = with_baseline(0, n);
+  moments.gram = sum_blocks(n, workers, product_of(n, k, k), with_baseline);
   for (const Dense& sum : covariances) moments.gram.topLeftCorner(k, k) += sum;
   weigh_slab(spikes, state);
   return moments;

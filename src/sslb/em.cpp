@@ -13,9 +13,10 @@ constexpr double kFlatVariance = 100;
 constexpr double kChiSquareMedian = 2.365973884375338;  // for kNoiseDegrees
 
 void drop_dead(State& state, Dense& previous_loadings) {
+  const Vector counts = state.loading_counts();
   std::vector<Size> alive;
   for (Size c = 0; c < state.n_factors(); ++c) {
-    if ((state.factors[kFeatures].col(c).array() != 0).count() >= 2) alive.push_back(c);
+    if (counts[c] >= 2) alive.push_back(c);
   }
   if (static_cast<Size>(alive.size()) == state.n_factors()) return;
   state.keep(alive);

@@ -107,7 +107,7 @@ void update_features(const FactorProblem& problem, const Vector& squares, const 
                        (problem.data.n_observed(kFeatures, j) + kNoiseDegrees + 2);
     }
   });
-  const Vector sizes = (loadings.array() != 0).cast<double>().colwise().sum();
+  const Vector sizes = state.loading_counts();
   state.feature_shares =
       (sizes.array() + priors.beta_shape) / (priors.beta_shape + 1 + static_cast<double>(p));
 }
@@ -136,14 +136,15 @@ void update_sample_shares(const Priors& priors, State& state) {
 }
 
 void rescale(State& state) {
-  for (Size c = 0; c < state.n_factors(); ++c) {
-    auto scores = state.factors[kSamples].col(c);
-    auto loadings = state.factors[kFeatures].col(c);
-    const double factor = std::sqrt(scores.lpNorm<1>() / loadings.lpNorm<1>());
-    if (!std::isnormal(factor)) continue;
-    scores /= factor;
-    loadings *= factor;
+  Factors& factors = state.factors;
+  Vector balance = column_sums(factors[kSamples].cwiseAbs())
+                       .cwiseQuotient(column_sums(factors[kFeatures].cwiseAbs()))
+                       .cwiseSqrt();
+  for (Size c = 0; c < balance.size(); ++c) {
+    if (!std::isnormal(balance[c])) balance[c] = 1;
   }
+  factors[kSamples] *= balance.cwiseInverse().asDiagonal();
+  factors[kFeatures] *= balance.asDiagonal();
 }
 
 }  // namespace bayesbiclust::sslb

@@ -104,9 +104,11 @@ lbm_distance <- function(exact, column, drawn) {
 }
 
 # `moves` are Gibbs, reallocation, split and combine, and the draw of K.
-run_lbm_chains <- function(model, starts, sweeps, moves = rep(TRUE, 4), most_draws = 1) {
+run_lbm_chains <- function(model, starts, sweeps, moves = rep(TRUE, 4), most_draws = 1,
+                           most_always_dealt = 16) {
   model$sampler <- list(
-    sweeps = sweeps, burn_in = 0, thin = 1, most_draws = most_draws, moves = moves
+    sweeps = sweeps, burn_in = 0, thin = 1, most_draws = most_draws, moves = moves,
+    most_always_dealt = most_always_dealt
   )
   tasks <- Map(c, starts, chain = seq_along(starts))
   cpp_lbm_chains(tasks, model, list(seed = 1, threads = 2, report = NULL))

@@ -1,0 +1,48 @@
+// The factor models' arithmetic along long arrays, by the vector kernels, and along many rows, on
+// the threads.
+#pragma once
+
+#include <functional>
+
+#include "core/dense.h"
+
+namespace bayesbiclust {
+
+using Array = Eigen::ArrayXd;
+
+// Of each value, in place. The arguments of exp are held between kExpFloor and 700.
+template <typename Values>
+Values exp_of(Values values) {
+  values.array() = values.array().min(700);
+  available_kernels().front().exp(values.data(), static_cast<std::size_t>(values.size()));
+  return values;
+}
+template <typename Values>
+Values log_of(Values values) {
+  available_kernels().front().log(values.data(), static_cast<std::size_t>(values.size()));
+  return values;
+}
+
+// Adds to `sum` the first of the `rows`, as many as there are `multiples`, times those.
+void add_rows(const Eigen::Ref<const Vector>& multiples, const Dense& rows, Array& sum);
+
+// rows values.
+Vector dot_rows(const Dense& rows, const Array& values);
+
+// The sum of weights[i] x x' over the columns x of `rows` from `first` on.
+Dense weighted_gram(const Dense& rows, const Array& weights, Size first);
+
+// Row by row, since Eigen would go down each column.
+Vector column_sums(const Eigen::Ref<const Dense>& matrix);
+
+// The sum of part(first row, number of rows) over blocks of n rows, in a fixed order.
+Dense sum_blocks(Size n, const Workers& workers, double work,
+                 const std::function<Dense(Size, Size)>& part);
+
+// As product() and cross(), for an `a` of many rows.
+Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
+              const Workers& workers);
+Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
+            const Workers& workers);
+
+}  // namespace bayesbiclust
