@@ -123,11 +123,13 @@ check_bbc <- function(method) {
   function(data, k, feature_prior, null_prior, concentration, sweeps, burn_in, thin, chains,
            evidence, share_prior, given) {
     guess <- if (inherits(k, "hbbc_fit")) ncol(k$samples$hard)
+    has_usual_sweeps <- is.null(sweeps) && is.null(burn_in)
     sweeps <- sweeps %||% sweeps_after(burn_in, usual_sweeps(data))
     concentration <- usual_concentration(data, concentration, given)
     c(bbc_model(method, data, feature_prior, null_prior, concentration, share_prior), list(
       guess = guess, candidates = if (is.null(guess)) check_candidates(k, data),
-      sampler = bbc_sampler(sweeps, burn_in, thin, chains, evidence)
+      sampler = bbc_sampler(sweeps, burn_in, thin, chains, evidence),
+      has_usual_sweeps = has_usual_sweeps
     ))
   }
 }

@@ -6,23 +6,38 @@ bbc_log_prior <- list(
 )
 
 # Returns the `chains`, their `summaries` by K, and bbc_core()'s `features`, `set_positions` and
-# `log_reference`. With no `candidates` it searches, from the `guess` if there is one.
+# `log_reference`. With no `candidates` it searches, from the `guess` if there is one. Where there
+# is a choice, every K first gets a rough estimate, and those in contention then a thorough one.
 search_bbc <- function(model, candidates, run, guess = NULL) {
   k_max <- max(candidates %||% largest_searched_k(model$data$n_samples, guess))
   ks <- candidates %||% first_candidates(k_max, guess)
   check_bbc_memory(model, ks, run$threads)
   core <- bbc_core(model)
+  if (is.null(run$pool)) {
+    core$held <- cpp_bbc_hold(core)
+    on.exit(cpp_bbc_release(core$held))
+  }
   core$views <- cpp_bbc_views(core, run)
-  starts <- chains <- list()
-  while (length(ks) > 0) {
-    check_bbc_memory(model, ks, run$threads)
-    label <- paste("K =", list_some(sort(ks)))
-    found <- find_bbc_starts(ks, starts, core, run, paste("Finding starts for", label))
-    steps <- as.double(length(found)) * core$sampler$sweeps
-    done <- run_tasks(cpp_bbc_chains, found, core, run, paste("Sampling", label), steps)
-    chains <- c(chains, done)
-    starts <- c(starts, lapply(done, `[`, c("k", "chain", "labels", "weights", "log_joint")))
-    summaries <- summarise_evidence(chains, bbc_log_prior[[model$method]])
+  core$sampler$is_rough <- FALSE
+  first <- replace(core, "sampler", list(first_sampler(model, has_choice = length(ks) > 1)))
+  log_prior <- bbc_log_prior[[model$method]]
+  chains <- list()
+  gains <- numeric()
+  repeat {
+    if (length(ks) > 0) {
+      check_bbc_memory(model, ks, run$threads)
+      starts <- find_bbc_starts(ks, lapply(chains, as_start), core, run)
+      chains <- c(chains, run_bbc_chains(starts, first, run))
+    } else {
+      is_rough <- pluck(chains, "is_rough") | is_pilot(chains, core)
+      k <- best_contender(summaries, log_prior, pluck(chains[is_rough], "k"), gains)
+      if (length(k) == 0) break
+      at <- which(is_rough & pluck(chains, "k") == k)
+      chains[at] <- complete_bbc_chains(chains[at], core, run)
+      after <- pool_evidence(chains[pluck(chains, "k") == k])
+      gains <- c(gains, after$log_evidence - summaries$log_evidence[summaries$k == k])
+    }
+    summaries <- summarise_evidence(chains, log_prior)
     ks <- if (is.null(candidates)) next_candidates(summaries, k_max)
   }
   c(
@@ -31,24 +46,75 @@ search_bbc <- function(model, candidates, run, guess = NULL) {
   )
 }
 
-# A start for every K and chain, which then learns from those of the nearest K on either side.
-# Chains of different numbers share no labels, so their agreement means something. They do share
-# the prior: its weights are those of the best start for their K.
-find_bbc_starts <- function(ks, earlier, core, run, label) {
-  grid <- expand.grid(chain = seq_len(core$sampler$chains), k = sort(ks, decreasing = TRUE))
-  starts <- run_tasks(cpp_bbc_starts, Map(list, k = grid$k, chain = grid$chain), core, run, label)
-  known <- c(starts, earlier)
-  tasks <- lapply(starts, function(start) {
-    others <- known[pluck(known, "chain") == start$chain]
-    gaps <- pluck(others, "k") - start$k
-    nearest <- gaps %in% c(max(gaps[gaps < 0], -Inf), min(gaps[gaps > 0], Inf))
-    c(start, list(neighbours = others[nearest & pluck(others, "k") > 1]))
+# A pilot chain starts from a search, so a few sweeps show roughly what its K is worth. With fewer
+# than the least, it could not tell which samples are in doubt.
+pilot_share <- 0.05
+least_pilot_sweeps <- 20L
+
+# The settings of each K's first chains. They are pilots unless the user has set their length.
+first_sampler <- function(model, has_choice) {
+  sampler <- model$sampler
+  is_rough <- has_choice && sampler$evidence == "chib"
+  if (is_rough && isTRUE(model$has_usual_sweeps)) {
+    sweeps <- max(round(pilot_share * sampler$sweeps), least_pilot_sweeps)
+    sampler <- bbc_sampler(sweeps, NULL, 1, sampler$chains, sampler$evidence)
+  }
+  c(sampler, list(is_rough = is_rough))
+}
+
+# One cluster needs no chain, and so has no trace.
+is_pilot <- function(chains, core) {
+  sweeps <- lengths(lapply(chains, `[[`, "trace"))
+  sweeps > 0 & sweeps < core$sampler$sweeps
+}
+
+as_start <- function(chain) chain[c("k", "chain", "labels", "weights", "log_joint")]
+
+name_ks <- function(verb, ks) paste(verb, "K =", list_some(sort(unique(ks))))
+
+run_bbc_chains <- function(starts, core, run) {
+  steps <- as.double(length(starts)) * core$sampler$sweeps
+  run_tasks(cpp_bbc_chains, starts, core, run, name_ks("Sampling", pluck(starts, "k")), steps)
+}
+
+# A pilot gives way to a whole chain from its best labels. A whole chain keeps its draws.
+complete_bbc_chains <- function(chains, core, run) {
+  if (all(is_pilot(chains, core))) {
+    return(run_bbc_chains(lapply(chains, as_start), core, run))
+  }
+  tasks <- lapply(chains, function(chain) {
+    c(replace(as_start(chain), "labels", chain["reference"]), chain["probabilities"])
   })
+  label <- name_ks("Weighing", pluck(chains, "k"))
+  Map(utils::modifyList, chains, run_tasks(cpp_bbc_evidence, tasks, core, run, label))
+}
+
+# A start for every K and chain. One between two `earlier` K is made from their labels. Any other is
+# found afresh, and then learns from those of the nearest K on either side. Chains of different
+# numbers share no labels, so their agreement means something. They do share the prior: its weights
+# are those of the best start for their K.
+find_bbc_starts <- function(ks, earlier, core, run) {
+  label <- name_ks("Finding starts for", ks)
+  grid <- expand.grid(chain = seq_len(core$sampler$chains), k = sort(ks, decreasing = TRUE))
+  tasks <- lapply(Map(list, k = grid$k, chain = grid$chain), with_neighbours, earlier)
+  fresh <- which(lengths(lapply(tasks, `[[`, "neighbours")) < 2)
+  tasks[fresh] <- lapply(tasks[fresh], `[`, c("k", "chain"))
+  starts <- run_tasks(cpp_bbc_starts, tasks, core, run, label)
+  tasks <- lapply(starts[fresh], with_neighbours, c(starts, earlier))
   if (length(pluck(tasks, "neighbours")) > 0) {
-    starts <- run_tasks(cpp_bbc_improve, tasks, core, run, label)
+    starts[fresh] <- run_tasks(cpp_bbc_improve, tasks, core, run, label)
   }
   lapply(starts, function(start) {
     peers <- starts[pluck(starts, "k") == start$k]
     replace(start, "weights", peers[[which.max(pluck(peers, "log_joint"))]]["weights"])
   })
+}
+
+# The `task` with the `known` starts of its chain at the nearest K on either side, nearest first.
+# One cluster has nothing to teach.
+with_neighbours <- function(task, known) {
+  others <- Filter(function(other) other$chain == task$chain && other$k > 1, known)
+  gaps <- vapply(others, `[[`, 0, "k") - task$k
+  nearest <- which(gaps %in% c(max(gaps[gaps < 0], -Inf), min(gaps[gaps > 0], Inf)))
+  c(task, list(neighbours = others[nearest[order(abs(gaps[nearest]))]]))
 }

@@ -41,6 +41,21 @@ summarise_evidence <- function(chains, log_prior) {
   )
 }
 
+# At these odds against it, a K does not show in the posterior's first three decimals.
+hopeless_odds <- 2000
+
+# Of the `rough` K, the best that could win or show in the posterior, or none. They are credited
+# with the `gains` that other K have had from a thorough estimate, so that like meets like.
+best_contender <- function(table, log_prior, rough, gains) {
+  is_rough <- table$k %in% rough
+  credit <- if (length(gains) > 0) max(mean(gains), 0) else 0
+  scores <- table$log_evidence + log_prior(table$k) + is_rough * credit
+  best <- which.max(scores)
+  margins <- error_margin(pmax(table$se, table$se[best])) + log(hopeless_odds)
+  open <- which(is_rough & scores[best] - scores <= margins)
+  table$k[open[which.max(scores[open])]]
+}
+
 # The table, choosing by the posterior after each K gains its `margins`.
 adjust_choice <- function(table, log_prior, margins) {
   table$adjusted <- drop(softmax_rows(t(table$log_evidence + log_prior(table$k) + margins)))

@@ -11,6 +11,25 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_bbc_hold
+SEXP cpp_bbc_hold(const Rcpp::List& model);
+RcppExport SEXP _bayesbiclust_cpp_bbc_hold(SEXP modelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bbc_hold(model));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bbc_release
+void cpp_bbc_release(SEXP held);
+RcppExport SEXP _bayesbiclust_cpp_bbc_release(SEXP heldSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type held(heldSEXP);
+    cpp_bbc_release(held);
+    return R_NilValue;
+END_RCPP
+}
 // cpp_bbc_views
 Rcpp::List cpp_bbc_views(const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_bbc_views(SEXP modelSEXP, SEXP runSEXP) {
@@ -55,6 +74,18 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_bbc_chains(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_bbc_evidence
+Rcpp::List cpp_bbc_evidence(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_bbc_evidence(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bbc_evidence(tasks, model, run));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -767,10 +798,13 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_bayesbiclust_cpp_bbc_hold", (DL_FUNC) &_bayesbiclust_cpp_bbc_hold, 1},
+    {"_bayesbiclust_cpp_bbc_release", (DL_FUNC) &_bayesbiclust_cpp_bbc_release, 1},
     {"_bayesbiclust_cpp_bbc_views", (DL_FUNC) &_bayesbiclust_cpp_bbc_views, 2},
     {"_bayesbiclust_cpp_bbc_starts", (DL_FUNC) &_bayesbiclust_cpp_bbc_starts, 3},
     {"_bayesbiclust_cpp_bbc_improve", (DL_FUNC) &_bayesbiclust_cpp_bbc_improve, 3},
     {"_bayesbiclust_cpp_bbc_chains", (DL_FUNC) &_bayesbiclust_cpp_bbc_chains, 3},
+    {"_bayesbiclust_cpp_bbc_evidence", (DL_FUNC) &_bayesbiclust_cpp_bbc_evidence, 3},
     {"_bayesbiclust_cpp_bbc_held_out", (DL_FUNC) &_bayesbiclust_cpp_bbc_held_out, 4},
     {"_bayesbiclust_cpp_select_cells", (DL_FUNC) &_bayesbiclust_cpp_select_cells, 3},
     {"_bayesbiclust_cpp_sample_sums", (DL_FUNC) &_bayesbiclust_cpp_sample_sums, 2},

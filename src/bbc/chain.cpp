@@ -16,6 +16,8 @@ namespace {
 
 // In the units of Costs. Small data get many more sweeps for the evidence than the chain had.
 constexpr double kLeastEvidenceBudget = 1e8;
+// A quick estimate has this share of the budget, and so about three times the error.
+constexpr double kQuickShare = 0.1;
 // With fewer visits to the mode, their share is little more than a bound.
 constexpr double kLeastVisits = 10;
 
@@ -24,8 +26,9 @@ ChainResult only_partition(const Model& model, Clustering& clustering) {
   const std::size_t n_samples = model.n_samples;
   ChainResult result;
   result.map = clustering.partition().labels();
-  result.log_evidence = clustering.log_joint(Effort::kThorough);
-  result.map_log_joint = result.log_evidence.value;
+  result.reference = result.map;
+  result.evidence.estimate = clustering.log_joint(Effort::kThorough);
+  result.map_log_joint = result.evidence.estimate.value;
   result.sample_probabilities = Matrix(n_samples, 1);
   std::fill_n(result.sample_probabilities.row(0), n_samples, 1.0);
   const std::vector<double> prior = model.feature_prior();
@@ -60,15 +63,29 @@ Draws sample(Clustering& clustering, const ChainOptions& options, Random& random
   return draws;
 }
 
+std::size_t evidence_budget(const Clustering& clustering, std::size_t sweeps, Effort effort) {
+  const double budget =
+      std::max(static_cast<double>(sweeps), kLeastEvidenceBudget / clustering.costs().sweep);
+  return static_cast<std::size_t>(effort == Effort::kQuick ? kQuickShare * budget : budget);
+}
+
+// Chib's identity, from the log `joint` probability of the `reference`.
+Evidence to_evidence(const LogEstimate& joint, const Labels& reference, std::size_t n_clusters,
+                     const Ordinate& ordinate) {
+  return {{joint.value + log_multiplicity(reference, n_clusters) - ordinate.estimate.value,
+           joint.variance + ordinate.estimate.variance},
+          ordinate.reliable};
+}
+
 Ordinate ordinate_of(std::size_t draw, const Draws& draws, Clustering& clustering,
                      const Matrix& probabilities, const ChainOptions& options, Random& random) {
   if (options.frequency_estimator) {
     const LogMean share = draws.log_frequency(draw);
     return {share.estimate, share.effective_terms >= kLeastVisits};
   }
-  const auto least = static_cast<std::size_t>(kLeastEvidenceBudget / clustering.costs().sweep);
   return estimate_ordinate(clustering, draws.labels(draw), probabilities,
-                           std::max(options.sweeps, least), random);
+                           evidence_budget(clustering, options.sweeps, options.evidence),
+                           options.evidence, random);
 }
 
 }  // namespace
@@ -87,15 +104,14 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
 
   // A draw, not the MAP: that may lie where the chain never goes.
   const std::size_t mode = draws.ranked().front();
-  const Labels reference = draws.labels(mode);
+  result.reference = draws.labels(mode);
+  const Labels& reference = result.reference;
   const Ordinate ordinate =
       ordinate_of(mode, draws, clustering, result.sample_probabilities, options, random);
   clustering.assign(reference);
   const LogEstimate joint = clustering.log_joint(Effort::kThorough);
-  result.log_evidence = {
-      joint.value + log_multiplicity(reference, n_clusters) - ordinate.estimate.value,
-      joint.variance + ordinate.estimate.variance};
-  result.reliable = ordinate.reliable;
+  result.evidence = to_evidence(joint, reference, n_clusters, ordinate);
+  result.evidence.is_rough = options.evidence == Effort::kQuick && ordinate.is_cut_short;
 
   result.map = search_map(clustering, start.labels, draws, result.sample_probabilities);
   const Partition& partition = clustering.partition();
@@ -103,6 +119,18 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
                              ? joint.value
                              : clustering.log_joint(Effort::kThorough).value;
   return result;
+}
+
+Evidence refine_evidence(const Model& model, const Start& reference, const Matrix& probabilities,
+                         std::size_t sweeps, Random& random, Monitor& monitor) {
+  const std::size_t n_clusters = reference.n_clusters;
+  Clustering clustering(model, reference.weights, n_clusters, n_clusters, monitor);
+  clustering.assign(reference.labels);
+  const LogEstimate joint = clustering.log_joint(Effort::kThorough);
+  const std::size_t budget = evidence_budget(clustering, sweeps, Effort::kThorough);
+  return to_evidence(joint, reference.labels, n_clusters,
+                     estimate_ordinate(clustering, reference.labels, probabilities, budget,
+                                       Effort::kThorough, random));
 }
 
 }  // namespace bayesbiclust::bbc

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "core/log_gamma.h"
 #include "core/peak.h"
@@ -69,15 +70,17 @@ void Clustering::learn_weights() {
       parts_[s]->set_spread(model_.spread(std::exp2(doublings), n_clusters_));
       return parts_[s]->log_marginal(Effort::kQuick).value;
     };
+    const double least = model_.sets[s]->least_weight(model_.selection);
     learned.push_back(
-        std::exp2(find_peak(score, std::log2(weights_[s]),
-                            std::log2(model_.sets[s]->least_weight()), std::log2(most))));
+        std::exp2(find_peak(score, std::log2(weights_[s]), std::log2(least), std::log2(most))));
   }
   set_weights(learned);
 }
 
 const std::vector<double>& Clustering::log_weights(std::size_t sample) {
-  std::copy(log_label_prior_.begin(), log_label_prior_.end(), log_weights_.begin());
+  const std::size_t n_labels = partition_.n_labels();
+  parts_.front()->log_predictive(sample, log_weights_.data());
+  for (std::size_t k = 0; k < n_labels; ++k) log_weights_[k] += log_label_prior_[k];
   if (model_.share_prior) {
     const double alpha = *model_.share_prior;
     const std::size_t own = partition_.label(sample);
@@ -89,11 +92,25 @@ const std::vector<double>& Clustering::log_weights(std::size_t sample) {
       log_weights_[k] += std::log((alpha + size) / if_equal);
     }
   }
-  for (const auto& part : parts_) {
-    part->log_predictive(sample, work_.data());
-    for (std::size_t k = 0; k < log_label_prior_.size(); ++k) log_weights_[k] += work_[k];
+  for (std::size_t s = 1; s < parts_.size(); ++s) {
+    parts_[s]->log_predictive(sample, work_.data());
+    for (std::size_t k = 0; k < n_labels; ++k) log_weights_[k] += work_[k];
   }
   return log_weights_;
+}
+
+// As softmax(), by the vector kernel.
+void Clustering::probabilities(std::size_t sample, double* out) {
+  const std::size_t n_labels = partition_.n_labels();
+  const double* weights = log_weights(sample).data();
+  double high = weights[0];
+  for (std::size_t k = 1; k < n_labels; ++k) high = std::max(high, weights[k]);
+  double* powers = work_.data();
+  for (std::size_t k = 0; k < n_labels; ++k) powers[k] = weights[k] - high;
+  std::fill(powers + n_labels, powers + work_.size(), 0.0);
+  model_.kernels.exp(powers, work_.size());
+  const double inverse = 1 / std::accumulate(powers, powers + n_labels, 0.0);
+  for (std::size_t k = 0; k < n_labels; ++k) out[k] = powers[k] * inverse;
 }
 
 double Clustering::log_prior() const {

@@ -47,6 +47,9 @@ class Clustering {
   // sync(). The result is valid until the next call.
   const std::vector<double>& log_weights(std::size_t sample);
 
+  // Writes the same as probabilities.
+  void probabilities(std::size_t sample, double* out);
+
   // log P(Y, C | A), up to a term in A alone.
   double log_conditional();
 
@@ -70,8 +73,7 @@ class Clustering {
   Auxiliary auxiliary() const;
   void restore(const Auxiliary& auxiliary);
 
-  // A value to follow the chain by, just after redraw(): log P(Y, C), for BBC2 given the
-  // background.
+  // A cheap value to follow the labels by: log P(Y, C), for BBC2 given the background.
   double log_trace();
 
   // Zeros to add up selection probabilities in: clusters x features, or one row for all clusters.

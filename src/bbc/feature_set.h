@@ -40,7 +40,7 @@ class FeatureSet {
                                           const Setting& setting) const = 0;
 
   // The lowest weight of a Spread that is worth trying.
-  virtual double least_weight() const = 0;
+  virtual double least_weight(Selection selection) const = 0;
 
   // `weights` has one for each feature. `samples` must outlive the result.
   virtual std::unique_ptr<Gram> gram(const std::vector<std::size_t>& samples, const double* weights,

@@ -1,14 +1,19 @@
 #include "bbc/greedy_moves.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "bbc/best_labels.h"
+#include "bbc/free_samples.h"
 
 namespace bayesbiclust::bbc {
 namespace {
 
-constexpr std::size_t kMostClimbs = 8;
+// In the units of Costs: what the rounds over all samples may take after a change of one cluster.
+// Two rounds let the other clusters answer it, and the rest is left to the chain.
+constexpr double kClimbBudget = 2e6;
+constexpr std::size_t kLeastClimbs = 2;
+// A cluster that has gained and lost no more than this share of its members splits as it did.
+constexpr double kMostTurnover = 0.25;
 
 // The best of `open` other than `excluded`, of which there is one at least.
 std::size_t best_label(const std::vector<double>& log_weights, const Labels& open,
@@ -30,45 +35,77 @@ Labels GreedyMoves::open_labels() const {
   return open;
 }
 
-void GreedyMoves::climb() {
-  for (std::size_t round = 0; round < kMostClimbs; ++round) {
-    clustering_.redraw(random_, round == 0 ? Effort::kThorough : Effort::kQuick);
-    clustering_.sync();
-    const Labels open = open_labels();
-    Labels next(clustering_.partition().n_items());
-    for (std::size_t i = 0; i < next.size(); ++i) {
-      clustering_.monitor().check_at(i);
-      next[i] = best_label(clustering_.log_weights(i), open, kNoLabel);
-    }
-    if (next == clustering_.partition().labels()) return;
-    clustering_.assign(next);
+bool GreedyMoves::step(const std::vector<std::size_t>& samples) {
+  clustering_.sync();
+  const Labels open = open_labels();
+  Labels next = clustering_.partition().labels();
+  std::size_t done = 0;
+  for (const std::size_t i : samples) {
+    clustering_.monitor().check_at(done++);
+    next[i] = best_label(clustering_.log_weights(i), open, kNoLabel);
   }
+  if (next == clustering_.partition().labels()) return false;
+  clustering_.assign(next);
+  return true;
+}
+
+void GreedyMoves::climb(std::size_t most_rounds) {
+  const FreeSamples all(clustering_.partition().n_items());
+  for (std::size_t round = 0; round < most_rounds; ++round) {
+    clustering_.redraw(random_, round == 0 ? Effort::kThorough : Effort::kQuick);
+    if (!step(all.list())) return;
+  }
+}
+
+void GreedyMoves::climb_from(const std::vector<std::size_t>& samples) {
+  const auto affordable = static_cast<std::size_t>(kClimbBudget / clustering_.costs().sweep);
+  const std::size_t n_whole = std::clamp(affordable, kLeastClimbs, kMostClimbs);
+  if (n_whole < kMostClimbs) clustering_.redraw(random_, Effort::kQuick);
+  for (std::size_t round = n_whole; round < kMostClimbs && step(samples); ++round) {
+  }
+  climb(n_whole);
 }
 
 bool GreedyMoves::split() {
   const Partition& partition = clustering_.partition();
   const Labels empty = partition.empty_labels();
   if (empty.empty() || empty.front() == partition.null_label()) return false;
-  const double before = score();
   const Split* best = nullptr;
+  std::size_t divided = kNoLabel;
   for (const std::size_t label : partition.occupied_labels()) {
-    const std::vector<std::size_t> members = partition.members(label);
-    if (members.size() < 2) continue;
-    const auto [entry, is_new] = known_splits_.try_emplace(
-        std::accumulate(members.begin(), members.end(), std::uint64_t{0}, mix));
-    if (is_new) entry->second = best_split(members, empty.front(), before);
-    if (best == nullptr || entry->second.gain > best->gain) best = &entry->second;
+    if (partition.size(label) < 2) continue;
+    const Split& split = split_of(label, empty.front());
+    if (best != nullptr && split.gain <= best->gain) continue;
+    best = &split;
+    divided = label;
   }
   if (best == nullptr || best->leavers.empty()) return false;
-  for (const std::size_t sample : best->leavers) clustering_.place(sample, empty.front());
-  climb();
+  const std::vector<std::size_t> members = partition.members(divided);
+  for (const std::size_t sample : best->leavers) {
+    if (partition.label(sample) == divided) clustering_.place(sample, empty.front());
+  }
+  climb_from(members);
   return true;
 }
 
+const GreedyMoves::Split& GreedyMoves::split_of(std::size_t label, std::size_t spare) {
+  const Partition& partition = clustering_.partition();
+  for (const Split& known : known_splits_[label]) {
+    const auto stayed = static_cast<std::size_t>(
+        std::count_if(known.members.begin(), known.members.end(),
+                      [&](std::size_t sample) { return partition.label(sample) == label; }));
+    const std::size_t turnover = known.members.size() + partition.size(label) - 2 * stayed;
+    if (static_cast<double>(turnover) <= kMostTurnover * static_cast<double>(stayed)) return known;
+  }
+  return known_splits_[label].emplace_front(best_split(partition.members(label), spare));
+}
+
+// BBC2's gains are given the background, since summing it out takes far longer than the split.
 GreedyMoves::Split GreedyMoves::best_split(const std::vector<std::size_t>& members,
-                                           std::size_t spare, double score_before) {
+                                           std::size_t spare) {
+  const double score_before = clustering_.log_trace();
   const std::size_t label = clustering_.partition().label(members.front());
-  Split best;
+  Split best{members, {}};
   for (const View& view : views_) {
     const Labels sides = divide(model_, view, members, 2, random_, clustering_.monitor());
     std::vector<std::size_t> leavers;
@@ -77,9 +114,9 @@ GreedyMoves::Split GreedyMoves::best_split(const std::vector<std::size_t>& membe
     }
     if (leavers.empty()) continue;
     for (const std::size_t sample : leavers) clustering_.place(sample, spare);
-    const double gain = score() - score_before;
+    const double gain = clustering_.log_trace() - score_before;
     for (const std::size_t sample : leavers) clustering_.place(sample, label);
-    if (gain > best.gain) best = {gain, leavers};
+    if (gain > best.gain) best = {members, leavers, gain};
   }
   return best;
 }
@@ -102,10 +139,9 @@ bool GreedyMoves::dissolve() {
   const std::size_t cheapest =
       *std::min_element(clusters.begin(), clusters.end(),
                         [&](std::size_t a, std::size_t b) { return losses[a] < losses[b]; });
-  for (const std::size_t sample : partition.members(cheapest)) {
-    clustering_.place(sample, next_best[sample]);
-  }
-  climb();
+  const std::vector<std::size_t> members = partition.members(cheapest);
+  for (const std::size_t sample : members) clustering_.place(sample, next_best[sample]);
+  climb_from(members);
   return true;
 }
 

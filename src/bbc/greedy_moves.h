@@ -3,8 +3,7 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
-#include <unordered_map>
+#include <deque>
 #include <vector>
 
 #include "bbc/clustering.h"
@@ -19,10 +18,14 @@ class GreedyMoves {
  public:
   GreedyMoves(const Model& model, const std::vector<View>& views, Clustering& clustering,
               Random& random)
-      : model_(model), views_(views), clustering_(clustering), random_(random) {}
+      : model_(model),
+        views_(views),
+        clustering_(clustering),
+        random_(random),
+        known_splits_(clustering.partition().n_labels()) {}
 
   // Moves all samples to their best labels, a few times over. It opens no new cluster.
-  void climb();
+  void climb() { climb(kMostClimbs); }
   // Divides the cluster that gains most by it.
   bool split();
   // Sends the members of the cluster that is least missed to their next best labels.
@@ -31,21 +34,29 @@ class GreedyMoves {
   bool choose_null();
 
  private:
+  static constexpr std::size_t kMostClimbs = 8;
+
   struct Split {
-    double gain = kLogZero;
+    std::vector<std::size_t> members;  // of the cluster, when the split was found
     std::vector<std::size_t> leavers;
+    double gain = kLogZero;
   };
 
-  Split best_split(const std::vector<std::size_t>& members, std::size_t spare, double score_before);
+  void climb(std::size_t most_rounds);
+  // Moves the `samples` to their best labels at once. Returns whether any moved.
+  bool step(const std::vector<std::size_t>& samples);
+  // A climb after a change that concerns mainly these samples.
+  void climb_from(const std::vector<std::size_t>& samples);
+  const Split& split_of(std::size_t label, std::size_t spare);
+  Split best_split(const std::vector<std::size_t>& members, std::size_t spare);
   Labels open_labels() const;
-  double score() { return clustering_.log_joint(Effort::kQuick).value; }
 
   const Model& model_;
   const std::vector<View>& views_;
   Clustering& clustering_;
   Random& random_;
-  // By the hash of a cluster's members. A gain changes little with the other clusters.
-  std::unordered_map<std::uint64_t, Split> known_splits_;
+  // By label. A gain changes little with the other clusters, or with a few of its own members.
+  std::vector<std::deque<Split>> known_splits_;
 };
 
 }  // namespace bayesbiclust::bbc

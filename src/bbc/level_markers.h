@@ -3,7 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <numeric>
+#include <iterator>
 #include <vector>
 
 #include "bbc/markers.h"
@@ -15,19 +15,24 @@ namespace bayesbiclust::bbc {
 class LevelMarkers final : public Markers<DirichletCategorical> {
  public:
   LevelMarkers(const FamilySet<DirichletCategorical>& set, Spread spread, const Setting& setting)
-      : Markers(set, spread, setting),
-        tables_(data(), partition().n_labels(), kernels()),
-        log_cells_(partition().n_labels()) {}
+      : Markers(set, spread, setting), tables_(data(), partition().n_labels(), kernels()) {}
 
   void log_predictive(std::size_t sample, double* out) override {
-    const IndexLists& cells = few_markers_ ? marker_cells_ : data().by_sample();
-    tables_.log_predictive(cells[sample], partition().label(sample), out);
+    const IndexSpan cells = few_markers_ ? marker_cells(sample) : data().by_sample()[sample];
+    tables_.log_predictive(cells, partition().label(sample), out, !few_markers_);
   }
 
-  double log_cells(std::size_t label) const override { return log_cells_[label]; }
+  double log_cells(std::size_t label) override {
+    double sum = 0;
+    for_places(data(), markers(), [&, settle = totals().settler(label)](const auto& place) {
+      sum += prior().log_marginal(place.feature, settle(place), place.width);
+    });
+    return sum;
+  }
 
   Costs costs() const override {
-    const auto score = static_cast<double>(200 + data().n_slots() * (4 + 2 * log_cells_.size()));
+    const std::size_t n_labels = partition().n_labels();
+    const auto score = static_cast<double>(200 + data().n_slots() * (4 + 2 * n_labels));
     return {score + static_cast<double>(data().n_cells()) / 2, score};
   }
 
@@ -35,51 +40,80 @@ class LevelMarkers final : public Markers<DirichletCategorical> {
   using Stat = DirichletCategorical::Stat;
 
   void markers_changed(const std::vector<std::size_t>& before) override {
-    for (const std::size_t j : before) {
-      if (!is_marker(j)) tables_.clear(j);
-    }
+    const bool was_few = few_markers_;
     // Indexing a cell costs about as much as adding up six, and more once it misses the cache.
     constexpr std::size_t kMostCachedSamples = 20'000;
     const std::size_t cost = data().n_samples() > kMostCachedSamples ? 20 : 6;
     few_markers_ = cost * markers().size() < data().n_features();
-    if (!few_markers_) return;
-    marker_cells_.rebuild(data().n_samples(), [&](const auto& emit) {
-      for (const std::size_t j : markers()) {
-        for (std::size_t slot = data().first_slot(j) + 1; slot < data().first_slot(j + 1); ++slot) {
-          for (const Index sample : data().by_slot()[slot]) emit(sample, slot);
-        }
+    // With many markers all of a sample's cells are added up, so the others must count for nothing.
+    if (few_markers_) {
+      list_marker_cells();
+    } else if (was_few) {
+      for (std::size_t j = 0; j < data().n_features(); ++j) tables_.clear(j);
+    } else {
+      std::vector<std::size_t> dropped;
+      std::set_difference(before.begin(), before.end(), markers().begin(), markers().end(),
+                          std::back_inserter(dropped));
+      for (const std::size_t j : dropped) tables_.clear(j);
+    }
+  }
+
+  // A sample has room for as many cells as it could have, so they need not be counted first.
+  void list_marker_cells() {
+    const std::size_t n_samples = data().n_samples();
+    begins_.resize(n_samples);
+    std::size_t room = 0;
+    for (std::size_t i = 0; i < n_samples; ++i) {
+      begins_[i] = room;
+      room += std::min(data().by_sample()[i].size, markers().size());
+    }
+    if (marker_cells_.size() < room) marker_cells_.resize(room);
+    ends_ = begins_;
+    Index* cells = marker_cells_.data();
+    std::size_t* ends = ends_.data();
+    for (const std::size_t j : markers()) {
+      for (std::size_t slot = data().first_slot(j) + 1; slot < data().first_slot(j + 1); ++slot) {
+        for (const Index i : data().by_slot()[slot]) cells[ends[i]++] = static_cast<Index>(slot);
       }
-    });
+    }
+  }
+
+  IndexSpan marker_cells(std::size_t sample) const {
+    return {marker_cells_.data() + begins_[sample], ends_[sample] - begins_[sample]};
   }
 
   void tabulate(std::size_t label) override {
     const DirichletCategorical& own = prior();
-    double log_cells = 0;
-    tables_.tabulate(label, [&](PredictiveTables::Writer& writer) {
-      for (const std::size_t j : markers()) {
-        with_width(data(), j, [&](auto n_levels) {
-          const Stat* counts = totals().settle(label, j, n_levels);
-          const Stat total = std::accumulate(counts, counts + n_levels, 0);
-          const double log_total = own.log_total_weight(j, total);
-          const double log_others = own.log_total_weight(j, std::max(total - 1, 0));
-          const std::size_t first = data().first_slot(j);
-          // No member has a level whose count is 0, so that entry only has to be finite.
-          writer.write(j, n_levels, [&](std::size_t l) {
-            return PredictiveTables::Entry{
-                own.log_weight(first + l, counts[l]) - log_total,
-                own.log_weight(first + l, std::max(counts[l] - 1, 0)) - log_others};
-          });
-          log_cells += own.log_marginal(j, counts, n_levels);
-        });
-      }
+    tables_.tabulate(label, [&](const auto& put) {
+      PredictiveTables::Entry sum{0, 0};
+      for_places(data(), markers(), [&, settle = totals().settler(label)](const auto& place) {
+        const Stat* counts = settle(place);
+        const auto first = own.log_weights(place.first, counts[0]);
+        Stat n_cells = counts[0];
+#pragma GCC unroll 4
+        for (std::size_t l = 1; l < place.width; ++l) {
+          const auto level = own.log_weights(place.first + l, counts[l]);
+          put(place.first + l,
+              {level.with_all - first.with_all, level.without_one - first.without_one});
+          n_cells += counts[l];
+        }
+        const auto total = own.log_total_weights(place.feature, n_cells);
+        const double join = first.with_all - total.with_all;
+        const double stay = first.without_one - total.without_one;
+        if (place.has_missing) put(place.first + place.width, {-join, -stay});
+        sum.join += join;
+        sum.stay += stay;
+      });
+      return sum;
     });
-    log_cells_[label] = log_cells;
   }
 
   PredictiveTables tables_;
-  std::vector<double> log_cells_;
+  // If there are few markers, each sample's cells of them.
   bool few_markers_ = false;
-  IndexLists marker_cells_;  // by sample, if there are few markers
+  std::vector<Index> marker_cells_;
+  std::vector<std::size_t> begins_;
+  std::vector<std::size_t> ends_;
 };
 
 }  // namespace bayesbiclust::bbc

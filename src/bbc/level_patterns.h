@@ -2,8 +2,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
-#include <numeric>
 #include <vector>
 
 #include "bbc/patterns.h"
@@ -17,14 +17,13 @@ class LevelPatterns final : public Patterns<DirichletCategorical> {
   LevelPatterns(const FamilySet<DirichletCategorical>& set, Spread spread, const Setting& setting)
       : Patterns(set, spread, setting),
         tables_(data(), partition().n_labels(), kernels()),
-        join_(data().n_slots()),
-        stay_(data().n_slots()) {}
+        ratios_(2 * (data().n_slots() - data().n_features())) {}
 
   void log_predictive(std::size_t sample, double* out) override {
     tables_.log_predictive(data().by_sample()[sample], partition().label(sample), out);
   }
 
-  double log_cells(std::size_t label) const override { return log_mixture(label); }
+  double log_cells(std::size_t label) override { return log_mixture(label); }
 
   Costs costs() const override {
     Costs result = shared_costs();
@@ -38,45 +37,62 @@ class LevelPatterns final : public Patterns<DirichletCategorical> {
   // where p leaves the cell out and w does not.
   void tabulate(std::size_t label) override {
     const Choices& choices = selection(label);
-    const CategoricalData& cells = data();
     const DirichletCategorical& own = prior();
+    const Stat* all_counts = totals().of(label);
     const double* shared = background().data();
-    double* join = join_.data();
-    double* stay = stay_.data();
-    std::size_t n_entries = 0;
-    for (std::size_t j = 0; j < cells.n_features(); ++j) {
-      with_width(cells, j, [&](auto n_levels) {
-        const Stat* counts = totals().of(label, j);
-        const Stat total = std::accumulate(counts, counts + n_levels, 0);
-        const double join_scale = choices.first(j) / (total + own.total_weight(j));
-        const double stay_scale = choices.first(j) * (std::max(total - 1, 0) + own.total_weight(j));
-        const double rest = choices.second(j);
-        const std::size_t first = cells.first_slot(j);
-        for (std::size_t l = 0; l < n_levels; ++l, ++n_entries) {
-          const double weight = own.weight(first + l);
-          const double theta = shared[first + l];
-          const double others = std::max(counts[l] - 1, 0) + weight;
-          join[n_entries] = join_scale * (counts[l] + weight) + rest * theta;
-          stay[n_entries] = others * theta / (stay_scale * theta + rest * others);
-        }
-      });
-    }
-    kernels().log(join, n_entries);
-    kernels().log(stay, n_entries);
-    tables_.tabulate(label, [&](PredictiveTables::Writer& writer) {
-      for (std::size_t j = 0, at = 0; j < cells.n_features(); at += cells.n_levels(j++)) {
-        with_width(cells, j, [&](auto n_levels) {
-          writer.write(j, n_levels, [&](std::size_t l) {
-            return PredictiveTables::Entry{join[at + l], stay[at + l]};
-          });
-        });
+    // Each stored slot's probabilities over the baseline's, in pairs for joining and staying.
+    double* ratio = ratios_.data();
+    LogProduct joins;
+    LogProduct stays;
+    for_places(data(), [&](const auto& place) {
+      const Stat* counts = all_counts + place.first;
+      Stat n_cells = 0;
+#pragma GCC unroll 4
+      for (std::size_t l = 0; l < place.width; ++l) n_cells += counts[l];
+      const double total = n_cells + own.total_weight(place.feature);
+      const double chosen = choices.first(place.feature);
+      const double rest = choices.second(place.feature);
+      const double stay_scale = chosen * (total - std::min(n_cells, 1));
+      const double join_scale = rest * total;
+      // The probability of joining times `total`, and the two terms of that of staying.
+      const auto terms = [&](std::size_t l) {
+        const double weight = counts[l] + own.weight(place.first + l);
+        const double others = weight - std::min(counts[l], 1);
+        const double theta = shared[place.first + l];
+        return std::array{chosen * weight + join_scale * theta, others * theta,
+                          stay_scale * theta + rest * others};
+      };
+      const auto [join, over, under] = terms(0);
+      const double per_join = 1 / join;
+      const double per_stay = under / over;
+#pragma GCC unroll 4
+      for (std::size_t l = 1; l < place.width; ++l) {
+        const std::array<double, 3> level = terms(l);
+        *ratio++ = level[0] * per_join;
+        *ratio++ = level[1] / level[2] * per_stay;
       }
+      if (place.has_missing) {
+        *ratio++ = total * per_join;
+        *ratio++ = per_stay;
+      }
+      joins.multiply(total * per_join);
+      stays.multiply(per_stay);
+    });
+    kernels().log(ratios_.data(), ratios_.size());
+    tables_.tabulate(label, [&](const auto& put) {
+      const double* next = ratios_.data();
+      for_places(data(), [&](const auto& place) {
+        const std::size_t n_slots = place.width + (place.has_missing ? 1 : 0);
+#pragma GCC unroll 4
+        for (std::size_t l = 1; l < n_slots; ++l, next += 2)
+          put(place.first + l, {next[0], next[1]});
+      });
+      return PredictiveTables::Entry{-joins.value(), -stays.value()};
     });
   }
 
   PredictiveTables tables_;
-  std::vector<double> join_;  // work space
-  std::vector<double> stay_;
+  std::vector<double> ratios_;  // work space
 };
 
 }  // namespace bayesbiclust::bbc

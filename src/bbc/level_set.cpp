@@ -55,9 +55,12 @@ class LevelSet final : public FamilySet<DirichletCategorical> {
     return std::make_unique<LevelPatterns>(*this, spread, setting);
   }
 
-  // That of the flat prior on two levels. Below it, the background's prior matches the mean of the
-  // clusters' too loosely, and features without signal then reward a larger K.
-  double least_weight() const override { return 2; }
+  // Those of Jeffreys' prior on two levels, and of the flat one. Below them, the background's prior
+  // matches the mean of the clusters' too loosely, and features without signal reward a larger K.
+  // BBC1 can go lower since a marker pays for a wide prior in every cluster.
+  double least_weight(Selection selection) const override {
+    return selection == Selection::kMarkers ? 1 : 2;
+  }
 
   std::unique_ptr<Gram> gram(const std::vector<std::size_t>& samples, const double* weights,
                              const Kernels& kernels, Monitor& monitor) const override {

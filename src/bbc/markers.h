@@ -23,8 +23,7 @@ class Markers : public Part {
         priors_(set.priors(spread)),
         totals_(set.data(), partition()),
         marginals_(partition().n_labels(), data().n_features()),
-        choices_(data().n_features()),
-        is_marker_(data().n_features()) {
+        choices_(data().n_features()) {
     for (const double prior : set.feature_prior()) log_marker_prior_.push_back(std::log(prior));
     score_background();
   }
@@ -32,11 +31,14 @@ class Markers : public Part {
   void set_spread(Spread spread) final {
     priors_ = set_.priors(spread);
     totals_.forget_marginals();
+    is_weighed_ = false;
     score_background();
     mark_all_stale();
   }
 
   LogEstimate log_marginal(Effort /*effort*/) final {
+    if (is_weighed_) return {log_marginal_, 0};
+    is_weighed_ = true;
     log_marker_ = log_marker_prior_;
     for (const std::size_t label : partition().occupied_labels()) {
       double* marginals = marginals_.row(label);
@@ -50,25 +52,30 @@ class Markers : public Part {
 
   void redraw(Random& random, Effort effort) final {
     log_marginal(effort);
-    for (std::size_t j = 0; j < is_marker_.size(); ++j) {
-      is_marker_[j] = random.uniform() < choices_.first(j) ? 1 : 0;
-    }
-    list_markers();
+    before_.swap(markers_);
+    choices_.draw(random, markers_);
+    use_markers();
   }
 
   bool can_collapse() const final { return true; }
   void draw_afresh(Random& random) final { redraw(random, Effort::kQuick); }
-  std::vector<double> auxiliary() const final { return is_marker_; }
-  void restore(const std::vector<double>& auxiliary) final {
-    is_marker_ = auxiliary;
-    list_markers();
+  std::vector<double> auxiliary() const final {
+    std::vector<double> is_marker(data().n_features());
+    for (const std::size_t j : markers_) is_marker[j] = 1;
+    return is_marker;
   }
-  double log_trace() final { return log_marginal_; }
+  void restore(const std::vector<double>& auxiliary) final {
+    before_.swap(markers_);
+    markers_.clear();
+    for (std::size_t j = 0; j < auxiliary.size(); ++j) {
+      if (auxiliary[j] != 0) markers_.push_back(j);
+    }
+    use_markers();
+  }
+  double log_trace() final { return log_marginal(Effort::kQuick).value; }
 
   void add_selection(const Labels& /*names*/, Matrix& totals, std::size_t first_column) final {
-    for (std::size_t j = 0; j < is_marker_.size(); ++j) {
-      totals(0, first_column + j) += choices_.first(j);
-    }
+    kernels().add(totals.row(0) + first_column, choices_.firsts(), data().n_features());
   }
 
  protected:
@@ -76,7 +83,6 @@ class Markers : public Part {
   const Family& prior() const { return priors_.own; }
   Totals<Family>& totals() { return totals_; }
   const std::vector<std::size_t>& markers() const { return markers_; }
-  bool is_marker(std::size_t feature) const { return is_marker_[feature] != 0; }
 
  private:
   // Hears that the markers are no longer those listed.
@@ -84,6 +90,7 @@ class Markers : public Part {
 
   void move_cells(std::size_t sample, std::size_t from, std::size_t to) final {
     totals_.move(sample, from, to);
+    is_weighed_ = false;
   }
 
   void score_background() {
@@ -94,12 +101,7 @@ class Markers : public Part {
     }
   }
 
-  void list_markers() {
-    before_.swap(markers_);
-    markers_.clear();
-    for (std::size_t j = 0; j < is_marker_.size(); ++j) {
-      if (is_marker(j)) markers_.push_back(j);
-    }
+  void use_markers() {
     markers_changed(before_);
     mark_all_stale();
   }
@@ -114,10 +116,10 @@ class Markers : public Part {
   std::vector<double> log_background_;  // log P(S_j = 0, the feature's cells)
   std::vector<double> log_marker_;      // log P(S_j = 1, the feature's cells | C)
   Choices choices_;
-  std::vector<double> is_marker_;
 
   double log_null_ = 0;
   double log_marginal_ = 0;
+  bool is_weighed_ = false;  // whether that and the choices follow the labels
   std::vector<std::size_t> markers_;
   std::vector<std::size_t> before_;
 };

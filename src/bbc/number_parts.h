@@ -21,14 +21,13 @@ class Predictives {
   // Returns the log marginal likelihood of the label's cells of those features.
   double tabulate(std::size_t label, const std::vector<std::size_t>& features, const Family& prior,
                   Totals<Family>& totals) {
-    constexpr std::size_t kWidth = NumberRows::kMissingSize;
     double log_marginal = 0;
     lists_[label].clear();
-    for (const std::size_t j : features) {
-      const double* stats = totals.settle(label, j, kWidth);
-      lists_[label].push_back(prior.predictive(j, stats));
-      log_marginal += prior.log_marginal(j, stats, kWidth);
-    }
+    for_places(data_, features, [&, settle = totals.settler(label)](const auto& place) {
+      const double* stats = settle(place);
+      lists_[label].push_back(prior.predictive(place.feature, stats));
+      log_marginal += prior.log_marginal(place.feature, stats, place.width);
+    });
     return log_marginal;
   }
 
@@ -65,7 +64,7 @@ class NumberMarkers final : public Markers<Family> {
   void log_predictive(std::size_t sample, double* out) override {
     predictives_.log_predictive(sample, out);
   }
-  double log_cells(std::size_t label) const override { return log_cells_[label]; }
+  double log_cells(std::size_t label) override { return log_cells_[label]; }
 
   Costs costs() const override {
     const auto score =
@@ -109,7 +108,7 @@ class NumberPatterns final : public Patterns<Family> {
     }
   }
 
-  double log_cells(std::size_t label) const override { return log_cells_[label]; }
+  double log_cells(std::size_t label) override { return log_cells_[label]; }
 
   // The background, then for each label the number of its selected features and their list.
   std::vector<double> auxiliary() const override {
@@ -144,11 +143,7 @@ class NumberPatterns final : public Patterns<Family> {
 
   void background_drawn(Random& random) override {
     for (std::size_t label = 0; label < this->partition().n_clusters(); ++label) {
-      const Choices& choices = this->selection(label);
-      selected_[label].clear();
-      for (std::size_t j = 0; j < this->data().n_features(); ++j) {
-        if (random.uniform() < choices.first(j)) selected_[label].push_back(j);
-      }
+      this->selection(label).draw(random, selected_[label]);
     }
   }
 

@@ -52,7 +52,7 @@ class NumberSet final : public FamilySet<Family> {
   }
 
   // One sample with large counts says much about a rate.
-  double least_weight() const override { return kCounts ? 0x1p-16 : 0x1p-4; }
+  double least_weight(Selection /*selection*/) const override { return kCounts ? 0x1p-16 : 0x1p-4; }
 
   std::unique_ptr<Gram> gram(const std::vector<std::size_t>& samples, const double* weights,
                              const Kernels& /*kernels*/, Monitor& monitor) const override {

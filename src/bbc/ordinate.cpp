@@ -12,16 +12,16 @@ namespace bayesbiclust::bbc {
 namespace {
 
 constexpr double kTargetError = 0.015;
-constexpr std::size_t kLeastDraws = 20;
+constexpr std::size_t kLeastDraws = 20;      // of a block, for its variance to be known
+constexpr std::size_t kLeastQuickDraws = 6;  // enough to show whether a few draws carry the mean
 constexpr double kLeastEffectiveDraws = 3;
 
 // Where each block ends in the order of confidence. A block's surprise, the sum of -log confidence,
 // grows with that of the blocks before it: the more is pinned, the less a draw's term varies.
-std::vector<std::size_t> cut_blocks(const std::vector<double>& surprises, std::size_t budget) {
+std::vector<std::size_t> cut_blocks(const std::vector<double>& surprises, std::size_t affordable) {
   constexpr double kFirstSurprise = 0.7;
   constexpr double kLeastGrowth = 1.15;
-  const auto most_blocks =
-      static_cast<double>(std::clamp<std::size_t>(budget / kLeastDraws, 4, 64));
+  const auto most_blocks = static_cast<double>(std::clamp<std::size_t>(affordable, 4, 64));
   const double total = std::accumulate(surprises.begin(), surprises.end(), 0.0);
   const double growth = std::max(kLeastGrowth, std::pow(total / kFirstSurprise, 1 / most_blocks));
   std::vector<std::size_t> ends;
@@ -56,7 +56,7 @@ class ReducedRuns {
     clustering_.restore(auxiliary_);
     const Labels pinned = pinned_labels(free);
     std::vector<double> log_terms;
-    for (std::size_t next_check = std::max(kLeastDraws, most_draws / 16);;) {
+    for (std::size_t next_check = std::clamp(kLeastDraws, most_draws / 16, most_draws);;) {
       sweep(clustering_, free, random_, probabilities_);
       const Labels drawn = clustering_.partition().labels();
       log_terms.push_back(steer(free, block_size, pinned));
@@ -119,7 +119,8 @@ class ReducedRuns {
 }  // namespace
 
 Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
-                           const Matrix& probabilities, std::size_t budget, Random& random) {
+                           const Matrix& probabilities, std::size_t budget, Effort effort,
+                           Random& random) {
   const std::size_t n = reference.size();
   // The order ignores the reference. If the samples that happen to agree with the mean came first,
   // they would make up clusters, in which the others' labels are far too unlikely.
@@ -137,7 +138,8 @@ Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
   for (const std::size_t sample : order) {
     surprises.push_back(-std::log(std::clamp(probabilities(sample, reference[sample]), 0.01, 1.0)));
   }
-  const std::vector<std::size_t> ends = cut_blocks(surprises, budget);
+  const std::size_t least_draws = effort == Effort::kQuick ? kLeastQuickDraws : kLeastDraws;
+  const std::vector<std::size_t> ends = cut_blocks(surprises, budget / least_draws);
   const auto n_blocks = static_cast<double>(ends.size());
 
   ReducedRuns runs(clustering, reference, random);
@@ -145,7 +147,7 @@ Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
   std::size_t begin = 0;
   for (const std::size_t end : ends) {
     const FreeSamples free(n, {order.begin() + static_cast<std::ptrdiff_t>(begin), order.end()});
-    const LogMean mean = runs.run(free, end - begin, std::max(kLeastDraws, budget / ends.size()),
+    const LogMean mean = runs.run(free, end - begin, std::max(least_draws, budget / ends.size()),
                                   kTargetError * kTargetError / n_blocks);
     // The log of a mean falls short by about half its variance.
     result.estimate.value += mean.estimate.value + mean.estimate.variance / 2;
@@ -153,6 +155,7 @@ Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
     result.reliable = result.reliable && mean.effective_terms >= kLeastEffectiveDraws;
     begin = end;
   }
+  result.is_cut_short = result.estimate.variance > kTargetError * kTargetError;
   return result;
 }
 

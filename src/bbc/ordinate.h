@@ -23,13 +23,15 @@ namespace bayesbiclust::bbc {
 struct Ordinate {
   LogEstimate estimate;
   bool reliable = true;  // false if a few draws carry a block's mean, so the variance means little
+  bool is_cut_short = false;  // the budget ran out before the estimate was precise
 };
 
 // `reference` is a draw from the posterior. `clustering` is left in another state. `probabilities`
 // are roughly the posterior's, by sample and by the labels of `reference`. The runs take about
 // `budget` sweeps in all, or fewer once the estimate is precise.
 Ordinate estimate_ordinate(Clustering& clustering, const Labels& reference,
-                           const Matrix& probabilities, std::size_t budget, Random& random);
+                           const Matrix& probabilities, std::size_t budget, Effort effort,
+                           Random& random);
 
 // The log of the number of labelings that make the same partition as `labels`.
 double log_multiplicity(const Labels& labels, std::size_t n_clusters);

@@ -71,7 +71,7 @@ class Part {
   // sync(). `out` has a padded width.
   virtual void log_predictive(std::size_t sample, double* out) = 0;
   // A label's term of log P(Y | C, A), after sync().
-  virtual double log_cells(std::size_t label) const = 0;
+  virtual double log_cells(std::size_t label) = 0;
   // log P(Y | C).
   virtual LogEstimate log_marginal(Effort effort) = 0;
 

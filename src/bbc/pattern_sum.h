@@ -78,7 +78,8 @@ class PatternSum {
 template <typename Family>
 double PatternSum<Family>::log_sum(std::size_t feature, std::uint64_t replicate) {
   double result = 0;
-  with_width(given_.set.data(), feature, [&](auto width) {
+  with_place(given_.set.data(), feature, [&](const auto& place) {
+    const auto width = place.width;
     backgrounds_.resize(std::max(backgrounds_.size(), weights_.size() * width));
     if (given_.partition.null_size() > 0) {
       const Stat* null = given_.totals.of(given_.partition.null_label(), feature);
@@ -113,6 +114,7 @@ double PatternSum<Family>::branch(std::size_t feature, Size width, std::size_t l
   for (std::size_t i = 0; i < n; ++i) {
     const Stat* parent = &backgrounds_[i * width];
     Stat* child = &backgrounds_[(n + i) * width];
+#pragma GCC unroll 4
     for (std::size_t l = 0; l < width; ++l) child[l] = parent[l] + cluster[l];
     marginals_[n + i] = given_.background.log_marginal(feature, child, width);
     log_factors_[i] = marginals_[n + i] - marginals_[i];

@@ -121,13 +121,13 @@ Patterns<Family>::Patterns(const FamilySet<Family>& set, Spread spread, const Se
       background_(data().n_slots(), 1),
       first_(data().n_slots() + partition().n_labels()),
       second_(first_.size()) {
-  for (std::size_t j = 0; j < data().n_features(); ++j) {
-    const std::size_t first = data().first_slot(j);
-    with_width(data(), j, [&](auto width) {
-      priors_.background.centre(j, &data().pooled()[first], width, &background_[first]);
-    });
-    log_own_prior_.push_back(std::log(set.feature_prior()[j]));
-    log_shared_prior_.push_back(std::log1p(-set.feature_prior()[j]));
+  for_places(data(), [&](const auto& at) {
+    priors_.background.centre(at.feature, &data().pooled()[at.first], at.width,
+                              &background_[at.first]);
+  });
+  for (const double prior : set.feature_prior()) {
+    log_own_prior_.push_back(std::log(prior));
+    log_shared_prior_.push_back(std::log1p(-prior));
   }
   score_null();
   background_changed();
@@ -154,18 +154,16 @@ const Choices& Patterns<Family>::selection(std::size_t label) {
   if (weighed_[label]) return selection_[label];
   weighed_[label] = true;
   monitor().check();
-  const auto& cells = data();
   double* marginals = marginals_.row(label);
   totals_.update_marginals(label, priors_.own, marginals);
   const bool is_null = label == partition().null_label();
-  for (std::size_t j = 0; j < cells.n_features(); ++j) {
-    with_width(cells, j, [&](auto width) {
-      const double shared =
-          log_likelihood(totals_.of(label, j), width, &natural_[cells.first_slot(j)]);
-      first_[j] = is_null ? kLogZero : log_own_prior_[j] + marginals[j];
-      second_[j] = is_null ? shared : log_shared_prior_[j] + shared;
-    });
-  }
+  const Stat* stats = totals_.of(label);
+  for_places(data(), [&](const auto& at) {
+    const std::size_t j = at.feature;
+    const double shared = log_likelihood(stats + at.first, at.width, &natural_[at.first]);
+    first_[j] = is_null ? kLogZero : log_own_prior_[j] + marginals[j];
+    second_[j] = is_null ? shared : log_shared_prior_[j] + shared;
+  });
   log_mixtures_[label] = selection_[label].weigh(first_.data(), second_.data(), kernels());
   return selection_[label];
 }
@@ -189,7 +187,7 @@ void Patterns<Family>::redraw(Random& random, Effort effort) {
   if (occupied.size() > 1) {
     for (std::size_t j = random.below(stride); j < data().n_features(); j += stride) {
       monitor().check_at(j / stride);
-      with_width(data(), j, [&](auto width) { jump(j, width, occupied, random); });
+      with_place(data(), j, [&](const auto& place) { jump(j, place.width, occupied, random); });
     }
   }
   background_changed();
@@ -199,25 +197,24 @@ void Patterns<Family>::redraw(Random& random, Effort effort) {
 // Draws S given theta_0, then theta_0 given S.
 template <typename Family>
 void Patterns<Family>::draw_background(const Labels& occupied, Random& random) {
-  const auto& cells = data();
-  std::vector<Stat> shared(cells.n_slots());
+  std::vector<Stat> shared(data().n_slots());
   for (const std::size_t label : occupied) {
     const Choices& choices = selection(label);
-    for (std::size_t j = 0; j < cells.n_features(); ++j) {
-      const auto is_shared = static_cast<Stat>(random.uniform() >= choices.first(j));
-      with_width(cells, j, [&](auto width) {
-        const Stat* stats = totals_.of(label, j);
-        Stat* sums = &shared[cells.first_slot(j)];
-        for (std::size_t l = 0; l < width; ++l) sums[l] += is_shared * stats[l];
-      });
-    }
-  }
-  for (std::size_t j = 0; j < cells.n_features(); ++j) {
-    const std::size_t first = cells.first_slot(j);
-    with_width(cells, j, [&](auto width) {
-      priors_.background.draw(j, &shared[first], width, random, &background_[first]);
+    const Stat* stats = totals_.of(label);
+    Random stream = random;  // a local copy stays in registers
+    for_places(data(), [&](const auto& at) {
+      const auto is_shared = static_cast<Stat>(stream.uniform() >= choices.first(at.feature));
+#pragma GCC unroll 4
+      for (std::size_t l = 0; l < at.width; ++l) {
+        shared[at.first + l] += is_shared * stats[at.first + l];
+      }
     });
+    random = stream;
   }
+  for_places(data(), [&](const auto& at) {
+    priors_.background.draw(at.feature, &shared[at.first], at.width, random,
+                            &background_[at.first]);
+  });
 }
 
 // Where clusters differ, the background may agree with any one of them, and the draws above never
@@ -306,9 +303,9 @@ void Patterns<Family>::draw_afresh(Random& random) {
   for (std::size_t j = 0; j < data().n_features(); ++j) {
     monitor().check_at(j);
     sum.log_sum(j, 0);
-    with_width(data(), j, [&](auto width) {
-      priors_.background.draw(j, sum.draw_background(width, random), width, random,
-                              &background_[data().first_slot(j)]);
+    with_place(data(), j, [&](const auto& at) {
+      priors_.background.draw(j, sum.draw_background(at.width, random), at.width, random,
+                              &background_[at.first]);
     });
   }
   background_changed();

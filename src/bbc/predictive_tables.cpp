@@ -53,8 +53,9 @@ const double* PredictiveTables::gaps(std::size_t own) {
   return gaps_.row(row);
 }
 
-void PredictiveTables::log_predictive(IndexSpan cells, std::size_t own, double* out) {
-  if (gaps_.rows() > 0) {
+void PredictiveTables::log_predictive(IndexSpan cells, std::size_t own, double* out,
+                                      bool is_whole) {
+  if (gaps_.rows() > 0 && is_whole) {
     for (std::size_t label = 0; label < 2; ++label) {
       out[label] = label == own ? baselines_[label].stay : baselines_[label].join;
     }

@@ -23,56 +23,26 @@ class PredictiveTables {
     double stay;
   };
 
-  // Fills one label's entries, a feature at a time.
-  class Writer {
-   public:
-    Writer(PredictiveTables& tables, std::size_t label)
-        : data_(tables.data_),
-          join_(tables.join_.row(0) + label),
-          stride_(tables.join_.cols()),
-          stay_(tables.stay_.row(label)) {}
-
-    // `entry(l)` gives the logarithms for the feature's l-th slot.
-    template <typename Size, typename EntryOf>
-    void write(std::size_t feature, Size n_levels, const EntryOf& entry) {
-      const std::size_t first = data_.first_slot(feature);
-      const Entry baseline = entry(0);
-      total_.join += baseline.join;
-      total_.stay += baseline.stay;
-      const auto put = [&](std::size_t slot, Entry value) {
-        join_[slot * stride_] = value.join - baseline.join;
-        stay_[slot] = value.stay - baseline.stay;
-      };
-      for (std::size_t l = 1; l < n_levels; ++l) put(first + l, entry(l));
-      if (data_.has_missing(feature)) put(first + n_levels, {0, 0});
-    }
-
-    Entry total() const { return total_; }
-
-   private:
-    const CategoricalData& data_;
-    double* join_;
-    std::size_t stride_;
-    double* stay_;
-    Entry total_{0, 0};
-  };
-
   PredictiveTables(const CategoricalData& data, std::size_t n_labels, const Kernels& kernels);
 
-  // `fill(writer)` writes every feature that counts.
+  // `fill(put)` calls put(slot, its difference from the baseline) for the stored slots of every
+  // feature that counts, and returns the total of their baselines.
   template <typename Fill>
   void tabulate(std::size_t label, const Fill& fill) {
-    Writer writer(*this, label);
-    fill(writer);
-    baselines_[label] = writer.total();
+    baselines_[label] = fill([join = join_.row(0) + label, stride = join_.cols(),
+                              stay = stay_.row(label)](std::size_t slot, Entry difference) {
+      join[slot * stride] = difference.join;
+      stay[slot] = difference.stay;
+    });
     has_gaps_.fill(false);
   }
 
   // Makes a feature's stored cells count for nothing, under every label.
   void clear(std::size_t feature);
 
-  // `own` is the sample's label, or kNoLabel. `out` has a padded width.
-  void log_predictive(IndexSpan cells, std::size_t own, double* out);
+  // `own` is the sample's label, or kNoLabel. `out` has a padded width. Tables over all slots pay
+  // only if the `cells` are drawn from all of them, which `is_whole` says.
+  void log_predictive(IndexSpan cells, std::size_t own, double* out, bool is_whole = true);
 
  private:
   const double* gaps(std::size_t own);

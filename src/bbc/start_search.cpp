@@ -34,9 +34,11 @@ class Search {
     clustering_.set_weights(best);
   }
 
+  void set_weights(const Weights& weights) { clustering_.set_weights(weights); }
+
   // Takes `start` as it is, with its weights.
   void keep(const Start& start) {
-    clustering_.set_weights(start.weights);
+    set_weights(start.weights);
     load(start);
     best_.offer();
   }
@@ -99,6 +101,12 @@ class Search {
   BestLabels best_;
 };
 
+std::size_t capacity_for(std::size_t n_clusters, const std::vector<Start>& neighbours) {
+  std::size_t capacity = n_clusters + 1;
+  for (const Start& other : neighbours) capacity = std::max(capacity, other.n_clusters);
+  return capacity;
+}
+
 }  // namespace
 
 Start find_start(const Model& model, const std::vector<View>& views, std::size_t n_clusters,
@@ -122,12 +130,20 @@ Start find_start(const Model& model, const std::vector<View>& views, std::size_t
   return search.result();
 }
 
+Start adapt_start(const Model& model, const std::vector<View>& views, std::size_t n_clusters,
+                  const std::vector<Start>& neighbours, Random& random, Monitor& monitor) {
+  Search search(model, views, n_clusters, capacity_for(n_clusters, neighbours), random, monitor);
+  search.set_weights(neighbours.front().weights);
+  for (const Start& other : neighbours) search.offer(other);
+  search.refine();
+  return search.result();
+}
+
 Start improve_start(const Model& model, const std::vector<View>& views, const Start& own,
                     const std::vector<Start>& neighbours, Random& random, Monitor& monitor) {
   if (neighbours.empty() || model.n_groups(own.n_clusters) == 1) return own;
-  std::size_t capacity = own.n_clusters + 1;
-  for (const Start& other : neighbours) capacity = std::max(capacity, other.n_clusters);
-  Search search(model, views, own.n_clusters, capacity, random, monitor);
+  Search search(model, views, own.n_clusters, capacity_for(own.n_clusters, neighbours), random,
+                monitor);
   search.keep(own);
   bool improved = false;
   for (const Start& other : neighbours) improved = search.offer(other) || improved;

@@ -25,6 +25,10 @@ struct Start {
 Start find_start(const Model& model, const std::vector<View>& views, std::size_t n_clusters,
                  Random& random, Monitor& monitor);
 
+// From the best labels for other numbers of clusters alone, with the weights of the first.
+Start adapt_start(const Model& model, const std::vector<View>& views, std::size_t n_clusters,
+                  const std::vector<Start>& neighbours, Random& random, Monitor& monitor);
+
 // `own`, or a better start made from the best labels for other numbers of clusters, by splitting
 // and dissolving their clusters.
 Start improve_start(const Model& model, const std::vector<View>& views, const Start& own,

@@ -7,38 +7,18 @@
 #include <type_traits>
 #include <vector>
 
+#include "bbc/layout.h"
 #include "core/categorical_data.h"
 #include "core/number_rows.h"
 #include "core/partition.h"
 
 namespace bayesbiclust::bbc {
 
-template <std::size_t kValue>
-using Fixed = std::integral_constant<std::size_t, kValue>;
-
-// Calls body(the number of the feature's statistics), with a compile-time constant for the usual
-// numbers so that loops unroll.
-template <typename Body>
-inline void with_width(const CategoricalData& data, std::size_t feature, const Body& body) {
-  const std::size_t n_levels = data.n_levels(feature);
-  if (n_levels == 2) {
-    body(Fixed<2>{});
-  } else if (n_levels == 3) {
-    body(Fixed<3>{});
-  } else {
-    body(n_levels);
-  }
-}
-
-template <typename Body>
-inline void with_width(const NumberRows& /*data*/, std::size_t /*feature*/, const Body& body) {
-  body(Fixed<NumberRows::kMissingSize>{});
-}
-
 // The log-likelihood, which is linear in the statistics.
 template <typename Stat, typename Size>
 inline double log_likelihood(const Stat* stats, Size width, const double* natural) {
   double sum = 0;
+#pragma GCC unroll 4
   for (std::size_t l = 0; l < width; ++l) sum += stats[l] * natural[l];
   return sum;
 }
@@ -60,46 +40,64 @@ class Totals {
 
   // Just before the partition changes.
   void move(std::size_t sample, std::size_t from, std::size_t to) {
+    if constexpr (kAreLevels) {
+      if (from != kNoLabel && to != kNoLabel) return transfer(sample, from, to);
+    }
     if (from != kNoLabel) add(sample, from, -1);
     if (to != kNoLabel) add(sample, to, 1);
   }
 
-  // Brings one feature up to date, and returns its statistics.
-  template <typename Size>
-  const Stat* settle(std::size_t label, std::size_t feature, Size width) {
-    Stat* stats = totals_[label].data() + data_.first_slot(feature);
-    if constexpr (kAreLevels) {
-      Stat others = data_.has_missing(feature) ? stats[width] : 0;
-      for (std::size_t l = 1; l < width; ++l) others += stats[l];
-      stats[0] = sizes_[label] - others;
-    } else {
-      stats[Data::kSize] = std::max(sizes_[label] - stats[Data::kMissingSize], 0.0);
-    }
-    return stats;
+  // A function that brings the label's feature at a place up to date, and returns its statistics.
+  // It is valid until the next move.
+  auto settler(std::size_t label) {
+    return [totals = totals_[label].data(), size = sizes_[label]](const auto& place) {
+      Stat* stats = totals + place.first;
+      if constexpr (kAreLevels) {
+        Stat others = place.has_missing ? stats[place.width] : 0;
+#pragma GCC unroll 4
+        for (std::size_t l = 1; l < place.width; ++l) others += stats[l];
+        stats[0] = size - others;
+      } else {
+        stats[Data::kSize] = std::max(size - stats[Data::kMissingSize], 0.0);
+      }
+      return static_cast<const Stat*>(stats);
+    };
   }
 
   // If the label's members have changed since the last call, settles all its features and writes
-  // their log marginal likelihoods.
-  void update_marginals(std::size_t label, const Family& prior, double* marginals) {
-    if (!changed_[label]) return;
+  // their log marginal likelihoods. Returns whether it did.
+  bool update_marginals(std::size_t label, const Family& prior, double* marginals) {
+    if (!changed_[label]) return false;
     changed_[label] = false;
-    for (std::size_t j = 0; j < data_.n_features(); ++j) {
-      with_width(data_, j, [&](auto width) {
-        marginals[j] = prior.log_marginal(j, settle(label, j, width), width);
-      });
-    }
+    for_places(data_, [&, marginals, settle = settler(label)](const auto& place) {
+      marginals[place.feature] = prior.log_marginal(place.feature, settle(place), place.width);
+    });
+    return true;
   }
 
   // For a change of the prior.
   void forget_marginals() { changed_.assign(changed_.size(), true); }
 
-  // For a feature that is settled.
+  // By slot. Only the features that are settled may be read.
+  const Stat* of(std::size_t label) const { return totals_[label].data(); }
   const Stat* of(std::size_t label, std::size_t feature) const {
     return totals_[label].data() + data_.first_slot(feature);
   }
 
  private:
   static constexpr bool kAreLevels = std::is_same_v<Data, CategoricalData>;
+
+  void transfer(std::size_t sample, std::size_t from, std::size_t to) {
+    Stat* left = totals_[from].data();
+    Stat* joined = totals_[to].data();
+    for (const Index slot : data_.by_sample()[sample]) {
+      --left[slot];
+      ++joined[slot];
+    }
+    --sizes_[from];
+    ++sizes_[to];
+    changed_[from] = changed_[to] = true;
+  }
 
   void add(std::size_t sample, std::size_t label, Stat sign) {
     Stat* totals = totals_[label].data();
@@ -127,11 +125,9 @@ class Totals {
 template <typename Family>
 std::vector<double> pooled_marginals(const typename Family::Data& data, const Family& prior) {
   std::vector<double> marginals(data.n_features());
-  for (std::size_t j = 0; j < marginals.size(); ++j) {
-    with_width(data, j, [&](auto width) {
-      marginals[j] = prior.log_marginal(j, &data.pooled()[data.first_slot(j)], width);
-    });
-  }
+  for_places(data, [&](const auto& at) {
+    marginals[at.feature] = prior.log_marginal(at.feature, &data.pooled()[at.first], at.width);
+  });
   return marginals;
 }
 

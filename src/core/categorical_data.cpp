@@ -13,6 +13,9 @@ CategoricalData::CategoricalData(std::size_t n_samples, std::vector<Index> n_lev
   lay_out_slots(read);
   index_cells(read);
   pooled_ = pooled_counts();
+  if (n_levels_.empty()) return;
+  const std::size_t fewest = *std::min_element(n_levels_.begin(), n_levels_.end());
+  if (n_slots() == fewest * n_features()) common_width_ = fewest;
 }
 
 std::vector<std::int32_t> CategoricalData::pooled_counts() const {

@@ -42,6 +42,9 @@ class CategoricalData {
     return first_slot(feature) + n_levels(feature) < first_slot(feature + 1);
   }
 
+  // The features' number of levels, if it is the same for all and no cell is missing. Otherwise 0.
+  std::size_t common_width() const { return common_width_; }
+
   // The count of each slot over all samples, baselines included.
   const std::vector<std::int32_t>& pooled() const { return pooled_; }
 
@@ -64,6 +67,7 @@ class CategoricalData {
   std::vector<Index> n_levels_;
   std::vector<Index> baselines_;
   std::vector<Index> first_slots_{0};
+  std::size_t common_width_ = 0;
   IndexLists by_slot_;
   IndexLists by_sample_;
   std::vector<std::int32_t> pooled_;

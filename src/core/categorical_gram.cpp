@@ -1,6 +1,8 @@
 #include "core/categorical_gram.h"
 
+#include <Eigen/Core>
 #include <algorithm>
+#include <cstdint>
 
 namespace bayesbiclust {
 
@@ -15,18 +17,40 @@ CategoricalGram::CategoricalGram(const CategoricalData& data,
       precisions_(data.n_slots()) {
   // Without it, a level seen in two samples would make a component of its own.
   constexpr double kVarianceFloor = 0.02;
-  for (const std::size_t sample : samples) {
-    for (const Index slot : data.by_sample()[sample]) ++means_[slot];
-  }
   for (std::size_t j = 0; j < data.n_features(); ++j) {
+    if (weights[j] > 0) features_.push_back(j);
+  }
+  // A copy of so few cells is small, and repays its making within the first product.
+  constexpr std::size_t kFewest = 4;
+  if (kFewest * features_.size() <= data.n_features()) keep_weighted_cells();
+  std::vector<Index> counts(data.n_slots());
+  for (std::size_t i = 0; i < samples.size(); ++i) {
+    for (const Index slot : cells(i)) ++counts[slot];
+  }
+  for (const std::size_t j : features_) {
     const std::size_t missing = data.first_slot(j) + data.n_levels(j);
-    const double n_missing = data.has_missing(j) ? means_[missing] : 0;
+    const double n_missing = data.has_missing(j) ? counts[missing] : 0;
     const double observed = std::max(static_cast<double>(samples.size()) - n_missing, 1.0);
     for (std::size_t slot = data.first_slot(j) + 1; slot < missing; ++slot) {
-      means_[slot] /= observed;
+      means_[slot] = counts[slot] / observed;
       precisions_[slot] = weights[j] / (means_[slot] * (1 - means_[slot]) + kVarianceFloor);
     }
   }
+}
+
+void CategoricalGram::keep_weighted_cells() {
+  std::vector<std::uint8_t> is_kept(data_.n_slots());
+  for (const std::size_t j : features_) {
+    std::fill(&is_kept[data_.first_slot(j)], is_kept.data() + data_.first_slot(j + 1), 1);
+  }
+  own_cells_.rebuild(samples_.size(), [&](const auto& emit) {
+    for (std::size_t i = 0; i < samples_.size(); ++i) {
+      for (const Index slot : data_.by_sample()[samples_[i]]) {
+        if (is_kept[slot] != 0) emit(i, slot);
+      }
+    }
+  });
+  has_own_cells_ = true;
 }
 
 void CategoricalGram::add_product(const Matrix& vectors, Matrix& result) const {
@@ -35,17 +59,21 @@ void CategoricalGram::add_product(const Matrix& vectors, Matrix& result) const {
   std::vector<double> total(width);
   for (std::size_t i = 0; i < samples_.size(); ++i) {
     monitor_.check_at(i);
-    kernels_.add_to_rows(loadings, data_.by_sample()[samples_[i]], vectors.row(i));
+    kernels_.add_to_rows(loadings, cells(i), vectors.row(i));
     for (std::size_t c = 0; c < width; ++c) total[c] += vectors(i, c);
   }
 
   std::vector<double> centre(width);
-  for (std::size_t j = 0; j < data_.n_features(); ++j) standardise(j, total, loadings, centre);
+  if (has_own_cells_) {
+    for (const std::size_t j : features_) standardise(j, total, loadings, centre);
+  } else {
+    for (std::size_t j = 0; j < data_.n_features(); ++j) standardise(j, total, loadings, centre);
+  }
 
   std::vector<double> sum(width);
   for (std::size_t i = 0; i < samples_.size(); ++i) {
     monitor_.check_at(i);
-    kernels_.sum_rows(loadings, data_.by_sample()[samples_[i]], sum.data());
+    kernels_.sum_rows(loadings, cells(i), sum.data());
     for (std::size_t c = 0; c < width; ++c) result(i, c) += sum[c] - centre[c];
   }
 }
@@ -57,15 +85,20 @@ void CategoricalGram::standardise(std::size_t feature, const std::vector<double>
   const std::size_t first = data_.first_slot(feature);
   const std::size_t missing = first + data_.n_levels(feature);
   const bool has_missing = data_.has_missing(feature);
-  for (std::size_t c = 0; c < total.size(); ++c) {
-    const double observed = total[c] - (has_missing ? loadings(missing, c) : 0);
-    double mean_score = 0;
+  using Columns = Eigen::Array<double, kRowStep, 1>;
+  for (std::size_t from = 0; from < total.size(); from += kRowStep) {
+    double* missed = has_missing ? loadings.row(missing) + from : nullptr;
+    Columns observed = Columns::Map(&total[from]);
+    if (missed != nullptr) observed -= Columns::Map(missed);
+    Columns mean_score = Columns::Zero();
     for (std::size_t slot = first + 1; slot < missing; ++slot) {
-      loadings(slot, c) = (loadings(slot, c) - means_[slot] * observed) * precisions_[slot];
-      mean_score += means_[slot] * loadings(slot, c);
+      auto row = Columns::Map(loadings.row(slot) + from);
+      const Columns loading = (row - means_[slot] * observed) * precisions_[slot];
+      row = loading;
+      mean_score += means_[slot] * loading;
     }
-    if (has_missing) loadings(missing, c) = mean_score;
-    centre[c] += mean_score;
+    if (missed != nullptr) Columns::Map(missed) = mean_score;
+    Columns::Map(&centre[from]) += mean_score;
   }
 }
 

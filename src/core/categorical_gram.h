@@ -22,6 +22,10 @@ class CategoricalGram final : public Gram {
   double variance() const override;
 
  private:
+  IndexSpan cells(std::size_t at) const {
+    return has_own_cells_ ? own_cells_[at] : data_.by_sample()[samples_[at]];
+  }
+  void keep_weighted_cells();
   void standardise(std::size_t feature, const std::vector<double>& total, Matrix& loadings,
                    std::vector<double>& centre) const;
 
@@ -29,6 +33,10 @@ class CategoricalGram final : public Gram {
   const std::vector<std::size_t>& samples_;
   const Kernels& kernels_;
   Monitor& monitor_;
+  std::vector<std::size_t> features_;  // those with a weight
+  // If these are few, the samples' cells of them.
+  bool has_own_cells_ = false;
+  IndexLists own_cells_;
   std::vector<double> means_;       // by slot
   std::vector<double> precisions_;  // by slot: the weight over the variance
 };

@@ -29,6 +29,7 @@ class DirichletCategorical {
     const double* const* rows = &rows_[prior.first_slot];
     double sum = prior.log_constant;
     Stat total = 0;
+#pragma GCC unroll 4
     for (std::size_t l = 0; l < n_levels; ++l) {
       sum += rows[l][counts[l]];
       total += counts[l];
@@ -38,10 +39,16 @@ class DirichletCategorical {
 
   double weight(std::size_t slot) const { return weights_[slot]; }
   double total_weight(std::size_t feature) const { return features_[feature].weight; }
-  // log(count + the weight).
-  double log_weight(std::size_t slot, Stat count) const { return step(rows_[slot], count); }
-  double log_total_weight(std::size_t feature, Stat count) const {
-    return step(features_[feature].row, count);
+
+  // log(count + the weight), and the same with one cell fewer. For a count of 0 that is only
+  // finite.
+  struct LogWeights {
+    double with_all;
+    double without_one;
+  };
+  LogWeights log_weights(std::size_t slot, Stat count) const { return steps(rows_[slot], count); }
+  LogWeights log_total_weights(std::size_t feature, Stat count) const {
+    return steps(features_[feature].row, count);
   }
 
   // The posterior mean of the probabilities.
@@ -65,7 +72,10 @@ class DirichletCategorical {
     double log_constant;
   };
 
-  static double step(const double* row, Stat count) { return row[count + 1] - row[count]; }
+  static LogWeights steps(const double* row, Stat count) {
+    const double* at = row + count;
+    return {at[1] - at[0], at[0] - at[-1]};
+  }
 
   std::vector<double> weights_;
   std::vector<const double*> rows_;  // by slot

@@ -7,10 +7,10 @@ namespace {
 
 // Sums logarithms, since a difference of two log-gammas loses digits.
 std::vector<double> log_rising_row(double weight, std::size_t max_count) {
-  std::vector<double> row(max_count + 2);
+  std::vector<double> row(max_count + 3);
   long double sum = 0;
-  for (std::size_t count = 0; count < row.size(); ++count) {
-    row[count] = static_cast<double>(sum);
+  for (std::size_t count = 0; count + 1 < row.size(); ++count) {
+    row[count + 1] = static_cast<double>(sum);
     sum += std::log(static_cast<double>(count) + weight);
   }
   return row;
@@ -30,9 +30,9 @@ GammaRows::GammaRows(const std::set<double>& weights, std::size_t max_count) {
 }
 
 const double* GammaRows::operator[](double weight) const {
-  if (grid_.empty()) return exact_.at(weight).data();
+  if (grid_.empty()) return &exact_.at(weight)[1];
   const std::size_t steps = static_cast<std::size_t>(weight / kStep) - 1;
-  return &grid_[steps % grid_.size()].at(steps / grid_.size());
+  return &grid_[steps % grid_.size()].at(steps / grid_.size() + 1);
 }
 
 }  // namespace bayesbiclust

@@ -18,7 +18,8 @@ class GammaRows {
   // For these weights alone.
   GammaRows(const std::set<double>& weights, std::size_t max_count);
 
-  // Indexed by the counts 0 to max_count + 1. Each row is off by a constant of its own.
+  // Indexed by the counts 0 to max_count + 1. Each row is off by a constant of its own. The entry
+  // before the first may be read, and is finite.
   const double* operator[](double weight) const;
 
  private:

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <limits>
@@ -298,6 +299,73 @@ struct Exp {
     x = series * reinterpret_cast<Real>((reinterpret_cast<Bits>(rounded) + 1023U) << 52U);
   }
 };
+
+// One vector of weigh_pairs(). The total weights are e^`logs` times `factors`.
+template <typename Lanes>
+BAYESBICLUST_INLINE void weigh_lanes(const double* log_first, const double* log_second,
+                                     double* first, double* second, typename Lanes::Real& logs,
+                                     typename Lanes::Real& factors) {
+  using Real = typename Lanes::Real;
+  Real a;
+  Real b;
+  std::memcpy(&a, log_first, sizeof(Real));
+  std::memcpy(&b, log_second, sizeof(Real));
+  const Real high = a > b ? a : b;
+  Real ratio = (a > b ? b : a) - high;
+  Exp::apply<Lanes>(ratio);
+  const Real larger = 1 / (1 + ratio);
+  const Real smaller = ratio * larger;
+  const Real of_first = a > b ? larger : smaller;
+  const Real of_second = a > b ? smaller : larger;
+  std::memcpy(first, &of_first, sizeof(Real));
+  std::memcpy(second, &of_second, sizeof(Real));
+  logs += high;
+  factors *= 1 + ratio;
+}
+
+template <typename Lanes>
+BAYESBICLUST_INLINE double weigh_pairs(const double* log_first, const double* log_second,
+                                       std::size_t n, double* first, double* second) {
+  using Real = typename Lanes::Real;
+  constexpr std::size_t kVectors = kRowStep / Lanes::kCount;
+  constexpr std::size_t kRun = 1000;  // a product of so many factors below 2 is finite
+  double total = 0;
+  for (std::size_t from = 0; from < n; from += kRun) {
+    std::array<Real, kVectors> logs{};
+    std::array<Real, kVectors> factors;
+    factors.fill(Real{} + 1);
+    const auto step = [&](const double* a, const double* b, double* of_a, double* of_b)
+        __attribute__((always_inline)) {
+#pragma GCC unroll 2
+      for (std::size_t v = 0; v < kVectors; ++v) {
+        const std::size_t at = v * Lanes::kCount;
+        weigh_lanes<Lanes>(a + at, b + at, of_a + at, of_b + at, logs[v], factors[v]);
+      }
+    };
+    const std::size_t end = std::min(n, from + kRun);
+    std::size_t i = from;
+    for (; i + kRowStep <= end; i += kRowStep) {
+      step(log_first + i, log_second + i, first + i, second + i);
+    }
+    if (i < end) {  // the spare lanes have a total weight of 1
+      std::array<double, kRowStep> a{};
+      std::array<double, kRowStep> b{};
+      b.fill(kExpFloor);
+      std::copy(log_first + i, log_first + end, a.begin());
+      std::copy(log_second + i, log_second + end, b.begin());
+      step(a.data(), b.data(), a.data(), b.data());
+      std::copy_n(a.begin(), end - i, first + i);
+      std::copy_n(b.begin(), end - i, second + i);
+    }
+    double product = 1;
+    for (std::size_t lane = 0; lane < kRowStep; ++lane) {
+      total += logs[lane / Lanes::kCount][lane % Lanes::kCount];
+      product *= factors[lane / Lanes::kCount][lane % Lanes::kCount];
+    }
+    total += std::log(product);
+  }
+  return total;
+}
 
 // Sums of every fourth term, whatever the vectors' width.
 template <typename Lanes>

@@ -29,6 +29,7 @@ const Kernels kBaseline{"baseline",
                         loops::binomial<Lanes2>,
                         loops::transform<Lanes2, Log>,
                         loops::transform<Lanes2, Exp>,
+                        loops::weigh_pairs<Lanes2>,
                         loops::multiply_rows<Lanes2>,
                         loops::move_in_rows<Lanes2>,
                         loops::normal_scores<Lanes2>,
@@ -75,6 +76,10 @@ BAYESBICLUST_AVX2 void log_avx2(double* values, std::size_t n) {
 BAYESBICLUST_AVX2 void exp_avx2(double* values, std::size_t n) {
   loops::transform<Lanes4, Exp>(values, n);
 }
+BAYESBICLUST_AVX2 double weigh_pairs_avx2(const double* log_first, const double* log_second,
+                                          std::size_t n, double* first, double* second) {
+  return loops::weigh_pairs<Lanes4>(log_first, log_second, n, first, second);
+}
 BAYESBICLUST_AVX2 double multiply_rows_avx2(const RowFactors& factors, std::size_t width,
                                             double* product) {
   return loops::multiply_rows<Lanes4>(factors, width, product);
@@ -107,8 +112,8 @@ std::vector<Kernels> detect_kernels() {
   if (__builtin_cpu_supports("avx2")) {
     found.push_back({"avx2", sum_rows_avx2, add_to_rows_avx2, add_avx2, multiply_tile_avx2,
                      invert_avx2, dot_rows_avx2, add_multiples_avx2, regress_avx2, binomial_avx2,
-                     log_avx2, exp_avx2, multiply_rows_avx2, move_in_rows_avx2, normal_scores_avx2,
-                     weigh_rows_avx2, spread_row_avx2, merge_costs_avx2});
+                     log_avx2, exp_avx2, weigh_pairs_avx2, multiply_rows_avx2, move_in_rows_avx2,
+                     normal_scores_avx2, weigh_rows_avx2, spread_row_avx2, merge_costs_avx2});
   }
 #endif
   found.push_back(kBaseline);

@@ -117,6 +117,10 @@ struct Kernels {
   void (*log)(double* values, std::size_t n);
   // In place, for arguments of at most 700.
   void (*exp)(double* values, std::size_t n);
+  // The probabilities of two options, from their log weights, for n pairs. Returns the sum over
+  // the pairs of the log total weight.
+  double (*weigh_pairs)(const double* log_first, const double* log_second, std::size_t n,
+                        double* first, double* second);
   // The product of the `factors`, for padded_width(width) columns. Returns its sum.
   double (*multiply_rows)(const RowFactors& factors, std::size_t width, double* product);
   // In each pair's row of a, takes 1 from column `from`, if it is below `width`, and adds 1 to
