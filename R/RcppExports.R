@@ -141,6 +141,10 @@ probe_groups_ward <- function(points, k) {
     .Call(`_bayesbiclust_probe_groups_ward`, points, k)
 }
 
+probe_groups_sorted <- function(column) {
+    .Call(`_bayesbiclust_probe_groups_sorted`, column)
+}
+
 cpp_lbm_starts <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_lbm_starts`, tasks, model, run)
 }

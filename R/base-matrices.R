@@ -3,10 +3,11 @@
 
 stored_values <- function(values) if (isS4(values)) values@x else values
 
-# Whether `x` is a DelayedArray whose numbers can be read a few samples at a time.
-is_on_disk <- function(x) {
-  inherits(x, "DelayedMatrix") && DelayedArray::type(x) %in% c("integer", "double")
-}
+is_on_disk <- function(x) inherits(x, "DelayedMatrix")
+
+# Where the two packages share a library, HDF5Array's reading turns off the errors of rhdf5. Both
+# need them to open the next file.
+restore_hdf5_errors <- function() if (isNamespaceLoaded("rhdf5")) rhdf5::h5errorHandling("normal")
 
 as_general_sparse <- function(x) {
   x <- methods::as(methods::as(methods::as(x, "CsparseMatrix"), "generalMatrix"), "dMatrix")

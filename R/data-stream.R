@@ -1,6 +1,7 @@
 # Typed data that are too large to be worked on whole. Their parts have no values. Their `stream`
 # has the `dataset` from which select_samples() reads some, the user's `size_factors`, the number of
-# samples in a `block`, and the rows of the `sketch` from which the types were learned.
+# samples in a `block`, the rows of the `sketch` from which the types were learned, and the
+# `packages` that read values on disk.
 
 is_streamed <- function(data) !is.null(data$stream)
 
@@ -46,10 +47,16 @@ as_stream <- function(data, sketch, dataset, size_factors, covariates) {
   chunk <- samples_in_chunk(dataset$values)
   if (chunk <= 2 * data$n_samples) block <- chunk * ceiling(block / chunk)
   data <- for_all_samples(data, dataset, covariates)
-  if (is_on_disk(dataset$values)) dimnames(dataset$values) <- NULL
+  packages <- NULL
+  if (is_on_disk(dataset$values)) {
+    dimnames(dataset$values) <- NULL
+    classes <- c(list(class(dataset$values)), DelayedArray::seedApply(dataset$values, class))
+    packages <- unique(unlist(lapply(classes, attr, "package")))
+  }
   dataset[c("sample_names", "sample_table", "embedding")] <- NULL
   data$stream <- list(
-    dataset = dataset, size_factors = size_factors, block = block, sketch = sketch$rows
+    dataset = dataset, size_factors = size_factors, block = block, sketch = sketch$rows,
+    packages = packages
   )
   data
 }
@@ -66,6 +73,8 @@ for_all_samples <- function(data, all, covariates = all$covariates) {
 # Values that a fit has just checked, and whose exposures it has found, are taken as they are.
 read_stream <- function(data, rows) {
   stream <- data$stream
+  # In a new session or a worker, R would attach them, and they would mask base functions.
+  for (package in stream$packages) need_package(package, "to read the data on disk", "Bioconductor")
   some <- select_samples(schema_of(data), rows)
   dataset <- dataset_samples(stream$dataset, rows)
   if (isTRUE(stream$is_checked)) {

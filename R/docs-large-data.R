@@ -2,9 +2,30 @@
 #'
 #' The same `seed` gives the same fit, whatever `threads`, `BPPARAM` and `checkpoint` are.
 #'
+#' @section Very many samples:
+#' [fit_groups()], the default of [bicluster()], reads large counts and measurements in blocks, and
+#' says so. It does that for a matrix with over twice as many samples as `sketch`, and at least 100
+#' features. By default that is over 40,000 samples. An HDF5 file or a DelayedArray then stays on
+#' disk.
+#'
+#' 1. The [preparation] is learned from a *sketch* of 20,000 samples from all parts of the data.
+#' 2. The principal components are learned from a larger sketch, which holds 40 million values of
+#'    the chosen features. For sparse single cells that is about 100,000 cells.
+#' 3. All samples are placed in those components, and the groups are found among all of them.
+#' 4. The markers' probabilities come from all samples.
+#'
+#' A rare group is found if the larger sketch holds some dozens of its samples. For rarer ones,
+#' raise `sketch`, which enlarges both sketches. `sketch = Inf` works on all samples at once.
+#'
+#' [marker_table()], [top_features()] and the plots of markers measure their effects in the first
+#' sketch, to which they add samples until each group has 100, or all that it has. A fit of data on
+#' disk keeps the path of the file and not its values. If the file moves, give it as `data`.
+#' [predict()], [residuals()], [subcluster()] and [stability()] read all their samples into memory.
+#'
 #' @section Workers:
 #' `BPPARAM` spreads a fit's candidates, starts and chains over BiocParallel's workers, each with
 #' `threads` threads. A search goes in rounds, and each worker gets one share of a round's tasks.
+#' Workers also read the blocks of data on disk, so they must be able to open the same file.
 #'
 #' | Back end | The data reach a worker |
 #' |---|---|
@@ -41,9 +62,10 @@
 #' message. Two processes may run the same call on one folder, and both finish.
 #'
 #' @section Memory:
-#' A sparse matrix stays sparse in BBC, the block model and SSLB. A DelayedArray, such as an HDF5
-#' assay, is read in blocks of `DelayedArray::getAutoBlockSize()` bytes, and held sparse if most
-#' cells are zero. The fit itself works in memory. `keep_data = FALSE` makes the result small.
+#' A sparse matrix stays sparse in [fit_groups()], BBC, the block model and SSLB. A fit without a
+#' sketch works in memory. It reads a DelayedArray, such as an HDF5 assay, in blocks of
+#' `DelayedArray::getAutoBlockSize()` bytes, and holds it sparse if most cells are zero.
+#' `keep_data = FALSE` makes the result small.
 #'
 #' @section Limits:
 #' | What | At most |

@@ -92,7 +92,9 @@ read_samples <- function(spec, arguments) {
     input <- learn(type(sketch$dataset, rules, covariates[sketch$rows, , drop = FALSE]))
     data <- as_stream(input$data, sketch, dataset, sizes, covariates)
     input <- widen_input(input, data, arguments$sketch)
-    if (!is.null(input$identity)) input$identity$data <- c(input$identity$data, stream_identity(data))
+    if (!is.null(input$identity)) {
+      input$identity$data <- c(input$identity$data, stream_identity(data))
+    }
   }
   report_preparation(spec, input, isTRUE(dataset$is_announced))
   report_sketch(input)

@@ -153,7 +153,7 @@ compare_members <- function(part, columns, members) {
 }
 
 # The table of marker_table(), with positions for the features and biclusters. Each row also has its
-# `part`, and its `column` there.
+# `part`, and its `column` there. Several directions, each with its `n`, come one after the other.
 rank_markers <- function(fit, parts, n, direction) {
   members <- marker_members(fit)
   columns <- lapply(parts, marker_columns)
@@ -167,7 +167,7 @@ rank_markers <- function(fit, parts, n, direction) {
   owners <- pluck(columns, "owners")
   has_choice <- each("has_choice", FALSE)
   probabilities <- feature_membership(fit, "prob")[owners, , drop = FALSE]
-  cells <- lapply(seq_len(ncol(members)), function(b) {
+  rank_one <- function(b, n, direction) {
     effect <- found$effect[, b]
     rows <- order(-effect)
     rows <- rows[!has_choice[rows] | !duplicated(owners[rows])]
@@ -177,7 +177,9 @@ rank_markers <- function(fit, parts, n, direction) {
     rows <- rows[order(is_rejected, -signif(found$score[rows, b], 10), -abs(effect[rows]))]
     rows <- rows[seq_len(min(n, length(rows)))]
     cbind(rows, rep(b, length(rows)))
-  })
+  }
+  k <- ncol(members)
+  cells <- Map(rank_one, rep(seq_len(k), length(n)), rep(n, each = k), rep(direction, each = k))
   at <- do.call(rbind, c(list(matrix(0L, 0, 2)), cells))
   part <- rep(seq_along(parts), widths)[at[, 1]]
   data.frame(
@@ -194,11 +196,8 @@ rank_markers <- function(fit, parts, n, direction) {
 # bicluster's features are mostly down.
 leading_markers <- function(fit, parts, n) {
   ways <- own_directions(fit)
-  tables <- lapply(unique(c("up", ways)), function(way) {
-    table <- rank_markers(fit, parts, n, way)
-    table[ways[table$bicluster] == way, ]
-  })
-  table <- do.call(rbind, tables)
+  table <- rank_markers(fit, parts, c(n, n), c("up", "down"))
+  table <- table[ways[table$bicluster] == table$direction, ]
   table[order(table$bicluster), ]
 }
 
@@ -208,7 +207,8 @@ own_directions <- function(fit) {
     return(rep("up", n_biclusters(fit)))
   }
   ups <- colSums(signs > 0)
-  unname(ifelse(colSums(signs < 0) > if (has_signs(fit)) 3 * ups else 1e9 * ups, "down", "up"))
+  is_down <- colSums(signs < 0) > 3 * ups & (has_signs(fit) | ups == 0)
+  c("up", "down")[1 + is_down]
 }
 
 # The positions of each bicluster's own markers, among the features that the model selected. Where
@@ -220,12 +220,12 @@ own_markers <- function(fit, directions = own_directions(fit)) {
   }
   hard <- fit$features$hard
   is_shared <- ncol(hard) > 2 && !has_factors(fit) && all(hard == hard[, 1])
+  excess <- if (is_shared) feature_excess(fit)
   lapply(seq_len(ncol(signs)), function(b) {
     way <- if (directions[b] == "up") 1 else -1
     is_own <- hard[, b] & signs[, b] != -way
     if (is_shared) {
-      excess <- way * feature_excess(fit)
-      is_own <- is_own & !excess[, b] < do.call(pmax, as_columns(excess)) / 2
+      is_own <- is_own & way * excess[, b] >= do.call(pmax, as_columns(way * excess)) / 2
     }
     unname(which(is_own))
   })
@@ -234,7 +234,7 @@ own_markers <- function(fit, directions = own_directions(fit)) {
 # The markers that describe each bicluster in a sentence: the best in each direction, unless the
 # model rejected them or they are under half as good as the best of all.
 headline_markers <- function(fit, parts, n_up, n_down) {
-  table <- rbind(rank_markers(fit, parts, n_up, "up"), rank_markers(fit, parts, n_down, "down"))
+  table <- rank_markers(fit, parts, c(n_up, n_down), c("up", "down"))
   strength <- abs(table$auc - 0.5) * (is.na(table$prob) | table$prob > 0.5)
   table[strength > 0 & strength >= stats::ave(strength, table$bicluster, FUN = max) / 2, ]
 }

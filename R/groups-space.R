@@ -237,5 +237,6 @@ embed_stream <- function(data, most, run) {
 
 place_block <- function(block, rows, map) {
   placed <- place_samples(map, block)
-  c(placed[c("scores", "lengths", "marks")], list(observed = rep_len(placed$observed, length(rows))))
+  placed$observed <- rep_len(placed$observed, length(rows))
+  placed[c("scores", "lengths", "marks", "observed")]
 }

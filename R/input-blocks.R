@@ -1,7 +1,9 @@
 # Some samples of a dataset, whose values may be on disk.
 
-# `side` is that of the samples.
-is_left_unread <- function(x, most_read, side = 1) is_on_disk(x) && dim(x)[side] > most_read
+# Whether `x` is numbers to be read a few samples at a time. `side` is that of the samples.
+is_left_unread <- function(x, most_read, side = 1) {
+  is_on_disk(x) && dim(x)[side] > most_read && DelayedArray::type(x) %in% c("integer", "double")
+}
 
 in_memory <- function(dataset) {
   if (is_on_disk(dataset$values)) dataset$values <- read_in_blocks(dataset$values)
@@ -26,6 +28,7 @@ read_rows <- function(x, rows) {
   if (is.unsorted(rows)) {
     return(select_cells(read_rows(x, sort(rows)), order(order(rows))))
   }
+  on.exit(restore_hdf5_errors())
   tryCatch(
     read_compressed_rows(x, rows) %||% read_any_rows(x[rows, , drop = FALSE]),
     error = function(error) {
@@ -74,7 +77,8 @@ read_compressed_rows <- function(x, rows) {
       counts = list(widths[widths > 0])
     ), mode)
   }
-  slots <- list(i = read("indices", "integer"), p = c(0L, cumsum(widths)), x = read("data", "double"))
+  slots <- list(i = read("indices", "integer"), x = read("data", "double"))
+  slots$p <- c(0L, cumsum(widths))
   if (anyNA(slots$i) || min(slots$i) < 0 || max(slots$i) >= nrow(seed)) {
     stop("the parts of the sparse matrix do not fit together")
   }

@@ -5,6 +5,7 @@ hdf5_block_cells <- 4e6
 
 read_hdf5 <- function(file, request) {
   need_package("rhdf5", "to read HDF5 files", "Bioconductor")
+  restore_hdf5_errors()
   # rhdf5 fails in many ways on a file that lacks a part, or whose parts do not fit.
   tryCatch(
     read_hdf5_format(open_hdf5(file, request), request),
@@ -104,7 +105,7 @@ h5_unread <- function(h5, open, path, dim, n_samples) {
     return(NULL)
   }
   x <- getExportedValue("HDF5Array", open)(h5$file, path)
-  if (is_on_disk(x) && all(dim(x) == dim)) x
+  if (is_left_unread(x, 0) && all(dim(x) == dim)) x
 }
 
 # A group of `data`, `indices` and `indptr`, as a dgCMatrix of size `dim` whose columns are what

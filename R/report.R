@@ -107,7 +107,7 @@ report_markers <- function(fit, data) {
     return(list(table = table))
   }
   parts <- marker_parts(fit, data)
-  table <- rbind(rank_markers(fit, parts, 10, "up"), rank_markers(fit, parts, 5, "down"))
+  table <- rank_markers(fit, parts, c(10, 5), c("up", "down"))
   table <- table[table$rank <= 3 | !table$prob %in% 0, names(table) != "rank"]
   if (all(c(table$detected_inside, table$detected_outside) > 0.99) ||
     !any(table$measure == "log2 fold change")) {

@@ -23,7 +23,8 @@ fit_groups(
   progress = interactive(),
   BPPARAM = NULL,
   checkpoint = NULL,
-  keep_data = TRUE
+  keep_data = TRUE,
+  sketch = 20000
 )
 }
 \arguments{
@@ -63,12 +64,17 @@ to draw one from that stream.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the nodes of the tree over.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the nodes of the tree over, and the
+blocks of data on disk.}
 
 \item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
 on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
+
+\item{sketch}{A whole number or \code{Inf}. Counts or measurements with over twice as many samples are
+read in blocks, and their preparation is learned from so many: see \link{large_data}. \code{Inf} works on
+all samples at once.}
 }
 \value{
 A fit of class \code{groups_fit} and \code{bicluster_fit}.

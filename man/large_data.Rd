@@ -6,10 +6,34 @@
 \description{
 The same \code{seed} gives the same fit, whatever \code{threads}, \code{BPPARAM} and \code{checkpoint} are.
 }
+\section{Very many samples}{
+
+\code{\link[=fit_groups]{fit_groups()}}, the default of \code{\link[=bicluster]{bicluster()}}, reads large counts and measurements in blocks, and
+says so. It does that for a matrix with over twice as many samples as \code{sketch}, and at least 100
+features. By default that is over 40,000 samples. An HDF5 file or a DelayedArray then stays on
+disk.
+\enumerate{
+\item The \link{preparation} is learned from a \emph{sketch} of 20,000 samples from all parts of the data.
+\item The principal components are learned from a larger sketch, which holds 40 million values of
+the chosen features. For sparse single cells that is about 100,000 cells.
+\item All samples are placed in those components, and the groups are found among all of them.
+\item The markers' probabilities come from all samples.
+}
+
+A rare group is found if the larger sketch holds some dozens of its samples. For rarer ones,
+raise \code{sketch}, which enlarges both sketches. \code{sketch = Inf} works on all samples at once.
+
+\code{\link[=marker_table]{marker_table()}}, \code{\link[=top_features]{top_features()}} and the plots of markers measure their effects in the first
+sketch, to which they add samples until each group has 100, or all that it has. A fit of data on
+disk keeps the path of the file and not its values. If the file moves, give it as \code{data}.
+\code{\link[=predict]{predict()}}, \code{\link[=residuals]{residuals()}}, \code{\link[=subcluster]{subcluster()}} and \code{\link[=stability]{stability()}} read all their samples into memory.
+}
+
 \section{Workers}{
 
 \code{BPPARAM} spreads a fit's candidates, starts and chains over BiocParallel's workers, each with
-\code{threads} threads. A search goes in rounds, and each worker gets one share of a round's tasks.\tabular{ll}{
+\code{threads} threads. A search goes in rounds, and each worker gets one share of a round's tasks.
+Workers also read the blocks of data on disk, so they must be able to open the same file.\tabular{ll}{
    Back end \tab The data reach a worker \cr
    \code{MulticoreParam()}, \code{SnowParam()} \tab once a fit; in HBBC, each node's samples once \cr
    \code{BatchtoolsParam()} \tab once a job, and each round is new jobs \cr
@@ -49,9 +73,10 @@ message. Two processes may run the same call on one folder, and both finish.
 
 \section{Memory}{
 
-A sparse matrix stays sparse in BBC, the block model and SSLB. A DelayedArray, such as an HDF5
-assay, is read in blocks of \code{DelayedArray::getAutoBlockSize()} bytes, and held sparse if most
-cells are zero. The fit itself works in memory. \code{keep_data = FALSE} makes the result small.
+A sparse matrix stays sparse in \code{\link[=fit_groups]{fit_groups()}}, BBC, the block model and SSLB. A fit without a
+sketch works in memory. It reads a DelayedArray, such as an HDF5 assay, in blocks of
+\code{DelayedArray::getAutoBlockSize()} bytes, and holds it sparse if most cells are zero.
+\code{keep_data = FALSE} makes the result small.
 }
 
 \section{Limits}{

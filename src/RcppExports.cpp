@@ -420,6 +420,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_groups_sorted
+Rcpp::NumericVector probe_groups_sorted(const Rcpp::NumericMatrix& column);
+RcppExport SEXP _bayesbiclust_probe_groups_sorted(SEXP columnSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type column(columnSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_groups_sorted(column));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_lbm_starts
 Rcpp::List cpp_lbm_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_lbm_starts(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -833,6 +843,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_groups_partners", (DL_FUNC) &_bayesbiclust_cpp_groups_partners, 2},
     {"_bayesbiclust_cpp_groups_neighbours", (DL_FUNC) &_bayesbiclust_cpp_groups_neighbours, 3},
     {"_bayesbiclust_probe_groups_ward", (DL_FUNC) &_bayesbiclust_probe_groups_ward, 2},
+    {"_bayesbiclust_probe_groups_sorted", (DL_FUNC) &_bayesbiclust_probe_groups_sorted, 1},
     {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
     {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},

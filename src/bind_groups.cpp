@@ -210,3 +210,9 @@ Rcpp::List probe_groups_ward(const Rcpp::NumericMatrix& points, int k) {
   return Rcpp::List::create(Rcpp::_["costs"] = costs,
                             Rcpp::_["labels"] = to_one(groups::cut_merges(merges, k)));
 }
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector probe_groups_sorted(const Rcpp::NumericMatrix& column) {
+  const Vector found = sorted(bind::to_dense(column).col(0));
+  return {found.data(), found.data() + found.size()};
+}

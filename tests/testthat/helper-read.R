@@ -119,3 +119,25 @@ fuzz_readers <- function(times) {
     )
   }, "")
 }
+
+# An HDF5 file with a group for each list in `content`, and the `attributes` of each path.
+local_hdf5 <- function(content, attributes = list(), frame = parent.frame()) {
+  testthat::skip_if_not_installed("rhdf5")
+  path <- withr::local_tempfile(.local_envir = frame)
+  file <- rhdf5::H5Fcreate(path)
+  withr::defer(rhdf5::H5Fclose(file))
+  write <- function(item, name) {
+    if (!is.list(item) || is.data.frame(item)) {
+      return(rhdf5::h5write(item, file, name))
+    }
+    rhdf5::h5createGroup(file, name)
+    Map(write, item, file.path(name, names(item)))
+  }
+  Map(write, content, names(content))
+  for (name in names(attributes)) {
+    object <- rhdf5::H5Oopen(file, name)
+    Map(rhdf5::h5writeAttribute, attributes[[name]], list(object), names(attributes[[name]]))
+    rhdf5::H5Oclose(object)
+  }
+  path
+}

@@ -49,20 +49,42 @@ test_that("the nearest neighbours are exact", {
   expect_equal(apply(found, 1, sort), exact)
 })
 
+test_that("the bucket sort orders even, crowded and tied values", {
+  withr::local_seed(1)
+  cases <- list(3, rep(2, 40), runif(500), rcauchy(500), c(rnorm(300) / 1e9, 1e9), rpois(200, 1))
+  for (values in cases) expect_equal(probe_groups_sorted(cbind(values)), sort(values))
+})
+
+test_that("the components of tall data are the eigenvectors of the features' Gram matrix", {
+  x <- pmax(draw_correlated(numeric(700), 120), 1) - 1
+  design <- design_of(quietly(typed(x)), seq_len(120))
+  found <- principal_components(design, 10, one_run, from_features = TRUE)
+  centred <- scale(x, scale = FALSE)
+  exact <- eigen(`diag<-`(crossprod(centred), 0), TRUE)
+  expect_equal(abs(found$loadings[, 1:3]), abs(exact$vectors[, 1:3]), tolerance = 1e-3)
+  expect_equal(found$scores, centred %*% found$loadings)
+  expect_equal(found$lengths, rowSums(centred^2))
+  expect_equal(n_strong_components(found, 120), 3)
+})
+
 test_that("a held-out weight equals that from the other samples", {
-  labels <- rep(1:3, c(20, 14, 6))
-  points <- withr::with_seed(1, matrix(rnorm(160), 40) + labels)
+  labels <- rep(1:3, c(700, 594, 6))
+  points <- withr::with_seed(1, matrix(rnorm(4 * 1300), 1300) + labels)
   shares <- one_hot(labels, 3) * 1
   mixture <- estimate_groups(points, shares)
-  found <- held_out_weights(mixture, points %*% mixture$whitening, shares)
+  found <- cpp_groups_weigh(mixture, points, shares, 2)
   centres <- rowsum(points, labels) / tabulate(labels)
-  for (i in c(1, 25, 40)) {
+  for (i in c(1, 1025, 1300)) {
     residual <- points[i, ] - centres[labels[i], ]
     covariance <- solve(tcrossprod(mixture$whitening)) - mixture$own_weight * tcrossprod(residual)
     sizes <- tabulate(labels[-i])
     distances <- mahalanobis(rowsum(points[-i, ], labels[-i]) / sizes, points[i, ], covariance)
-    expect_equal(found[i, ], unname(predictive_weights(distances, sizes, 4)), tolerance = 1e-6)
+    widths <- 1 + 1 / sizes
+    exact <- log1p(sizes) - unname(distances) / widths / 2 - 4 / 2 * log(widths)
+    expect_equal(found$log_weights[i, ], exact, tolerance = 1e-6)
   }
+  expect_equal(found$probabilities, softmax_rows(found$log_weights))
+  expect_equal(found$sums, crossprod(found$probabilities, points))
 })
 
 test_that("the chain draws partitions with their exact posterior", {

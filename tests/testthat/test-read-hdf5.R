@@ -3,28 +3,6 @@ cell_counts <- matrix(c(5, 0, 0, 7, 1, 0), 2, dimnames = list(c("c1", "c2"), c("
 by_cell <- list(data = c(1L, 5L, 7L), indices = c(2L, 0L, 1L), indptr = c(0L, 2L, 3L))
 by_gene <- list(data = c(5, 7, 1), indices = c(0L, 1L, 0L), indptr = 0:3)
 
-# An HDF5 file with a group for each list in `content`, and the `attributes` of each path.
-local_hdf5 <- function(content, attributes = list(), frame = parent.frame()) {
-  testthat::skip_if_not_installed("rhdf5")
-  path <- withr::local_tempfile(.local_envir = frame)
-  file <- rhdf5::H5Fcreate(path)
-  withr::defer(rhdf5::H5Fclose(file))
-  write <- function(item, name) {
-    if (!is.list(item) || is.data.frame(item)) {
-      return(rhdf5::h5write(item, file, name))
-    }
-    rhdf5::h5createGroup(file, name)
-    Map(write, item, file.path(name, names(item)))
-  }
-  Map(write, content, names(content))
-  for (name in names(attributes)) {
-    object <- rhdf5::H5Oopen(file, name)
-    Map(rhdf5::h5writeAttribute, attributes[[name]], list(object), names(attributes[[name]]))
-    rhdf5::H5Oclose(object)
-  }
-  path
-}
-
 test_that("Cell Ranger's h5 files are read, in both versions", {
   common <- c(by_cell, list(barcodes = c("c1", "c2"), shape = 3:2))
   features <- list(
@@ -130,8 +108,7 @@ test_that("BIOM 1 is read, sparse or dense", {
 
 test_that("a 10x file that HDF5Array has opened has its cells as samples", {
   skip_if_not_installed("HDF5Array")
-  # Where the two share a library, HDF5Array's reading turns off the errors that it needs of rhdf5.
-  rhdf5::h5errorHandling("normal")
+  restore_hdf5_errors()
   names <- list(barcodes = c("c1", "c2"), genes = c("A", "B", "C"), shape = 3:2)
   sorted <- list(data = c(5L, 1L, 7L), indices = c(0L, 2L, 1L), indptr = by_cell$indptr)
   opened <- HDF5Array::TENxMatrix(local_hdf5(list(hg19 = c(sorted, names))), "hg19")

@@ -1,4 +1,11 @@
-test_that("every fit has top features, which its summary shows, and tidy tables", {
+test_that("a summary shows each bicluster's leading markers", {
+  fit <- every_fit()$bbc1
+  leading <- marker_table(fit, 3)
+  shown <- summary(fit)$biclusters$top_features[sample_clusters(fit)[1]]
+  expect_equal(shown, toString(leading$feature[leading$bicluster == sample_clusters(fit)[1]]))
+})
+
+test_that("every fit has top features, a summary and tidy tables", {
   columns <- names(top_features(every_fit()$bbc1))
   for (fit in c(every_fit(), empty_fits(), released_fits())) {
     top <- quietly(top_features(fit, 3))
