@@ -27,12 +27,10 @@ leaf_moments <- function(data, leaves, n_leaves = max(leaves)) {
 
 # Columns x groups: the `size`, `mean` and `variance`, where `groups` has each leaf's, or 0.
 group_summaries <- function(moments, groups) {
-  used <- which(groups > 0)
-  members <- outer(groups[used], sort(unique(groups[used])), "==")
-  merge <- function(table) table[, used, drop = FALSE] %*% members
-  size <- merge(moments$size)
-  sum <- merge(moments$sum)
-  squares <- merge(moments$squares)
+  members <- outer(groups, sort(unique(groups[groups > 0])), "==") * 1
+  size <- moments$size %*% members
+  sum <- moments$sum %*% members
+  squares <- moments$squares %*% members
   n <- pmax(rowSums(size), 1)
   mean <- sum / pmax(size, 1)
   within <- pmax(squares - size * mean^2, 0)

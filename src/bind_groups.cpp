@@ -102,11 +102,17 @@ Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
                                 Rcpp::as<int>(model["gap_axes"])};
   const std::size_t seed = size_at(run, "seed");
   const int most_draws = model["draws"];
+  // A few nodes of unequal sizes would leave threads idle, so those share each node's work instead.
+  const std::size_t threads = size_at(run, "threads");
+  const bool shares_nodes = static_cast<std::size_t>(tasks.size()) < 3 * threads;
+  Rcpp::List across = Rcpp::clone(run);
+  if (shares_nodes) across["threads"] = 1;
   return bind::map_tasks(
-      tasks, run, from_one,
+      tasks, across, from_one,
       [&](const std::vector<Size>& rows, Monitor& monitor) {
         Random random({seed, kNode, rows.size(), static_cast<std::uint64_t>(rows.at(0))});
-        return groups::examine(samples, rows, most_draws, random, monitor);
+        return groups::examine(samples, rows, most_draws, random,
+                               {shares_nodes ? threads : 1, monitor});
       },
       [](const groups::Node& node) {
         using Rcpp::_;

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "core/best_cut.h"
+#include "groups/map_items.h"
 
 namespace bayesbiclust::groups {
 
@@ -94,17 +95,25 @@ Gap GapSearch::between(const std::vector<Size>& sides) const {
                fitted.array() / (1 - leverages_.array()).max(kLeastFreedom) / length);
 }
 
-Gap GapSearch::best() const {
+Gap GapSearch::best_from(Size axis) const {
+  Gap gap = along(Vector::Unit(points_.cols(), axis), points_.col(axis));
   Gap best;
-  for (Size axis = 0; axis < points_.cols(); ++axis) {
-    Gap gap = along(Vector::Unit(points_.cols(), axis), points_.col(axis));
-    for (int round = 0; round < kMostRounds; ++round) {
-      if (gap.evidence > best.evidence) best = gap;
-      Gap next = between(gap.sides);
-      const bool is_settled = next.sides == gap.sides || next.sides.empty();
-      gap = std::move(next);
-      if (is_settled) break;
-    }
+  for (int round = 0; round < kMostRounds; ++round) {
+    Gap next = between(gap.sides);
+    const bool is_settled = next.sides == gap.sides || next.sides.empty();
+    if (gap.evidence > best.evidence) best = std::move(gap);
+    gap = std::move(next);
+    if (is_settled) break;
+  }
+  return gap.evidence > best.evidence ? gap : best;
+}
+
+Gap GapSearch::best(std::size_t threads) const {
+  const Size q = points_.cols();
+  std::vector<Gap> gaps = map_items(q, {threads, monitor_}, work(points_.rows(), q),
+                                    [&](Size axis) { return best_from(axis); });
+  Gap best;
+  for (Gap& gap : gaps) {
     if (gap.evidence > best.evidence) best = std::move(gap);
   }
   return best;

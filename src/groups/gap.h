@@ -31,9 +31,14 @@ class GapSearch {
   Gap between(const std::vector<Size>& sides) const;
 
   // The best that alternating between a cut and its discriminant finds, from each axis.
-  Gap best() const;
+  Gap best(std::size_t threads = 1) const;
+
+  // The rough number of operations in best(), for so many samples and axes.
+  static double work(Size n, Size q) { return product_of(n, q, 300 + 20 * q); }
 
  private:
+  Gap best_from(Size axis) const;
+
   // `places` are the samples' along the unit vector `direction`.
   Gap along(const Vector& direction, Vector places) const;
 

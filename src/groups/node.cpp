@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "groups/embedding.h"
+#include "groups/map_items.h"
 #include "groups/one_mode.h"
 #include "groups/ward.h"
 
@@ -34,7 +35,7 @@ constexpr double kSureGap = 20;
 constexpr double kSureDepth = 0.8;
 constexpr Size kMostGapDraws = 100;
 // Draws are made in rounds, until the standard score is three standard errors outside the range in
-// which the answer is in doubt.
+// which the answer is in doubt. One stream makes a round's draws, and the threads then score them.
 constexpr Size kRound = 20;
 constexpr std::pair<double, double> kDoubtful{1.7, 1.9};
 
@@ -91,9 +92,15 @@ class Comparison {
         n_samples_(scores.rows()),
         observed_(clustering_of(scores, monitor)) {}
 
-  void draw(Random& random, Monitor& monitor) {
-    const Dense points = null_.draw(n_samples_, random) * deviations_.asDiagonal();
-    const double lead = points.isZero() ? 0 : observed_ - clustering_of(points, monitor);
+  Dense draw(Random& random) const {
+    return null_.draw(n_samples_, random) * deviations_.asDiagonal();
+  }
+
+  double lead_over(const Dense& drawn, Monitor& monitor) const {
+    return drawn.isZero() ? 0 : observed_ - clustering_of(drawn, monitor);
+  }
+
+  void add(double lead) {
     ++n_draws_;
     sum_ += lead;
     squares_ += lead * lead;
@@ -114,11 +121,20 @@ class Comparison {
 
 // The mean standard score of the subsets, and the number of draws.
 std::pair<double, Size> test_clustering(std::vector<Comparison>& subsets, Size most_draws,
-                                        Random& random, Monitor& monitor) {
+                                        Random& random, const Workers& workers) {
   const auto n_subsets = static_cast<double>(subsets.size());
-  for (Size n = 1;; ++n) {
-    subsets[static_cast<std::size_t>(n) % subsets.size()].draw(random, monitor);
-    if (n % kRound != 0) continue;
+  for (Size n = kRound;; n += kRound) {
+    const auto subset_of = [&](Size draw) -> Comparison& {
+      return subsets[static_cast<std::size_t>(n - kRound + draw + 1) % subsets.size()];
+    };
+    std::vector<Dense> drawn;
+    for (Size draw = 0; draw < kRound; ++draw) drawn.push_back(subset_of(draw).draw(random));
+    const double work = product_of(drawn[0].rows(), drawn[0].size(), 3 * kRound);
+    const std::vector<double> leads = map_items(kRound, workers, work, [&](Size draw) {
+      return subset_of(draw).lead_over(drawn[static_cast<std::size_t>(draw)], workers.monitor);
+    });
+    for (Size draw = 0; draw < kRound; ++draw)
+      subset_of(draw).add(leads[static_cast<std::size_t>(draw)]);
     double lead = 0;
     double variance = 1e-12;
     for (const Comparison& subset : subsets) {
@@ -135,7 +151,8 @@ std::pair<double, Size> test_clustering(std::vector<Comparison>& subsets, Size m
 
 // A narrow table has to beat both kinds of null.
 void test_node(const Samples& samples, const std::vector<Size>& rows, const Dense& all_scores,
-               Size most_draws, Random& random, Monitor& monitor, Node& node) {
+               Size most_draws, Random& random, const Workers& workers, Node& node) {
+  Monitor& monitor = workers.monitor;
   const Dense leading = all_scores.leftCols(std::min(all_scores.cols(), kMostTestedAxes));
   const Dense features = samples.features.size() > 0 ? rows_of(samples.features, rows) : Dense();
   const Size n_subsets = std::min((leading.rows() - 1) / kMostTested + 1, kMostSubsets);
@@ -151,15 +168,42 @@ void test_node(const Samples& samples, const std::vector<Size>& rows, const Dens
         scores, like_features(spaced_rows(features, kMostTested, shift), samples.is_level, scores),
         monitor);
   }
-  auto found = test_clustering(by_components, most_draws, random, monitor);
+  auto found = test_clustering(by_components, most_draws, random, workers);
   if (!by_features.empty() && found.first > 0) {
-    found = std::min(found, test_clustering(by_features, most_draws, random, monitor));
+    found = std::min(found, test_clustering(by_features, most_draws, random, workers));
   }
   std::tie(node.clustering, node.n_draws) = found;
 }
 
+// The best gaps of data like the `points` but with one mode, until it is clear how `evidence`
+// ranks.
+std::vector<double> draw_gaps(const Dense& points, double evidence, Size least_size,
+                              Size most_draws, Random& random, const Workers& workers) {
+  const OneMode null = like_components(points);
+  const Size n = std::min(points.rows(), kMostTested);
+  const Dense exact = Dense::Zero(points.cols(), points.cols());
+  std::vector<double> gaps;
+  for (Size n_drawn = 0; n_drawn < most_draws;) {
+    const Size count = std::min(kRound, most_draws - n_drawn);
+    std::vector<Dense> drawn;
+    for (Size draw = 0; draw < count; ++draw) drawn.push_back(null.draw(n, random));
+    const double work = GapSearch::work(n * count, points.cols());
+    const std::vector<double> found = map_items(count, workers, work, [&](Size draw) {
+      const Dense& own = drawn[static_cast<std::size_t>(draw)];
+      return GapSearch(own, exact, least_size, workers.monitor).best().evidence;
+    });
+    gaps.insert(gaps.end(), found.begin(), found.end());
+    n_drawn += count;
+    const auto n_above =
+        std::count_if(gaps.begin(), gaps.end(), [&](double gap) { return gap > evidence; });
+    const double highest = *std::max_element(gaps.begin(), gaps.end());
+    if (n_above > 2 + n_drawn / kRound || evidence > 2 * highest + kLeastGap) break;
+  }
+  return gaps;
+}
+
 void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random& random,
-               Monitor& monitor, Node& node) {
+               const Workers& workers, Node& node) {
   const Size n = axes.scores.rows();
   const Size q =
       std::min({axes.scores.cols(), std::max<Size>(n / kSamplesPerGapAxis, 1), samples.gap_axes});
@@ -167,42 +211,31 @@ void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random
   const Dense points = axes.scores.leftCols(q) * inverse.asDiagonal();
   const Dense whitening = axes.rotation.leftCols(q) * inverse.asDiagonal();
   const Dense rounding = cross(whitening, product(samples.rounding, whitening));
-  const GapSearch search(points, rounding, samples.least_size, monitor);
+  const GapSearch search(points, rounding, samples.least_size, workers.monitor);
   node.best_gap = node.own_gap = search.between(node.sides);
   if (node.own_gap.evidence > kSureGap && node.own_gap.depth > kSureDepth) return;
-  Gap best = search.best();
+  Gap best = search.best(workers.threads);
   if (best.evidence > node.own_gap.evidence) node.best_gap = std::move(best);
   const double evidence = node.best_gap.evidence;
   if (evidence < kLeastGap || evidence > kSureGap) return;
-  const OneMode null = like_components(points);
-  const Dense exact = Dense::Zero(q, q);
-  double highest = 0;
-  Size n_above = 0;
-  for (Size draw = 1; draw <= std::min(most_draws, kMostGapDraws); ++draw) {
-    const Dense drawn = null.draw(std::min(n, kMostTested), random);
-    node.chance_gaps.push_back(
-        GapSearch(drawn, exact, samples.least_size, monitor).best().evidence);
-    highest = std::max(highest, node.chance_gaps.back());
-    n_above += node.chance_gaps.back() > evidence ? 1 : 0;
-    if (draw % kRound == 0 && (n_above > 2 + draw / kRound || evidence > 2 * highest + kLeastGap))
-      break;
-  }
+  node.chance_gaps = draw_gaps(points, evidence, samples.least_size,
+                               std::min(most_draws, kMostGapDraws), random, workers);
 }
 
 }  // namespace
 
 Node examine(const Samples& samples, const std::vector<Size>& rows, Size most_draws, Random& random,
-             Monitor& monitor) {
+             const Workers& workers) {
   Node node;
   const Axes axes = principal_axes(rows_of(samples.scores, rows));
   if (axes.scores.cols() == 0) return node;
   const Size n = axes.scores.rows();
   const Size n_clusters = std::clamp<Size>(n / kProposedClusterSize, 2, kMostClusters);
-  node.sides = propose_sides(rows_of(samples.points, rows), n_clusters, monitor);
+  node.sides = propose_sides(rows_of(samples.points, rows), n_clusters, workers.monitor);
   if (n < 2 * samples.least_size) return node;
-  find_gaps(samples, axes, most_draws, random, monitor, node);
+  find_gaps(samples, axes, most_draws, random, workers, node);
   if (node.own_gap.evidence <= kSureGap || node.own_gap.depth <= kSureDepth) {
-    test_node(samples, rows, axes.scores, most_draws, random, monitor, node);
+    test_node(samples, rows, axes.scores, most_draws, random, workers, node);
   }
   return node;
 }

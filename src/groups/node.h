@@ -35,6 +35,6 @@ struct Node {
 
 // No test draws more than `most_draws` data sets.
 Node examine(const Samples& samples, const std::vector<Size>& rows, Size most_draws, Random& random,
-             Monitor& monitor);
+             const Workers& workers);
 
 }  // namespace bayesbiclust::groups
