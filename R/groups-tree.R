@@ -45,11 +45,16 @@ examine_nodes <- function(nodes, space, draws, run) {
   })
 }
 
+# Pieces that are joined again are then judged as any other node.
 split_while_kept <- function(space, run, draws = deciding_draws(nrow(space$scores))) {
-  n <- nrow(space$scores)
-  tree <- list(paths = no_splits(), leaves = rep(1L, n), splits = list())
   delayedAssign("links", neighbour_links(space$points, run$threads))
-  open <- 1L
+  root <- list(paths = no_splits(), leaves = rep(1L, nrow(space$scores)), splits = list())
+  found <- join_pieces(split_leaves(root, 1L, space, links, draws, run), space)
+  split_leaves(found$tree, found$joined, space, links, draws, run)
+}
+
+# Splits the `open` leaves, and their parts, for as long as the default cut keeps the splits.
+split_leaves <- function(tree, open, space, links, draws, run) {
   while (length(open) > 0) {
     nodes <- lapply(open, function(leaf) which(tree$leaves == leaf))
     splits <- examine_nodes(nodes, space, draws, run)
@@ -58,12 +63,12 @@ split_while_kept <- function(space, run, draws = deciding_draws(nrow(space$score
     for (at in which(lengths(splits) > 0)) {
       sides <- split(nodes[[at]], splits[[at]]$sides)
       is_kept <- min(lengths(sides)) > 1 && nrow(tree$paths) < limits$clusters &&
-        is_kept_split(splits[[at]], length(nodes[[at]]) == n, mixing_of(links, sides))
+        is_kept_split(splits[[at]], nrow(tree$paths) == 1, mixing_of(links, sides))
       if (!is_kept) {
         tree$declined <- c(tree$declined, list(c(splits[[at]], list(rows = nodes[[at]]))))
         next
       }
-      tree <- add_split(tree, leaves[at], sides[[2]], splits[[at]]["support"])
+      tree <- add_split(tree, leaves[at], sides[[2]], splits[[at]][c("support", "has_gap")])
       open <- c(open, leaves[at], nrow(tree$paths))
     }
   }
@@ -121,8 +126,7 @@ settle_groups <- function(tree, space, threads = 1) {
     alive <- seq_len(k)[-which.min(founders)]
     others <- max.col(main$log_weights[, alive, drop = FALSE], "first")
     tree$leaves <- ifelse(tree$leaves %in% alive, match(tree$leaves, alive), others)
-    tree$paths <- tree$paths[alive, , drop = FALSE]
-    tree <- keep_splits(tree, colSums(tree$paths == 1) > 0 & colSums(tree$paths == 2) > 0)
+    tree <- keep_leaves(tree, alive)
   }
   tree$leaves <- labels
   gains <- vapply(seq_along(tree$splits), function(s) {
@@ -132,6 +136,12 @@ settle_groups <- function(tree, space, threads = 1) {
   parents <- split_parents(tree$paths)
   for (s in which(parents > 0)) gains[s] <- min(gains[s], gains[parents[s]])
   c(keep_splits(tree, order(-gains)), list(k = k, main = main))
+}
+
+# The paths of only the leaves `alive`, without the splits that have lost a side.
+keep_leaves <- function(tree, alive) {
+  tree$paths <- tree$paths[alive, , drop = FALSE]
+  keep_splits(tree, colSums(tree$paths == 1) > 0 & colSums(tree$paths == 2) > 0)
 }
 
 keep_splits <- function(tree, kept) {

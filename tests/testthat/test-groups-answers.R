@@ -78,3 +78,11 @@ test_that("the other partitions say when they cut a gradient, and only then", {
     expect_null(quietly(eval(call, list(x = apart)))$touching)
   }
 })
+
+test_that("a rare group in the middle of eight large ones is one group", {
+  groups <- rep(1:9, c(rep(700, 8), 60))
+  for (seed in 1:2) {
+    fit <- groups_of(draw_correlated(groups, 200, 4, 0.2, seed = seed))
+    expect_equal(sort(tabulate(sample_clusters(fit))), sort(tabulate(groups)))
+  }
+})

@@ -122,3 +122,22 @@ test_that("outliers that drift into a gradient make no group", {
   )
   expect_equal(settle_groups(tree, list(points = points, blur = 0))$k, 1)
 })
+
+test_that("a rare group that the large groups' splits have cut is joined again", {
+  labels <- rep(1:5, c(600, 600, 600, 600, 60))
+  centres <- rbind(cbind(diag(4), 0) * 14, c(3.5, 3.5, 3.5, 3.5, 12))
+  points <- withr::with_seed(1, centres[labels, ] + rnorm(5 * length(labels)))
+  space <- list(points = points, blur = 0)
+  pieces <- replace(labels, labels == 5 & points[, 1] > 3.5, 6L)
+  tree <- list(
+    paths = Reduce(divide_leaf, c(1, 1, 2, 1, 2), no_splits()), leaves = pieces,
+    splits = lapply(1:5, function(s) list(support = s, has_gap = TRUE))
+  )
+  found <- join_pieces(tree, space)
+  expect_equal(found$tree$leaves, labels)
+  expect_equal(found$joined, 5)
+  expect_equal(dim(found$tree$paths), c(5, 4))
+  expect_length(found$tree$splits, 4)
+  tree$splits[[5]]$has_gap <- FALSE
+  expect_identical(join_pieces(tree, space)$tree, tree)
+})

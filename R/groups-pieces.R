@@ -1,0 +1,45 @@
+# A rare group can lie between the large ones, so that the splits of those cut it. A gap then parts
+# each piece from its large group, but nothing parts the pieces from each other.
+
+# So many samples give a separation to within a tenth of a standard deviation.
+most_compared_samples <- 500
+
+# The `tree` with such pieces joined, each set of them in the place of its largest, and the
+# `joined` leaves.
+join_pieces <- function(tree, space) {
+  sizes <- tabulate(tree$leaves)
+  homes <- seq_along(sizes)
+  for (pair in touching_pieces(tree, space)) {
+    own <- which(homes %in% homes[pair])
+    homes[own] <- own[which.max(sizes[own])]
+  }
+  alive <- sort(unique(homes))
+  tree$leaves <- match(homes, alive)[tree$leaves]
+  list(tree = keep_leaves(tree, alive), joined = which(tabulate(homes)[alive] > 1))
+}
+
+# The pairs of leaves that were split off by different gaps, and are not apart.
+touching_pieces <- function(tree, space) {
+  if (length(tree$splits) < 2) {
+    return(list())
+  }
+  last <- max.col(tree$paths > 0, "last")
+  pieces <- which(pluck(tree$splits, "has_gap")[last])
+  rows <- lapply(split(seq_along(tree$leaves), tree$leaves), function(own) {
+    own[scattered(length(own), most_compared_samples)]
+  })
+  pairs <- if (length(pieces) > 1) utils::combn(pieces, 2, simplify = FALSE)
+  Filter(function(pair) {
+    last[pair[1]] != last[pair[2]] && are_touching(space, rows[[pair[1]]], rows[[pair[2]]])
+  }, pairs)
+}
+
+# Samples that are apart on the line between their means need no search for a better direction.
+are_touching <- function(space, first, second) {
+  sides <- lapply(list(first, second), function(rows) space$points[rows, , drop = FALSE])
+  direction <- colMeans(sides[[1]]) - colMeans(sides[[2]])
+  places <- unlist(lapply(sides, `%*%`, direction))
+  on_line <- compare_odds(places, rep(1:2, c(length(first), length(second))))
+  on_line$separation < least_separation &&
+    compare_groups(space$points, first, second, space$blur)$separation < least_separation
+}
