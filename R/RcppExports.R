@@ -33,24 +33,24 @@ cpp_bbc_held_out <- function(split, model, n_folds, run) {
     .Call(`_bayesbiclust_cpp_bbc_held_out`, split, model, n_folds, run)
 }
 
-cpp_select_cells <- function(values, rows, columns) {
-    .Call(`_bayesbiclust_cpp_select_cells`, values, rows, columns)
+cpp_select_cells <- function(values, rows, columns, threads) {
+    .Call(`_bayesbiclust_cpp_select_cells`, values, rows, columns, threads)
 }
 
 cpp_sample_sums <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_sample_sums`, values, n_rows)
 }
 
-cpp_log_cells <- function(values, sizes, offsets) {
-    .Call(`_bayesbiclust_cpp_log_cells`, values, sizes, offsets)
+cpp_log_cells <- function(values, sizes, offsets, threads) {
+    .Call(`_bayesbiclust_cpp_log_cells`, values, sizes, offsets, threads)
 }
 
-cpp_sparse_product <- function(values, by, is_turned) {
-    .Call(`_bayesbiclust_cpp_sparse_product`, values, by, is_turned)
+cpp_sparse_product <- function(values, by, is_turned, threads) {
+    .Call(`_bayesbiclust_cpp_sparse_product`, values, by, is_turned, threads)
 }
 
-cpp_stack_sparse <- function(blocks, heights) {
-    .Call(`_bayesbiclust_cpp_stack_sparse`, blocks, heights)
+cpp_stack_sparse <- function(blocks, heights, threads) {
+    .Call(`_bayesbiclust_cpp_stack_sparse`, blocks, heights, threads)
 }
 
 cpp_distinct_numbers <- function(values, n_rows, most) {
@@ -213,12 +213,12 @@ cpp_modules_links <- function(data, genes, members, centre, scale, threads) {
     .Call(`_bayesbiclust_cpp_modules_links`, data, genes, members, centre, scale, threads)
 }
 
-cpp_describe_features <- function(values, n_rows) {
-    .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows)
+cpp_describe_features <- function(values, n_rows, threads) {
+    .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows, threads)
 }
 
-cpp_group_moments <- function(values, groups, n_groups, sizes, centres, scales) {
-    .Call(`_bayesbiclust_cpp_group_moments`, values, groups, n_groups, sizes, centres, scales)
+cpp_group_moments <- function(values, groups, n_groups, sizes, centres, scales, threads) {
+    .Call(`_bayesbiclust_cpp_group_moments`, values, groups, n_groups, sizes, centres, scales, threads)
 }
 
 cpp_cell_uniforms <- function(values, n_rows, features) {

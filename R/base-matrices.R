@@ -1,6 +1,13 @@
 # Sums over the cells of a base matrix or dgCMatrix of numbers. Missing cells are left out, and a
 # sparse matrix stays sparse.
 
+# The passes over a large matrix use the threads of the fit that is running, and otherwise one.
+pass_threads <- function() getOption("bayesbiclust.pass_threads", 1L)
+
+local_pass_threads <- function(threads, frame = parent.frame()) {
+  withr::local_options(bayesbiclust.pass_threads = affordable_threads(threads), .local_envir = frame)
+}
+
 stored_values <- function(values) if (isS4(values)) values@x else values
 
 is_on_disk <- function(x) inherits(x, "DelayedMatrix")
@@ -20,7 +27,7 @@ as_general_sparse <- function(x) {
 
 # A data frame with a row for each column: see cpp_describe_features().
 describe_columns <- function(values, n = nrow(values)) {
-  as.data.frame(cpp_describe_features(values, n))
+  as.data.frame(cpp_describe_features(values, n, pass_threads()))
 }
 
 # As values[rows, columns, drop = FALSE], for positions.
@@ -29,7 +36,7 @@ select_cells <- function(values, rows = seq_len(nrow(values)), columns = seq_len
     return(values[rows, columns, drop = FALSE])
   }
   new_sparse(
-    cpp_select_cells(values, rows, columns), c(length(rows), length(columns)),
+    cpp_select_cells(values, rows, columns, pass_threads()), c(length(rows), length(columns)),
     list(rownames(values)[rows], colnames(values)[columns])
   )
 }
@@ -58,13 +65,14 @@ bind_rows <- function(matrices) {
   }
   matrices <- lapply(matrices, function(one) if (isS4(one)) one else as_general_sparse(one))
   heights <- vapply(matrices, nrow, 0L)
-  new_sparse(cpp_stack_sparse(matrices, heights), c(sum(heights), ncol(matrices[[1]])))
+  slots <- cpp_stack_sparse(matrices, heights, pass_threads())
+  new_sparse(slots, c(sum(heights), ncol(matrices[[1]])))
 }
 
 # The base matrix values %*% by, or crossprod(values, by).
 cell_product <- function(values, by, is_turned = FALSE) {
   if (isS4(values)) {
-    cpp_sparse_product(values, by, is_turned)
+    cpp_sparse_product(values, by, is_turned, pass_threads())
   } else if (is_turned) {
     crossprod(values, by)
   } else {
@@ -102,7 +110,7 @@ at_features <- function(values, by_feature) {
 group_moments <- function(values, groups, n_groups, sizes = 1, centre = 0, scale = 1) {
   cpp_group_moments(
     values, groups, n_groups, rep_len(sizes, length(groups)), rep_len(centre, ncol(values)),
-    rep_len(scale, ncol(values))
+    rep_len(scale, ncol(values)), pass_threads()
   )
 }
 

@@ -10,6 +10,7 @@ run_model <- function(method, frame) {
   spec <- spec_named(method)
   arguments <- fitter_arguments(spec$fitter, frame)
   keep_data <- check_flag(arguments$keep_data, "keep_data")
+  local_pass_threads(local_threads(arguments$threads))
   input <- if (is.null(spec$read)) {
     read_samples(spec, arguments)
   } else {

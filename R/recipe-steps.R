@@ -93,7 +93,8 @@ apply_log <- function(step, part, at) {
   offsets <- (step$offsets %||% rep(NA, length(step$features)))[at]
   floors <- (step$floors %||% rep(NA, length(step$features)))[at]
   if (!anyNA(offsets)) {
-    logs <- cpp_log_cells(part$values, part$exposure %||% rep(1, nrow(part$values)), offsets)
+    sizes <- part$exposure %||% rep(1, nrow(part$values))
+    logs <- cpp_log_cells(part$values, sizes, offsets, pass_threads())
     return(as_measurements(part, map_stored(part$values, function(x) logs)))
   }
   values <- as.matrix(part$values) / (part$exposure %||% 1)

@@ -19,7 +19,7 @@ over_blocks <- function(data, f, combine, run, label, ...) {
   found <- NULL
   for (round in as_blocks(length(tasks), if (is.null(pool)) 1 else blocks_per_round * pool$size)) {
     results <- if (is.null(pool)) {
-      work_on_blocks(tasks[round], model)
+      work_on_blocks(tasks[round], model, list(threads = pass_threads()))
     } else {
       run_on_workers(pool, work_on_blocks, tasks[round], model, run["threads"])
     }
@@ -30,6 +30,7 @@ over_blocks <- function(data, f, combine, run, label, ...) {
 }
 
 work_on_blocks <- function(tasks, model, run) {
+  local_pass_threads(run$threads)
   lapply(tasks, function(rows) {
     # Beside a large input, R would let the copies of many blocks pile up.
     gc(full = FALSE)

@@ -103,14 +103,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_select_cells
-Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows, const std::vector<std::size_t>& columns);
-RcppExport SEXP _bayesbiclust_cpp_select_cells(SEXP valuesSEXP, SEXP rowsSEXP, SEXP columnsSEXP) {
+Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows, const std::vector<std::size_t>& columns, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_select_cells(SEXP valuesSEXP, SEXP rowsSEXP, SEXP columnsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::S4& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const std::vector<std::size_t>& >::type columns(columnsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_select_cells(values, rows, columns));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_select_cells(values, rows, columns, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -126,37 +127,40 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_log_cells
-Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes, const std::vector<double>& offsets);
-RcppExport SEXP _bayesbiclust_cpp_log_cells(SEXP valuesSEXP, SEXP sizesSEXP, SEXP offsetsSEXP) {
+Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes, const std::vector<double>& offsets, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_log_cells(SEXP valuesSEXP, SEXP sizesSEXP, SEXP offsetsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type sizes(sizesSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type offsets(offsetsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_log_cells(values, sizes, offsets));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_log_cells(values, sizes, offsets, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_sparse_product
-Rcpp::NumericMatrix cpp_sparse_product(const Rcpp::S4& values, const Rcpp::NumericMatrix& by, bool is_turned);
-RcppExport SEXP _bayesbiclust_cpp_sparse_product(SEXP valuesSEXP, SEXP bySEXP, SEXP is_turnedSEXP) {
+Rcpp::NumericMatrix cpp_sparse_product(const Rcpp::S4& values, const Rcpp::NumericMatrix& by, bool is_turned, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_sparse_product(SEXP valuesSEXP, SEXP bySEXP, SEXP is_turnedSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::S4& >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type by(bySEXP);
     Rcpp::traits::input_parameter< bool >::type is_turned(is_turnedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sparse_product(values, by, is_turned));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sparse_product(values, by, is_turned, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_stack_sparse
-Rcpp::List cpp_stack_sparse(const Rcpp::List& blocks, const std::vector<std::size_t>& heights);
-RcppExport SEXP _bayesbiclust_cpp_stack_sparse(SEXP blocksSEXP, SEXP heightsSEXP) {
+Rcpp::List cpp_stack_sparse(const Rcpp::List& blocks, const std::vector<std::size_t>& heights, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_stack_sparse(SEXP blocksSEXP, SEXP heightsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type blocks(blocksSEXP);
     Rcpp::traits::input_parameter< const std::vector<std::size_t>& >::type heights(heightsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_stack_sparse(blocks, heights));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_stack_sparse(blocks, heights, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -632,19 +636,20 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_describe_features
-Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows);
-RcppExport SEXP _bayesbiclust_cpp_describe_features(SEXP valuesSEXP, SEXP n_rowsSEXP) {
+Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_describe_features(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_describe_features(values, n_rows));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_describe_features(values, n_rows, threads));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_group_moments
-Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups, const std::vector<double>& sizes, const std::vector<double>& centres, const std::vector<double>& scales);
-RcppExport SEXP _bayesbiclust_cpp_group_moments(SEXP valuesSEXP, SEXP groupsSEXP, SEXP n_groupsSEXP, SEXP sizesSEXP, SEXP centresSEXP, SEXP scalesSEXP) {
+Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups, const std::vector<double>& sizes, const std::vector<double>& centres, const std::vector<double>& scales, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_group_moments(SEXP valuesSEXP, SEXP groupsSEXP, SEXP n_groupsSEXP, SEXP sizesSEXP, SEXP centresSEXP, SEXP scalesSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
@@ -653,7 +658,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const std::vector<double>& >::type sizes(sizesSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type centres(centresSEXP);
     Rcpp::traits::input_parameter< const std::vector<double>& >::type scales(scalesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_group_moments(values, groups, n_groups, sizes, centres, scales));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_moments(values, groups, n_groups, sizes, centres, scales, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -816,11 +822,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_chains", (DL_FUNC) &_bayesbiclust_cpp_bbc_chains, 3},
     {"_bayesbiclust_cpp_bbc_evidence", (DL_FUNC) &_bayesbiclust_cpp_bbc_evidence, 3},
     {"_bayesbiclust_cpp_bbc_held_out", (DL_FUNC) &_bayesbiclust_cpp_bbc_held_out, 4},
-    {"_bayesbiclust_cpp_select_cells", (DL_FUNC) &_bayesbiclust_cpp_select_cells, 3},
+    {"_bayesbiclust_cpp_select_cells", (DL_FUNC) &_bayesbiclust_cpp_select_cells, 4},
     {"_bayesbiclust_cpp_sample_sums", (DL_FUNC) &_bayesbiclust_cpp_sample_sums, 2},
-    {"_bayesbiclust_cpp_log_cells", (DL_FUNC) &_bayesbiclust_cpp_log_cells, 3},
-    {"_bayesbiclust_cpp_sparse_product", (DL_FUNC) &_bayesbiclust_cpp_sparse_product, 3},
-    {"_bayesbiclust_cpp_stack_sparse", (DL_FUNC) &_bayesbiclust_cpp_stack_sparse, 2},
+    {"_bayesbiclust_cpp_log_cells", (DL_FUNC) &_bayesbiclust_cpp_log_cells, 4},
+    {"_bayesbiclust_cpp_sparse_product", (DL_FUNC) &_bayesbiclust_cpp_sparse_product, 4},
+    {"_bayesbiclust_cpp_stack_sparse", (DL_FUNC) &_bayesbiclust_cpp_stack_sparse, 3},
     {"_bayesbiclust_cpp_distinct_numbers", (DL_FUNC) &_bayesbiclust_cpp_distinct_numbers, 3},
     {"_bayesbiclust_cpp_encode", (DL_FUNC) &_bayesbiclust_cpp_encode, 4},
     {"_bayesbiclust_cpp_count_levels", (DL_FUNC) &_bayesbiclust_cpp_count_levels, 4},
@@ -861,8 +867,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_modules_correlate", (DL_FUNC) &_bayesbiclust_cpp_modules_correlate, 2},
     {"_bayesbiclust_cpp_modules_background", (DL_FUNC) &_bayesbiclust_cpp_modules_background, 2},
     {"_bayesbiclust_cpp_modules_links", (DL_FUNC) &_bayesbiclust_cpp_modules_links, 6},
-    {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 2},
-    {"_bayesbiclust_cpp_group_moments", (DL_FUNC) &_bayesbiclust_cpp_group_moments, 6},
+    {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 3},
+    {"_bayesbiclust_cpp_group_moments", (DL_FUNC) &_bayesbiclust_cpp_group_moments, 7},
     {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},
     {"_bayesbiclust_cpp_prune_linked", (DL_FUNC) &_bayesbiclust_cpp_prune_linked, 3},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},

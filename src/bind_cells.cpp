@@ -13,17 +13,50 @@
 #include "bind_columns.h"
 #include "bind_convert.h"
 #include "bind_dense.h"
+#include "bind_passes.h"
 #include "bind_sparse.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 
+namespace {
+
+// The slots of a dgCMatrix whose columns have these `sizes`, for the caller to fill.
+struct SparseSlots {
+  explicit SparseSlots(const std::vector<std::size_t>& sizes) : starts{0} {
+    for (const std::size_t size : sizes) {
+      if (size > static_cast<std::size_t>(std::numeric_limits<int>::max() - starts.back()))
+        throw std::bad_alloc();
+      starts.push_back(starts.back() + static_cast<int>(size));
+    }
+    rows = Rcpp::IntegerVector(Rcpp::no_init(starts.back()));
+    cells = Rcpp::NumericVector(Rcpp::no_init(starts.back()));
+  }
+
+  // Calls write(j, its rows, its cells) for each column.
+  template <typename Write>
+  Rcpp::List filled(std::size_t n_read, std::size_t threads, const Write& write) {
+    int* const first_row = rows.begin();
+    double* const first_cell = cells.begin();
+    bind::for_columns(starts.size() - 1, n_read, threads, [&](std::size_t j) {
+      write(j, first_row + starts[j], first_cell + starts[j]);
+    });
+    return Rcpp::List::create(Rcpp::_["i"] = rows, Rcpp::_["p"] = starts, Rcpp::_["x"] = cells);
+  }
+
+  std::vector<int> starts;
+  Rcpp::IntegerVector rows;
+  Rcpp::NumericVector cells;
+};
+
+}  // namespace
+
 // The slots `i`, `p` and `x` of some of a dgCMatrix. The `rows` ascend, and both count from 1.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows,
-                            const std::vector<std::size_t>& columns) {
-  const Rcpp::IntegerVector all_rows = values.slot("i");
-  const Rcpp::IntegerVector starts = values.slot("p");
-  const Rcpp::NumericVector cells = values.slot("x");
+                            const std::vector<std::size_t>& columns, std::size_t threads) {
+  const int* const all_rows = INTEGER(values.slot("i"));
+  const double* const cells = REAL(values.slot("x"));
+  const auto starts = Rcpp::as<std::vector<int>>(values.slot("p"));
   const int first = rows.empty() ? 0 : rows.front() - 1;
   const int end = rows.empty() ? 0 : rows.back();
   const bool is_run = end - first == static_cast<int>(rows.size());
@@ -31,40 +64,36 @@ Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows
   for (std::size_t at = 0; at < rows.size(); ++at)
     new_rows.at(static_cast<std::size_t>(rows[at] - 1 - first)) = static_cast<int>(at);
   const auto new_row = [&](int row) { return new_rows[static_cast<std::size_t>(row - first)]; };
-  std::vector<std::pair<const int*, const int*>> spans;
-  std::vector<int> p{0};
-  for (const std::size_t column : columns) {
-    const int* const last = all_rows.begin() + starts.at(column);
-    const int* const from = std::lower_bound(all_rows.begin() + starts.at(column - 1), last, first);
+  std::vector<const int*> firsts(columns.size());
+  std::vector<std::size_t> sizes(columns.size());
+  const auto n_read = static_cast<std::size_t>(static_cast<double>(starts.back()) * (end - first) /
+                                               std::max(INTEGER(values.slot("Dim"))[0], 1) *
+                                               static_cast<double>(columns.size()) /
+                                               static_cast<double>(starts.size()));
+  bind::for_columns(columns.size(), n_read, threads, [&](std::size_t j) {
+    const int* const last = all_rows + starts.at(columns[j]);
+    const int* const from = std::lower_bound(all_rows + starts.at(columns[j] - 1), last, first);
     // A scan brings the rows into the cache, where a second search would jump about in memory.
     const int* const to = std::find_if(from, last, [&](int row) { return row >= end; });
-    spans.emplace_back(from, to);
-    const auto n_kept =
-        is_run ? to - from : std::count_if(from, to, [&](int row) { return new_row(row) >= 0; });
-    if (n_kept > std::numeric_limits<int>::max() - p.back()) throw std::bad_alloc();
-    p.push_back(p.back() + static_cast<int>(n_kept));
-  }
-  Rcpp::IntegerVector i = Rcpp::no_init(p.back());
-  Rcpp::NumericVector x = Rcpp::no_init(p.back());
-  int* next_row = i.begin();
-  double* next_cell = x.begin();
-  for (const auto& [from, to] : spans) {
-    const double* cell = cells.begin() + (from - all_rows.begin());
+    firsts[j] = from;
+    sizes[j] = static_cast<std::size_t>(
+        is_run ? to - from : std::count_if(from, to, [&](int row) { return new_row(row) >= 0; }));
+  });
+  return SparseSlots(sizes).filled(n_read, threads, [&](std::size_t j, int* places, double* kept) {
+    const int* row = firsts[j];
+    const double* cell = cells + (row - all_rows);
     if (is_run) {
-      next_row = std::transform(from, to, next_row, [&](int row) { return row - first; });
-      next_cell = std::copy(cell, cell + (to - from), next_cell);
-      continue;
+      std::transform(row, row + sizes[j], places, [&](int old) { return old - first; });
+      std::copy_n(cell, sizes[j], kept);
+      return;
     }
     // A cell that is not kept is written over, which is quicker than a branch.
-    for (const int* row = from; row < to && next_row < i.end(); ++row) {
-      *next_row = new_row(*row);
-      *next_cell = *cell++;
-      const std::ptrdiff_t step = *next_row >= 0 ? 1 : 0;
-      next_row += step;
-      next_cell += step;
+    for (std::size_t at = 0; at < sizes[j]; ++row, ++cell) {
+      places[at] = new_row(*row);
+      kept[at] = *cell;
+      at += static_cast<std::size_t>(places[at] >= 0);
     }
-  }
-  return Rcpp::List::create(Rcpp::_["i"] = i, Rcpp::_["p"] = p, Rcpp::_["x"] = x);
+  });
 }
 
 // For each row, over its observed cells: their `total`, that of their `squares`, and the number
@@ -92,13 +121,16 @@ Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows) {
 // negative cell counts as 0.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes,
-                                  const std::vector<double>& offsets) {
+                                  const std::vector<double>& offsets, std::size_t threads) {
   const bind::Columns columns(values, sizes.size());
   Rcpp::NumericVector result = Rcpp::no_init(static_cast<R_xlen_t>(columns.n_stored()));
-  double* next = result.begin();
-  std::vector<double> logs(sizes.size());
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+  std::vector<double*> firsts{result.begin()};
+  for (std::size_t j = 0; j < columns.size(); ++j)
+    firsts.push_back(firsts[j] + columns.n_stored(j));
+  const double missing = NA_REAL;
+  bind::for_columns(columns.size(), columns.n_stored(), threads, [&](std::size_t j) {
+    double* next = firsts[j];
+    std::vector<double> logs(columns.n_stored(j));
     const double offset = offsets.at(j);
     std::size_t n = 0;
     columns.for_stored(j, [&](std::size_t row, double value) {
@@ -110,45 +142,42 @@ Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes,
     });
     available_kernels().front().log(logs.data(), n);
     for (std::size_t at = 0; at < n; ++at, ++next)
-      *next = std::isnan(*next) ? NA_REAL : (logs[at] + *next) * M_LOG2E;
-  }
+      *next = std::isnan(*next) ? missing : (logs[at] + *next) * M_LOG2E;
+  });
   return result;
 }
 
 // A dgCMatrix, or with `is_turned` its transpose, times `by`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_sparse_product(const Rcpp::S4& values, const Rcpp::NumericMatrix& by,
-                                       bool is_turned) {
+                                       bool is_turned, std::size_t threads) {
   const SparseColumns columns = bind::to_sparse_columns(values);
   if (by.nrow() != (is_turned ? columns.rows() : columns.cols()))
     throw std::invalid_argument("The matrices do not fit.");
   Monitor monitor(bind::poll_r(R_NilValue));
   const Dense table = bind::to_dense(by);
-  return bind::from_dense(is_turned ? columns.cross(table, {1, monitor})
-                                    : columns.times(table, {1, monitor}));
+  return bind::from_dense(is_turned ? columns.cross(table, {threads, monitor})
+                                    : columns.times(table, {threads, monitor}));
 }
 
 // The slots `i`, `p` and `x` of some dgCMatrices with the same columns, one above the other.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_stack_sparse(const Rcpp::List& blocks, const std::vector<std::size_t>& heights) {
+Rcpp::List cpp_stack_sparse(const Rcpp::List& blocks, const std::vector<std::size_t>& heights,
+                            std::size_t threads) {
   std::vector<bind::Columns> parts;
   std::size_t n_stored = 0;
   for (SEXP block : blocks)
     n_stored += parts.emplace_back(block, heights.at(parts.size())).n_stored();
-  if (n_stored > std::numeric_limits<int>::max()) throw std::bad_alloc();
-  Rcpp::IntegerVector i = Rcpp::no_init(static_cast<R_xlen_t>(n_stored));
-  Rcpp::NumericVector x = Rcpp::no_init(static_cast<R_xlen_t>(n_stored));
-  int* next_row = i.begin();
-  double* next_cell = x.begin();
-  std::vector<int> p{0};
-  for (std::size_t j = 0; j < parts.at(0).size(); ++j) {
+  std::vector<std::size_t> sizes(parts.at(0).size());
+  for (const bind::Columns& part : parts) {
+    for (std::size_t j = 0; j < sizes.size(); ++j) sizes[j] += part.n_stored(j);
+  }
+  return SparseSlots(sizes).filled(n_stored, threads, [&](std::size_t j, int* rows, double* cells) {
     for (std::size_t at = 0, above = 0; at < parts.size(); above += heights[at++]) {
       parts[at].for_stored(j, [&](std::size_t row, double value) {
-        *next_row++ = static_cast<int>(above + row);
-        *next_cell++ = value;
+        *rows++ = static_cast<int>(above + row);
+        *cells++ = value;
       });
     }
-    p.push_back(static_cast<int>(next_row - i.begin()));
-  }
-  return Rcpp::List::create(Rcpp::_["i"] = i, Rcpp::_["p"] = p, Rcpp::_["x"] = x);
+  });
 }

@@ -38,6 +38,8 @@ class Columns {
     return n;
   }
 
+  std::size_t n_stored(std::size_t j) const { return columns_.at(j).size; }
+
   // The number of cells that are zero without being stored.
   std::size_t n_implicit(std::size_t j) const { return n_rows_ - columns_.at(j).size; }
 

@@ -8,6 +8,7 @@
 
 #include "bind_columns.h"
 #include "bind_convert.h"
+#include "bind_passes.h"
 #include "core/linkage.h"
 #include "core/neighbours.h"
 #include "core/random.h"
@@ -15,14 +16,22 @@
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 using bind::Columns;
 
+namespace {
+
+Eigen::Map<Eigen::MatrixXd> cells_of(Rcpp::NumericMatrix& matrix) {
+  return {matrix.begin(), matrix.nrow(), matrix.ncol()};
+}
+
+}  // namespace
+
 // For each feature, over its observed cells: their number, extremes, mean and variance, whether
 // all are whole, how many are not zero, and how many are at either extreme.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
+Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows, std::size_t threads) {
   const Columns columns(values, n_rows);
   Rcpp::NumericMatrix result(static_cast<int>(columns.size()), 9);
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    Rcpp::checkUserInterrupt();
+  auto table = cells_of(result);
+  bind::for_columns(columns.size(), columns.n_stored(), threads, [&](std::size_t j) {
     const std::size_t zeros = columns.n_implicit(j);
     std::size_t n_observed = zeros;
     double low = zeros > 0 ? 0 : std::numeric_limits<double>::infinity();
@@ -58,16 +67,10 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
     });
     // Values that differ only by rounding are constant.
     if (high - low <= 1e-14 * std::abs(mean)) squares = 0;
-    result.row(static_cast<int>(j)) = Rcpp::NumericVector{n,
-                                                          low,
-                                                          high,
-                                                          mean,
-                                                          n > 1 ? squares / (n - 1) : 0,
-                                                          n_fractions == 0 ? 1.0 : 0.0,
-                                                          nonzero,
-                                                          static_cast<double>(at_low),
-                                                          static_cast<double>(at_high)};
-  }
+    table.row(static_cast<Size>(j)) << n, low, high, mean, n > 1 ? squares / (n - 1) : 0,
+        n_fractions == 0 ? 1.0 : 0.0, nonzero, static_cast<double>(at_low),
+        static_cast<double>(at_high);
+  });
   Rcpp::colnames(result) = Rcpp::CharacterVector{"n",     "min",     "max",    "mean",  "variance",
                                                  "whole", "nonzero", "at_min", "at_max"};
   return result;
@@ -79,7 +82,7 @@ Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_groups,
                              const std::vector<double>& sizes, const std::vector<double>& centres,
-                             const std::vector<double>& scales) {
+                             const std::vector<double>& scales, std::size_t threads) {
   const Columns columns(values, groups.size());
   const auto p = static_cast<int>(columns.size());
   Rcpp::NumericMatrix size(p, n_groups);
@@ -91,10 +94,12 @@ Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_
     places.push_back(group >= 1 && group <= n_groups ? group - 1 : n_groups);
     totals(places.back(), 0) += sizes.at(places.size() - 1);
   }
-  for (int j = 0; j < p; ++j) {
-    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+  auto size_cells = cells_of(size);
+  auto sum_cells = cells_of(sum);
+  auto square_cells = cells_of(squares);
+  bind::for_columns(columns.size(), columns.n_stored(), threads, [&](std::size_t column) {
     Dense own = totals;
-    const auto column = static_cast<std::size_t>(j);
+    const auto j = static_cast<Size>(column);
     const double centre = centres.at(column);
     const double scale = scales.at(column);
     const auto add = [&](std::size_t row, double cell) {
@@ -113,11 +118,11 @@ Rcpp::List cpp_group_moments(SEXP values, const std::vector<int>& groups, int n_
       columns.for_all(column, add);
     }
     for (int group = 0; group < n_groups; ++group) {
-      size(j, group) = own(group, 0) > 1e-12 * totals(group, 0) ? own(group, 0) : 0;
-      sum(j, group) = own(group, 1);
-      squares(j, group) = own(group, 2);
+      size_cells(j, group) = own(group, 0) > 1e-12 * totals(group, 0) ? own(group, 0) : 0;
+      sum_cells(j, group) = own(group, 1);
+      square_cells(j, group) = own(group, 2);
     }
-  }
+  });
   return Rcpp::List::create(Rcpp::_["size"] = size, Rcpp::_["sum"] = sum,
                             Rcpp::_["squares"] = squares);
 }

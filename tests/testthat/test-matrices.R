@@ -44,7 +44,7 @@ test_that("sums and logs of the samples leave missing cells out", {
   for (values in list(x, cells)) {
     sums <- lapply(list(total = cells, squares = cells^2, positive = cells > 0), rowSums, TRUE)
     expect_equal(sample_sums(values), sums)
-    found <- as.matrix(map_stored(values, function(x) cpp_log_cells(values, sizes, 1:8)))
+    found <- as.matrix(map_stored(values, function(x) cpp_log_cells(values, sizes, 1:8, 1)))
     expect_equal(log(found), log(logs))
   }
 })

@@ -19,3 +19,16 @@ for (method in names(every_fitter())) {
 test_that("imputation does not depend on the threads", {
   expect_identical(impute_knn(values, threads = 3), impute_knn(values, threads = 1))
 })
+
+test_that("the passes over a large matrix do not depend on the threads", {
+  x <- withr::with_seed(1, abs(Matrix::rsparsematrix(9000, 100, 0.5)))
+  passes <- function(threads) {
+    local_pass_threads(threads)
+    list(
+      describe_columns(x), select_cells(x, seq(1, 9000, 3)), select_cells(x, 2:9000),
+      bind_rows(list(x, x)), group_moments(x, rep(1:3, 3000), 3), cell_product(x, diag(100)),
+      cell_product(x, matrix(1:9000, 9000, 9), TRUE), cpp_log_cells(x, 1:9000, 1:100, threads)
+    )
+  }
+  expect_identical(passes(2), passes(1))
+})
