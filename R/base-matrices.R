@@ -5,12 +5,18 @@
 pass_threads <- function() getOption("bayesbiclust.pass_threads", 1L)
 
 local_pass_threads <- function(threads, frame = parent.frame()) {
-  withr::local_options(bayesbiclust.pass_threads = affordable_threads(threads), .local_envir = frame)
+  threads <- affordable_threads(threads)
+  withr::local_options(bayesbiclust.pass_threads = threads, .local_envir = frame)
 }
 
 stored_values <- function(values) if (isS4(values)) values@x else values
 
 is_on_disk <- function(x) inherits(x, "DelayedMatrix")
+
+# Whether `x` is numbers to be read a few samples at a time. `side` is that of the samples.
+is_left_unread <- function(x, most_read, side = 1) {
+  is_on_disk(x) && dim(x)[side] > most_read && DelayedArray::type(x) %in% c("integer", "double")
+}
 
 # Where the two packages share a library, HDF5Array's reading turns off the errors of rhdf5. Both
 # need them to open the next file.

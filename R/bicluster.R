@@ -39,9 +39,7 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
                       assay = NULL, samples_in = NULL, prepare = NULL) {
   method <- check_choice(method, c("auto", model_names()))
   if (!is.null(prepare)) check_flag(prepare)
-  if (check_flag(overlap) && method != "auto" && !spec_named(method)$overlaps) {
-    reject_argument("method", "\"auto\", \"sslb\" or \"gbc\" with `overlap = TRUE`", method)
-  }
+  check_overlap(overlap, method)
   given <- setdiff(rlang::names2(list(...)), "")
   if (method == "modules" || (method == "auto" && "query" %in% given)) {
     if (!is.null(covariates)) refuse_covariates("This method")
@@ -49,7 +47,7 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
       bicluster_modules(x, method, family, prepare, ..., assay = assay, samples_in = samples_in)
     )
   }
-  is_usual <- method == "groups" || method == "auto" && suits_groups(given, family, overlap)
+  is_usual <- if (method == "auto") suits_groups(given, family, overlap) else method == "groups"
   takes_layers <- method == "auto" || spec_named(method)$takes_layers
   dataset <- as_oriented(
     x, samples_in, if (takes_layers) as_layers else as_dataset, assay,
@@ -80,6 +78,12 @@ bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
   fit_modules(.x, ...)
 }
 
+check_overlap <- function(overlap, method) {
+  if (check_flag(overlap) && method != "auto" && !spec_named(method)$overlaps) {
+    reject_argument("method", "\"auto\", \"sslb\" or \"gbc\" with `overlap = TRUE`", method)
+  }
+}
+
 # The dataset that `read` makes of `x`, whose samples may be said to be its columns.
 as_oriented <- function(x, samples_in, read, assay, most_read) {
   if (is.null(samples_in)) {
@@ -96,7 +100,9 @@ as_oriented <- function(x, samples_in, read, assay, most_read) {
 }
 
 # Whether the fitter of the `method` has all the `arguments`.
-takes_all <- function(method, arguments) all(arguments %in% names(formals(spec_named(method)$fitter)))
+takes_all <- function(method, arguments) {
+  all(arguments %in% names(formals(spec_named(method)$fitter)))
+}
 
 needs_gbc <- function(family) any(family %in% c("binomial", "negbin"))
 

@@ -1,10 +1,5 @@
 # Some samples of a dataset, whose values may be on disk.
 
-# Whether `x` is numbers to be read a few samples at a time. `side` is that of the samples.
-is_left_unread <- function(x, most_read, side = 1) {
-  is_on_disk(x) && dim(x)[side] > most_read && DelayedArray::type(x) %in% c("integer", "double")
-}
-
 in_memory <- function(dataset) {
   if (is_on_disk(dataset$values)) dataset$values <- read_in_blocks(dataset$values)
   dataset
@@ -50,19 +45,26 @@ read_any_rows <- function(x) {
   read_in_blocks(x, DelayedArray::RegularArrayGrid(dim(x)))
 }
 
-# The `rows` of a matrix that an HDF5 file holds sample after sample, as those of 10x and AnnData
-# do, or NULL for any other. Reading its vectors directly is several times as fast as DelayedArray.
-read_compressed_rows <- function(x, rows) {
+# Whether `x` is a part of a matrix that an HDF5 file holds sample after sample, as those of 10x and
+# AnnData do.
+has_compressed_rows <- function(x) {
   if (!DelayedArray::contentIsPristine(x)) {
+    return(FALSE)
+  }
+  seed <- DelayedArray::seed(x)
+  has_subdata <- methods::.hasSlot(seed, "subdata") && !is.null(seed@subdata)
+  methods::is(seed, "CSC_H5SparseMatrixSeed") && !has_subdata &&
+    identical(attr(DelayedArray::netSubsetAndAperm(x), "dimmap"), 2:1)
+}
+
+# The `rows` of such a matrix, or NULL for any other. Reading its vectors directly is several times
+# as fast as DelayedArray.
+read_compressed_rows <- function(x, rows) {
+  if (!has_compressed_rows(x)) {
     return(NULL)
   }
   seed <- DelayedArray::seed(x)
   index <- DelayedArray::netSubsetAndAperm(x)
-  is_turned <- identical(attr(index, "dimmap"), 2:1)
-  has_subdata <- methods::.hasSlot(seed, "subdata") && !is.null(seed@subdata)
-  if (!methods::is(seed, "CSC_H5SparseMatrixSeed") || !is_turned || has_subdata) {
-    return(NULL)
-  }
   columns <- if (is.null(index[[2]])) rows else index[[2]][rows]
   widths <- seed@indptr_ranges$width[columns]
   n_stored <- sum(as.double(widths))

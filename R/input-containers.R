@@ -72,9 +72,9 @@ take_assay <- function(x, assay, most_read = Inf) {
   at <- choose_assay(assays, assay, x)
   values <- assays$get(at)
   check_cell_limit(dim(values), "x")
-  is_turned <- !kind_of_container(x)$in_rows(x) && length(dim(values)) == 2
+  is_turned <- !kind_of_container(x)$in_rows(x)
   if (!is_left_unread(values, most_read, 1 + is_turned)) values <- plain_matrix(values)
-  if (is_turned) values <- Matrix::t(values)
+  if (is_turned && length(dim(values)) == 2) values <- Matrix::t(values)
   name <- (assays$recorded %||% assays$names)[at]
   list(values = values, assay = if (identical(name, "")) at else name)
 }
