@@ -57,6 +57,9 @@ has_compressed_rows <- function(x) {
     identical(attr(DelayedArray::netSubsetAndAperm(x), "dimmap"), 2:1)
 }
 
+# HDF5's time to select grows with the square of the separate runs that one call asks for.
+runs_in_call <- 250
+
 # The `rows` of such a matrix, or NULL for any other. Reading its vectors directly is several times
 # as fast as DelayedArray.
 read_compressed_rows <- function(x, rows) {
@@ -72,12 +75,13 @@ read_compressed_rows <- function(x, rows) {
     return(NULL)
   }
   check_block_memory(28 * n_stored)
+  starts <- seed@indptr_ranges$start[columns]
+  calls <- split(which(widths > 0), (cumsum(c(0, diff(columns) > 1)) %/% runs_in_call)[widths > 0])
   read <- function(name, mode) {
-    as.vector(HDF5Array::h5mread(
-      seed@filepath, paste0(seed@group, "/", name),
-      starts = list(seed@indptr_ranges$start[columns][widths > 0]),
-      counts = list(widths[widths > 0])
-    ), mode)
+    as.vector(unlist(lapply(unname(calls), function(at) {
+      path <- paste0(seed@group, "/", name)
+      HDF5Array::h5mread(seed@filepath, path, list(starts[at]), list(widths[at]))
+    })), mode)
   }
   slots <- list(i = read("indices", "integer"), x = read("data", "double"))
   slots$p <- c(0L, cumsum(widths))

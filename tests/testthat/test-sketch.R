@@ -100,7 +100,7 @@ test_that("memory, files, threads, workers and checkpoints give one fit", {
 test_that("a file's compressed rows are read as DelayedArray reads them", {
   restore_hdf5_errors()
   x <- DelayedArray::t(HDF5Array::TENxMatrix(local_cells(), "matrix"))
-  rows <- c(2:5, 900, 1500)
+  rows <- c(2:5, seq(10, 1400, 2), 1500)
   for (some in list(x, x[-(1:3), c(9, 2, 300)])) {
     at <- pmin(rows, nrow(some))
     expect_equal(as.matrix(read_compressed_rows(some, at)), unname(as.matrix(some[at, ])))
