@@ -1,7 +1,13 @@
-// The bodies of the kernels that run along one sample's or feature's cells, as in kernel_loops.h.
+// The kernels that run along one sample's or feature's cells.
 #pragma once
 
-#include "core/kernel_loops.h"
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <cstring>
+
+#include "core/exp_loops.h"
+#include "core/lanes.h"
 
 namespace bayesbiclust::loops {
 
