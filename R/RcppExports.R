@@ -161,6 +161,10 @@ cpp_lbm_profiles <- function(data, axis, groups) {
     .Call(`_bayesbiclust_cpp_lbm_profiles`, data, axis, groups)
 }
 
+probe_lbm_weights <- function(model, groupings, path, k) {
+    .Call(`_bayesbiclust_probe_lbm_weights`, model, groupings, path, k)
+}
+
 cpp_member_sums <- function(values, members) {
     .Call(`_bayesbiclust_cpp_member_sums`, values, members)
 }
@@ -237,6 +241,10 @@ probe_bbc_split_merge <- function(model, k, start, free, n_draws) {
     .Call(`_bayesbiclust_probe_bbc_split_merge`, model, k, start, free, n_draws)
 }
 
+probe_parallel_gamma <- function(shapes, threads) {
+    .Call(`_bayesbiclust_probe_parallel_gamma`, shapes, threads)
+}
+
 probe_log_exp <- function(values, kernels) {
     .Call(`_bayesbiclust_probe_log_exp`, values, kernels)
 }
@@ -249,8 +257,32 @@ probe_invert <- function(packed, n, kernels) {
     .Call(`_bayesbiclust_probe_invert`, packed, n, kernels)
 }
 
-probe_parallel_gamma <- function(shapes, threads) {
-    .Call(`_bayesbiclust_probe_parallel_gamma`, shapes, threads)
+probe_sparse_line <- function(table, places, values, first, row, kernels) {
+    .Call(`_bayesbiclust_probe_sparse_line`, table, places, values, first, row, kernels)
+}
+
+probe_merge_costs <- function(table, n_clusters, cluster, kernels) {
+    .Call(`_bayesbiclust_probe_merge_costs`, table, n_clusters, cluster, kernels)
+}
+
+probe_long_rows <- function(rows, values, multiples, kernels) {
+    .Call(`_bayesbiclust_probe_long_rows`, rows, values, multiples, kernels)
+}
+
+probe_binomial <- function(logits, counts, trials, kernels) {
+    .Call(`_bayesbiclust_probe_binomial`, logits, counts, trials, kernels)
+}
+
+probe_row_pairs <- function(a, b, pairs, plain, scales, columns, kernels) {
+    .Call(`_bayesbiclust_probe_row_pairs`, a, b, pairs, plain, scales, columns, kernels)
+}
+
+probe_many_rows <- function(a, b, weights, first, threads) {
+    .Call(`_bayesbiclust_probe_many_rows`, a, b, weights, first, threads)
+}
+
+probe_sorted <- function(values) {
+    .Call(`_bayesbiclust_probe_sorted`, values)
 }
 
 cpp_sslb_fits <- function(tasks, model, run) {

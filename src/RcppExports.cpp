@@ -479,6 +479,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_lbm_weights
+Rcpp::NumericMatrix probe_lbm_weights(const Rcpp::List& model, const Rcpp::List& groupings, const Rcpp::IntegerMatrix& path, std::size_t k);
+RcppExport SEXP _bayesbiclust_probe_lbm_weights(SEXP modelSEXP, SEXP groupingsSEXP, SEXP pathSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type groupings(groupingsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type path(pathSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_lbm_weights(model, groupings, path, k));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_member_sums
 Rcpp::List cpp_member_sums(SEXP values, const Rcpp::LogicalMatrix& members);
 RcppExport SEXP _bayesbiclust_cpp_member_sums(SEXP valuesSEXP, SEXP membersSEXP) {
@@ -710,6 +723,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_parallel_gamma
+std::vector<double> probe_parallel_gamma(const std::vector<double>& shapes, std::size_t threads);
+RcppExport SEXP _bayesbiclust_probe_parallel_gamma(SEXP shapesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type shapes(shapesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_parallel_gamma(shapes, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // probe_log_exp
 Rcpp::List probe_log_exp(const std::vector<double>& values, const std::string& kernels);
 RcppExport SEXP _bayesbiclust_probe_log_exp(SEXP valuesSEXP, SEXP kernelsSEXP) {
@@ -745,14 +769,97 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// probe_parallel_gamma
-std::vector<double> probe_parallel_gamma(const std::vector<double>& shapes, std::size_t threads);
-RcppExport SEXP _bayesbiclust_probe_parallel_gamma(SEXP shapesSEXP, SEXP threadsSEXP) {
+// probe_sparse_line
+Rcpp::List probe_sparse_line(const Rcpp::NumericMatrix& table, const std::vector<int>& places, const std::vector<double>& values, int first, std::vector<double> row, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_sparse_line(SEXP tableSEXP, SEXP placesSEXP, SEXP valuesSEXP, SEXP firstSEXP, SEXP rowSEXP, SEXP kernelsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const std::vector<double>& >::type shapes(shapesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< std::vector<double> >::type row(rowSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_sparse_line(table, places, values, first, row, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_merge_costs
+Rcpp::List probe_merge_costs(const Rcpp::NumericMatrix& table, std::size_t n_clusters, std::size_t cluster, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_merge_costs(SEXP tableSEXP, SEXP n_clustersSEXP, SEXP clusterSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_clusters(n_clustersSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type cluster(clusterSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_merge_costs(table, n_clusters, cluster, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_long_rows
+Rcpp::List probe_long_rows(const Rcpp::NumericMatrix& rows, const std::vector<double>& values, const std::vector<double>& multiples, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_long_rows(SEXP rowsSEXP, SEXP valuesSEXP, SEXP multiplesSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type multiples(multiplesSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_long_rows(rows, values, multiples, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_binomial
+Rcpp::List probe_binomial(const std::vector<double>& logits, const std::vector<double>& counts, const std::vector<double>& trials, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_binomial(SEXP logitsSEXP, SEXP countsSEXP, SEXP trialsSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type logits(logitsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type trials(trialsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_binomial(logits, counts, trials, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_row_pairs
+Rcpp::List probe_row_pairs(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatrix& b, const Rcpp::IntegerMatrix& pairs, double plain, const Rcpp::NumericMatrix& scales, const std::vector<std::size_t>& columns, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_row_pairs(SEXP aSEXP, SEXP bSEXP, SEXP pairsSEXP, SEXP plainSEXP, SEXP scalesSEXP, SEXP columnsSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type b(bSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type pairs(pairsSEXP);
+    Rcpp::traits::input_parameter< double >::type plain(plainSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type scales(scalesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<std::size_t>& >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_row_pairs(a, b, pairs, plain, scales, columns, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_many_rows
+Rcpp::List probe_many_rows(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatrix& b, const Rcpp::NumericVector& weights, int first, std::size_t threads);
+RcppExport SEXP _bayesbiclust_probe_many_rows(SEXP aSEXP, SEXP bSEXP, SEXP weightsSEXP, SEXP firstSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type a(aSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type b(bSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< int >::type first(firstSEXP);
     Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(probe_parallel_gamma(shapes, threads));
+    rcpp_result_gen = Rcpp::wrap(probe_many_rows(a, b, weights, first, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_sorted
+Rcpp::NumericVector probe_sorted(const Rcpp::NumericVector& values);
+RcppExport SEXP _bayesbiclust_probe_sorted(SEXP valuesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_sorted(values));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -838,6 +945,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
     {"_bayesbiclust_cpp_lbm_log_posterior", (DL_FUNC) &_bayesbiclust_cpp_lbm_log_posterior, 2},
     {"_bayesbiclust_cpp_lbm_profiles", (DL_FUNC) &_bayesbiclust_cpp_lbm_profiles, 3},
+    {"_bayesbiclust_probe_lbm_weights", (DL_FUNC) &_bayesbiclust_probe_lbm_weights, 4},
     {"_bayesbiclust_cpp_member_sums", (DL_FUNC) &_bayesbiclust_cpp_member_sums, 2},
     {"_bayesbiclust_cpp_mfa_partitions", (DL_FUNC) &_bayesbiclust_cpp_mfa_partitions, 3},
     {"_bayesbiclust_cpp_mfa_fits", (DL_FUNC) &_bayesbiclust_cpp_mfa_fits, 3},
@@ -857,10 +965,17 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},
+    {"_bayesbiclust_probe_parallel_gamma", (DL_FUNC) &_bayesbiclust_probe_parallel_gamma, 2},
     {"_bayesbiclust_probe_log_exp", (DL_FUNC) &_bayesbiclust_probe_log_exp, 2},
     {"_bayesbiclust_probe_products", (DL_FUNC) &_bayesbiclust_probe_products, 3},
     {"_bayesbiclust_probe_invert", (DL_FUNC) &_bayesbiclust_probe_invert, 3},
-    {"_bayesbiclust_probe_parallel_gamma", (DL_FUNC) &_bayesbiclust_probe_parallel_gamma, 2},
+    {"_bayesbiclust_probe_sparse_line", (DL_FUNC) &_bayesbiclust_probe_sparse_line, 6},
+    {"_bayesbiclust_probe_merge_costs", (DL_FUNC) &_bayesbiclust_probe_merge_costs, 4},
+    {"_bayesbiclust_probe_long_rows", (DL_FUNC) &_bayesbiclust_probe_long_rows, 4},
+    {"_bayesbiclust_probe_binomial", (DL_FUNC) &_bayesbiclust_probe_binomial, 4},
+    {"_bayesbiclust_probe_row_pairs", (DL_FUNC) &_bayesbiclust_probe_row_pairs, 7},
+    {"_bayesbiclust_probe_many_rows", (DL_FUNC) &_bayesbiclust_probe_many_rows, 5},
+    {"_bayesbiclust_probe_sorted", (DL_FUNC) &_bayesbiclust_probe_sorted, 1},
     {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
     {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},
     {"_bayesbiclust_probe_sslb_step", (DL_FUNC) &_bayesbiclust_probe_sslb_step, 5},

@@ -216,3 +216,35 @@ Rcpp::NumericMatrix cpp_lbm_profiles(const Rcpp::List& data, int axis,
   return bind::from_dense(lbm::soft_profiles(to_cells(data), axis == 1 ? kSamples : kFeatures,
                                              bind::to_dense(groups), monitor));
 }
+
+// For the tests. Under each of the features' `groupings` in turn, one weigher takes the samples
+// through `path`, whose rows are a sample and its next cluster. Returns the probabilities before
+// each step of the last turn, under equal priors.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix probe_lbm_weights(const Rcpp::List& model, const Rcpp::List& groupings,
+                                      const Rcpp::IntegerMatrix& path, std::size_t k) {
+  const lbm::Model core = to_lbm_model(model);
+  Monitor monitor(bind::poll_r(R_NilValue));
+  lbm::Side side(core, kSamples, monitor);
+  const std::size_t n_groups = core.priors[kFeatures].most();
+  std::vector<double> priors(k, 1);
+  priors.resize(padded_width(k));
+  std::vector<double> weights(priors.size());
+  Matrix chances(static_cast<std::size_t>(path.nrow()), k);
+  for (const Rcpp::IntegerVector groups : groupings) {
+    side.weigher().follow(bind::to_labels(groups, n_groups), n_groups, monitor);
+    lbm::Tally& tally = side.empty_trial(k);
+    side.weigher().prepare(tally);
+    Labels labels(core.cells.size(kSamples), kNoLabel);
+    for (std::size_t step = 0; step < chances.rows(); ++step) {
+      const auto item = static_cast<std::size_t>(path(step, 0) - 1);
+      const auto to = static_cast<std::size_t>(path(step, 1) - 1);
+      const double total =
+          side.weigher().weigh(tally, item, labels[item], priors.data(), weights.data());
+      for (std::size_t c = 0; c < k; ++c) chances(step, c) = weights[c] / total;
+      if (to != labels[item]) side.weigher().move(tally, item, labels[item], to);
+      labels[item] = to;
+    }
+  }
+  return bind::from_matrix(chances);
+}

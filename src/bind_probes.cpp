@@ -1,14 +1,13 @@
 // Entry points that let the tests compare the core's steps with plain R.
 #include <Rcpp.h>
 
-#include <string>
+#include <stdexcept>
 #include <vector>
 
 #include "bbc/free_samples.h"
 #include "bbc/split_merge.h"
 #include "bind_bbc_model.h"
 #include "bind_convert.h"
-#include "bind_dense.h"
 #include "core/parallel.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
@@ -55,36 +54,6 @@ Rcpp::IntegerMatrix probe_bbc_split_merge(const Rcpp::List& model, std::size_t k
     draws.column(draw) = bind::from_labels(clustering.partition().labels(), k);
   }
   return draws;
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List probe_log_exp(const std::vector<double>& values, const std::string& kernels) {
-  std::vector<double> exps = values;
-  find_kernels(kernels).exp(exps.data(), exps.size());
-  std::vector<double> logs = exps;
-  find_kernels(kernels).log(logs.data(), logs.size());
-  return Rcpp::List::create(Rcpp::_["exp"] = exps, Rcpp::_["log"] = logs);
-}
-
-// a b, by both of the product's routes.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List probe_products(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatrix& b,
-                          const std::string& kernels) {
-  const Dense left = bind::to_dense(a);
-  const Dense right = bind::to_dense(b);
-  return Rcpp::List::create(
-      bind::from_dense(product(left, right, find_kernels(kernels))),
-      bind::from_dense(cross(left.transpose(), right, find_kernels(kernels))));
-}
-
-// `packed` has a row for each matrix of a batch.
-// [[Rcpp::export(rng = false)]]
-std::vector<double> probe_invert(std::vector<double> packed, std::size_t n,
-                                 const std::string& kernels) {
-  std::vector<double> work(kInvertWork * kBatch * n);
-  packed.resize(kBatch * n * (n + 1) / 2);
-  find_kernels(kernels).invert(packed.data(), n, work.data());
-  return packed;
 }
 
 // A gamma draw from each task's own stream. A shape that is not positive makes its task throw.

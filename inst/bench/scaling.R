@@ -1,6 +1,7 @@
 # For each fitter: the gain from the second thread and from the vector kernels, and the growth at
 # ten times the samples and ten times the features. The candidates and the sweeps stay fixed.
-#   Rscript inst/bench/scaling.R
+# Then SSLB and GBC with their defaults, on real data and on every tenth feature of it.
+#   Rscript inst/bench/scaling.R <folder of data>
 source("inst/bench/helper-bench.R")
 
 draw <- function(design, ...) {
@@ -47,3 +48,34 @@ rows <- Map(function(method, job) {
   )
 }, names(jobs), jobs)
 show_table("Gains and growth, as ratios of times", do.call(rbind, rows))
+
+# The defaults find more factors in more features, and take more iterations, so those are shown too.
+on_real <- function(method, name) {
+  x <- read_real(name)$x
+  if (is.null(x)) {
+    return(NULL)
+  }
+  fitter <- match.fun(paste0("fit_", method))
+  measure <- function(x, threads = 2) {
+    runs <- replicate(3, timed(fitter(x, seed = 1, threads = threads)), simplify = FALSE)
+    fit <- runs[[1]]$value
+    list(
+      seconds = stats::median(vapply(runs, `[[`, 0, "seconds")),
+      factors = ncol(sample_scores(fit)), iterations = sum(model_table(fit)$iterations)
+    )
+  }
+  tenth <- measure(x[, seq(1, ncol(x), by = 10)])
+  whole <- measure(x)
+  data.frame(
+    method, data = name, samples = nrow(x), features = ncol(x), seconds = whole$seconds,
+    second_thread = measure(x, threads = 1)$seconds / whole$seconds,
+    features_x10 = whole$seconds / tenth$seconds,
+    factors = paste(tenth$factors, "to", whole$factors),
+    iterations = paste(tenth$iterations, "to", whole$iterations)
+  )
+}
+rows <- c(
+  lapply(c("nki_500", "golub72", "zeisel_subset", "cellbench_5cl"), on_real, method = "sslb"),
+  lapply(c("nki_500", "golub72", "tcga_gbm"), on_real, method = "gbc")
+)
+show_table("Real data, with the defaults", do.call(rbind, rows))

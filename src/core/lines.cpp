@@ -14,15 +14,16 @@ LongRows long_rows(const Dense& rows, Size n_rows, Size first, Size length) {
 
 }  // namespace
 
-void add_rows(const Eigen::Ref<const Vector>& multiples, const Dense& rows, Array& sum) {
+void add_rows(const Eigen::Ref<const Vector>& multiples, const Dense& rows, Eigen::Ref<Array> sum) {
   available_kernels().front().add_multiples(
       multiples.data(), long_rows(rows, multiples.size(), 0, sum.size()), sum.data());
 }
 
 Vector dot_rows(const Dense& rows, const Array& values) {
   Vector dots = Vector::Zero(rows.rows());
-  available_kernels().front().dot_rows(values.data(), long_rows(rows, rows.rows(), 0, rows.cols()),
-                                       dots.data());
+  available_kernels().front().dot_rows(
+      values.data(), long_rows(rows, rows.rows(), rows.cols() - values.size(), values.size()),
+      dots.data());
   return dots;
 }
 
@@ -63,6 +64,20 @@ Dense sum_blocks(Size n, const Workers& workers, double work,
   return parts[0];
 }
 
+Dense transposed(const Dense& matrix, const Workers& workers) {
+  Dense result(matrix.cols(), matrix.rows());
+  const bool is_tall = matrix.rows() > matrix.cols();
+  Blocks(std::max(matrix.rows(), matrix.cols()))
+      .run(workers, product_of(matrix.size(), 20), [&](Size, Size first, Size count) {
+        if (is_tall) {
+          result.middleCols(first, count) = matrix.middleRows(first, count).transpose();
+        } else {
+          result.middleRows(first, count) = matrix.middleCols(first, count).transpose();
+        }
+      });
+  return result;
+}
+
 Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
               const Workers& workers) {
   Dense result(a.rows(), b.cols());
@@ -78,6 +93,32 @@ Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
   return sum_blocks(a.rows(), workers, product_of(a.size(), b.cols()), [&](Size first, Size count) {
     return cross(a.middleRows(first, count), b.middleRows(first, count));
   });
+}
+
+bool is_mostly_zero(const Dense& matrix) {
+  Size surplus = 0;
+  for (Size i = 0; i < matrix.rows(); i += 1 + matrix.rows() / 100) {
+    surplus += matrix.cols() - 4 * (matrix.row(i).array() != 0).count();
+  }
+  return surplus > 0;
+}
+
+Dense cross_sparse(const Dense& a, const Dense& b, const Workers& workers) {
+  constexpr Size kStretch = 512;  // of a's columns, which then stay in the cache for all of b's
+  const Kernels& kernels = available_kernels().front();
+  const auto part = [&](Size first_row, Size n_rows) {
+    const Dense multiples = b.middleRows(first_row, n_rows).transpose();
+    Dense sums = Dense::Zero(b.cols(), a.cols());
+    for (Size from = 0; from < a.cols(); from += kStretch) {
+      LongRows rows = long_rows(a, n_rows, from, std::min(kStretch, a.cols() - from));
+      rows.first += first_row * a.cols();
+      for (Size c = 0; c < b.cols(); ++c) {
+        kernels.add_multiples(multiples.row(c).data(), rows, &sums(c, from));
+      }
+    }
+    return sums;
+  };
+  return sum_blocks(a.rows(), workers, product_of(a.size(), b.cols()) / 2, part).transpose();
 }
 
 }  // namespace bayesbiclust

@@ -24,9 +24,9 @@ Values log_of(Values values) {
 }
 
 // Adds to `sum` the first of the `rows`, as many as there are `multiples`, times those.
-void add_rows(const Eigen::Ref<const Vector>& multiples, const Dense& rows, Array& sum);
+void add_rows(const Eigen::Ref<const Vector>& multiples, const Dense& rows, Eigen::Ref<Array> sum);
 
-// rows values.
+// The product of each row's last entries with `values`.
 Vector dot_rows(const Dense& rows, const Array& values);
 
 // The sum of weights[i] x x' over the columns x of `rows` from `first` on.
@@ -39,10 +39,19 @@ Vector column_sums(const Eigen::Ref<const Dense>& matrix);
 Dense sum_blocks(Size n, const Workers& workers, double work,
                  const std::function<Dense(Size, Size)>& part);
 
+Dense transposed(const Dense& matrix, const Workers& workers);
+
 // As product() and cross(), for an `a` of many rows.
 Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
               const Workers& workers);
 Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
             const Workers& workers);
+
+// Whether under a quarter of the entries are non-zero, judged by at most a hundred rows. Below
+// that, it pays to skip the zeros.
+bool is_mostly_zero(const Dense& matrix);
+
+// cross() for a `b` that is mostly zero, such as loadings. The zeros cost nothing.
+Dense cross_sparse(const Dense& a, const Dense& b, const Workers& workers);
 
 }  // namespace bayesbiclust

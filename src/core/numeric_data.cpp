@@ -47,7 +47,9 @@ Dense NumericData::times(Axis axis, const Dense& by, const Workers& workers) con
   if (!is_sparse_) {
     if (axis == kFeatures) return product(dense_, by, workers);
     // A few samples would make too few blocks.
-    if (blocks.count() < kLeastBlocks) return cross(dense_, by, workers);
+    if (blocks.count() < kLeastBlocks) {
+      return is_mostly_zero(by) ? cross_sparse(dense_, by, workers) : cross(dense_, by, workers);
+    }
     blocks.run(workers, product_of(dense_.size(), by.cols()), [&](Size, Size first, Size n) {
       result.middleRows(first, n) = cross(dense_.middleCols(first, n), by);
     });

@@ -2,45 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "core/lasso.h"
 #include "core/log_math.h"
 #include "gbc/cells.h"
+#include "gbc/design.h"
 #include "gbc/shrinkage.h"
 
 namespace bayesbiclust::gbc {
 
 namespace {
-
-// The regressors of one side's lassos: the other side's factors, then the layers or a constant.
-struct Design {
-  Design(const Problem& problem, Axis axis, const State& state, const Workers& workers)
-      : columns(side_by_side(
-            state.factors[other(axis)],
-            axis == kSamples ? problem.layers : Dense::Ones(problem.n_samples(), 1).eval())),
-        rows(columns.transpose()),
-        ridges(Vector::Constant(rows.rows(), axis == kSamples ? kDepthRidge : kInterceptRidge)) {
-    ridges.head(state.n_factors()).setConstant(axis == kSamples ? kScoreRidge : 0);
-    const Size g = axis == kFeatures ? columns.rows() : problem.n_gaussian;
-    weighted = columns.topRows(g);
-    if (axis == kSamples) weighted = state.baseline.precisions.head(g).asDiagonal() * weighted;
-    gaussian_gram = cross(weighted, columns.topRows(g), workers);
-  }
-
-  // Items with all their Gaussian cells share that part.
-  Dense gram(Axis axis, const Cells& cells, const Array& weights) const {
-    const Size g = cells.n_gaussian();
-    if (g == 0 || cells.lacks_gaussian()) return weighted_gram(rows, weights, 0);
-    if (axis == kFeatures) return weights[0] * gaussian_gram;
-    return gaussian_gram + weighted_gram(rows, weights, g);
-  }
-
-  Dense columns;
-  Dense rows;
-  Vector ridges;
-  Dense weighted;  // the Gaussian cells' rows of `columns`, for a sample times their precisions
-  Dense gaussian_gram;
-};
 
 // An item whose cells are all Gaussian and observed enters its lasso only by their products with
 // the regressors, and one product of matrices gives those for all such items.
@@ -55,7 +27,16 @@ class GaussianItems {
                                  (effects.size() > 0 && !effects.topRows(g).isZero(0));
     if (g == 0 || has_other_terms || (axis == kSamples && g < problem.n_features())) return;
     targets_ = problem.data.times(axis, design.weighted, workers);
-    if (axis == kSamples) targets_.rowwise() -= cross(baseline.intercept, design.weighted).row(0);
+    if (axis == kSamples) {
+      targets_.rowwise() -= cross(baseline.intercept, design.weighted, workers).row(0);
+    }
+  }
+
+  bool has_all() const {
+    for (Size item = 0; item < problem_.data.size(axis_); ++item) {
+      if (!has(item)) return false;
+    }
+    return true;
   }
 
   bool has(Size item) const {
@@ -64,14 +45,16 @@ class GaussianItems {
   }
 
   // Improves `values`. `precision` is a feature's, or 1 for a sample. Returns how much of the
-  // cells' sum of squares they explain.
+  // cells' sum of squares they explain. `residuals` is room to work in.
   double improve(Size item, double precision, const Vector& rates, double settled,
-                 Vector& values) const {
-    const Vector targets = targets_.row(item);
+                 Vector& residuals, Vector& values) const {
+    const auto targets = targets_.row(item).transpose();
     const Dense& gram = design_.gaussian_gram;
-    solve_lasso(gram, gram_residuals(gram, targets, values), rates / precision,
-                design_.ridges / precision, settled / precision, values);
-    return values.dot(targets + gram_residuals(gram, targets, values));
+    const double variance = 1 / precision;
+    find_residuals(gram, targets, values, residuals);
+    solve_lasso(gram, rates * variance, design_.ridges * variance, settled * variance, residuals,
+                values);
+    return values.dot(targets + residuals);
   }
 
  private:
@@ -82,22 +65,24 @@ class GaussianItems {
 };
 
 // Improves `values`, whose natural parameters are `natural`. Returns their log-likelihood.
-double improve(const Design& design, Axis axis, bool tries_newton, const Array& natural,
-               const Vector& rates, double settled, Cells& cells, Vector& values) {
+double improve(const Design& design, const Regressors& regressors, bool tries_newton,
+               const Array& natural, const Vector& rates, double settled, Cells& cells,
+               Vector& values) {
   const auto cost = [&](const Vector& at) {
     return rates.dot(at.cwiseAbs()) + design.ridges.dot(at.cwiseAbs2()) / 2;
   };
   const double before = cells.evaluate(natural);
-  const Vector gradient = dot_rows(design.rows, cells.gradients());
+  const Vector gradient = regressors.dots(cells.gradients());
   for (const bool is_newton : {true, false}) {
     if (is_newton && !tries_newton) continue;
     Vector next = values;
-    solve_lasso(
-        design.gram(axis, cells, is_newton ? cells.newton_weights() : cells.bound_weights()),
-        gradient, rates, design.ridges, settled, next);
+    Vector residuals = gradient;
+    ItemGram gram(design, regressors, cells,
+                  is_newton ? cells.newton_weights() : cells.bound_weights(), values);
+    solve_lasso(gram, rates, design.ridges, settled, residuals, next);
     if (next == values) break;
     Array moved = natural;
-    add_rows(next - values, design.rows, moved);
+    regressors.add(next - values, moved);
     const double after = cells.evaluate(moved);
     if (after - cost(next) >= before - cost(values)) {
       values = next;
@@ -126,39 +111,44 @@ Vector Em::update(Axis axis, const Penalties& penalties, double tolerance, State
   const Design design(problem_, axis, state, workers_);
   Baseline& baseline = state.baseline;
   const GaussianItems gaussians(problem_, axis, design, baseline, workers_);
-  const Dense loading_rates = axis == kFeatures ? exp_of(state.log_rates) : Dense();
+  std::optional<Regressors> regressors;
+  if (!gaussians.has_all()) regressors.emplace(design.columns, workers_);
   Eigen::Map<Dense> extras(axis == kSamples ? baseline.depths.data() : baseline.intercept.data(), n,
-                           design.rows.rows() - k);
+                           design.columns.cols() - k);
   Vector log_likelihoods = Vector::Zero(n);
-  Blocks(n, 8).run(
-      workers_, product_of(n, design.rows.cols(), 100 + k * k), [&](Size, Size first, Size count) {
-        Cells cells(problem_, axis);
-        Vector values(design.rows.rows());
-        Vector rates = Vector::Zero(values.size());
-        for (Size i = first; i < first + count; ++i) {
-          workers_.monitor.check_at(static_cast<std::size_t>(i));
-          values.head(k) = state.factors[axis].row(i);
-          values.tail(extras.cols()) = extras.row(i);
-          for (Size c = 0; c < k; ++c) {
-            rates[c] = axis == kSamples ? score_rate(values[c], penalties) : loading_rates(i, c);
-          }
-          if (!gaussians.has(i)) {
-            workers_.monitor.check();
-            cells.load(i, baseline.precisions);
-            log_likelihoods[i] = improve(design, axis, tries_newton_,
-                                         cells.natural(baseline, values.head(k), design.rows),
-                                         rates, settled, cells, values);
-          } else if (axis == kSamples) {
-            gaussians.improve(i, 1, rates, settled, values);
-          } else {
-            const double precision = baseline.precisions[i];
-            const double explained = gaussians.improve(i, precision, rates, settled, values);
-            log_likelihoods[i] = -precision * std::max(squares_[i] - explained, 0.0) / 2;
-          }
-          state.factors[axis].row(i) = values.head(k);
-          extras.row(i) = values.tail(extras.cols());
-        }
-      });
+  const auto update_block = [&](Size, Size first, Size count) {
+    const Dense block_rates =
+        axis == kSamples ? score_rates(state.factors[axis].middleRows(first, count), penalties)
+                         : exp_of<Dense>(state.log_rates.middleRows(first, count));
+    std::optional<Cells> cells;
+    Vector values(design.columns.cols());
+    Vector residuals(values.size());
+    Vector rates = Vector::Zero(values.size());
+    for (Size i = first; i < first + count; ++i) {
+      workers_.monitor.check_at(static_cast<std::size_t>(i));
+      values.head(k) = state.factors[axis].row(i);
+      values.tail(extras.cols()) = extras.row(i);
+      rates.head(k) = block_rates.row(i - first);
+      if (!gaussians.has(i)) {
+        workers_.monitor.check();
+        if (!cells) cells.emplace(problem_, axis);
+        cells->load(i, baseline.precisions);
+        Array natural = cells->natural(baseline, Vector(), Dense());
+        regressors->add(values.head(k), natural);
+        log_likelihoods[i] =
+            improve(design, *regressors, tries_newton_, natural, rates, settled, *cells, values);
+      } else if (axis == kSamples) {
+        gaussians.improve(i, 1, rates, settled, residuals, values);
+      } else {
+        const double precision = baseline.precisions[i];
+        const double explained = gaussians.improve(i, precision, rates, settled, residuals, values);
+        log_likelihoods[i] = -precision * std::max(squares_[i] - explained, 0.0) / 2;
+      }
+      state.factors[axis].row(i) = values.head(k);
+      extras.row(i) = values.tail(extras.cols());
+    }
+  };
+  Blocks(n, 8).run(workers_, product_of(n, design.columns.rows(), 100 + k * k), update_block);
   return log_likelihoods;
 }
 
@@ -168,12 +158,12 @@ Climb Em::climb(const Penalties& penalties, const Stopping& stopping, State& sta
   Climb result;
   for (int iteration = 0; iteration < stopping.max_iterations && !result.converged; ++iteration) {
     update_log_rates(problem_.edges, penalties, state, workers_);
-    balance_factors(penalties, state);
+    balance_factors(penalties, state, workers_);
     if (state.n_factors() + problem_.layers.cols() > 0)
       update(kSamples, penalties, stopping.tolerance, state);
     const Vector parts = update(kFeatures, penalties, stopping.tolerance, state);
     result.log_likelihood = parts.tail(parts.size() - problem_.n_gaussian).sum();
-    double log_posterior = result.log_likelihood + log_prior(problem_, penalties, state);
+    double log_posterior = result.log_likelihood + log_prior(problem_, penalties, state, workers_);
     for (Size j = 0; j < problem_.n_gaussian; ++j) {
       double& precision = state.baseline.precisions[j];
       const double squares = -2 * parts[j] / precision;

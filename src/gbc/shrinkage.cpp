@@ -2,32 +2,54 @@
 
 #include <cmath>
 #include <utility>
-#include <vector>
 
 namespace bayesbiclust::gbc {
 
 namespace {
 
-// b_omega plus the squared distance of an edge's log rates over 2 nu_2.
-double edge_rate(const Dense& log_rates, const std::array<Size, 2>& edge) {
-  return 1 + (log_rates.row(edge[0]) - log_rates.row(edge[1])).squaredNorm() / (2 * kRateVariance);
+// The rough number of operations of a pass over the loadings' rates.
+double rate_work(const State& state) { return product_of(state.log_rates.size(), 50); }
+
+// Each loading's rate times its size, for some features.
+Dense loading_costs(const State& state, Size first, Size count) {
+  Dense costs = exp_of<Dense>(state.log_rates.middleRows(first, count));
+  costs.array() *= state.factors[kFeatures].middleRows(first, count).array().abs();
+  return costs;
+}
+
+// For each edge, b_omega plus the squared distance of its log rates over 2 nu_2.
+Array edge_rates(const Edges& edges, const Dense& log_rates, const Workers& workers) {
+  Array rates(static_cast<Size>(edges.size()));
+  Blocks(rates.size())
+      .run(workers, product_of(rates.size(), log_rates.cols() + 10, 5),
+           [&](Size, Size first, Size count) {
+             for (Size e = first; e < first + count; ++e) {
+               const auto [a, b] = edges[static_cast<std::size_t>(e)];
+               rates[e] =
+                   1 + (log_rates.row(a) - log_rates.row(b)).squaredNorm() / (2 * kRateVariance);
+             }
+           });
+  return rates;
 }
 
 // Omega / nu_2, where Omega is the identity plus the weighted Laplacian.
 class RatePrecision {
  public:
-  RatePrecision(const Edges& edges, const Dense& log_rates)
-      : edges_(edges), diagonal_(Array::Constant(log_rates.rows(), 1 / kRateVariance)) {
+  RatePrecision(const Edges& edges, const Dense& log_rates, const Workers& workers)
+      : edges_(edges),
+        weights_(kEdgeShape / kRateVariance / edge_rates(edges, log_rates, workers)),
+        diagonal_(Array::Constant(log_rates.rows(), 1 / kRateVariance)) {
+    const double* weight = weights_.data();
     for (const auto& edge : edges) {
-      weights_.push_back(kEdgeShape / (edge_rate(log_rates, edge) * kRateVariance));
-      for (const Size end : edge) diagonal_[end] += weights_.back();
+      for (const Size end : edge) diagonal_[end] += *weight;
+      ++weight;
     }
   }
 
   Array times(const Array& values) const {
     Array result = diagonal_ * values;
-    for (std::size_t e = 0; e < edges_.size(); ++e) {
-      const auto [a, b] = edges_[e];
+    for (Size e = 0; e < weights_.size(); ++e) {
+      const auto [a, b] = edges_[static_cast<std::size_t>(e)];
       result[a] -= weights_[e] * values[b];
       result[b] -= weights_[e] * values[a];
     }
@@ -57,7 +79,7 @@ class RatePrecision {
 
  private:
   const Edges& edges_;
-  std::vector<double> weights_;
+  Array weights_;
   Array diagonal_;
 };
 
@@ -82,15 +104,17 @@ Array newton_step(const RatePrecision& precision, const Array& sizes, double cen
 
 }  // namespace
 
-double log_prior(const Problem& problem, const Penalties& penalties, const State& state) {
+double log_prior(const Problem& problem, const Penalties& penalties, const State& state,
+                 const Workers& workers) {
+  const auto of_loadings = [&](Size first, Size count) -> Dense {
+    const auto rates = state.log_rates.middleRows(first, count).array();
+    const Dense terms = rates - loading_costs(state, first, count).array() -
+                        (rates - penalties.loadings).square() / (2 * kRateVariance);
+    return Dense::Constant(1, 1, terms.sum());
+  };
+  double sum = sum_blocks(problem.n_features(), workers, rate_work(state), of_loadings).sum();
+  sum -= kEdgeShape * log_of(edge_rates(problem.edges, state.log_rates, workers)).sum();
   const auto scores = state.factors[kSamples].array();
-  const auto rates = state.log_rates.array();
-  double sum = (rates - exp_of(state.log_rates).array() * state.factors[kFeatures].array().abs() -
-                (rates - penalties.loadings).square() / (2 * kRateVariance))
-                   .sum();
-  for (const auto& edge : problem.edges) {
-    sum -= kEdgeShape * std::log(edge_rate(state.log_rates, edge));
-  }
   sum -= log_of<Dense>(scores.abs() + 1 / penalties.scores).sum() +
          kScoreRidge * scores.square().sum() / 2;
   return sum - kInterceptRidge * state.baseline.intercept.squaredNorm() / 2 -
@@ -101,18 +125,19 @@ void update_log_rates(const Edges& edges, const Penalties& penalties, State& sta
                       const Workers& workers) {
   const Size k = state.n_factors();
   if (k == 0) return;
-  const RatePrecision precision(edges, state.log_rates);
+  const RatePrecision precision(edges, state.log_rates, workers);
   const Size n_terms = state.log_rates.rows() + 5 * static_cast<Size>(edges.size());
   // By factor, so that the threads do not write to the same cache lines.
-  Dense next(k, state.log_rates.rows());
+  Dense rates = transposed(state.log_rates, workers);
+  const Dense loadings = transposed(state.factors[kFeatures], workers);
   Blocks(k, 1).run(workers, product_of(n_terms, k, 100), [&](Size, Size first, Size count) {
     for (Size c = first; c < first + count; ++c) {
-      next.row(c) = newton_step(precision, state.factors[kFeatures].col(c).array().abs(),
-                                penalties.loadings, state.log_rates.col(c))
-                        .transpose();
+      rates.row(c) = newton_step(precision, loadings.row(c).transpose().array().abs(),
+                                 penalties.loadings, rates.row(c).transpose())
+                         .transpose();
     }
   });
-  state.log_rates = next.transpose();
+  state.log_rates = transposed(rates, workers);
 }
 
 void settle_log_rates(const Problem& problem, const Penalties& penalties, State& state,
@@ -124,12 +149,15 @@ void settle_log_rates(const Problem& problem, const Penalties& penalties, State&
 }
 
 // Scores times s and loadings over s cost a / s + b s + c s^2 / 2, least where c s^3 + b s^2 = a.
-void balance_factors(const Penalties& penalties, State& state) {
+void balance_factors(const Penalties& penalties, State& state, const Workers& workers) {
   constexpr int kSteps = 30;
   Dense& scores = state.factors[kSamples];
   Dense& loadings = state.factors[kFeatures];
   const auto sizes = scores.array().abs();
-  const Vector all_a = column_sums(exp_of(state.log_rates).cwiseProduct(loadings.cwiseAbs()));
+  const Vector all_a =
+      sum_blocks(loadings.rows(), workers, rate_work(state), [&](Size first, Size count) -> Dense {
+        return column_sums(loading_costs(state, first, count));
+      });
   const Vector all_b = column_sums((sizes / (sizes + 1 / penalties.scores)).matrix());
   const Vector all_c = kScoreRidge * column_sums(scores.cwiseAbs2());
   Vector scales(state.n_factors());
@@ -144,7 +172,8 @@ void balance_factors(const Penalties& penalties, State& state) {
     scales[factor] = std::isnormal(s) ? s : 1;
   }
   scores *= scales.asDiagonal();
-  loadings *= scales.cwiseInverse().asDiagonal();
+  const Vector inverses = scales.cwiseInverse();
+  loadings *= inverses.asDiagonal();
 }
 
 }  // namespace bayesbiclust::gbc

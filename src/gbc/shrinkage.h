@@ -5,13 +5,14 @@
 
 namespace bayesbiclust::gbc {
 
-// xi, at its maximum given the score.
-inline double score_rate(double score, const Penalties& penalties) {
-  return 1 / (std::abs(score) + 1 / penalties.scores);
+// xi, at its maximum given each score.
+inline Dense score_rates(const Eigen::Ref<const Dense>& scores, const Penalties& penalties) {
+  return (scores.array().abs() + 1 / penalties.scores).inverse();
 }
 
 // With the edges' weights integrated out, and xi at its maximum. Up to a constant.
-double log_prior(const Problem& problem, const Penalties& penalties, const State& state);
+double log_prior(const Problem& problem, const Penalties& penalties, const State& state,
+                 const Workers& workers);
 
 // The edges' expected weights, then one damped Newton step for each factor's log rates.
 void update_log_rates(const Edges& edges, const Penalties& penalties, State& state,
@@ -22,6 +23,6 @@ void settle_log_rates(const Problem& problem, const Penalties& penalties, State&
                       const Workers& workers);
 
 // Moves each factor's scale between its sides, to where the prior is highest at the present rates.
-void balance_factors(const Penalties& penalties, State& state);
+void balance_factors(const Penalties& penalties, State& state, const Workers& workers);
 
 }  // namespace bayesbiclust::gbc

@@ -17,8 +17,7 @@ struct MoveSet {
   bool reallocate = true;
   bool split_combine = true;
   bool number = true;
-  // Dealing out more items than this is costly and seldom changes anything, so only some sweeps
-  // try.
+  // A reallocation of more items than this is tried in only some of the sweeps.
   std::size_t most_always_dealt = std::numeric_limits<std::size_t>::max();
 };
 

@@ -42,10 +42,11 @@ class Penalty {
 
 // One pass of coordinate ascent. `values` are a feature's loadings, then its intercept. Returns the
 // expected sum of squared residuals, less that of the cells.
-double ascend(const Dense& gram, const Vector& targets, const std::vector<Penalty>& penalties,
-              double noise, bool has_intercept, Vector& values) {
+double ascend(const Dense& gram, const Eigen::Ref<const Vector>& targets,
+              const std::vector<Penalty>& penalties, double noise, bool has_intercept,
+              Vector& residuals, Vector& values) {
   const Size k = values.size() - 1;
-  Vector residuals = gram_residuals(gram, targets, values);
+  find_residuals(gram, targets, values, residuals);
   coordinate_pass(gram, residuals, values, [&](Size c, double z) {
     if (c < k)
       return penalties[static_cast<std::size_t>(c)].update(values[c], z, gram(c, c), noise);
@@ -92,6 +93,7 @@ void update_features(const FactorProblem& problem, const Vector& squares, const 
   Blocks(p).run(workers, product_of(p, k + 100, 4 * k), [&](Size, Size first, Size count) {
     Dense own;
     Vector values(k + 1);
+    Vector residuals(k + 1);
     for (Size j = first; j < first + count; ++j) {
       workers.monitor.check_at(static_cast<std::size_t>(j));
       const IndexSpan missing = problem.data.missing(kFeatures, j);
@@ -99,8 +101,9 @@ void update_features(const FactorProblem& problem, const Vector& squares, const 
       for (const Index i : missing) own -= moments.by_sample[i];
       values.head(k) = loadings.row(j);
       values[k] = state.intercept[j];
-      const double change = ascend(missing.size > 0 ? own : moments.gram, targets.row(j), penalties,
-                                   state.noise[j], problem.has_intercept, values);
+      const double change =
+          ascend(missing.size > 0 ? own : moments.gram, targets.row(j).transpose(), penalties,
+                 state.noise[j], problem.has_intercept, residuals, values);
       loadings.row(j) = values.head(k);
       state.intercept[j] = values[k];
       state.noise[j] = (std::max(squares[j] + change, 0.0) + priors.noise_sum) /

@@ -1,9 +1,9 @@
 # GBC in plain R, with samples in rows. `case` has the data `x`, each feature's `family` and `size`,
 # the `layers` and the `edges`.
 
-gbc_case <- function(seed, n = 15, p = 20, k = 2, scale = 1) {
+gbc_case <- function(seed, n = 15, p = 20, k = 2, scale = 1, families = link_families) {
   withr::local_seed(seed)
-  family <- sort(factor(sample(link_families, p, TRUE), link_families))
+  family <- sort(factor(sample(families, p, TRUE), link_families))
   size <- c(1, 1, 7, if (scale > 1) 1e4 * scale else 60, 3)[family]
   natural <- tcrossprod(matrix(rnorm(n * k), n), matrix(rnorm(p * k, sd = 0.5), p))
   x <- vapply(seq_len(p), function(j) {
@@ -48,8 +48,9 @@ gbc_bound <- function(case, state) {
   lapply(list(rho = rho, targets = targets), replace, is.na(x), 0)
 }
 
+# With the most passes that the package makes, since collinear factors need more to settle.
 plain_lasso <- function(design, rho, targets, offset, rates, ridges, values) {
-  for (pass in 1:300) {
+  for (pass in 1:50) {
     for (c in seq_along(values)) {
       z <- sum(design[, c] * (targets - rho * (offset + design[, -c, drop = FALSE] %*% values[-c])))
       values[c] <- sign(z) * max(abs(z) - rates[c], 0) /

@@ -60,6 +60,24 @@ lbm_log_likelihood <- function(x, model, samples, features) {
   sum(mapply(log_block_marginal, split(x, block), split(exposure, block), list(model)))
 }
 
+# The probabilities of the `k` clusters for the last sample of `path`, as probe_lbm_weights() has it.
+plain_lbm_weights <- function(x, model, features, path, k) {
+  labels <- rep(NA, nrow(x))
+  labels[path[, 1]] <- path[, 2]
+  item <- path[nrow(path), 1]
+  labels[item] <- NA
+  exposure <- outer(model$weights[[1]], model$weights[[2]])
+  score <- function(rows) {
+    sum(vapply(split(seq_along(features), features), function(columns) {
+      log_block_marginal(c(x[rows, columns]), c(exposure[rows, columns]), model)
+    }, 0))
+  }
+  gains <- vapply(seq_len(k), function(cluster) {
+    score(c(item, which(labels == cluster))) - score(which(labels == cluster))
+  }, 0)
+  proportions(exp(gains - max(gains)))
+}
+
 # For one labeling, with K among those `allowed`.
 lbm_log_prior <- function(labels, k, allowed, alpha) {
   dpois(k, 1, log = TRUE) - log(sum(dpois(allowed, 1))) + lgamma(alpha * k) -

@@ -1,14 +1,3 @@
-test_that("the vector log and exp are right to rounding, and the same in each build", {
-  values <- c(0, withr::with_seed(1, c(runif(5000, -400, 700), runif(5002, -1, 1))))
-  baseline <- probe_log_exp(values, "baseline")
-  expect_lt(max(abs(baseline$exp / exp(values) - 1)), 1e-15)
-  expect_lt(max(abs(baseline$log - log(baseline$exp)) / pmax(abs(values), 1e-300)), 1e-15)
-  for (kernels in cpp_available_kernels()) {
-    expect_identical(probe_log_exp(values, kernels), baseline)
-  }
-  expect_equal(log(probe_log_exp(-Inf, "auto")$exp), -400)
-})
-
 test_that("gamma draws from separate streams have their distribution, tails included", {
   for (shape in c(0.3, 1, 2.5, 400)) {
     uniform <- pgamma(probe_parallel_gamma(rep(shape, 4e5), 2), shape)

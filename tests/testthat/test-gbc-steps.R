@@ -10,6 +10,34 @@ test_that("each iteration equals the plain transcription", {
   }
 })
 
+test_that("with few non-zero scores or loadings, an iteration still equals the transcription", {
+  for (seed in 1:8) {
+    case <- gbc_case(seed, n = 40, p = 60, k = 8)
+    side <- if (seed > 4) "scores" else "loadings"
+    case$state[[side]][withr::with_seed(seed, runif(length(case$state[[side]])) < 0.93)] <- 0
+    nu4 <- if (seed > 4) 30 else 4
+    found <- probe_gbc_steps(case, case$state, 1, nu4, 1, FALSE)$state
+    expect_equal(found, plain_gbc_step(case, case$state, 1, nu4), tolerance = 2e-3)
+    expect_gt(min(diff(probe_gbc_steps(case, case$state, 1, nu4, 20, TRUE)$trace)), -1e-8)
+  }
+})
+
+test_that("Gaussian items, which share their products, take the plain steps and never fall", {
+  for (seed in 1:6) {
+    case <- gbc_case(seed, p = 120, k = 3, families = "gaussian")
+    # Complete items lie beside those with missing cells, and most loadings may be zero.
+    is_hole <- is.na(case$values)
+    case$values[is_hole & row(is_hole) > 7] <- 0
+    if (seed > 2) case$state$loadings[withr::with_seed(seed, runif(360) < 0.85)] <- 0
+    steps <- function(n) probe_gbc_steps(case, case$state, 0.5, 4, n, FALSE)
+    expect_equal(steps(1)$state, plain_gbc_step(case, case$state, 0.5, 4), tolerance = 2e-3)
+    last <- steps(20)
+    expect_gt(min(diff(last$trace)), -1e-9)
+    plain <- function(run) plain_log_posterior(case, run$state, 0.5, 4)
+    expect_equal(last$trace[20] - last$trace[1], plain(last) - plain(steps(1)), tolerance = 1e-5)
+  }
+})
+
 test_that("the log posterior is the plain one, and never falls, even for counts in the millions", {
   for (seed in 1:24) {
     case <- gbc_case(seed, scale = if (seed > 16) 1e6 else 1)

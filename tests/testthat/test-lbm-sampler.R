@@ -47,6 +47,15 @@ test_that("with K and G fixed, Gibbs updates and reallocation each draw the righ
   }
 })
 
+test_that("reallocation keeps the posterior when larger pairs are tried less often", {
+  model <- lbm_case_model(cases$bernoulli)
+  exact <- enumerate_lbm(cases$bernoulli$x, model)
+  moves <- c(FALSE, TRUE, FALSE, TRUE)
+  chain <- run_lbm_chains(model, list(single_block(model)), 4e5, moves, most_always_dealt = 2)[[1]]
+  expect_lt(lbm_distance(exact, "k", chain$numbers), 0.02)
+  expect_lt(lbm_distance(exact, "m", chain$occupied), 0.02)
+})
+
 test_that("the draw of K alone has its exact distribution", {
   model <- lbm_case_model(cases$bernoulli_missing)
   start <- list(numbers = c(2, 1), labels = list(c(1, 1, 2, 2, 1), rep(1, 4)))
@@ -92,6 +101,40 @@ test_that("the incremental log posterior equals a full recomputation, on every k
       )
       expect_gte(chain$map$log_posterior, max(chain$trace) - 1e-8)
     }
+  }
+})
+
+test_that("the weights after moves and regroupings equal a full recomputation", {
+  withr::local_seed(1)
+  uneven <- c(cases$bernoulli, list(prior = list(gamma = 0.4, delta = 2)))
+  # Up to 32 cells an item, complete levels are weighed by products, and beyond that by look-ups.
+  for (case in c(cases, list(uneven))) {
+    cells <- case$x
+    for (p in c(7, 32, 40)) {
+      case$x <- cells[sample(rep_len(1:5, 14)), sample(rep_len(1:4, p))]
+      case$x[sample(14 * p, 70)] <- sample(case$x, 70)
+      model <- lbm_case_model(case, 9, 6)
+      regroup <- function(groups, n) replace(groups, sample(p, n), sample(6, n, TRUE))
+      groupings <- Reduce(regroup, c(1, p, 3, 0, 2), sample(3, p, TRUE), accumulate = TRUE)
+      k <- sample(2:9, 1)
+      path <- cbind(sample(14, 40, TRUE), sample(k, 40, TRUE))
+      steps <- c(1, 5, 20, 38:40)
+      expected <- vapply(steps, function(step) {
+        plain_lbm_weights(case$x, model, groupings[[6]], path[seq_len(step), , drop = FALSE], k)
+      }, numeric(k))
+      expect_equal(log(probe_lbm_weights(model, groupings, path, k)[steps, ]), t(log(expected)))
+    }
+  }
+})
+
+test_that("the weights stay exact as a block outgrows the tables", {
+  x <- withr::with_seed(1, matrix(rbinom(1.2e6, 1, 0.05), 1200))
+  model <- lbm_case_model(list(x = x, family = "bernoulli"), 2, 1)
+  path <- cbind(c(1:1200, 1200), rep(2:1, c(20, 1181)))
+  found <- probe_lbm_weights(model, list(rep(1, 1000)), path, 2)
+  for (step in c(1100, 1124, 1125, 1201)) {
+    expected <- plain_lbm_weights(x, model, rep(1, 1000), path[seq_len(step), ], 2)
+    expect_equal(found[step, ], expected, tolerance = 1e-6)
   }
 })
 

@@ -57,18 +57,3 @@ test_that("a fit is a fixed point of the EM step", {
     expect_equal(again[[part]], result$state[[part]], tolerance = 1e-4)
   }
 })
-
-test_that("the product and the batched inverse are right, and the same in each build", {
-  withr::local_seed(1)
-  for (size in list(c(1, 1, 1), c(7, 300, 9), c(12, 513, 16), c(5, 0, 3), c(4, 6, 0))) {
-    a <- matrix(rnorm(size[1] * size[2]), size[1])
-    b <- matrix(rnorm(size[2] * size[3]), size[2], size[3])
-    expect_equal(probe_products(a, b, "baseline"), list(a %*% b, a %*% b))
-    expect_identical(probe_products(a, b, "auto"), probe_products(a, b, "baseline"))
-  }
-  matrices <- replicate(4, crossprod(matrix(rnorm(90), 10)), simplify = FALSE)
-  pack <- function(all) c(t(vapply(all, function(one) one[upper.tri(one, TRUE)], numeric(45))))
-  inverses <- probe_invert(pack(matrices), 9, "baseline")
-  expect_equal(inverses, pack(lapply(matrices, solve)))
-  expect_identical(probe_invert(pack(matrices), 9, "auto"), inverses)
-})

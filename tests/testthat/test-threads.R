@@ -19,3 +19,14 @@ for (method in names(every_fitter())) {
 test_that("imputation does not depend on the threads", {
   expect_identical(impute_knn(values, threads = 3), impute_knn(values, threads = 1))
 })
+
+test_that("the factor models' shorter loops do not depend on the threads either", {
+  wide <- simulate_biclusters("gbc", n_samples = 60, n_features = 6000, seed = 1)
+  fits <- function(threads) {
+    quietly(list(
+      fit_sslb(wide$x, k_max = 10, seed = 1, threads = threads),
+      fit_gbc(wide$x, k = 10, graph = wide$graph, nu1 = 3, nu4 = 20, seed = 1, threads = threads)
+    ))
+  }
+  expect_identical(fits(2), fits(1))
+})
