@@ -12,7 +12,7 @@ double rate_work(const State& state) { return product_of(state.log_rates.size(),
 
 // Each loading's rate times its size, for some features.
 Dense loading_costs(const State& state, Size first, Size count) {
-  Dense costs = exp_of<Dense>(state.log_rates.middleRows(first, count));
+  auto costs = exp_of<Dense>(state.log_rates.middleRows(first, count));
   costs.array() *= state.factors[kFeatures].middleRows(first, count).array().abs();
   return costs;
 }

@@ -62,7 +62,7 @@ class ProfileWeigher final : public Weigher {
     double high = kLogZero;
     for (std::size_t k = 0; k < width; ++k) {
       const double gain = k == own ? staying : changed[k] + offsets_[k];
-      weights[k] = priors[k] > 0 ? gain : kLogZero;
+      weights[k] = priors[k] > 0 ? gain : kLogZero;  // NOLINT(bugprone-narrowing-conversions)
       high = std::max(high, weights[k]);
     }
     const std::size_t padded = padded_width(width);

@@ -85,7 +85,7 @@ void weigh_slab(const Spikes& spikes, State& state) {
   const double slab = kSlab * kSlab;
   const double spike = spikes.scores * spikes.scores;
   const Eigen::ArrayXd spike_odds = (1 / state.sample_shares.array() - 1) * spike / slab;
-  const Dense ratios = exp_of<Dense>(state.score_variances * ((slab - spike) / 2));
+  const auto ratios = exp_of<Dense>(state.score_variances * ((slab - spike) / 2));
   state.in_slab = (1 + ratios.array().rowwise() * spike_odds.transpose()).inverse();
 }
 

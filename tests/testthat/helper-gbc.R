@@ -95,7 +95,8 @@ plain_gbc_step <- function(case, state, nu1, nu4) {
   for (i in seq_len(nrow(case$values))) {
     values <- plain_lasso(
       cbind(state$loadings, case$layers), bound$rho[i, ], bound$targets[i, ], state$intercept,
-      c(1 / (abs(state$scores[i, ]) + 1 / nu4), 0), rep(1, k + 1), numeric(k + 1)
+      c(1 / (abs(state$scores[i, ]) + 1 / nu4), 0), rep(1, k + 1),
+      c(state$scores[i, ], state$depths[i, ])
     )
     state$scores[i, ] <- values[1:k]
     state$depths[i, ] <- values[k + 1]
@@ -104,7 +105,8 @@ plain_gbc_step <- function(case, state, nu1, nu4) {
   for (j in seq_len(ncol(case$values))) {
     values <- plain_lasso(
       cbind(state$scores, 1), bound$rho[, j], bound$targets[, j], state$depths * case$layers[j, ],
-      c(exp(state$log_rates[j, ]), 0), c(numeric(k), 1e-4), numeric(k + 1)
+      c(exp(state$log_rates[j, ]), 0), c(numeric(k), 1e-4),
+      c(state$loadings[j, ], state$intercept[j])
     )
     state$loadings[j, ] <- values[1:k]
     state$intercept[j] <- values[k + 1]
