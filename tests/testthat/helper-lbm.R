@@ -60,7 +60,7 @@ lbm_log_likelihood <- function(x, model, samples, features) {
   sum(mapply(log_block_marginal, split(x, block), split(exposure, block), list(model)))
 }
 
-# The probabilities of the `k` clusters for the last sample of `path`, as probe_lbm_weights() has it.
+# As probe_lbm_weights(), for the last step of `path`.
 plain_lbm_weights <- function(x, model, features, path, k) {
   labels <- rep(NA, nrow(x))
   labels[path[, 1]] <- path[, 2]
