@@ -32,3 +32,14 @@ test_that("the passes over a large matrix do not depend on the threads", {
   }
   expect_identical(passes(2), passes(1))
 })
+
+test_that("the factor models' shorter loops do not depend on the threads either", {
+  wide <- simulate_biclusters("gbc", n_samples = 60, n_features = 6000, seed = 1)
+  fits <- function(threads) {
+    quietly(list(
+      fit_sslb(wide$x, k_max = 10, seed = 1, threads = threads),
+      fit_gbc(wide$x, k = 10, graph = wide$graph, nu1 = 3, nu4 = 20, seed = 1, threads = threads)
+    ))
+  }
+  expect_identical(fits(2), fits(1))
+})
