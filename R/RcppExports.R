@@ -237,6 +237,14 @@ probe_bbc_split_merge <- function(model, k, start, free, n_draws) {
     .Call(`_bayesbiclust_probe_bbc_split_merge`, model, k, start, free, n_draws)
 }
 
+probe_bbc_drawn_parameters <- function(model, k, n_draws) {
+    .Call(`_bayesbiclust_probe_bbc_drawn_parameters`, model, k, n_draws)
+}
+
+probe_weigh_pairs <- function(log_first, log_second, kernels) {
+    .Call(`_bayesbiclust_probe_weigh_pairs`, log_first, log_second, kernels)
+}
+
 probe_log_exp <- function(values, kernels) {
     .Call(`_bayesbiclust_probe_log_exp`, values, kernels)
 }

@@ -144,10 +144,9 @@ run_bbc <- function(data, model, run) {
 }
 
 # With more cells the posterior is sharper, and a chain has less to explore.
-usual_sweeps <- function(data) {
-  cells <- as.double(data$n_samples) * length(data$tested)
-  round(min(900, max(200, 900 * 1e6 / cells)))
-}
+usual_sweeps <- function(data) round(min(900, max(200, 900 * 1e6 / n_tested_cells(data))))
+
+n_tested_cells <- function(data) as.double(data$n_samples) * length(data$tested)
 
 bbc_sampler <- function(sweeps, burn_in, thin, chains, evidence) {
   sampler <- sampler_settings(sweeps, burn_in, thin, chains)

@@ -18,8 +18,8 @@ search_bbc <- function(model, candidates, run, guess = NULL) {
     on.exit(cpp_bbc_release(core$held))
   }
   core$views <- cpp_bbc_views(core, run)
-  core$sampler$is_rough <- FALSE
-  first <- replace(core, "sampler", list(first_sampler(model, has_choice = length(ks) > 1)))
+  core$effort <- "thorough"
+  first <- if (length(ks) > 1) for_rough_estimates(core, model) else core
   log_prior <- bbc_log_prior[[model$method]]
   chains <- list()
   gains <- numeric()
@@ -29,11 +29,10 @@ search_bbc <- function(model, candidates, run, guess = NULL) {
       starts <- find_bbc_starts(ks, lapply(chains, as_start), core, run)
       chains <- c(chains, run_bbc_chains(starts, first, run))
     } else {
-      is_rough <- pluck(chains, "is_rough") | is_pilot(chains, core)
-      k <- best_contender(summaries, log_prior, pluck(chains[is_rough], "k"), gains)
+      k <- best_contender(summaries, log_prior, gains)
       if (length(k) == 0) break
-      at <- which(is_rough & pluck(chains, "k") == k)
-      chains[at] <- complete_bbc_chains(chains[at], core, run)
+      at <- which(pluck(chains, "is_rough") & pluck(chains, "k") == k)
+      chains[at] <- complete_bbc_chains(chains[at], first$effort, core, run)
       after <- pool_evidence(chains[pluck(chains, "k") == k])
       gains <- c(gains, after$log_evidence - summaries$log_evidence[summaries$k == k])
     }
@@ -51,21 +50,21 @@ search_bbc <- function(model, candidates, run, guess = NULL) {
 pilot_share <- 0.05
 least_pilot_sweeps <- 20L
 
-# The settings of each K's first chains. They are pilots unless the user has set their length.
-first_sampler <- function(model, has_choice) {
-  sampler <- model$sampler
-  is_rough <- has_choice && sampler$evidence == "chib"
-  if (is_rough && isTRUE(model$has_usual_sweeps)) {
-    sweeps <- max(round(pilot_share * sampler$sweeps), least_pilot_sweeps)
-    sampler <- bbc_sampler(sweeps, NULL, 1, sampler$chains, sampler$evidence)
-  }
-  c(sampler, list(is_rough = is_rough))
-}
+# With fewer cells, a rough estimate saves too little time to be worth its error.
+least_cells_for_rough <- 1000
 
-# One cluster needs no chain, and so has no trace.
-is_pilot <- function(chains, core) {
-  sweeps <- lengths(lapply(chains, `[[`, "trace"))
-  sweeps > 0 & sweeps < core$sampler$sweeps
+# The `core` for each K's first chains. They are pilots unless the user has set their length.
+for_rough_estimates <- function(core, model) {
+  sampler <- core$sampler
+  if (sampler$evidence != "chib" || n_tested_cells(model$data) < least_cells_for_rough) {
+    return(core)
+  }
+  if (!model$has_usual_sweeps) {
+    return(replace(core, "effort", "rough"))
+  }
+  sweeps <- max(round(pilot_share * sampler$sweeps), least_pilot_sweeps)
+  core$sampler <- bbc_sampler(sweeps, NULL, 1, sampler$chains, sampler$evidence)
+  replace(core, "effort", "pilot")
 }
 
 as_start <- function(chain) chain[c("k", "chain", "labels", "weights", "log_joint")]
@@ -78,8 +77,8 @@ run_bbc_chains <- function(starts, core, run) {
 }
 
 # A pilot gives way to a whole chain from its best labels. A whole chain keeps its draws.
-complete_bbc_chains <- function(chains, core, run) {
-  if (all(is_pilot(chains, core))) {
+complete_bbc_chains <- function(chains, effort, core, run) {
+  if (effort == "pilot") {
     return(run_bbc_chains(lapply(chains, as_start), core, run))
   }
   tasks <- lapply(chains, function(chain) {

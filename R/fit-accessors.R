@@ -99,6 +99,7 @@ fit_dim <- function(fit) {
 #' * `occupied`: how many clusters the MAP labels use.
 #' * `reliable`: `FALSE` if the chains' errors exceed 0.7 or rest on too few draws. The true error
 #'   may then be several times `se`.
+#' * `rough`: `TRUE` if K was dropped after a first, short estimate, which may be far too low.
 #'
 #' In the tables of SSLB and GBC a lower `bic` is better, and in that of MFA a higher one. GBC's
 #' counts only the scores and loadings, so it serves only to compare that table's rows. The `bic` of

@@ -49,9 +49,10 @@ from_format_1 <- function(fit) {
   fit
 }
 
-# Its `posterior` was what is now `adjusted`.
+# Its `posterior` was what is now `adjusted`, and no estimate was rough.
 old_posterior <- function(models, method) {
   models$adjusted <- models$posterior
+  models$rough <- FALSE
   log_prior <- if (method == "bbc2") stats::dpois(models$k - 1, 0.05, log = TRUE) else 0
   replace(models, "posterior", drop(softmax_rows(t(models$log_evidence + log_prior))))
 }

@@ -31,28 +31,29 @@ pool_evidence <- function(chains) {
 # The model table: one row for each K, in order. `adjusted` starts as the posterior.
 summarise_evidence <- function(chains, log_prior) {
   ks <- as.integer(sort(unique(pluck(chains, "k"))))
-  pooled <- unname(lapply(split(chains, match(pluck(chains, "k"), ks)), pool_evidence))
+  by_k <- unname(split(chains, match(pluck(chains, "k"), ks)))
+  pooled <- lapply(by_k, pool_evidence)
   log_evidence <- pluck(pooled, "log_evidence")
   posterior <- drop(softmax_rows(t(log_evidence + log_prior(ks))))
   data.frame(
     k = ks, selected = seq_along(ks) == which.max(posterior), log_evidence = log_evidence,
     se = pluck(pooled, "se"), posterior, occupied = pluck(pooled, "occupied"),
-    reliable = pluck(pooled, "reliable"), adjusted = posterior
+    reliable = pluck(pooled, "reliable"), adjusted = posterior,
+    rough = vapply(by_k, function(own) any(pluck(own, "is_rough")), NA)
   )
 }
 
 # At these odds against it, a K does not show in the posterior's first three decimals.
 hopeless_odds <- 2000
 
-# Of the `rough` K, the best that could win or show in the posterior, or none. They are credited
+# Of the rough K, the best that could win or show in the posterior, or none. They are credited
 # with the `gains` that other K have had from a thorough estimate, so that like meets like.
-best_contender <- function(table, log_prior, rough, gains) {
-  is_rough <- table$k %in% rough
+best_contender <- function(table, log_prior, gains) {
   credit <- if (length(gains) > 0) max(mean(gains), 0) else 0
-  scores <- table$log_evidence + log_prior(table$k) + is_rough * credit
+  scores <- table$log_evidence + log_prior(table$k) + table$rough * credit
   best <- which.max(scores)
   margins <- error_margin(pmax(table$se, table$se[best])) + log(hopeless_odds)
-  open <- which(is_rough & scores[best] - scores <= margins)
+  open <- which(table$rough & scores[best] - scores <= margins)
   table$k[open[which.max(scores[open])]]
 }
 

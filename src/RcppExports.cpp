@@ -710,6 +710,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_bbc_drawn_parameters
+Rcpp::IntegerMatrix probe_bbc_drawn_parameters(const Rcpp::List& model, std::size_t k, int n_draws);
+RcppExport SEXP _bayesbiclust_probe_bbc_drawn_parameters(SEXP modelSEXP, SEXP kSEXP, SEXP n_drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type k(kSEXP);
+    Rcpp::traits::input_parameter< int >::type n_draws(n_drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_bbc_drawn_parameters(model, k, n_draws));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_weigh_pairs
+Rcpp::List probe_weigh_pairs(const std::vector<double>& log_first, const std::vector<double>& log_second, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_weigh_pairs(SEXP log_firstSEXP, SEXP log_secondSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type log_first(log_firstSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type log_second(log_secondSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_weigh_pairs(log_first, log_second, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
 // probe_log_exp
 Rcpp::List probe_log_exp(const std::vector<double>& values, const std::string& kernels);
 RcppExport SEXP _bayesbiclust_probe_log_exp(SEXP valuesSEXP, SEXP kernelsSEXP) {
@@ -857,6 +881,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},
+    {"_bayesbiclust_probe_bbc_drawn_parameters", (DL_FUNC) &_bayesbiclust_probe_bbc_drawn_parameters, 3},
+    {"_bayesbiclust_probe_weigh_pairs", (DL_FUNC) &_bayesbiclust_probe_weigh_pairs, 3},
     {"_bayesbiclust_probe_log_exp", (DL_FUNC) &_bayesbiclust_probe_log_exp, 2},
     {"_bayesbiclust_probe_products", (DL_FUNC) &_bayesbiclust_probe_products, 3},
     {"_bayesbiclust_probe_invert", (DL_FUNC) &_bayesbiclust_probe_invert, 3},

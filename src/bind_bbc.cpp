@@ -2,6 +2,7 @@
 #include <Rcpp.h>
 
 #include <memory>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -144,19 +145,23 @@ Rcpp::List cpp_bbc_improve(const Rcpp::List& tasks, const Rcpp::List& model,
   return run_tasks(tasks, model, run, kImprove, work, pack_start);
 }
 
+// The model's `effort` is "pilot", "rough" for a whole chain with a quick estimate, or "thorough".
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_bbc_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run) {
   const Rcpp::List sampler = model["sampler"];
+  const auto effort = Rcpp::as<std::string>(model["effort"]);
   const bbc::ChainOptions options{
-      size_at(sampler, "sweeps"), size_at(sampler, "burn_in"), size_at(sampler, "thin"),
+      size_at(sampler, "sweeps"),
+      size_at(sampler, "burn_in"),
+      size_at(sampler, "thin"),
       Rcpp::as<std::string>(sampler["evidence"]) == "frequency",
-      Rcpp::as<bool>(sampler["is_rough"]) ? bbc::Effort::kQuick : bbc::Effort::kThorough};
+      effort == "thorough" ? bbc::Effort::kThorough : bbc::Effort::kQuick,
+      effort == "pilot"};
   const auto work = [&](const bbc::Model& core, const std::vector<bbc::View>& /*views*/,
                         const Task& task, Random& random, Monitor& monitor) {
     return bbc::run_chain(core, task.start, options, random, monitor);
   };
-  const Purpose purpose = options.evidence == bbc::Effort::kQuick ? kPilot : kChain;
-  return run_tasks(tasks, model, run, purpose, work, pack_chain);
+  return run_tasks(tasks, model, run, options.is_pilot ? kPilot : kChain, work, pack_chain);
 }
 
 // A task's labels are a chain's reference.

@@ -6,6 +6,7 @@
 
 #include "bbc/free_samples.h"
 #include "bbc/split_merge.h"
+#include "bbc/sweep.h"
 #include "bind_bbc_model.h"
 #include "bind_convert.h"
 #include "bind_dense.h"
@@ -55,6 +56,39 @@ Rcpp::IntegerMatrix probe_bbc_split_merge(const Rcpp::List& model, std::size_t k
     draws.column(draw) = bind::from_labels(clustering.partition().labels(), k);
   }
   return draws;
+}
+
+// A chain that draws the labels given the clusters' parameters, one column a draw.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerMatrix probe_bbc_drawn_parameters(const Rcpp::List& model, std::size_t k,
+                                               int n_draws) {
+  const bbc::Model core = bind::to_bbc_model(model);
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Random random({k});
+  bbc::Clustering clustering(core, core.first_weights(), k, k, monitor);
+  clustering.assign(Labels(core.n_samples));
+  const bbc::FreeSamples all(core.n_samples);
+  Matrix probabilities(core.n_samples, clustering.partition().n_labels());
+  Rcpp::IntegerMatrix draws(static_cast<int>(core.n_samples), n_draws);
+  for (int draw = 0; draw < n_draws; ++draw) {
+    clustering.redraw(random, bbc::Effort::kThorough);
+    clustering.draw_parameters(random);
+    bbc::draw_labels(clustering, all.list(), random, probabilities);
+    clustering.forget_parameters();
+    draws.column(draw) = bind::from_labels(clustering.partition().labels(), k);
+  }
+  return draws;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List probe_weigh_pairs(const std::vector<double>& log_first,
+                             const std::vector<double>& log_second, const std::string& kernels) {
+  std::vector<double> first(log_first.size());
+  std::vector<double> second(first.size());
+  const double log_total = find_kernels(kernels).weigh_pairs(
+      log_first.data(), log_second.data(), first.size(), first.data(), second.data());
+  return Rcpp::List::create(Rcpp::_["first"] = first, Rcpp::_["second"] = second,
+                            Rcpp::_["log_total"] = log_total);
 }
 
 // [[Rcpp::export(rng = false)]]

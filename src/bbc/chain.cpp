@@ -9,6 +9,7 @@
 #include "bbc/map_search.h"
 #include "bbc/ordinate.h"
 #include "bbc/sweep.h"
+#include "bbc/visits.h"
 #include "core/relabel.h"
 
 namespace bayesbiclust::bbc {
@@ -44,12 +45,15 @@ Draws sample(Clustering& clustering, const ChainOptions& options, Random& random
   const std::size_t n_kept = (options.sweeps - options.burn_in - 1) / options.thin + 1;
   const FreeSamples all(partition.n_items());
   Matrix probabilities(partition.n_items(), partition.n_labels());
+  Visits visits(partition.n_items());
   Relabeller relabeller(partition.n_items(), partition.n_labels());
   Draws draws(partition.n_items(), n_kept);
   result.feature_probabilities = clustering.new_selection_totals();
   clustering.settle(random);
   for (std::size_t done = 0; done < options.sweeps; ++done) {
-    sweep(clustering, all, random, probabilities);
+    sweep(clustering, all, visits.in_sweep(done), random, probabilities);
+    visits.fill_in(done, partition, probabilities);
+    if (done < options.burn_in) visits.learn(done, partition, probabilities);
     clustering.monitor().advance();
     result.log_trace.push_back(clustering.log_trace());
     if (done < options.burn_in || (done - options.burn_in) % options.thin != 0) continue;
@@ -111,13 +115,15 @@ ChainResult run_chain(const Model& model, const Start& start, const ChainOptions
   clustering.assign(reference);
   const LogEstimate joint = clustering.log_joint(Effort::kThorough);
   result.evidence = to_evidence(joint, reference, n_clusters, ordinate);
-  result.evidence.is_rough = options.evidence == Effort::kQuick && ordinate.is_cut_short;
+  result.evidence.is_rough =
+      options.is_pilot || (options.evidence == Effort::kQuick && ordinate.is_cut_short);
 
   result.map = search_map(clustering, start.labels, draws, result.sample_probabilities);
   const Partition& partition = clustering.partition();
+  const Effort effort = options.is_pilot ? Effort::kQuick : Effort::kThorough;
   result.map_log_joint = partition.hash(result.map) == partition.hash(reference)
                              ? joint.value
-                             : clustering.log_joint(Effort::kThorough).value;
+                             : clustering.log_joint(effort).value;
   return result;
 }
 

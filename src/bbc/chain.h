@@ -21,6 +21,7 @@ struct ChainOptions {
   std::size_t thin;
   bool frequency_estimator;  // the paper's ordinate: the share of draws at the mode
   Effort evidence;           // a quick estimate serves to tell whether K can be the best
+  bool is_pilot;             // a short chain, which serves only for that and for its labels
 };
 
 struct Evidence {

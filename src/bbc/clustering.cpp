@@ -165,6 +165,11 @@ bool Clustering::can_collapse() const {
                      [](const auto& part) { return part->can_collapse(); });
 }
 
+bool Clustering::gains_by_drawing() const {
+  return std::any_of(parts_.begin(), parts_.end(),
+                     [](const auto& part) { return part->gains_by_drawing(); });
+}
+
 void Clustering::draw_afresh(Random& random) {
   for (const auto& part : parts_) part->draw_afresh(random);
 }

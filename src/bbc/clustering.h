@@ -43,6 +43,17 @@ class Clustering {
     for (const auto& part : parts_) part->sync();
   }
 
+  // From the one call to the other, log_weights() are also given a draw of the clusters'
+  // parameters, so that a move changes no table. Only labels may be drawn in between.
+  void draw_parameters(Random& random) {
+    for (const auto& part : parts_) part->draw_parameters(random);
+  }
+  void forget_parameters() {
+    for (const auto& part : parts_) part->forget_parameters();
+  }
+  // Whether that saves much time and costs little mixing. It does not depend on the labels.
+  bool gains_by_drawing() const;
+
   // log P(C_i = k, Y_i | A, the other samples) for each label k, up to a constant, as of the last
   // sync(). The result is valid until the next call.
   const std::vector<double>& log_weights(std::size_t sample);

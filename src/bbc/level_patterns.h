@@ -31,6 +31,17 @@ class LevelPatterns final : public Patterns<DirichletCategorical> {
     return result;
   }
 
+  // A sample's cells pull the drawn parameters its way, by up to a nat for each slot per member of
+  // its cluster, and that holds it there. With few samples there are few moves to save on.
+  bool gains_by_drawing() const override {
+    constexpr std::size_t kLeastSamples = 1000;
+    constexpr std::size_t kLeastMembers = 50;
+    constexpr std::size_t kMostSlotsPerMember = 4;
+    const std::size_t members = data().n_samples() / partition().n_labels();
+    return data().n_samples() >= kLeastSamples && members >= kLeastMembers &&
+           data().n_slots() - data().n_features() <= kMostSlotsPerMember * members;
+  }
+
  private:
   // With w = P(S_kj = 1) and the cluster's own predictive p, a new cell has the probability
   // w p + (1 - w) theta_0. A member's cell, given the others, has 1 / (w / p + (1 - w) / theta_0),
@@ -40,7 +51,6 @@ class LevelPatterns final : public Patterns<DirichletCategorical> {
     const DirichletCategorical& own = prior();
     const Stat* all_counts = totals().of(label);
     const double* shared = background().data();
-    // Each stored slot's probabilities over the baseline's, in pairs for joining and staying.
     double* ratio = ratios_.data();
     LogProduct joins;
     LogProduct stays;
@@ -78,6 +88,36 @@ class LevelPatterns final : public Patterns<DirichletCategorical> {
       joins.multiply(total * per_join);
       stays.multiply(per_stay);
     });
+    put_ratios(label, {-joins.value(), -stays.value()});
+  }
+
+  bool tabulate_draw(Random& random) override {
+    std::vector<double> drawn(data().n_slots());
+    for (std::size_t label = 0; label < partition().n_labels(); ++label) {
+      const Choices& choices = selection(label);
+      const Stat* counts = totals().of(label);
+      double* ratio = ratios_.data();
+      LogProduct baselines;
+      for_places(data(), [&](const auto& place) {
+        const double* theta = &background()[place.first];
+        if (random.uniform() < choices.first(place.feature)) {
+          prior().draw(place.feature, counts + place.first, place.width, random, drawn.data());
+          theta = drawn.data();
+        }
+        const double inverse = 1 / theta[0];
+        for (std::size_t l = 1; l < place.width; ++l) {
+          ratio = std::fill_n(ratio, 2, theta[l] * inverse);
+        }
+        if (place.has_missing) ratio = std::fill_n(ratio, 2, inverse);
+        baselines.multiply(theta[0]);
+      });
+      put_ratios(label, {baselines.value(), baselines.value()});
+    }
+    return true;
+  }
+
+  // Fills the label's table from `ratios_`.
+  void put_ratios(std::size_t label, PredictiveTables::Entry baselines) {
     kernels().log(ratios_.data(), ratios_.size());
     tables_.tabulate(label, [&](const auto& put) {
       const double* next = ratios_.data();
@@ -87,12 +127,13 @@ class LevelPatterns final : public Patterns<DirichletCategorical> {
         for (std::size_t l = 1; l < n_slots; ++l, next += 2)
           put(place.first + l, {next[0], next[1]});
       });
-      return PredictiveTables::Entry{-joins.value(), -stays.value()};
+      return baselines;
     });
   }
 
   PredictiveTables tables_;
-  std::vector<double> ratios_;  // work space
+  // Each stored slot's probabilities over the baseline's, in pairs for joining and staying.
+  std::vector<double> ratios_;
 };
 
 }  // namespace bayesbiclust::bbc

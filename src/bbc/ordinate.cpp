@@ -57,7 +57,7 @@ class ReducedRuns {
     const Labels pinned = pinned_labels(free);
     std::vector<double> log_terms;
     for (std::size_t next_check = std::clamp(kLeastDraws, most_draws / 16, most_draws);;) {
-      sweep(clustering_, free, random_, probabilities_);
+      sweep(clustering_, free, free.list(), random_, probabilities_);
       const Labels drawn = clustering_.partition().labels();
       log_terms.push_back(steer(free, block_size, pinned));
       clustering_.assign(drawn);

@@ -57,13 +57,21 @@ class Part {
 
   // Brings the tables up to date with the labels.
   void sync() {
-    if (!any_stale_) return;
+    if (!any_stale_ || has_drawn_tables_) return;
     for (std::size_t label = 0; label < stale_.size(); ++label) {
       if (stale_[label]) tabulate(label);
       stale_[label] = false;
     }
     any_stale_ = false;
   }
+
+  // As in Clustering. A part whose tables are cheap to keep up leaves its parameters summed out.
+  void draw_parameters(Random& random) { has_drawn_tables_ = tabulate_draw(random); }
+  void forget_parameters() {
+    if (has_drawn_tables_) mark_all_stale();
+    has_drawn_tables_ = false;
+  }
+  virtual bool gains_by_drawing() const { return false; }
 
   virtual void set_spread(Spread spread) = 0;
 
@@ -100,10 +108,13 @@ class Part {
  private:
   virtual void move_cells(std::size_t sample, std::size_t from, std::size_t to) = 0;
   virtual void tabulate(std::size_t label) = 0;
+  // Returns whether it has filled all labels' tables from a draw of their parameters.
+  virtual bool tabulate_draw(Random& /*random*/) { return false; }
 
   Setting setting_;
   std::vector<bool> stale_;
   bool any_stale_ = true;
+  bool has_drawn_tables_ = false;
 };
 
 }  // namespace bayesbiclust::bbc
