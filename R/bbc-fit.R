@@ -48,6 +48,10 @@ bbc_fitter <- function(method) {
 #' clusters of like size, so it may miss a rare cluster, or cut a very large one into similar parts.
 #' With `share_prior = 1`, clusters of any size are equally welcome.
 #'
+#' Each K first gets a rough estimate of its evidence, and those that could win or show in the
+#' posterior then get a thorough one. The column `rough` marks the others, whose `log_evidence` may
+#' be far too low. The chosen K is never rough, nor is a `k` that is fitted alone.
+#'
 #' The models take features to be independent within a cluster, so they cut a gradient into clusters
 #' that look certain. A message says when neighbouring clusters have no gap between them.
 #' [fit_groups()] allows for correlated features.
@@ -73,7 +77,9 @@ bbc_fitter <- function(method) {
 #'   Dirichlet prior on the clusters' shares of the samples. `NULL` is the paper's equal shares.
 #' @param ... Must be empty. The arguments after it are given by their full names.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain, burn-in included. `NULL` is
-#'   900, falling to 200 as the data grow from 1 to 4.5 million cells.
+#'   900, falling to 200 as the data grow from 1 to 4.5 million cells. A K then has short pilot
+#'   chains first, and whole ones only if it is in contention. Giving `sweeps` or `burn_in` gives
+#'   every K whole chains.
 #' @param burn_in A whole number or `NULL`: the first sweeps, to discard. `NULL` is a third.
 #' @param thin A whole number: the sweeps from one kept draw to the next.
 #' @param chains A whole number: the chains for each K, each from its own start.

@@ -81,7 +81,9 @@ prior on each feature's pooled distribution, and learns its weight.}
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{sweeps}{A whole number or \code{NULL}: the sweeps of each chain, burn-in included. \code{NULL} is
-900, falling to 200 as the data grow from 1 to 4.5 million cells.}
+900, falling to 200 as the data grow from 1 to 4.5 million cells. A K then has short pilot
+chains first, and whole ones only if it is in contention. Giving \code{sweeps} or \code{burn_in} gives
+every K whole chains.}
 
 \item{burn_in}{A whole number or \code{NULL}: the first sweeps, to discard. \code{NULL} is a third.}
 
@@ -164,6 +166,10 @@ In BBC2 a cluster that alone follows the background counts as having its own dis
 is flat for BBC1, and K - 1 ~ Poisson(0.05) for BBC2. The paper's prior on labels expects
 clusters of like size, so it may miss a rare cluster, or cut a very large one into similar parts.
 With \code{share_prior = 1}, clusters of any size are equally welcome.
+
+Each K first gets a rough estimate of its evidence, and those that could win or show in the
+posterior then get a thorough one. The column \code{rough} marks the others, whose \code{log_evidence} may
+be far too low. The chosen K is never rough, nor is a \code{k} that is fitted alone.
 
 The models take features to be independent within a cluster, so they cut a gradient into clusters
 that look certain. A message says when neighbouring clusters have no gap between them.

@@ -30,6 +30,7 @@ unreliable estimate has to win by more than its error. The highest is \code{sele
 \item \code{occupied}: how many clusters the MAP labels use.
 \item \code{reliable}: \code{FALSE} if the chains' errors exceed 0.7 or rest on too few draws. The true error
 may then be several times \code{se}.
+\item \code{rough}: \code{TRUE} if K was dropped after a first, short estimate, which may be far too low.
 }
 
 In the tables of SSLB and GBC a lower \code{bic} is better, and in that of MFA a higher one. GBC's

@@ -4,20 +4,21 @@ source("inst/bench/helper-bench.R")
 
 search <- function(x, seed, ...) fit_bbc1(x, k = 2:9, sweeps = 900, chains = 1, seed = seed, ...)
 
-rows <- lapply(c(10, 20, 30, 40), function(n_markers) {
-  runs <- vapply(1:20, function(seed) {
+# With 10 markers the ARI varies most between data sets.
+rows <- Map(function(n_markers, data_sets) {
+  runs <- vapply(seq_len(data_sets), function(seed) {
     sim <- simulate_biclusters("bbc1", n_markers = n_markers, seed = seed)
     run <- timed(search(sim$x, seed))
     scores <- compare_biclusters(run$value, sim)
     c(chosen_k(run$value) == 5, scores$ari, 1 - scores$sensitivity, run$seconds)
   }, numeric(4))
   data.frame(
-    n_markers,
-    k_is_5 = sum(runs[1, ]), ari = mean(runs[2, ]), markers_missed = mean(runs[3, ]),
-    seconds = mean(runs[4, ])
+    n_markers, data_sets,
+    k_is_5 = sum(runs[1, ]), ari = mean(runs[2, ]), se = stats::sd(runs[2, ]) / sqrt(data_sets),
+    markers_missed = mean(runs[3, ]), seconds = mean(runs[4, ])
   )
-})
-show_table("200 x 1,000, K = 2 to 9, 900 sweeps, one chain; 20 data sets", do.call(rbind, rows))
+}, c(10, 20, 30, 40), c(100, 20, 20, 20))
+show_table("200 x 1,000, K = 2 to 9, 900 sweeps, one chain", do.call(rbind, rows))
 
 sim <- simulate_biclusters("bbc1", n_markers = 20, seed = 1)
 truth <- sample_clusters(sim$truth)

@@ -9,6 +9,21 @@ test_that("the vector log and exp are right to rounding, and the same in each bu
   expect_equal(log(probe_log_exp(-Inf, "auto")$exp), -400)
 })
 
+test_that("pairs of options are weighed right at any length, and the same in each build", {
+  withr::local_seed(1)
+  for (n in c(1:9, 1000, 2503)) {
+    a <- c(-Inf, rnorm(n - 1, sd = 30))
+    b <- if (n > 1000) c(0, a[-1]) else rnorm(n, sd = 30)
+    baseline <- probe_weigh_pairs(a, b, "baseline")
+    expect_equal(log(baseline$first), pmax(plogis(a - b, log.p = TRUE), -400))
+    expect_equal(log(baseline$second), plogis(b - a, log.p = TRUE))
+    expect_equal(baseline$log_total, sum(pmax(a, b) + log1p(exp(-abs(a - b)))))
+    for (kernels in cpp_available_kernels()) {
+      expect_identical(probe_weigh_pairs(a, b, kernels), baseline)
+    }
+  }
+})
+
 test_that("gamma draws from separate streams have their distribution, tails included", {
   for (shape in c(0.3, 1, 2.5, 400)) {
     uniform <- pgamma(probe_parallel_gamma(rep(shape, 4e5), 2), shape)
