@@ -1,4 +1,5 @@
-// BBC2 for categories. The predictive probabilities are tabulated with the indicators summed out.
+// BBC2 for categories. The predictive probabilities are tabulated with the indicators summed out,
+// or from a draw of them and of the clusters' parameters.
 #pragma once
 
 #include <algorithm>

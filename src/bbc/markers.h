@@ -41,9 +41,8 @@ class Markers : public Part {
     is_weighed_ = true;
     log_marker_ = log_marker_prior_;
     for (const std::size_t label : partition().occupied_labels()) {
-      double* marginals = marginals_.row(label);
-      totals_.update_marginals(label, priors_.own, marginals);
-      kernels().add(log_marker_.data(), marginals, log_marker_.size());
+      totals_.update_marginals(label, priors_.own, marginals_);
+      kernels().add(log_marker_.data(), marginals_.row(label), log_marker_.size());
     }
     log_marginal_ =
         choices_.weigh(log_marker_.data(), log_background_.data(), kernels()) - log_null_;

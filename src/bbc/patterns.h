@@ -154,8 +154,8 @@ const Choices& Patterns<Family>::selection(std::size_t label) {
   if (weighed_[label]) return selection_[label];
   weighed_[label] = true;
   monitor().check();
-  double* marginals = marginals_.row(label);
-  totals_.update_marginals(label, priors_.own, marginals);
+  totals_.update_marginals(label, priors_.own, marginals_);
+  const double* marginals = marginals_.row(label);
   const bool is_null = label == partition().null_label();
   const Stat* stats = totals_.of(label);
   for_places(data(), [&](const auto& at) {
@@ -291,7 +291,7 @@ void Patterns<Family>::add_selection(const Labels& names, Matrix& totals,
 template <typename Family>
 PatternSum<Family> Patterns<Family>::pattern_sum(Effort effort) {
   for (const std::size_t label : partition().occupied_labels()) {
-    totals_.update_marginals(label, priors_.own, marginals_.row(label));
+    totals_.update_marginals(label, priors_.own, marginals_);
   }
   return {{set_, priors_.background, totals_, marginals_, partition(), kernels()},
           n_particles(effort, partition().occupied_clusters().size())};

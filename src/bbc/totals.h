@@ -9,6 +9,7 @@
 
 #include "bbc/layout.h"
 #include "core/categorical_data.h"
+#include "core/matrix.h"
 #include "core/number_rows.h"
 #include "core/partition.h"
 
@@ -65,12 +66,12 @@ class Totals {
   }
 
   // If the label's members have changed since the last call, settles all its features and writes
-  // their log marginal likelihoods. Returns whether it did.
-  bool update_marginals(std::size_t label, const Family& prior, double* marginals) {
+  // their log marginal likelihoods to its row. Returns whether it did.
+  bool update_marginals(std::size_t label, const Family& prior, Matrix& marginals) {
     if (!changed_[label]) return false;
     changed_[label] = false;
-    for_places(data_, [&, marginals, settle = settler(label)](const auto& place) {
-      marginals[place.feature] = prior.log_marginal(place.feature, settle(place), place.width);
+    for_places(data_, [&, row = marginals.row(label), settle = settler(label)](const auto& place) {
+      row[place.feature] = prior.log_marginal(place.feature, settle(place), place.width);
     });
     return true;
   }

@@ -12,7 +12,7 @@ watch_chains <- function(fitter, ...) {
   tracer <- rlang::call2(note, quote(starts), quote(core))
   suppressMessages(trace("run_bbc_chains", tracer, where = search_bbc, print = FALSE))
   withr::defer(suppressMessages(untrace("run_bbc_chains", where = search_bbc)))
-  fit <- quietly(fitter(three_clusters, k = 2:4, seed = 1, ...))
+  fit <- suppressWarnings(suppressMessages(fitter(three_clusters, k = 2:4, seed = 1, ...)))
   list(fit = fit, chains = chains)
 }
 
@@ -63,7 +63,7 @@ test_that("a rough K contends if its error, or what others have gained, could ma
   expect_length(contender(c(0, 0, 0), rough = FALSE), 0)
 })
 
-test_that("a start learns from its own chain's nearest K on either side, but not from one cluster", {
+test_that("a start learns from its chain's nearest K on either side, but not from one cluster", {
   known <- Map(list, k = c(1, 2, 4, 8, 16, 6), chain = c(1, 1, 1, 1, 1, 2))
   neighbours <- function(k) pluck(with_neighbours(list(k = k, chain = 1), known)$neighbours, "k")
   expect_equal(neighbours(7), c(8, 4))
