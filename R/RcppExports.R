@@ -141,10 +141,6 @@ probe_groups_ward <- function(points, k) {
     .Call(`_bayesbiclust_probe_groups_ward`, points, k)
 }
 
-probe_groups_sorted <- function(column) {
-    .Call(`_bayesbiclust_probe_groups_sorted`, column)
-}
-
 cpp_lbm_starts <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_lbm_starts`, tasks, model, run)
 }
@@ -245,6 +241,10 @@ probe_bbc_split_merge <- function(model, k, start, free, n_draws) {
     .Call(`_bayesbiclust_probe_bbc_split_merge`, model, k, start, free, n_draws)
 }
 
+probe_bbc_drawn_parameters <- function(model, k, n_draws) {
+    .Call(`_bayesbiclust_probe_bbc_drawn_parameters`, model, k, n_draws)
+}
+
 probe_parallel_gamma <- function(shapes, threads) {
     .Call(`_bayesbiclust_probe_parallel_gamma`, shapes, threads)
 }
@@ -287,6 +287,10 @@ probe_many_rows <- function(a, b, weights, first, threads) {
 
 probe_sorted <- function(values) {
     .Call(`_bayesbiclust_probe_sorted`, values)
+}
+
+probe_weigh_pairs <- function(log_first, log_second, kernels) {
+    .Call(`_bayesbiclust_probe_weigh_pairs`, log_first, log_second, kernels)
 }
 
 cpp_sslb_fits <- function(tasks, model, run) {

@@ -424,16 +424,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// probe_groups_sorted
-Rcpp::NumericVector probe_groups_sorted(const Rcpp::NumericMatrix& column);
-RcppExport SEXP _bayesbiclust_probe_groups_sorted(SEXP columnSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type column(columnSEXP);
-    rcpp_result_gen = Rcpp::wrap(probe_groups_sorted(column));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_lbm_starts
 Rcpp::List cpp_lbm_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_lbm_starts(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -739,6 +729,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_bbc_drawn_parameters
+Rcpp::IntegerMatrix probe_bbc_drawn_parameters(const Rcpp::List& model, std::size_t k, int n_draws);
+RcppExport SEXP _bayesbiclust_probe_bbc_drawn_parameters(SEXP modelSEXP, SEXP kSEXP, SEXP n_drawsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type k(kSEXP);
+    Rcpp::traits::input_parameter< int >::type n_draws(n_drawsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_bbc_drawn_parameters(model, k, n_draws));
+    return rcpp_result_gen;
+END_RCPP
+}
 // probe_parallel_gamma
 std::vector<double> probe_parallel_gamma(const std::vector<double>& shapes, std::size_t threads);
 RcppExport SEXP _bayesbiclust_probe_parallel_gamma(SEXP shapesSEXP, SEXP threadsSEXP) {
@@ -879,6 +881,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_weigh_pairs
+Rcpp::List probe_weigh_pairs(const std::vector<double>& log_first, const std::vector<double>& log_second, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_weigh_pairs(SEXP log_firstSEXP, SEXP log_secondSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type log_first(log_firstSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type log_second(log_secondSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_weigh_pairs(log_first, log_second, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sslb_fits
 Rcpp::List cpp_sslb_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_sslb_fits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -956,7 +970,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_groups_partners", (DL_FUNC) &_bayesbiclust_cpp_groups_partners, 2},
     {"_bayesbiclust_cpp_groups_neighbours", (DL_FUNC) &_bayesbiclust_cpp_groups_neighbours, 3},
     {"_bayesbiclust_probe_groups_ward", (DL_FUNC) &_bayesbiclust_probe_groups_ward, 2},
-    {"_bayesbiclust_probe_groups_sorted", (DL_FUNC) &_bayesbiclust_probe_groups_sorted, 1},
     {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
     {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
@@ -982,6 +995,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},
+    {"_bayesbiclust_probe_bbc_drawn_parameters", (DL_FUNC) &_bayesbiclust_probe_bbc_drawn_parameters, 3},
     {"_bayesbiclust_probe_parallel_gamma", (DL_FUNC) &_bayesbiclust_probe_parallel_gamma, 2},
     {"_bayesbiclust_probe_log_exp", (DL_FUNC) &_bayesbiclust_probe_log_exp, 2},
     {"_bayesbiclust_probe_products", (DL_FUNC) &_bayesbiclust_probe_products, 3},
@@ -993,6 +1007,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_row_pairs", (DL_FUNC) &_bayesbiclust_probe_row_pairs, 7},
     {"_bayesbiclust_probe_many_rows", (DL_FUNC) &_bayesbiclust_probe_many_rows, 5},
     {"_bayesbiclust_probe_sorted", (DL_FUNC) &_bayesbiclust_probe_sorted, 1},
+    {"_bayesbiclust_probe_weigh_pairs", (DL_FUNC) &_bayesbiclust_probe_weigh_pairs, 3},
     {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
     {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},
     {"_bayesbiclust_probe_sslb_step", (DL_FUNC) &_bayesbiclust_probe_sslb_step, 5},

@@ -160,3 +160,14 @@ Rcpp::List probe_many_rows(const Rcpp::NumericMatrix& a, const Rcpp::NumericMatr
 Rcpp::NumericVector probe_sorted(const Rcpp::NumericVector& values) {
   return bind::from_vector(sorted(bind::to_vector(values)));
 }
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List probe_weigh_pairs(const std::vector<double>& log_first,
+                             const std::vector<double>& log_second, const std::string& kernels) {
+  std::vector<double> first(log_first.size());
+  std::vector<double> second(first.size());
+  const double log_total = find_kernels(kernels).weigh_pairs(
+      log_first.data(), log_second.data(), first.size(), first.data(), second.data());
+  return Rcpp::List::create(Rcpp::_["first"] = first, Rcpp::_["second"] = second,
+                            Rcpp::_["log_total"] = log_total);
+}

@@ -49,12 +49,6 @@ test_that("the nearest neighbours are exact", {
   expect_equal(apply(found, 1, sort), exact)
 })
 
-test_that("the bucket sort orders even, crowded and tied values", {
-  withr::local_seed(1)
-  cases <- list(3, rep(2, 40), runif(500), rcauchy(500), c(rnorm(300) / 1e9, 1e9), rpois(200, 1))
-  for (values in cases) expect_equal(probe_groups_sorted(cbind(values)), sort(values))
-})
-
 test_that("the components of tall data are the eigenvectors of the features' Gram matrix", {
   x <- pmax(draw_correlated(numeric(700), 120), 1) - 1
   design <- design_of(quietly(typed(x)), seq_len(120))

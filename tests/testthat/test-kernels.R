@@ -145,3 +145,15 @@ test_that("values are sorted however they are spread", {
   )
   for (values in spreads) expect_identical(probe_sorted(values), sort(values))
 })
+
+test_that("pairs of options are weighed right at any length", {
+  withr::local_seed(1)
+  for (n in c(1:9, 1000, 2503)) {
+    a <- c(-Inf, rnorm(n - 1, sd = 30))
+    b <- if (n > 1000) c(0, a[-1]) else rnorm(n, sd = 30)
+    found <- in_every_build(probe_weigh_pairs, a, b)
+    expect_equal(log(found$first), pmax(plogis(a - b, log.p = TRUE), -400))
+    expect_equal(log(found$second), plogis(b - a, log.p = TRUE))
+    expect_equal(found$log_total, sum(pmax(a, b) + log1p(exp(-abs(a - b)))))
+  }
+})
