@@ -9,7 +9,7 @@
 #             would settle on the two values of one feature, within which nothing varies.
 #   observed, marks  see place_samples()
 #   n_strong  the number of components that stand above the noise
-#   rounding, features, is_level, least_size  as in src/groups/node.h
+#   rounding, steps, features, is_level, least_size  as in src/groups/node.h and gap.h
 
 # With more columns than this, a sample's noise would make components of its own, and no single
 # feature's shape matters.
@@ -100,16 +100,35 @@ embed_samples <- function(data, most, run, from_features = is_tall(design)) {
   rounding <- crossprod(directions * design$weights * design$is_level / 2)
   points <- as_points(map, scores)
   is_narrow <- p <= most_table_columns
+  steps <- if (is_narrow) column_steps(design) else numeric(p)
   list(
     map = map, scores = scores, points = points, lengths = found$lengths,
     marks = found$marks %||% sample_marks(map, design$values),
     n_strong = n_strong_components(found, p),
     # Spread evenly over a step, a value has a third of that variance.
     rounding = rounding, blur = is_narrow * rounding / 3 * sum(points^2) / (sum(scores^2) + 1e-300),
+    steps = (directions * design$weights * steps)[steps > 0, , drop = FALSE],
     features = if (is_narrow) design_cells(design) else matrix(0, 0, 0),
     is_level = design$is_level, least_size = least_group_size(data$n_samples),
     observed = shares$lengths
   )
+}
+
+# A value that at least so many samples have, and this share of them, is one of a rounded scale.
+least_ties <- list(samples = 5, share = 0.01)
+
+# The widest step of each column that has levels or is rounded, as small counts are; otherwise 0.
+# Even after logs a step is at most about twice the next, so what is beyond that is a real gap.
+column_steps <- function(design) {
+  least <- max(least_ties$samples, least_ties$share * design$n_samples)
+  steps <- vapply(as_columns(as.matrix(design$values)), function(values) {
+    runs <- rle(sort(values))
+    gaps <- diff(runs$values)
+    is_tied <- runs$lengths >= least
+    neighbours <- pmax(c(gaps[-1], 0), c(0, gaps)[seq_along(gaps)])
+    max(pmin(gaps, 2 * neighbours)[is_tied[-1] & utils::head(is_tied, -1)], 0)
+  }, 0)
+  ifelse(design$is_level, 1, steps)
 }
 
 # Three samples are a group of a small study. In a large one they are a few outliers.

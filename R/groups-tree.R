@@ -30,7 +30,7 @@ grow_groups <- function(space, least_leaves, run) {
 # best_split() of each of the `nodes`, or NULL where the samples do not differ.
 examine_nodes <- function(nodes, space, draws, run) {
   model <- c(
-    space[c("scores", "points", "rounding", "features", "is_level", "least_size")],
+    space[c("scores", "points", "rounding", "steps", "features", "is_level", "least_size")],
     draws = draws, gap_axes = gap_axes(space)
   )
   if (ncol(space$scores) == 0 || length(nodes) == 0) {

@@ -95,7 +95,7 @@ Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
   const Rcpp::NumericMatrix features = model["features"];
   const groups::Samples samples{bind::view(scores),
                                 bind::view(points),
-                                bind::to_dense(model["rounding"]),
+                                {bind::to_dense(model["rounding"]), bind::to_dense(model["steps"])},
                                 bind::view(features),
                                 model["is_level"],
                                 Rcpp::as<int>(model["least_size"]),

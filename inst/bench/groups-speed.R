@@ -24,7 +24,7 @@ race <- function(title, x, labels, times) {
 blood <- read_real("pbmc3k")
 if (!is.null(blood)) race("Blood cells", blood$x, blood$labels, 5)
 types <- rep_len(1:8, 20000)
-race("20,000 cells of eight types, 5,000 genes", draw_cell_counts(types, 5000), types, 3)
+race("20,000 cells of eight types, 5,000 genes", draw_cell_counts(types, 5000), types, 1)
 
 # Five columns each of measurements, counts, two levels and four levels.
 draw_table <- function(groups) {

@@ -76,7 +76,12 @@ Gap GapSearch::along(const Vector& direction, Vector places) const {
   std::transform(places.data(), places.data() + places.size(), gap.sides.begin(),
                  [cut = sorted[below]](double place) { return place >= cut ? 1 : 0; });
   const double within = (variance_of(sorted.head(below)) + variance_of(sorted.tail(above))) / 2;
-  const double hidden = std::max(direction.dot(rounding_ * direction) - within, 0.0);
+  // Many small steps smooth each other out, but the longest leaves a gap however wide the sides
+  // are.
+  const double longest =
+      rounding_.steps.rows() > 0 ? (rounding_.steps * direction).cwiseAbs().maxCoeff() : 0;
+  const double hidden =
+      std::max(direction.dot(rounding_.covariance * direction) - within, longest * longest / 4);
   weigh_valley(sorted, below, kRoundingReach * std::sqrt(hidden), gap);
   return gap;
 }

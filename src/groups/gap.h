@@ -15,12 +15,17 @@ struct Gap {
   std::vector<Size> sides;
 };
 
+// A gap that is no wider than the steps between a feature's values is only such a step.
+struct Rounding {
+  Dense covariance;  // that the steps between levels amount to
+  Dense steps;       // a row for each rounded column of a narrow table: how one step moves a sample
+};
+
 class GapSearch {
  public:
-  // The columns of `points` are uncorrelated, with a variance of 1. `rounding` is the covariance
-  // that the steps between levels amount to: a gap that is no wider is only such a step. No side
-  // has fewer than `least_size` samples.
-  GapSearch(const Dense& points, const Dense& rounding, Size least_size, Monitor& monitor)
+  // The columns of `points` are uncorrelated, with a variance of 1. No side has fewer than
+  // `least_size` samples.
+  GapSearch(const Dense& points, const Rounding& rounding, Size least_size, Monitor& monitor)
       : points_(points),
         rounding_(rounding),
         least_size_(least_size),
@@ -43,7 +48,7 @@ class GapSearch {
   Gap along(const Vector& direction, Vector places) const;
 
   Eigen::MatrixXd points_;  // by column, as the products with one vector read them
-  const Dense& rounding_;
+  const Rounding& rounding_;
   Size least_size_;
   Monitor& monitor_;
   Vector leverages_;

@@ -35,7 +35,7 @@ constexpr double kSureGap = 20;
 constexpr double kSureDepth = 0.8;
 constexpr Size kMostGapDraws = 100;
 // Draws are made in rounds, until the standard score is three standard errors outside the range in
-// which the answer is in doubt. One stream makes a round's draws, and the threads then score them.
+// which the answer is in doubt.
 constexpr Size kRound = 20;
 constexpr std::pair<double, double> kDoubtful{1.7, 1.9};
 
@@ -100,6 +100,9 @@ class Comparison {
     return drawn.isZero() ? 0 : observed_ - clustering_of(drawn, monitor);
   }
 
+  // The rough number of operations in lead_over().
+  double work() const { return 3 * product_of(n_samples_, n_samples_, deviations_.size()); }
+
   void add(double lead) {
     ++n_draws_;
     sum_ += lead;
@@ -127,12 +130,12 @@ std::pair<double, Size> test_clustering(std::vector<Comparison>& subsets, Size m
     const auto subset_of = [&](Size draw) -> Comparison& {
       return subsets[static_cast<std::size_t>(n - kRound + draw + 1) % subsets.size()];
     };
-    std::vector<Dense> drawn;
-    for (Size draw = 0; draw < kRound; ++draw) drawn.push_back(subset_of(draw).draw(random));
-    const double work = product_of(drawn[0].rows(), drawn[0].size(), 3 * kRound);
-    const std::vector<double> leads = map_items(kRound, workers, work, [&](Size draw) {
-      return subset_of(draw).lead_over(drawn[static_cast<std::size_t>(draw)], workers.monitor);
-    });
+    const std::vector<double> leads = score_draws(
+        kRound, workers, kRound * subsets[0].work(),
+        [&](Size draw) { return subset_of(draw).draw(random); },
+        [&](Size draw, const Dense& drawn) {
+          return subset_of(draw).lead_over(drawn, workers.monitor);
+        });
     for (Size draw = 0; draw < kRound; ++draw)
       subset_of(draw).add(leads[static_cast<std::size_t>(draw)]);
     double lead = 0;
@@ -181,17 +184,16 @@ std::vector<double> draw_gaps(const Dense& points, double evidence, Size least_s
                               Size most_draws, Random& random, const Workers& workers) {
   const OneMode null = like_components(points);
   const Size n = std::min(points.rows(), kMostTested);
-  const Dense exact = Dense::Zero(points.cols(), points.cols());
+  const Rounding exact{Dense::Zero(points.cols(), points.cols()), Dense(0, points.cols())};
   std::vector<double> gaps;
   for (Size n_drawn = 0; n_drawn < most_draws;) {
     const Size count = std::min(kRound, most_draws - n_drawn);
-    std::vector<Dense> drawn;
-    for (Size draw = 0; draw < count; ++draw) drawn.push_back(null.draw(n, random));
-    const double work = GapSearch::work(n * count, points.cols());
-    const std::vector<double> found = map_items(count, workers, work, [&](Size draw) {
-      const Dense& own = drawn[static_cast<std::size_t>(draw)];
-      return GapSearch(own, exact, least_size, workers.monitor).best().evidence;
-    });
+    const std::vector<double> found = score_draws(
+        count, workers, GapSearch::work(n * count, points.cols()),
+        [&](Size /*draw*/) { return null.draw(n, random); },
+        [&](Size /*draw*/, const Dense& drawn) {
+          return GapSearch(drawn, exact, least_size, workers.monitor).best().evidence;
+        });
     gaps.insert(gaps.end(), found.begin(), found.end());
     n_drawn += count;
     const auto n_above =
@@ -210,7 +212,8 @@ void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random
   const Vector inverse = deviations_of(axes.scores.leftCols(q)).cwiseInverse();
   const Dense points = axes.scores.leftCols(q) * inverse.asDiagonal();
   const Dense whitening = axes.rotation.leftCols(q) * inverse.asDiagonal();
-  const Dense rounding = cross(whitening, product(samples.rounding, whitening));
+  const Rounding rounding{cross(whitening, product(samples.rounding.covariance, whitening)),
+                          product(samples.rounding.steps, whitening)};
   const GapSearch search(points, rounding, samples.least_size, workers.monitor);
   node.best_gap = node.own_gap = search.between(node.sides);
   if (node.own_gap.evidence > kSureGap && node.own_gap.depth > kSureDepth) return;

@@ -12,7 +12,7 @@ namespace bayesbiclust::groups {
 struct Samples {
   ByColumn scores;
   ByColumn points;             // the scores in the form in which distances are taken
-  Dense rounding;              // components x components: see GapSearch
+  Rounding rounding;           // in the components
   ByColumn features;           // for a narrow table, its columns; otherwise none
   std::vector<bool> is_level;  // of those columns
   Size least_size;             // of a side of a gap

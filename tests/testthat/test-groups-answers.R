@@ -86,3 +86,18 @@ test_that("a rare group in the middle of eight large ones is one group", {
     expect_equal(sort(tabulate(sample_clusters(fit))), sort(tabulate(groups)))
   }
 })
+
+test_that("the steps of small counts and ratings are no gaps, among any number of samples", {
+  withr::local_seed(1)
+  n <- 4000
+  trait <- rnorm(n)
+  noisy <- function() trait + rnorm(n)
+  one <- data.frame(
+    size = noisy(), weight = noisy(), visits = rpois(n, exp(0.5 + noisy() / 3)),
+    age = round(40 + 2 * noisy()), rating = findInterval(noisy(), -2:2)
+  )
+  expect_equal(n_biclusters(groups_of(one)), 1)
+  groups <- rep(1:2, n / 2)
+  one$age <- one$age + 25 * groups
+  expect_equal(agreement(groups_of(one), groups), 1)
+})
