@@ -141,6 +141,14 @@ probe_groups_ward <- function(points, k) {
     .Call(`_bayesbiclust_probe_groups_ward`, points, k)
 }
 
+cpp_group_summaries <- function(moments, groups, k, weight) {
+    .Call(`_bayesbiclust_cpp_group_summaries`, moments, groups, k, weight)
+}
+
+cpp_groups_differ <- function(summaries, first, second, prior) {
+    .Call(`_bayesbiclust_cpp_groups_differ`, summaries, first, second, prior)
+}
+
 cpp_lbm_starts <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_lbm_starts`, tasks, model, run)
 }

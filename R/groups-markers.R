@@ -25,36 +25,14 @@ leaf_moments <- function(data, leaves, n_leaves = max(leaves)) {
   )
 }
 
-# Columns x groups: the `size`, `mean` and `variance`, where `groups` has each leaf's, or 0.
+# `groups` has each leaf's, or 0.
 group_summaries <- function(moments, groups) {
-  members <- outer(groups, sort(unique(groups[groups > 0])), "==") * 1
-  size <- moments$size %*% members
-  sum <- moments$sum %*% members
-  squares <- moments$squares %*% members
-  n <- pmax(rowSums(size), 1)
-  mean <- sum / pmax(size, 1)
-  within <- pmax(squares - size * mean^2, 0)
-  # One sample's worth of the whole variance keeps a feature that is constant in each group finite.
-  total <- pmax(rowSums(squares) / n - (rowSums(sum) / n)^2, 0)
-  pooled <- (rowSums(within) + total) / pmax(n - ncol(size) + 1, 1)
-  list(
-    size = size, mean = mean,
-    variance = (within + variance_weight * pooled) / (pmax(size - 1, 0) + variance_weight),
-    excess = mean - (rowSums(sum) - sum) / pmax(n - size, 1)
-  )
+  used <- sort(unique(groups[groups > 0]))
+  cpp_group_summaries(moments, match(groups, used, 0), length(used), variance_weight)
 }
 
-# The probability that each cell of `first` differs from that of `second`. Both are matrices of
-# positions in the `summaries`.
 differ <- function(summaries, first, second) {
-  variances <- cbind(summaries$variance[first], summaries$variance[second])
-  unit <- rowMeans(variances)
-  effect <- (summaries$mean[first] - summaries$mean[second]) / sqrt(unit)
-  error <- rowSums(variances / cbind(summaries$size[first], summaries$size[second])) / unit
-  log_odds <- stats::qlogis(marker_prior$share) +
-    stats::dnorm(effect, 0, sqrt(error + marker_prior$slab^2), log = TRUE) -
-    stats::dnorm(effect, 0, sqrt(error + marker_prior$spike^2), log = TRUE)
-  list(probability = without_missing(stats::plogis(log_odds)), effect = without_missing(effect))
+  cpp_groups_differ(summaries, first, second, marker_prior)
 }
 
 # Each feature's row: that of its column with the highest `score`.

@@ -424,6 +424,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_group_summaries
+Rcpp::List cpp_group_summaries(const Rcpp::List& moments, const std::vector<int>& groups, int k, double weight);
+RcppExport SEXP _bayesbiclust_cpp_group_summaries(SEXP momentsSEXP, SEXP groupsSEXP, SEXP kSEXP, SEXP weightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< double >::type weight(weightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_summaries(moments, groups, k, weight));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_differ
+Rcpp::List cpp_groups_differ(const Rcpp::List& summaries, const Rcpp::IntegerVector& first, const Rcpp::IntegerVector& second, const Rcpp::List& prior);
+RcppExport SEXP _bayesbiclust_cpp_groups_differ(SEXP summariesSEXP, SEXP firstSEXP, SEXP secondSEXP, SEXP priorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type second(secondSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type prior(priorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_differ(summaries, first, second, prior));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_lbm_starts
 Rcpp::List cpp_lbm_starts(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_lbm_starts(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -970,6 +996,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_groups_partners", (DL_FUNC) &_bayesbiclust_cpp_groups_partners, 2},
     {"_bayesbiclust_cpp_groups_neighbours", (DL_FUNC) &_bayesbiclust_cpp_groups_neighbours, 3},
     {"_bayesbiclust_probe_groups_ward", (DL_FUNC) &_bayesbiclust_probe_groups_ward, 2},
+    {"_bayesbiclust_cpp_group_summaries", (DL_FUNC) &_bayesbiclust_cpp_group_summaries, 4},
+    {"_bayesbiclust_cpp_groups_differ", (DL_FUNC) &_bayesbiclust_cpp_groups_differ, 4},
     {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
     {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},

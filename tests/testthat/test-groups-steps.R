@@ -135,3 +135,20 @@ test_that("a rare group that the large groups' splits have cut is joined again",
   tree$splits[[5]]$has_gap <- FALSE
   expect_identical(join_pieces(tree, space)$tree, tree)
 })
+
+test_that("a marker's probability is the posterior of the slab", {
+  leaves <- rep(1:4, c(12, 9, 6, 5))
+  x <- withr::with_seed(1, cbind(matrix(rnorm(96), 32) + outer(leaves == 2, 0:2), 7))
+  summaries <- group_summaries(group_moments(x, leaves, 4), c(1, 2, 1, 0))
+  sides <- list(x[leaves %in% c(1, 3), ], x[leaves == 2, ])
+  within <- vapply(sides, function(side) (nrow(side) - 1) * apply(side, 2, var), numeric(4))
+  pooled <- (rowSums(within) + apply(x[leaves < 4, ], 2, var) * 26 / 27) / 26
+  variances <- (within + 10 * pooled) / rep(c(17, 8) + 10, each = 4)
+  expect_equal(summaries$variance, variances)
+  expect_equal(summaries$excess[, 1], colMeans(sides[[1]]) - colMeans(sides[[2]]))
+  effect <- summaries$excess[, 1] / sqrt(rowMeans(variances))
+  error <- drop(variances %*% c(1 / 18, 1 / 9)) / rowMeans(variances)
+  slab <- 0.1 * dnorm(effect, 0, sqrt(error + 1.5^2))
+  exact <- slab / (slab + 0.9 * dnorm(effect, 0, sqrt(error + 0.15^2)))
+  expect_equal(differ(summaries, 1:4, 5:8)$probability, c(exact[1:3], 0))
+})
