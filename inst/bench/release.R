@@ -29,7 +29,7 @@ time_fit <- function(library, fitter, arguments, times, limit = Inf) {
 }
 
 # A long fit of the release is stopped once it has taken this many times as long.
-most_speed_up <- 6
+most_speed_up <- 5.5
 
 race <- function(work, fitter, x, ..., times = 3) {
   if (is.null(x)) {
