@@ -105,48 +105,8 @@ probe_neighbour_odds <- function(edges, members, share) {
     .Call(`_bayesbiclust_probe_neighbour_odds`, edges, members, share)
 }
 
-cpp_groups_embed <- function(design, most, deletes_diagonal, run) {
-    .Call(`_bayesbiclust_cpp_groups_embed`, design, most, deletes_diagonal, run)
-}
-
-cpp_groups_embed_tall <- function(design, most, run) {
-    .Call(`_bayesbiclust_cpp_groups_embed_tall`, design, most, run)
-}
-
-cpp_groups_nodes <- function(tasks, model, run) {
-    .Call(`_bayesbiclust_cpp_groups_nodes`, tasks, model, run)
-}
-
-cpp_groups_weigh <- function(mixture, points, shares, threads) {
-    .Call(`_bayesbiclust_cpp_groups_weigh`, mixture, points, shares, threads)
-}
-
-cpp_scatter <- function(points) {
-    .Call(`_bayesbiclust_cpp_scatter`, points)
-}
-
 cpp_groups_chains <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_groups_chains`, tasks, model, run)
-}
-
-cpp_groups_partners <- function(cells, threads) {
-    .Call(`_bayesbiclust_cpp_groups_partners`, cells, threads)
-}
-
-cpp_groups_neighbours <- function(points, k, threads) {
-    .Call(`_bayesbiclust_cpp_groups_neighbours`, points, k, threads)
-}
-
-probe_groups_ward <- function(points, k) {
-    .Call(`_bayesbiclust_probe_groups_ward`, points, k)
-}
-
-cpp_group_summaries <- function(moments, groups, k, weight) {
-    .Call(`_bayesbiclust_cpp_group_summaries`, moments, groups, k, weight)
-}
-
-cpp_groups_differ <- function(summaries, first, second, prior) {
-    .Call(`_bayesbiclust_cpp_groups_differ`, summaries, first, second, prior)
 }
 
 cpp_lbm_starts <- function(tasks, model, run) {
@@ -171,6 +131,14 @@ cpp_lbm_profiles <- function(data, axis, groups) {
 
 probe_lbm_weights <- function(model, groupings, path, k) {
     .Call(`_bayesbiclust_probe_lbm_weights`, model, groupings, path, k)
+}
+
+cpp_group_summaries <- function(moments, groups, k, weight) {
+    .Call(`_bayesbiclust_cpp_group_summaries`, moments, groups, k, weight)
+}
+
+cpp_groups_differ <- function(summaries, first, second, prior) {
+    .Call(`_bayesbiclust_cpp_groups_differ`, summaries, first, second, prior)
 }
 
 cpp_member_sums <- function(values, members) {
@@ -299,6 +267,38 @@ probe_sorted <- function(values) {
 
 probe_weigh_pairs <- function(log_first, log_second, kernels) {
     .Call(`_bayesbiclust_probe_weigh_pairs`, log_first, log_second, kernels)
+}
+
+cpp_space_embed <- function(design, most, deletes_diagonal, run) {
+    .Call(`_bayesbiclust_cpp_space_embed`, design, most, deletes_diagonal, run)
+}
+
+cpp_space_embed_tall <- function(design, most, run) {
+    .Call(`_bayesbiclust_cpp_space_embed_tall`, design, most, run)
+}
+
+cpp_space_nodes <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_space_nodes`, tasks, model, run)
+}
+
+cpp_space_weigh <- function(mixture, points, shares, threads) {
+    .Call(`_bayesbiclust_cpp_space_weigh`, mixture, points, shares, threads)
+}
+
+cpp_scatter <- function(points) {
+    .Call(`_bayesbiclust_cpp_scatter`, points)
+}
+
+cpp_space_partners <- function(cells, threads) {
+    .Call(`_bayesbiclust_cpp_space_partners`, cells, threads)
+}
+
+cpp_space_neighbours <- function(points, k, threads) {
+    .Call(`_bayesbiclust_cpp_space_neighbours`, points, k, threads)
+}
+
+probe_ward <- function(points, k) {
+    .Call(`_bayesbiclust_probe_ward`, points, k)
 }
 
 cpp_sslb_fits <- function(tasks, model, run) {

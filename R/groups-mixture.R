@@ -14,7 +14,7 @@ fit_mixture <- function(points, labels, blur = 0, rounds = most_mixture_rounds, 
   sums <- expand_rows(rowsum(points, labels), sort(unique(labels)), max(labels))
   step <- function(width) {
     mixture <- estimate_groups(points, shares, width, scatter, sums)
-    c(list(mixture = mixture), cpp_groups_weigh(mixture, points, shares, threads))
+    c(list(mixture = mixture), cpp_space_weigh(mixture, points, shares, threads))
   }
   # Errors within a hundredth of a sample are a tie, which the widest wins.
   errors <- vapply(sphere_widths, function(width) step(width)$error, 0)
@@ -60,7 +60,7 @@ squared_distances <- function(whitened, centres) {
 
 # samples x groups, for new samples.
 group_probabilities <- function(mixture, points) {
-  cpp_groups_weigh(mixture, points, matrix(0, nrow(points), 0), 1)$probabilities
+  cpp_space_weigh(mixture, points, matrix(0, nrow(points), 0), 1)$probabilities
 }
 
 # compare_odds() for two sets of samples.

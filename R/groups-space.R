@@ -9,7 +9,7 @@
 #             would settle on the two values of one feature, within which nothing varies.
 #   observed, marks  see place_samples()
 #   n_strong  the number of components that stand above the noise
-#   rounding, steps, features, is_level, least_size  as in src/groups/node.h and gap.h
+#   rounding, steps, features, is_level, least_size  as in src/space/node.h and gap.h
 
 # With more columns than this, a sample's noise would make components of its own, and no single
 # feature's shape matters.
@@ -44,7 +44,7 @@ design_cells <- function(design, rows = seq_len(design$n_samples)) {
 }
 
 # From this many samples on, and twice as many as columns, the components are found from the
-# features' side: see src/groups/embedding.h. The columns of one feature's levels go together by
+# features' side: see src/space/embedding.h. The columns of one feature's levels go together by
 # their nature, so they are not taken that way.
 least_tall_samples <- 10000
 
@@ -53,14 +53,14 @@ is_tall <- function(design) {
   design$n_samples >= max(least_tall_samples, 2 * p) && !anyDuplicated(design$owners)
 }
 
-# As groups::Embedding, with each component's `strengths` over the noise, and the share of its
+# As space::Embedding, with each component's `strengths` over the noise, and the share of its
 # `loadings` that is `trusted` to place a new sample.
 principal_components <- function(design, most, run, from_features = is_tall(design)) {
   is_wide <- length(design$owners) > most_table_columns
   # A component that rests on under three samples describes no group.
   if (is_wide) most <- min(most, max(design$n_samples %/% 3, 2))
   if (!is_wide || !from_features) {
-    found <- cpp_groups_embed(design, if (is_wide) most else most_table_columns, is_wide, run)
+    found <- cpp_space_embed(design, if (is_wide) most else most_table_columns, is_wide, run)
     strengths <- found$values / found$edge
     # Below the edge of the noise, a new sample's score would be far noisier than a fitted one's.
     return(c(found, list(strengths = strengths, trusted = pmin(strengths, 1))))
@@ -68,7 +68,7 @@ principal_components <- function(design, most, run, from_features = is_tall(desi
   filled <- with_means(design$values, design$centre)
   design$squares <- design$variances * design$weights^2 * (design$n_observed - 1)
   if (!isS4(filled)) filled <- as_general_sparse(filled)
-  found <- cpp_groups_embed_tall(replace(design, "values", list(filled)), most, run)
+  found <- cpp_space_embed_tall(replace(design, "values", list(filled)), most, run)
   placed <- project(c(design, found["loadings"]), design$values)
   c(replace(found, names(placed), placed), list(
     strengths = found$values / found$edge, trusted = rep(1, length(found$values))
@@ -156,8 +156,8 @@ linked_columns <- function(design, found, run, from_features) {
   shuffled <- withr::with_seed(
     1, apply(cells, 2, sample), "Mersenne-Twister", "Inversion", "Rejection"
   )
-  chance <- max(cpp_groups_partners(shuffled, run$threads))
-  linked <- at[cpp_groups_partners(cells, run$threads) > chance]
+  chance <- max(cpp_space_partners(shuffled, run$threads))
+  linked <- at[cpp_space_partners(cells, run$threads) > chance]
   # By chance a pair or two beat the best of the shuffled ones.
   if (length(linked) < 5 || length(design$owners) - length(linked) <= most_table_columns) {
     return(NULL)

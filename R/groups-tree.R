@@ -36,7 +36,7 @@ examine_nodes <- function(nodes, space, draws, run) {
   if (ncol(space$scores) == 0 || length(nodes) == 0) {
     return(vector("list", length(nodes)))
   }
-  found <- run_tasks(cpp_groups_nodes, unname(nodes), model, run, "Looking for groups")
+  found <- run_tasks(cpp_space_nodes, unname(nodes), model, run, "Looking for groups")
   # Components of sparse noise are shaped by single features, and look like clusters.
   is_noise <- length(space$features) == 0 && space$n_strong == 0
   lapply(found, function(node) {
@@ -91,7 +91,7 @@ neighbour_links <- function(points, threads) {
   rows <- spaced(nrow(points), most_linked_samples)
   n <- length(rows)
   k <- min(20, ceiling(n / 5))
-  neighbours <- cpp_groups_neighbours(points[rows, , drop = FALSE], k, threads)
+  neighbours <- cpp_space_neighbours(points[rows, , drop = FALSE], k, threads)
   links <- Matrix::sparseMatrix(rep(seq_len(n), k), c(neighbours), x = 1, dims = c(n, n))
   list(links = links + Matrix::t(links), rows = rows)
 }

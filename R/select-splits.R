@@ -1,5 +1,5 @@
 # Which splits of a node are supported, and which of those the default cut keeps. A `node` is as
-# from cpp_groups_nodes().
+# from cpp_space_nodes().
 
 # The support that a split needs. Data with one mode reach it at most one time in twenty.
 least_support <- 0.95

@@ -318,66 +318,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_groups_embed
-Rcpp::List cpp_groups_embed(const Rcpp::List& design, int most, bool deletes_diagonal, const Rcpp::List& run);
-RcppExport SEXP _bayesbiclust_cpp_groups_embed(SEXP designSEXP, SEXP mostSEXP, SEXP deletes_diagonalSEXP, SEXP runSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
-    Rcpp::traits::input_parameter< bool >::type deletes_diagonal(deletes_diagonalSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_groups_embed(design, most, deletes_diagonal, run));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_groups_embed_tall
-Rcpp::List cpp_groups_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run);
-RcppExport SEXP _bayesbiclust_cpp_groups_embed_tall(SEXP designSEXP, SEXP mostSEXP, SEXP runSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_groups_embed_tall(design, most, run));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_groups_nodes
-Rcpp::List cpp_groups_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
-RcppExport SEXP _bayesbiclust_cpp_groups_nodes(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_groups_nodes(tasks, model, run));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_groups_weigh
-Rcpp::List cpp_groups_weigh(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points, const Rcpp::NumericMatrix& shares, std::size_t threads);
-RcppExport SEXP _bayesbiclust_cpp_groups_weigh(SEXP mixtureSEXP, SEXP pointsSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type shares(sharesSEXP);
-    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_groups_weigh(mixture, points, shares, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_scatter
-Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points);
-RcppExport SEXP _bayesbiclust_cpp_scatter(SEXP pointsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_scatter(points));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_groups_chains
 Rcpp::List cpp_groups_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_groups_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -387,66 +327,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_groups_chains(tasks, model, run));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_groups_partners
-Rcpp::NumericVector cpp_groups_partners(const Rcpp::NumericMatrix& cells, std::size_t threads);
-RcppExport SEXP _bayesbiclust_cpp_groups_partners(SEXP cellsSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type cells(cellsSEXP);
-    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_groups_partners(cells, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_groups_neighbours
-Rcpp::IntegerMatrix cpp_groups_neighbours(const Rcpp::NumericMatrix& points, int k, std::size_t threads);
-RcppExport SEXP _bayesbiclust_cpp_groups_neighbours(SEXP pointsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_groups_neighbours(points, k, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// probe_groups_ward
-Rcpp::List probe_groups_ward(const Rcpp::NumericMatrix& points, int k);
-RcppExport SEXP _bayesbiclust_probe_groups_ward(SEXP pointsSEXP, SEXP kSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< int >::type k(kSEXP);
-    rcpp_result_gen = Rcpp::wrap(probe_groups_ward(points, k));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_group_summaries
-Rcpp::List cpp_group_summaries(const Rcpp::List& moments, const std::vector<int>& groups, int k, double weight);
-RcppExport SEXP _bayesbiclust_cpp_group_summaries(SEXP momentsSEXP, SEXP groupsSEXP, SEXP kSEXP, SEXP weightSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
-    Rcpp::traits::input_parameter< const std::vector<int>& >::type groups(groupsSEXP);
-    Rcpp::traits::input_parameter< int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< double >::type weight(weightSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_group_summaries(moments, groups, k, weight));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_groups_differ
-Rcpp::List cpp_groups_differ(const Rcpp::List& summaries, const Rcpp::IntegerVector& first, const Rcpp::IntegerVector& second, const Rcpp::List& prior);
-RcppExport SEXP _bayesbiclust_cpp_groups_differ(SEXP summariesSEXP, SEXP firstSEXP, SEXP secondSEXP, SEXP priorSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type first(firstSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type second(secondSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type prior(priorSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_groups_differ(summaries, first, second, prior));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -519,6 +399,32 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type path(pathSEXP);
     Rcpp::traits::input_parameter< std::size_t >::type k(kSEXP);
     rcpp_result_gen = Rcpp::wrap(probe_lbm_weights(model, groupings, path, k));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_group_summaries
+Rcpp::List cpp_group_summaries(const Rcpp::List& moments, const std::vector<int>& groups, int k, double weight);
+RcppExport SEXP _bayesbiclust_cpp_group_summaries(SEXP momentsSEXP, SEXP groupsSEXP, SEXP kSEXP, SEXP weightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< double >::type weight(weightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_summaries(moments, groups, k, weight));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups_differ
+Rcpp::List cpp_groups_differ(const Rcpp::List& summaries, const Rcpp::IntegerVector& first, const Rcpp::IntegerVector& second, const Rcpp::List& prior);
+RcppExport SEXP _bayesbiclust_cpp_groups_differ(SEXP summariesSEXP, SEXP firstSEXP, SEXP secondSEXP, SEXP priorSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type summaries(summariesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type second(secondSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type prior(priorSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups_differ(summaries, first, second, prior));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -919,6 +825,100 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_space_embed
+Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool deletes_diagonal, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_space_embed(SEXP designSEXP, SEXP mostSEXP, SEXP deletes_diagonalSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< bool >::type deletes_diagonal(deletes_diagonalSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_embed(design, most, deletes_diagonal, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_embed_tall
+Rcpp::List cpp_space_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_space_embed_tall(SEXP designSEXP, SEXP mostSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_embed_tall(design, most, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_nodes
+Rcpp::List cpp_space_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_space_nodes(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_nodes(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_weigh
+Rcpp::List cpp_space_weigh(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points, const Rcpp::NumericMatrix& shares, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_weigh(SEXP mixtureSEXP, SEXP pointsSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_weigh(mixture, points, shares, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_scatter
+Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points);
+RcppExport SEXP _bayesbiclust_cpp_scatter(SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scatter(points));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_partners
+Rcpp::NumericVector cpp_space_partners(const Rcpp::NumericMatrix& cells, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_partners(SEXP cellsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_partners(cells, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_neighbours
+Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int k, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_neighbours(SEXP pointsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_neighbours(points, k, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_ward
+Rcpp::List probe_ward(const Rcpp::NumericMatrix& points, int k);
+RcppExport SEXP _bayesbiclust_probe_ward(SEXP pointsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_ward(points, k));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sslb_fits
 Rcpp::List cpp_sslb_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_sslb_fits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -987,23 +987,15 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_gbc_predict", (DL_FUNC) &_bayesbiclust_cpp_gbc_predict, 5},
     {"_bayesbiclust_probe_gbc_steps", (DL_FUNC) &_bayesbiclust_probe_gbc_steps, 6},
     {"_bayesbiclust_probe_neighbour_odds", (DL_FUNC) &_bayesbiclust_probe_neighbour_odds, 3},
-    {"_bayesbiclust_cpp_groups_embed", (DL_FUNC) &_bayesbiclust_cpp_groups_embed, 4},
-    {"_bayesbiclust_cpp_groups_embed_tall", (DL_FUNC) &_bayesbiclust_cpp_groups_embed_tall, 3},
-    {"_bayesbiclust_cpp_groups_nodes", (DL_FUNC) &_bayesbiclust_cpp_groups_nodes, 3},
-    {"_bayesbiclust_cpp_groups_weigh", (DL_FUNC) &_bayesbiclust_cpp_groups_weigh, 4},
-    {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},
     {"_bayesbiclust_cpp_groups_chains", (DL_FUNC) &_bayesbiclust_cpp_groups_chains, 3},
-    {"_bayesbiclust_cpp_groups_partners", (DL_FUNC) &_bayesbiclust_cpp_groups_partners, 2},
-    {"_bayesbiclust_cpp_groups_neighbours", (DL_FUNC) &_bayesbiclust_cpp_groups_neighbours, 3},
-    {"_bayesbiclust_probe_groups_ward", (DL_FUNC) &_bayesbiclust_probe_groups_ward, 2},
-    {"_bayesbiclust_cpp_group_summaries", (DL_FUNC) &_bayesbiclust_cpp_group_summaries, 4},
-    {"_bayesbiclust_cpp_groups_differ", (DL_FUNC) &_bayesbiclust_cpp_groups_differ, 4},
     {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
     {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
     {"_bayesbiclust_cpp_lbm_vem", (DL_FUNC) &_bayesbiclust_cpp_lbm_vem, 3},
     {"_bayesbiclust_cpp_lbm_log_posterior", (DL_FUNC) &_bayesbiclust_cpp_lbm_log_posterior, 2},
     {"_bayesbiclust_cpp_lbm_profiles", (DL_FUNC) &_bayesbiclust_cpp_lbm_profiles, 3},
     {"_bayesbiclust_probe_lbm_weights", (DL_FUNC) &_bayesbiclust_probe_lbm_weights, 4},
+    {"_bayesbiclust_cpp_group_summaries", (DL_FUNC) &_bayesbiclust_cpp_group_summaries, 4},
+    {"_bayesbiclust_cpp_groups_differ", (DL_FUNC) &_bayesbiclust_cpp_groups_differ, 4},
     {"_bayesbiclust_cpp_member_sums", (DL_FUNC) &_bayesbiclust_cpp_member_sums, 2},
     {"_bayesbiclust_cpp_mfa_partitions", (DL_FUNC) &_bayesbiclust_cpp_mfa_partitions, 3},
     {"_bayesbiclust_cpp_mfa_fits", (DL_FUNC) &_bayesbiclust_cpp_mfa_fits, 3},
@@ -1036,6 +1028,14 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_many_rows", (DL_FUNC) &_bayesbiclust_probe_many_rows, 5},
     {"_bayesbiclust_probe_sorted", (DL_FUNC) &_bayesbiclust_probe_sorted, 1},
     {"_bayesbiclust_probe_weigh_pairs", (DL_FUNC) &_bayesbiclust_probe_weigh_pairs, 3},
+    {"_bayesbiclust_cpp_space_embed", (DL_FUNC) &_bayesbiclust_cpp_space_embed, 4},
+    {"_bayesbiclust_cpp_space_embed_tall", (DL_FUNC) &_bayesbiclust_cpp_space_embed_tall, 3},
+    {"_bayesbiclust_cpp_space_nodes", (DL_FUNC) &_bayesbiclust_cpp_space_nodes, 3},
+    {"_bayesbiclust_cpp_space_weigh", (DL_FUNC) &_bayesbiclust_cpp_space_weigh, 4},
+    {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},
+    {"_bayesbiclust_cpp_space_partners", (DL_FUNC) &_bayesbiclust_cpp_space_partners, 2},
+    {"_bayesbiclust_cpp_space_neighbours", (DL_FUNC) &_bayesbiclust_cpp_space_neighbours, 3},
+    {"_bayesbiclust_probe_ward", (DL_FUNC) &_bayesbiclust_probe_ward, 2},
     {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
     {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},
     {"_bayesbiclust_probe_sslb_step", (DL_FUNC) &_bayesbiclust_probe_sslb_step, 5},

@@ -1,4 +1,4 @@
-// Leading principal components by subspace iteration (Halko, Martinsson and Tropp 2011).
+// Leading principal components, to start a clustering from.
 #pragma once
 
 #include <cstddef>
@@ -13,8 +13,8 @@ namespace bayesbiclust {
 // padded width.
 using GramProduct = std::function<Matrix(const Matrix&)>;
 
-// The samples' scores on the first min(n_components, n_samples) components, largest first. They
-// are close enough to start a clustering from, and not converged.
+// The samples' scores on the first min(n_components, n_samples) components, largest first. A start
+// needs no more than a few products, so those within the noise may not have converged.
 Matrix leading_components(const GramProduct& product, std::size_t n_samples,
                           std::size_t n_components, Random& random);
 

@@ -1,95 +1,93 @@
 #include "core/kmeans.h"
 
-#include <algorithm>
+#include <cstddef>
 #include <limits>
-#include <numeric>
-#include <vector>
+#include <utility>
 
 namespace bayesbiclust {
-namespace {
 
-constexpr std::size_t kRuns = 4;
-constexpr std::size_t kMaxIterations = 15;
-constexpr double kNoCentre = std::numeric_limits<double>::infinity();
+Dense KMeans::closeness(const Dense& centres) const {
+  monitor_.check();
+  Dense products = product(points_, centres.transpose());
+  if (geometry_ == Geometry::kAxes) products = products.cwiseAbs();
+  return products.rowwise() - centres.rowwise().squaredNorm().transpose() / 2;
+}
 
-class Run {
- public:
-  Run(const Matrix& points, std::size_t k, Monitor& monitor)
-      : points_(points),
-        monitor_(monitor),
-        centres_(k, points.cols()),
-        labels_(points.rows()),
-        distances_(points.rows(), kNoCentre) {}
+Vector KMeans::distances(const Dense& centres) const {
+  return (points_.rowwise().squaredNorm() - 2 * closeness(centres).rowwise().maxCoeff())
+      .cwiseMax(0);
+}
 
-  void seed(Random& random) {
-    for (std::size_t c = 0; c < centres_.rows(); ++c) {
-      const std::size_t chosen =
-          c == 0 ? random.below(points_.rows())
-                 : random.categorical(distances_.data(), distances_.size(), spread());
-      std::copy_n(points_.row(chosen), points_.cols(), centres_.row(c));
-      attract(c);
-    }
+Labels KMeans::nearest(const Dense& centres) const {
+  const Dense table = closeness(centres);
+  Labels labels(static_cast<std::size_t>(table.rows()));
+  Size i = 0;
+  for (std::size_t& label : labels) table.row(i++).maxCoeff(&label);
+  return labels;
+}
+
+Dense KMeans::centres_of(const Labels& labels, const Dense& before) const {
+  Dense centres = Dense::Zero(before.rows(), points_.cols());
+  Vector sizes = Vector::Zero(before.rows());
+  Size i = 0;
+  for (const std::size_t label : labels) {
+    const auto c = static_cast<Size>(label);
+    const auto point = points_.row(i++);
+    const bool is_opposite = geometry_ == Geometry::kAxes && point.dot(before.row(c)) < 0;
+    centres.row(c) += (is_opposite ? -1.0 : 1.0) * point;
+    ++sizes[c];
   }
-
-  // One step of Lloyd's algorithm. Returns whether a label changed.
-  bool step() {
-    Matrix sums(centres_.rows(), centres_.cols());
-    std::vector<double> sizes(centres_.rows());
-    for (std::size_t i = 0; i < points_.rows(); ++i) {
-      ++sizes[labels_[i]];
-      for (std::size_t d = 0; d < points_.cols(); ++d) sums(labels_[i], d) += points_(i, d);
-    }
-    const Labels before = labels_;
-    std::fill(distances_.begin(), distances_.end(), kNoCentre);
-    for (std::size_t c = 0; c < centres_.rows(); ++c) {
-      if (sizes[c] == 0) continue;
-      for (std::size_t d = 0; d < points_.cols(); ++d) centres_(c, d) = sums(c, d) / sizes[c];
-      attract(c);
-    }
-    return labels_ != before;
+  for (Size c = 0; c < centres.rows(); ++c) {
+    centres.row(c) = sizes[c] > 0 ? Vector(centres.row(c) / sizes[c]) : Vector(before.row(c));
+    if (geometry_ != Geometry::kPlaces) centres.row(c).normalize();
   }
+  return centres;
+}
 
-  double spread() const { return std::accumulate(distances_.begin(), distances_.end(), 0.0); }
-  const Labels& labels() const { return labels_; }
-
- private:
-  // Gives a centre the points that have none nearer.
-  void attract(std::size_t centre) {
-    monitor_.check();
-    for (std::size_t i = 0; i < points_.rows(); ++i) {
-      double distance = 0;
-      for (std::size_t d = 0; d < points_.cols(); ++d) {
-        const double gap = points_(i, d) - centres_(centre, d);
-        distance += gap * gap;
-      }
-      if (distance < distances_[i]) {
-        distances_[i] = distance;
-        labels_[i] = centre;
-      }
-    }
+Dense KMeans::seeded(const Dense& known, Size k, Random& random) const {
+  Dense centres(k, points_.cols());
+  centres.topRows(known.rows()) = known;
+  const auto n = static_cast<std::size_t>(points_.rows());
+  Vector weights = known.rows() > 0 ? distances(known) : Vector::Ones(points_.rows());
+  for (Size c = known.rows(); c < k; ++c) {
+    const double total = weights.sum();
+    const std::size_t chosen =
+        total > 0 ? random.categorical(weights.data(), n, total) : random.below(n);
+    centres.row(c) = points_.row(static_cast<Size>(chosen));
+    const Vector own = distances(centres.row(c));
+    weights = c == 0 ? own : Vector(weights.cwiseMin(own));
   }
+  return centres;
+}
 
-  const Matrix& points_;
-  Monitor& monitor_;
-  Matrix centres_;
-  Labels labels_;
-  std::vector<double> distances_;  // squared, to the nearest centre
-};
-
-}  // namespace
+Labels KMeans::settle(Dense& centres, int most_rounds) const {
+  Labels labels = nearest(centres);
+  for (int round = 0; round < most_rounds; ++round) {
+    centres = centres_of(labels, centres);
+    Labels next = nearest(centres);
+    if (next == labels) break;
+    labels = std::move(next);
+  }
+  return labels;
+}
 
 Labels kmeans(const Matrix& points, std::size_t k, Random& random, Monitor& monitor) {
+  constexpr int kRuns = 4;
+  constexpr int kMostLloydRounds = 15;
+  // Distances come from products, which would lose them beside a far mean.
+  Dense centred = Eigen::Map<const Dense>(points.row(0), static_cast<Size>(points.rows()),
+                                          static_cast<Size>(points.cols()));
+  centred.rowwise() -= centred.colwise().mean().eval();
+  const KMeans search(centred, Geometry::kPlaces, monitor);
   Labels best(points.rows());
-  double least = kNoCentre;
-  for (std::size_t r = 0; r < kRuns; ++r) {
-    Run run(points, k, monitor);
-    run.seed(random);
-    for (std::size_t iteration = 0; iteration < kMaxIterations; ++iteration) {
-      if (!run.step()) break;
-    }
-    if (run.spread() < least) {
-      least = run.spread();
-      best = run.labels();
+  double least = std::numeric_limits<double>::infinity();
+  for (int run = 0; run < kRuns; ++run) {
+    Dense centres = search.seeded(Dense(0, centred.cols()), static_cast<Size>(k), random);
+    Labels labels = search.settle(centres, kMostLloydRounds);
+    const double spread = search.spread(centres);
+    if (spread < least) {
+      least = spread;
+      best = std::move(labels);
     }
   }
   return best;

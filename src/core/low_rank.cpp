@@ -1,8 +1,8 @@
 #include "core/low_rank.h"
 
-#include <Eigen/Eigenvalues>
-#include <Eigen/QR>
 #include <cmath>
+
+#include "core/eigenpairs.h"
 
 namespace bayesbiclust {
 
@@ -16,21 +16,17 @@ Vector residual_squares(const NumericData& data, const Factors& known, Axis axis
 
 void TruncatedSvd::iterate(const NumericData& data, const Factors& known, Size width,
                            Random& random, const Workers& workers) {
-  Dense fresh(left_.rows(), width - left_.cols());
-  std::generate_n(fresh.data(), fresh.size(), [&] { return random.normal(); });
-  left_ = side_by_side(left_, fresh);
+  constexpr double kCloseEnough = 0.02;
+  const auto times = [&](const Dense& vectors) {
+    return residual_times(data, known, kSamples,
+                          residual_times(data, known, kFeatures, vectors, workers), workers);
+  };
+  const Size n_products = left_.cols() < width ? 3 : 2;
+  const Spectrum found = leading_eigenpairs(
+      {times, left_.rows()}, {width, width, n_products, kCloseEnough}, left_, random);
+  values_ = found.values.head(width).cwiseMax(0).cwiseSqrt();
+  left_ = found.vectors;
   right_ = residual_times(data, known, kFeatures, left_, workers);
-  for (int step = fresh.size() > 0 ? 0 : 1; step < 2; ++step) {
-    const Eigen::HouseholderQR<Eigen::MatrixXd> qr(
-        residual_times(data, known, kSamples, right_, workers));
-    left_ = Eigen::MatrixXd(qr.householderQ() * Eigen::MatrixXd::Identity(qr.rows(), width));
-    right_ = residual_times(data, known, kFeatures, left_, workers);
-  }
-  const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(cross(right_, right_, workers));
-  const Dense rotation = eigen.eigenvectors().rowwise().reverse();
-  values_ = eigen.eigenvalues().reverse().cwiseMax(0).cwiseSqrt();
-  left_ = product(left_, rotation, workers);
-  right_ = product(right_, rotation, workers);
 }
 
 Factors TruncatedSvd::factors(Size rank) const {

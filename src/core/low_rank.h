@@ -28,8 +28,7 @@ inline Dense residual_times(const NumericData& data, const Factors& known, Axis 
 Vector residual_squares(const NumericData& data, const Factors& known, Axis axis,
                         const Workers& workers);
 
-// Subspace iteration (Halko, Martinsson and Tropp 2011), which goes on from where it was if the
-// data have changed a little.
+// It goes on from where it was, as the data change a little.
 class TruncatedSvd {
  public:
   explicit TruncatedSvd(Size n_samples) : left_(n_samples, 0) {}

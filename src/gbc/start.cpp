@@ -17,7 +17,7 @@ namespace {
 
 // Singular vectors below the noise's edge can still lead the calibration to a weak bicluster.
 constexpr Size kFurther = 8;
-constexpr int kSvdSteps = 12;
+constexpr int kSvdSteps = 5;
 
 // Calls visit(feature, its cells evaluated at `state`).
 template <typename Visit>

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "core/components.h"
-#include "core/kernels.h"
+#include "core/kmeans.h"
 
 namespace bayesbiclust::mfa {
 
@@ -72,32 +72,15 @@ Places group_by_components(const Dense& residuals, Size n_groups, bool has_signs
 Places group_by_centres(const Dense& residuals, Size n_groups, bool has_signs, const Places& known,
                         Size n_known, Random& random, Monitor& monitor) {
   constexpr int kIterations = 3;
-  const Dense old_centres = centres_of(residuals, known, n_known);
   std::vector<Size> kept(static_cast<std::size_t>(n_known));
   std::iota(kept.begin(), kept.end(), 0);
   random.shuffle(kept);
-  Dense loadings(residuals.rows(), n_groups);
-  Vector distances = Vector::Constant(residuals.rows(), 2);
-  for (Size g = 0; g < n_groups; ++g) {
-    monitor.check();
-    if (g < n_known) {
-      loadings.col(g) = residuals * old_centres.row(kept[static_cast<std::size_t>(g)]).transpose();
-    } else {
-      const Vector weights = distances.array().square() + 1e-12;
-      const std::size_t seed = random.categorical(
-          weights.data(), static_cast<std::size_t>(weights.size()), weights.sum());
-      loadings.col(g) = residuals * residuals.row(static_cast<Size>(seed)).transpose();
-    }
-    const Vector fits = has_signs ? Vector(loadings.col(g).cwiseAbs()) : Vector(loadings.col(g));
-    distances = distances.array().min(1 - fits.array());
-  }
-  Places places = assign(loadings, has_signs);
-  for (int iteration = 0; iteration < kIterations; ++iteration) {
-    monitor.check();
-    const Dense centres = centres_of(residuals, places, n_groups).transpose();
-    places = assign(product(residuals, centres), has_signs);
-  }
-  return places;
+  kept.resize(static_cast<std::size_t>(std::min(n_known, n_groups)));
+  const Dense old_centres = columns_of(centres_of(residuals, known, n_known).transpose(), kept);
+  const KMeans search(residuals, has_signs ? Geometry::kAxes : Geometry::kDirections, monitor);
+  Dense centres = search.seeded(old_centres.transpose(), n_groups, random);
+  search.settle(centres, kIterations);
+  return assign(product(residuals, centres.transpose()), has_signs);
 }
 
 }  // namespace bayesbiclust::mfa

@@ -5,11 +5,11 @@ test_that("Ward's merges are those of hclust()", {
     withr::local_seed(seed)
     points <- matrix(rnorm(50 * seed), 50)
     reference <- hclust(dist(points), "ward.D2")
-    found <- probe_groups_ward(points, 4)
+    found <- probe_ward(points, 4)
     expect_equal(found$costs, reference$height^2 / 2)
     expect_true(same_partition(found$labels, cutree(reference, 4)))
   }
-  expect_equal(sum(probe_groups_ward(matrix(1, 9, 2), 2)$costs), 0)
+  expect_equal(sum(probe_ward(matrix(1, 9, 2), 2)$costs), 0)
 })
 
 test_that("the components are the eigenvectors of the Gram matrix, with or without its diagonal", {
@@ -44,7 +44,7 @@ test_that("the edge of the noise parts the gradients from the rest", {
 
 test_that("the nearest neighbours are exact", {
   points <- withr::with_seed(1, matrix(rnorm(300), 100))
-  found <- cpp_groups_neighbours(points, 5, 2)
+  found <- cpp_space_neighbours(points, 5, 2)
   exact <- apply(unname(as.matrix(dist(points))), 1, function(row) sort(order(row)[2:6]))
   expect_equal(apply(found, 1, sort), exact)
 })
@@ -66,7 +66,7 @@ test_that("a held-out weight equals that from the other samples", {
   points <- withr::with_seed(1, matrix(rnorm(4 * 1300), 1300) + labels)
   shares <- one_hot(labels, 3) * 1
   mixture <- estimate_groups(points, shares)
-  found <- cpp_groups_weigh(mixture, points, shares, 2)
+  found <- cpp_space_weigh(mixture, points, shares, 2)
   centres <- rowsum(points, labels) / tabulate(labels)
   for (i in c(1, 1025, 1300)) {
     residual <- points[i, ] - centres[labels[i], ]

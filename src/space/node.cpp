@@ -1,16 +1,16 @@
-#include "groups/node.h"
+#include "space/node.h"
 
 #include <algorithm>
 #include <cmath>
 #include <tuple>
 #include <utility>
 
-#include "groups/embedding.h"
-#include "groups/map_items.h"
-#include "groups/one_mode.h"
-#include "groups/ward.h"
+#include "space/embedding.h"
+#include "space/map_items.h"
+#include "space/one_mode.h"
+#include "space/ward.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 namespace {
 
@@ -243,4 +243,4 @@ Node examine(const Samples& samples, const std::vector<Size>& rows, Size most_dr
   return node;
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

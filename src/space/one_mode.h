@@ -7,7 +7,7 @@
 #include "core/dense.h"
 #include "core/random.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 // A distribution with one mode, of any location and scale.
 class Shape {
@@ -46,4 +46,4 @@ class OneMode {
   Dense mixing_;
 };
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

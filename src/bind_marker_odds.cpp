@@ -1,4 +1,4 @@
-// The differences between groups, for every column. R/groups-markers.R has the priors.
+// The differences between groups, for every column. R/markers-odds.R has the priors.
 #include <Rcpp.h>
 
 #include <cmath>

@@ -1,10 +1,10 @@
-#include "groups/one_mode.h"
+#include "space/one_mode.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 namespace {
 
@@ -72,4 +72,4 @@ Dense OneMode::draw(Size n, Random& random) const {
   return columns * std::sqrt(size);
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -1,10 +1,10 @@
-#include "groups/mixture.h"
+#include "space/mixture.h"
 
 #include <algorithm>
 #include <cstddef>
 #include <vector>
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 namespace {
 
@@ -90,4 +90,4 @@ Dense weigh_samples(const Mixture& mixture, const ByColumn& points, const ByColu
   return total;
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -1,6 +1,6 @@
-#include "groups/partners.h"
+#include "space/partners.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 Vector strongest_partners(const Dense& features, const Workers& workers) {
   const Size p = features.rows();
@@ -14,4 +14,4 @@ Vector strongest_partners(const Dense& features, const Workers& workers) {
   return strongest;
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -4,8 +4,9 @@
 #include <vector>
 
 #include "core/dense.h"
+#include "core/partition.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 // Two clusters, each named by one of its points, and the rise in the sum of squares.
 struct Merge {
@@ -18,7 +19,7 @@ struct Merge {
 std::vector<Merge> agglomerate(const Dense& points, const Vector& weights, Monitor& monitor);
 
 // The labels, from 0, that the merges give with `k` clusters left.
-std::vector<Size> cut_merges(const std::vector<Merge>& merges, Size k);
+Labels cut_merges(const std::vector<Merge>& merges, Size k);
 
 // Each point at the square root of its distance from the origin. This is halfway between the points
 // themselves, where a few far ones decide, and their directions, where the middle is lost.
@@ -31,4 +32,4 @@ Dense spaced_rows(const Dense& points, Size most, double shift = 0);
 // the border follows them, and need not be a plane.
 std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Monitor& monitor);
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

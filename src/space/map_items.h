@@ -7,7 +7,7 @@
 
 #include "core/dense.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 // of(0), ..., of(n - 1). `work` is as in Blocks::run().
 template <typename Of>
@@ -39,4 +39,4 @@ std::vector<double> score_draws(Size n, const Workers& workers, double work, con
   return scores;
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

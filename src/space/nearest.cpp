@@ -1,11 +1,11 @@
-#include "groups/nearest.h"
+#include "space/nearest.h"
 
 #include <algorithm>
 #include <limits>
 #include <utility>
 #include <vector>
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 Indices nearest_points(const Dense& points, Size k, const Workers& workers) {
   const Size n = points.rows();
@@ -30,4 +30,4 @@ Indices nearest_points(const Dense& points, Size k, const Workers& workers) {
   return result;
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -5,9 +5,9 @@
 
 #include "core/dense.h"
 #include "core/random.h"
-#include "groups/gap.h"
+#include "space/gap.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 struct Samples {
   ByColumn scores;
@@ -37,4 +37,4 @@ struct Node {
 Node examine(const Samples& samples, const std::vector<Size>& rows, Size most_draws, Random& random,
              const Workers& workers);
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

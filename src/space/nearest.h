@@ -3,11 +3,11 @@
 
 #include "core/dense.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 using Indices = Eigen::Matrix<int, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
 // points x `k`: the rows of the nearest other points. Of equally near ones, the first are taken.
 Indices nearest_points(const Dense& points, Size k, const Workers& workers);
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

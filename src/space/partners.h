@@ -3,9 +3,9 @@
 
 #include "core/dense.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 // For each row of `features`, the largest absolute inner product with another row.
 Vector strongest_partners(const Dense& features, const Workers& workers);
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

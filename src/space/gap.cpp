@@ -1,4 +1,4 @@
-#include "groups/gap.h"
+#include "space/gap.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "core/best_cut.h"
-#include "groups/map_items.h"
+#include "space/map_items.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 namespace {
 
@@ -124,4 +124,4 @@ Gap GapSearch::best(std::size_t threads) const {
   return best;
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -3,7 +3,7 @@
 
 #include "core/dense.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 struct Mixture {
   Dense whitening;    // what makes the covariance the identity
@@ -22,4 +22,4 @@ Dense weigh_samples(const Mixture& mixture, const ByColumn& points, const ByColu
                     WritableByColumn log_weights, WritableByColumn probabilities,
                     const Workers& workers);
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -12,7 +12,7 @@
 #include "core/random.h"
 #include "core/sparse_columns.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 struct Embedding {
   Dense scores;    // samples x components
@@ -20,6 +20,7 @@ struct Embedding {
   Vector lengths;  // each sample's squared distance from the mean
   Vector values;   // the eigenvalues
   double edge;     // the largest eigenvalue that the noise would give
+  bool has_converged;
 };
 
 // Up to `most` components with a positive eigenvalue. Without `deletes_diagonal` they are the
@@ -47,4 +48,4 @@ struct Axes {
 };
 Axes principal_axes(const Dense& points);
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -5,7 +5,7 @@
 
 #include "core/dense.h"
 
-namespace bayesbiclust::groups {
+namespace bayesbiclust::space {
 
 struct Gap {
   // The log likelihood ratio of a valley between the sides, against a density that stays as high as
@@ -54,4 +54,4 @@ class GapSearch {
   Vector leverages_;
 };
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

@@ -1,4 +1,4 @@
-#include "groups/ward.h"
+#include "space/ward.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,7 +6,9 @@
 #include <numeric>
 #include <utility>
 
-namespace bayesbiclust::groups {
+#include "core/kmeans.h"
+
+namespace bayesbiclust::space {
 
 namespace {
 
@@ -14,38 +16,19 @@ namespace {
 constexpr Size kMostMerged = 1500;
 constexpr int kMostSettlingRounds = 20;
 
-struct Clusters {
-  Dense centres;
-  Vector sizes;
-};
-
-// Also numbers the labels from 0 without gaps.
-Clusters clusters_of(const Dense& points, std::vector<Size>& labels) {
-  std::vector<Size> names(
-      static_cast<std::size_t>(*std::max_element(labels.begin(), labels.end())) + 1, -1);
-  Size k = 0;
-  for (Size& label : labels) {
-    Size& name = names[static_cast<std::size_t>(label)];
-    if (name < 0) name = k++;
-    label = name;
+// Numbers the labels from 0 without gaps, and gives the clusters' sizes.
+Vector renumber(Labels& labels) {
+  std::vector<std::size_t> names(*std::max_element(labels.begin(), labels.end()) + 1);
+  std::vector<double> sizes;
+  for (std::size_t& label : labels) {
+    if (names[label] == 0) {
+      sizes.push_back(0);
+      names[label] = sizes.size();
+    }
+    label = names[label] - 1;
+    ++sizes[label];
   }
-  Clusters clusters{Dense::Zero(k, points.cols()), Vector::Zero(k)};
-  Size row = 0;
-  for (const Size label : labels) {
-    clusters.centres.row(label) += points.row(row++);
-    ++clusters.sizes[label];
-  }
-  clusters.centres.array().colwise() /= clusters.sizes.array();
-  return clusters;
-}
-
-std::vector<Size> nearest_centres(const Dense& points, const Dense& centres) {
-  Dense closeness = product(points, centres.transpose());
-  closeness.rowwise() -= centres.rowwise().squaredNorm().transpose() / 2;
-  std::vector<Size> labels(static_cast<std::size_t>(points.rows()));
-  for (Size i = 0; i < points.rows(); ++i)
-    closeness.row(i).maxCoeff(&labels[static_cast<std::size_t>(i)]);
-  return labels;
+  return Eigen::Map<const Vector>(sizes.data(), static_cast<Size>(sizes.size()));
 }
 
 }  // namespace
@@ -94,7 +77,7 @@ std::vector<Merge> agglomerate(const Dense& points, const Vector& weights, Monit
   return merges;
 }
 
-std::vector<Size> cut_merges(const std::vector<Merge>& merges, Size k) {
+Labels cut_merges(const std::vector<Merge>& merges, Size k) {
   std::vector<Size> parents(merges.size() + 1);
   std::iota(parents.begin(), parents.end(), 0);
   const auto root = [&](Size item) {
@@ -105,9 +88,10 @@ std::vector<Size> cut_merges(const std::vector<Merge>& merges, Size k) {
   for (std::size_t m = 0; m + static_cast<std::size_t>(k) < parents.size(); ++m) {
     parents[static_cast<std::size_t>(root(merges[m].absorbed))] = root(merges[m].kept);
   }
-  std::vector<Size> labels(parents.size());
-  for (std::size_t i = 0; i < labels.size(); ++i) labels[i] = root(static_cast<Size>(i));
-  clusters_of(Dense(static_cast<Size>(labels.size()), 0), labels);
+  Labels labels(parents.size());
+  for (std::size_t i = 0; i < labels.size(); ++i)
+    labels[i] = static_cast<std::size_t>(root(static_cast<Size>(i)));
+  renumber(labels);
   return labels;
 }
 
@@ -134,20 +118,18 @@ Dense spaced_rows(const Dense& points, Size most, double shift) {
 
 std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Monitor& monitor) {
   const Dense some = spaced_rows(points, kMostMerged);
-  std::vector<Size> labels =
+  const Labels first =
       cut_merges(agglomerate(some, Vector::Ones(some.rows()), monitor), n_clusters);
-  Clusters clusters = clusters_of(some, labels);
-  for (int round = 0; round < kMostSettlingRounds; ++round) {
-    monitor.check();
-    std::vector<Size> next = nearest_centres(points, clusters.centres);
-    clusters = clusters_of(points, next);
-    if (next == labels) break;
-    labels = std::move(next);
-  }
-  const std::vector<Size> sides =
-      cut_merges(agglomerate(clusters.centres, clusters.sizes, monitor), 2);
-  for (Size& label : labels) label = sides[static_cast<std::size_t>(label)];
-  return labels;
+  Dense centres = KMeans(some, Geometry::kPlaces, monitor)
+                      .centres_of(first, Dense::Zero(n_clusters, points.cols()));
+  const KMeans search(points, Geometry::kPlaces, monitor);
+  Labels labels = search.settle(centres, kMostSettlingRounds);
+  const Vector sizes = renumber(labels);
+  centres = search.centres_of(labels, Dense::Zero(sizes.size(), points.cols()));
+  const Labels sides = cut_merges(agglomerate(centres, sizes, monitor), 2);
+  std::vector<Size> result;
+  for (const std::size_t label : labels) result.push_back(static_cast<Size>(sides[label]));
+  return result;
 }
 
-}  // namespace bayesbiclust::groups
+}  // namespace bayesbiclust::space

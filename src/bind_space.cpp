@@ -1,0 +1,195 @@
+// The space of the samples, and the tests of a split. R holds the tree, and decides which splits to
+// keep.
+#include <Rcpp.h>
+
+#include <cmath>
+#include <vector>
+
+#include "bind_columns.h"
+#include "bind_convert.h"
+#include "bind_dense.h"
+#include "bind_sparse.h"
+#include "bind_tasks.h"
+#include "space/embedding.h"
+#include "space/mixture.h"
+#include "space/nearest.h"
+#include "space/node.h"
+#include "space/partners.h"
+#include "space/ward.h"
+
+using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
+using bind::size_at;
+
+namespace {
+
+enum SpacePurpose : std::uint64_t { kEmbedding, kNode };
+
+std::vector<Size> from_one(const Rcpp::IntegerVector& positions) {
+  std::vector<Size> result;
+  for (const int position : positions) result.push_back(position - 1);
+  return result;
+}
+
+template <typename Position>
+Rcpp::IntegerVector to_one(const std::vector<Position>& positions) {
+  return {positions.begin(), positions.end(), [](Position at) { return static_cast<int>(at) + 1; }};
+}
+
+Rcpp::List from_gap(const space::Gap& gap) {
+  using Rcpp::_;
+  return Rcpp::List::create(_["evidence"] = gap.evidence, _["depth"] = gap.depth,
+                            _["sides"] = to_one(gap.sides));
+}
+
+Rcpp::List from_embedding(const space::Embedding& found) {
+  using Rcpp::_;
+  return Rcpp::List::create(_["scores"] = bind::from_dense(found.scores),
+                            _["loadings"] = bind::from_dense(found.loadings),
+                            _["lengths"] = bind::from_vector(found.lengths),
+                            _["values"] = bind::from_vector(found.values), _["edge"] = found.edge,
+                            _["converged"] = found.has_converged);
+}
+
+}  // namespace
+
+// `design` has the `values`, each column's mean as `centre` and its `weights`, and whether they are
+// to be held `sparse`. A missing cell counts as its column's mean.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool deletes_diagonal,
+                           const Rcpp::List& run) {
+  const Vector centre = bind::to_vector(design["centre"]);
+  const Vector weights = bind::to_vector(design["weights"]);
+  const bool sparse = design["sparse"];
+  const std::size_t n = size_at(design, "n_samples");
+  const bind::Columns columns(design["values"], n);
+  const auto read = [&](Size j, Vector& cells) {
+    if (j % 64 == 0) Rcpp::checkUserInterrupt();
+    columns.for_stored(static_cast<std::size_t>(j), [&](std::size_t row, double value) {
+      cells[static_cast<Size>(row)] = weights[j] * (std::isnan(value) ? centre[j] : value);
+    });
+    if (!sparse) cells.array() -= weights[j] * centre[j];
+  };
+  const NumericData data(static_cast<Size>(n), centre.size(), sparse, read);
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Random random({size_at(run, "seed"), kEmbedding});
+  return from_embedding(
+      space::embed(data, most, deletes_diagonal, random, {size_at(run, "threads"), monitor}));
+}
+
+// Here the `values` are a dgCMatrix with no missing cell, and `design` also has the `squares`: see
+// space::WeightedColumns.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_space_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run) {
+  const space::WeightedColumns data{
+      bind::to_sparse_columns(design["values"]), bind::to_vector(design["centre"]),
+      bind::to_vector(design["weights"]), bind::to_vector(design["squares"])};
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Random random({size_at(run, "seed"), kEmbedding});
+  return from_embedding(space::embed_tall(data, most, random, {size_at(run, "threads"), monitor}));
+}
+
+// A task is a node's rows. `model` has what space::Samples holds, and the most `draws` of a test.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_space_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
+                           const Rcpp::List& run) {
+  const Rcpp::NumericMatrix scores = model["scores"];
+  const Rcpp::NumericMatrix points = model["points"];
+  const Rcpp::NumericMatrix features = model["features"];
+  const space::Samples samples{bind::view(scores),
+                               bind::view(points),
+                               {bind::to_dense(model["rounding"]), bind::to_dense(model["steps"])},
+                               bind::view(features),
+                               model["is_level"],
+                               Rcpp::as<int>(model["least_size"]),
+                               Rcpp::as<int>(model["gap_axes"])};
+  const std::size_t seed = size_at(run, "seed");
+  const int most_draws = model["draws"];
+  // A few nodes of unequal sizes would leave threads idle, so those share each node's work instead.
+  const std::size_t threads = size_at(run, "threads");
+  const bool shares_nodes = static_cast<std::size_t>(tasks.size()) < 3 * threads;
+  Rcpp::List across = Rcpp::clone(run);
+  if (shares_nodes) across["threads"] = 1;
+  return bind::map_tasks(
+      tasks, across, from_one,
+      [&](const std::vector<Size>& rows, Monitor& monitor) {
+        Random random({seed, kNode, rows.size(), static_cast<std::uint64_t>(rows.at(0))});
+        return space::examine(samples, rows, most_draws, random,
+                              {shares_nodes ? threads : 1, monitor});
+      },
+      [](const space::Node& node) {
+        using Rcpp::_;
+        return Rcpp::List::create(
+            _["sides"] = to_one(node.sides), _["own_gap"] = from_gap(node.own_gap),
+            _["best_gap"] = from_gap(node.best_gap), _["clustering"] = node.clustering,
+            _["n_draws"] = static_cast<int>(node.n_draws), _["chance_gaps"] = node.chance_gaps);
+      });
+}
+
+// See space::weigh_samples(). `shares` has no columns for new samples. With them, `moved` is the
+// most that a probability differs from its share, and `error` the sum of those differences squared.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_space_weigh(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points,
+                           const Rcpp::NumericMatrix& shares, std::size_t threads) {
+  const space::Mixture core{bind::to_dense(mixture["whitening"]),
+                            bind::to_dense(mixture["centres"]), bind::to_vector(mixture["sizes"]),
+                            mixture["own_weight"]};
+  const int n = points.nrow();
+  const auto k = static_cast<int>(core.sizes.size());
+  Rcpp::NumericMatrix log_weights = Rcpp::no_init(n, k);
+  Rcpp::NumericMatrix probabilities = Rcpp::no_init(n, k);
+  const space::WritableByColumn found(probabilities.begin(), n, k);
+  const ByColumn before = bind::view(shares);
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const Dense sums = space::weigh_samples(core, bind::view(points), before,
+                                          {log_weights.begin(), n, k}, found, {threads, monitor});
+  using Rcpp::_;
+  return Rcpp::List::create(
+      _["log_weights"] = log_weights, _["probabilities"] = probabilities,
+      _["sums"] = bind::from_dense(sums),
+      _["moved"] = before.size() > 0 ? (found - before).cwiseAbs().maxCoeff() : 0,
+      _["error"] = before.size() > 0 ? (found - before).squaredNorm() : 0);
+}
+
+// The sums of squares and products of the columns, by the vector kernels.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points) {
+  const Eigen::Map<const Dense> columns(points.begin(), points.ncol(), points.nrow());
+  constexpr Size kAtOnce = 1024;
+  Dense scatter = Dense::Zero(columns.rows(), columns.rows());
+  for (Size first = 0; first < columns.cols(); first += kAtOnce) {
+    const auto some = columns.middleCols(first, std::min(kAtOnce, columns.cols() - first));
+    scatter += product(some, some.transpose());
+  }
+  return bind::from_dense(scatter);
+}
+
+// For each column of `cells`: see strongest_partners().
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_space_partners(const Rcpp::NumericMatrix& cells, std::size_t threads) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  return bind::from_vector(
+      space::strongest_partners(bind::to_dense(cells).transpose(), {threads, monitor}));
+}
+
+// points x `k`, from 1.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int k,
+                                         std::size_t threads) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  Rcpp::IntegerMatrix result(points.nrow(), k);
+  Eigen::Map<Eigen::MatrixXi>(result.begin(), points.nrow(), k) =
+      space::nearest_points(bind::to_dense(points), k, {threads, monitor}).array() + 1;
+  return result;
+}
+
+// The costs of Ward's merges, from the cheapest, and the labels with `k` clusters left.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List probe_ward(const Rcpp::NumericMatrix& points, int k) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const auto merges =
+      space::agglomerate(bind::to_dense(points), Vector::Ones(points.nrow()), monitor);
+  const Rcpp::NumericVector costs(merges.begin(), merges.end(),
+                                  [](const space::Merge& merge) { return merge.cost; });
+  return Rcpp::List::create(Rcpp::_["costs"] = costs,
+                            Rcpp::_["labels"] = to_one(space::cut_merges(merges, k)));
+}
