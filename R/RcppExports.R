@@ -41,6 +41,10 @@ cpp_sample_sums <- function(values, n_rows) {
     .Call(`_bayesbiclust_cpp_sample_sums`, values, n_rows)
 }
 
+cpp_even_cells <- function(values, shares, threads) {
+    .Call(`_bayesbiclust_cpp_even_cells`, values, shares, threads)
+}
+
 cpp_log_cells <- function(values, sizes, offsets, threads) {
     .Call(`_bayesbiclust_cpp_log_cells`, values, sizes, offsets, threads)
 }
@@ -293,8 +297,8 @@ cpp_space_partners <- function(cells, threads) {
     .Call(`_bayesbiclust_cpp_space_partners`, cells, threads)
 }
 
-cpp_space_neighbours <- function(points, k, threads) {
-    .Call(`_bayesbiclust_cpp_space_neighbours`, points, k, threads)
+cpp_space_neighbours <- function(points, n_candidates, k, threads) {
+    .Call(`_bayesbiclust_cpp_space_neighbours`, points, n_candidates, k, threads)
 }
 
 probe_ward <- function(points, k) {

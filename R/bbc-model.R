@@ -16,13 +16,6 @@ bbc_model <- function(method, data, feature_prior = 0.1, null_prior = 0, concent
   )
 }
 
-# The probability that one more sample joins each of the clusters of `sizes`, out of `k`.
-cluster_shares <- function(model, sizes, k) {
-  alpha <- model$share_prior
-  shares <- if (is.null(alpha)) 1 / k else (sizes + alpha) / (sum(sizes) + k * alpha)
-  rep_len((1 - model$null_prior) * shares, length(sizes))
-}
-
 bbc_rules <- function(family = NULL, size_factors = NULL) {
   families <- c("bernoulli", "categorical", "gaussian", "poisson")
   data_rules(families, family, size_factors, refine = function(families, dataset) {

@@ -26,6 +26,7 @@
 #   level_link    "identity" or "logit", if the model reads the `offsets` that levels then get
 #   read          function(<arguments>): for input that is not samples by features, the `data` that
 #                 `check` and `fit` get, and the `identity` that a checkpoint must match
+#   sample        function(fit): its `sampling`, if draws are made only when they are asked for
 #   describe      function(fit): a line or two on the chosen model
 #   sureness, methods  function(fit): a report's sentences on how sure the answer is, and on how it
 #                 was found
@@ -48,7 +49,7 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        models = function(fit) list(table = fit$models, most = 60),
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
-                       designs = list(), protects = NULL, level_link = NULL,
+                       designs = list(), protects = NULL, level_link = NULL, sample = NULL,
                        needs = function() NULL, sureness = function(fit) NULL,
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())

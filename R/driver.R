@@ -172,7 +172,7 @@ warn_about <- function(result) {
            compares them. Raise {.arg sweeps} or {.arg chains}."
     ))
   }
-  if (isFALSE(chosen[["converged"]])) {
+  if (isFALSE(chosen[["converged"]]) && !is.null(result$settings$max_iter)) {
     caution("convergence", c(
       "The chosen model did not converge in {count_of(result$settings$max_iter, 'iteration')}.",
       i = "Raise {.arg max_iter} or {.arg tol}."

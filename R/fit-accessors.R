@@ -130,8 +130,9 @@ chain_table <- function(fit) sampling_of(fit)$chains
 #' @export
 partition_draws <- function(fit, side = c("samples", "features")) {
   side <- check_choice(side, c("samples", "features"))
-  draws <- sampling_of(fit)[[c(samples = "draws", features = "feature_draws")[[side]]]]
-  if (is.null(fit$sampling$trace)) {
+  sampling <- sampling_of(fit)
+  draws <- sampling[[c(samples = "draws", features = "feature_draws")[[side]]]]
+  if (is.null(sampling$trace)) {
     reject_argument("fit", "a fit with one sampler, not a tree of them", fit)
   }
   if (is.null(draws)) reject_argument("side", "\"samples\" for this model", side)
@@ -146,7 +147,13 @@ chain_traces <- function(fit) {
   structure(sampling_of(fit)$trace, burn_in = fit$settings$burn_in)
 }
 
-was_sampled <- function(fit) !is.null(check_fit(fit)$sampling)
+was_sampled <- function(fit) !is.null(check_fit(fit)$sampling %||% spec_of(fit)$sample)
+
+# The fit with its `sampling`, if it has any.
+with_draws <- function(fit) {
+  if (was_sampled(fit) && is.null(fit$sampling)) fit$sampling <- spec_of(fit)$sample(fit)
+  fit
+}
 
 sampling_of <- function(fit) {
   if (!was_sampled(fit)) {
@@ -155,7 +162,7 @@ sampling_of <- function(fit) {
       i = "{.fn model_table} describes its candidates."
     ))
   }
-  fit$sampling
+  with_draws(check_fit(fit))$sampling
 }
 
 fit_title <- function(fit) check_fit(fit)$title

@@ -53,7 +53,7 @@ why_no_draws <- function(fit) {
 
 # A named list of kept sweeps x chains, which is empty if nothing was sampled.
 chain_variables <- function(fit) {
-  sampling <- fit[["sampling"]]
+  sampling <- with_draws(fit)[["sampling"]]
   settings <- fit$settings
   if (!identical(nrow(sampling[["trace"]]), as.integer(settings[["sweeps"]]))) {
     return(list())

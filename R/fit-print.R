@@ -20,7 +20,7 @@
 #' summary(fit)
 #' @export
 summary.bicluster_fit <- function(object, ...) {
-  object <- check_fit(object)
+  object <- with_draws(check_fit(object))
   table <- tidy(object)
   table$top_features <- summarise_markers(object)
   diagnostics <- chain_diagnostics(object)

@@ -1,5 +1,5 @@
-# The result of fit_groups(). Its parameters are those of bbc-parameters.R, given the groups, and:
-#   map, marks    see groups-space.R
+# The result of fit_groups(). Its parameters are those of driver-mixture.R, given the groups, and:
+#   map, marks    see space.R
 #   main, later_splits, leaf_order  the tree's mixtures, and the order in which its leaves are shown
 #   nest          after subcluster(), the fits that place a new sample: see groups-nest.R
 #   ranges        see groups-predict.R
@@ -59,49 +59,8 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
       ranges = learn_ranges(space, tree$main$mixture)
     )),
     models = cut_table(shown, tree, k, space, data),
-    sampling = sample_groups(space, labels, tree$main$mixture$width, settings, run),
     tested = which(!is.na(data$families)), extras = list(tree = shown)
   )
-}
-
-# The table of tree_splits(). A split's sides are compared by their nearest groups.
-describe_tree <- function(tree, splits, space, k) {
-  points <- space$points
-  s <- seq_along(splits)
-  sizes <- tabulate(tree$leaves)
-  sums <- rowsum(points, tree$leaves)
-  compared <- lapply(s, function(at) {
-    clusters <- leaf_clusters(tree$paths, max(k, at + 1))
-    labels <- clusters[tree$leaves]
-    below <- lapply(1:2, function(side) unique(clusters[tree$paths[, at] == side]))
-    pair <- nearest_pair(rowsum(sums, clusters) / tabulate(labels), below[[1]], below[[2]])
-    c(
-      compare_groups(points, which(labels == pair[1]), which(labels == pair[2]), space$blur),
-      list(pair = sort(pair))
-    )
-  })
-  value <- function(items, name) as.double(pluck(items, name))
-  parent <- split_parents(tree$paths)
-  # Among many splits of one mode some look supported by chance, so none counts for more than the
-  # one above it.
-  support <- value(splits, "support")
-  for (at in which(parent > 0)) {
-    support[at] <- min(support[at], support[parent[at]], na.rm = !is.na(support[at]))
-  }
-  separation <- value(compared, "separation")
-  kinds <- c("gradient", "touching", "distinct")
-  table <- data.frame(
-    split = s, parent,
-    n_first = as.integer(sizes %*% (tree$paths == 1)),
-    n_second = as.integer(sizes %*% (tree$paths == 2)), support,
-    kind = kinds[1 + (
-      is.na(support) | support >= least_support
-    ) * (1 + (separation >= least_separation))],
-    in_cut = s < k, separation, recovery = value(compared, "recovery"),
-    n_features = as.integer(colSums(tree$features > 0.5)), log_bayes_factor = s * NA_real_,
-    se = s * NA_real_
-  )
-  structure(table, pairs = lapply(compared[s < k], `[[`, "pair"))
 }
 
 # The model table, with the columns of the earlier defaults for these data.
@@ -117,7 +76,7 @@ cut_table <- function(shown, tree, k, space, data) {
     k = ks, selected = ks == k, support = c(NA, shown$splits$support),
     explained = explained / max(sum(space$lengths), 1e-300), n_factors = ncol(space$scores),
     start = 1L,
-    iterations = tree$main$rounds, converged = TRUE, bic = NA_real_, occupied = ks
+    iterations = tree$main$rounds, converged = space$converged, bic = NA_real_, occupied = ks
   )
   absent <- if (is.null(data$layers)) {
     c("log_evidence", "se", "posterior", "reliable")
@@ -180,31 +139,5 @@ sum_block <- function(block, rows, tree, standards, scores) {
   list(
     moments = leaf_moments(comparable, tree$leaves[rows], nrow(tree$paths)),
     slopes = do.call(rbind, slopes), tallies = tallies
-  )
-}
-
-# The labels that a chain may keep.
-most_kept_labels <- 2^22
-
-# The fit's `sampling`.
-sample_groups <- function(space, labels, width, settings, run) {
-  n <- length(labels)
-  mixture <- estimate_groups(space$points, one_hot(labels, max(labels)) * 1, width)
-  kept <- seq(settings$burn_in + 1, settings$sweeps, by = settings$thin)
-  kept <- kept[spaced(length(kept), max(most_kept_labels %/% n, 2))]
-  model <- list(
-    points = space$points %*% mixture$whitening, labels = labels, k = max(labels),
-    centre_variance = max(mixture$centres^2, 1), keeps = seq_len(settings$sweeps) %in% kept
-  )
-  steps <- as.double(settings$sweeps) * settings$chains
-  chains <- run_tasks(
-    cpp_groups_chains, as.list(seq_len(settings$chains)), model, run, "Sampling", steps
-  )
-  chains <- lapply(chains, function(chain) c(chain, log_joint = max(chain$trace)))
-  pooled <- pool_chains(chains, which.max(pluck(chains, "log_joint")), labels)
-  absent <- c("log_evidence", "se", "split")
-  list(
-    chains = replace(pooled$table, absent, NA_real_), trace = pooled$trace,
-    draws = matrix(pooled$draws, n)
   )
 }

@@ -1,21 +1,6 @@
 # A group that was divided on its own. The `nest` has the `parent` fit, the numbers of its clusters
 # that are `used` as groups, the group that was `divided`, and the `child` fit of that group.
 
-# Prepared data whose features are screened and weighted again, as data of these `kinds` are.
-rescreened <- function(data, kinds = NULL) {
-  data[c("is_prepared", "weights", "tested")] <- list(FALSE, NULL, which(!is.na(data$families)))
-  protected <- data$protected
-  data$protected <- NULL
-  steps <- function(part) {
-    at <- Position(function(one) identical(one$features, part$features), data$parts)
-    names <- data_kinds[[c(kinds[at], kind_of(part, data))[1]]]$steps
-    names[!changes_values(names)]
-  }
-  data <- learn_recipe(data, TRUE, steps)$prepared
-  data$protected <- if (!is.null(protected)) match(protected, sort(unique(protected)))
-  data
-}
-
 # The samples' `labels` and `probabilities`, from their sides in the `parent` and in the `child`.
 nested_groups <- function(nest, parent, child) {
   k <- length(nest$used)

@@ -1,6 +1,6 @@
 # The result of HBBC, from grow_tree(). Beside the usual fields, its fit has a `tree`:
 #   splits    the table of tree_splits()
-#   paths     see driver-tree.R
+#   paths     see space-paths.R
 #   features  features x splits, the probabilities of selection
 # Its `parameters` are the leaves', with each split's as `splits`, and the `paths`.
 

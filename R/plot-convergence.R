@@ -3,6 +3,7 @@
 chain_colours <- function() ggplot2::scale_colour_viridis_d(end = 0.7)
 
 plot_trace <- function(fit, options) {
+  fit <- with_draws(fit)
   traces <- chain_traces(fit)
   sweeps <- unique(round(seq(1, nrow(traces), length.out = 3000)))
   quantities <- c(list(`Log probability` = traces), sampling_of(fit)$numbers)

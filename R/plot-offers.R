@@ -20,7 +20,8 @@ offer_convergence <- function(draw, lacks = NULL) {
 }
 
 offer_chains <- function(fit) {
-  offer_convergence(plot_trace, if (NROW(sampling_of(fit)$trace) < 2) "trace of two sweeps or more")
+  n_sweeps <- nrow(fit$sampling$trace) %||% fit$settings$sweeps
+  offer_convergence(plot_trace, if (n_sweeps < 2) "trace of two sweeps or more")
 }
 
 offer_heatmap <- function(draw, ...) {

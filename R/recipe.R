@@ -125,3 +125,18 @@ describe_kinds <- function(recipe, data) {
   }
   as.character(cli::ansi_collapse(unique(words)))
 }
+
+# Prepared data whose features are screened and weighted again, as data of these `kinds` are.
+rescreened <- function(data, kinds = NULL) {
+  data[c("is_prepared", "weights", "tested")] <- list(FALSE, NULL, which(!is.na(data$families)))
+  protected <- data$protected
+  data$protected <- NULL
+  steps <- function(part) {
+    at <- Position(function(one) identical(one$features, part$features), data$parts)
+    names <- data_kinds[[c(kinds[at], kind_of(part, data))[1]]]$steps
+    names[!changes_values(names)]
+  }
+  data <- learn_recipe(data, TRUE, steps)$prepared
+  data$protected <- if (!is.null(protected)) match(protected, sort(unique(protected)))
+  data
+}

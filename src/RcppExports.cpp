@@ -126,6 +126,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_even_cells
+Rcpp::NumericVector cpp_even_cells(SEXP values, const std::vector<double>& shares, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_even_cells(SEXP valuesSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_even_cells(values, shares, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_log_cells
 Rcpp::NumericVector cpp_log_cells(SEXP values, const std::vector<double>& sizes, const std::vector<double>& offsets, std::size_t threads);
 RcppExport SEXP _bayesbiclust_cpp_log_cells(SEXP valuesSEXP, SEXP sizesSEXP, SEXP offsetsSEXP, SEXP threadsSEXP) {
@@ -897,14 +909,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_space_neighbours
-Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int k, std::size_t threads);
-RcppExport SEXP _bayesbiclust_cpp_space_neighbours(SEXP pointsSEXP, SEXP kSEXP, SEXP threadsSEXP) {
+Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int n_candidates, int k, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_neighbours(SEXP pointsSEXP, SEXP n_candidatesSEXP, SEXP kSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< int >::type n_candidates(n_candidatesSEXP);
     Rcpp::traits::input_parameter< int >::type k(kSEXP);
     Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_space_neighbours(points, k, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_space_neighbours(points, n_candidates, k, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -971,6 +984,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_held_out", (DL_FUNC) &_bayesbiclust_cpp_bbc_held_out, 4},
     {"_bayesbiclust_cpp_select_cells", (DL_FUNC) &_bayesbiclust_cpp_select_cells, 4},
     {"_bayesbiclust_cpp_sample_sums", (DL_FUNC) &_bayesbiclust_cpp_sample_sums, 2},
+    {"_bayesbiclust_cpp_even_cells", (DL_FUNC) &_bayesbiclust_cpp_even_cells, 3},
     {"_bayesbiclust_cpp_log_cells", (DL_FUNC) &_bayesbiclust_cpp_log_cells, 4},
     {"_bayesbiclust_cpp_sparse_product", (DL_FUNC) &_bayesbiclust_cpp_sparse_product, 4},
     {"_bayesbiclust_cpp_stack_sparse", (DL_FUNC) &_bayesbiclust_cpp_stack_sparse, 3},
@@ -1034,7 +1048,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_space_weigh", (DL_FUNC) &_bayesbiclust_cpp_space_weigh, 4},
     {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},
     {"_bayesbiclust_cpp_space_partners", (DL_FUNC) &_bayesbiclust_cpp_space_partners, 2},
-    {"_bayesbiclust_cpp_space_neighbours", (DL_FUNC) &_bayesbiclust_cpp_space_neighbours, 3},
+    {"_bayesbiclust_cpp_space_neighbours", (DL_FUNC) &_bayesbiclust_cpp_space_neighbours, 4},
     {"_bayesbiclust_probe_ward", (DL_FUNC) &_bayesbiclust_probe_ward, 2},
     {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
     {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
+#include <cstring>
 #include <limits>
 #include <new>
 #include <stdexcept>
@@ -15,6 +17,8 @@
 #include "bind_dense.h"
 #include "bind_passes.h"
 #include "bind_sparse.h"
+#include "core/random.h"
+#include "space/thinning.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 
@@ -96,25 +100,78 @@ Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows
   });
 }
 
-// For each row, over its observed cells: their `total`, that of their `squares`, and the number
-// that are `positive`.
+// For each row: the `total` of its observed cells and that of their `squares`, the number that are
+// `positive` and the `least` of those, the number that are `missing`, and a `checksum` that only
+// equal rows share.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows) {
   const bind::Columns columns(values, n_rows);
   std::vector<double> total(n_rows);
   std::vector<double> squares(n_rows);
   std::vector<double> positive(n_rows);
+  std::vector<double> least(n_rows, std::numeric_limits<double>::infinity());
+  std::vector<double> missing(n_rows);
+  std::vector<std::uint64_t> hashes(n_rows);
   for (std::size_t j = 0; j < columns.size(); ++j) {
     if (j % 64 == 0) Rcpp::checkUserInterrupt();
+    const std::uint64_t key = mix(1, j);
     columns.for_stored(j, [&](std::size_t row, double value) {
-      if (std::isnan(value)) return;
+      if (value == 0) return;
+      if (std::isnan(value)) {
+        ++missing[row];
+        hashes[row] += key;
+        return;
+      }
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, &value, sizeof bits);
+      hashes[row] += mix(key, bits);
       total[row] += value;
       squares[row] += value * value;
-      positive[row] += static_cast<double>(value > 0);
+      if (value < 0) return;
+      ++positive[row];
+      least[row] = std::min(least[row], value);
     });
   }
+  // A double holds 53 bits exactly.
+  const Rcpp::NumericVector checksum(hashes.begin(), hashes.end(), [](std::uint64_t hash) {
+    return static_cast<double>(hash >> 11U);
+  });
   using Rcpp::_;
-  return Rcpp::List::create(_["total"] = total, _["squares"] = squares, _["positive"] = positive);
+  return Rcpp::List::create(_["total"] = total, _["squares"] = squares, _["positive"] = positive,
+                            _["least"] = least, _["missing"] = missing, _["checksum"] = checksum);
+}
+
+// For each stored count, the expected harmonic number of what is left when each of its reads is
+// kept with its row's chance among the `shares`, in units of log(2). A share above 1 multiplies the
+// count.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_even_cells(SEXP values, const std::vector<double>& shares,
+                                   std::size_t threads) {
+  const bind::Columns columns(values, shares.size());
+  // Most counts are small, so each row's first few values are looked up.
+  constexpr std::size_t kTabled = 8;
+  std::vector<double> tables(kTabled * shares.size());
+  for (std::size_t at = 0; at < tables.size(); ++at)
+    tables[at] = space::thinned_harmonic(static_cast<double>(at % kTabled), shares[at / kTabled]);
+  Rcpp::NumericVector result = Rcpp::no_init(static_cast<R_xlen_t>(columns.n_stored()));
+  std::vector<double*> firsts{result.begin()};
+  for (std::size_t j = 0; j < columns.size(); ++j)
+    firsts.push_back(firsts[j] + columns.n_stored(j));
+  const double missing = NA_REAL;
+  bind::for_columns(columns.size(), columns.n_stored(), threads, [&](std::size_t j) {
+    double* next = firsts[j];
+    columns.for_stored(j, [&](std::size_t row, double value) {
+      const double count = std::max(value, 0.0);
+      if (std::isnan(value)) {
+        *next++ = missing;
+      } else if (count < kTabled && count == static_cast<double>(static_cast<int>(count))) {
+        *next++ = M_LOG2E * tables[row * kTabled + static_cast<std::size_t>(count)];
+      } else {
+        *next++ = M_LOG2E * space::thinned_harmonic(count, shares[row]);
+      }
+    });
+  });
+  return result;
 }
 
 // log2(1 + x / size / offset) for each stored cell, with its row's size and its column's offset. A

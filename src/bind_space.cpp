@@ -171,14 +171,15 @@ Rcpp::NumericVector cpp_space_partners(const Rcpp::NumericMatrix& cells, std::si
       space::strongest_partners(bind::to_dense(cells).transpose(), {threads, monitor}));
 }
 
-// points x `k`, from 1.
+// points x `k`, from 1: see nearest_points().
 // [[Rcpp::export(rng = false)]]
-Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int k,
+Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int n_candidates, int k,
                                          std::size_t threads) {
   Monitor monitor(bind::poll_r(R_NilValue));
   Rcpp::IntegerMatrix result(points.nrow(), k);
   Eigen::Map<Eigen::MatrixXi>(result.begin(), points.nrow(), k) =
-      space::nearest_points(bind::to_dense(points), k, {threads, monitor}).array() + 1;
+      space::nearest_points(bind::to_dense(points), n_candidates, k, {threads, monitor}).array() +
+      1;
   return result;
 }
 

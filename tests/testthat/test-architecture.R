@@ -2,7 +2,8 @@
 # list of models name pieces of every layer.
 layer_patterns <- c(
   base = "^(base|RcppExports)", read = "^read-", input = "^input-", family = "^family",
-  data = "^data", recipe = "^recipe", driver = "^(run|select|driver)", fit = "^fit-|-result",
+  data = "^data", recipe = "^recipe", tasks = "^(run|select)", space = "^(space|markers)",
+  driver = "^driver", fit = "^fit-|-result",
   findings = "^(finding|compare|export|plot|report|simulate)|-plot|-simulate",
   models = "-spec[.]R|^models|^bicluster"
 )
@@ -31,7 +32,8 @@ source_uses <- function() {
 
 model_of <- function(files) {
   prefixes <- sub("-.*", "", files)
-  ifelse(prefixes %in% c(model_names(), "bbc"), prefixes, NA)
+  # HBBC is BBC2 at each node of a tree, so the two are one model here.
+  ifelse(prefixes %in% c(model_names(), "bbc"), sub("hbbc", "bbc", prefixes), NA)
 }
 
 layer_of <- function(files) {
@@ -55,6 +57,27 @@ test_that("only the list of models and the front door name a model's code", {
   uses <- source_uses()
   is_shared <- is.na(model_of(uses$from)) & !uses$from %in% c("models.R", "bicluster.R")
   expect_identical(listed(uses[is_shared & !is.na(model_of(uses$to)), ]), character())
+})
+
+test_that("no model calls another, in R or in C++", {
+  skip_if_not_installed("codetools")
+  uses <- source_uses()
+  expect_identical(listed(uses[which(model_of(uses$from) != model_of(uses$to)), ]), character())
+  sources <- list.files(test_path("..", "..", "src"), "[.](h|cpp)$", recursive = TRUE)
+  sources <- grep("/", sources, value = TRUE)
+  expect_gt(length(sources), 100)
+  for (source in sources) {
+    lines <- grep("^#include \"", readLines(test_path("..", "..", "src", source)), value = TRUE)
+    expect_true(all(sub(".*\"(.*)/.*", "\\1", lines) %in% c("core", dirname(source))), source)
+  }
+})
+
+test_that("only the blocks know whether data are on disk", {
+  skip_if_not_installed("codetools")
+  uses <- source_uses()
+  asks <- uses[uses$name %in% c("is_streamed", "is_on_disk", "read_stream"), ]
+  is_later <- layer_of(asks$from) > match("data", names(layer_patterns))
+  expect_setequal(asks$from[is_later], c("run-blocks.R", "driver-sketch.R"))
 })
 
 test_that("an unknown family is an error in R and in C++", {

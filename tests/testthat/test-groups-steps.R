@@ -44,7 +44,7 @@ test_that("the edge of the noise parts the gradients from the rest", {
 
 test_that("the nearest neighbours are exact", {
   points <- withr::with_seed(1, matrix(rnorm(300), 100))
-  found <- cpp_space_neighbours(points, 5, 2)
+  found <- cpp_space_neighbours(points, nrow(points), 5, 2)
   exact <- apply(unname(as.matrix(dist(points))), 1, function(row) sort(order(row)[2:6]))
   expect_equal(apply(found, 1, sort), exact)
 })

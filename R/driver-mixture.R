@@ -1,5 +1,5 @@
-# The parameters of BBC1, BBC2 and HBBC. Tables have a column for each cluster, and a last one for
-# samples in none.
+# The parameters of a partition whose clusters have their own markers. Tables have a column for each
+# cluster, and a last one for samples in none.
 #   sets                for each part of the data, its `family`, `features` and estimates
 #   prior               the prior weight of each column
 #   log_likelihood, df  of the data given the clusters
@@ -78,4 +78,11 @@ mixture_coefficients <- function(fit) {
   table <- do.call(rbind, lapply(sets, `[[`, "table"))[order(features), , drop = FALSE]
   if (is.null(names) && length(sets) == 1 && !anyDuplicated(features)) rownames(table) <- NULL
   `colnames<-`(without_last_column(table), colnames(fit$features$hard))
+}
+
+# The probability that one more sample joins each of the clusters of `sizes`, out of `k`.
+cluster_shares <- function(model, sizes, k) {
+  alpha <- model$share_prior
+  shares <- if (is.null(alpha)) 1 / k else (sizes + alpha) / (sum(sizes) + k * alpha)
+  rep_len((1 - model$null_prior) * shares, length(sizes))
 }

@@ -1,7 +1,7 @@
 # The tree of groups. Its first splits are those of the default cut, whose groups then settle
 # together as one mixture. Each later split is a mixture of two inside one leaf.
 #
-#   paths, leaves  see driver-tree.R, and each sample's leaf
+#   paths, leaves  see space-paths.R, and each sample's leaf
 #   splits         a list with each one's `support`. A later one also has its `leaf` and `mixture`,
 #                  and the `rows` that it was fitted to with their held-out `probabilities`.
 #   k, main        the number of groups in the default cut, and their mixture as from fit_mixture()
@@ -91,7 +91,7 @@ neighbour_links <- function(points, threads) {
   rows <- spaced(nrow(points), most_linked_samples)
   n <- length(rows)
   k <- min(20, ceiling(n / 5))
-  neighbours <- cpp_space_neighbours(points[rows, , drop = FALSE], k, threads)
+  neighbours <- cpp_space_neighbours(points[rows, , drop = FALSE], n, k, threads)
   links <- Matrix::sparseMatrix(rep(seq_len(n), k), c(neighbours), x = 1, dims = c(n, n))
   list(links = links + Matrix::t(links), rows = rows)
 }
@@ -230,4 +230,44 @@ descend_tree <- function(parameters, points) {
     leaves[leaves == split$leaf & sides[, 2] > sides[, 1]] <- ncol(probabilities)
   }
   list(leaves = leaves, probabilities = probabilities)
+}
+
+# The table of tree_splits(). A split's sides are compared by their nearest groups.
+describe_tree <- function(tree, splits, space, k) {
+  points <- space$points
+  s <- seq_along(splits)
+  sizes <- tabulate(tree$leaves)
+  sums <- rowsum(points, tree$leaves)
+  compared <- lapply(s, function(at) {
+    clusters <- leaf_clusters(tree$paths, max(k, at + 1))
+    labels <- clusters[tree$leaves]
+    below <- lapply(1:2, function(side) unique(clusters[tree$paths[, at] == side]))
+    pair <- nearest_pair(rowsum(sums, clusters) / tabulate(labels), below[[1]], below[[2]])
+    c(
+      compare_groups(points, which(labels == pair[1]), which(labels == pair[2]), space$blur),
+      list(pair = sort(pair))
+    )
+  })
+  value <- function(items, name) as.double(pluck(items, name))
+  parent <- split_parents(tree$paths)
+  # Among many splits of one mode some look supported by chance, so none counts for more than the
+  # one above it.
+  support <- value(splits, "support")
+  for (at in which(parent > 0)) {
+    support[at] <- min(support[at], support[parent[at]], na.rm = !is.na(support[at]))
+  }
+  separation <- value(compared, "separation")
+  kinds <- c("gradient", "touching", "distinct")
+  table <- data.frame(
+    split = s, parent,
+    n_first = as.integer(sizes %*% (tree$paths == 1)),
+    n_second = as.integer(sizes %*% (tree$paths == 2)), support,
+    kind = kinds[1 + (
+      is.na(support) | support >= least_support
+    ) * (1 + (separation >= least_separation))],
+    in_cut = s < k, separation, recovery = value(compared, "recovery"),
+    n_features = as.integer(colSums(tree$features > 0.5)), log_bayes_factor = s * NA_real_,
+    se = s * NA_real_
+  )
+  structure(table, pairs = lapply(compared[s < k], `[[`, "pair"))
 }

@@ -2,7 +2,7 @@
 #
 #   map       what places a new sample: the columns' `owners`, `keys`, `centre`, `weights`,
 #             `variances` and `loadings`, whether a score `is_drawn_in`, and with covariates the
-#             `interactions` of groups-covariates.R
+#             `interactions` of space-covariates.R
 #   scores    samples x components, and `points`, the form of them in which distances are taken
 #   lengths   each sample's squared distance from the mean
 #   blur      the covariance that the steps between a narrow table's levels hide. Without it, groups
@@ -88,6 +88,12 @@ embed_samples <- function(data, most, run, from_features = is_tall(design)) {
     design <- keep_columns(design, linked)
     found <- principal_components(design, most, run, from_features)
   }
+  if (!found$converged) {
+    caution("convergence", c(
+      "The principal components did not converge, so the weakest groups may be inexact.",
+      i = "Use fewer {.arg components}."
+    ))
+  }
   p <- length(design$owners)
   map <- c(design[c("owners", "keys", "centre", "weights", "variances")], list(
     loadings = found$loadings * at_features(found$loadings, found$trusted),
@@ -104,7 +110,7 @@ embed_samples <- function(data, most, run, from_features = is_tall(design)) {
   list(
     map = map, scores = scores, points = points, lengths = found$lengths,
     marks = found$marks %||% sample_marks(map, design$values),
-    n_strong = n_strong_components(found, p),
+    n_strong = n_strong_components(found, p), converged = found$converged,
     # Spread evenly over a step, a value has a third of that variance.
     rounding = rounding, blur = is_narrow * rounding / 3 * sum(points^2) / (sum(scores^2) + 1e-300),
     steps = (directions * design$weights * steps)[steps > 0, , drop = FALSE],

@@ -7,7 +7,7 @@
 most_mixture_rounds <- 20
 
 # From `labels`, for up to `rounds` rounds. Returns the `mixture`, its samples' `log_weights` and
-# `probabilities`, and the `rounds` that it took. `blur` is as in groups-space.R.
+# `probabilities`, and the `rounds` that it took. `blur` is as in space.R.
 fit_mixture <- function(points, labels, blur = 0, rounds = most_mixture_rounds, threads = 1) {
   shares <- one_hot(labels, max(labels)) * 1
   scatter <- cpp_scatter(points) + nrow(points) * blur
