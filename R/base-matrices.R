@@ -128,8 +128,7 @@ sum_over_observed <- function(values, table) {
 
 # The `centre` and `scale` that give each feature a variance of 1, its `n` cells, and whether it
 # `varies`. A feature that is mostly zero is not centred: its mean is small beside its spread.
-standard_units <- function(values) {
-  features <- describe_columns(values)
+standard_units <- function(values, features = describe_columns(values)) {
   varies <- features$variance > 0
   centre <- features$mean * (features$nonzero > features$n / 2)
   scale <- ifelse(varies, sqrt(features$variance), 1)
@@ -147,14 +146,6 @@ shift_and_scale <- function(values, centre, scale) {
     x = rep(centre[shifted], each = n), dims = dim(values)
   )
   map_stored(values, function(x) x / at_features(values, scale))
-}
-
-# The samples with no observed cell.
-unobserved_samples <- function(values) {
-  if (!anyNA(values)) {
-    return(integer())
-  }
-  which(Matrix::rowSums(map_stored(values, is.na)) == ncol(values))
 }
 
 # Each column standardised, as one vector. A constant column is all 0.

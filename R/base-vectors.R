@@ -123,3 +123,13 @@ report_repeated <- function(wanted, given, positions, fate) {
     ))
   }
 }
+
+# The `rows` of a vector or a matrix, or all of it.
+at_rows <- function(x, rows) {
+  if (is.null(rows)) x else if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+}
+
+# For draws that belong to the preparation, which depends neither on a fit's seed nor on the user's.
+with_fixed_seed <- function(code, seed = 1) {
+  withr::with_seed(seed, code, "Mersenne-Twister", "Inversion", "Rejection")
+}

@@ -100,7 +100,8 @@ bbc_fitter <- function(method) {
 #' @param covariates `NULL`, or batches and other [covariates] to allow for: a data frame or a
 #'   vector with a value for each sample, or strings that name columns of the object's table of
 #'   samples.
-#' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation] first.
+#' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation] first. A
+#'   string such as `"cells"` also names their kind, in place of the guess.
 #' @return A fit of class `bbc1_fit` or `bbc2_fit`, and `bicluster_fit`. Read it with
 #'   [biclusters()] and the other accessors, [summary()][summary.bicluster_fit],
 #'   [plot()][plot.bicluster_fit] and [predict()][predict.bicluster_fit].

@@ -30,7 +30,7 @@ bbc_rules <- function(family = NULL, size_factors = NULL) {
 
 # Sparse counts vary far more than Poisson counts do, and are fitted as binary.
 bbc_steps <- function(part) {
-  if (part$family == "poisson" && is_sparse_assay(describe_columns(part$values))) "binarize"
+  if (part$family == "poisson" && is_sparse_assay(summary_of(part))) "binarize"
 }
 
 # Genes that vary together within a cell type would lead a learned prior to cut it into parts.

@@ -25,9 +25,12 @@
 #'   `"gbc"` or `"mfa"`.
 #' @param ... Arguments of the fitter, such as `k` and `seed`.
 #' @param overlap `TRUE` or `FALSE`: whether biclusters may share samples.
-#' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation]. `NULL`
-#'   prepares them for `"auto"` and `"groups"`. For another method it leaves them as they are,
-#'   except that sparse counts are binarized for BBC1, BBC2 and HBBC.
+#' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation]. A string
+#'   such as `"cells"` names their kind in place of the guess, and layers take a string each, by
+#'   name. `NULL` prepares the data for `"auto"` and `"groups"`. For another method it leaves them
+#'   as they are, except that sparse counts are binarized for BBC1, BBC2 and HBBC.
+#' @param exclude `NULL`, or features by name, by position or as logicals. They stay out of the
+#'   search and out of the samples' depths. In [fit_groups()] they can still be markers.
 #' @return The fitter's fit.
 #' @examples
 #' fit <- bicluster(house_votes[-1], seed = 1)
@@ -36,13 +39,13 @@
 #' plot(fit)
 #' @export
 bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NULL, family = NULL,
-                      assay = NULL, samples_in = NULL, prepare = NULL) {
+                      assay = NULL, samples_in = NULL, prepare = NULL, exclude = NULL) {
   method <- check_choice(method, c("auto", model_names()))
-  if (!is.null(prepare)) check_flag(prepare)
   check_overlap(overlap, method)
   given <- setdiff(rlang::names2(list(...)), "")
   if (method == "modules" || (method == "auto" && "query" %in% given)) {
     if (!is.null(covariates)) refuse_covariates("This method")
+    if (!is.null(exclude)) reject_argument("exclude", "NULL for co-expression modules", exclude)
     return(
       bicluster_modules(x, method, family, prepare, ..., assay = assay, samples_in = samples_in)
     )
@@ -63,15 +66,20 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   prepare <- prepare %||%
     (method == "auto" || formals(spec$fitter)$prepare || has_own_steps(spec, dataset))
   if ("family" %in% names(formals(spec$fitter))) {
-    return(spec$fitter(dataset, ..., family = family, covariates = covariates, prepare = prepare))
+    return(spec$fitter(
+      dataset, ...,
+      family = family, covariates = covariates, prepare = prepare, exclude = exclude
+    ))
   }
   check_family(family, spec$rules()$families, dataset)
-  spec$fitter(dataset, ..., covariates = covariates, prepare = prepare)
+  spec$fitter(dataset, ..., covariates = covariates, prepare = prepare, exclude = exclude)
 }
 
 bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
   if (!is.null(.family)) reject_argument("family", "NULL for co-expression modules", .family)
-  if (isTRUE(.prepare)) reject_argument("prepare", "NULL or FALSE for co-expression modules", TRUE)
+  if (!isFALSE(.prepare %||% FALSE)) {
+    reject_argument("prepare", "NULL or FALSE for co-expression modules", .prepare)
+  }
   if (.method == "auto") {
     tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
   }

@@ -3,7 +3,7 @@
 # and 1 for each.
 
 # The `values` of a part's columns, each one's feature among the `owners`, and whether it
-# `is_level`. The effects of covariates are taken out.
+# `is_level`. The effects of covariates are taken out. Their `summary` is there if the part's holds.
 part_columns <- function(part, families) {
   values <- part$values
   at <- seq_along(part$features)
@@ -21,7 +21,8 @@ part_columns <- function(part, families) {
     values <- as.matrix(values) - tcrossprod(offsets$design, effects)
   }
   list(
-    values = values, owners = part$features[at], is_level = rep(!is.null(part$levels), length(at))
+    values = values, owners = part$features[at], is_level = rep(!is.null(part$levels), length(at)),
+    summary = if (!any(is_unordered) && is.null(offsets)) part$summary
   )
 }
 
@@ -30,7 +31,7 @@ data_columns <- function(data, features) {
   parts <- lapply(parts_with(data, features), part_columns, data$families)
   list(
     values = bind_columns(lapply(parts, `[[`, "values")), owners = pluck(parts, "owners"),
-    is_level = pluck(parts, "is_level")
+    is_level = pluck(parts, "is_level"), summary = if (length(parts) == 1) parts[[1]]$summary
   )
 }
 

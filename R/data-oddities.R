@@ -42,7 +42,7 @@ report_missing_codes <- function(dataset, features, families) {
     is_apart <- vapply(cells, stands_apart, NA, code)
     if (is_wide) is_apart[] <- length(at) > 0 && mean(is_apart) > 0.5
     if (is_wide && code == -1) is_apart <- is_apart | are_genotypes_but(cells, code)
-    if (any(is_apart)) {
+    if (any(is_apart) && !(code == 0 && is_wide && has_counts_behind(dataset, features))) {
       where <- if (is_wide) at else tried[is_apart] # nolint: object_usage_linter.
       caution("missing", c(
         "The value {if (code == 0) 'zero' else sprintf('%.10g', code)} lies far from the others in
@@ -97,6 +97,8 @@ report_other_scales <- function(data) {
     if (part$family != "gaussian" || length(part$features) < 3 || data$n_samples < 5) next
     cells <- abs(as.matrix(part$values[, spaced(length(part$features), 50), drop = FALSE]))
     sizes <- log(row_medians(replace(cells, cells == 0, NA)))
+    # A few values among zeros have no typical size.
+    sizes[rowMeans(cells > 0, na.rm = TRUE) < 0.5] <- NA
     gaps <- abs(sizes - stats::median(sizes, na.rm = TRUE))
     odd <- which(gaps > log(other_scale_ratio) & gaps > 8 * stats::mad(sizes, na.rm = TRUE))
     # Many such samples are a group, or the spread of sparse data.

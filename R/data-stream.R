@@ -1,7 +1,7 @@
 # Typed data that are too large to be worked on whole. Their parts have no values. Their `stream`
 # has the `dataset` from which select_samples() reads some, the user's `size_factors`, the number of
-# samples in a `block`, the rows of the `sketch` from which the types were learned, and the
-# `packages` that read values on disk.
+# samples in a `block`, the rows of the `sketch` from which the types were learned, the
+# `packages` that read values on disk, and once all samples have been read their `checksums`.
 
 is_streamed <- function(data) !is.null(data$stream)
 
@@ -53,7 +53,7 @@ as_stream <- function(data, sketch, dataset, size_factors, covariates) {
     classes <- c(list(class(dataset$values)), DelayedArray::seedApply(dataset$values, class))
     packages <- unique(unlist(lapply(classes, attr, "package")))
   }
-  dataset[c("sample_names", "sample_table", "embedding")] <- NULL
+  dataset[c("sample_names", "sample_table", "embedding", "summary")] <- NULL
   data$stream <- list(
     dataset = dataset, size_factors = size_factors, block = block, sketch = sketch$rows,
     packages = packages
@@ -65,7 +65,7 @@ as_stream <- function(data, sketch, dataset, size_factors, covariates) {
 for_all_samples <- function(data, all, covariates = all$covariates) {
   data <- schema_of(data)
   data[c("n_samples", "sample_names")] <- all[c("n_samples", "sample_names")]
-  data[c("covariates", "protected")] <- list(covariates, NULL)
+  data[c("covariates", "protected", "near_empty")] <- list(covariates, NULL, NULL)
   data$parts <- lapply(data$parts, function(part) replace(part, "exposure", NULL))
   data
 }
@@ -83,16 +83,17 @@ read_stream <- function(data, rows) {
     })
     return(some)
   }
-  some$parts <- Map(function(part, known) {
-    if (!is.null(known$exposure) && !isTRUE(all.equal(part$exposure, known$exposure))) {
-      fail("data", c(
-        "The data on disk have changed since the fit: the samples' totals differ.",
-        i = "Give the fitted data as {.arg data}, or fit again."
-      ))
-    }
-    replace(part, "is_estimated", list(NULL))
-  }, fill_data(some, dataset, size_factors = stream$size_factors[rows])$parts, some$parts)
-  some
+  read <- fill_data(some, dataset, size_factors = stream$size_factors[rows])
+  # A fit of format 2 knows only the exposures.
+  is_same <- function(now, then) is.null(then) || isTRUE(all.equal(now, then))
+  if (!is_same(pluck(read$parts, "exposure"), pluck(some$parts, "exposure")) ||
+    any(sample_totals(read)$checksum != stream$checksums[rows])) {
+    fail("data", c(
+      "The data on disk have changed since the fit.",
+      i = "Give the fitted data as {.arg data}, or fit again."
+    ))
+  }
+  replace(some, "parts", list(lapply(read$parts, replace, "is_estimated", list(NULL))))
 }
 
 # What a checkpoint must be made from, beside the sketch. Data on disk are known by their files.
@@ -112,10 +113,21 @@ bind_samples <- function(blocks) {
   data <- blocks[[1]]
   data$parts <- lapply(seq_along(data$parts), function(at) {
     parts <- lapply(blocks, function(block) block$parts[[at]])
-    part <- replace(parts[[1]], "values", list(bind_rows(lapply(parts, `[[`, "values"))))
+    part <- with_values(parts[[1]], bind_rows(lapply(parts, `[[`, "values")))
     part$exposure <- pluck(parts, "exposure")
     part
   })
   data[c("n_samples", "sample_names")] <- list(sum(pluck(blocks, "n_samples")), NULL)
   replace(data, "covariates", NULL)
+}
+
+# Data whose measurements have the `standard` units that all their blocks share.
+with_standards <- function(data) {
+  data$parts <- lapply(data$parts, function(part) {
+    if (part$family == "gaussian" && is.null(part$standard)) {
+      part$standard <- standard_units(part$values, summary_of(part))
+    }
+    part
+  })
+  data
 }

@@ -14,7 +14,10 @@ infer_types <- function(dataset) {
   types
 }
 
-with_types <- function(dataset, types = infer_types(dataset)) replace(dataset, "types", list(types))
+with_types <- function(dataset, types = NULL) {
+  if (is.null(types)) dataset <- with_summary(dataset)
+  replace(dataset, "types", list(types %||% infer_types(dataset)))
+}
 
 infer_layer <- function(dataset) {
   is_text <- text_features(dataset)

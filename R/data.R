@@ -8,11 +8,14 @@
 #   weights      after a recipe, what each feature is multiplied by in a distance between samples
 #   covariates   NULL, or as in data-covariates.R. The fitted samples then also have the labels of
 #                their `protected` groups: see recipe-covariates.R.
+#   near_empty   NULL, or the samples that have too few counts to be grouped: see data-samples.R
+#   excluded     NULL, or the features that the user keeps out of the search
 #   stream       NULL, or as in data-stream.R
 #   is_prepared  whether a recipe has been applied
 #   parts        the features of one layer that are stored alike. A part has its `family`, the
 #                positions of its `features`, their `values` with a row for each sample, and what
-#                its family adds: `levels`, or each sample's `exposure`.
+#                its family adds: `levels`, or each sample's `exposure`. It keeps the `summary` of
+#                each feature and the `sums` of each sample for as long as those hold.
 #
 # New samples may lack features, which their parts then lack too. A schema is typed data without
 # the values.
@@ -31,6 +34,7 @@ data_rules <- function(families, family = NULL, size_factors = NULL, is_uniform 
 }
 
 type_data <- function(dataset, rules) {
+  if (is.null(rules$family)) dataset <- with_summary(dataset)
   families <- check_family(rules$family, rules$families, dataset)
   if (rules$is_uniform && length(unique(families)) > 1) {
     reject_argument("family", "the same for all features here", unique(families))
@@ -82,7 +86,7 @@ learn_parts <- function(dataset, families, rules) {
 # The samples of `dataset`, whose features are those at `found` in the `schema`.
 fill_data <- function(schema, dataset, found = seq_len(schema$n_features), size_factors = NULL) {
   schema[c("n_samples", "sample_names", "arg")] <- dataset[c("n_samples", "sample_names", "arg")]
-  schema[c("covariates", "protected")] <- NULL
+  schema[c("covariates", "protected", "near_empty")] <- NULL
   schema$parts <- lapply(schema$parts, function(part) {
     part <- narrow_part(part, which(part$features %in% found))
     own <- select_features(dataset, match(part$features, found))
@@ -91,14 +95,26 @@ fill_data <- function(schema, dataset, found = seq_len(schema$n_features), size_
     if (!is.null(dataset$layers) && isS4(own$values) && is_dense) {
       own$values <- as.matrix(own$values)
     }
-    family_of(part$family)$read(part, own, size_factors)
+    part <- family_of(part$family)$read(part, own, size_factors)
+    replace(part, "sums", list(sums_of(part)))
   })
   schema
 }
 
 schema_of <- function(data) {
-  data$parts <- lapply(data$parts, function(part) part[names(part) != "values"])
+  data$parts <- lapply(data$parts, with_values, NULL)
   replace(data, "stream", NULL)
+}
+
+# As describe_columns() and sample_sums() of the part's values.
+summary_of <- function(part) part$summary %||% describe_columns(part$values)
+sums_of <- function(part) part$sums %||% sample_sums(part$values)
+
+# The only way to change a part's values, since it drops what was known of the old ones.
+with_values <- function(part, values) {
+  part[c("summary", "sums")] <- NULL
+  part$values <- values
+  part
 }
 
 has_size_factors <- function(data) length(pluck(data$parts, "size_unit")) > 0
@@ -111,8 +127,12 @@ narrow_part <- function(part, at) {
   for (field in intersect(c("features", "levels", "means"), names(part))) {
     part[[field]] <- part[[field]][at]
   }
-  if (!is.null(part$values)) part$values <- select_cells(part$values, columns = at)
-  part
+  if (is.null(part$values)) {
+    return(part)
+  }
+  narrow <- with_values(part, select_cells(part$values, columns = at))
+  narrow$summary <- part$summary[at, ]
+  narrow
 }
 
 # The parts, with only the `features` among theirs, and without those that have none.
@@ -130,12 +150,14 @@ select_samples <- function(data, rows) {
   }
   data$parts <- lapply(data$parts, function(part) {
     if (!is.null(part$values)) part$values <- select_cells(part$values, rows)
+    part$summary <- NULL
+    if (!is.null(part$sums)) part$sums <- lapply(part$sums, `[`, rows)
     part$exposure <- part$exposure[rows]
     if (!is.null(part$offsets)) part$offsets$design <- part$offsets$design[rows, , drop = FALSE]
     part
   })
   data$covariates <- data$covariates[rows, , drop = FALSE]
-  data$protected <- data$protected[rows]
+  for (field in c("protected", "near_empty")) data[[field]] <- data[[field]][rows]
   data[c("n_samples", "sample_names")] <- list(length(rows), data$sample_names[rows])
   data
 }
@@ -180,17 +202,4 @@ data_identity <- function(data) {
     list(data = list(parts, data$sample_names, data$feature_names, data$layers)),
     if (!is.null(data$covariates)) list(covariates = as.list(data$covariates))
   )
-}
-
-# The samples with no observed cell.
-unobserved_in <- function(data) {
-  Reduce(intersect, lapply(data$parts, function(part) unobserved_samples(part$values)))
-}
-
-report_unobserved <- function(data, unobserved = unobserved_in(data)) {
-  if (length(unobserved) > 0) {
-    tell("unobserved", c(i = "With no observed cell, only the prior places
-      {count_of(length(unobserved), 'sample')}:
-      {list_some(names_or_positions(data$sample_names, unobserved))}."))
-  }
 }

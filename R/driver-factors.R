@@ -12,7 +12,7 @@
 # As describe_columns(), for all features. One that was set aside has no cell.
 describe_data <- function(data) {
   parts <- do.call(
-    rbind, lapply(data$parts, function(part) as.matrix(describe_columns(part$values)))
+    rbind, lapply(data$parts, function(part) as.matrix(summary_of(part)))
   )
   features <- expand_rows(parts, pluck(data$parts, "features"), data$n_features)
   as.data.frame(`colnames<-`(features, colnames(parts)))

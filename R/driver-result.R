@@ -14,9 +14,11 @@
 #   sketch          if the data were streamed, the rows from which the recipe was learned
 #   bicluster_names, labels  if the user gave them: see fit-names.R
 #   settings        what the fit was asked for, with defaults filled in
-#   sampling        a sampler's `chains`, `trace` and `draws`, for the chosen model
+#   sampling        a sampler's `chains`, `trace` and `draws`, for the chosen model, unless its spec
+#                   makes them on request
+#   cautions        if the samples were checked, what lines up with each group: see fit-cautions.R
 
-current_format <- 2L
+current_format <- 3L
 
 # A model's `result` has the `samples`, `features`, `models` and `parameters`. It may have
 # `settings` that replace the checked ones, `sampling`, a `title`, the positions of the features
@@ -28,7 +30,7 @@ new_fit <- function(spec, result, input, keep_data) {
   tested <- result$tested %||% input$prepared$tested %||% seq_len(data$n_features)
   schema <- schema_of(data)
   for (step in changing_steps(recipe)) {
-    schema$parts[[step$part]]$allows_fractions <- !step$name %in% c("binarize", "covariates")
+    schema$parts[[step$part]]$allows_fractions <- !step$name %in% c("binarize", "covariates", "exclude")
   }
   steps <- describe_steps(recipe, data$layers)
   fit <- list(
@@ -36,14 +38,15 @@ new_fit <- function(spec, result, input, keep_data) {
     preparation = if (length(steps) > 0) paste(steps, collapse = ". ") else "none",
     samples = result$samples, features = mark_untested(result$features, tested),
     models = result$models, parameters = result$parameters, schema = schema,
-    data = if (keep_data || !is.null(result[["data"]])) data, recipe = recipe,
+    data = data, recipe = recipe,
     tested = intersect(tested, result$used %||% tested), input = data$source,
     settings = result$settings, sampling = result$sampling
   )
   fit$embedding <- input$embedding
   fit$sketch <- data$stream$sketch
   classes <- c(paste0(spec$name, "_fit"), "bicluster_fit")
-  with_signed_clusters(structure(c(fit, result$extras), class = classes))
+  fit <- spec$inspect(with_signed_clusters(structure(c(fit, result$extras), class = classes)))
+  if (keep_data || !is.null(result[["data"]])) fit else replace(fit, "data", list(NULL))
 }
 
 # A feature that no model saw has no probability.

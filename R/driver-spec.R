@@ -17,15 +17,17 @@
 # What a model may give:
 #   takes_layers  whether its input may be a list of layers
 #   overlaps      whether a sample is in each bicluster independently of the others
+#   in_space      whether it works on distances between samples. It then gets the recipe's steps for
+#                 those, and should search only the rows of `data$independent`.
 #   steps         function(part): the names of the recipe's steps for a part, or NULL for the usual
 #   needs         function(part, data, <arguments>): the names of steps that the model needs for a
 #                 part even without `prepare`, or NULL
 #   protects      function(data, run), if the fitter has `covariates`: the labels of the groups
-#   within
-#                 which their effects are estimated
+#                 within which their effects are estimated
 #   level_link    "identity" or "logit", if the model reads the `offsets` that levels then get
 #   read          function(<arguments>): for input that is not samples by features, the `data` that
 #                 `check` and `fit` get, and the `identity` that a checkpoint must match
+#   inspect       function(fit): the finished fit, with what is found by reading its data again
 #   sample        function(fit): its `sampling`, if draws are made only when they are asked for
 #   describe      function(fit): a line or two on the chosen model
 #   sureness, methods  function(fit): a report's sentences on how sure the answer is, and on how it
@@ -50,6 +52,7 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
                        designs = list(), protects = NULL, level_link = NULL, sample = NULL,
+                       in_space = FALSE, inspect = identity,
                        needs = function() NULL, sureness = function(fit) NULL,
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())

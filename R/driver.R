@@ -22,6 +22,7 @@ run_model <- function(method, frame) {
     c(input$identity, result_arguments(arguments), method = method)
   )
   input <- with_survey(input, run)
+  report_dependent(input$data, input$prepared$independent)
   result <- spec$fit(input$prepared, settings, run)
   result$settings <- c(result$settings %||% settings, run["seed"])
   warn_about(result)
@@ -33,12 +34,14 @@ fitter_arguments <- function(fitter, frame) {
   names <- setdiff(names(formals(fitter)), "...")
   extras <- eval(quote(list(...)), frame)
   if (!is.null(extras[["covariates"]])) refuse_covariates("This method")
-  extras$covariates <- NULL
+  exclude <- extras[["exclude"]]
+  extras[c("covariates", if ("prepare" %in% names) "exclude")] <- NULL
   rlang::exec(check_no_extras, !!!extras, .known = names)
   given <- Filter(function(name) !eval(call("missing", as.name(name)), frame), names)
   arguments <- list(
     prepare = FALSE, keep_data = TRUE, threads = default_threads(), progress = FALSE, given = given
   )
+  arguments$exclude <- exclude
   replace(arguments, names, lapply(names, get, frame))
 }
 
@@ -57,92 +60,6 @@ result_arguments <- function(arguments) {
     if (inherits(one, "igraph")) igraph::as_edgelist(one) else one
   })
   rapply(arguments, as_double, "integer", how = "replace")
-}
-
-# The typed `data`, their `recipe`, the `prepared` data, and their `identity`. A refit's input is
-# typed and prepared already.
-read_samples <- function(spec, arguments) {
-  prepare <- check_flag(arguments$prepare, "prepare")
-  learn <- function(data) {
-    needs <- function(part) call_with(spec$needs, c(list(part = part, data = data), arguments))
-    c(
-      list(data = data), learn_recipe(data, prepare, spec$steps, spec$level_link, needs),
-      list(identity = if (!is.null(arguments$checkpoint)) data_identity(data))
-    )
-  }
-  if (inherits(arguments$x, "bicluster_data")) {
-    return(learn(arguments$x))
-  }
-  read <- if (spec$takes_layers) as_layers else as_dataset
-  dataset <- read(arguments$x, arguments$assay, most_read = most_fitted_whole(arguments$sketch))
-  taken <- take_covariates(dataset, arguments$covariates)
-  dataset <- taken$dataset
-  covariates <- if (!is.null(taken$columns)) type_covariates(taken$columns, dataset)
-  rules <- call_with(spec$rules, arguments)
-  type <- function(dataset, rules, covariates) {
-    data <- type_data(dataset, rules)
-    report_other_scales(data)
-    with_covariates(data, covariates, spec, arguments)
-  }
-  sketch <- draw_sketch(dataset, arguments$sketch, rules$family, covariates)
-  if (is.null(sketch)) {
-    input <- learn(type(in_memory(dataset), rules, covariates))
-  } else {
-    sizes <- if (!is.null(rules$size_factors)) check_size_factors(rules$size_factors, dataset)
-    rules["size_factors"] <- list(sizes[sketch$rows])
-    input <- learn(type(sketch$dataset, rules, covariates[sketch$rows, , drop = FALSE]))
-    data <- as_stream(input$data, sketch, dataset, sizes, covariates)
-    input <- widen_input(input, data, arguments$sketch)
-    if (!is.null(input$identity)) {
-      input$identity$data <- c(input$identity$data, stream_identity(data))
-    }
-  }
-  report_preparation(spec, input, isTRUE(dataset$is_announced))
-  report_sketch(input)
-  c(input, list(embedding = dataset$embedding))
-}
-
-with_covariates <- function(data, covariates, spec, arguments) {
-  data$covariates <- covariates
-  if (is.null(data$covariates)) {
-    return(data)
-  }
-  if (is.null(spec$level_link) && "categorical" %in% pluck(data$parts, "family")) {
-    refuse_covariates(paste0("For features with levels, fit_", spec$name, "()"))
-  }
-  # As a step of the preparation, this does not depend on the fit's seed.
-  run <- run_settings(1, arguments$threads, FALSE, NULL)
-  data$protected <- spec$protects(learn_recipe(data, TRUE)$prepared, run)
-  data
-}
-
-refuse_covariates <- function(who) {
-  fail("argument", c(
-    "{who} cannot allow for {.arg covariates}.",
-    i = "{.fn fit_groups} can, for data of any type. For overlapping biclusters use {.fn fit_gbc}."
-  ))
-}
-
-# `is_announced` says that bicluster() chose the model.
-report_preparation <- function(spec, input, is_announced) {
-  data <- input$data
-  steps <- describe_steps(input$recipe, data$layers)
-  if (length(input$recipe$kinds) == 0) report_families(data)
-  if (!is_announced && length(steps) == 0) {
-    return(invisible())
-  }
-  what <- describe_size(c(data$n_samples, data$n_features))
-  if (length(input$recipe$kinds) > 0) {
-    what <- paste0(what, ", read as ", describe_kinds(input$recipe, data))
-  }
-  if (length(steps) == 0) steps <- "The values go in as they are"
-  tell(c(
-    "method", pluck(input$recipe$steps, "name")
-  ), c(
-    i = "{what}: fitting with {.fn {paste0('fit_', spec$name)}}.",
-    " " = "{paste0(steps, '.', collapse = ' ')}",
-    " " = "To change this, set {.arg method}, {.arg family} or {.arg prepare}."
-  ))
 }
 
 chosen_model <- function(result) result$models[result$models$selected, ]

@@ -50,10 +50,10 @@ check_size_factors <- function(size_factors, dataset) {
 
 # Each sample's total over what the mean sample has in the same features. A sample with no count
 # gets half of one.
-sample_depths <- function(counts, means) {
+sample_depths <- function(counts, means, sums = sample_sums(counts)) {
   expected <- sum(means)
-  if (anyNA(counts)) expected <- expected - as.vector(is.na(counts) %*% means)
-  depths <- pmax(sample_sums(counts)$total, 0.5) / expected
+  if (any(sums$missing > 0)) expected <- expected - as.vector(is.na(counts) %*% means)
+  depths <- pmax(sums$total, 0.5) / expected
   replace(depths, expected <= 1e-9 * sum(means), 1)
 }
 
@@ -66,13 +66,15 @@ learn_counts <- function(dataset, families, rules) {
 }
 
 read_counts <- function(part, dataset, size_factors) {
-  check_counts(describe_features(dataset), dataset, isTRUE(part$allows_fractions))
+  part$summary <- describe_features(dataset)
+  check_counts(part$summary, dataset, isTRUE(part$allows_fractions))
   part$values <- as_numbers(dataset)
+  part$sums <- sample_sums(part$values)
   part$is_estimated <- is.null(size_factors) && part$has_depth
   part$exposure <- if (!is.null(size_factors)) {
     check_size_factors(size_factors, dataset) / part$size_unit
   } else if (part$has_depth) {
-    sample_depths(part$values, part$means)
+    sample_depths(part$values, part$means, part$sums)
   } else {
     rep(1, dataset$n_samples)
   }

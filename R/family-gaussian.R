@@ -5,8 +5,7 @@ gaussian_family <- function() {
   list(
     part = "gaussian", covers = family_names, learn = function(dataset, families, rules) list(),
     read = function(part, dataset, size_factors) {
-      describe_features(dataset)
-      c(part, list(values = as_numbers(dataset)))
+      c(part, list(summary = describe_features(dataset), values = as_numbers(dataset)))
     },
     numbers = function(part, cells) cells, contrast = contrast_measurements,
     core = gaussian_core, tally = tally_gaussians, estimate = estimate_gaussians,

@@ -15,6 +15,7 @@
 #' | expression that was already logged | the difference of the means, which is a log fold change |
 #' | other measurements | the difference of the means, in standard deviations within the two sides |
 #' | levels | the difference in the share of samples at `level` |
+#' | measurements that are missing mainly on one side | the difference in the share `"present"` |
 #'
 #' A fold change first adds a small number to both means: 1 / samples for counts, and otherwise a
 #' thousandth of the mean value. `level` is the one whose share gains most, so a feature with named
@@ -58,27 +59,60 @@ marker_table <- function(fit, n = 10, direction = c("up", "down", "both"), ..., 
 
 # The parts on the user's own scale, each with the `measure` of its effects.
 marker_parts <- function(fit, data) {
-  Map(function(part, at) {
+  parts <- Map(function(part, at) {
     logged <- Find(function(step) {
       step$part == at && identical(recipe_steps()[[step$name]]$apply, apply_log)
     }, fit$recipe$steps)
     kind <- c(fit$recipe$kinds[at], "")[1]
     part$measure <- "standardized difference"
     if (part$family == "poisson") {
-      part$values <- part$values / part$exposure
+      part <- with_values(part, part$values / part$exposure)
       part[c("measure", "floor")] <- list("log2 fold change", 1 / length(part$exposure))
     } else if (!is.null(logged)) {
-      part$values <- unlogged(logged, part)
+      part <- with_values(part, unlogged(logged, part))
     }
-    if (kind %in% c("intensities", "abundances")) {
+    if (kind %in% c("intensities", "abundances", "proteomics") && !is.null(logged)) {
       part[c("measure", "floor")] <- list(
         "log2 fold change", Matrix::mean(part$values, na.rm = TRUE) / 1000
       )
+    } else if (kind %in% c("logged", "logged_cells", "proteomics", "methylation", "cytometry")) {
+      part$measure <- "difference in mean"
     }
-    if (kind %in% c("logged", "logged_cells")) part$measure <- "difference in mean"
     if (!is.null(part$levels)) part$measure <- "difference in share"
     part
   }, parts <- effect_parts(fit, data), seq_along(parts))
+  c(parts, Filter(length, lapply(parts, presence_part, fit)))
+}
+
+# Being present marks a bicluster if its share there differs by this much from that in the other
+# samples, and by so many standard errors.
+presence_marker <- list(share = 0.5, errors = 4)
+
+# A part of levels that says where the measurements are present, in the features for which that
+# marks a bicluster; or NULL. A sample that lacks the whole part says nothing.
+presence_part <- function(part, fit) {
+  if (part$family != "gaussian" || !anyNA(part$values)) {
+    return(NULL)
+  }
+  gaps <- map_stored(part$values, is.na)
+  is_measured <- Matrix::rowSums(gaps) < ncol(gaps)
+  members <- marker_members(fit) & is_measured
+  sizes <- rep(colSums(members), each = ncol(gaps))
+  others <- sum(is_measured) - sizes
+  all <- Matrix::colSums(gaps) - sum(!is_measured)
+  inside <- cell_product(gaps, members * 1, is_turned = TRUE)
+  change <- abs(inside / sizes - (all - inside) / others)
+  errors <- sqrt(all / sum(is_measured) * (1 - all / sum(is_measured)) * (1 / sizes + 1 / others))
+  is_marker <- change >= presence_marker$share & change > presence_marker$errors * errors
+  at <- which(rowSums(is_marker, na.rm = TRUE) > 0)
+  if (length(at) > 0) {
+    values <- 1 - as.matrix(gaps[, at, drop = FALSE])
+    values[!is_measured, ] <- NA
+    list(
+      family = "categorical", features = part$features[at], values = values, is_presence = TRUE,
+      levels = rep(list(c(absent = 0, present = 1)), length(at)), measure = "difference in share"
+    )
+  }
 }
 
 unlogged <- function(step, part) {
@@ -167,6 +201,9 @@ rank_markers <- function(fit, parts, n, direction) {
   owners <- pluck(columns, "owners")
   has_choice <- each("has_choice", FALSE)
   probabilities <- feature_membership(fit, "prob")[owners, , drop = FALSE]
+  # A model that reads a missing cell as unknown has not judged presence.
+  is_presence <- rep(vapply(parts, function(part) isTRUE(part$is_presence), NA), widths)
+  probabilities[which(is_presence & probabilities <= 0.5)] <- NA
   rank_one <- function(b, n, direction) {
     effect <- found$effect[, b]
     rows <- order(-effect)
@@ -175,6 +212,7 @@ rank_markers <- function(fit, parts, n, direction) {
     rows <- rows[sign(effect[rows]) %in% wanted]
     is_rejected <- without_missing(probabilities[rows, b] <= 0.5) > 0
     rows <- rows[order(is_rejected, -signif(found$score[rows, b], 10), -abs(effect[rows]))]
+    rows <- rows[!duplicated(owners[rows])]
     rows <- rows[seq_len(min(n, length(rows)))]
     cbind(rows, rep(b, length(rows)))
   }

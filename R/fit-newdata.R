@@ -76,6 +76,7 @@ fit_data <- function(fit, data = NULL, prepared = TRUE, rows = NULL) {
     data <- select_samples(data, match_samples(schema, data$n_samples, data$sample_names, "data"))
     data$covariates <- schema$covariates
     data$protected <- schema$protected
+    data$near_empty <- schema$near_empty
     data$parts <- Map(function(part, fitted) {
       part$exposure <- fitted$exposure %||% part$exposure
       replace(part, "is_estimated", list(NULL))
@@ -95,11 +96,6 @@ fit_data <- function(fit, data = NULL, prepared = TRUE, rows = NULL) {
 # with enough of each small cluster.
 measured_rows <- function(fit) {
   if (!is.null(fit[["sketch"]])) topped_up(fit$sketch, fit$samples$clusters, least_sketched)
-}
-
-# The `rows` of a vector or a matrix, or all of it.
-at_rows <- function(x, rows) {
-  if (is.null(rows)) x else if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
 }
 
 check_data_argument <- function(fit, data) {

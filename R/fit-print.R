@@ -110,7 +110,10 @@ fit_heading <- function(fit) {
     paste(fit_title(fit), "of", describe_size(dim)),
     if (fit$preparation != "none") strwrap(paste0(fit$preparation, "."), getOption("width")),
     strwrap(
-      c(describe_choice(fit), describe_touching(fit[["touching"]], "clusters")),
+      c(
+        describe_choice(fit), describe_touching(fit[["touching"]], "clusters"),
+        describe_cautions(fit), describe_left_out(fit)
+      ),
       getOption("width") + 20
     ),
     paste0(
@@ -123,4 +126,6 @@ fit_heading <- function(fit) {
 
 describe_choice <- function(fit) spec_of(fit)$describe(fit)
 
-without_blank_columns <- function(table) table[colSums(!is.na(table)) > 0 | nrow(table) == 0]
+without_blank_columns <- function(table) {
+  table[vapply(table, function(column) !all(column %in% c(NA, NaN, "")), NA) | nrow(table) == 0]
+}

@@ -69,9 +69,11 @@ available_parts <- function(fit, data = NULL) {
 # prepared.
 effect_parts <- function(fit, data) {
   data <- fit_data(fit, data, prepared = FALSE, measured_rows(fit))
-  is_count <- pluck(data$parts, "family") == "poisson"
+  counted <- pluck(Filter(function(step) step$name == "as_counts", fit$recipe$steps), "part")
+  counted <- c(counted, which(pluck(data$parts, "family") == "poisson"))
+  for_counts <- c(steps_with("sets_depth"), "as_counts", "covariates", "units")
   steps <- Filter(function(step) {
-    !is_count[step$part] || step$name %in% c("size_factors", "covariates")
+    if (step$part %in% counted) step$name %in% for_counts else !step$name %in% steps_with("hides_effects")
   }, fit$recipe$steps)
   # Counts are divided by the covariates' effects here, not thinned.
   steps <- lapply(steps, replace, "base", NULL)

@@ -108,12 +108,8 @@ as.hclust.hbbc_fit <- function(x, leaves = c("samples", "biclusters"), ...) {
 # The tree's leaf that each leaf of a dendrogram is in.
 tree_items <- function(fit, leaves) {
   if (check_choice(leaves, c("samples", "biclusters")) == "samples") {
-    return(
-      replace(
-        cluster_numbers(fit, "samples"), TRUE,
-        tree_of(fit)[["leaves"]] %||% cluster_numbers(fit, "samples")
-      )
-    )
+    clusters <- cluster_numbers(fit, "samples")
+    return(replace(clusters, TRUE, tree_of(fit)[["leaves"]] %||% clusters)[clusters > 0])
   }
   seq_len(n_biclusters(fit))
 }

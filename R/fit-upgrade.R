@@ -12,8 +12,15 @@ check_fit <- function(fit, or_truth = FALSE, arg = rlang::caller_arg(fit)) {
       i = "Update bayesbiclust."
     ))
   }
-  if (fit$format_version == 1 && inherits(fit, "bicluster_fit")) from_format_1(fit) else fit
+  if (fit$format_version == current_format || !inherits(fit, "bicluster_fit")) {
+    return(fit)
+  }
+  from_format_2(if (fit$format_version == 1) from_format_1(fit) else fit)
 }
+
+# Format 3 adds steps of recipes, and fields that may be absent: the `cautions`, the summaries of a
+# part, and a stream's checksums. A fit of groups may lack its `sampling`.
+from_format_2 <- function(fit) replace(fit, "format_version", 3L)
 
 # In format 1 the class of the `parameters` said how they and the `data` were laid out.
 from_format_1 <- function(fit) {

@@ -8,7 +8,7 @@
 # among the `groups`.
 
 groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = FALSE) {
-  report_unobserved(data, data$unobserved %||% unobserved_in(data))
+  report_unobserved(data, data$unobserved)
   # Groups are numbered from the largest, and leaves by their group.
   groups <- leaf_clusters(tree$paths, k)
   by_size <- order(-tabulate(groups[tree$leaves]), match(seq_len(k), groups[tree$leaves]))
@@ -20,29 +20,36 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
   )
   labels <- groups[tree$leaves]
   factors <- group_factors(space, labels)
-  sums <- over_blocks(
-    data, sum_block, add_blocks, run, "Finding markers",
-    tree = shown, standards = if (!is.null(data$blocks)) lapply(data$parts, `[[`, "standard"),
-    scores = factors$scores / at_features(factors$scores, pmax(colSums(factors$scores^2), 1e-300))
-  )
-  moments <- sums$moments
-  for (at in seq_along(sums$tallies)) data$parts[[at]]$tally <- sums$tallies[[at]]
-  markers <- group_markers(moments, shown$groups, data$n_features)
-  shown$features <- split_markers(moments, shown$paths, data$n_features)
-  dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))
-  shown$splits <- describe_tree(shown, tree$splits, space, k)
-  estimates <- estimate_mixture(
-    list(method = "bbc2", data = data, null_prior = 0), labels, markers$probability, k,
-    rep(1, length(data$parts))
+  mixtures <- list(
+    main = tree$main$mixture, leaf_order = leaf_order, later_splits = lapply(
+      tree$splits[seq_along(tree$splits) >= tree$k], `[`, c("support", "mixture", "leaf")
+    )
   )
   probabilities <- cut_probabilities(tree, k, space$points)
   probabilities <- probabilities %*% one_hot(groups[seq_len(ncol(probabilities))], k)
+  own <- with_redraws(list(leaves = shown$leaves, prob = probabilities), shown, mixtures, space)
+  all <- for_each_sample(own, space, data$independent$originals)
+  all <- with_near_empty(all, shown, space, data, run)
+  clusters <- c(0L, shown$groups)[all$leaves + 1]
+  sums <- describe_columns_by_leaf(data, shown, clusters, space$rows, factors$scores, run)
+  for (at in seq_along(data$parts)) data$parts[[at]][c("tally", "standard")] <- sums$parts[[at]]
+  markers <- group_markers(sums$moments, shown$groups, data$n_features)
+  shown$features <- split_markers(sums$moments, shown$paths, data$n_features)
+  dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))
+  shown$splits <- describe_tree(shown, tree$splits, space, k, tabulate(all$leaves, length(groups)))
+  estimates <- estimate_mixture(
+    list(method = "bbc2", data = data, null_prior = 0), clusters, markers$probability, k,
+    rep(1, length(data$parts))
+  )
   loadings <- cbind(
-    markers$excess, by_feature(sums$slopes, sums$slopes, moments$owners, data$n_features)
+    markers$excess, by_feature(sums$slopes, sums$slopes, sums$moments$owners, data$n_features)
+  )
+  factors$factors$n_samples <- c(
+    if (k > 1) tabulate(clusters, k), rep(data$n_samples, ncol(factors$scores))
   )
   list(
-    samples = c(new_side(one_hot(labels, k), pmin(probabilities, 1), data$sample_names), list(
-      factors = factor_scores(factors$axes, space$scores, data$sample_names)
+    samples = c(new_side(one_hot(clusters, k), pmin(all$prob, 1), data$sample_names), list(
+      factors = factor_scores(factors$axes, all$scores, data$sample_names)
     )),
     features = c(
       new_side(
@@ -50,16 +57,12 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
       ),
       list(factors = `dimnames<-`(loadings, list(data$feature_names, colnames(factors$axes))))
     ),
-    parameters = c(estimates, factors[c("axes", "factors")], list(
-      map = space$map, marks = space$marks, n_strong = space$n_strong,
-      main = tree$main$mixture, later_splits = lapply(
-        tree$splits[seq_along(tree$splits) >= tree$k], `[`, c("support", "mixture", "leaf")
-      ),
-      leaf_order = leaf_order, default_k = tree$k,
+    parameters = c(estimates, factors[c("axes", "factors")], mixtures, list(
+      map = space$map, marks = all$marks, n_strong = space$n_strong, default_k = tree$k,
       ranges = learn_ranges(space, tree$main$mixture)
     )),
-    models = cut_table(shown, tree, k, space, data),
-    tested = which(!is.na(data$families)), extras = list(tree = shown)
+    models = cut_table(shown, tree, k, space, data), tested = which(!is.na(data$families)),
+    extras = list(tree = replace(shown, "leaves", list(all$leaves)))
   )
 }
 
@@ -117,27 +120,37 @@ group_factors <- function(space, labels) {
 
 factor_scores <- function(axes, scores, names) `rownames<-`(scores %*% axes, names)
 
-# The sums over the samples `rows` that describe the features: their columns' `moments` by leaf and
-# `slopes` on the gradients' `scores`, and each part's `tallies` if it is a block of a stream,
-# whose parts have these `standards`.
-sum_block <- function(block, rows, tree, standards, scores) {
+# The sums that describe the features: their columns' `moments` by leaf and `slopes` on the
+# gradients' `scores`, over the tree's samples `rows`; and for each of the `parts` its tally by the
+# `clusters` of all samples, and its standard units.
+describe_columns_by_leaf <- function(data, tree, clusters, rows, scores, run) {
+  standards <- lapply(with_standards(data)$parts, `[[`, "standard")
+  n <- data$n_samples
+  none <- max(tree$groups) + 1L
+  sums <- over_blocks(
+    data, sum_block, add_blocks, run, "Finding markers",
+    leaves = replace(integer(n), rows, tree$leaves), n_leaves = nrow(tree$paths),
+    clusters = replace(clusters, clusters == 0, none), none = none, standards = standards,
+    scores = expand_rows(scores / at_features(scores, pmax(colSums(scores^2), 1e-300)), rows, n)
+  )
+  c(sums, list(parts = Map(list, sums$tallies, standards)))
+}
+
+sum_block <- function(block, rows, leaves, n_leaves, clusters, none, standards, scores) {
+  tallies <- Map(function(part, standard) {
+    tally <- family_of(part$family)$tally
+    if (!is.null(tally)) tally(replace(part, "standard", list(standard)), clusters[rows], none)
+  }, block$parts, standards)
   comparable <- as_comparable_data(block)
-  tallies <- NULL
-  if (!is.null(standards)) {
-    tallies <- Map(function(part, standard) {
-      part$standard <- standard
-      family_of(part$family)$tally(part, tree$groups[tree$leaves[rows]], max(tree$groups) + 1)
-    }, block$parts, standards)
-    comparable$parts <- Map(function(part, standard) {
-      c(part, list(standard = standard %||% list(centre = 0)))
-    }, comparable$parts, standards)
-  }
+  comparable$parts <- Map(function(part, standard) {
+    replace(part, "standard", list(standard %||% list(centre = 0)))
+  }, comparable$parts, standards)
   slopes <- lapply(comparable$parts, function(part) {
     values <- with_means(part_columns(part, block$families)$values)
     cell_product(values, scores[rows, , drop = FALSE], is_turned = TRUE)
   })
   list(
-    moments = leaf_moments(comparable, tree$leaves[rows], nrow(tree$paths)),
+    moments = leaf_moments(comparable, leaves[rows], n_leaves),
     slopes = do.call(rbind, slopes), tallies = tallies
   )
 }

@@ -65,6 +65,8 @@
 #' @param sketch A whole number or `Inf`. Counts or measurements with over twice as many samples are
 #'   read in blocks, and their preparation is learned from so many: see [large_data]. `Inf` works on
 #'   all samples at once.
+#' @param exclude `NULL`, or features by name, by position or as logicals. They stay out of the
+#'   search and out of the samples' depths, and can still be markers.
 #' @return A fit of class `groups_fit` and `bicluster_fit`.
 #' @references
 #' Cai, Li, Chi, Poor and Chen (2021). Subspace estimation from unbalanced and incomplete data
@@ -88,7 +90,7 @@ fit_groups <- function(x, k = NULL, ..., covariates = NULL, prepare = TRUE, fami
                        threads = getOption("bayesbiclust.threads", 2),
                        progress = interactive(),
                        BPPARAM = NULL, # nolint: object_name_linter.
-                       checkpoint = NULL, keep_data = TRUE, sketch = 20000) {
+                       checkpoint = NULL, keep_data = TRUE, sketch = 20000, exclude = NULL) {
   fit_model("groups")
 }
 
@@ -108,8 +110,7 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 }
 
 run_groups <- function(data, settings, run) {
-  embed <- if (is.null(data$search)) embed_with_interactions else embed_stream
-  space <- embed(data, settings$components, run)
+  space <- build_space(data, settings$components, run)
   tree <- grow_groups(space, max(settings[["k"]], 0), run)
   k <- choose_cut(tree, settings[["k"]])
   groups_result(tree, k, space, data, settings, run)

@@ -23,10 +23,10 @@
 subcluster <- function(fit, bicluster, ..., data = NULL) {
   fit <- check_fit(fit)
   if (!is.null(spec_of(fit)$read)) reject_argument("fit", "a fit of samples by features", fit)
-  used <- sort(unique(fit$samples$clusters))
+  used <- sort(unique(fit$samples$clusters[!(fit$schema$near_empty %||% FALSE)]))
   used <- c(used[used > 0], used[used == 0])
   divided <- match(check_bicluster(bicluster, fit), used)
-  groups <- match(fit$samples$clusters, used)
+  groups <- replace(match(fit$samples$clusters, used), fit$schema$near_empty, NA)
   if (sum(groups %in% divided) < 2) {
     reject_argument("bicluster", "the cluster of at least two samples", bicluster)
   }
@@ -48,6 +48,7 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
     data = fit[["data"]] %||% fit_data(fit, data, FALSE), recipe = fit$recipe, prepared = prepared,
     embedding = fit[["embedding"]]
   )
+  prepared$independent <- standing_for(replace(groups, groups %in% divided, -child$samples$clusters), prepared)
   whole <- new_fit(
     spec_named("groups"), nested_result(nest, prepared), input, !is.null(fit[["data"]])
   )
@@ -89,7 +90,9 @@ nested_result <- function(nest, data) {
   storage.mode(paths) <- "integer"
   settings <- nest$child$settings
   run <- run_settings(settings$seed, default_threads(), FALSE, NULL)
-  space <- embed_with_interactions(data, settings$components, run)
+  space <- build_space(data, settings$components, run)
+  space$redraws <- NULL
+  found <- lapply(found, at_rows, space$rows)
   main <- fit_mixture(space$points, found$labels, space$blur, 1)
   main$probabilities <- found$probabilities
   tree <- list(
@@ -100,4 +103,12 @@ nested_result <- function(nest, data) {
   result$parameters$nest <- nest
   result$settings <- replace(settings, "k", list(NULL))
   result
+}
+
+# As independent_samples(), where only samples with the same one of the `labels` are copies, and
+# those with none are near-empty.
+standing_for <- function(labels, data) {
+  copies <- combinations_of(list(originals_of(data, sample_totals(data)), labels), length(labels))
+  originals <- replace(match(copies, copies), is.na(labels), NA)
+  list(originals = originals, rows = which(originals == seq_along(originals)))
 }

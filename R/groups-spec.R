@@ -3,10 +3,14 @@ groups_spec <- function() {
     "groups", "Groups", NULL, fit_groups, groups_rules, check_groups, run_groups, predict_groups,
     expected_in_mixture, mixture_coefficients,
     sureness = groups_sureness, methods = groups_methods, protects = protected_groups,
-    level_link = "identity", sample = sample_groups,
+    level_link = "identity", sample = sample_groups, in_space = TRUE,
+    inspect = with_cautions,
     takes_layers = TRUE, describe = describe_groups, models = shown_cuts, means = mixture_means,
     columns = function(fit) {
-      list(explained = c(unname(variance_explained(fit, FALSE)), 0)[seq_len(n_biclusters(fit))])
+      list(
+        explained = c(unname(variance_explained(fit, FALSE)), 0)[seq_len(n_biclusters(fit))],
+        caution = caution_column(fit)
+      )
     },
     plots = function(fit) {
       list(

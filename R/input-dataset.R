@@ -165,6 +165,7 @@ select_features <- function(dataset, positions) {
   for (field in c("feature_names", "labels", "is_date", "layers")) {
     dataset[field] <- list(dataset[[field]][positions])
   }
+  dataset$summary <- dataset$summary[positions, ]
   dataset$n_features <- length(positions)
   dataset
 }

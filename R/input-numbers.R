@@ -2,6 +2,9 @@
 
 # A data frame with a row for each feature: see cpp_describe_features().
 describe_features <- function(dataset) {
+  if (!is.null(dataset$summary)) {
+    return(dataset$summary)
+  }
   is_text <- text_features(dataset)
   if (any(is_text)) {
     fail("input", c(
@@ -20,6 +23,13 @@ describe_features <- function(dataset) {
     ))
   }
   features
+}
+
+# A dataset of numbers that keeps that `summary`. Dates and labelled codes are not judged as numbers.
+with_summary <- function(dataset) {
+  is_plain <- !any(text_features(dataset), dataset$is_date, lengths(dataset$labels) > 0)
+  if (is_plain) dataset$summary <- describe_features(dataset)
+  dataset
 }
 
 text_features <- function(dataset) {

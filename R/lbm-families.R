@@ -118,7 +118,7 @@ shared_levels <- function(levels, dataset) {
 }
 
 number_preparation <- function(part, effects) {
-  features <- describe_columns(part$values)
+  features <- summary_of(part)
   n_cells <- max(sum(features$n), 1)
   mean <- sum(features$n * features$mean) / n_cells
   if (part$family == "poisson") {

@@ -66,7 +66,7 @@ binarize <- function(x, n_features = NULL, depth_quantile = 0.1, cutoff = NULL, 
 
 # Learns the `cutoffs` and the features that are `kept`, and for counts the `target` exposure.
 learn_binarize <- function(part, kept, n_features = NULL, depth_quantile = 0.1) {
-  features <- describe_columns(part$values)
+  features <- summary_of(part)
   step <- list(cutoffs = features$mean)
   spread <- features$variance
   if (!is.null(part$exposure)) {

@@ -24,14 +24,14 @@ links <- list(
 # Where among the steps `names` it comes: on counts while they are counts, and on other values once
 # they are on their last scale.
 with_covariate_step <- function(names, part) {
-  changes <- which(changes_values(names) & names != "size_factors")
-  after <- if (part$family == "poisson") min(changes - 1, length(names)) else max(changes, 0)
-  append(names, "covariates", after)
+  changes <- which(changes_values(names) & !names %in% steps_with("sets_depth"))
+  is_counted <- part$family == "poisson" && !"detection" %in% names
+  append(names, "covariates", if (is_counted) min(changes - 1, length(names)) else max(changes, 0))
 }
 
 # `level_link` is the model's link for levels. Counts that `stay_whole` are thinned, not divided.
 learn_covariates <- function(part, data, level_link, stay_whole) {
-  features <- describe_columns(part$values)
+  features <- summary_of(part)
   is_sparse <- min(features$min) >= 0 && zero_share(features) > 1 / 3
   step <- list(
     terms = learn_terms(data$covariates), covariates = data$covariates,
@@ -143,7 +143,7 @@ apply_covariates <- function(step, part, at) {
   }
   values <- if (step$link == "identity") as.matrix(part$values) else part$values
   effects <- cpp_stored_products(values, offsets$design, offsets$effects)
-  part$values <- map_stored(values, function(x) {
+  with_values(part, map_stored(values, function(x) {
     if (step$link == "identity") {
       x - effects
     } else if (is.null(step$base)) {
@@ -151,8 +151,7 @@ apply_covariates <- function(step, part, at) {
     } else {
       thin_counts(x, exp(-effects), cpp_cell_uniforms(values, nrow(values), at))
     }
-  })
-  part
+  }))
 }
 
 # Thinning turns Poisson and negative binomial counts into those of a lower rate. A new sample may

@@ -34,7 +34,7 @@ most_scale_distance <- 3
 
 is_other_scale <- function(scale, part) {
   if (is.null(scale)) {
-    return(!is.null(part$exposure) && !all(are_counts(describe_columns(part$values))))
+    return(!is.null(part$exposure) && !all(are_counts(summary_of(part))))
   }
   at <- which(scale$features %in% part$features)
   cells <- probe_cells(part$values, match(scale$features[at], part$features))

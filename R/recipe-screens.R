@@ -12,14 +12,14 @@ screen_to <- function(kept, before, words) {
 }
 
 learn_most_variable <- function(part, kept) {
-  variances <- describe_columns(part$values)$variance[kept]
+  variances <- summary_of(part)$variance[kept]
   best <- kept[utils::head(order(-variances), usual_bulk_features)]
   screen_to(best, kept, "Keeping the %s most variable features")
 }
 
 # In shallow data the variance follows the mean, so features are ranked by what is left over.
 learn_above_trend <- function(part, kept) {
-  features <- describe_columns(part$values)[kept, ]
+  features <- summary_of(part)[kept, ]
   trend <- stats::lowess(features$mean, features$variance, f = 0.3)$y
   excess <- features$variance - trend[rank(features$mean, ties.method = "first")]
   best <- kept[utils::head(order(-excess), usual_features)]
@@ -30,20 +30,20 @@ learn_above_trend <- function(part, kept) {
 least_detections <- 3
 
 learn_prevalent <- function(part, kept) {
-  is_common <- describe_columns(part$values)$nonzero[kept] >= least_detections
+  is_common <- summary_of(part)$nonzero[kept] >= least_detections
   words <- paste("Keeping the %s features that are found in at least", least_detections, "samples")
   screen_to(kept[is_common], kept, words)
 }
 
 learn_unit_variance <- function(part, kept) {
-  variances <- describe_columns(part$values)$variance
+  variances <- summary_of(part)$variance
   list(weights = ifelse(variances > 0, 1 / sqrt(variances), 0), words = "Scaling to unit variance")
 }
 
 # Full scaling lets hardly detected genes drown a rare type's markers, and none lets the most
 # expressed genes decide. So each variance is averaged with the typical one.
 learn_gene_weights <- function(part, kept) {
-  variances <- describe_columns(part$values)$variance
+  variances <- summary_of(part)$variance
   typical <- stats::median(variances[kept][variances[kept] > 0])
   list(weights = 1 / sqrt((variances + typical) / 2), words = "Evening out their variances")
 }
@@ -57,12 +57,12 @@ learn_level_weights <- function(part, kept) {
     return(learn_unit_variance(part, kept))
   }
   widths <- lengths(part$levels)
-  variances <- stats::ave(describe_columns(part$values)$variance, widths, is_ordered)
+  variances <- stats::ave(summary_of(part)$variance, widths, is_ordered)
   weights <- ifelse(part$families == "categorical" & widths > 2, sqrt(1 / 2), 1)
   list(weights = ifelse(is_ordered & variances > 0, 1 / sqrt(variances), weights))
 }
 
-allele_frequencies <- function(part) describe_columns(part$values)$mean / 2
+allele_frequencies <- function(part) summary_of(part)$mean / 2
 
 # The usual line between rare and common variants.
 least_allele_frequency <- 0.01
@@ -104,10 +104,10 @@ learn_balance <- function(data) {
   weights <- data$weights %||% rep(1, data$n_features)
   totals <- vapply(data$parts, function(part) {
     columns <- part_columns(part, data$families)
-    variances <- describe_columns(columns$values)$variance * weights[columns$owners]^2
+    variances <- summary_of(columns)$variance * weights[columns$owners]^2
     sum(variances[columns$owners %in% data$tested])
   }, 0)
-  layers <- data$layers[vapply(data$parts, function(part) part$features[1], 0)]
+  layers <- part_layers(data)
   totals <- stats::ave(totals, layers, FUN = sum)
   lapply(seq_along(totals), function(at) {
     list(

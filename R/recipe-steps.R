@@ -1,45 +1,78 @@
 # The steps of recipes. Each has
 #
 #   learn  function(part, kept): what it learns and its `words`, or NULL if it has nothing to do.
-#          The part also has its features' `families`.
+#          The part also has its features' `families` and `labels`.
 #          `kept` are the places of the features that earlier steps have left for the model.
 #   apply  function(step, part, at), if it changes values. `at` places the part's features among
 #          those that the step learned from.
 #   undo   function(step, cells), if the fitted samples' values can be had back.
-#   of_samples  function(step, part), if `undo` needs a number for each sample: those of `learn`.
+#   of_samples  function(step, part), if `undo` needs numbers for each sample: a list of those.
+#
+# and those of these traits that are true of it:
+#
+#   for_distances  It is taken only for a model that works in the space. Another takes the step that
+#                  it has `otherwise`, if any.
+#   hides_effects  The effects of markers are measured without it.
+#   sets_depth     It changes only the exposures.
+#   ends_counts    Counts are no longer counts after it.
 
 recipe_steps <- function() {
-  logarithm <- function(learn) {
-    of_samples <- function(step, part) part[names(part) == "exposure" & !is.null(step$exposure)]
-    list(learn = learn, apply = apply_log, undo = undo_log, of_samples = of_samples)
+  same <- function(step, cells) cells
+  logarithm <- function(learn, ...) {
+    of_samples <- function(step, part) part[names(part) == "exposure"]
+    list(learn = learn, apply = apply_log, undo = undo_log, of_samples = of_samples, ...)
   }
+  depth <- function(learn, apply) list(learn = learn, apply = apply, undo = same, sets_depth = TRUE)
+  searched <- function(...) list(..., for_distances = TRUE, hides_effects = TRUE)
+  centre <- list(
+    learn = learn_centre, undo = function(step, cells) cells + step$shifts,
+    of_samples = function(step, part) {
+      list(shifts = sample_shifts(step, part, seq_along(part$features)))
+    },
+    apply = function(step, part, at) {
+      with_values(part, as.matrix(part$values) - sample_shifts(step, part, at))
+    }
+  )
   list(
     units = list(
       apply = function(step, part, at) scale_part(part, step$factors[at]),
       undo = function(step, cells) cells / at_features(cells, step$factors)
     ),
     log_skewed = logarithm(learn_log_skewed), log_intensities = logarithm(learn_log_intensities),
-    log_abundances = logarithm(learn_log_abundances), log_counts = logarithm(learn_log_counts),
-    log_negbin = logarithm(learn_log_negbin),
-    size_factors = list(
-      learn = learn_size_factors, apply = apply_size_factors, undo = function(step, cells) cells
-    ),
-    totals = list(
-      learn = learn_totals, undo = function(step, cells) cells,
+    log_abundances = logarithm(learn_log_abundances), log_raw = logarithm(learn_log_raw),
+    log_counts = logarithm(learn_log_counts, ends_counts = TRUE),
+    log_negbin = logarithm(learn_log_negbin, ends_counts = TRUE),
+    asinh = list(
+      learn = learn_asinh,
       apply = function(step, part, at) {
-        replace(part, "exposure", list(sample_depths(part$values, step$means[at])))
-      }
-    ),
-    centre = list(
-      learn = learn_centre, undo = function(step, cells) cells + step$shifts,
-      of_samples = function(step, part) {
-        list(shifts = sample_shifts(step, part, seq_along(part$features)))
+        scaled <- scale_part(part, 1 / step$cofactors[at])
+        with_values(part, map_stored(scaled$values, asinh))
       },
-      apply = function(step, part, at) {
-        replace(part, "values", list(as.matrix(part$values) - sample_shifts(step, part, at)))
+      undo = function(step, cells) sinh(cells) * at_features(cells, step$cofactors)
+    ),
+    exclude = depth(NULL, apply_totals), totals = depth(learn_totals, apply_totals),
+    size_factors = depth(learn_size_factors, apply_size_factors),
+    geometric_depths = depth(learn_geometric_depths, apply_geometric_depths),
+    as_counts = list(learn = learn_as_counts, apply = apply_as_counts, undo = same),
+    recount = searched(
+      learn = learn_recount, apply = apply_recount, undo = undo_recount,
+      of_samples = function(step, part) list(units = count_units(step$base, sums_of(part)$least))
+    ),
+    even = searched(
+      learn = learn_even, apply = apply_even, undo = undo_even, otherwise = "log_counts",
+      of_samples = function(step, part) part["exposure"], ends_counts = TRUE
+    ),
+    detection = searched(
+      learn = learn_detection, apply = apply_detection, undo = undo_detection,
+      otherwise = "log_counts", ends_counts = TRUE,
+      of_samples = function(step, part) {
+        list(depths = peak_depths(step, part, seq_along(part$features)))
       }
     ),
-    tf_idf = list(learn = learn_tf_idf, apply = apply_tf_idf),
+    presence = searched(learn = learn_presence, apply = apply_presence, undo = same),
+    tame = list(learn = learn_tame, apply = apply_tame, undo = same, for_distances = TRUE),
+    centre = centre, level = rlang::exec(searched, !!!replace(centre, "learn", list(learn_level))),
+    tf_idf = list(learn = learn_tf_idf, apply = apply_tf_idf, ends_counts = TRUE),
     unit_length = list(
       learn = function(part, kept) list(words = "Scaling each document to the same length"),
       apply = apply_tf_idf
@@ -57,33 +90,34 @@ recipe_steps <- function() {
 }
 
 scale_part <- function(part, factors) {
-  part$values <- map_stored(part$values, function(x) x * at_features(part$values, factors))
-  part
+  with_values(part, map_stored(part$values, function(x) x * at_features(part$values, factors)))
 }
 
 as_measurements <- function(part, values) {
   list(family = "gaussian", features = part$features, values = values)
 }
 
-# The squares of smaller numbers are lost to underflow.
-smallest_unit <- 1e-100
+# The fourth powers of numbers outside this range are lost to underflow or overflow.
+usual_sizes <- c(1e-50, 1e50)
 
 # All features share one factor where that will do, so that they stay on one scale.
 learn_units <- function(part) {
   if (part$family != "gaussian") {
     return(NULL)
   }
-  features <- describe_columns(part$values)
+  features <- summary_of(part)
   sizes <- pmax(features$max, -features$min, 0)
-  is_tiny <- function(sizes) sizes > 0 & sizes < smallest_unit
-  if (!any(is_tiny(sizes))) {
+  is_odd <- function(sizes) sizes > 0 & sizes != clamp(sizes, usual_sizes)
+  if (!any(is_odd(sizes))) {
     return(NULL)
   }
-  factor_for <- function(sizes) ifelse(is_tiny(sizes), 10^pmin(-floor(log10(sizes)), 308), 1)
-  shared <- factor_for(max(sizes))
+  factor_for <- function(sizes) ifelse(is_odd(sizes), 10^pmin(-floor(log10(sizes)), 308), 1)
+  shared <- factor_for(stats::quantile(sizes[sizes > 0], 0.5, names = FALSE, type = 1))
+  what <- c("huge", "tiny")[1 + (sizes[is_odd(sizes)] < 1)]
+  what <- paste(paste(sort(unique(what)), collapse = " or "), "feature")
   list(
     factors = pmin(shared * factor_for(shared * sizes), 1e308),
-    words = paste("Multiplying", count_of(sum(is_tiny(sizes)), "tiny feature"), "by a power of ten")
+    words = paste("Multiplying", count_of(sum(is_odd(sizes)), what), "by a power of ten")
   )
 }
 
@@ -113,10 +147,12 @@ undo_log <- function(step, cells) {
 }
 
 learn_log_counts <- function(part, kept) {
-  list(
-    offsets = rep(1, length(part$features)), exposure = part$exposure,
-    words = "Dividing by each sample's depth, then taking log2(1 + x)"
-  )
+  if (part$family == "poisson") {
+    list(
+      offsets = rep(1, length(part$features)),
+      words = "Dividing by each sample's depth, then taking log2(1 + x)"
+    )
+  }
 }
 
 # The median feature's variance beyond a Poisson's, over its squared mean. It counts only if it
@@ -134,7 +170,7 @@ overdispersion <- function(part) {
 learn_log_negbin <- function(part, kept) {
   offset <- signif(1 / (4 * clamp(overdispersion(part), c(0.01, 1))), 2)
   list(
-    offsets = rep(offset, length(part$features)), exposure = part$exposure,
+    offsets = rep(offset, length(part$features)),
     words = sprintf("Taking log2(%g + x), the negative binomial's link, after depth", offset)
   )
 }
@@ -153,22 +189,42 @@ positive_quantile <- function(part, share) {
   signif(stats::quantile(c(cells[which(cells > 0)]), share, names = FALSE), 2)
 }
 
-# In a whole transcriptome, a sample's total is its depth. In a few chosen genes it is biology.
-learn_totals <- function(part, kept) {
-  means <- describe_columns(part$values)$mean
-  if (length(means) >= usual_features && stats::sd(sample_depths(part$values, means)) > 0.01) {
-    list(means = means, words = "Giving all samples the same total")
+# Abundances come in any units, so the offset is one of their own: their lowest quarter is mostly
+# the noise of single reads.
+learn_log_abundances <- function(part, kept) {
+  offset <- positive_quantile(part, 0.25)
+  list(offsets = rep(offset, length(part$features)), words = sprintf("Taking log2(%.2g + x)", offset))
+}
+
+# Intensities without a background, which may have been logged already.
+learn_log_raw <- function(part, kept) {
+  if (are_raw(profile_of(part)) > 0) {
+    floor <- min(sums_of(part)$least)
+    list(floors = rep(floor, length(part$features)), words = "Taking log2(x)")
   }
 }
 
-# TPM and RPKM have their usual offset of 1. Shares of a whole need one in their own units.
-learn_log_abundances <- function(part, kept) {
-  is_shares <- max(Matrix::rowSums(part$values, na.rm = TRUE)) <= 101
-  offset <- if (is_shares) positive_quantile(part, 0.1) else 1
-  list(
-    offsets = rep(offset, length(part$features)), exposure = part$exposure,
-    words = sprintf("Taking log2(%.2g + x)", offset)
-  )
+# Mass cytometry has this cofactor by convention, and its noise reaches down to -1.
+usual_cofactor <- 5
+
+# Dim cells scatter around zero, and the negative ones show how widely. With a cofactor of this
+# many of their standard deviations, they stay one mode.
+cofactor_spreads <- 2
+
+learn_asinh <- function(part, kept) {
+  cells <- probe_cells(part$values)
+  if (tail_of_features(cells) < long_tail || stats::quantile(cells, 0.99, TRUE) < 2 * usual_cofactor) {
+    return(NULL)
+  }
+  spreads <- apply(cells, 2, function(one) stats::mad(one[which(one < 0)], 0))
+  cofactors <- if (min(summary_of(part)$min) < -1 && !all(is.na(spreads))) {
+    cofactor_spreads * ifelse(is.na(spreads), stats::median(spreads, na.rm = TRUE), spreads)
+  } else {
+    usual_cofactor
+  }
+  cofactors <- signif(rep_len(cofactors, length(part$features)), 2)
+  shown <- paste(unique(range(cofactors)), collapse = " to ")
+  list(cofactors = cofactors, words = paste0("Taking asinh(x / c), with c = ", shown))
 }
 
 # About half of a tissue's genes are silent. Their intensities are background, whose logs would be
@@ -211,51 +267,8 @@ learn_log_skewed <- function(part, kept) {
   }
 }
 
-# A median of fewer features is too noisy to be a sample's level.
-least_reference_features <- 50
-
-# The median of a sample's ratios to the features' geometric means (Anders and Huber 2010), which a
-# few very abundant features do not sway as they do its total.
-learn_size_factors <- function(part, kept) {
-  features <- describe_columns(part$values)
-  usable <- which(features$min > 0 & features$n > 0)
-  if (length(usable) < least_reference_features || !is.null(part$size_unit)) {
-    return(NULL)
-  }
-  usable <- usable[spaced(length(usable), usual_features)]
-  logs <- log(as.matrix(part$values[, usable, drop = FALSE]))
-  reference <- replace(rep(NA_real_, nrow(features)), usable, colMeans(logs, na.rm = TRUE))
-  list(reference = reference, words = "Estimating depths by the median of ratios")
-}
-
-apply_size_factors <- function(step, part, at) {
-  if (sum(!is.na(step$reference[at])) >= least_reference_features) {
-    part$exposure <- exp(sample_shifts(step, part, at, function(x) log(replace(x, x == 0, NA))))
-  }
-  part
-}
-
-learn_centre <- function(part, kept) {
-  usable <- spaced(length(part$features), usual_features)
-  reference <- rep(NA_real_, length(part$features))
-  reference[usable] <- colMeans(as.matrix(part$values[, usable, drop = FALSE]), na.rm = TRUE)
-  step <- list(reference = reference, words = "Centring each sample on the median feature")
-  c(step, list(shifts = sample_shifts(step, part, seq_along(reference))))
-}
-
-# Each sample's median difference from the step's `reference`, after `transform`.
-sample_shifts <- function(step, part, at, transform = identity) {
-  usable <- which(!is.na(step$reference[at]))
-  if (length(usable) == 0) {
-    return(numeric(nrow(part$values)))
-  }
-  cells <- transform(as.matrix(part$values[, usable, drop = FALSE]))
-  shifts <- row_medians(cells - at_features(cells, step$reference[at][usable]))
-  replace(shifts, is.na(shifts), 0)
-}
-
 learn_tf_idf <- function(part, kept) {
-  features <- describe_columns(part$values)
+  features <- summary_of(part)
   list(
     idf = log((1 + features$n) / (1 + features$nonzero)),
     words = "Weighting log counts by the rarity of their terms (tf-idf), at the same length for all"
@@ -264,7 +277,7 @@ learn_tf_idf <- function(part, kept) {
 
 apply_tf_idf <- function(step, part, at) {
   if (!is.null(step$idf)) {
-    part <- scale_part(replace(part, "values", list(log1p(part$values))), step$idf[at])
+    part <- scale_part(with_values(part, log1p(part$values)), step$idf[at])
   }
   lengths <- sqrt(Matrix::rowSums(part$values^2, na.rm = TRUE))
   as_measurements(part, part$values / replace(lengths, lengths == 0, 1))

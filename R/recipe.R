@@ -2,6 +2,7 @@
 # predict() and stability() all apply the same one.
 #
 #   kinds   what each part was taken for: see recipe-kinds.R
+#   rivals  for each part, another kind that it could well be, or NA
 #   steps   each has its `name` in recipe_steps(), the `part` and `features` that it concerns, the
 #           `words` that describe it, and what it learned. That may include the features that are
 #           `kept` for the model, and their `weights`.
@@ -14,39 +15,49 @@ new_recipe <- function(kinds = NULL, steps = list(), scales = NULL) {
 # Returns the `recipe` and the `prepared` data. `own_steps` takes a part, and gives the names of the
 # steps that a model wants for it, or NULL for the usual ones. Covariates are allowed for once the
 # data have their `protected` groups, and in levels by the `level_link`. The model `needs` some
-# steps in any case.
+# steps in any case. `kinds` are as from check_prepare(), and `in_space` as in a model's spec.
 learn_recipe <- function(data, prepare, own_steps = function(part) NULL, level_link = NULL,
-                         needs = function(part) NULL) {
+                         needs = function(part) NULL, kinds = NULL, excluded = NULL,
+                         in_space = FALSE) {
   recipe <- new_recipe(scales = lapply(data$parts, learn_scale))
   if (data$is_prepared) {
     return(list(recipe = recipe, prepared = data))
+  }
+  # The part, with what a step may need to know of its features.
+  current <- function(at) {
+    data$parts[[at]]$summary <<- summary_of(data$parts[[at]])
+    part <- data$parts[[at]]
+    c(part, list(
+      families = data$families[part$features],
+      labels = names_or_positions(data$feature_names, part$features)
+    ))
   }
   add <- function(name, at, learned) {
     if (is.null(learned)) {
       return()
     }
     step <- c(list(name = name, part = at, features = data$parts[[at]]$features), learned)
-    recipe$steps <<- c(recipe$steps, list(step))
+    recipe$steps <<- c(recipe$steps, list(c(step, sample_fields(step, data))))
     data <<- apply_step(data, step)
   }
   for (at in seq_along(data$parts)) {
-    add("units", at, learn_units(data$parts[[at]]))
+    add("units", at, learn_units(current(at)))
     names <- character()
     if (prepare) {
-      recipe$kinds[at] <- kind_of(data$parts[[at]], data)
-      names <- own_steps(data$parts[[at]]) %||% data_kinds[[recipe$kinds[at]]]$steps
+      guess <- kind_of(current(at), data, kinds)
+      recipe$kinds[at] <- guess$kind
+      recipe$rivals[at] <- guess$rival
+      names <- own_steps(current(at)) %||% steps_of_kind(guess$kind, current(at), in_space)
     }
+    add("exclude", at, learn_exclusion(current(at), excluded))
     # A family that the user stated is that of the values as they are.
-    if (is.null(data$inferred)) names <- names[!changes_values(names)]
-    if (!any(changes_values(names))) names <- c(needs(data$parts[[at]]), names)
+    if (is.null(data$inferred) && is.null(kinds)) names <- names[!changes_values(names)]
+    if (!any(changes_values(names))) names <- c(needs(current(at)), names)
     if (!is.null(data$protected)) names <- with_covariate_step(names, data$parts[[at]])
     for (name in names) {
-      part <- data$parts[[at]]
-      part$families <- data$families[part$features]
+      part <- current(at)
       add(name, at, if (name == "covariates") {
-        learn_covariates(
-          part, data, level_link, !any(c("log_counts", "log_negbin", "tf_idf") %in% names)
-        )
+        learn_covariates(part, data, level_link, !any(steps_with("ends_counts") %in% names))
       } else {
         recipe_steps()[[name]]$learn(part, which(part$features %in% data$tested))
       })
@@ -57,6 +68,31 @@ learn_recipe <- function(data, prepare, own_steps = function(part) NULL, level_l
     for (at in seq_along(balance)) add("balance", at, balance[[at]])
   }
   list(recipe = recipe, prepared = replace(data, "is_prepared", TRUE))
+}
+
+# What the `step` needs of each sample of the `data`, if it is to be undone.
+sample_fields <- function(step, data) {
+  of_samples <- recipe_steps()[[step$name]]$of_samples
+  if (is.null(of_samples)) list() else of_samples(step, data$parts[[step$part]])
+}
+
+# The `prepared` data, and those `fields` for each step.
+replay_recipe <- function(recipe, data) {
+  fields <- list()
+  for (step in recipe$steps) {
+    fields <- c(fields, list(sample_fields(step, data)))
+    data <- apply_step(data, step)
+  }
+  list(prepared = replace(data, "is_prepared", TRUE), fields = fields)
+}
+
+# The recipe as it is for the samples that have these `fields` and `covariates`.
+with_sample_fields <- function(recipe, fields, covariates) {
+  recipe$steps <- Map(function(step, own) {
+    if (!is.null(step$covariates)) own$covariates <- covariates
+    replace(step, names(own), own)
+  }, recipe$steps, fields)
+  recipe
 }
 
 apply_recipe <- function(recipe, data) {
@@ -79,6 +115,8 @@ apply_step <- function(data, step) {
     data$parts[[step$part]] <- part
   }
   if (!is.null(step$kept)) data$tested <- setdiff(data$tested, step$features[-step$kept])
+  if (!is.null(step$excluded)) data$excluded <- c(data$excluded, step$excluded)
+  data$tested <- setdiff(data$tested, step$excluded)
   if (!is.null(step$weights)) {
     data$weights <- data$weights %||% rep(1, data$n_features)
     data$weights[step$features] <- data$weights[step$features] * step$weights
@@ -89,6 +127,9 @@ apply_step <- function(data, step) {
 changes_values <- function(names) {
   vapply(recipe_steps()[names], function(step) !is.null(step$apply), NA, USE.NAMES = FALSE)
 }
+
+# The names of the steps that have this `trait`: see recipe-steps.R.
+steps_with <- function(trait) names(Filter(function(step) isTRUE(step[[trait]]), recipe_steps()))
 
 changing_steps <- function(recipe) recipe$steps[changes_values(pluck(recipe$steps, "name"))]
 
@@ -115,25 +156,15 @@ describe_steps <- function(recipe, layers) {
   }, ""))
 }
 
-# What the data were taken for, as in "single-cell counts".
-describe_kinds <- function(recipe, data) {
-  words <- vapply(data_kinds[recipe$kinds], `[[`, "", "words")
-  if (!is.null(data$layers)) {
-    words <- paste0(
-      words, " (", data$layers[vapply(data$parts, function(one) one$features[1], 0)], ")"
-    )
-  }
-  as.character(cli::ansi_collapse(unique(words)))
-}
-
 # Prepared data whose features are screened and weighted again, as data of these `kinds` are.
 rescreened <- function(data, kinds = NULL) {
-  data[c("is_prepared", "weights", "tested")] <- list(FALSE, NULL, which(!is.na(data$families)))
+  tested <- setdiff(which(!is.na(data$families)), data$excluded)
+  data[c("is_prepared", "weights", "tested")] <- list(FALSE, NULL, tested)
   protected <- data$protected
   data$protected <- NULL
   steps <- function(part) {
     at <- Position(function(one) identical(one$features, part$features), data$parts)
-    names <- data_kinds[[c(kinds[at], kind_of(part, data))[1]]]$steps
+    names <- data_kinds()[[kinds[at] %||% kind_of(part, data)$kind]]$steps
     names[!changes_values(names)]
   }
   data <- learn_recipe(data, TRUE, steps)$prepared

@@ -103,7 +103,7 @@ what_to_check <- function(fit, batches, stability) {
   noun <- finding_noun(fit)
   small <- which(colSums(sample_membership(fit)) < 2 * least_detections)
   c(
-    batches,
+    describe_cautions(fit), describe_left_out(fit), batches,
     if (length(batches) == 0 && is.null(fit$schema$covariates)) {
       paste0(
         "The data were not adjusted for batches, so check that the ", noun, "s are not batches."

@@ -1,20 +1,19 @@
-# Passes over all samples of prepared data. Where those stand for streamed data, they have the
-# `blocks`: the streamed `data` and their `recipe`.
+# Passes over all samples of typed data, which in memory are one block. Prepared data that stand for
+# streamed ones have the `blocks`: the streamed `data` and their `recipe`.
 
 # Each worker gets this many blocks at a time, which bounds the results that wait to be added.
 blocks_per_round <- 8
 
 # The results of `f(block, rows, ...)`, joined by `combine(so far, next)` in the order of the
-# blocks. So they do not depend on the workers, which read blocks from disk themselves. `f` gets
-# prepared blocks, unless the data have no recipe yet.
+# blocks. So they do not depend on the workers, which read blocks from disk themselves.
 over_blocks <- function(data, f, combine, run, label, ...) {
-  if (is.null(data$blocks)) {
-    return(combine(NULL, f(data, seq_len(data$n_samples), ...)))
-  }
-  streamed <- replace(data$blocks$data, "sample_names", list(NULL))
-  model <- list(data = streamed, recipe = data$blocks$recipe, f = f, arguments = list(...))
-  tasks <- as_blocks(data$n_samples, streamed$stream$block)
-  pool <- if (is_on_disk(streamed$stream$dataset$values)) run$pool
+  source <- data$blocks$data %||% data
+  model <- list(
+    data = replace(source, "sample_names", list(NULL)), recipe = data$blocks$recipe, f = f,
+    arguments = list(...)
+  )
+  tasks <- as_blocks(data$n_samples, source$stream$block %||% data$n_samples)
+  pool <- if (is_on_disk(source$stream$dataset$values)) run$pool
   bar <- if (run$progress) cli::cli_progress_bar(label, total = length(tasks))
   found <- NULL
   for (round in as_blocks(length(tasks), if (is.null(pool)) 1 else blocks_per_round * pool$size)) {
@@ -33,7 +32,7 @@ work_on_blocks <- function(tasks, model, run) {
   local_pass_threads(run$threads)
   lapply(tasks, function(rows) {
     # Beside a large input, R would let the copies of many blocks pile up.
-    gc(full = FALSE)
+    if (is_streamed(model$data)) gc(full = FALSE)
     block <- select_samples(model$data, rows)
     if (!is.null(model$recipe)) block <- apply_recipe(model$recipe, block)
     rlang::exec(model$f, block, rows, !!!model$arguments)
@@ -58,4 +57,15 @@ join_blocks <- function(results) {
   }
   joined <- lapply(seq_along(first), function(at) join_blocks(lapply(results, `[[`, at)))
   stats::setNames(joined, names(first))
+}
+
+# The `data` from which components are learned, and their `rows`. A stream's can be taken once, so
+# that its memory is free for the rest of the fit.
+take_search <- function(data) {
+  if (is.null(data$search)) {
+    rows <- data$independent$rows
+    return(list(data = select_samples(data, rows), rows = rows))
+  }
+  on.exit(rm("data", envir = data$search))
+  mget(c("data", "rows"), data$search)
 }

@@ -31,6 +31,8 @@ shift_space <- function(space, removed) {
     space$features <- space$features - removed %*% ridge_fit(scores, space$features, 0)
   }
   space$scores <- scores - removed
+  moved <- removed[space$redraws$rows, , drop = FALSE]
+  if (!is.null(space$redraws)) space$redraws$scores <- lapply(space$redraws$scores, `-`, moved)
   space$points <- as_points(space$map, space$scores)
   space$lengths <- pmax(space$lengths + rowSums(space$scores^2) - rowSums(scores^2), 0)
   space
@@ -151,15 +153,6 @@ warn_confounded <- function(groups, covariates, space) {
   })
 }
 
-embed_with_interactions <- function(data, most, run) {
-  space <- embed_samples(data, most, run)
-  if (is.null(data$covariates) || ncol(space$scores) == 0) {
-    return(space)
-  }
-  space$map$interactions <- learn_interactions(space, data)
-  shift_space(space, interaction_effects(space$map$interactions, space$scores, data))
-}
-
 # The effects that are left within each protected group, once the common ones are gone: the `terms`,
 # and for each group the mean of its `design`, its `centre` and its `effects`. They are shrunk by
 # their F ratio, so that chance leaves nearly none.
@@ -188,10 +181,8 @@ interaction_effects <- function(interactions, scores, data) {
   distances <- Map(function(group, own) {
     colSums((t(scores - own) - group$centre)^2)
   }, interactions$groups, effects)
-  best <- if (is.null(data$protected)) {
-    max.col(-do.call(cbind, distances), "first")
-  } else {
-    match(data$protected, names(effects))
-  }
+  best <- max.col(-do.call(cbind, distances), "first")
+  known <- match(data$protected, names(effects))
+  best[which(!is.na(known))] <- known[!is.na(known)]
   Reduce(`+`, Map(function(own, at) own * (best %in% at), effects, seq_along(effects)))
 }

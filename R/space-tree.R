@@ -232,11 +232,11 @@ descend_tree <- function(parameters, points) {
   list(leaves = leaves, probabilities = probabilities)
 }
 
-# The table of tree_splits(). A split's sides are compared by their nearest groups.
-describe_tree <- function(tree, splits, space, k) {
+# The table of tree_splits(). A split's sides are compared by their nearest groups. The leaves have
+# these `sizes`, with the copies of their samples.
+describe_tree <- function(tree, splits, space, k, sizes = tabulate(tree$leaves)) {
   points <- space$points
   s <- seq_along(splits)
-  sizes <- tabulate(tree$leaves)
   sums <- rowsum(points, tree$leaves)
   compared <- lapply(s, function(at) {
     clusters <- leaf_clusters(tree$paths, max(k, at + 1))

@@ -1,5 +1,7 @@
 # The space in which groups are looked for: the leading principal components of the prepared data.
 #
+#   rows      from build_space(), the samples that it holds. The near-empty `others` have their
+#             `rows`, `scores` and `marks`, and the columns that they have `detected`.
 #   map       what places a new sample: the columns' `owners`, `keys`, `centre`, `weights`,
 #             `variances` and `loadings`, whether a score `is_drawn_in`, and with covariates the
 #             `interactions` of space-covariates.R
@@ -8,6 +10,7 @@
 #   blur      the covariance that the steps between a narrow table's levels hide. Without it, groups
 #             would settle on the two values of one feature, within which nothing varies.
 #   observed, marks  see place_samples()
+#   redraws   see redrawn_scores()
 #   n_strong  the number of components that stand above the noise
 #   rounding, steps, features, is_level, least_size  as in src/space/node.h and gap.h
 
@@ -21,8 +24,8 @@ least_columns_drawn_in <- 10
 # The columns as the core reads them, with counts on a log scale.
 design_of <- function(data, features) {
   columns <- data_columns(as_comparable_data(data), features)
-  described <- describe_columns(columns$values)
-  c(columns, list(
+  described <- summary_of(columns)
+  c(columns[c("values", "owners", "is_level")], list(
     keys = column_keys(columns$owners), centre = described$mean, variances = described$variance,
     n_samples = data$n_samples, n_observed = described$n,
     weights = (data$weights %||% rep(1, data$n_features))[columns$owners],
@@ -75,17 +78,21 @@ principal_components <- function(design, most, run, from_features = is_tall(desi
   ))
 }
 
+# The space of all the samples of `data`, which are in memory.
 embed_samples <- function(data, most, run, from_features = is_tall(design)) {
-  design <- design_of(data, data$tested)
+  design <- seen <- design_of(data, data$tested)
   check_memory(
     (if (design$sparse) 24 else 8) * length(stored_values(design$values)) +
       8 * data$n_samples * (10 * most + 200),
     "This fit", "Use fewer {.arg components}, samples or features."
   )
+  filled <- fill_missing(design, most, run)
+  design <- filled$design
   found <- principal_components(design, most, run, from_features)
   linked <- linked_columns(design, found, run, from_features)
   if (!is.null(linked)) {
     design <- keep_columns(design, linked)
+    seen <- keep_columns(seen, linked)
     found <- principal_components(design, most, run, from_features)
   }
   if (!found$converged) {
@@ -106,18 +113,72 @@ embed_samples <- function(data, most, run, from_features = is_tall(design)) {
   rounding <- crossprod(directions * design$weights * design$is_level / 2)
   points <- as_points(map, scores)
   is_narrow <- p <= most_table_columns
-  steps <- if (is_narrow) column_steps(design) else numeric(p)
+  steps <- if (is_narrow) column_steps(seen) else numeric(p)
   list(
     map = map, scores = scores, points = points, lengths = found$lengths,
-    marks = found$marks %||% sample_marks(map, design$values),
+    marks = (if (is.null(filled$redraw)) found$marks) %||% sample_marks(map, seen$values),
+    redraws = redrawn_scores(filled, map, linked, scores),
     n_strong = n_strong_components(found, p), converged = found$converged,
     # Spread evenly over a step, a value has a third of that variance.
     rounding = rounding, blur = is_narrow * rounding / 3 * sum(points^2) / (sum(scores^2) + 1e-300),
     steps = (directions * design$weights * steps)[steps > 0, , drop = FALSE],
     features = if (is_narrow) design_cells(design) else matrix(0, 0, 0),
     is_level = design$is_level, least_size = least_group_size(data$n_samples),
-    observed = shares$lengths
+    observed = rep_len(shares$lengths, nrow(scores))
   )
+}
+
+# The space of the data's independent samples. Its components are those of their search, in which
+# all the other samples are then placed.
+build_space <- function(data, most, run) {
+  search <- take_search(data)
+  rows <- data$independent$rows
+  is_sketch <- length(search$rows) < length(rows)
+  space <- if (is_sketch) {
+    embed_samples(search$data, most, run, from_features = TRUE)
+  } else {
+    embed_samples(search$data, most, run)
+  }
+  if (!is.null(data$covariates) && ncol(space$scores) > 0) {
+    space$map$interactions <- learn_interactions(space, search$data)
+    space <- shift_space(space, interaction_effects(space$map$interactions, space$scores, search$data))
+  }
+  searched <- search$rows
+  rm(search)
+  space$rows <- rows
+  empty <- which(is.na(data$independent$originals))
+  if (!is_sketch && length(empty) == 0) {
+    return(space)
+  }
+  gc()
+  found <- over_blocks(
+    data, place_block, collect_blocks, run, "Placing samples",
+    map = space$map, is_empty = is.na(data$independent$originals)
+  )
+  placed <- join_blocks(lapply(found, `[[`, "placed"))
+  space$others <- c(lapply(placed[c("scores", "marks")], at_rows, empty), list(
+    rows = empty, detected = bind_rows(lapply(found, `[[`, "detected"))
+  ))
+  if (is_sketch) with_placed(space, lapply(placed, at_rows, rows), match(searched, rows)) else space
+}
+
+place_block <- function(block, rows, map, is_empty) {
+  placed <- place_samples(map, block)
+  placed$observed <- rep_len(placed$observed, length(rows))
+  values <- data_columns(select_samples(block, which(is_empty[rows])), map$owners)$values
+  list(
+    placed = placed[c("scores", "lengths", "marks", "observed")],
+    detected = as_general_sparse(sign(without_missing(values)))
+  )
+}
+
+# The space with the `placed` samples, among which its own are `at` these places.
+with_placed <- function(space, placed, at) {
+  space <- with_donor_scores(space, placed, at)
+  space[c("points", "features", "least_size")] <- list(
+    as_points(space$map, space$scores), matrix(0, 0, 0), least_group_size(nrow(space$scores))
+  )
+  space
 }
 
 # A value that at least so many samples have, and this share of them, is one of a rounded scale.
@@ -132,9 +193,17 @@ column_steps <- function(design) {
     gaps <- diff(runs$values)
     is_tied <- runs$lengths >= least
     neighbours <- pmax(c(gaps[-1], 0), c(0, gaps)[seq_along(gaps)])
-    max(pmin(gaps, 2 * neighbours)[is_tied[-1] & utils::head(is_tied, -1)], 0)
+    steps <- pmin(gaps, 2 * neighbours)[is_tied[-1] & utils::head(is_tied, -1)]
+    max(steps, if (isTRUE(is_tied[1])) floor_step(values, runs$values[1]), 0)
   }, 0)
   ifelse(design$is_level, 1, steps)
+}
+
+# Values that are cut off at a `floor` pile up there, and beside that pile any density is a valley.
+# If they reach down to it, it stands for values as far below as their lower quartile is above.
+floor_step <- function(values, floor) {
+  ends <- stats::quantile(values[which(values > floor)] - floor, c(0.01, 0.25), names = FALSE)
+  if (isTRUE(ends[1] < ends[2] / 2)) 2 * ends[2]
 }
 
 # Three samples are a group of a small study. In a large one they are a few outliers.
@@ -159,9 +228,7 @@ linked_columns <- function(design, found, run, from_features) {
   }
   at <- sort(utils::head(order(-design$variances * design$weights^2), usual_features))
   cells <- design_cells(keep_columns(design, at), spaced(design$n_samples, 300))
-  shuffled <- withr::with_seed(
-    1, apply(cells, 2, sample), "Mersenne-Twister", "Inversion", "Rejection"
-  )
+  shuffled <- with_fixed_seed(apply(cells, 2, sample))
   chance <- max(cpp_space_partners(shuffled, run$threads))
   linked <- at[cpp_space_partners(cells, run$threads) > chance]
   # By chance a pair or two beat the best of the shuffled ones.
@@ -176,92 +243,4 @@ linked_columns <- function(design, found, run, from_features) {
 # Halfway between the scores, where a few far samples decide, and their directions.
 as_points <- function(map, scores) {
   if (map$is_drawn_in) scores / pmax(rowSums(scores^2), 1e-300)^0.25 else scores
-}
-
-# The shares of each component and of the whole variance that each sample's observed cells hold.
-# Without them, samples with many missing cells would gather at the mean as a group.
-observed_shares <- function(map, values, at = seq_along(map$owners)) {
-  if (!anyNA(values) && length(at) == length(map$owners)) {
-    return(list(scores = 1, lengths = 1))
-  }
-  masses <- cbind(map$variances * map$weights^2, map$loadings^2)
-  masses <- masses / at_features(masses, pmax(colSums(masses), 1e-300))
-  shares <- sum_over_observed(values, masses[at, , drop = FALSE])
-  # From under a quarter, a score would be mostly noise.
-  list(scores = pmax(shares[, -1, drop = FALSE], 0.25), lengths = shares[, 1])
-}
-
-# The product of the centred and weighted `values`, which are the columns `at`, with `by`.
-centred_product <- function(map, values, by, at = seq_along(map$owners)) {
-  by <- by[at, , drop = FALSE] * map$weights[at]
-  cell_product(without_missing(values), by) - sum_over_observed(values, by * map$centre[at])
-}
-
-# A number by which a fitted sample is known again.
-sample_marks <- function(map, values) drop(centred_product(map, values, cbind(mark_weights(map))))
-
-mark_weights <- function(map) sin(seq_along(map$owners))
-
-# The samples' `scores`, `lengths` and `marks`, from their observed cells in the columns `at`.
-project <- function(map, values, at = seq_along(map$owners)) {
-  q <- ncol(map$loadings)
-  by <- cbind(map$loadings, mark_weights(map), map$weights * map$centre)
-  products <- centred_product(map, values, by, at)
-  squares <- cbind(map$weights[at]^2)
-  lengths <- cell_product(map_stored(without_missing(values), function(x) x * x), squares) -
-    2 * products[, q + 2] - sum_over_observed(values, squares * map$centre[at]^2)
-  list(
-    scores = products[, seq_len(q), drop = FALSE], lengths = pmax(drop(lengths), 0),
-    marks = products[, q + 1]
-  )
-}
-
-# The `scores`, `points` and `lengths` of new samples, the share of the variance that they have
-# `observed`, and their `marks` if they have all features.
-place_samples <- function(map, data) {
-  values <- matrix(0, data$n_samples, 0)
-  at <- integer()
-  if (length(parts_with(data, map$owners)) > 0) {
-    columns <- data_columns(as_comparable_data(data), map$owners)
-    at <- match(column_keys(columns$owners), map$keys)
-    values <- columns$values
-    if (anyNA(at)) values <- select_cells(values, columns = which(!is.na(at)))
-    at <- at[!is.na(at)]
-  }
-  shares <- observed_shares(map, values, at)
-  found <- project(map, values, at)
-  scores <- found$scores / shares$scores
-  lengths <- found$lengths
-  if (!is.null(map$interactions)) {
-    removed <- interaction_effects(map$interactions, scores, replace(data, "protected", NULL))
-    lengths <- lengths + rowSums((scores - removed)^2) - rowSums(scores^2)
-    scores <- scores - removed
-  }
-  list(
-    scores = scores, points = as_points(map, scores), lengths = pmax(lengths, 0),
-    observed = shares$lengths,
-    marks = if (length(at) == length(map$owners)) found$marks
-  )
-}
-
-# The space of streamed data: the components of their `search`, in which all samples are placed.
-embed_stream <- function(data, most, run) {
-  space <- embed_samples(take_search(data), most, run, from_features = TRUE)
-  gc()
-  map <- space$map
-  if (!is.null(data$pilot) && ncol(space$scores) > 0) {
-    map$interactions <- learn_interactions(place_samples(map, data$pilot), data$pilot)
-  }
-  placed <- join_blocks(
-    over_blocks(data, place_block, collect_blocks, run, "Placing samples", map = map)
-  )
-  replace(space, c(names(placed), "map", "points", "features", "least_size"), c(placed, list(
-    map, as_points(map, placed$scores), matrix(0, 0, 0), least_group_size(data$n_samples)
-  )))
-}
-
-place_block <- function(block, rows, map) {
-  placed <- place_samples(map, block)
-  placed$observed <- rep_len(placed$observed, length(rows))
-  placed[c("scores", "lengths", "marks", "observed")]
 }

@@ -90,7 +90,7 @@ sslb_needs <- function(part, data, membership, intercept) {
   if (part$family != "poisson") {
     return(NULL)
   }
-  features <- describe_columns(part$values)
+  features <- summary_of(part)
   is_deep <- !is.null(data$inferred) && identical(membership[1], "calibrated") &&
     isTRUE(intercept) &&
     stats::median(features$mean) >= least_deep_count && overdispersion(part) > 0

@@ -1,0 +1,160 @@
+# Missing cells, filled so that their pattern makes no groups.
+#
+# Samples that lack the same features all get the same mean there, and so lie together, apart from
+# the rest of their group. Even the best estimate would leave them tighter than the others. So each
+# takes its missing cells from a donor that is like it in the observed ones, with noise like that of
+# observed cells. Filled samples are then distributed as complete ones are.
+
+# A sample has so many `donors` among a `pool` of at most so many samples, and the donors are
+# chosen anew in some `rounds`, as the filled cells improve the components.
+donor_rules <- list(donors = 5, pool = 1000, rounds = 3)
+
+# In wide data, cells that are missing independently only add noise. Their pattern matters if its
+# first component has this many times the strength that such cells would give.
+least_pattern_strength <- 2
+
+has_missing_pattern <- function(design, gaps, run) {
+  rows <- spaced(design$n_samples, donor_rules$pool)
+  values <- select_cells(gaps, rows, which(design$n_observed < design$n_samples))
+  if (ncol(values) <= most_table_columns) {
+    return(max(Matrix::colMeans(values)) > 0.1)
+  }
+  pattern <- list(
+    values = values, centre = Matrix::colMeans(values), weights = rep(1, ncol(values)),
+    n_samples = length(rows), sparse = TRUE
+  )
+  found <- cpp_space_embed(pattern, 2, TRUE, run)
+  isTRUE(found$values[1] > least_pattern_strength * found$edge)
+}
+
+# The `design`, filled if its missing cells could make groups. It then comes with the `rows` that
+# were filled, and `redraw(donor)`, which gives their values from another of their donors.
+fill_missing <- function(design, most, run) {
+  if (all(design$n_observed == design$n_samples)) {
+    return(list(design = design))
+  }
+  is_wide <- length(design$owners) > most_table_columns
+  gaps <- Matrix::drop0(as_general_sparse(map_stored(design$values, is.na)))
+  n_missing <- Matrix::rowSums(gaps)
+  rows <- which(n_missing > 0 & n_missing < ncol(gaps))
+  if (length(rows) == 0 || design$n_samples <= 2 * donor_rules$donors ||
+    (is_wide && !has_missing_pattern(design, gaps, run))) {
+    return(list(design = design))
+  }
+  check_memory(40 * prod(dim(gaps)), "Filling the missing cells", "Use fewer samples or features.")
+  cells <- design_cells(design)
+  gaps <- gaps[rows, , drop = FALSE]
+  at <- cbind(gaps@i + 1L, at_features(gaps, seq_len(ncol(gaps))))
+  complete <- which(n_missing < ncol(gaps))
+  pool <- complete[scattered(length(complete), donor_rules$pool)]
+  is_seen <- !is.na(as.matrix(select_cells(design$values, pool)))
+  as_values <- function(cells) {
+    t(t(cells) / replace(design$weights, design$weights == 0, 1) + design$centre)
+  }
+  seen <- cells[rows, , drop = FALSE]
+  with_fixed_seed(for (round in seq_len(donor_rules$rounds)) {
+    smooth <- if (is_wide) low_rank_part(cells, most, run) else list(scores = cells)
+    fill <- donor_filler(smooth, cells, seen, gaps, at, rows, pool, is_seen)
+    cells[rows, ] <- fill(sample.int(donor_rules$donors, length(rows), TRUE))
+  })
+  values <- as_values(cells)
+  values[-complete, ] <- NA
+  design[c("values", "sparse", "n_observed")] <- list(values, FALSE, colSums(!is.na(values)))
+  design$centre <- without_missing(colMeans(values, na.rm = TRUE))
+  list(design = design, rows = rows, redraw = function(donor) {
+    with_fixed_seed(fill(rep(donor, length(rows))), donor) - cells[rows, , drop = FALSE]
+  })
+}
+
+# What stands above the noise in the centred `cells`, as `scores` on orthonormal `axes`.
+low_rank_part <- function(cells, most, run) {
+  p <- ncol(cells)
+  found <- principal_components(list(
+    values = cells, owners = seq_len(p), centre = colMeans(cells), weights = rep(1, p),
+    n_samples = nrow(cells), sparse = FALSE
+  ), most, run, FALSE)
+  strong <- seq_len(min(max(n_strong_components(found, p), 1), ncol(found$scores)))
+  axes <- qr.Q(qr(found$loadings[, strong, drop = FALSE]))
+  list(scores = cells %*% axes, axes = axes)
+}
+
+# A function that fills the `seen` cells of the samples `rows` from the donors with given ranks.
+donor_filler <- function(smooth, cells, seen, gaps, at, rows, pool, is_seen) {
+  axes <- smooth$axes
+  scores <- smooth$scores[pool, , drop = FALSE]
+  fitted <- if (is.null(axes)) scores else tcrossprod(scores, axes)
+  noise <- c((cells[pool, , drop = FALSE] - fitted)[is_seen], 0)
+  donors <- nearest_donors(
+    if (is.null(axes)) seen else seen %*% axes, scores, fitted, gaps, is_seen, match(rows, pool),
+    mean(noise^2)
+  )
+  function(ranks) {
+    from <- function(ranks) fitted[cbind(donors[cbind(seq_along(rows), ranks)][at[, 1]], at[, 2])]
+    values <- from(ranks)
+    if (!is.null(axes)) {
+      # A step toward a second donor keeps the samples that share one from forming a clump.
+      second <- from(sample.int(donor_rules$donors, length(rows), TRUE))
+      sizes <- colSums(is_seen)[at[, 2]]
+      firsts <- c(0, cumsum(colSums(is_seen)))[at[, 2]]
+      values <- values + stats::runif(length(rows))[at[, 1]] * (second - values) +
+        noise[firsts + floor(stats::runif(nrow(at)) * sizes) + 1] * (sizes > 0)
+    }
+    replace(seen, at, values)
+  }
+}
+
+# samples x ranks: donors drawn by the likelihood of a sample's observed cells, at this `variance`
+# around theirs. They have seen at least half as many of its missing cells as any has. `selves` are
+# the samples' own places in the pool.
+nearest_donors <- function(projected, scores, fitted, gaps, is_seen, selves, variance) {
+  squares <- t(fitted^2)
+  seen_by <- t(is_seen) * 1
+  blocks <- lapply(as_blocks(nrow(gaps), 2000), function(block) {
+    own <- select_cells(gaps, block)
+    nearness <- 2 * tcrossprod(projected[block, , drop = FALSE], scores) +
+      cell_product(own, squares) - rep(colSums(squares), each = length(block))
+    overlap <- cell_product(own, seen_by)
+    # Ranking with Gumbel noise draws without replacement. It also breaks the ties among levels.
+    spread <- 2 * variance + 1e-9 * (diff(range(nearness)) + 1e-9)
+    nearness <- nearness - spread * log(stats::rexp(length(nearness)))
+    most <- overlap[cbind(seq_along(block), max.col(overlap, "first"))]
+    nearness <- nearness - 2 * diff(range(nearness)) * (overlap < most / 2)
+    nearness[cbind(seq_along(block), selves[block])] <- -Inf
+    donors <- matrix(0L, length(block), donor_rules$donors)
+    for (rank in seq_len(ncol(donors))) {
+      donors[, rank] <- max.col(nearness, "first")
+      nearness[cbind(seq_along(block), donors[, rank])] <- -Inf
+    }
+    donors
+  })
+  do.call(rbind, blocks)
+}
+
+# The filled `rows`, and their `scores` with each of their donors in turn. A sample's probabilities
+# are averaged over those, so that they hold the doubt about what it lacks.
+redrawn_scores <- function(filled, map, columns, scores) {
+  if (!is.null(filled$redraw)) {
+    list(rows = filled$rows, scores = lapply(seq_len(donor_rules$donors), function(donor) {
+      change <- filled$redraw(donor)
+      if (!is.null(columns)) change <- change[, columns, drop = FALSE]
+      scores[filled$rows, , drop = FALSE] + change %*% map$loadings
+    }))
+  }
+}
+
+# The space of a sketch with all the `placed` samples, among which its own are `at` these places.
+# Where the sketch was filled, each other incomplete sample is moved as the nearest of it was.
+with_donor_scores <- function(space, placed, at) {
+  filled <- at[space$redraws$rows]
+  if (length(filled) > 0) {
+    moves <- space$scores[space$redraws$rows, , drop = FALSE] - placed$scores[filled, , drop = FALSE]
+    pool <- scattered(length(filled), 5 * donor_rules$pool)
+    rest <- setdiff(which(placed$observed < 1), at)
+    points <- placed$scores[c(filled[pool], rest), , drop = FALSE]
+    nearest <- pool[cpp_space_neighbours(points, length(pool), 1, pass_threads())[-seq_along(pool)]]
+    moved <- c(filled, rest)
+    placed$scores[moved, ] <- placed$scores[moved, ] + moves[c(seq_along(filled), nearest), ]
+    space$redraws$rows <- filled
+  }
+  replace(space, names(placed), placed)
+}
