@@ -110,7 +110,8 @@ doublet_cautions <- function(fit, raw, clusters, depths) {
   }
   map <- fit$parameters$map
   scores <- place_samples(map, apply_recipe(fit$recipe, raw))$scores
-  found <- score_doublets(doublet_reference(fit, raw, scores, clusters, map, length(clusters)), scores)
+  reference <- doublet_reference(fit, raw, scores, clusters, map, length(clusters))
+  found <- score_doublets(reference, scores, raw)
   parents <- lapply(seq_len(n_biclusters(fit)), function(group) {
     flagged <- which(clusters == group & are_doublets(found$score))
     if (length(flagged) <= least_lined_up * sum(clusters == group)) {

@@ -11,8 +11,8 @@
 #' * A **damaged** cell has over 10% of its counts in mitochondrial genes, and three robust standard
 #'   deviations more than the median cell. The genes are known by their symbols or Ensembl
 #'   identifiers in humans and mice.
-#' * A **doublet** lies where the sums of two cells of different groups lie, and few real cells do
-#'   (Wolock, Lopez and Klein 2019). Doublets of one group cannot be seen. Cells that are really
+#' * A **doublet** lies where the sums of two cells of different groups lie, with their depth, and
+#'   few real cells do (Wolock, Lopez and Klein 2019). Doublets of one group cannot be seen. Cells that are really
 #'   between two groups can be taken for doublets, so look at their depth too.
 #' * **Related** samples are sets of up to 6 that are much nearer to each other than to any other
 #'   sample: replicates, or for genotypes close relatives. They are looked for among up to 2,000
@@ -107,7 +107,7 @@ check_block <- function(block, rows, recipe, model, clusters) {
     totals = sample_totals(block), mitochondrial = mitochondrial_shares(block),
     distances = placed$lengths / pmax(placed$observed, 1e-9) +
       rowSums(centres * (centres - 2 * placed$scores)),
-    doublets = score_doublets(model$reference, placed$scores)
+    doublets = score_doublets(model$reference, placed$scores, block)
   )
 }
 

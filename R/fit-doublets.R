@@ -1,14 +1,23 @@
 # Doublets: cells that lie where the sums of two cells of different groups do.
 
-# A doublet's neighbours are simulated doublets this many times as often as real cells, where the two
-# are equally many in all. If a tenth of all cells are doublets, it is 10 where only doublets lie.
-least_doublet_score <- 4
+# Around a doublet, the sums of random pairs are this many times as dense as real cells. Some real
+# cells there are doublets too, so a higher bar would miss those of similar groups.
+least_doublet_score <- 1.5
 
 are_doublets <- function(scores) scores > least_doublet_score
 
-doublet_neighbours <- 30
+# So many neighbours give the score to within a third. Later components are mostly noise.
+doublet_neighbours <- 60
+most_doublet_axes <- 20
 
-# The `scores` of the real samples and then of `n` simulated doublets, the clusters of each
+# The points among which neighbours are found. Twice the depth counts as far as a typical cell lies
+# from the centre of its group: that is the reference's `unit`.
+doublet_points <- function(reference, scores, data) {
+  depths <- rowMeans(log2(do.call(cbind, lapply(data$parts, `[[`, "exposure"))))
+  cbind(scores[, reference$axes, drop = FALSE], reference$unit * depths)
+}
+
+# The `points` of the real samples and then of `n` simulated doublets, the clusters of each
 # doublet's `parents`, and its `weight` beside a real one. NULL unless `raw` are counts of cells in
 # several groups.
 doublet_reference <- function(fit, raw, scores, clusters, map, n) {
@@ -30,14 +39,20 @@ doublet_reference <- function(fit, raw, scores, clusters, map, n) {
     }
     cbind(first, second)
   })
-  simulated <- place_samples(map, apply_recipe(fit$recipe, summed_samples(raw, pairs, map$owners)))
-  axes <- seq_len(min(max(fit$parameters[["n_strong"]] %||% 30, 2), ncol(scores)))
+  sums <- summed_samples(raw, pairs, map$owners)
+  simulated <- place_samples(map, apply_recipe(fit$recipe, sums))$scores
+  axes <- seq_len(min(max(fit$parameters[["n_strong"]] %||% Inf, 2), most_doublet_axes, ncol(scores)))
+  residuals <- within_groups(scores[cells, axes, drop = FALSE], as.integer(factor(clusters[cells])))
+  reference <- list(axes = axes, unit = sqrt(stats::median(rowSums(residuals^2))))
   parents <- matrix(clusters[pairs], n)
-  list(
-    scores = rbind(scores[cells, , drop = FALSE], simulated$scores)[, axes, drop = FALSE],
+  c(reference, list(
+    points = rbind(
+      doublet_points(reference, scores, raw)[cells, , drop = FALSE],
+      doublet_points(reference, simulated, sums)
+    ),
     parents = cbind(pmin(parents[, 1], parents[, 2]), pmax(parents[, 1], parents[, 2])),
     weights = c(proportions(weights), rep(sum(proportions(weights) * others) / n, n))
-  )
+  ))
 }
 
 # The sums of the `pairs` of samples in these `features`, each with the covariates of its first.
@@ -54,14 +69,14 @@ summed_samples <- function(raw, pairs, features) {
   sums
 }
 
-# For the samples with these `scores`: their `score`, and the clusters of their likeliest `parents`.
-score_doublets <- function(reference, scores) {
+# For the `raw` samples with these `scores`: their `score`, and the clusters of their likeliest `parents`.
+score_doublets <- function(reference, scores, raw) {
   n <- nrow(scores)
   if (is.null(reference)) {
     return(list(score = rep(NA_real_, n), parents = matrix(NA_integer_, n, 2)))
   }
-  m <- nrow(reference$scores)
-  points <- rbind(reference$scores, scores[, seq_len(ncol(reference$scores)), drop = FALSE])
+  m <- nrow(reference$points)
+  points <- rbind(reference$points, doublet_points(reference, scores, raw))
   near <- cpp_space_neighbours(points, m, doublet_neighbours, pass_threads())[-seq_len(m), , drop = FALSE]
   n_real <- m - nrow(reference$parents)
   weights <- array(reference$weights[near], dim(near))

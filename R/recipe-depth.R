@@ -40,11 +40,18 @@ learn_centre <- function(part, kept) {
 }
 
 # In an assay whose features have baselines of their own, a shift of them all is the amount that was
-# loaded. Where all lie around one value, it can be just what tells the groups apart.
+# loaded. Where all lie around one value, it can be just what tells the groups apart. Samples whose
+# means differ under half as much as their medians were normalised already.
 learn_level <- function(part, kept) {
   features <- summary_of(part)
   has_baselines <- stats::mad(features$mean) > stats::median(sqrt(features$variance)) / 2
-  if (nrow(features) >= least_reference_features && has_baselines) learn_centre(part, kept)
+  if (nrow(features) < least_reference_features || !has_baselines) {
+    return(NULL)
+  }
+  step <- learn_centre(part, kept)
+  expected <- sum_over_observed(part$values, cbind(features$mean, 1))
+  means <- (sums_of(part)$total - expected[, 1]) / pmax(expected[, 2], 1)
+  if (isTRUE(stats::sd(means) > stats::sd(sample_shifts(step, part, seq_along(step$reference))) / 2)) step
 }
 
 # Each sample's median difference from the step's `reference`, after `transform`.

@@ -12,6 +12,9 @@ namespace {
 
 constexpr Size kSpare = 5;  // further vectors, which speed up the convergence of those wanted
 constexpr int kRounds = 4;
+// A singular vector just above the noise edge is mostly noise, and would blur a small bicluster
+// that the search of blocks finds whole.
+constexpr double kSignal = 1.04;
 constexpr double kStrong = 1.5;  // times the noise edge
 constexpr double kMostDenseCells =
     2.5e7;  // that sparse data are expanded to for the search of blocks
@@ -133,7 +136,7 @@ Factors standardise(FactorProblem& problem, Size most, Random& random, const Wor
     for (bool is_full = true; is_full;) {
       width = std::min(width, n);
       svd.iterate(problem.data, means, width, random, workers);
-      rank = std::min(most, (svd.values().array() > edge).count());
+      rank = std::min(most, (svd.values().array() > kSignal * edge).count());
       is_full = rank + kSpare > width && width < n;
       if (is_full) width = std::min(2 * width, most + kSpare);
     }

@@ -83,12 +83,12 @@ test_that("depth is no bicluster, and huge counts stay finite", {
 })
 
 test_that("a true graph helps a weak signal", {
-  scores <- vapply(1:3, function(seed) {
+  scores <- vapply(1:5, function(seed) {
     data <- small_gbc("gaussian", seed, signal = 1.25)
     consensus <- function(...) compare_biclusters(quick_gbc(data$x, ...), data$truth)$consensus
     consensus(graph = data$graph) - consensus()
   }, 0)
-  expect_gt(mean(scores), 0.05)
+  expect_gt(median(scores), 0.05)
 })
 
 test_that("the paper's members are the non-zero entries, and given settings are kept", {

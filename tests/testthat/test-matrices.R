@@ -43,7 +43,10 @@ test_that("sums and logs of the samples leave missing cells out", {
   logs <- log1p(pmax(cells, 0) / outer(sizes, 1:8)) / log(2)
   for (values in list(x, cells)) {
     sums <- lapply(list(total = cells, squares = cells^2, positive = cells > 0), rowSums, TRUE)
-    expect_equal(sample_sums(values), sums)
+    sums$least <- apply(cells, 1, function(row) min(row[which(row > 0)], Inf))
+    sums$missing <- rowSums(is.na(cells))
+    expect_equal(sample_sums(values)[names(sums)], sums)
+    expect_identical(sample_sums(values)$checksum, sample_sums(cells)$checksum)
     found <- as.matrix(map_stored(values, function(x) cpp_log_cells(values, sizes, 1:8, 1)))
     expect_equal(log(found), log(logs))
   }

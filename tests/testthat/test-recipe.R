@@ -1,4 +1,4 @@
-kinds <- setdiff(names(data_kinds), c("levels", "weighted_documents"))
+kinds <- setdiff(names(data_kinds()), c("levels", "weighted_documents"))
 
 recipe_of <- function(x) learn_recipe(quietly(typed(x)), TRUE)
 
