@@ -32,6 +32,7 @@ reference:
       - tidy.bicluster_fit
       - predict.bicluster_fit
       - settings_table
+      - prepared_data
       - as_draws
   - title: Read one method's fit
     contents:
@@ -43,7 +44,7 @@ reference:
       - expand_modules
       - predict.modules_fit
   - title: Judge biclusters
-    contents: [stability, enrich, associate, compare_biclusters]
+    contents: [sample_checks, stability, enrich, associate, compare_biclusters]
   - title: Plot and report
     contents: [plot.bicluster_fit, plot_comparison, heatmap_layout, report]
   - title: Export

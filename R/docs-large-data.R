@@ -19,7 +19,8 @@
 #'
 #' [marker_table()], [top_features()] and the plots of markers measure their effects in the first
 #' sketch, to which they add samples until each group has 100, or all that it has. A fit of data on
-#' disk keeps the path of the file and not its values. If the file moves, give it as `data`.
+#' disk keeps the path of the file and not its values. If the file moves, give it as `data`. If
+#' the values that are read from it have changed, there is an error.
 #' [predict()], [residuals()], [subcluster()] and [stability()] read all their samples into memory.
 #'
 #' @section Workers:

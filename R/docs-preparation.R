@@ -24,42 +24,72 @@
 #' results line up with your table. A model that lacks a feature's family takes the nearest that it
 #' has: SSLB reads ratings as measurements, for example. To overrule all of this, give `family`.
 #'
-#' Codes that an SPSS file declares to be missing are read as `NA`. Other values are never changed.
+#' Codes that an SPSS file declares to be missing are read as `NA`. Other such codes are not.
 #' Instead, a warning names a value that looks like a code for missing cells, such as -999, 9 among
 #' genotypes or zero among log intensities. Another names a sample that is on a different scale than
 #' the rest.
 #'
-#' @section The preparation of each kind of data:
-#' * **A table** has under 50 measurements, or ones in very different units. Skewed columns are
-#'   logged, and all get the same variance, unless they already share one scale. Ratings are scaled
-#'   too.
-#' * **Logged values** have no long upper tail, or no value above 40. They stay as they are.
-#' * **Raw intensities** have a long upper tail. They are logged, and each sample is centred.
-#' * **TPM and RPKM** have such a tail, with zeros or equal totals. They become log2(1 + x).
-#' * **Bulk counts** are deep, or have few zeros. They are divided by a median of ratios (Anders and
-#'   Huber 2010), and logged.
-#' * **Single cells** have many zeros, and some genes in nearly all cells. Counts are divided by
-#'   their depth, and logged.
-#' * **Microbial counts** are mostly zeros, and a few taxa hold most of a sample's reads. Taxa in
-#'   under 3 samples are left out, and the others are divided by depth and logged.
-#' * **Documents** have over 90% zeros and small counts, or words as their features' names. Terms in
-#'   under 3 documents are left out, the others are weighted by their rarity (tf-idf), and all
-#'   documents get the same length.
-#' * **Genotypes** are 0, 1 and 2, near Hardy-Weinberg proportions. Rare and linked variants are
-#'   left out, and the others are scaled by their allele frequency.
-#' * **Layers** are each prepared by their own kind, and all get the same weight.
+#' @section The kinds of data:
+#' The kind is guessed from the values and the features' names, whatever their units. The message
+#' names it, and names a second one if the guess is in doubt. To overrule it, give `prepare` one of
+#' these strings. Layers take one each, as in `prepare = c(rna = "cells", adt = "antibodies")`, and
+#' all layers get the same weight.
 #'
-#' Of bulk expression and of microbes, the 5,000 most variable features are kept. Of single cells,
-#' the 2,000 genes that vary most for their mean are kept, and their variances are evened out.
+#' | `prepare` | It is recognised by | Its preparation |
+#' |---|---|---|
+#' | `"cells"` | counts with many zeros | logs at a common depth; 2,000 variable genes |
+#' | `"logged_cells"` | normalised values with many zeros | the same, from the counts behind them |
+#' | `"panel"` | under 500 genes in many cells | logs at a common depth; unit variance |
+#' | `"antibodies"` | counts with names such as CD4 | logs at a common geometric mean |
+#' | `"cytometry"` | a few dozen such measurements | asinh, if they are raw |
+#' | `"peaks"` | thousands of features with few reads | open or closed, weighted by depth |
+#' | `"counts"` | deep counts, or few zeros | logs at a common median of ratios |
+#' | `"microbes"` | a few taxa hold most reads | logs at a common depth |
+#' | `"abundances"` | a long tail, with zeros or equal totals | equal totals, and logs |
+#' | `"intensities"` | a long tail | logs, and each sample centred |
+#' | `"proteomics"` | missing cells among low values | the same, and presence counts |
+#' | `"logged"` | one scale and no long tail | each sample centred, if their levels differ |
+#' | `"methylation"` | shares near 0 and 1 | none |
+#' | `"components"` | centred scores of falling spread | none |
+#' | `"genotypes"` | 0, 1 and 2 near Hardy-Weinberg proportions | common, unlinked variants, scaled |
+#' | `"documents"` | over 90% zeros, and words that recur | tf-idf, at one length |
+#' | `"weighted_documents"` | the same, with fractions | one length |
+#' | `"levels"` | binary, ordered or named levels | ratings are scaled |
+#' | `"table"` | anything else | logs of skewed columns; unit variance |
+#'
+#' Of bulk assays and of microbes, the 5,000 most variable features are searched. Terms, taxa and
+#' peaks must be in 3 samples. The variances of single cells' genes, of antibodies and of cytometry
+#' are evened out halfway. A median of ratios is that of Anders and Huber (2010).
 #'
 #' A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 #' above any between distant variants. The features must be in their order along the genome for
-#' this. For BBC1, BBC2 and HBBC, sparse counts are instead made binary, as by [binarize()], and the
-#' prior is then the flat one. If you give `family`, only the steps that leave the values alone are
-#' taken.
+#' this. If you give `family` and name no kind, only the steps that leave the values alone are taken.
 #'
-#' A feature that was left out is untested: its probability in [feature_membership()] is `NA`.
-#' Features whose values are all below 1e-100 are always multiplied by a power of ten.
+#' [fit_groups()] looks for markers among all features. In the other models a feature that was left
+#' out is untested: its probability in [feature_membership()] is `NA`. Features whose values are
+#' below 1e-50 or above 1e50 are always multiplied by a power of ten.
+#'
+#' @section What makes no groups:
+#' [fit_groups()] compares samples by their distances, so it takes these further steps. The other
+#' models divide counts by their depth and take log2(1 + x). For BBC1, BBC2 and HBBC, sparse counts
+#' are instead made binary, as by [binarize()], and the prior is then the flat one.
+#'
+#' * **Depth.** Each count becomes the logarithm that it would have, on average, if its sample had
+#'   been sequenced only as deeply as the shallowest 2%. So a shallow and a deep sample of one type
+#'   have the same mean in every feature.
+#' * **The overall level.** Logged values are centred if their features have baselines of their own.
+#'   If all features lie around one value, a shift of them all counts as a difference.
+#' * **Missing cells.** Samples that lack the same features borrow them, for the search alone, from
+#'   samples that are like them in the rest. Their probabilities are averaged over five such donors.
+#'   With `"proteomics"` a missing cell instead means that the protein is absent.
+#' * **Identical samples** count once, unless ties are to be expected, as among a few questions.
+#' * **Near-empty samples** stay out of the search. One gets a group only if the features that it
+#'   has detected point to that group with a probability of 0.9.
+#' * **Wild values.** One or two values that lie 10 standard deviations beyond all others of their
+#'   feature are set to the nearest of those. The message names the features.
+#'
+#' [sample_checks()] finds what is real but may not be what you want, such as doublets and
+#' replicates. [prepared_data()] gives the values that were searched.
 #' @examples
 #' set.seed(1)
 #' intensities <- 2^(8 + simulate_biclusters("sslb1", n_samples = 60, k = 3, seed = 1)$x / 2)

@@ -2,7 +2,7 @@
 
 # Around a doublet, the sums of random pairs are this many times as dense as real cells. Some real
 # cells there are doublets too, so a higher bar would miss those of similar groups.
-least_doublet_score <- 1.5
+least_doublet_score <- 1.6
 
 are_doublets <- function(scores) scores > least_doublet_score
 

@@ -28,6 +28,8 @@ generics::augment
 #'   for MFA its component, its `group` there and its features' mean absolute `correlation`. Or a
 #'   row for each sample or feature of each bicluster, with its probability and, if the data had
 #'   several, a feature's `layer`. A feature's `direction` is `"up"`, `"down"` or `NA`.
+#'   A group of [fit_groups()] has a `caution`, which is empty or names the technical causes that
+#'   line up with it: see [sample_checks()]. It is `NA` in a fit from before version 0.3.0.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()]. Its `bic` is that of
 #'   [BIC()] for every model, so lower is better.
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,

@@ -44,7 +44,7 @@
 #' [model_table()] has a row for each cut, with the `support` of its last split and the share of the
 #' variance that it has `explained`. It and the other tables also have the columns of the methods
 #' that were once the default, with `NA` where they do not apply. [partition_draws()] come from a
-#' short run of Gibbs sampling that starts at the reported groups.
+#' short run of Gibbs sampling that starts at the reported groups, and is made when you ask for them.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat

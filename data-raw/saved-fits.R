@@ -16,6 +16,14 @@ cases <- list(
   list(fit_mfa, values, k = 2, q = 2, models = "CCCU"),
   list(fit_modules, list(a = values, b = values[1:30, ]), paste0("f", 1:10), sweeps = 30)
 )
+# The groups came with format 2. Their cases have steps of recipes that later formats changed.
+if (exists("fit_groups")) {
+  counts <- matrix(stats::rpois(40 * 30, 30 * (1 + 4 * outer(1:40 <= 10, 1:30 <= 6))), 40)
+  cases <- list(
+    list(fit_groups, values, sweeps = 30), list(fit_groups, mixed, sweeps = 30),
+    list(fit_groups, counts, sweeps = 30), list(fit_sslb, counts, prepare = TRUE)
+  )
+}
 saved <- lapply(cases, function(case) {
   fit <- do.call(case[[1]], c(case[-1], seed = 1))
   list(

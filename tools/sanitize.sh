@@ -39,5 +39,5 @@ export TSAN_OPTIONS='halt_on_error=1 ignore_noninstrumented_modules=1' OPENBLAS_
 export CLI_NO_THREAD=1
 export R_LIBS=$folder/library${R_LIBS:+:$R_LIBS} NOT_CRAN=false
 preload="$(g++ -print-file-name=$runtime) $(g++ -print-file-name=libstdc++.so)"
-R CMD env "LD_PRELOAD=$preload" "$(R RHOME)/bin/exec/R" --no-echo --file=tools/run-tests.R \
+TESTTHAT_PARALLEL=false R CMD env "LD_PRELOAD=$preload" "$(R RHOME)/bin/exec/R" --no-echo --file=tools/run-tests.R \
   --args "$pattern"

@@ -16,10 +16,28 @@ draw_kind <- function(kind, seed = 1, width = 2500) {
     logged_cells = log1p(1e4 * proportions(counts(means(width, -1.5, 1.5), 3), 1)),
     microbes = counts(means(300, 0, 2.5), 0.1), documents = counts(means(900, -4, 1), 0.5),
     table = cbind(exp(logs(10)[, 1:3]), 1000 * logs(10)[, 1:3]),
+    peaks = matrix(rpois(40 * width, means(width, -2, 0.5) * rep(c(0.5, 1.5), 20)), 40),
+    methylation = plogis(logs(width) - 8 + rep(sample(c(-3, 3), width, TRUE), each = 40)),
+    components = unname(prcomp(logs(200), rank. = 10)$x),
+    proteomics = local({
+      values <- logs(600) + 14
+      replace(values, values < rnorm(length(values), 20.5, 0.5), NA)
+    }),
+    panel = draw_many_cells(120, -0.5, 1), antibodies = draw_many_cells(20, 2, 4),
+    cytometry = local({
+      is_bright <- outer(rep_len(1:4, 800), 1:8, function(type, j) j %% 4 == type - 1)
+      is_bright * exp(rnorm(6400, 8, 0.7)) + rnorm(6400, 0, 100)
+    }),
     genotypes = matrix(
       rbinom(40 * 900, 2, rep(runif(900, 0.2, 0.5), each = 40) + shifted(900, 0.45)), 40
     )
   )
+}
+
+# 800 cells of four types, each with a quarter of `p` features up by `by` on the log scale.
+draw_many_cells <- function(p, level, by) {
+  logs <- level + by * outer(rep_len(1:4, 800), seq_len(p), function(type, j) j %% 4 == type - 1)
+  matrix(rnbinom(800 * p, 5, mu = exp(logs + rnorm(800, 0, 0.3))), 800)
 }
 
 typed <- function(x) {

@@ -1,15 +1,15 @@
-released_methods <- c("bbc1", "bbc2", "hbbc", "modules", "lbm", "sslb", "gbc", "mfa")
-saved <- unlist(lapply(list.files(test_path("fixtures"), full.names = TRUE), readRDS), FALSE)
+released_methods <- c("groups", "bbc1", "bbc2", "hbbc", "modules", "lbm", "sslb", "gbc", "mfa")
+saved <- unlist(lapply(list.files(test_path("fixtures"), "rds$", full.names = TRUE), readRDS), FALSE)
 
 test_that("fits of every class saved by earlier releases say what they said then", {
   expect_setequal(vapply(saved, function(case) case$fit$method, ""), released_methods)
   for (case in saved) {
     fit <- case$fit
-    expect_identical(fit$format_version, 1L)
+    expect_lt(fit$format_version, current_format)
     expect_equal(quietly(predict(fit, case$x, type = "prob")), case$predicted)
     expect_equal(fitted(fit), case$fitted)
     expect_equal(coef(fit), case$coef)
-    expect_equal(tidy(fit), case$tidy)
+    expect_equal(tidy(fit)[names(case$tidy)], case$tidy)
     expect_identical(settings_table(fit)$value[1:2], c(fit$method, fit$preparation %||% "none"))
     if (fit$method == "modules") {
       expect_usable_modules(fit, case$x)
