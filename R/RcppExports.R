@@ -281,8 +281,12 @@ cpp_space_embed_tall <- function(design, most, run) {
     .Call(`_bayesbiclust_cpp_space_embed_tall`, design, most, run)
 }
 
-cpp_space_nodes <- function(tasks, model, run) {
-    .Call(`_bayesbiclust_cpp_space_nodes`, tasks, model, run)
+cpp_space_splits <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_space_splits`, tasks, model, run)
+}
+
+cpp_space_clustering <- function(tasks, model, run) {
+    .Call(`_bayesbiclust_cpp_space_clustering`, tasks, model, run)
 }
 
 cpp_space_weigh <- function(mixture, points, shares, threads) {

@@ -44,7 +44,7 @@ with_factor_groups <- function(result, data, run) {
   }
   searched <- if (is.null(data$weights)) rescreened(data) else data
   space <- embed_samples(searched, 30, run)
-  tree <- settle_groups(split_while_kept(space, run), space)
+  tree <- default_tree(space, run)
   nodes <- group_nodes(tree, space)
   members <- nodes$leaves[tree$leaves, , drop = FALSE]
   scores <- result$samples$factors[, others, drop = FALSE]

@@ -111,7 +111,7 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 
 run_groups <- function(data, settings, run) {
   space <- build_space(data, settings$components, run)
-  tree <- grow_groups(space, max(settings[["k"]], 0), run)
+  tree <- split_further(default_tree(space, run), space, max(settings[["k"]], 0), run)
   k <- choose_cut(tree, settings[["k"]])
   groups_result(tree, k, space, data, settings, run)
 }

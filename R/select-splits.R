@@ -1,5 +1,5 @@
 # Which splits of a node are supported, and which of those the default cut keeps. A `node` is as
-# from cpp_space_nodes().
+# from search_nodes().
 
 # The support that a split needs. Data with one mode reach it at most one time in twenty.
 least_support <- 0.95
@@ -20,7 +20,7 @@ most_mixing <- 0.5
 least_separation <- 4
 
 clustering_p <- function(node) {
-  if (node$n_draws < 2) {
+  if (!isTRUE(node$n_draws >= 2)) {
     return(1)
   }
   stats::pt(node$clustering / sqrt(1 + 1 / node$n_draws), node$n_draws - 1, lower.tail = FALSE)
@@ -59,10 +59,20 @@ best_split <- function(node) {
   )
 }
 
-# `mixing` is only worked out if it decides. The first split needs nothing but its support.
-is_kept_split <- function(split, is_first, mixing) {
-  split$support >= least_support && (split$has_gap || is_first || mixing < most_mixing)
-}
+# Whether a supported split without a gap is kept. The first needs nothing but its support.
+may_part_without_gap <- function(is_first, mixing) is_first || mixing < most_mixing
+
+# The most data sets that a test `draws`, and the most samples that are `merged` by Ward's method.
+# The tests that decide the cut draw more, so that the seed rarely matters, and more again where a
+# draw is cheap. Those of a resample are averaged over the resamples.
+deciding_effort <- function(n) list(draws = round(clamp(1e5 / n, c(300, 2000))), merged = 1500)
+describing_effort <- list(draws = 20, merged = 600)
+resampling_effort <- function(n) list(draws = round(clamp(4000 / n, c(10, 60))), merged = 600)
+
+# A gap parts two groups if the density between them falls under this share of the lower peak.
+# Normal groups reach it at 4.6 standard deviations. Cell lines have 0.07, and the cuts of a path or
+# of one cell line 0.24 or more.
+most_valley <- 0.15
 
 # From the held-out log `odds` of the `sides` 1 and 2: the `separation` of the sides' means in
 # standard deviations, and the worse side's `recovery`, the share of its samples that come back.

@@ -15,7 +15,7 @@ protected_groups <- function(data, run) {
     space$scores[rows, , drop = FALSE], design[rows, , drop = FALSE], strata[rows], space$map
   )
   aligned <- shift_space(space, design %*% effects)
-  tree <- split_while_kept(aligned, run, describing_draws)
+  tree <- grow_trees(aligned, list(seq_len(data$n_samples)), describing_effort, run)[[1]]
   groups <- merge_confounded(settle_groups(tree, aligned)$leaves, aligned$scores, design, effects)
   warn_confounded(groups, data$covariates, space)
   groups

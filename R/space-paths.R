@@ -22,3 +22,23 @@ leaf_clusters <- function(paths, k) {
   keys <- apply(cbind(0L, paths[, seq_len(k - 1), drop = FALSE]), 1, paste, collapse = "")
   match(keys, unique(keys))
 }
+
+# The paths of groups with these `sums` of points and `sizes`, joined from below by Ward's cost.
+# Groups whose `valleys` are no gaps are all joined first.
+merge_order <- function(sums, sizes, valleys = diag(0, length(sizes))) {
+  k <- length(sizes)
+  paths <- matrix(0L, k, k - 1)
+  homes <- seq_len(k)
+  for (s in rev(seq_len(k - 1))) {
+    alive <- sort(unique(homes))
+    n <- c(rowsum(sizes, homes))
+    centres <- rowsum(sums, homes) / n
+    costs <- squared_distances(centres, centres) / outer(1 / n, 1 / n, "+") + diag(Inf, length(n))
+    touches <- rowsum(t(rowsum(1 * (valleys > most_valley), homes)), homes) > 0 & costs < Inf
+    if (any(touches)) costs[!touches] <- Inf
+    pair <- sort(alive[arrayInd(which.min(costs), dim(costs))])
+    paths[, s] <- match(homes, pair, 0L)
+    homes[homes == pair[2]] <- pair[1]
+  }
+  paths
+}

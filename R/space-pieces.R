@@ -14,7 +14,7 @@ join_pieces <- function(tree, space) {
     homes[own] <- own[which.max(sizes[own])]
   }
   alive <- sort(unique(homes))
-  tree$leaves <- match(homes, alive)[tree$leaves]
+  tree$leaves <- c(0L, match(homes, alive))[tree$leaves + 1]
   list(tree = keep_leaves(tree, alive), joined = which(tabulate(homes)[alive] > 1))
 }
 
@@ -25,7 +25,7 @@ touching_pieces <- function(tree, space) {
   }
   last <- max.col(tree$paths > 0, "last")
   pieces <- which(pluck(tree$splits, "has_gap")[last])
-  rows <- lapply(split(seq_along(tree$leaves), tree$leaves), function(own) {
+  rows <- lapply(split(seq_along(tree$leaves), factor(tree$leaves, seq_along(last))), function(own) {
     own[scattered(length(own), most_compared_samples)]
   })
   pairs <- if (length(pieces) > 1) utils::combn(pieces, 2, simplify = FALSE)

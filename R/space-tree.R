@@ -5,15 +5,7 @@
 #   splits         a list with each one's `support`. A later one also has its `leaf` and `mixture`,
 #                  and the `rows` that it was fitted to with their held-out `probabilities`.
 #   k, main        the number of groups in the default cut, and their mixture as from fit_mixture()
-#   declined       the splits that the default cut did not keep, each with its `rows`
-
-# The leaves that the tree is grown to, so that finer cuts are at hand.
-usual_leaves <- 30
-
-# The most data sets that a test draws. Those that decide the cut take more, so that the seed rarely
-# matters, and more again where a draw is cheap.
-deciding_draws <- function(n_samples) round(clamp(1e5 / n_samples, c(300, 2000)))
-describing_draws <- 20
+#   declined       the nodes that the default cut did not split, as from search_nodes()
 
 # Each axis of noise lets chance open a wider gap. So wide data are searched in their strong
 # components, and in two more for groups at the edge of the noise.
@@ -22,57 +14,83 @@ gap_axes <- function(space) {
   min(most_gap_axes, if (length(space$features) == 0) space$n_strong + 2)
 }
 
-grow_groups <- function(space, least_leaves, run) {
-  tree <- settle_groups(split_while_kept(space, run), space, run$threads)
-  split_further(tree, space, least_leaves, run)
+# The default cut of a space, with its splits from the clearest, and the `valleys` between its
+# groups.
+default_tree <- function(space, run) {
+  rows <- list(seq_len(nrow(space$scores)))
+  tree <- grow_trees(space, rows, deciding_effort(nrow(space$scores)), run)[[1]]
+  in_clear_order(settle_groups(tree, space, run$threads), space)
 }
 
-# best_split() of each of the `nodes`, or NULL where the samples do not differ.
-examine_nodes <- function(nodes, space, draws, run) {
-  model <- c(
-    space[c("scores", "points", "rounding", "steps", "features", "is_level", "least_size")],
-    draws = draws, gap_axes = gap_axes(space)
-  )
-  if (ncol(space$scores) == 0 || length(nodes) == 0) {
-    return(vector("list", length(nodes)))
-  }
-  found <- run_tasks(cpp_space_nodes, unname(nodes), model, run, "Looking for groups")
+# The splits that each of the `nodes` offers, with its `rows`. Its `sides` are empty if its samples
+# do not differ.
+search_nodes <- function(nodes, space, effort, run) {
+  found <- on_nodes(cpp_space_splits, nodes, space, effort, run)
+  Map(function(node, rows) c(node, list(rows = rows)), found, nodes)
+}
+
+# Those nodes with the test of their clustering.
+test_nodes <- function(nodes, space, effort, run) {
   # Components of sparse noise are shaped by single features, and look like clusters.
   is_noise <- length(space$features) == 0 && space$n_strong == 0
-  lapply(found, function(node) {
-    if (is_noise) node$n_draws <- 0
-    if (length(unique(node$sides)) == 2) best_split(node)
-  })
+  at <- which(vapply(nodes, function(node) is.null(node$n_draws) && !is_noise, NA))
+  found <- on_nodes(cpp_space_clustering, lapply(nodes[at], `[[`, "rows"), space, effort, run)
+  replace(nodes, at, Map(c, nodes[at], found))
 }
 
-# Pieces that are joined again are then judged as any other node.
-split_while_kept <- function(space, run, draws = deciding_draws(nrow(space$scores))) {
-  delayedAssign("links", neighbour_links(space$points, run$threads))
-  root <- list(paths = no_splits(), leaves = rep(1L, nrow(space$scores)), splits = list())
-  found <- join_pieces(split_leaves(root, 1L, space, links, draws, run), space)
-  split_leaves(found$tree, found$joined, space, links, draws, run)
+on_nodes <- function(binding, nodes, space, effort, run) {
+  if (ncol(space$scores) == 0 || length(nodes) == 0) {
+    return(rep(list(list()), length(nodes)))
+  }
+  model <- c(
+    space[c("scores", "points", "rounding", "steps", "features", "is_level", "least_size")], effort,
+    gap_axes = gap_axes(space), least_depth = 1 - most_gap_density
+  )
+  run_tasks(binding, unname(nodes), model, run, "Looking for groups")
 }
 
-# Splits the `open` leaves, and their parts, for as long as the default cut keeps the splits.
-split_leaves <- function(tree, open, space, links, draws, run) {
-  while (length(open) > 0) {
-    nodes <- lapply(open, function(leaf) which(tree$leaves == leaf))
-    splits <- examine_nodes(nodes, space, draws, run)
-    leaves <- open
-    open <- integer()
-    for (at in which(lengths(splits) > 0)) {
-      sides <- split(nodes[[at]], splits[[at]]$sides)
-      is_kept <- min(lengths(sides)) > 1 && nrow(tree$paths) < limits$clusters &&
-        is_kept_split(splits[[at]], nrow(tree$paths) == 1, mixing_of(links, sides))
-      if (!is_kept) {
-        tree$declined <- c(tree$declined, list(c(splits[[at]], list(rows = nodes[[at]]))))
-        next
+can_split <- function(node) length(unique(node$sides)) == 2
+
+# For each of the `subsets` of the samples, the tree of the splits that the default cut keeps. Its
+# `leaves` are 0 for the other samples. Pieces that are joined again are judged as any other node.
+grow_trees <- function(space, subsets, effort, run) {
+  graphs <- lapply(subsets, neighbour_graph, space, run$threads)
+  trees <- Map(island_tree, subsets, graphs, list(space))
+  open <- lapply(trees, function(tree) seq_len(nrow(tree$paths)))
+  joined <- lapply(split_leaves(trees, open, graphs, space, effort, run), join_pieces, space)
+  split_leaves(
+    lapply(joined, `[[`, "tree"), lapply(joined, `[[`, "joined"), graphs, space, effort, run
+  )
+}
+
+# Splits the trees' `open` leaves, and their parts, for as long as the default cut keeps the splits.
+# The nodes of all trees go together, so that they keep all threads busy.
+split_leaves <- function(trees, open, graphs, space, effort, run) {
+  while (length(leaves <- unlist(open)) > 0) {
+    owners <- rep(seq_along(trees), lengths(open))
+    rows <- Map(function(at, leaf) which(trees[[at]]$leaves == leaf), owners, leaves)
+    nodes <- search_nodes(rows, space, effort, run)
+    is_tested <- unlist(Map(function(node, at) {
+      can_split(node) && !best_split(node)$has_gap && may_part_without_gap(
+        nrow(trees[[at]]$paths) == 1, mixing_of(graphs[[at]], split(node$rows, node$sides))
+      )
+    }, nodes, owners))
+    nodes[is_tested] <- test_nodes(nodes[is_tested], space, effort, run)
+    open <- vector("list", length(trees))
+    for (one in which(vapply(nodes, can_split, NA))) {
+      at <- owners[one]
+      split <- best_split(nodes[[one]])
+      sides <- split(rows[[one]], split$sides)
+      if (split$support >= least_support && min(lengths(sides)) > 1 &&
+        nrow(trees[[at]]$paths) < limits$clusters) {
+        trees[[at]] <- add_split(trees[[at]], leaves[one], sides[[2]], split[c("support", "has_gap")])
+        open[[at]] <- c(open[[at]], leaves[one], nrow(trees[[at]]$paths))
+      } else {
+        trees[[at]]$declined <- c(trees[[at]]$declined, nodes[one])
       }
-      tree <- add_split(tree, leaves[at], sides[[2]], splits[[at]][c("support", "has_gap")])
-      open <- c(open, leaves[at], nrow(tree$paths))
     }
   }
-  tree
+  trees
 }
 
 add_split <- function(tree, leaf, second, split) {
@@ -80,28 +98,6 @@ add_split <- function(tree, leaf, second, split) {
   tree$leaves[second] <- nrow(tree$paths)
   tree$splits <- c(tree$splits, list(split))
   tree
-}
-
-# In a larger graph, ever finer cuts would look cheap.
-most_linked_samples <- 3000
-
-# The symmetric matrix of `links` between nearest neighbours, among the samples `rows`. Each has the
-# usual 20, or in small data a fifth of the samples.
-neighbour_links <- function(points, threads) {
-  rows <- spaced(nrow(points), most_linked_samples)
-  n <- length(rows)
-  k <- min(20, ceiling(n / 5))
-  neighbours <- cpp_space_neighbours(points[rows, , drop = FALSE], n, k, threads)
-  links <- Matrix::sparseMatrix(rep(seq_len(n), k), c(neighbours), x = 1, dims = c(n, n))
-  list(links = links + Matrix::t(links), rows = rows)
-}
-
-# The links between two `sides`, over those that chance would give them.
-mixing_of <- function(graph, sides) {
-  members <- vapply(sides, function(side) graph$rows %in% side, logical(length(graph$rows)))
-  reached <- as.matrix(graph$links %*% members)
-  mixing <- sum(reached[members[, 1], 2]) * sum(graph$links) / prod(colSums(reached))
-  if (is.nan(mixing)) Inf else mixing
 }
 
 # The sum of squares between the samples `first` and `second`.
@@ -114,8 +110,7 @@ split_gain <- function(points, first, second) {
 # support that group, so this share of a group must be its first samples.
 least_founders <- 0.25
 
-# Lets the samples move between the groups. A group that loses its samples goes, with its split. The
-# splits are then ordered from the one that explains most.
+# Lets the samples move between the groups. A group that loses its samples goes, with its split.
 settle_groups <- function(tree, space, threads = 1) {
   repeat {
     main <- fit_mixture(space$points, tree$leaves, space$blur, threads = threads)
@@ -128,14 +123,20 @@ settle_groups <- function(tree, space, threads = 1) {
     tree$leaves <- ifelse(tree$leaves %in% alive, match(tree$leaves, alive), others)
     tree <- keep_leaves(tree, alive)
   }
-  tree$leaves <- labels
-  gains <- vapply(seq_along(tree$splits), function(s) {
-    sides <- tree$paths[tree$leaves, s]
-    split_gain(space$points, which(sides == 1), which(sides == 2))
-  }, 0)
-  parents <- split_parents(tree$paths)
-  for (s in which(parents > 0)) gains[s] <- min(gains[s], gains[parents[s]])
-  c(keep_splits(tree, order(-gains)), list(k = k, main = main))
+  replace(tree, c("leaves", "k", "main"), list(labels, k, main))
+}
+
+# The same groups, with their `valleys`, in a tree that parts the clear ones first. A split has the
+# support of the one that parted its two nearest groups.
+in_clear_order <- function(tree, space) {
+  valleys <- valleys_between(space, tree$leaves, tree$main$mixture$width)
+  paths <- merge_order(rowsum(space$points, tree$leaves), tabulate(tree$leaves), valleys)
+  splits <- lapply(seq_len(ncol(paths)), function(s) {
+    across <- valleys * outer(paths[, s] == 1, paths[, s] == 2)
+    pair <- arrayInd(which.max(across), dim(across))
+    tree$splits[[which.max(tree$paths[pair[1], ] != tree$paths[pair[2], ])]]
+  })
+  replace(tree, c("paths", "splits", "valleys"), list(paths, splits, valleys))
 }
 
 # The paths of only the leaves `alive`, without the splits that have lost a side.
@@ -146,90 +147,6 @@ keep_leaves <- function(tree, alive) {
 
 keep_splits <- function(tree, kept) {
   replace(tree, c("paths", "splits"), list(tree$paths[, kept, drop = FALSE], tree$splits[kept]))
-}
-
-# Splits the leaf that gains most, again and again. Leaves of a few samples are split only to reach
-# `least_leaves`.
-split_further <- function(tree, space, least_leaves, run) {
-  offer <- function(leaves) {
-    nodes <- lapply(leaves, function(leaf) which(tree$leaves == leaf))
-    splits <- lapply(
-      nodes, function(rows) Find(function(one) identical(one$rows, rows), tree$declined)
-    )
-    is_new <- lengths(splits) == 0
-    splits[is_new] <- examine_nodes(nodes[is_new], space, describing_draws, run)
-    Map(settle_split, splits, nodes, list(space), run$threads)
-  }
-  if (tree$k >= max(usual_leaves, least_leaves)) {
-    return(tree)
-  }
-  offers <- offer(seq_len(tree$k))
-  repeat {
-    gains <- vapply(offers, function(one) one$gain %||% -Inf, 0)
-    is_usual <- gains > -Inf & tabulate(tree$leaves) >= 2 * space$least_size &
-      length(offers) < usual_leaves
-    if (any(is_usual)) {
-      gains[!is_usual] <- -Inf
-    } else if (length(offers) >= least_leaves || all(gains == -Inf)) {
-      return(tree)
-    }
-    leaf <- which.max(gains)
-    split <- offers[[leaf]]
-    kept <- c(split[c("support", "mixture", "rows", "probabilities")], leaf = leaf)
-    tree <- add_split(tree, leaf, split$second, kept)
-    offers[c(leaf, length(offers) + 1)] <- offer(c(leaf, length(offers) + 1))
-  }
-}
-
-# samples x leaves, in the tree as it was when it had `k` leaves, or its default groups.
-cut_probabilities <- function(tree, k, points) {
-  probabilities <- tree$main$probabilities
-  for (split in tree$splits[seq_len(max(k - tree$k, 0)) + tree$k - 1]) {
-    sides <- group_probabilities(split$mixture, points)
-    sides[split$rows, ] <- split$probabilities
-    probabilities <- share_leaf(probabilities, split$leaf, sides)
-  }
-  probabilities
-}
-
-share_leaf <- function(probabilities, leaf, sides) {
-  probabilities <- cbind(probabilities, probabilities[, leaf] * sides[, 2])
-  probabilities[, leaf] <- probabilities[, leaf] * sides[, 1]
-  probabilities
-}
-
-# Inside one mode a mixture of two drifts to the tail, so it has only a few rounds.
-rounds_in_leaf <- 3
-
-# The split of the samples `rows` as such a mixture. If it halves a side, the first sides stay.
-settle_split <- function(split, rows, space, threads) {
-  if (is.null(split)) {
-    return(NULL)
-  }
-  points <- space$points[rows, , drop = FALSE]
-  found <- fit_mixture(points, split$sides, space$blur, rounds_in_leaf, threads)
-  sizes <- tabulate(max.col(found$probabilities, "first"), 2)
-  if (any(sizes < tabulate(split$sides) / 2)) {
-    found$probabilities <- one_hot(split$sides, 2) * 1
-    found$mixture <- estimate_groups(points, found$probabilities)
-  }
-  is_second <- max.col(found$probabilities, "first") == 2
-  c(split["support"], found[c("mixture", "probabilities")], list(
-    rows = rows, second = rows[is_second],
-    gain = split_gain(points, which(!is_second), which(is_second))
-  ))
-}
-
-# The `leaves` of new `points`, and their `probabilities` of all leaves.
-descend_tree <- function(parameters, points) {
-  probabilities <- group_probabilities(parameters$main, points)
-  leaves <- max.col(probabilities, "first")
-  for (split in parameters$later_splits) {
-    sides <- group_probabilities(split$mixture, points)
-    probabilities <- share_leaf(probabilities, split$leaf, sides)
-    leaves[leaves == split$leaf & sides[, 2] > sides[, 1]] <- ncol(probabilities)
-  }
-  list(leaves = leaves, probabilities = probabilities)
 }
 
 # The table of tree_splits(). A split's sides are compared by their nearest groups. The leaves have

@@ -244,3 +244,9 @@ linked_columns <- function(design, found, run, from_features) {
 as_points <- function(map, scores) {
   if (map$is_drawn_in) scores / pmax(rowSums(scores^2), 1e-300)^0.25 else scores
 }
+
+# The space of only the samples `rows`, with the same components.
+subspace <- function(space, rows) {
+  fields <- c("scores", "points", if (length(space$features) > 0) "features")
+  replace(space, fields, lapply(space[fields], at_rows, rows))
+}

@@ -862,15 +862,27 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_space_nodes
-Rcpp::List cpp_space_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
-RcppExport SEXP _bayesbiclust_cpp_space_nodes(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+// cpp_space_splits
+Rcpp::List cpp_space_splits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_space_splits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_space_nodes(tasks, model, run));
+    rcpp_result_gen = Rcpp::wrap(cpp_space_splits(tasks, model, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_clustering
+Rcpp::List cpp_space_clustering(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_space_clustering(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_clustering(tasks, model, run));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1044,7 +1056,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_weigh_pairs", (DL_FUNC) &_bayesbiclust_probe_weigh_pairs, 3},
     {"_bayesbiclust_cpp_space_embed", (DL_FUNC) &_bayesbiclust_cpp_space_embed, 4},
     {"_bayesbiclust_cpp_space_embed_tall", (DL_FUNC) &_bayesbiclust_cpp_space_embed_tall, 3},
-    {"_bayesbiclust_cpp_space_nodes", (DL_FUNC) &_bayesbiclust_cpp_space_nodes, 3},
+    {"_bayesbiclust_cpp_space_splits", (DL_FUNC) &_bayesbiclust_cpp_space_splits, 3},
+    {"_bayesbiclust_cpp_space_clustering", (DL_FUNC) &_bayesbiclust_cpp_space_clustering, 3},
     {"_bayesbiclust_cpp_space_weigh", (DL_FUNC) &_bayesbiclust_cpp_space_weigh, 4},
     {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},
     {"_bayesbiclust_cpp_space_partners", (DL_FUNC) &_bayesbiclust_cpp_space_partners, 2},

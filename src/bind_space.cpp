@@ -3,6 +3,7 @@
 #include <Rcpp.h>
 
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "bind_columns.h"
@@ -22,7 +23,7 @@ using bind::size_at;
 
 namespace {
 
-enum SpacePurpose : std::uint64_t { kEmbedding, kNode };
+enum SpacePurpose : std::uint64_t { kEmbedding, kSplits, kClustering };
 
 std::vector<Size> from_one(const Rcpp::IntegerVector& positions) {
   std::vector<Size> result;
@@ -48,6 +49,37 @@ Rcpp::List from_embedding(const space::Embedding& found) {
                             _["lengths"] = bind::from_vector(found.lengths),
                             _["values"] = bind::from_vector(found.values), _["edge"] = found.edge,
                             _["converged"] = found.has_converged);
+}
+
+// pack(work(samples, rows, random, workers)) for the rows of each node.
+template <typename Work, typename Pack>
+Rcpp::List map_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run,
+                     SpacePurpose purpose, const Work& work, const Pack& pack) {
+  const Rcpp::NumericMatrix scores = model["scores"];
+  const Rcpp::NumericMatrix points = model["points"];
+  const Rcpp::NumericMatrix features = model["features"];
+  const space::Samples samples{bind::view(scores),
+                               bind::view(points),
+                               {bind::to_dense(model["rounding"]), bind::to_dense(model["steps"])},
+                               bind::view(features),
+                               model["is_level"],
+                               Rcpp::as<int>(model["least_size"]),
+                               Rcpp::as<int>(model["gap_axes"])};
+  const std::size_t seed = size_at(run, "seed");
+  // A few nodes of unequal sizes would leave threads idle, so those share each node's work instead.
+  const std::size_t threads = size_at(run, "threads");
+  const bool shares_nodes = static_cast<std::size_t>(tasks.size()) < 3 * threads;
+  Rcpp::List across = Rcpp::clone(run);
+  if (shares_nodes) across["threads"] = 1;
+  return bind::map_tasks(
+      tasks, across, from_one,
+      [&](const std::vector<Size>& rows, Monitor& monitor) {
+        const auto sum =
+            static_cast<std::uint64_t>(std::accumulate(rows.begin(), rows.end(), Size{0}));
+        Random random({seed, purpose, rows.size(), sum});
+        return work(samples, rows, random, Workers{shares_nodes ? threads : 1, monitor});
+      },
+      pack);
 }
 
 }  // namespace
@@ -88,40 +120,39 @@ Rcpp::List cpp_space_embed_tall(const Rcpp::List& design, int most, const Rcpp::
   return from_embedding(space::embed_tall(data, most, random, {size_at(run, "threads"), monitor}));
 }
 
-// A task is a node's rows. `model` has what space::Samples holds, and the most `draws` of a test.
+// A task is a node's rows. `model` has what space::Samples and space::Effort hold.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_space_nodes(const Rcpp::List& tasks, const Rcpp::List& model,
-                           const Rcpp::List& run) {
-  const Rcpp::NumericMatrix scores = model["scores"];
-  const Rcpp::NumericMatrix points = model["points"];
-  const Rcpp::NumericMatrix features = model["features"];
-  const space::Samples samples{bind::view(scores),
-                               bind::view(points),
-                               {bind::to_dense(model["rounding"]), bind::to_dense(model["steps"])},
-                               bind::view(features),
-                               model["is_level"],
-                               Rcpp::as<int>(model["least_size"]),
-                               Rcpp::as<int>(model["gap_axes"])};
-  const std::size_t seed = size_at(run, "seed");
-  const int most_draws = model["draws"];
-  // A few nodes of unequal sizes would leave threads idle, so those share each node's work instead.
-  const std::size_t threads = size_at(run, "threads");
-  const bool shares_nodes = static_cast<std::size_t>(tasks.size()) < 3 * threads;
-  Rcpp::List across = Rcpp::clone(run);
-  if (shares_nodes) across["threads"] = 1;
-  return bind::map_tasks(
-      tasks, across, from_one,
-      [&](const std::vector<Size>& rows, Monitor& monitor) {
-        Random random({seed, kNode, rows.size(), static_cast<std::uint64_t>(rows.at(0))});
-        return space::examine(samples, rows, most_draws, random,
-                              {shares_nodes ? threads : 1, monitor});
+Rcpp::List cpp_space_splits(const Rcpp::List& tasks, const Rcpp::List& model,
+                            const Rcpp::List& run) {
+  const space::Effort effort{Rcpp::as<int>(model["draws"]), Rcpp::as<int>(model["merged"]),
+                             model["least_depth"]};
+  return map_nodes(
+      tasks, model, run, kSplits,
+      [&](const space::Samples& samples, const std::vector<Size>& rows, Random& random,
+          const Workers& workers) {
+        return space::find_splits(samples, rows, effort, random, workers);
       },
-      [](const space::Node& node) {
+      [](const space::Splits& node) {
         using Rcpp::_;
         return Rcpp::List::create(
             _["sides"] = to_one(node.sides), _["own_gap"] = from_gap(node.own_gap),
-            _["best_gap"] = from_gap(node.best_gap), _["clustering"] = node.clustering,
-            _["n_draws"] = static_cast<int>(node.n_draws), _["chance_gaps"] = node.chance_gaps);
+            _["best_gap"] = from_gap(node.best_gap), _["chance_gaps"] = node.chance_gaps);
+      });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_space_clustering(const Rcpp::List& tasks, const Rcpp::List& model,
+                                const Rcpp::List& run) {
+  const int most_draws = model["draws"];
+  return map_nodes(
+      tasks, model, run, kClustering,
+      [&](const space::Samples& samples, const std::vector<Size>& rows, Random& random,
+          const Workers& workers) {
+        return space::test_clustering(samples, rows, most_draws, random, workers);
+      },
+      [](const space::Clustering& found) {
+        return Rcpp::List::create(Rcpp::_["clustering"] = found.score,
+                                  Rcpp::_["n_draws"] = static_cast<int>(found.n_draws));
       });
 }
 

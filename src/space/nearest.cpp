@@ -25,6 +25,7 @@ Indices nearest_points(const Dense& points, Size n_candidates, Size k, const Wor
             heap.back() = {distance, static_cast<int>(other)};
             std::push_heap(heap.begin(), heap.end());
           }
+          std::sort_heap(heap.begin(), heap.end());
           for (Size c = 0; c < k; ++c)
             result(first + i, c) = heap[static_cast<std::size_t>(c)].second;
         }

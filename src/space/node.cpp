@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 #include <utility>
 
 #include "space/embedding.h"
@@ -36,7 +35,7 @@ constexpr double kSureDepth = 0.8;
 constexpr Size kMostGapDraws = 100;
 // Draws are made in rounds, until the standard score is three standard errors outside the range in
 // which the answer is in doubt.
-constexpr Size kRound = 20;
+constexpr Size kRound = 10;
 constexpr std::pair<double, double> kDoubtful{1.7, 1.9};
 
 Dense rows_of(const ByColumn& matrix, const std::vector<Size>& rows) {
@@ -122,9 +121,9 @@ class Comparison {
   double squares_ = 0;
 };
 
-// The mean standard score of the subsets, and the number of draws.
-std::pair<double, Size> test_clustering(std::vector<Comparison>& subsets, Size most_draws,
-                                        Random& random, const Workers& workers) {
+// The mean standard score of the subsets.
+Clustering compare(std::vector<Comparison>& subsets, Size most_draws, Random& random,
+                   const Workers& workers) {
   const auto n_subsets = static_cast<double>(subsets.size());
   for (Size n = kRound;; n += kRound) {
     const auto subset_of = [&](Size draw) -> Comparison& {
@@ -152,32 +151,6 @@ std::pair<double, Size> test_clustering(std::vector<Comparison>& subsets, Size m
   }
 }
 
-// A narrow table has to beat both kinds of null.
-void test_node(const Samples& samples, const std::vector<Size>& rows, const Dense& all_scores,
-               Size most_draws, Random& random, const Workers& workers, Node& node) {
-  Monitor& monitor = workers.monitor;
-  const Dense leading = all_scores.leftCols(std::min(all_scores.cols(), kMostTestedAxes));
-  const Dense features = samples.features.size() > 0 ? rows_of(samples.features, rows) : Dense();
-  const Size n_subsets = std::min((leading.rows() - 1) / kMostTested + 1, kMostSubsets);
-  std::vector<Comparison> by_components;
-  std::vector<Comparison> by_features;
-  for (Size subset = 0; subset < n_subsets; ++subset) {
-    const double shift = static_cast<double>(subset) / static_cast<double>(n_subsets);
-    const Dense scores = principal_axes(spaced_rows(leading, kMostTested, shift)).scores;
-    if (scores.cols() == 0) return;
-    by_components.emplace_back(scores, like_components(scores), monitor);
-    if (features.size() == 0) continue;
-    by_features.emplace_back(
-        scores, like_features(spaced_rows(features, kMostTested, shift), samples.is_level, scores),
-        monitor);
-  }
-  auto found = test_clustering(by_components, most_draws, random, workers);
-  if (!by_features.empty() && found.first > 0) {
-    found = std::min(found, test_clustering(by_features, most_draws, random, workers));
-  }
-  std::tie(node.clustering, node.n_draws) = found;
-}
-
 // The best gaps of data like the `points` but with one mode, until it is clear how `evidence`
 // ranks.
 std::vector<double> draw_gaps(const Dense& points, double evidence, Size least_size,
@@ -199,13 +172,15 @@ std::vector<double> draw_gaps(const Dense& points, double evidence, Size least_s
     const auto n_above =
         std::count_if(gaps.begin(), gaps.end(), [&](double gap) { return gap > evidence; });
     const double highest = *std::max_element(gaps.begin(), gaps.end());
-    if (n_above > 2 + n_drawn / kRound || evidence > 2 * highest + kLeastGap) break;
+    if (n_above > 2 + n_drawn / (2 * kRound) ||
+        (n_drawn > kRound && evidence > 2 * highest + kLeastGap))
+      break;
   }
   return gaps;
 }
 
-void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random& random,
-               const Workers& workers, Node& node) {
+void find_gaps(const Samples& samples, const Axes& axes, const Effort& effort, Random& random,
+               const Workers& workers, Splits& node) {
   const Size n = axes.scores.rows();
   const Size q =
       std::min({axes.scores.cols(), std::max<Size>(n / kSamplesPerGapAxis, 1), samples.gap_axes});
@@ -220,27 +195,51 @@ void find_gaps(const Samples& samples, const Axes& axes, Size most_draws, Random
   Gap best = search.best(workers.threads);
   if (best.evidence > node.own_gap.evidence) node.best_gap = std::move(best);
   const double evidence = node.best_gap.evidence;
-  if (evidence < kLeastGap || evidence > kSureGap) return;
+  const double depth = std::max(node.own_gap.depth, node.best_gap.depth);
+  if (evidence < kLeastGap || evidence > kSureGap || depth < effort.least_depth) return;
   node.chance_gaps = draw_gaps(points, evidence, samples.least_size,
-                               std::min(most_draws, kMostGapDraws), random, workers);
+                               std::min(effort.most_draws, kMostGapDraws), random, workers);
 }
 
 }  // namespace
 
-Node examine(const Samples& samples, const std::vector<Size>& rows, Size most_draws, Random& random,
-             const Workers& workers) {
-  Node node;
+Splits find_splits(const Samples& samples, const std::vector<Size>& rows, const Effort& effort,
+                   Random& random, const Workers& workers) {
+  Splits node;
   const Axes axes = principal_axes(rows_of(samples.scores, rows));
   if (axes.scores.cols() == 0) return node;
   const Size n = axes.scores.rows();
   const Size n_clusters = std::clamp<Size>(n / kProposedClusterSize, 2, kMostClusters);
-  node.sides = propose_sides(rows_of(samples.points, rows), n_clusters, workers.monitor);
-  if (n < 2 * samples.least_size) return node;
-  find_gaps(samples, axes, most_draws, random, workers, node);
-  if (node.own_gap.evidence <= kSureGap || node.own_gap.depth <= kSureDepth) {
-    test_node(samples, rows, axes.scores, most_draws, random, workers, node);
-  }
+  node.sides =
+      propose_sides(rows_of(samples.points, rows), n_clusters, effort.most_merged, workers.monitor);
+  if (n >= 2 * samples.least_size) find_gaps(samples, axes, effort, random, workers, node);
   return node;
+}
+
+// A narrow table has to beat both kinds of null.
+Clustering test_clustering(const Samples& samples, const std::vector<Size>& rows, Size most_draws,
+                           Random& random, const Workers& workers) {
+  const Dense all_scores = principal_axes(rows_of(samples.scores, rows)).scores;
+  if (all_scores.cols() == 0 || all_scores.rows() < 2 * samples.least_size) return {};
+  const Dense leading = all_scores.leftCols(std::min(all_scores.cols(), kMostTestedAxes));
+  const Dense features = samples.features.size() > 0 ? rows_of(samples.features, rows) : Dense();
+  const Size n_subsets = std::min((leading.rows() - 1) / kMostTested + 1, kMostSubsets);
+  std::vector<Comparison> by_components;
+  std::vector<Comparison> by_features;
+  for (Size subset = 0; subset < n_subsets; ++subset) {
+    const double shift = static_cast<double>(subset) / static_cast<double>(n_subsets);
+    const Dense scores = principal_axes(spaced_rows(leading, kMostTested, shift)).scores;
+    if (scores.cols() == 0) return {};
+    by_components.emplace_back(scores, like_components(scores), workers.monitor);
+    if (features.size() == 0) continue;
+    by_features.emplace_back(
+        scores, like_features(spaced_rows(features, kMostTested, shift), samples.is_level, scores),
+        workers.monitor);
+  }
+  const Clustering first = compare(by_components, most_draws, random, workers);
+  if (by_features.empty() || first.score <= 0) return first;
+  const Clustering second = compare(by_features, most_draws, random, workers);
+  return second.score < first.score ? second : first;
 }
 
 }  // namespace bayesbiclust::space

@@ -19,22 +19,33 @@ struct Samples {
   Size gap_axes;               // the most principal axes in which a gap is looked for
 };
 
-struct Node {
+// How much work a node gets.
+struct Effort {
+  Size most_draws;     // of a test
+  Size most_merged;    // the samples that Ward's method reads
+  double least_depth;  // of a gap that is worth testing
+};
+
+struct Splits {
   std::vector<Size> sides;  // of the split by variance, or empty if the samples do not differ
   Gap own_gap;              // between those sides
   Gap best_gap;
-  // How much better the samples fall into clusters than data with one mode do, in standard
-  // deviations of the latter, and the number of draws behind that. There is none if the node's own
-  // gap settles the matter, or its samples are too few.
-  double clustering = 0;
-  Size n_draws = 0;
-  // The evidence of the best gap in each draw. There is none if the node's best is beyond doubt,
-  // either way.
+  // The evidence of the best gap in data with one mode. There is none if the node's best is beyond
+  // doubt, either way.
   std::vector<double> chance_gaps;
 };
 
-// No test draws more than `most_draws` data sets.
-Node examine(const Samples& samples, const std::vector<Size>& rows, Size most_draws, Random& random,
-             const Workers& workers);
+Splits find_splits(const Samples& samples, const std::vector<Size>& rows, const Effort& effort,
+                   Random& random, const Workers& workers);
+
+// How much better the samples fall into clusters than data with one mode do, in standard deviations
+// of the latter, and the number of draws behind that. There is none if the samples are too few.
+struct Clustering {
+  double score = 0;
+  Size n_draws = 0;
+};
+
+Clustering test_clustering(const Samples& samples, const std::vector<Size>& rows, Size most_draws,
+                           Random& random, const Workers& workers);
 
 }  // namespace bayesbiclust::space

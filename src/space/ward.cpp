@@ -12,8 +12,6 @@ namespace bayesbiclust::space {
 
 namespace {
 
-// Ward's cost is quadratic, so more points than this are represented by so many.
-constexpr Size kMostMerged = 1500;
 constexpr int kMostSettlingRounds = 20;
 
 // Numbers the labels from 0 without gaps, and gives the clusters' sizes.
@@ -116,8 +114,9 @@ Dense spaced_rows(const Dense& points, Size most, double shift) {
   return chosen;
 }
 
-std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Monitor& monitor) {
-  const Dense some = spaced_rows(points, kMostMerged);
+std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Size most_merged,
+                                Monitor& monitor) {
+  const Dense some = spaced_rows(points, most_merged);
   const Labels first =
       cut_merges(agglomerate(some, Vector::Ones(some.rows()), monitor), n_clusters);
   Dense centres = KMeans(some, Geometry::kPlaces, monitor)

@@ -29,7 +29,9 @@ Dense drawn_in(const Dense& points);
 Dense spaced_rows(const Dense& points, Size most, double shift = 0);
 
 // The sides, 0 or 1, of a split: a few clusters are settled by k-means, then merged into two. So
-// the border follows them, and need not be a plane.
-std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Monitor& monitor);
+// the border follows them, and need not be a plane. Ward's cost is quadratic, so it reads only
+// `most_merged` points.
+std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Size most_merged,
+                                Monitor& monitor);
 
 }  // namespace bayesbiclust::space
