@@ -44,7 +44,7 @@ reference:
       - expand_modules
       - predict.modules_fit
   - title: Judge biclusters
-    contents: [sample_checks, stability, enrich, associate, compare_biclusters]
+    contents: [sample_checks, stability, consensus_matrix, enrich, associate, compare_biclusters]
   - title: Plot and report
     contents: [plot.bicluster_fit, plot_comparison, heatmap_layout, report]
   - title: Export

@@ -87,3 +87,9 @@ need_package <- function(package, reason, from = "CRAN") {
     ))
   }
 }
+
+# As in "a", "a and b" and "a, b and c".
+and_list <- function(items) {
+  n <- length(items)
+  if (n < 2) as.character(items) else paste(toString(items[-n]), "and", items[n])
+}

@@ -11,7 +11,7 @@
 #   near_empty   NULL, or the samples that have too few counts to be grouped: see data-samples.R
 #   excluded     NULL, or the features that the user keeps out of the search
 #   stream       NULL, or as in data-stream.R
-#   is_prepared  whether a recipe has been applied
+#   is_prepared  whether a recipe has been applied, and then the `kinds` that it took the parts for
 #   parts        the features of one layer that are stored alike. A part has its `family`, the
 #                positions of its `features`, their `values` with a row for each sample, and what
 #                its family adds: `levels`, or each sample's `exposure`. It keeps the `summary` of

@@ -42,6 +42,8 @@
 #   scores        function(fit, bicluster, features, data): a number to order the samples by
 #   refit         function(fit, n): the arguments that fit the chosen model to `n` samples, where
 #                 the settings lack them or hold them in another form
+#   finer         function(fit, k, data): the fit for a cut that its tree lacks, or for "fine"
+#   resample      function(fit, data, times, run): what stability() reports, in place of refits
 #   halves        function(fit, data): with `read`, the input and arguments that stability() needs
 #   designs       a named list of functions for simulate_biclusters()
 model_spec <- function(name, title, citation, fitter, rules, check, fit, predict, expected, coef,
@@ -52,7 +54,7 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
                        designs = list(), protects = NULL, level_link = NULL, sample = NULL,
-                       in_space = FALSE, inspect = identity,
+                       in_space = FALSE, inspect = identity, finer = NULL, resample = NULL,
                        needs = function() NULL, sureness = function(fit) NULL,
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())

@@ -169,7 +169,6 @@ describe_cautions <- function(fit) {
   labels <- bicluster_labels(fit)
   vapply(unique(cautions$cause), function(cause) {
     own <- cautions[cautions$cause == cause, ]
-    groups <- labels[own$bicluster]
     details <- if (cause == "doublets") {
       pairs <- vapply(own$details, function(pair) paste(labels[pair], collapse = " and "), "")
       paste0(" of groups ", paste(pairs, collapse = ", and of "))
@@ -177,9 +176,7 @@ describe_cautions <- function(fit) {
       paste0(", such as ", list_some(fit$schema$feature_names[unique(unlist(own$details))], 4))
     }
     paste0(
-      if (nrow(own) == 1) "Group " else "Groups ",
-      if (nrow(own) > 8) paste(toString(groups[1:6]), "and", count_of(nrow(own) - 6, "other")) else cli::ansi_collapse(groups),
-      if (nrow(own) == 1) " has " else " have ", caution_words[[cause]][1], details, ". ",
+      groups_are(fit, own$bicluster, c("has", "have")), " ", caution_words[[cause]][1], details, ". ",
       caution_words[[cause]][2]
     )
   }, "", USE.NAMES = FALSE)

@@ -5,7 +5,10 @@
 #' page describes its splits' `support`, `kind` and `in_cut`.
 #'
 #' @param fit,object,x A fit from [fit_groups()] or [fit_hbbc()].
-#' @param k A whole number: the clusters to keep, from 1 to the number of leaves.
+#' @param k A whole number: the clusters to keep. Or `"fine"` for all groups that are supported and
+#'   come back, as described in [fit_groups()]; for HBBC those are its leaves. The fine level, and a
+#'   number beyond the leaves that a fit of groups holds, search the data again.
+#' @param data The fitted data, needed for such a search only after `keep_data = FALSE`.
 #' @param newdata `NULL` for the fitted samples, or new ones as in
 #'   [predict()][predict.bicluster_fit].
 #' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
@@ -46,13 +49,24 @@ split_features <- function(fit, type = c("hard", "prob")) {
 
 #' @rdname tree_splits
 #' @export
-cut_tree <- function(fit, k, newdata = NULL, ...) {
+cut_tree <- function(fit, k, newdata = NULL, ..., data = NULL) {
+  fit <- check_fit(fit)
   paths <- tree_of(fit)$paths
-  k <- check_whole(k, max = nrow(paths))
+  finer <- spec_of(fit)$finer
+  is_fine <- identical(k, "fine")
+  if (!is_fine) {
+    if (is.character(k)) reject_argument("k", "a whole number or \"fine\"", k)
+    k <- check_whole(k, max = if (is.null(finer)) nrow(paths) else min(limits$clusters, fit_dim(fit)[1]))
+  }
+  if (!is.null(finer) && (is_fine || k > nrow(paths))) {
+    fit <- finer(fit, k, data)
+    paths <- fit$tree$paths
+  }
+  if (is_fine) k <- n_biclusters(fit)
   side <- if (is.null(newdata)) {
     c(fit$samples, fit$tree["leaves"])
   } else {
-    predict_side(check_fit(fit), newdata, ...)
+    predict_side(fit, newdata, ...)
   }
   leaves <- side[["leaves"]] %||% side$clusters
   stats::setNames(c(0L, leaf_clusters(paths, k))[leaves + 1], names(side$clusters))

@@ -2,32 +2,34 @@
 #   map, marks    see space.R
 #   main, later_splits, leaf_order  the tree's mixtures, and the order in which its leaves are shown
 #   nest          after subcluster(), the fits that place a new sample: see groups-nest.R
+#   fine, classes  what places one at the fine level, or among latent classes
 #   ranges        see groups-predict.R
 #   axes, factors  components x factors, and a row for each factor: see group_factors()
 # Its `tree` is as HBBC's, and also has each sample's leaf among the `leaves`, and each leaf's group
-# among the `groups`.
+# among the `groups`. Its `resamples` are the `jaccards`, `valleys` and `again` of its partition.
 
-groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = FALSE) {
+# The `partition` is a judged cut of the `tree`: see space-resample.R.
+groups_result <- function(tree, partition, space, data, settings, run, keeps_numbers = FALSE) {
   report_unobserved(data, data$unobserved)
+  k <- ncol(partition$prob)
   # Groups are numbered from the largest, and leaves by their group.
-  groups <- leaf_clusters(tree$paths, k)
-  by_size <- order(-tabulate(groups[tree$leaves]), match(seq_len(k), groups[tree$leaves]))
-  if (!keeps_numbers) groups <- match(groups, by_size)
+  by_size <- order(-tabulate(partition$labels), match(seq_len(k), partition$labels))
+  if (keeps_numbers) by_size <- seq_len(k)
+  groups <- match(leaf_clusters(tree$paths, k), by_size)
   leaf_order <- order(groups)
   shown <- list(
     paths = tree$paths[leaf_order, , drop = FALSE], leaves = match(tree$leaves, leaf_order),
     groups = groups[leaf_order]
   )
-  labels <- groups[tree$leaves]
-  factors <- group_factors(space, labels)
-  mixtures <- list(
-    main = tree$main$mixture, leaf_order = leaf_order, later_splits = lapply(
-      tree$splits[seq_along(tree$splits) >= tree$k], `[`, c("support", "mixture", "leaf")
-    )
+  factors <- group_factors(space, groups[tree$leaves])
+  mixtures <- c(mixtures_of(tree), list(leaf_order = leaf_order))
+  own <- list(leaves = shown$leaves, prob = partition$prob[, by_size, drop = FALSE])
+  own <- with_redraws(own, shown, mixtures, space)
+  resamples <- list(
+    jaccards = partition$jaccards[by_size, , drop = FALSE],
+    valleys = partition$valleys[by_size, by_size, drop = FALSE],
+    again = partition$again[match(data$independent$originals, space$rows), , drop = FALSE]
   )
-  probabilities <- cut_probabilities(tree, k, space$points)
-  probabilities <- probabilities %*% one_hot(groups[seq_len(ncol(probabilities))], k)
-  own <- with_redraws(list(leaves = shown$leaves, prob = probabilities), shown, mixtures, space)
   all <- for_each_sample(own, space, data$independent$originals)
   all <- with_near_empty(all, shown, space, data, run)
   clusters <- c(0L, shown$groups)[all$leaves + 1]
@@ -37,6 +39,7 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
   shown$features <- split_markers(sums$moments, shown$paths, data$n_features)
   dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))
   shown$splits <- describe_tree(shown, tree$splits, space, k, tabulate(all$leaves, length(groups)))
+  shown$splits$kind <- split_kinds(shown, resamples)
   estimates <- estimate_mixture(
     list(method = "bbc2", data = data, null_prior = 0), clusters, markers$probability, k,
     rep(1, length(data$parts))
@@ -62,8 +65,28 @@ groups_result <- function(tree, k, space, data, settings, run, keeps_numbers = F
       ranges = learn_ranges(space, tree$main$mixture)
     )),
     models = cut_table(shown, tree, k, space, data), tested = which(!is.na(data$families)),
-    extras = list(tree = replace(shown, "leaves", list(all$leaves)))
+    extras = list(tree = replace(shown, "leaves", list(all$leaves)), resamples = resamples)
   )
+}
+
+# What the verdicts say of each split in the cut. One below it is only supported or not.
+split_kinds <- function(tree, resamples) {
+  splits <- tree$splits
+  is_uncertain <- verdicts_of(resamples$jaccards, resamples$valleys)$verdict %in% "uncertain"
+  kinds <- vapply(splits$split, function(s) {
+    if (!splits$in_cut[s]) {
+      return("finer")
+    }
+    sides <- lapply(1:2, function(side) unique(tree$groups[tree$paths[, s] == side]))
+    if (all(is_uncertain[sides[[1]]]) || all(is_uncertain[sides[[2]]])) {
+      "uncertain"
+    } else if (max(resamples$valleys[sides[[1]], sides[[2]]]) > most_valley) {
+      "touching"
+    } else {
+      "distinct"
+    }
+  }, "")
+  replace(kinds, which(splits$support < least_support & kinds != "distinct"), "gradient")
 }
 
 # The model table, with the columns of the earlier defaults for these data.
@@ -79,7 +102,7 @@ cut_table <- function(shown, tree, k, space, data) {
     k = ks, selected = ks == k, support = c(NA, shown$splits$support),
     explained = explained / max(sum(space$lengths), 1e-300), n_factors = ncol(space$scores),
     start = 1L,
-    iterations = tree$main$rounds, converged = space$converged, bic = NA_real_, occupied = ks
+    iterations = tree$main$rounds, converged = space$converged, bic = NA_real_, entropy = NA_real_, occupied = ks
   )
   absent <- if (is.null(data$layers)) {
     c("log_evidence", "se", "posterior", "reliable")

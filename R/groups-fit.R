@@ -103,7 +103,8 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
   usual <- round(clamp(3e5 / data$n_samples, c(30, 150)))
   c(
     list(
-      k = check_candidates(k, data), components = check_whole(components, max = limits$clusters)
+      k = if (identical(k, "fine")) k else check_candidates(k, data),
+      components = check_whole(components, max = limits$clusters)
     ),
     sampler_settings(sweeps %||% sweeps_after(burn_in, usual), burn_in, thin, chains)
   )
@@ -111,9 +112,22 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 
 run_groups <- function(data, settings, run) {
   space <- build_space(data, settings$components, run)
-  tree <- split_further(default_tree(space, run), space, max(settings[["k"]], 0), run)
-  k <- choose_cut(tree, settings[["k"]])
-  groups_result(tree, k, space, data, settings, run)
+  asked <- if (is.numeric(settings[["k"]])) settings[["k"]]
+  classes <- find_classes(data, space, asked, settings, run)
+  if (!is.null(classes$partition)) {
+    return(classes_result(classes, space, data, settings, run))
+  }
+  tree <- if (is.null(classes)) default_tree(space, run) else undivided_tree(space)
+  if (identical(settings[["k"]], "fine") && is.null(classes)) {
+    return(fine_result(tree, space, data, settings, run))
+  }
+  tree <- split_further(tree, space, max(asked, 0), run)
+  if (!is.null(classes)) tree <- without_later_support(tree)
+  k <- choose_cut(tree, asked)
+  is_fixed <- !is.null(asked) || !is.null(classes)
+  partition <- judge_in_space(cut_partition(tree, k, space), space, if (is_fixed) k, run)
+  result <- groups_result(tree, partition, space, data, settings, run)
+  if (is.null(classes)) result else with_class_table(result, classes$table)
 }
 
 choose_cut <- function(tree, candidates) {

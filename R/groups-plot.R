@@ -1,6 +1,8 @@
 # The plots that only a fit of groups has.
 
-split_colours <- function() c(distinct = main_colour, touching = "#56B4E9", gradient = "grey60")
+split_colours <- function() {
+  c(distinct = main_colour, touching = "#56B4E9", uncertain = "#E69F00", finer = "#CC79A7", gradient = "grey60")
+}
 
 plot_cuts <- function(fit, options) {
   cuts <- model_table(fit)
@@ -34,13 +36,14 @@ plot_group_tree <- function(fit, options) {
   names <- paste0(
     cluster_labels(fit)[groups], ifelse(tabulate(groups)[groups] > 1, paste0(".", parts), "")
   )
+  verdicts <- group_verdicts(fit)$verdict[groups]
   cut <- ggplot2::geom_vline(
     xintercept = n_biclusters(fit) - 0.5, linetype = "dashed", colour = accent_colour
   )
   draw_tree(
     fit, tree$paths[!duplicated(clusters), seq_len(k - 1), drop = FALSE],
-    paste0(names, " (", with_commas(tabulate(clusters[tree$leaves])), ")"),
-    sprintf("%.2f\n%s", splits$support, splits$kind), "Group (samples)",
+    paste0(names, " (", with_commas(tabulate(clusters[tree$leaves])), ")", ifelse(is.na(verdicts) | parts > 1, "", paste0(" ", verdicts))),
+    sprintf("%.2f\n%s", splits$support, splits$kind), "Group (samples) and its verdict",
     "A split shows its support and its kind. The groups are the branches that the dashed line cuts."
   ) + cut
 }

@@ -39,10 +39,14 @@ learn_ranges <- function(space, mixture) {
 predict_groups <- function(fit, data) {
   parameters <- fit$parameters
   placed <- place_samples(parameters$map, data)
-  if (is.null(parameters$nest)) {
-    found <- descend_tree(parameters, placed$points)
+  found <- if (!is.null(parameters$nest)) {
+    stats::setNames(predict_nested(parameters$nest, data), c("leaves", "probabilities"))
+  } else if (!is.null(parameters$fine)) {
+    descend_fine(parameters$fine, placed$points, data)
+  } else if (!is.null(parameters$classes)) {
+    descend_tree(parameters, placed$points, without_last_column(column_probabilities(parameters, data)))
   } else {
-    found <- stats::setNames(predict_nested(parameters$nest, data), c("leaves", "probabilities"))
+    descend_tree(parameters, placed$points)
   }
   leaves <- match(found$leaves, parameters$leaf_order, 0L)
   probabilities <- found$probabilities[, parameters$leaf_order, drop = FALSE] %*%

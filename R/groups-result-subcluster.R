@@ -31,7 +31,7 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
     reject_argument("bicluster", "the cluster of at least two samples", bicluster)
   }
   prepared <- fit_data(fit, data)
-  own <- rescreened(select_samples(prepared, which(groups == divided)), fit$recipe$kinds)
+  own <- rescreened(select_samples(prepared, which(groups == divided)))
   child <- fit_groups(own, ..., keep_data = FALSE)
   if (n_biclusters(child) == 1) {
     tell("subcluster", c(
@@ -73,33 +73,38 @@ cut_of <- function(fit, k) {
   list(paths = Reduce(divide_leaf, seq_len(k - 1), no_splits()), support = rep(NA_real_, k - 1))
 }
 
+# The judged partition of a fit's samples into `k` clusters with these `labels`. Another method's
+# clusters have not been judged.
+partition_of <- function(fit, labels, k, times = ncol(fit$resamples$jaccards)) {
+  judged <- fit[["resamples"]] %||% list(
+    jaccards = matrix(NA_real_, k, times), valleys = matrix(NA_real_, k, k),
+    again = matrix(labels, length(labels), times)
+  )
+  c(list(labels = labels, prob = fit$samples$prob), cut_of(fit, k), judged)
+}
+
 nested_result <- function(nest, data) {
   child <- predict_groups(nest$child, data)
-  rows <- which(nest$parent$samples$clusters == nest$used[nest$divided])
+  outer <- match(nest$parent$samples$clusters, nest$used)
+  outer[is.na(data$independent$originals)] <- NA
+  rows <- which(outer == nest$divided)
   child$clusters[rows] <- nest$child$samples$clusters
   child$prob[rows, ] <- nest$child$samples$prob
-  found <- nested_groups(nest, nest$parent$samples, child)
-  k <- length(nest$used)
-  outer <- cut_of(nest$parent, k)
-  inner <- cut_of(nest$child, n_biclusters(nest$child))
-  finer <- c(nest$divided, k + seq_len(nrow(inner$paths) - 1))
-  paths <- cbind(
-    outer$paths[c(seq_len(k), rep(nest$divided, length(finer) - 1)), , drop = FALSE],
-    expand_rows(inner$paths, finer, max(finer))
-  )
-  storage.mode(paths) <- "integer"
+  inner <- partition_of(nest$child, pmax(nest$child$samples$clusters, 1L), n_biclusters(nest$child))
+  partition <- partition_of(nest$parent, outer, length(nest$used), ncol(inner$jaccards))
+  partition$prob <- one_hot(outer, length(nest$used))
+  partition$again[is.na(partition$again)] <- 0L
+  partition <- divide_partition(partition, nest$divided, inner)
+  partition$prob <- nested_groups(nest, nest$parent$samples, child)$probabilities
   settings <- nest$child$settings
   run <- run_settings(settings$seed, default_threads(), FALSE, NULL)
   space <- build_space(data, settings$components, run)
   space$redraws <- NULL
-  found <- lapply(found, at_rows, space$rows)
-  main <- fit_mixture(space$points, found$labels, space$blur, 1)
-  main$probabilities <- found$probabilities
-  tree <- list(
-    paths = paths, leaves = found$labels, k = nrow(paths), main = main,
-    splits = lapply(c(outer$support, inner$support), function(support) list(support = support))
-  )
-  result <- groups_result(tree, tree$k, space, data, settings, run, keeps_numbers = TRUE)
+  fields <- c("labels", "prob", "again")
+  partition[fields] <- lapply(partition[fields], at_rows, space$rows)
+  partition <- with_own_valleys(partition, space)
+  tree <- tree_of_partition(partition, space)
+  result <- groups_result(tree, partition, space, data, settings, run, keeps_numbers = TRUE)
   result$parameters$nest <- nest
   result$settings <- replace(settings, "k", list(NULL))
   result

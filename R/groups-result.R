@@ -1,34 +1,94 @@
-# What a fit of groups says about itself.
+# What a fit of groups says about itself. All that it says of certainty comes from its verdicts.
+
+# A row for each group: see verdicts_of(). A fit of format 2 has no resamples, and so no verdicts.
+group_verdicts <- function(fit) {
+  k <- n_biclusters(fit)
+  resamples <- fit[["resamples"]]
+  if (is.null(resamples)) {
+    return(data.frame(verdict = rep(NA_character_, k), nearest = NA_integer_, stability = NA_real_))
+  }
+  verdicts_of(resamples$jaccards, resamples$valleys)
+}
+
+groups_columns <- function(fit) {
+  verdicts <- group_verdicts(fit)
+  verdicts$nearest <- shown_numbers(verdicts$nearest, fit)
+  explained <- c(unname(variance_explained(fit, FALSE)), 0)[seq_len(n_biclusters(fit))]
+  c(list(explained = explained), verdicts, list(caution = caution_column(fit)))
+}
 
 describe_groups <- function(fit) {
-  splits <- tree_splits(fit)
-  cut <- splits[splits$in_cut, ]
-  pairs <- lapply(attr(splits, "pairs"), function(pair) bicluster_labels(fit)[pair])
-  finer <- sum(!splits$in_cut & splits$kind != "gradient")
-  if (nrow(cut) == 0 && fit$parameters$default_k == 1) {
-    return(c("No split is supported, so the samples are one group.", describe_gradients(fit)))
+  k <- n_biclusters(fit)
+  default_k <- fit$parameters$default_k
+  if (k == 1 && default_k == 1) {
+    is_trait <- is.null(fit$parameters$classes) && !anyNA(fit$models$bic[1])
+    reason <- if (is_trait) "One trait fits better than latent classes do" else "No split is supported"
+    return(c(paste0(reason, ", so the samples are one group."), describe_gradients(fit)))
   }
-  unsupported <- vapply(pairs[cut$kind == "gradient"], paste, "", collapse = " and ")
+  splits <- tree_splits(fit)
+  is_clear <- k > 1 && all(group_verdicts(fit)$verdict %in% "distinct")
   c(
     paste0(
-      "The samples fall into ", count_of(nrow(cut) + 1, "group"),
-      if (nrow(cut) + 1 != fit$parameters$default_k) {
-        paste0(", as asked; the default is ", fit$parameters$default_k)
-      },
-      if (nrow(cut) > 0 && all(cut$kind == "distinct")) ", which are clearly distinct", "."
+      "The samples fall into ", count_of(k, "group"),
+      if (!is.null(fit$parameters$classes)) " (latent classes)",
+      if (is_clear) ", which are clearly distinct",
+      if (!is.null(fit$parameters$fine)) {
+        paste0(". This is the fine level; the default has ", default_k)
+      } else if (k != default_k) {
+        paste0(". That number was asked for; the default is ", default_k)
+      }, "."
     ),
-    describe_touching(pairs[cut$kind == "touching"], "groups"),
-    if (length(unsupported) > 0) {
-      paste0(
-        "Only a cut through a gradient parts groups ", paste(unsupported, collapse = ", and "), "."
-      )
+    if (!is_clear) describe_verdicts(fit),
+    if (any(splits$in_cut & splits$kind == "gradient")) {
+      "Only a cut through a gradient parts some of them: see tree_splits()."
     },
-    if (finer > 0) {
-      paste(
-        count_of(finer, "finer split"), if (finer == 1) "is" else "are",
-        "supported too: see tree_splits() and cut_tree()."
-      )
+    if (any(!splits$in_cut & splits$kind != "gradient")) {
+      "There are signs of finer groups. cut_tree(fit, \"fine\") gives those that come back."
     }
+  )
+}
+
+describe_verdicts <- function(fit) {
+  if (n_biclusters(fit) == 1) {
+    return(NULL)
+  }
+  verdicts <- group_verdicts(fit)$verdict
+  said <- function(groups, verbs, rest) if (length(groups) > 0) paste(groups_are(fit, groups, verbs), rest)
+  c(
+    said(which(verdicts == "distinct"), c("is distinct: it comes", "are distinct: each comes"),
+      "back in resamples, and a gap parts it from all others."
+    ),
+    vapply(touching_sets(fit), describe_touching_set, "", fit),
+    said(which(verdicts == "uncertain"), c("is uncertain: it does", "are uncertain: they do"),
+      "not come back reliably in resamples."
+    ),
+    said(which(is.na(verdicts)), c("has", "have"), "no verdict. stability() tests which groups come back.")
+  )
+}
+
+# The sets of groups that no gap parts, if any of a set comes back.
+touching_sets <- function(fit) {
+  touches <- fit$resamples$valleys > most_valley
+  if (!any(touches)) {
+    return(list())
+  }
+  sets <- split(seq_len(nrow(touches)), linked_sets(ifelse(touches, col(touches), row(touches))))
+  is_touching <- group_verdicts(fit)$verdict %in% "touching"
+  unname(Filter(function(set) any(is_touching[set]), sets))
+}
+
+describe_touching_set <- function(set, fit) {
+  touches <- fit$resamples$valleys[set, set] > most_valley
+  degrees <- rowSums(touches)
+  is_chain <- length(set) > 2 && max(degrees) == 2 && min(degrees) == 1
+  if (is_chain) {
+    order <- which.min(degrees)
+    while (length(order) < length(set)) order <- union(order, which(touches[order[length(order)], ]))
+    set <- set[order]
+  }
+  paste(
+    groups_are(fit, set, c("", if (is_chain) "form a chain, in that order." else "touch.")),
+    "No gap parts them, so", if (length(set) == 2) "their border is" else "their borders are", "a convenience."
   )
 }
 
@@ -45,66 +105,60 @@ describe_gradients <- function(fit) {
 
 # The cuts that a summary shows: the reported one, and a few finer.
 shown_cuts <- function(fit) {
-  table <- model_table(fit)[c("k", "selected", "support", "explained")]
-  list(table = table, most = n_biclusters(fit) + 4)
+  table <- model_table(fit)
+  shown <- c("k", "selected", "support", "explained", "log_evidence", "bic", "entropy")
+  list(table = table[intersect(shown, names(table))], most = n_biclusters(fit) + 4)
 }
 
 groups_sureness <- function(fit) {
-  if (n_biclusters(fit) == 1) {
-    return(c(
-      "The samples are no more clustered than simulated data without groups are.",
-      if (fit$parameters$n_strong > 0) "They do vary along smooth gradients."
-    ))
+  if (n_biclusters(fit) > 1) {
+    return(describe_verdicts(fit))
   }
-  splits <- tree_splits(fit)
-  cut <- splits[splits$in_cut, ]
-  is_finer <- !splits$in_cut & splits$kind != "gradient"
-  finer <- unique(fit$tree$groups[rowSums(fit$tree$paths[, is_finer, drop = FALSE]) > 0])
-  pairs <- lapply(attr(splits, "pairs"), function(pair) bicluster_labels(fit)[pair])
-  named <- function(kind) {
-    paste(
-      vapply(pairs[cut$kind == kind], paste, "", collapse = " and "), collapse = ", and groups "
-    )
+  if (fit$parameters$default_k > 1) {
+    return(paste0("One group was asked for; the default is ", fit$parameters$default_k, "."))
   }
   c(
-    if (isTRUE(all(cut$support >= least_support))) {
-      "Every split between the groups is stronger than simulated data without groups would give."
-    },
-    if (all(cut$kind == "distinct")) {
-      paste("Neighbouring groups are at least", least_separation, "standard deviations apart.")
-    },
-    if (any(cut$kind == "touching")) {
-      paste0("Groups ", named("touching"), " merge into each other, so their border is uncertain.")
-    },
-    if (any(cut$kind == "gradient")) {
-      paste0("Groups ", named("gradient"), " may only be two ends of a gradient.")
-    },
-    if (length(finer) > 0) {
-      paste0(
-        "There are also signs of finer groups inside ",
-        if (length(finer) > 1) "groups " else "group ",
-        cli::ansi_collapse(bicluster_labels(fit)[finer]), "."
-      )
-    }
+    "The samples are no more clustered than data without groups are.",
+    if (fit$parameters$n_strong > 0) "They do vary along smooth gradients."
   )
 }
 
 groups_methods <- function(fit) {
+  k <- count_of(n_biclusters(fit), "group")
   paste0(
-    "Samples were split recursively in ",
-    count_of(chosen_model(fit)$n_factors, "principal component"),
-    ". Each split was tested at the 5% level against simulated data with the same covariance ",
-    "and one mode. ",
-    if (is.null(fit$settings[["k"]])) {
-      paste(
-        "A supported split was kept if it was the first, if a gap parted its sides, or if their",
-        "samples were rarely each other's nearest neighbours"
+    if (!is.null(fit$parameters$classes)) {
+      paste0(
+        "Latent classes were fitted by the Bayesian biclustering of Yan, Wu, Li and Liu (2022), with ", k,
+        if (is.null(fit$settings[["k"]])) " chosen by the marginal likelihood", "."
       )
     } else {
-      "The tree was cut at the number of groups that we chose"
+      paste0(
+        "Samples were split recursively in ", count_of(chosen_model(fit)$n_factors, "principal component"),
+        ". Each split was tested at the 5% level against simulated data with the same covariance and one mode. ",
+        if (is.numeric(fit$settings[["k"]])) {
+          "The tree was cut at the number of groups that we chose"
+        } else {
+          paste(
+            "A supported split was kept if it was the first, if a gap parted its sides, or if their",
+            "samples were rarely each other's nearest neighbours"
+          )
+        },
+        if (!is.null(fit$parameters$fine)) {
+          ". Each group was then searched again with its own features, for as long as its parts came back in resamples"
+        },
+        ", which gave ", k, "."
+      )
     },
-    ", which gave ", count_of(n_biclusters(fit), "group"),
-    ". Membership probabilities came from a normal mixture with a shared covariance.",
-    if (!is.null(fit$parameters$nest)) " A group was then divided by the same method, on its own."
+    if (!is.null(fit$parameters$nest)) " A group was then divided by the same method, on its own.",
+    if (!is.null(fit[["resamples"]])) {
+      sprintf(
+        paste(
+          " The search was repeated on %d resamples of %g%% of the samples. A group was called distinct",
+          "if its mean Jaccard index there, less its standard error, reached %g, and if the density",
+          "between it and every other group fell below %g%% of the lower peak."
+        ),
+        ncol(fit$resamples$jaccards), 100 * resampled_share, least_stability, 100 * most_valley
+      )
+    }
   )
 }

@@ -1,6 +1,7 @@
 # From the groups of the samples that were searched to those of all samples.
 
-# The samples' `leaves` and `prob`, where those of filled samples are averaged over their donors.
+# The samples' `leaves` and `prob`, where those of filled samples are averaged over their donors if
+# that leaves more doubt.
 with_redraws <- function(own, tree, mixtures, space) {
   rows <- space$redraws$rows
   if (is.null(rows)) {
@@ -9,7 +10,10 @@ with_redraws <- function(own, tree, mixtures, space) {
   by_leaf <- Reduce(`+`, lapply(space$redraws$scores, function(scores) {
     descend_tree(mixtures, as_points(space$map, scores))$probabilities
   }))[, mixtures$leaf_order, drop = FALSE] / length(space$redraws$scores)
-  best <- best_leaves(by_leaf, tree$groups)
+  is_vaguer <- do.call(pmax, as_columns(best_leaves(by_leaf, tree$groups)$prob)) <
+    do.call(pmax, as_columns(own$prob[rows, , drop = FALSE]))
+  rows <- rows[is_vaguer]
+  best <- best_leaves(by_leaf[is_vaguer, , drop = FALSE], tree$groups)
   is_moved <- tree$groups[best$leaves] != tree$groups[own$leaves[rows]]
   # A leaf that would lose all its samples keeps them, so that the tree stays whole.
   is_held <- is_moved & !own$leaves[rows] %in% replace(own$leaves, rows[is_moved], 0)

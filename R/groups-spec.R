@@ -6,18 +6,12 @@ groups_spec <- function() {
     level_link = "identity", sample = sample_groups, in_space = TRUE,
     inspect = with_cautions,
     takes_layers = TRUE, describe = describe_groups, models = shown_cuts, means = mixture_means,
-    columns = function(fit) {
-      list(
-        explained = c(unname(variance_explained(fit, FALSE)), 0)[seq_len(n_biclusters(fit))],
-        caution = caution_column(fit)
-      )
-    },
+    columns = groups_columns, finer = refit_finer, resample = groups_stability,
     plots = function(fit) {
       list(
         evidence = offer_evidence(plot_cuts, c("path", "bic")), convergence = offer_chains(fit),
         tree = offer_plot(plot_group_tree, "The splits of the samples.", "choice")
       )
-    },
-    refit = function(fit, n) list(k = min(n_biclusters(fit), n))
+    }
   )
 }

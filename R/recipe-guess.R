@@ -117,7 +117,7 @@ part_layers <- function(data) data$layers[vapply(data$parts, function(part) part
 describe_kinds <- function(recipe, data) {
   words <- vapply(data_kinds()[recipe$kinds], `[[`, "", "words")
   if (!is.null(data$layers)) words <- paste0(words, " (", part_layers(data), ")")
-  as.character(cli::ansi_collapse(unique(words)))
+  and_list(unique(words))
 }
 
 # The argument that names the parts' `kinds`. Features of several kinds side by side are a table.

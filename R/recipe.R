@@ -67,7 +67,11 @@ learn_recipe <- function(data, prepare, own_steps = function(part) NULL, level_l
     balance <- learn_balance(data)
     for (at in seq_along(balance)) add("balance", at, balance[[at]])
   }
-  list(recipe = recipe, prepared = replace(data, "is_prepared", TRUE))
+  list(recipe = recipe, prepared = as_prepared(data, recipe))
+}
+
+as_prepared <- function(data, recipe) {
+  replace(data, c("is_prepared", "kinds"), list(TRUE, recipe$kinds))
 }
 
 # What the `step` needs of each sample of the `data`, if it is to be undone.
@@ -83,7 +87,7 @@ replay_recipe <- function(recipe, data) {
     fields <- c(fields, list(sample_fields(step, data)))
     data <- apply_step(data, step)
   }
-  list(prepared = replace(data, "is_prepared", TRUE), fields = fields)
+  list(prepared = as_prepared(data, recipe), fields = fields)
 }
 
 # The recipe as it is for the samples that have these `fields` and `covariates`.
@@ -99,7 +103,7 @@ apply_recipe <- function(recipe, data) {
   if (data$is_prepared) {
     data
   } else {
-    replace(Reduce(apply_step, recipe$steps, data), "is_prepared", TRUE)
+    as_prepared(Reduce(apply_step, recipe$steps, data), recipe)
   }
 }
 
@@ -156,18 +160,26 @@ describe_steps <- function(recipe, layers) {
   }, ""))
 }
 
-# Prepared data whose features are screened and weighted again, as data of these `kinds` are.
-rescreened <- function(data, kinds = NULL) {
+# Prepared data whose features are screened and weighted again, as data of their kinds are.
+rescreened <- function(data) {
+  kinds <- data$kinds
   tested <- setdiff(which(!is.na(data$families)), data$excluded)
   data[c("is_prepared", "weights", "tested")] <- list(FALSE, NULL, tested)
-  protected <- data$protected
-  data$protected <- NULL
-  steps <- function(part) {
-    at <- Position(function(one) identical(one$features, part$features), data$parts)
-    names <- data_kinds()[[kinds[at] %||% kind_of(part, data)$kind]]$steps
-    names[!changes_values(names)]
+  recipe <- new_recipe(kinds %||% vapply(data$parts, function(part) kind_of(part, data)$kind, ""))
+  for (at in seq_along(data$parts)) {
+    names <- data_kinds()[[recipe$kinds[at]]]$steps
+    data$parts[[at]]$summary <- summary_of(data$parts[[at]])
+    part <- c(data$parts[[at]], list(families = data$families[data$parts[[at]]$features]))
+    for (name in names[!changes_values(names)]) {
+      learned <- recipe_steps()[[name]]$learn(part, which(part$features %in% data$tested))
+      data <- apply_step(data, c(list(name = name, features = part$features), learned))
+    }
   }
-  data <- learn_recipe(data, TRUE, steps)$prepared
-  data$protected <- if (!is.null(protected)) match(protected, sort(unique(protected)))
-  data
+  if (nlevels(data$layers) > 1) {
+    for (step in Map(c, learn_balance(data), lapply(data$parts, `[`, "features"), name = "balance")) {
+      data <- apply_step(data, step)
+    }
+  }
+  if (!is.null(data$protected)) data$protected <- match(data$protected, sort(unique(data$protected)))
+  as_prepared(data, recipe)
 }

@@ -82,12 +82,12 @@ how_sure <- function(fit, stability) {
     describe_touching(fit[["touching"]], "clusters"),
     if (length(placed) > 0 && length(unique(clusters)) > 1) {
       sprintf(
-        "Given the %ss, %.0f%% of their %ss belong with a probability of %g or more.",
-        finding_noun(fit), floor(100 * mean(is_sure)), plot_words(fit)$sample,
+        "%.0f%% of the %ss belong to their %s with a probability of %g or more.",
+        floor(100 * mean(is_sure)), plot_words(fit)$sample, finding_noun(fit),
         least_sure_probability
       )
     },
-    if (NROW(stability) > 0) {
+    if (NROW(stability) > 0 && is.null(fit[["resamples"]])) {
       sprintf(
         "When halves of the data were fitted apart, %d of %d came back with a stability above 0.8.",
         sum(stability$stability > 0.8, na.rm = TRUE), nrow(stability)
@@ -112,13 +112,13 @@ what_to_check <- function(fit, batches, stability) {
     if (length(small) > 0) {
       paste0(
         "Under ", 2 * least_detections, " samples are in ", noun, " ",
-        cli::ansi_collapse(bicluster_labels(fit)[small]), ", so these may be outliers."
+        and_list(bicluster_labels(fit)[small]), ", so these may be outliers."
       )
     },
     paste0(
       "The same data chose the ", noun, "s and their markers, so confirm the markers in other data."
     ),
-    if (is.null(stability)) {
+    if (is.null(stability %||% fit[["resamples"]])) {
       paste0("No test of whether the ", noun, "s come back in subsets of the samples is included.")
     }
   )

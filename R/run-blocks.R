@@ -69,3 +69,12 @@ take_search <- function(data) {
   on.exit(rm("data", envir = data$search))
   mget(c("data", "rows"), data$search)
 }
+
+# The samples `rows` of prepared data, in memory.
+prepared_samples <- function(data, rows) {
+  if (is.null(data$blocks)) {
+    return(select_samples(data, rows))
+  }
+  some <- apply_recipe(data$blocks$recipe, select_samples(data$blocks$data, rows))
+  replace(some, "protected", list(data$protected[rows]))
+}

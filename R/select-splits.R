@@ -96,3 +96,56 @@ describe_touching <- function(pairs, noun) {
     )
   }
 }
+
+# A resample has this share of the samples, without replacement, since copies would make groups.
+resampled_share <- 0.8
+
+# Resamples are drawn from so many samples, and at least so many of each group. Beyond that, more
+# samples hardly change which groups come back.
+resampled_pool <- list(samples = 2000, in_group = 50)
+
+# Sixteen resamples give a stability to within 0.05. Large data vary less, and cost more.
+usual_resamples <- function(n) round(clamp(8000 / n, c(8, 16)))
+
+# A group comes back if its mean Jaccard index, less its standard error, reaches this (Hennig 2007).
+least_stability <- 0.75
+
+# `jaccards` is groups x resamples, with NA where a resample has no sample of a group.
+stability_of <- function(jaccards) {
+  n <- rowSums(!is.na(jaccards))
+  stability <- without_missing(rowMeans(jaccards, na.rm = TRUE))
+  se <- sqrt(rowSums((jaccards - stability)^2, na.rm = TRUE) / pmax(n - 1, 1) / pmax(n, 1))
+  data.frame(stability, se, comes_back = stability - se >= least_stability)
+}
+
+# Each group's `verdict`, `nearest` group and `stability`. One group has only the last.
+verdicts_of <- function(jaccards, valleys) {
+  found <- stability_of(jaccards)
+  nearest <- max.col(valleys, "first")
+  verdict <- ifelse(valleys[cbind(seq_along(nearest), nearest)] > most_valley, "touching", "distinct")
+  verdict[!found$comes_back] <- "uncertain"
+  is_judged <- rowSums(!is.na(jaccards)) > 0
+  is_one <- nrow(valleys) == 1
+  data.frame(
+    verdict = replace(verdict, is_one | !is_judged, NA), nearest = replace(nearest, is_one, NA),
+    stability = replace(found$stability, !is_judged, NA)
+  )
+}
+
+# At the fine level a part must come back more surely than a default group, since each group has
+# several chances of a lucky split.
+least_fine_stability <- 0.8
+most_fine_valley <- 2
+fine_resamples <- 6
+dividing_effort <- list(draws = 60, merged = 1000)
+
+# Latent classes are tried on tables of levels within these sizes. Three items are the fewest that
+# identify two classes, and a table that needs more `classes` than this has gradients.
+class_limits <- list(items = c(3, 50), levels = 300, samples = c(30, 20000), classes = 8)
+
+# A model fits a table if the dependence that it leaves has a standard score under this.
+most_leftover_dependence <- 3
+
+# A trait is taken in place of classes only if its BIC is lower by this much, which is strong
+# evidence (Kass and Raftery 1995).
+trait_lead <- 6

@@ -26,6 +26,9 @@ split_further <- function(tree, space, least_leaves, run, usual = usual_leaves) 
     gains <- vapply(offers, function(one) one$gain %||% -Inf, 0)
     is_usual <- gains > -Inf & tabulate(tree$leaves) >= 2 * space$least_size &
       length(offers) < max(usual, least_leaves)
+    # Supported splits come before those of a gradient.
+    is_supported <- vapply(offers, function(one) isTRUE(one$support >= least_support), NA)
+    if (any(is_usual & is_supported)) is_usual <- is_usual & is_supported
     if (any(is_usual)) {
       gains[!is_usual] <- -Inf
     } else if (length(offers) >= least_leaves || all(gains == -Inf)) {
@@ -50,8 +53,9 @@ cut_probabilities <- function(tree, k, points) {
   probabilities
 }
 
+# The `leaf` keeps its first side, and the others come last.
 share_leaf <- function(probabilities, leaf, sides) {
-  probabilities <- cbind(probabilities, probabilities[, leaf] * sides[, 2])
+  probabilities <- cbind(probabilities, probabilities[, leaf] * sides[, -1, drop = FALSE])
   probabilities[, leaf] <- probabilities[, leaf] * sides[, 1]
   probabilities
 }
@@ -75,14 +79,25 @@ settle_split <- function(split, rows, space, threads) {
   ))
 }
 
-# The `leaves` of new `points`, and their `probabilities` of all leaves.
-descend_tree <- function(parameters, points) {
-  probabilities <- group_probabilities(parameters$main, points)
-  leaves <- max.col(probabilities, "first")
-  for (split in parameters$later_splits) {
-    sides <- group_probabilities(split$mixture, points)
-    probabilities <- share_leaf(probabilities, split$leaf, sides)
-    leaves[leaves == split$leaf & sides[, 2] > sides[, 1]] <- ncol(probabilities)
+# What places new points in a tree.
+mixtures_of <- function(tree) {
+  later <- tree$splits[seq_along(tree$splits) >= tree$k]
+  list(main = tree$main$mixture, later_splits = lapply(later, `[`, c("support", "mixture", "leaf")))
+}
+
+# The `leaves` of new `points`, and their `probabilities` of all leaves, from those of the default
+# groups.
+descend_tree <- function(mixtures, points, probabilities = group_probabilities(mixtures$main, points)) {
+  found <- list(leaves = max.col(probabilities, "first"), probabilities = probabilities)
+  for (split in mixtures$later_splits) {
+    found <- descend_leaf(found, split$leaf, group_probabilities(split$mixture, points))
   }
-  list(leaves = leaves, probabilities = probabilities)
+  found
+}
+
+descend_leaf <- function(found, leaf, sides) {
+  finer <- c(leaf, ncol(found$probabilities) + seq_len(ncol(sides) - 1))
+  rows <- which(found$leaves == leaf)
+  found$leaves[rows] <- finer[max.col(sides[rows, , drop = FALSE], "first")]
+  replace(found, "probabilities", list(share_leaf(found$probabilities, leaf, sides)))
 }

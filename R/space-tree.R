@@ -16,9 +16,8 @@ gap_axes <- function(space) {
 
 # The default cut of a space, with its splits from the clearest, and the `valleys` between its
 # groups.
-default_tree <- function(space, run) {
-  rows <- list(seq_len(nrow(space$scores)))
-  tree <- grow_trees(space, rows, deciding_effort(nrow(space$scores)), run)[[1]]
+default_tree <- function(space, run, effort = deciding_effort(nrow(space$scores))) {
+  tree <- grow_trees(space, list(seq_len(nrow(space$scores))), effort, run)[[1]]
   in_clear_order(settle_groups(tree, space, run$threads), space)
 }
 
@@ -160,10 +159,7 @@ describe_tree <- function(tree, splits, space, k, sizes = tabulate(tree$leaves))
     labels <- clusters[tree$leaves]
     below <- lapply(1:2, function(side) unique(clusters[tree$paths[, at] == side]))
     pair <- nearest_pair(rowsum(sums, clusters) / tabulate(labels), below[[1]], below[[2]])
-    c(
-      compare_groups(points, which(labels == pair[1]), which(labels == pair[2]), space$blur),
-      list(pair = sort(pair))
-    )
+    compare_groups(points, which(labels == pair[1]), which(labels == pair[2]), space$blur)
   })
   value <- function(items, name) as.double(pluck(items, name))
   parent <- split_parents(tree$paths)
@@ -174,17 +170,18 @@ describe_tree <- function(tree, splits, space, k, sizes = tabulate(tree$leaves))
     support[at] <- min(support[at], support[parent[at]], na.rm = !is.na(support[at]))
   }
   separation <- value(compared, "separation")
-  kinds <- c("gradient", "touching", "distinct")
-  table <- data.frame(
+  data.frame(
     split = s, parent,
     n_first = as.integer(sizes %*% (tree$paths == 1)),
     n_second = as.integer(sizes %*% (tree$paths == 2)), support,
-    kind = kinds[1 + (
-      is.na(support) | support >= least_support
-    ) * (1 + (separation >= least_separation))],
+    kind = rep(NA_character_, length(s)),
     in_cut = s < k, separation, recovery = value(compared, "recovery"),
     n_features = as.integer(colSums(tree$features > 0.5)), log_bayes_factor = s * NA_real_,
     se = s * NA_real_
   )
-  structure(table, pairs = lapply(compared[s < k], `[[`, "pair"))
+}
+
+undivided_tree <- function(space) {
+  leaves <- rep(1L, nrow(space$points))
+  in_clear_order(settle_groups(list(paths = no_splits(), leaves = leaves, splits = list()), space), space)
 }

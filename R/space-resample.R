@@ -1,0 +1,139 @@
+# Whether groups come back: the whole search is run again on resamples of the samples. That gives
+# each group's stability, each sample's probabilities, and the consensus between samples.
+#
+# A partition has each sample's `labels` and `prob`, and the `valleys` between its groups. Once it
+# is judged, it has the groups x resamples `jaccards`, and the samples x resamples labels `again`.
+
+# The rows of each resample, among those of their `pool`.
+draw_resamples <- function(labels, times, seed) {
+  pool <- scattered(length(labels), resampled_pool$samples)
+  pool <- topped_up(pool, labels, resampled_pool$in_group)
+  size <- max(floor(resampled_share * length(pool)), 1)
+  subsets <- with_fixed_seed(
+    replicate(times, sort(sample.int(length(pool), size)), FALSE), seed %% .Machine$integer.max
+  )
+  list(pool = pool, subsets = subsets)
+}
+
+# A function of a resample's number: all samples' probabilities of its groups. The resamples share
+# the components of the `space`. They have `k` groups, or with NULL find their own number.
+space_resampler <- function(space, drawn, k, run) {
+  pool <- subspace(space, drawn$pool)
+  effort <- resampling_effort(length(drawn$pool))
+  run$progress <- FALSE
+  trees <- grow_trees(pool, drawn$subsets, effort, run)
+  function(at) {
+    rows <- drawn$subsets[[at]]
+    own <- subspace(pool, rows)
+    tree <- settle_groups(replace(trees[[at]], c("leaves", "declined"), list(trees[[at]]$leaves[rows], NULL)), own)
+    k <- k %||% tree$k
+    tree <- if (k < tree$k) in_clear_order(tree, own) else split_further(tree, own, k, run, usual = 0)
+    groups <- one_hot(leaf_clusters(tree$paths, min(k, nrow(tree$paths))), k)
+    prob <- descend_tree(mixtures_of(tree), space$points)$probabilities %*% groups
+    prob[drawn$pool[rows], ] <- cut_probabilities(tree, nrow(tree$paths), own$points) %*% groups
+    prob
+  }
+}
+
+# The `partition` of a space, judged by so many resamples.
+judge_in_space <- function(partition, space, k, run, times = usual_resamples(nrow(space$points))) {
+  drawn <- draw_resamples(partition$labels, times, run$seed)
+  judge_partition(partition, drawn, space_resampler(space, drawn, k, run))
+}
+
+# The same from any `resampler`. The probabilities become their mean over the resamples, which stays
+# honest where the model is wrong (Huggins and Miller 2023).
+judge_partition <- function(partition, drawn, resampler) {
+  labels <- partition$labels
+  k <- ncol(partition$prob)
+  times <- length(drawn$subsets)
+  jaccards <- matrix(NA_real_, k, times)
+  again <- matrix(0L, length(labels), times)
+  own <- partition$prob + 1e-12
+  # A sample that leaves with a new group could as well be in any group that touches its own.
+  strayed <- proportions(own %*% (diag(k) + (partition$valleys > most_valley)), 1)
+  bagged <- 0
+  for (at in seq_len(times)) {
+    prob <- resampler(at)
+    again[, at] <- max.col(prob, "first")
+    rows <- drawn$pool[drawn$subsets[[at]]]
+    overlaps <- label_overlaps(labels[rows], again[rows, at], k, ncol(prob))
+    best <- max.col(without_missing(overlaps), "first")
+    jaccards[, at] <- ifelse(tabulate(labels[rows], k) > 0, overlaps[cbind(seq_len(k), best)], NA)
+    # Groups that a resample joins share its probability as the fit does.
+    shared <- own %*% one_hot(best, ncol(prob))
+    bagged <- bagged + own * (prob / shared)[, best, drop = FALSE] +
+      strayed * rowSums(prob[, -best, drop = FALSE])
+  }
+  partition[c("prob", "jaccards", "again")] <- list(led_by(bagged / times, labels), jaccards, again)
+  partition
+}
+
+label_counts <- function(first, second, k, m) matrix(tabulate(first + k * (second - 1), k * m), k)
+
+# The Jaccard indices of `k` groups with `m` others.
+label_overlaps <- function(first, second, k, m) {
+  both <- label_counts(first, second, k, m)
+  both / (outer(rowSums(both), colSums(both), "+") - both)
+}
+
+# Probabilities by which each sample's own group is its likeliest. Where others were likelier, it
+# ties with them.
+led_by <- function(prob, labels) {
+  for (row in which(max.col(prob, "first") != labels)) {
+    tied <- which(prob[row, ] >= prob[row, labels[row]])
+    prob[row, tied] <- mean(prob[row, tied]) + 1e-9 * (tied == labels[row])
+  }
+  proportions(prob, 1)
+}
+
+# The `partition` with its group `leaf` divided as the `child` partition of its samples is. The
+# first part keeps the number, and the others come last. `paths` and `support` are those of a tree.
+divide_partition <- function(partition, leaf, child) {
+  k <- nrow(partition$paths)
+  m <- nrow(child$paths)
+  rows <- which(partition$labels == leaf)
+  finer <- c(leaf, k + seq_len(m - 1))
+  from <- c(seq_len(k), rep(leaf, m - 1))
+  sides <- matrix(proportions(tabulate(child$labels, m)), length(partition$labels), m, byrow = TRUE)
+  sides[rows, ] <- child$prob
+  partition$labels[rows] <- finer[child$labels]
+  partition$prob <- share_leaf(partition$prob, leaf, sides)
+  partition$paths <- cbind(partition$paths[from, , drop = FALSE], expand_rows(child$paths, finer, k + m - 1))
+  storage.mode(partition$paths) <- "integer"
+  partition$support <- c(partition$support, child$support)
+  partition$valleys <- partition$valleys[from, from, drop = FALSE]
+  partition$valleys[finer, finer] <- child$valleys
+  times <- rep_len(seq_len(ncol(child$jaccards)), ncol(partition$jaccards))
+  partition$jaccards <- partition$jaccards[from, , drop = FALSE]
+  partition$jaccards[finer, ] <- child$jaccards[, times]
+  partition$again[rows, ] <- max(partition$again) + child$again[, times]
+  partition
+}
+
+# The partition of a tree's cut into `k` groups, numbered in the order of the leaves.
+cut_partition <- function(tree, k, space) {
+  groups <- leaf_clusters(tree$paths, k)
+  labels <- groups[tree$leaves]
+  prob <- cut_probabilities(tree, k, space$points)
+  list(
+    labels = labels, prob = prob %*% one_hot(groups[seq_len(ncol(prob))], k),
+    valleys = if (k == tree$k && !is.null(tree$valleys)) tree$valleys else valleys_between(space, labels, tree$main$mixture$width)
+  )
+}
+
+# The tree whose default groups are those of a `partition` that has its `paths` and `support`.
+tree_of_partition <- function(partition, space) {
+  main <- fit_mixture(space$points, partition$labels, space$blur, 1)
+  list(
+    paths = partition$paths, leaves = partition$labels, k = nrow(partition$paths),
+    main = replace(main, "probabilities", list(partition$prob)),
+    splits = lapply(partition$support, function(support) list(support = support))
+  )
+}
+
+# The parts of a divided group touch only those of its neighbours that they are next to.
+with_own_valleys <- function(partition, space) {
+  own <- valleys_between(space, partition$labels)
+  replace(partition, "valleys", list(ifelse(is.na(partition$valleys), own, pmin(partition$valleys, own))))
+}
