@@ -94,7 +94,7 @@ affordable_threads <- function(threads) {
 }
 
 # The value of `code`. No estimate is exact, so memory that runs out gets a clear error too.
-guard_memory <- function(code, what = "This fit") {
+guard_memory <- function(code, what = "This fit", fix = NULL) {
   # The handler runs once the stack has unwound, when there is memory for it again.
   withRestarts(
     withCallingHandlers(code, error = function(error) {
@@ -106,30 +106,42 @@ guard_memory <- function(code, what = "This fit") {
         "{what} needs more memory than
          {describe_memory_limit() %||% paste('the', format_bytes(free_memory()), 'that is free')}.",
         x = if (!grepl("bad_alloc", cause, fixed = TRUE)) "R says: {cause}.",
-        i = "Allow it more memory, or use fewer {.arg threads}, a smaller {.arg k} or fewer
-             features: see {.fn select_variable}."
+        i = fix %||% "Allow it more memory, or use fewer {.arg threads}, a smaller {.arg k} or fewer
+                      features: see {.fn select_variable}."
       ))
     }
   )
 }
 
-# R's failures to allocate have no class, and are in the user's language.
+# R's failures to allocate have no class, and are in the user's language. These are their templates
+# in the versions from 4.2 on.
 allocation_failures <- c(
   "cannot allocate vector of size %0.1f Gb", "cannot allocate vector of size %0.1f Mb",
-  "cannot allocate vector of size %0.f Kb", "cannot allocate memory block of size %0.1f Gb",
-  "memory exhausted (limit reached?)", "vector memory exhausted (limit reached?)",
-  "cons memory exhausted (limit reached?)"
+  "cannot allocate vector of size %0.f Kb", "cannot allocate vector of size %0.1f %s",
+  "cannot allocate vector of size %0.f %s", "cannot allocate memory block of size %0.f Tb",
+  "cannot allocate memory block of size %0.f %s", "cannot allocate memory block of size %0.1f %s",
+  "memory exhausted", "memory exhausted (limit reached?)",
+  "vector memory exhausted", "vector memory exhausted (limit reached?)",
+  "cons memory exhausted", "cons memory exhausted (limit reached?)",
+  "vector memory limit of %0.1f %s reached, see mem.maxVSize()",
+  "cons memory limit of %llu nodes reached, see mem.maxNSize()",
+  "'R_Calloc' could not allocate memory (%.0f of %u bytes)",
+  "'R_Calloc' could not allocate memory (%llu of %llu bytes)",
+  "'R_Realloc' could not re-allocate memory (%llu bytes)"
 )
 
+# The failure may be quoted in a longer message, as when it happens in an argument of an S4 generic.
 is_out_of_memory <- function(error) {
   if (inherits(error, "bayesbiclust_error")) {
     return(FALSE)
   }
-  wording <- function(text) gsub("%0[.]1?f|[0-9.]", "", text)
-  message <- conditionMessage(error)[1]
-  inherits(error, "std::bad_alloc") ||
-    wording(message) %in% wording(gettext(allocation_failures, domain = "R")) ||
-    grepl("bad_alloc|could not allocate memory|Cholmod error 'out of memory'", message)
+  templates <- enc2utf8(union(allocation_failures, gettext(allocation_failures, domain = "R")))
+  patterns <- c(
+    paste0("\\Q", gsub("%[0-9.$l]*[fsu]", "\\\\E.+\\\\Q", templates), "\\E"),
+    "bad_alloc", "could not (re-)?allocate memory", "(?i:cholmod error 'out of memory')"
+  )
+  message <- as_utf8(conditionMessage(error)[1])
+  inherits(error, "std::bad_alloc") || grepl(paste(patterns, collapse = "|"), message, perl = TRUE)
 }
 
 check_size <- function(n_samples, n_features) {

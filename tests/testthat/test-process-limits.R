@@ -41,3 +41,21 @@ test_that("memory that runs out in a task gets a clear error, and other errors s
   }))
   expect_match(said, "needs more memory.*ulimit -v.*7.5 Gb")
 })
+
+test_that("memory that runs out is known in the words of every version of R", {
+  messages <- c(
+    "cannot allocate vector of size 7.5 Gb", "cannot allocate memory block of size 12 Tb",
+    "vector memory exhausted (limit reached?)", "vector memory exhausted",
+    "vector memory limit of 100.0 Mb reached, see mem.maxVSize()",
+    "cons memory limit of 1000000 nodes reached, see mem.maxNSize()",
+    "'R_Realloc' could not re-allocate memory (8000 bytes)",
+    "CHOLMOD error 'out of memory' at file 'x', line 1",
+    "error in evaluating the argument 'x' in selecting a method for function 't': memory exhausted"
+  )
+  for (message in messages) expect_true(is_out_of_memory(simpleError(message)), label = message)
+  expect_false(is_out_of_memory(simpleError("object 'memory' not found")))
+  said <- under_limit("export R_MAX_VSIZE=200Mb", quote({
+    cat(tryCatch(bayesbiclust:::guard_memory(numeric(1e8)), error = conditionMessage))
+  }))
+  expect_match(said, "needs more memory")
+})
