@@ -15,7 +15,8 @@ is_on_disk <- function(x) inherits(x, "DelayedMatrix")
 
 # Whether `x` is numbers to be read a few samples at a time. `side` is that of the samples.
 is_left_unread <- function(x, most_read, side = 1) {
-  is_on_disk(x) && dim(x)[side] > most_read && DelayedArray::type(x) %in% c("integer", "double")
+  is_on_disk(x) && dim(x)[side] > most_read &&
+    DelayedArray::type(x) %in% c("raw", "integer", "double")
 }
 
 # Where the two packages share a library, HDF5Array's reading turns off the errors of rhdf5. Both

@@ -3,7 +3,7 @@
 pedigree_headings <- c("FID", "SID", "PAT", "MAT", "SEX", "PHENOTYPE", "PHENO", "PHENO1")
 
 # A program's table is known by its `headings`. The column `names` gives its row names, and those in
-# `about` are annotations.
+# `about` are annotations. If it `lists_variants`, they are its rows.
 program_tables <- list(
   list(
     program = "PLINK", headings = c("IID", "PAT"), samples_in = "rows", names = "IID",
@@ -18,22 +18,14 @@ program_tables <- list(
   ),
   list(
     program = "PLINK", headings = c("SNP", "COUNTED", "ALT"), samples_in = "columns", names = "SNP",
-    about = c("CHR", "(C)M", "CM", "POS", "COUNTED", "ALT")
+    about = c("CHR", "(C)M", "CM", "POS", "COUNTED", "ALT"), lists_variants = TRUE
   ),
   list(
     program = "HapMap", headings = c("rs#", "alleles", "chrom"), samples_in = "columns",
-    names = "rs#", about = c(
+    names = "rs#", lists_variants = TRUE, about = c(
       "alleles", "chrom", "pos", "strand", "assembly#", "center", "protLSID", "assayLSID",
       "panelLSID", "QCcode"
     )
-  ),
-  list(
-    program = "mothur", headings = c("label", "Group", "numOtus"), samples_in = "rows",
-    names = "Group", about = c("label", "numOtus")
-  ),
-  list(
-    program = "mothur", headings = c("label", "Group", "numASVs"), samples_in = "rows",
-    names = "Group", about = c("label", "numASVs")
   ),
   list(
     program = "mothur", headings = c("Representative_Sequence", "total"), samples_in = "columns",
@@ -72,7 +64,17 @@ find_program <- function(table, request) {
     }
   }
   fits <- function(entry) has(entry$headings) && all(request$samples_in == entry$samples_in)
-  Find(fits, program_tables)
+  Find(fits, c(program_tables, mothur_shared_table(table$header)))
+}
+
+# PLINK heads a variant's column with its id and its counted allele, so "._A" has no id.
+program_headings <- function(headings, program) {
+  is_nameless <- identical(program$program, "PLINK") & matches("^[.]_", headings)
+  if (!any(is_nameless)) {
+    return(headings)
+  }
+  ids <- variant_names(replace(headings, is_nameless, "."))
+  paste0(ids, ifelse(is_nameless, substring(headings, 2), ""))
 }
 
 # STAR counts a sample's reads for either strand and for both, and repeats the number unmapped.
@@ -95,12 +97,8 @@ find_annotations <- function(table, program, request) {
     remark("Left out the columns that ", program$program, " writes beside the data: ",
            list_some(table$header[at], 20), ". `annotations` changes that.")
   }
-  labels <- if (identical(program$program, "mothur")) table$columns[table$header == "label"]
-  if (length(unique(unlist(labels))) > 1) {
-    refuse_file(
-      request, c("It lists each sample under the labels ", list_some(unique(labels[[1]])), "."),
-      "Keep the lines of one label, or give the others as `skip_lines`."
-    )
+  if (identical(program$program, "mothur")) {
+    check_one_label(unlist(table$columns[table$header == "label"]), request)
   }
   at
 }

@@ -155,6 +155,16 @@ read_lines <- function(file, request) {
   lines
 }
 
+# For formats that only programs write, which end every line. A file that was cut inside its last
+# value shows it in no other way.
+remark_open_end <- function(file) {
+  connection <- withr::local_connection(file(file, "rb"))
+  seek(connection, file.size(file) - 1)
+  if (!readBin(connection, "raw") %in% charToRaw("\n\r")) {
+    remark("The last line has no end, so the file may be cut short, and its last value wrong.")
+  }
+}
+
 decode_lines <- function(lines) {
   legacy <- which(!validUTF8(lines))
   if (length(legacy) > 0) {

@@ -37,11 +37,12 @@ has_description_heading <- function(headings, on_chromosomes) {
 }
 
 # The grid without those columns. `all_headings` include those of the columns that it lacks.
-drop_descriptions <- function(grid, all_headings, request) {
+# Unless they are to be guessed, only those of text are dropped.
+drop_descriptions <- function(grid, all_headings, is_guessed) {
   headings <- grid$names[[2]] %||% character(ncol(grid$numbers))
-  is_guessed <- is.null(request$annotations)
-  describes <- is_guessed &
+  is_headed <- is_guessed &
     has_description_heading(headings, any(is_chromosome_heading(all_headings)))
+  describes <- is_headed
   # Rows that are all text are features themselves, and say nothing about the columns.
   if (any(grid$is_word)) {
     rows <- rowSums(grid$leaning) <= 0 | rowSums(grid$leaning < 0) > 1
@@ -57,13 +58,16 @@ drop_descriptions <- function(grid, all_headings, request) {
            label(which(describes)), ".")
   }
   odd <- if (is_guessed) find_odd_columns(grid$numbers, which(!describes))
+  # `annotations` replaces every guess, so the remedy must name the columns that stay left out.
   if (length(odd$unlike) > 0) {
+    remedy <- if (any(is_headed)) deparse1(headings[is_headed]) else "character()"
     remark("Left out the columns whose numbers are unlike those of any sample: ", label(odd$unlike),
-           ". If they are samples, use `annotations = character()`.")
+           ". If they are samples, use `annotations = ", remedy, "`.")
   }
   if (length(odd$doubtful) > 0) {
     remark("Kept as samples the columns ", label(odd$doubtful), ", which do not rise and fall ",
-           "with the others. If they describe the features, name them in `annotations`.")
+           "with the others. If they describe the features, name them in `annotations`",
+           if (any(is_headed) || length(odd$unlike) > 0) ", with those that were left out", ".")
   }
   describes[odd$unlike] <- TRUE
   if (any(describes)) take_grid(grid, columns = !describes) else grid

@@ -19,7 +19,7 @@ new_file_data <- function(x, format, samples_in = "columns", is_fixed = TRUE, re
 read_file <- function(request) {
   remarks <- NULL
   data <- withCallingHandlers(
-    read_by_format(request),
+    guard_reading(read_by_format(request), request),
     bayesbiclust_remark = function(remark) remarks <<- c(remarks, conditionMessage(remark))
   )
   c(data, list(remarks = unique(remarks)))

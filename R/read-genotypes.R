@@ -1,5 +1,4 @@
-# Genotypes as text without a header: the geno and lfmm files of LEA and EIGENSOFT, and PLINK's ped
-# and tped.
+# Genotypes as text without a header: the geno and lfmm files of LEA and EIGENSOFT.
 
 # A run of this many digits is more than a number can hold exactly, and so is not one.
 least_geno_digits <- 16
@@ -28,7 +27,10 @@ read_geno <- function(lines, request) {
   x[x == 9L] <- NA
   samples <- read_companion(request, "ind", c("id", "sex", "population"), n)
   features <- read_companion(request, "snp", c("id", "chromosome", "morgans", "position"), ncol(x))
-  if (length(c(samples, features)) > 0) dimnames(x) <- list(samples$id, features$id)
+  if (length(c(samples, features)) > 0) {
+    variants <- variant_names(features$id, features$chromosome, features$position)
+    dimnames(x) <- list(samples$id, variants)
+  }
   is_fixed <- has_extension(request, "geno|eigenstratgeno")
   samples_in <- if (is_fixed) "columns" else request$samples_in %||% "columns"
   new_file_data(
@@ -41,16 +43,17 @@ read_geno <- function(lines, request) {
 }
 
 # The first columns, as text, of the file beside this one that lists its `n` samples or variants.
+# `n` may give several numbers that would do.
 read_companion <- function(request, extension, names, n) {
   path <- companion_file(request, extension)
   if (is.null(path)) {
     return(NULL)
   }
   columns <- read_listing(path, request, " ")
-  if (length(columns[[1]]) != n) {
+  if (!length(columns[[1]]) %in% n) {
     refuse_file(request_for(request, path), c(
       "It has ", count_of(length(columns[[1]]), "line"), ", but ", basename(request$path),
-      " calls for ", with_commas(n), "."
+      " calls for ", with_commas(n[1]), "."
     ), "Use the files that were written together.")
   }
   columns <- utils::head(columns, length(names))
@@ -65,52 +68,4 @@ read_lfmm <- function(lines, request) {
     remark("Any 9 or -9 was read as missing, as in LEA. `na` changes that.")
   }
   read_table(as_records(lines, request), request, "an lfmm file")
-}
-
-# A ped has a line for each sample: six columns of pedigree, then two alleles for each variant. A
-# tped has a line for each variant: four columns of map, then two alleles for each sample.
-read_ped <- function(lines, request) {
-  is_turned <- has_extension(request, "tped")
-  n_labels <- if (is_turned) 4 else 6
-  records <- as_records(replace(lines, startsWith(lines, "#"), ""), request, " ")
-  width <- c(records$count, 0)[1]
-  if (width <= n_labels || width %% 2 == 1) {
-    refuse_file(request, c("Its lines should have ", n_labels, " columns, then pairs of alleles."),
-                "Convert it with `plink --make-bed`.")
-  }
-  records <- even_records(records, width, request, "Correct the line.")
-  check_file_size(c(length(records$text), width), request, copies = 6)
-  cells <- record_cells(records, seq_along(records$text))
-  labels <- lapply(seq_len(n_labels), function(j) cells[, j])
-  alleles <- lapply(1:2, function(copy) {
-    (if (is_turned) t else identity)(cells[, seq(n_labels + copy, width, 2), drop = FALSE])
-  })
-  calls <- count_rarer_alleles(alleles[[1]], alleles[[2]], request)
-  map_names <- c("chromosome", "id", "cm", "position")
-  fam <- if (is_turned) read_companion(request, "tfam", 1:6, nrow(calls$x)) else labels
-  map <- if (is_turned) labels else read_companion(request, "map", map_names, ncol(calls$x))
-  fam <- if (length(fam) == 6) read_pedigree(fam)
-  dimnames(calls$x) <- list(fam$names, if (length(map) > 1) map[[2]])
-  map <- if (length(map) == 4) lapply(stats::setNames(map, map_names)[-2], as_annotation)
-  new_file_data(
-    calls$x, "a PLINK text file", if (is_turned) "columns" else "rows",
-    reading = c("Genotypes count the rarer allele.", point_to_annotations(fam$annotations)),
-    samples = fam$annotations, features = c(map, list(counted_allele = calls$counted))
-  )
-}
-
-# `first` and `second` are samples x variants, with "0" for missing.
-count_rarer_alleles <- function(first, second, request) {
-  counted <- vapply(seq_len(ncol(first)), function(j) {
-    alleles <- c(first[, j], second[, j])
-    seen <- setdiff(alleles, "0")
-    if (length(seen) > 2) {
-      refuse_file(request, c("Variant ", j, " has more than two alleles: ", list_some(seen), "."),
-                  "Write a missing allele as 0, and leave out variants with more than two.")
-    }
-    if (length(seen) == 2) seen[which.min(tabulate(match(alleles, seen)))] else "0"
-  }, "")
-  wanted <- rep(counted, each = nrow(first))
-  x <- (first == wanted) + (second == wanted)
-  list(x = replace(x, first == "0" | second == "0", NA), counted = counted)
 }

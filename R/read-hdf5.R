@@ -1,22 +1,33 @@
-# HDF5 files, through rhdf5: which format one holds, and its vectors and matrices.
+# HDF5 files, through rhdf5: which format one holds, and the lengths and values of its datasets.
 
-# This many numbers are read at a time, which take 32 MB as doubles.
-hdf5_block_cells <- 4e6
+# A name takes about this many bytes in R, and a number fewer.
+hdf5_entry_bytes <- 100
 
 read_hdf5 <- function(file, request) {
   need_package("rhdf5", "to read HDF5 files", "Bioconductor")
   restore_hdf5_errors()
-  # rhdf5 fails in many ways on a file that lacks a part, or whose parts do not fit.
   tryCatch(
     read_hdf5_format(open_hdf5(file, request), request),
-    error = function(error) {
-      if (inherits(error, "bayesbiclust_error")) stop(error)
-      refuse_file(request, c(
-        "It is an HDF5 file that is damaged or cut short (",
-        shorten(conditionMessage(error), 200), ")."
-      ))
-    }
+    error = function(error) refuse_hdf5(error, request)
   )
+}
+
+# rhdf5 starts the errors of the HDF5 library with "HDF5". Any other error passes.
+refuse_hdf5 <- function(error, request) {
+  said <- conditionMessage(error)
+  cause <- c(" (", shorten(said, 200), ").")
+  if (is_explained(error)) {
+    stop(error)
+  } else if (matches("(?i)missing filters", said)) {
+    refuse_file(request, c("It is compressed in a way that rhdf5 lacks", cause),
+                "Install the package rhdf5filters, or write the file again with gzip.")
+  } else if (matches("HDF5[.] ", said)) {
+    refuse_file(
+      request, c("It is an HDF5 file that is damaged or cut short, or is being written", cause),
+      "Close it in any program that has it open. Otherwise download or export it again."
+    )
+  }
+  stop(error)
 }
 
 read_hdf5_format <- function(h5, request) {
@@ -58,17 +69,55 @@ h5_attributes <- function(h5, path) {
 
 # rhdf5 reverses the dimensions, so that what is a row in Python is a column here.
 h5_dim <- function(h5, path) {
-  file <- rhdf5::H5Fopen(h5$file, "H5F_ACC_RDONLY")
-  withr::defer(rhdf5::H5Fclose(file))
-  dataset <- rhdf5::H5Dopen(file, path)
-  withr::defer(rhdf5::H5Dclose(dataset))
+  if (!path %in% h5$paths || h5_is_group(h5, path)) {
+    refuse_file(h5$request, c("It lacks the dataset ", path, ", which its format requires."))
+  }
+  dataset_dim(local_hdf5_dataset(h5$file, path))
+}
+
+# The dataset at `path`, which is open until `frame` exits.
+local_hdf5_dataset <- function(file, path, frame = parent.frame()) {
+  opened <- rhdf5::H5Fopen(file, "H5F_ACC_RDONLY")
+  withr::defer(rhdf5::H5Fclose(opened), frame)
+  dataset <- rhdf5::H5Dopen(opened, path)
+  withr::defer(rhdf5::H5Dclose(dataset), frame)
+  dataset
+}
+
+dataset_dim <- function(dataset) {
   space <- rhdf5::H5Dget_space(dataset)
   withr::defer(rhdf5::H5Sclose(space))
   as.double(rhdf5::H5Sget_simple_extent_dims(space)$size)
 }
 
-h5_read <- function(h5, path, ...) {
-  plain_hdf5_values(rhdf5::h5read(h5$file, path, ..., bit64conversion = "double"))
+# The length that Python gives a dataset. A single value has no dimensions.
+h5_length <- function(h5, path) utils::tail(c(1, h5_dim(h5, path)), 1)
+
+# A file may declare any length at no cost in bytes, so lengths are compared before any is read.
+# `source` names what calls for `n` entries.
+check_h5_lengths <- function(h5, paths, n, source) {
+  for (path in paths) {
+    found <- h5_length(h5, path)
+    if (found != n) {
+      refuse_file(h5$request, c(
+        "Its parts do not fit together: the length of ", path, " is ", with_commas(found), ", but ",
+        source, " calls for ", with_commas(n), "."
+      ))
+    }
+  }
+}
+
+# Names must be one vector, which the first dimension of a table would not show.
+h5_names <- function(h5, path) {
+  if (prod(h5_dim(h5, path)) != h5_length(h5, path)) {
+    refuse_file(h5$request, c("The names in ", path, " are a table, in place of a vector."))
+  }
+  as_names(h5_read(h5, path))
+}
+
+h5_read <- function(h5, path, ..., count = NULL) {
+  if (is.null(count)) check_file_memory(hdf5_entry_bytes * prod(h5_dim(h5, path)))
+  plain_hdf5_values(rhdf5::h5read(h5$file, path, ..., count = count, bit64conversion = "double"))
 }
 
 # rhdf5 gives Python's logicals as factors, unsigned bytes as raw, and vectors as arrays.
@@ -87,95 +136,26 @@ plain_hdf5_values <- function(values) {
   values
 }
 
-h5_long_vector <- function(h5, path, mode) {
-  values <- vector(mode, h5_dim(h5, path))
-  for (at in as_blocks(length(values), hdf5_block_cells)) {
-    values[at] <- as.vector(h5_read(h5, path, start = at[1], count = length(at)), mode)
-  }
-  values
+# The datasets among `paths` that are not empty, by name. Each must have an entry for each of `n`
+# samples or features.
+h5_columns <- function(h5, paths, n, source) {
+  paths <- Filter(function(path) !h5_is_group(h5, path) && h5_length(h5, path) > 0, paths)
+  check_h5_lengths(h5, paths, n, source)
+  paths
 }
 
-no_values <- function(dim) Matrix::sparseMatrix(integer(), integer(), x = numeric(), dims = dim)
-
-# The matrix as a DelayedMatrix, if it has more samples than the request wants read, or NULL.
-# `open` is the name of HDF5Array's function for it. An unpacked copy of a file does not last.
-h5_unread <- function(h5, open, path, dim, n_samples) {
-  if (n_samples <= h5$request$most_read || h5$file != normalizePath(h5$request$path) ||
-    !rlang::is_installed("HDF5Array")) {
-    return(NULL)
+# The matrices of a file by name: its `own`, and then its layers. A layer that has the name of one
+# of the former is called by its path.
+h5_assays <- function(h5, own) {
+  own <- own[own %in% h5$paths]
+  layers <- h5_members(h5, "/layers")
+  clashes <- names(layers) %in% names(own)
+  for (name in intersect(h5$request$assay, names(layers)[clashes])) {
+    remark("This is the matrix at ", own[[name]], ". For the layer of the same name, use ",
+           "`assay = \"layers/", name, "\"`.")
   }
-  x <- getExportedValue("HDF5Array", open)(h5$file, path)
-  if (is_left_unread(x, 0) && all(dim(x) == dim)) x
-}
-
-# A group of `data`, `indices` and `indptr`, as a dgCMatrix of size `dim` whose columns are what
-# `indptr` marks off. If those are samples, `n_samples` is their number: see h5_unread().
-h5_sparse <- function(h5, group, dim, n_samples = 0) {
-  if (!h5$request$wants_values) {
-    return(no_values(dim))
-  }
-  unread <- h5_unread(h5, "H5SparseMatrix", group, dim, n_samples)
-  if (!is.null(unread)) {
-    return(unread)
-  }
-  part <- function(name) paste0(group, "/", name)
-  n <- h5_dim(h5, part("data"))
-  check_sparse_size(dim, n, h5$request)
-  p <- h5_long_vector(h5, part("indptr"), "integer")
-  i <- h5_long_vector(h5, part("indices"), "integer")
-  is_whole <- all(
-    length(p) == dim[2] + 1, p[1] == 0, p[length(p)] == n, !is.unsorted(p), length(i) == n,
-    min(i, 0) == 0, max(i, 0) < dim[1]
-  )
-  if (!isTRUE(is_whole)) {
-    refuse_file(h5$request, c("The parts of its sparse matrix ", group, " do not fit together."))
-  }
-  x <- new_sparse(list(i = i, p = p, x = h5_long_vector(h5, part("data"), "double")), dim)
-  if (isTRUE(methods::validObject(x, test = TRUE))) {
-    return(x)
-  }
-  # SciPy and Cell Ranger need not keep a column's entries in order.
-  check_file_size(dim, h5$request, copies = 6, cells = n)
-  Matrix::sparseMatrix(i = i, p = p, x = x@x, dims = dim, index1 = FALSE)
-}
-
-# A dataset as rhdf5 lays it out, which must be of size `dim`. It is held sparse if most of its
-# first block is zero.
-h5_dense <- function(h5, path, dim, n_samples) {
-  if (!identical(h5_dim(h5, path), as.double(dim))) {
-    refuse_file(h5$request, c("The size of its matrix ", path, " does not fit its names."))
-  }
-  if (!h5$request$wants_values) {
-    return(no_values(dim))
-  }
-  check_cell_limit(dim, basename(h5$request$path))
-  unread <- h5_unread(h5, "HDF5Array", path, dim, n_samples)
-  if (!is.null(unread)) {
-    return(unread)
-  }
-  blocks <- as_blocks(dim[2], ceiling(hdf5_block_cells / dim[1]))
-  read <- function(at) {
-    block <- h5_read(h5, path, start = c(1, at[1]), count = c(dim[1], length(at)))
-    array(as.double(block), c(dim[1], length(at)))
-  }
-  filled <- mean(!read(blocks[[1]]) %in% 0)
-  if (filled < 0.5) {
-    check_sparse_size(dim, filled * prod(dim), h5$request)
-    return(join_sparse(lapply(blocks, function(at) as_general_sparse(read(at)))))
-  }
-  check_file_size(dim, h5$request, copies = 2)
-  x <- array(0, dim)
-  for (at in blocks) x[, at] <- read(at)
-  x
-}
-
-# The datasets of a group that have one value for each of `n` samples or features.
-h5_columns <- function(h5, group, n) {
-  names <- h5_children(h5, group)
-  paths <- file.path(group, names)
-  fits <- vapply(paths, function(path) !h5_is_group(h5, path) && all(h5_dim(h5, path) == n), NA)
-  columns <- stats::setNames(lapply(paths[fits], h5_read, h5 = h5), names[fits])
-  Filter(function(column) is.atomic(column) && length(column) == n, columns)
+  names(layers)[clashes] <- file.path("layers", names(layers)[clashes])
+  c(own, layers)
 }
 
 # The path of the matrix to read. `assays` are the paths by name, the usual one first.

@@ -23,6 +23,7 @@ read_market <- function(file, request) {
       with_commas(length(entries[[1]])), "."
     ))
   }
+  remark_open_end(file)
   if (is_array) {
     at <- if (is_mirrored) which(.row(dim) >= .col(dim) + skew) else seq_len(n)
     entries <- c(list((at - 1) %% dim[1] + 1, (at - 1) %/% dim[1] + 1), entries)
@@ -70,7 +71,6 @@ read_market_header <- function(connection, request) {
 market_entries <- function(entries, dim, header, request) {
   i <- entries[[1]]
   j <- entries[[2]]
-  is_index <- function(at, n) !is.na(at) & at >= 1 & at <= n & at == floor(at)
   outside <- which(!is_index(i, dim[1]) | !is_index(j, dim[2]))[1]
   if (!is.na(outside)) {
     refuse_file(request, c(
@@ -84,6 +84,13 @@ market_entries <- function(entries, dim, header, request) {
   }
   values <- if (length(entries) == 3) entries[[3]] else rep(1, length(i))
   x <- Matrix::sparseMatrix(i, j, x = values, dims = dim)
-  if (length(x@x) < length(i)) remark("Entries that share a cell were added up.")
+  remark_added_entries(x, length(i))
   x
+}
+
+is_index <- function(at, n) !is.na(at) & at >= 1 & at <= n & at == floor(at)
+
+# The sparse matrix `x` was made from `n` entries.
+remark_added_entries <- function(x, n) {
+  if (length(x@x) < n) remark("Entries that share a cell were added up.")
 }

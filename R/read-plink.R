@@ -49,13 +49,17 @@ plink_sample_names <- function(families, ids) {
   paste(families, ids, sep = "_")
 }
 
-# PLINK and VCF write "." for a variant that has no name.
-variant_names <- function(ids, chromosomes, positions) {
-  nameless <- ids == "."
-  if (any(nameless)) {
-    remark("Named by chromosome and position: ", count_of(sum(nameless), "variant"), " with no id.")
+# PLINK and VCF write "." for a variant that has no name. Where a file gives no places, its number
+# stands in.
+variant_names <- function(ids, chromosomes = NULL, positions = NULL) {
+  at <- which(ids == ".")
+  if (length(at) == 0) {
+    return(ids)
   }
-  replace(ids, nameless, paste0(chromosomes[nameless], ":", positions[nameless]))
+  has_places <- length(chromosomes) > 0 && length(positions) > 0
+  remark("Named by ", if (has_places) "chromosome and position: " else "number: ",
+         count_of(length(at), "variant"), " with no id.")
+  replace(ids, at, if (has_places) paste0(chromosomes[at], ":", positions[at]) else paste0("V", at))
 }
 
 # The `names` and `annotations` of the samples, from the six columns of a pedigree as text.

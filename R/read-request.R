@@ -45,18 +45,22 @@ is_encoding <- function(x) {
 # The same request, for one file of a set.
 request_for <- function(request, path) replace(request, "path", path)
 
-# `problem` and `fix` are plain text, in pieces.
-refuse_file <- function(request, problem, fix = "Download or export the file again.") {
-  fail("input", c(
+# `problem` and `fix` are plain text, in pieces. `kind` is a further class for the error.
+refuse_file <- function(request, problem, fix = "Download or export the file again.", kind = NULL) {
+  fail(c("input", kind), c(
     "The file {.file {request$path}} cannot be read.",
     x = "{paste(problem, collapse = '')}", i = "{paste(fix, collapse = '')}"
   ))
 }
 
+# Whether an error has a known cause, and must not be blamed on the file's state.
+is_explained <- function(error) inherits(error, "bayesbiclust_error") || is_out_of_memory(error)
+
 # Evaluates a call to another package's reader, whose errors and warnings refuse the file.
 or_refuse <- function(code, request, problem, ...) {
   result <- tryCatch(code, error = identity, warning = identity)
   if (inherits(result, "condition")) {
+    if (is_explained(result)) stop(result)
     refuse_file(request, c(problem, " (", shorten(conditionMessage(result), 200), ")."), ...)
   }
   result
@@ -67,6 +71,17 @@ remark <- function(...) rlang::signal(paste0(...), "bayesbiclust_remark")
 
 list_lines <- function(lines) {
   paste(if (length(lines) == 1) "line" else "lines", list_some(lines, 5))
+}
+
+# `dim` comes from the file's names. `shape` is what the file declares in the same order, if any.
+check_shape <- function(shape, dim, request) {
+  if (!is.null(shape) && !(is.numeric(shape) && identical(as.double(shape), as.double(dim)))) {
+    refuse_file(request, c(
+      "Its parts do not fit together: it declares the shape ", list_some(c(shape)),
+      ", but has names for ", paste(with_commas(dim), collapse = " x "), "."
+    ))
+  }
+  if (any(dim == 0)) refuse_file(request, "It has no samples or no features.")
 }
 
 # `copies` of a matrix of doubles are alive while it is read.
@@ -83,8 +98,21 @@ check_sparse_size <- function(dim, n, request) {
   }
 }
 
-check_file_memory <- function(bytes) {
-  check_memory(bytes, "Reading the file", "Split the file, or use a machine with more memory.")
+file_memory_fix <- "Split the file, or use a machine with more memory."
+
+check_file_memory <- function(bytes) check_memory(bytes, "Reading the file", file_memory_fix)
+
+# The value of `code`, which reads the file. Whatever goes wrong, the error is the package's own.
+guard_reading <- function(code, request) {
+  refuse <- function(error) {
+    if (is_explained(error)) stop(error)
+    refuse_file(
+      request,
+      c("It is not laid out as its format requires (", shorten(conditionMessage(error), 200), ")."),
+      "Export it again. If other programs read it, please report this as a bug.", "unforeseen"
+    )
+  }
+  guard_memory(tryCatch(code, error = refuse), "Reading the file", file_memory_fix)
 }
 
 is_file <- function(path) utils::file_test("-f", path)

@@ -1,7 +1,7 @@
 # A plain table, from text or from a sheet: its names, its orientation and the types of its columns.
 
 read_table <- function(records, request, format) {
-  layout <- find_layout(drop_survey_headers(records), request)
+  layout <- find_layout(as_plain_mothur(drop_survey_headers(records), request), request)
   body <- layout$body
   request$decimal <- request$decimal %||% guess_decimal(body, request)
   remark_gaps(body, records, request)
@@ -36,7 +36,7 @@ read_wide <- function(table, program, aside, lines, request) {
                 "Give its separator as `sep`, or `row_names = FALSE` if that column is the data.")
   }
   grid <- as_grid(table$columns[features], request)
-  grid$names <- list(row_names, table$header[features])
+  grid$names <- list(row_names, program_headings(table$header[features], program))
   grid$lines <- lines
   grid$positions <- features
   way <- find_orientation(grid$names, table$header[at], request)
@@ -44,7 +44,9 @@ read_wide <- function(table, program, aside, lines, request) {
   is_turned <- way$samples_in == "columns"
   if (is_turned) {
     before <- grid$positions
-    grid <- drop_descriptions(grid, table$header, request)
+    # A program's format says which columns are samples.
+    is_guessed <- is.null(request$annotations) && is.null(program)
+    grid <- drop_descriptions(grid, table$header, is_guessed)
     aside <- sort(c(aside, setdiff(before, grid$positions)))
   }
   rows <- if (length(grid$lines) == length(lines)) seq_along(lines) else match(grid$lines, lines)
@@ -92,6 +94,8 @@ find_row_names <- function(table, at, program) {
   start <- column(is_start_heading)
   if (!is.null(program) && !is.null(family)) {
     names <- plink_sample_names(as_names(family), names)
+  } else if (isTRUE(program$lists_variants)) {
+    names <- variant_names(names, as_names(column(is_chromosome_heading)), as_names(start))
   } else if (any(is_chromosome_heading(table$header[at])) && !is.null(start)) {
     end <- column(function(header) bare_heading(header) %in% c("end", "stop", "chromend"))
     names <- paste0(names, ":", as_names(start), if (!is.null(end)) paste0("-", as_names(end)))

@@ -1,4 +1,4 @@
-# The Variant Call Format, versions 4.0 to 4.4: lines that start with "##", a header, and a line for
+# The Variant Call Format, versions 4.0 to 4.5: lines that start with "##", a header, and a line for
 # each variant, with nine fixed columns and then one for each sample.
 
 vcf_fixed_columns <- 9
@@ -33,12 +33,17 @@ read_vcf <- function(file, request) {
     line <- line + length(lines)
     check_file_size(c(length(header), line), request, copies = 1)
   }
+  remark_open_end(file)
   as_vcf_data(blocks, header[-seq_len(vcf_fixed_columns)], request)
 }
 
 # The `fixed` columns of some lines, up to FILTER, and their genotypes `x`, with samples in rows.
+# It also gives the `fields` that the lines were read from, and the number of calls `n_filled` in.
 read_vcf_block <- function(lines, numbers, width, request) {
   cells <- strsplit(lines, "\t", fixed = TRUE)
+  # Since version 4.5 a cell may be empty, and strsplit() drops such a last one.
+  is_open <- lengths(cells) == width - 1 & endsWith(lines, "\t")
+  cells[is_open] <- lapply(cells[is_open], c, "")
   wrong <- which(lengths(cells) != width)[1]
   if (!is.na(wrong)) {
     refuse_file(request, c(
@@ -51,17 +56,31 @@ read_vcf_block <- function(lines, numbers, width, request) {
   calls <- cells[-seq_len(vcf_fixed_columns), , drop = FALSE]
   x <- array(NA_integer_, dim(calls))
   fields <- rep(NA_character_, length(formats))
+  n_filled <- 0
   for (format in unique(formats)) {
     keys <- strsplit(format, ":", fixed = TRUE)[[1]]
     field <- intersect(c("GT", "DS"), keys)[1]
     if (is.na(field)) next
     at <- which(formats == format)
     fields[at] <- field
-    pattern <- sprintf("^(?:[^:]*:){%d}([^:]*).*|.*", match(field, keys) - 1)
-    values <- sub(pattern, "\\1", calls[, at], perl = TRUE)
-    x[, at] <- parse_calls(values, field, rep(numbers[at], each = nrow(x)), request)
+    own <- calls[, at]
+    lines <- rep(numbers[at], each = nrow(x))
+    read <- function(field, cells, lines) {
+      pattern <- sprintf("^(?:[^:]*:){%d}([^:]*).*|.*", match(field, keys) - 1)
+      parse_calls(sub(pattern, "\\1", cells, perl = TRUE), field, lines, request)
+    }
+    values <- read(field, own, lines)
+    uncalled <- if (field == "GT" && "DS" %in% keys) which(is.na(values))
+    if (length(uncalled) > 0) {
+      dosages <- read("DS", own[uncalled], lines[uncalled])
+      # Some programs write -1 for a dosage that is missing.
+      is_known <- which(dosages >= 0)
+      if (length(is_known) > 0) values[uncalled[is_known]] <- dosages[is_known]
+      n_filled <- n_filled + length(is_known)
+    }
+    x[, at] <- values
   }
-  list(fixed = cells[1:7, , drop = FALSE], x = x, fields = fields)
+  list(fixed = cells[1:7, , drop = FALSE], x = x, fields = fields, n_filled = n_filled)
 }
 
 # The number of alleles other than the reference, from genotypes (GT) or from dosages (DS).
@@ -72,7 +91,11 @@ parse_calls <- function(values, field, lines, request) {
     counts <- lengths(regmatches(spellings, gregexpr("[1-9]\\d*", spellings, perl = TRUE)))
     replace(counts, !matches("^[/|]?\\d+(?:[/|]\\d+)*$", spellings), NA)
   } else {
-    vapply(strsplit(spellings, ",", fixed = TRUE), function(one) sum(parse_numbers(one, ".")), 0)
+    # There is a dosage for each alternative allele.
+    parts <- strsplit(spellings, ",", fixed = TRUE)
+    numbers <- parse_numbers(as.character(unlist(parts)), ".")
+    owners <- factor(rep(seq_along(parts), lengths(parts)), seq_along(parts))
+    vapply(split(numbers, owners), sum, 0, USE.NAMES = FALSE)
   }
   wrong <- match(spellings[is.na(parsed) & !is_missing], values)
   if (length(wrong) > 0) {
@@ -96,6 +119,8 @@ as_vcf_data <- function(blocks, samples, request) {
   count <- function(is, what) if (any(is)) remark(what, count_of(sum(is), "variant"), ".")
   count(is.na(fields), "Read as missing, for lack of genotypes: ")
   count(fields %in% "DS", "Read from dosages, for lack of genotypes: ")
+  n_filled <- sum(pluck(blocks, "n_filled"))
+  if (n_filled > 0) remark("Read from dosages: ", count_of(n_filled, "uncalled genotype"), ".")
   count(matches(",", fixed[5, ]), "Several alternative alleles are counted together in ")
   count(!fixed[7, ] %in% c("PASS", "."), "Kept, though marked as failing a filter: ")
   number <- function(row) parse_numbers(fixed[row, ], ".")

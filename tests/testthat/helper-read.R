@@ -115,6 +115,7 @@ fuzz_readers <- function(times) {
     describe <- function(condition) paste(conditionMessage(condition), deparse1(files[[at]]))
     tryCatch(
       if (length(dim(read_quietly(path))) == 2) "read",
+      bayesbiclust_error_unforeseen = describe,
       bayesbiclust_error = function(error) "refused", error = describe, warning = describe
     )
   }, "")

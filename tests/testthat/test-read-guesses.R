@@ -147,3 +147,34 @@ test_that("a matrix of millions of empty columns is not fitted", {
   path <- local_file(c(market_lines[1], "3 5000000 1", "1 1 4"))
   expect_error(suppressMessages(bicluster(path)), "500 MB", class = "bayesbiclust_error_size")
 })
+
+test_that("the remedy for a column that was left out brings back no description", {
+  withr::local_seed(1)
+  path <- local_table(gene = paste0("g", 1:200), Length = 301:500, odd = runif(200), gene_counts())
+  expect_message(read_matrix(path), wrapped("`annotations = \"Length\"`"))
+  expect_equal(rownames(read_quietly(path, annotations = "Length")), c("odd", paste0("s", 1:8)))
+})
+
+test_that("a mothur shared file is read under any tag, and for any one of its labels", {
+  header <- function(tag, n) {
+    paste0("label|Group|num", tag, "s|", paste0(tag, seq_len(n), collapse = "|"))
+  }
+  for (tag in c("Otu", "ASV", "Phylo")) {
+    x <- matrix(c(6, 11, 1, 3), 2, dimnames = list(c("A", "B"), paste0(tag, 1:2)))
+    first <- c(header(tag, 3), "unique|A|3|5|1|1", "unique|B|3|2|9|3")
+    second <- c("0.03|A|2|6|1", "0.03|B|2|11|3")
+    expect_read(with_tabs(header(tag, 2), second), x, "mothur")
+    for (lines in list(with_tabs(first, second), with_tabs(first, header(tag, 2), second))) {
+      expect_unreadable(lines, "labels \"unique\", \"0.03\"")
+      expect_read(lines, x, skip_lines = 2:3)
+    }
+  }
+})
+
+test_that("mothur's compressed counts are refused, and decimal commas are not taken for them", {
+  header <- "Representative_Sequence|total|A|B"
+  lines <- with_tabs("#Compressed Format: groupIndex,abundance.", "#1,A|2,B|", header,
+                     "s1|12|1,5|2,7", "s2|3|2,3")
+  for (kept in list(1:5, 1:4, 3:4, c(1:3, 5))) expect_unreadable(lines[kept], "compress=f")
+  expect_read(with_tabs(header, "s1|4,2|1,5|2,7"), cbind(s1 = c(A = 1.5, B = 2.7)))
+})

@@ -114,3 +114,137 @@ test_that("a 10x file that HDF5Array has opened has its cells as samples", {
   opened <- HDF5Array::TENxMatrix(local_hdf5(list(hg19 = c(sorted, names))), "hg19")
   expect_equal(as.matrix(as_dataset(opened)$values), cell_counts)
 })
+
+# The content of a sound file of each format.
+hdf5_contents <- list(
+  tenx = list(matrix = c(by_cell, list(
+    barcodes = c("c1", "c2"), shape = 3:2,
+    features = list(id = 1:3, name = c("A", "B", "C"), feature_type = rep("Peaks", 3))
+  ))),
+  h5ad = list(
+    X = by_cell, var = list(`_index` = c("A", "B", "C"), n = list(values = 1:3, mask = integer(3))),
+    obs = list(`_index` = c("c1", "c2"), age = 1:2, type = list(codes = 0:1, categories = 1:2))
+  ),
+  loom = list(
+    matrix = unname(cell_counts), row_attrs = list(Gene = c("A", "B", "C")),
+    col_attrs = list(CellID = c("c1", "c2"), age = 1:2)
+  ),
+  biom = list(
+    observation = list(ids = c("A", "B", "C"), matrix = by_gene, metadata = list(size = 1:3)),
+    sample = list(ids = c("c1", "c2"), matrix = by_cell, metadata = list(age = 1:2))
+  )
+)
+hdf5_attributes <- list(
+  h5ad = list(X = list(`encoding-type` = "csr_matrix", shape = 2:3)),
+  biom = list(`/` = list(shape = 3:2, nnz = 3))
+)
+
+local_format <- function(format, changes = list(), attributes = hdf5_attributes[[format]],
+                         frame = parent.frame()) {
+  local_hdf5(utils::modifyList(hdf5_contents[[format]], changes), attributes, frame)
+}
+
+# Makes the dataset `name` declare the size `dim`, at no cost in bytes.
+declare_size <- function(path, name, dim) {
+  rhdf5::h5delete(path, name)
+  rhdf5::h5createDataset(path, name, dim, chunk = pmin(dim, 100), fillValue = 1)
+}
+
+test_that("a dataset of the wrong length is refused before it is read", {
+  for (format in names(hdf5_contents)) {
+    sound <- local_format(format)
+    expect_cells(sound, cell_counts)
+    listing <- rhdf5::h5ls(sound)
+    paths <- file.path(listing$group, listing$name)[grepl("^\\d+$", listing$dim)]
+    for (name in grep("categories|sample/matrix", paths, value = TRUE, invert = TRUE)) {
+      # To read the longer one would be an error of size.
+      for (n in c(length(rhdf5::h5read(sound, name)) + 1, 2e9)) {
+        file.copy(sound, path <- withr::local_tempfile())
+        declare_size(path, name, n)
+        for (read in list(read_matrix, read_annotations)) {
+          expect_error(read(path), wrapped("do not fit"), class = "bayesbiclust_error_input")
+        }
+      }
+    }
+  }
+})
+
+test_that("other parts that contradict an HDF5 format are named", {
+  expect_refused <- function(pattern, ...) {
+    expect_error(read_matrix(local_format(...)), wrapped(pattern), class = "bayesbiclust_error")
+  }
+  expect_refused("shape 2, 3, but has names for 3 x 2", "tenx", list(matrix = list(shape = 2:3)))
+  expect_refused("lacks the dataset /matrix/data", "tenx", list(matrix = list(data = NULL)))
+  expect_refused("real numbers", "tenx", list(matrix = list(data = c("a", "b", "c"))))
+  expect_refused("no place", "tenx", list(matrix = list(indices = c(0, 0.5, 1))))
+  expect_refused("count up", "tenx", list(matrix = list(indptr = c(0, 4, 3))))
+  expect_refused("codes 2", "h5ad", list(obs = list(type = list(codes = 1:2))))
+  expect_refused("encoding", "h5ad", attributes = list())
+  expect_refused("shape 3, 2", "h5ad", list(X = diag(1, 2, 3)), list())
+  expect_refused("two dimensions", "loom", list(matrix = 1:6))
+  expect_refused("4 values", "biom", attributes = list(`/` = list(nnz = 4)))
+  odd <- local_format("h5ad", list(obs = list(odd = list(other = 1))))
+  expect_message(read_matrix(odd), wrapped("unknown encoding: \"odd\""))
+})
+
+test_that("a file that is too large is not called damaged", {
+  names <- list(`_index` = as.character(1:3e5))
+  path <- local_hdf5(list(X = 1, obs = names, var = names))
+  declare_size(path, "X", c(3e5, 3e5))
+  expect_error(read_matrix(path), "memory", class = "bayesbiclust_error_size")
+  request <- new_request(path)
+  exhausted <- "vector memory limit of 16.0 Gb reached, see mem.maxVSize()"
+  expect_error(
+    guard_reading(or_refuse(stop(exhausted), request, "It is damaged"), request),
+    wrapped("Reading the file needs more memory"), class = "bayesbiclust_error_size"
+  )
+  expect_error(guard_reading(stop("other"), request), "other", class = "bayesbiclust_error_input")
+  lacking <- simpleError("Unable to read dataset.\nMissing filters: zstd")
+  expect_error(refuse_hdf5(lacking, request), "rhdf5filters")
+})
+
+test_that("a layer that is called like a file's own matrix has a name of its own", {
+  dense <- t(unname(cell_counts))
+  layers <- list(layers = list(raw = dense + 1, X = dense + 2))
+  expect_cells(local_format("h5ad", layers), cell_counts + 1, assay = "raw")
+  raw <- list(raw = list(X = dense + 3, var = hdf5_contents$h5ad$var))
+  path <- local_format("h5ad", c(layers, raw))
+  expect_message(x <- read_matrix(path, assay = "raw"), "layers/raw")
+  expect_equal(x, cell_counts + 3)
+  expect_cells(path, cell_counts + 1, assay = "layers/raw")
+  expect_cells(path, cell_counts + 2, assay = "layers/X")
+  loom <- local_format("loom", list(layers = list(matrix = t(dense) + 1)))
+  expect_cells(loom, cell_counts + 1, assay = "layers/matrix")
+})
+
+test_that("loom's text has XML entities before version 3", {
+  coded <- c("IFN-&#947;&#x3b2;", "a&amp;lt;b", "&#0;&#99999999999;&x;")
+  changes <- list(row_attrs = list(Gene = coded), col_attrs = list(age = c("&gt;5", "5")))
+  path <- local_format("loom", changes)
+  expect_equal(colnames(read_quietly(path)), c("IFN-\u03b3\u03b2", "a&lt;b", coded[3]))
+  expect_equal(read_annotations(path)$age, c(">5", "5"))
+  changes$attrs <- list(LOOM_SPEC_VERSION = "3.0.0")
+  expect_equal(colnames(read_quietly(local_format("loom", changes))), coded)
+})
+
+test_that("BIOM 1 is held to its shape", {
+  skip_if_not_installed("jsonlite")
+  biom <- function(type, data, shape = "[2, 3]") {
+    chartr("'", "\"", sprintf(
+      "{'rows': [{'id': 'A'}, {'id': 'B'}], 'columns': [{'id': 'a'}, {'id': 'b'}, {'id': 'c'}],
+        'shape': %s, 'matrix_type': '%s', 'data': %s}", shape, type, data
+    ))
+  }
+  expect_unreadable(biom("dense", "[[1, 2], [3, 4], [5, 6]]"), "3 rows, in place of 2")
+  expect_unreadable(biom("dense", "[[1, 2], [3, 4, 5, 6]]"), "has 3 numbers")
+  expect_unreadable(biom("sparse", "[[0, 1], [1, 1, 1, 1]]"), "has 3 numbers")
+  expect_unreadable(biom("sparse", "[[0, 1, null]]"), "has 3 numbers")
+  expect_unreadable(biom("sparse", "[[0, 1.5, 1]]"), "no cell")
+  expect_unreadable(biom("sparse", "[[0, 1, 'a']]"), "not numbers")
+  expect_unreadable(biom("sparse", "null"), "no data")
+  expect_unreadable(biom("other", "[]"), "matrix_type")
+  expect_unreadable(biom("sparse", "[]", "[3, 2]"), "shape 3, 2")
+  expect_equal(sum(read_content(biom("sparse", "[]"))), 0)
+  expect_message(x <- read_matrix(local_file(biom("sparse", "[[1, 2, 4], [1, 2, 1]]"))), "added up")
+  expect_equal(x["c", "B"], 5)
+})
