@@ -79,6 +79,18 @@ take_assay <- function(x, assay, most_read = Inf) {
   list(values = values, assay = if (identical(name, "")) at else name)
 }
 
+# The rows of a container's `table` of samples for the `values` of one of its assays. Seurat's may
+# hold only some of the cells, and phyloseq's table may have another order.
+samples_of_assay <- function(table, values) {
+  rows <- match(rownames(values), rownames(table))
+  is_matched <- !all(is.na(rows)) && !anyDuplicated(rownames(values)) &&
+    (!anyNA(rows) || nrow(table) != nrow(values))
+  if (is_matched && !identical(rownames(values), rownames(table))) {
+    table <- table[rows, , drop = FALSE]
+  }
+  table
+}
+
 choose_assay <- function(assays, assay, x) {
   names <- assays$names
   n <- assays[["n"]] %||% length(names)

@@ -26,10 +26,11 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE, most_read
       i = "Convert it, with samples in rows. For several layers of data, use {.fn fit_gbc}."
     ))
   }
-  table <- if (is_container(x)) own_sample_table(x)
-  embedding <- own_embedding(x)
+  table <- embedding <- NULL
   if (is_container(x)) {
     taken <- take_assay(x, assay, most_read)
+    table <- samples_of_assay(own_sample_table(x), taken$values)
+    embedding <- own_embedding(x, taken$values)
     x <- taken$values
     assay <- taken$assay
   } else if (!is.null(assay)) {

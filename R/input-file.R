@@ -152,7 +152,7 @@ with_object_opened <- function(data, request) {
   object <- data$x
   if (is_container(object)) {
     data$x <- take_assay(object, request$assay)$values
-    columns <- as.list(own_sample_table(object))
+    columns <- as.list(samples_of_assay(own_sample_table(object), data$x))
     data$samples <- Filter(function(column) is.null(dim(column)), columns)
     data$has_assays <- TRUE
   } else if (!is.data.frame(object) && !is.matrix(object) && !inherits(object, "Matrix") &&

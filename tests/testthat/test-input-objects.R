@@ -112,6 +112,35 @@ test_that("`assay` chooses a Seurat object's assay or layer, and only that assay
   expect_true("bicluster" %in% names(add_biclusters(object, fit)[["RNA"]][[]]))
 })
 
+test_that("an assay with some of a Seurat object's cells gets their annotations and places", {
+  skip_if_not_installed("SeuratObject", "5.0.0")
+  object <- SeuratObject::CreateSeuratObject(sparse(t(counts)), meta.data = about)
+  some <- rownames(counts)[11:30]
+  object[["sketch"]] <- SeuratObject::CreateAssay5Object(sparse(t(counts[some, ])))
+  places <- function(cells, key) {
+    coordinates <- `colnames<-`(counts[cells, 1:2], paste0(key, 1:2))
+    SeuratObject::CreateDimReducObject(coordinates, key = key, assay = "RNA")
+  }
+  object[["umap"]] <- places(some, "umap_")
+  object[["tsne"]] <- places(rownames(counts), "tsne_")
+  embedded <- function(kind) list(NULL, paste(kind, 1:2))
+  expect_equal(as_dataset(object, "RNA")$embedding, `dimnames<-`(counts[, 1:2], embedded("t-SNE")))
+  dataset <- as_dataset(object, "sketch")
+  expect_equal(dataset$embedding, `dimnames<-`(counts[some, 1:2], embedded("UMAP")))
+  expect_equal(take_covariates(dataset, "age")$columns$age, 11:30)
+  saveRDS(object, path <- withr::local_tempfile())
+  expect_equal(read_annotations(path, assay = "sketch")$age, 11:30)
+  expect_equal(quietly(as_dataset(path, "sketch"))$sample_table$age, 11:30)
+})
+
+test_that("a saved object's table of samples follows the order of its values", {
+  object <- structure(
+    list(), otu_table = otus(counts, FALSE), sam_data = about[40:1, ], class = "phyloseq"
+  )
+  saveRDS(object, path <- withr::local_tempfile())
+  expect_equal(read_annotations(path)$age, about$age)
+})
+
 test_that("replicates in a MultiAssayExperiment get advice", {
   skip_if_not_installed("MultiAssayExperiment")
   twice <- t(rbind(counts, again = counts[1, ]))
