@@ -5,7 +5,7 @@ JOBS ?= 2
 DATA ?= .
 needs = Rscript tools/install-needs.R $(LIBRARY)
 
-.PHONY: demo test lint check sanitize coverage bench install docs site format clean
+.PHONY: demo test test-current lint check sanitize coverage bench install docs site format clean
 
 demo: install
 	Rscript tools/demo.R build/house-votes.png
@@ -13,6 +13,10 @@ demo: install
 test: install
 	$(needs) Suggests
 	Rscript tools/run-tests.R
+
+# ONLY is a pattern of test files.
+test-current:
+	JOBS=$(JOBS) tools/test-current.sh build/current $(ONLY)
 
 lint: install
 	$(needs) Config/Needs/lint

@@ -1,8 +1,11 @@
 # Installs the missing packages that some fields of DESCRIPTION name.
-#   Rscript tools/install-needs.R <library> <field>...
-# Debian's built packages come first where apt can be used, then CRAN and Bioconductor.
+#   Rscript tools/install-needs.R [--cran] <library> <field>...
+# Debian's built packages come first where apt can be used, then CRAN and Bioconductor. With --cran,
+# Bioconductor is not asked.
 
 arguments <- commandArgs(trailingOnly = TRUE)
+is_cran_only <- "--cran" %in% arguments
+arguments <- setdiff(arguments, "--cran")
 library_path <- arguments[1]
 fields <- arguments[-1]
 dir.create(library_path, recursive = TRUE, showWarnings = FALSE)
@@ -36,14 +39,16 @@ install_from_debian <- function(wanted) {
 }
 
 install_from_source <- function(wanted) {
-  if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) utils::chooseCRANmirror(ind = 1)
-  if (!all(wanted %in% rownames(utils::available.packages()))) {
+  if (identical(unname(getOption("repos")["CRAN"]), "@CRAN@")) {
+    utils::chooseCRANmirror(ind = 1, local.only = TRUE)
+  }
+  if (!is_cran_only && !all(wanted %in% rownames(utils::available.packages()))) {
     if (!nzchar(system.file(package = "BiocManager"))) {
       utils::install.packages("BiocManager", library_path)
     }
     try(options(repos = BiocManager::repositories()))
   }
-  utils::install.packages(wanted, library_path, Ncpus = 2)
+  utils::install.packages(wanted, library_path, Ncpus = as.integer(Sys.getenv("JOBS", "2")))
 }
 
 for (install in list(install_from_debian, install_from_source)) {
