@@ -120,7 +120,7 @@ allocation_failures <- c(
   "cannot allocate vector of size %0.f Kb", "cannot allocate vector of size %0.1f %s",
   "cannot allocate vector of size %0.f %s", "cannot allocate memory block of size %0.f Tb",
   "cannot allocate memory block of size %0.f %s", "cannot allocate memory block of size %0.1f %s",
-  "memory exhausted", "memory exhausted (limit reached?)",
+  "cannot allocate buffer", "memory exhausted", "memory exhausted (limit reached?)",
   "vector memory exhausted", "vector memory exhausted (limit reached?)",
   "cons memory exhausted", "cons memory exhausted (limit reached?)",
   "vector memory limit of %0.1f %s reached, see mem.maxVSize()",
@@ -138,7 +138,8 @@ is_out_of_memory <- function(error) {
   templates <- enc2utf8(union(allocation_failures, gettext(allocation_failures, domain = "R")))
   patterns <- c(
     paste0("\\Q", gsub("%[0-9.$l]*[fsu]", "\\\\E.+\\\\Q", templates), "\\E"),
-    "bad_alloc", "could not (re-)?allocate memory", "(?i:cholmod error 'out of memory')"
+    "bad_alloc", "could not (re-)?allocate memory", "(?i:cholmod error 'out of memory')",
+    "No space available for allocation" # from HDF5
   )
   message <- as_utf8(conditionMessage(error)[1])
   inherits(error, "std::bad_alloc") || grepl(paste(patterns, collapse = "|"), message, perl = TRUE)

@@ -10,6 +10,7 @@ read_in_blocks <- function(x, is_few = FALSE) {
       return(as.array(x))
     }
     values <- read_compressed(x) %||% read_by_columns(x, is_few)
+    check_not_clipped(values, x)
     if (!is.null(dimnames(x))) dimnames(values) <- dimnames(x)
     values
   }
@@ -25,6 +26,19 @@ read_in_blocks <- function(x, is_few = FALSE) {
 
 check_block_memory <- function(bytes) {
   check_memory(bytes, "Reading the array", "Subset it first, to fewer features or samples.")
+}
+
+# HDF5Array takes unsigned integers of 32 bits for R's, and gives the largest for any above it.
+check_not_clipped <- function(values, x) {
+  is_in_hdf5 <- function() any(unlist(DelayedArray::seedApply(x, inherits, "HDF5ArraySeed")))
+  if (DelayedArray::type(x) == "integer" && is_in_hdf5() &&
+    max(stored_values(values), 0, na.rm = TRUE) == .Machine$integer.max) {
+    fail("input", c(
+      "The data on disk have integers too large for HDF5Array, which reads them all as
+       {with_commas(.Machine$integer.max)}.",
+      i = "Read the file with {.fn read_matrix}, or write its values again as doubles."
+    ))
+  }
 }
 
 read_by_columns <- function(x, is_few) {

@@ -122,7 +122,7 @@ read_matrix <- function(path, samples_in = NULL, ..., header = NULL, row_names =
 read_and_tell <- function(request, usual_assay = NULL) {
   is_asked <- !is.null(request$assay)
   request["assay"] <- list(request$assay %||% usual_assay)
-  data <- with_object_opened(read_file(request), request)
+  data <- read_opened(request)
   samples_in <- request$samples_in
   if (is_asked && !isTRUE(data$has_assays)) {
     fail("argument", c(
@@ -147,11 +147,20 @@ read_and_tell <- function(request, usual_assay = NULL) {
   data
 }
 
+read_opened <- function(request) {
+  data <- read_file(request)
+  guard_reading(with_object_opened(data, request), request)
+}
+
 # An rds file may hold any object. That of a container is one of its assays.
 with_object_opened <- function(data, request) {
   object <- data$x
   if (is_container(object)) {
     data$x <- take_assay(object, request$assay)$values
+    if (length(dim(data$x)) != 2) {
+      refuse_file(request, c("It holds ", describe(object), ", whose values are not a matrix."),
+                  "Open it with `readRDS()`, and pass the part that holds the data.")
+    }
     columns <- as.list(samples_of_assay(own_sample_table(object), data$x))
     data$samples <- Filter(function(column) is.null(dim(column)), columns)
     data$has_assays <- TRUE
@@ -168,7 +177,7 @@ with_object_opened <- function(data, request) {
 read_annotations <- function(path, of = c("samples", "features"), ...) {
   of <- check_choice(of, c("samples", "features"))
   request <- replace(new_request(path, ...), "wants_values", FALSE)
-  data <- with_object_opened(read_file(request), request)
+  data <- read_opened(request)
   if (!data$is_fixed && length(c(data$samples, data$features)) == 0) {
     fail("input", c(
       "{.file {path}} is {data$format}, which has no annotations.",
@@ -178,5 +187,12 @@ read_annotations <- function(path, of = c("samples", "features"), ...) {
   side <- if (of == "samples") 1 else 2
   names <- dimnames(data$x)[[side]] %||% as.character(seq_len(dim(data$x)[side]))
   columns <- c(list(name = names), data[[of]])
+  n_rows <- setdiff(lengths(columns), length(names))
+  if (length(n_rows) > 0) {
+    refuse_file(request, c(
+      "Its parts do not fit together: it has ", with_commas(length(names)), " ", of,
+      ", but annotations for ", with_commas(n_rows[1]), "."
+    ))
+  }
   list2DF(stats::setNames(columns, make.unique(names(columns))))
 }

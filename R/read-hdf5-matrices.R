@@ -88,6 +88,7 @@ h5_sparse <- function(h5, group, dim, n_samples = 0) {
   if (is.na(n)) refuse("indptr ends in a missing value.")
   check_h5_lengths(h5, part(c("data", "indices")), n, part("indptr"))
   check_file_memory(hdf5_entry_bytes * sum(dim))
+  check_h5_written(h5, part("indptr"))
   if (!h5$request$wants_values) {
     return(no_values(dim))
   }
@@ -100,6 +101,7 @@ h5_sparse <- function(h5, group, dim, n_samples = 0) {
     return(unread)
   }
   check_sparse_size(dim, n, h5$request)
+  check_h5_written(h5, part("indices"))
   i <- h5_long_vector(h5, part("indices"), "integer")
   if (!are_offsets(i, dim[1])) refuse("some indices are no place in it.")
   slots <- list(i = i, p = as.integer(p), x = h5_long_vector(h5, part("data"), "double"))

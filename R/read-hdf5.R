@@ -107,16 +107,34 @@ check_h5_lengths <- function(h5, paths, n, source) {
   }
 }
 
-# Names must be one vector, which the first dimension of a table would not show.
+h5_is_vector <- function(h5, path) prod(h5_dim(h5, path)) == h5_length(h5, path)
+
 h5_names <- function(h5, path) {
-  if (prod(h5_dim(h5, path)) != h5_length(h5, path)) {
+  if (!h5_is_vector(h5, path)) {
     refuse_file(h5$request, c("The names in ", path, " are a table, in place of a vector."))
   }
   as_names(h5_read(h5, path))
 }
 
+# Names and indices cannot all be the value that HDF5 gives where nothing was written. A dataset
+# of less than a block is not judged, since it costs little to read.
+check_h5_written <- function(h5, path) {
+  n <- prod(h5_dim(h5, path))
+  if (n > hdf5_block_cells && rhdf5::H5Dget_storage_size(local_hdf5_dataset(h5$file, path)) == 0) {
+    refuse_file(h5$request, c(
+      "Its parts do not fit together: ", path, " declares ", count_of(n, "value"),
+      ", but none was written."
+    ))
+  }
+}
+
+check_h5_whole <- function(h5, path) {
+  check_file_memory(hdf5_entry_bytes * prod(h5_dim(h5, path)))
+  check_h5_written(h5, path)
+}
+
 h5_read <- function(h5, path, ..., count = NULL) {
-  if (is.null(count)) check_file_memory(hdf5_entry_bytes * prod(h5_dim(h5, path)))
+  if (is.null(count)) check_h5_whole(h5, path)
   plain_hdf5_values(rhdf5::h5read(h5$file, path, ..., count = count, bit64conversion = "double"))
 }
 

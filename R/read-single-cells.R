@@ -66,6 +66,7 @@ with_assays <- function(x, format, samples_in, samples, features) {
 # which all have that length. Before AnnData 0.7, it is one dataset of records.
 h5ad_layout <- function(h5, path) {
   if (!h5_is_group(h5, path)) {
+    check_h5_whole(h5, path)
     return(list(path = path, n = h5_length(h5, path)))
   }
   about <- h5_attributes(h5, path)
@@ -75,13 +76,20 @@ h5ad_layout <- function(h5, path) {
   columns <- union(listed, setdiff(h5_children(h5, path), sub("/.*", "", c(index, listed))))
   columns <- setdiff(columns[file.path(path, columns) %in% h5$paths], c(index, "__categories"))
   by_row <- lapply(file.path(path, c(index, columns)), h5ad_vectors, h5 = h5)
-  n <- h5_length(h5, c(by_row[[1]], file.path(path, index))[1])
+  by_row <- lapply(by_row, function(paths) if (all(vapply(paths, h5_is_vector, NA, h5 = h5))) paths)
+  if (length(by_row[[1]]) == 0) refuse_nameless_rows(h5, path)
+  n <- h5_length(h5, by_row[[1]][1])
   check_h5_lengths(h5, unlist(by_row), n, file.path(path, index))
+  check_h5_whole(h5, by_row[[1]][1])
   is_known <- lengths(by_row[-1]) > 0
   if (!all(is_known)) {
-    remark("Left out the annotations of an unknown encoding: ", list_some(columns[!is_known]), ".")
+    remark("Left out the annotations that are no vectors: ", list_some(columns[!is_known]), ".")
   }
   list(path = path, n = n, index = index, columns = columns[is_known])
+}
+
+refuse_nameless_rows <- function(h5, table) {
+  refuse_file(h5$request, c("Its table ", table, " lacks a name for each row."))
 }
 
 # The datasets of a column that have an entry for each row, or NULL if its encoding is unknown.
@@ -107,9 +115,7 @@ h5ad_table <- function(h5, layout) {
     names <- h5ad_column(layout$index, h5, layout$path)
     columns <- lapply(stats::setNames(nm = layout$columns), h5ad_column, h5, layout$path)
   }
-  if (length(names) != layout$n) {
-    refuse_file(h5$request, c("Its table ", layout$path, " lacks a name for each row."))
-  }
+  if (length(names) != layout$n) refuse_nameless_rows(h5, layout$path)
   list(names = as_names(names), columns = only_vectors(columns, layout$n))
 }
 
@@ -173,7 +179,7 @@ read_loom <- function(h5, request) {
 
 # Version 3 holds text as UTF-8. Earlier ones, which may not state their number, hold ASCII.
 loom_attributes <- function(h5, paths, n) {
-  paths <- Filter(function(path) prod(h5_dim(h5, path)) == n, paths)
+  paths <- Filter(function(path) h5_is_vector(h5, path), paths)
   columns <- only_vectors(lapply(paths, h5_read, h5 = h5), n)
   stated <- "/attrs/LOOM_SPEC_VERSION"
   version <- h5_attributes(h5, "/")$LOOM_SPEC_VERSION

@@ -73,10 +73,9 @@ read_vcf_block <- function(lines, numbers, width, request) {
     uncalled <- if (field == "GT" && "DS" %in% keys) which(is.na(values))
     if (length(uncalled) > 0) {
       dosages <- read("DS", own[uncalled], lines[uncalled])
-      # Some programs write -1 for a dosage that is missing.
-      is_known <- which(dosages >= 0)
-      if (length(is_known) > 0) values[uncalled[is_known]] <- dosages[is_known]
-      n_filled <- n_filled + length(is_known)
+      # The counts stay integers unless there is a dosage.
+      if (!all(is.na(dosages))) values[uncalled] <- dosages
+      n_filled <- n_filled + sum(!is.na(dosages))
     }
     x[, at] <- values
   }
@@ -103,7 +102,9 @@ parse_calls <- function(values, field, lines, request) {
       "Line ", lines[wrong[1]], " has ", list_some(values[wrong[1]]), " in place of a genotype."
     ))
   }
-  replace(parsed, is_missing, NA)[match(values, spellings)]
+  is_negative <- !is_missing & parsed < 0
+  if (any(is_negative)) remark("Any negative dosage was read as missing.")
+  replace(parsed, is_missing | is_negative, NA)[match(values, spellings)]
 }
 
 as_vcf_data <- function(blocks, samples, request) {

@@ -141,6 +141,16 @@ test_that("a saved object's table of samples follows the order of its values", {
   expect_equal(read_annotations(path)$age, about$age)
 })
 
+test_that("a saved object whose parts do not fit gets the package's own error", {
+  expect_refused <- function(pattern, class, ...) {
+    saveRDS(structure(list(...), class = class), path <- withr::local_tempfile())
+    expect_error(read_annotations(path), wrapped(pattern), class = "bayesbiclust_error_input")
+  }
+  expect_refused("annotations for 4", "DGEList", counts = t(counts), samples = data.frame(a = 1:4))
+  expect_refused("not a matrix", "EList", E = 1:3)
+  expect_refused("otu_table", "phyloseq")
+})
+
 test_that("replicates in a MultiAssayExperiment get advice", {
   skip_if_not_installed("MultiAssayExperiment")
   twice <- t(rbind(counts, again = counts[1, ]))

@@ -50,6 +50,7 @@ test_that("memory that runs out is known in the words of every version of R", {
     "cons memory limit of 1000000 nodes reached, see mem.maxNSize()",
     "'R_Realloc' could not re-allocate memory (8000 bytes)",
     "CHOLMOD error 'out of memory' at file 'x', line 1",
+    "HDF5. Resource unavailable. No space available for allocation.",
     "error in evaluating the argument 'x' in selecting a method for function 't': memory exhausted"
   )
   for (message in messages) expect_true(is_out_of_memory(simpleError(message)), label = message)

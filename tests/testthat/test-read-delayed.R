@@ -39,6 +39,17 @@ test_that("unsigned bytes and repeated entries are read in blocks as they are re
   expect_equal(as.matrix(as_dataset(bytes)$values), counts)
 })
 
+test_that("unsigned integers beyond R's are read whole, and never clipped in blocks", {
+  path <- local_h5ad()
+  large <- replace(counts, 1, 3e9)
+  rhdf5::h5createDataset(path, "layers/large", rev(dim(counts)), H5type = "H5T_STD_U32LE")
+  rhdf5::h5write(t(large), path, "layers/large")
+  expect_cells(path, large, assay = "large")
+  dataset <- left_on_disk(path, "large")
+  skip_if(DelayedArray::type(dataset$values) == "double", "HDF5Array reads them as doubles")
+  expect_error(in_memory(dataset), wrapped("too large"), class = "bayesbiclust_error_input")
+})
+
 test_that("an h5ad file of logicals is read, however many its cells", {
   skip_if_not_installed("HDF5Array")
   for (assay in c("X", "sparse")) {
@@ -77,7 +88,7 @@ test_that("a file that changes under a reader gives the package's error", {
 test_that("nothing is called that has moved out of HDF5Array or DelayedArray", {
   home <- asNamespace("bayesbiclust")
   code <- unlist(lapply(Filter(is.function, as.list(home)), deparse))
-  used <- unlist(regmatches(code, gregexpr("(Delayed|HDF5)Array::\\w+", code)))
+  used <- unlist(regmatches(code, gregexpr("(Delayed|HDF5)Array::\\w+", code)), use.names = FALSE)
   expect_true("DelayedArray::blockApply" %in% used)
   moved <- "::(h5mread|read_block|is_sparse|extract_\\w*array|\\w*ArrayGrid|ArrayViewport)$"
   expect_identical(grep(moved, used, value = TRUE), character())

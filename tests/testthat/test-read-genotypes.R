@@ -145,6 +145,8 @@ test_that("a VCF file's dosage stands in for an uncalled genotype, and for no ot
   ))
   x <- cbind(u = c(a = 1, b = 1.5, c = NA), v = c(1.25, NA, NA), w = c(0, 1, NA))
   expect_read(lines, x, "dosages: 2 uncalled genotypes")
+  alone <- c(lines[1:2], with_tabs("1|1|u|A|G|.|.|.|DS|0.5|-1|2"))
+  expect_read(alone, cbind(u = c(a = 0.5, b = NA, c = 2)), "negative dosage")
   expect_unreadable(sub("1.5", "high", lines), "Line 3 has \"high\"")
 })
 

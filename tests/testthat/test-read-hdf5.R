@@ -183,8 +183,22 @@ test_that("other parts that contradict an HDF5 format are named", {
   expect_refused("shape 3, 2", "h5ad", list(X = diag(1, 2, 3)), list())
   expect_refused("two dimensions", "loom", list(matrix = 1:6))
   expect_refused("4 values", "biom", attributes = list(`/` = list(nnz = 4)))
-  odd <- local_format("h5ad", list(obs = list(odd = list(other = 1))))
-  expect_message(read_matrix(odd), wrapped("unknown encoding: \"odd\""))
+  expect_refused("name for each row", "h5ad", list(obs = list(`_index` = diag(2))))
+  odd <- local_format("h5ad", list(obs = list(odd = list(other = 1), wide = 1)))
+  declare_size(odd, "obs/wide", c(2e9, 2))
+  expect_message(read_matrix(odd), wrapped("no vectors: \"odd\", \"wide\""))
+})
+
+test_that("a long dataset that was never written is refused, though all lengths agree", {
+  n <- hdf5_block_cells + 1
+  expect_unwritten <- function(path, ...) {
+    for (name in c(...)) declare_size(path, name, n)
+    expect_error(read_matrix(path), wrapped("none was written"), class = "bayesbiclust_error_input")
+  }
+  expect_unwritten(local_format("h5ad"), "obs/type/categories")
+  expect_unwritten(local_format("h5ad", list(var = list(n = NULL))), "var/_index")
+  long <- local_format("tenx", list(matrix = list(indptr = c(0, 2, n))))
+  expect_unwritten(long, "matrix/data", "matrix/indices")
 })
 
 test_that("a file that is too large is not called damaged", {
