@@ -32,7 +32,8 @@
 #'
 #' PLINK genotypes count the second allele, in the bim's sixth column, as snpStats does. `2 - x`
 #' counts the first, as `plink --recode A` does. A ped or tped file gives counts of the rarer
-#' allele. A VCF file gives the number of alleles that differ from the reference.
+#' allele. A VCF file gives the number of alleles that differ from the reference, or the dosage
+#' where a genotype is not called. A variant without an id is named by its chromosome and position.
 #'
 #' @section Tables:
 #' Titles, comments, footers, empty rows and columns, rows of units, and totals that add up are
@@ -73,7 +74,8 @@
 #' @param decimal `"."`, `","` or `NULL` to guess: the decimal mark. The other separates thousands.
 #' @param na A character vector or `NULL`: the spellings of missing, besides an empty cell. `NULL`
 #'   is `NA`, `N/A`, `NaN`, `NULL`, `?` and Excel's errors in any case, and among numbers also `-`,
-#'   `.`, `none`, `missing`, `nd` and the like.
+#'   `.`, `none`, `missing`, `nd` and the like. In a ped or tped file, further codes for a missing
+#'   allele.
 #' @param text A character vector or `NULL`: the names of features to keep as text.
 #' @param skip_lines Whole numbers or `NULL`: the lines of a table, or rows of a sheet, to leave
 #'   out, as in `1:3`.
@@ -89,6 +91,7 @@
 #' @param assay A string, a whole number or `NULL`: which matrix to read from a file that has
 #'   several. It is a layer of an h5ad or loom file, `"raw"` for an h5ad file's raw data, a genome
 #'   of an old 10x h5 file, or an assay of the object in an rds file. `NULL` is the main one.
+#'   A layer that shares its name with another matrix is given as `"layers/raw"`.
 #' @param of `"samples"` or `"features"`.
 #' @return `read_matrix()` gives a plain matrix, a `dgCMatrix` or a data frame, with samples in rows
 #'   and the file's names. `read_annotations()` gives a data frame with a row for each of its rows,

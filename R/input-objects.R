@@ -21,7 +21,8 @@
 #' @section Seurat's layers:
 #' `assay = "ADT"` takes that assay's counts, `"data"` the default assay's normalised layer, and
 #' `"ADT/data"` another's. A layer that `merge()` or `split()` left in parts is joined, with a
-#' message. Cells get 0 for a feature that their part lacks.
+#' message. Cells get 0 for a feature that their part lacks. An assay that has only some of the
+#' object's cells, such as a sketch, gets those cells' meta data and embedding.
 #'
 #' @section Repeated names:
 #' Features keep their names, even if some repeat. To match them to a fit's, the copies of a name

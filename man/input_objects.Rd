@@ -29,7 +29,8 @@ with samples in rows.
 
 \code{assay = "ADT"} takes that assay's counts, \code{"data"} the default assay's normalised layer, and
 \code{"ADT/data"} another's. A layer that \code{merge()} or \code{split()} left in parts is joined, with a
-message. Cells get 0 for a feature that their part lacks.
+message. Cells get 0 for a feature that their part lacks. An assay that has only some of the
+object's cells, such as a sketch, gets those cells' meta data and embedding.
 }
 
 \section{Repeated names}{

@@ -47,7 +47,8 @@ Or a string: the heading of the column that does.}
 
 \item{na}{A character vector or \code{NULL}: the spellings of missing, besides an empty cell. \code{NULL}
 is \code{NA}, \code{N/A}, \code{NaN}, \code{NULL}, \verb{?} and Excel's errors in any case, and among numbers also \code{-},
-\code{.}, \code{none}, \code{missing}, \code{nd} and the like.}
+\code{.}, \code{none}, \code{missing}, \code{nd} and the like. In a ped or tped file, further codes for a missing
+allele.}
 
 \item{text}{A character vector or \code{NULL}: the names of features to keep as text.}
 
@@ -70,7 +71,8 @@ are not data. \code{character()} keeps every column of numbers.}
 
 \item{assay}{A string, a whole number or \code{NULL}: which matrix to read from a file that has
 several. It is a layer of an h5ad or loom file, \code{"raw"} for an h5ad file's raw data, a genome
-of an old 10x h5 file, or an assay of the object in an rds file. \code{NULL} is the main one.}
+of an old 10x h5 file, or an assay of the object in an rds file. \code{NULL} is the main one.
+A layer that shares its name with another matrix is given as \code{"layers/raw"}.}
 
 \item{of}{\code{"samples"} or \code{"features"}.}
 }
@@ -112,7 +114,8 @@ need theirs. Files may be compressed with gzip, bzip2 or xz, or be alone in a zi
 
 PLINK genotypes count the second allele, in the bim's sixth column, as snpStats does. \code{2 - x}
 counts the first, as \verb{plink --recode A} does. A ped or tped file gives counts of the rarer
-allele. A VCF file gives the number of alleles that differ from the reference.
+allele. A VCF file gives the number of alleles that differ from the reference, or the dosage
+where a genotype is not called. A variant without an id is named by its chromosome and position.
 }
 
 \section{Tables}{
