@@ -30,7 +30,8 @@ check_block_memory <- function(bytes) {
 
 # HDF5Array takes unsigned integers of 32 bits for R's, and gives the largest for any above it.
 check_not_clipped <- function(values, x) {
-  is_in_hdf5 <- function() any(unlist(DelayedArray::seedApply(x, inherits, "HDF5ArraySeed")))
+  seeds <- c("HDF5ArraySeed", "H5SparseMatrixSeed")
+  is_in_hdf5 <- function() any(unlist(DelayedArray::seedApply(x, inherits, seeds)))
   if (DelayedArray::type(x) == "integer" && is_in_hdf5() &&
     max(stored_values(values), 0, na.rm = TRUE) == .Machine$integer.max) {
     fail("input", c(

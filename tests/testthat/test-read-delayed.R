@@ -60,7 +60,7 @@ test_that("an h5ad file of logicals is read, however many its cells", {
 
 test_that("any part of a file's compressed rows is read as DelayedArray reads it", {
   x <- left_on_disk(local_h5ad())$values
-  for (some in list(x, x[c(90, 4, 90, 200), c(9, 2, 30)], DelayedArray::t(x[-5, -1]))) {
+  for (some in list(x, x[c(90, 4, 90, 200), c(9, 2, 30)], Matrix::t(x[-5, -1]))) {
     expect_equal(as.matrix(read_compressed(some)), unname(as.matrix(some)))
   }
   expect_null(read_compressed(x * 2))
@@ -90,6 +90,6 @@ test_that("nothing is called that has moved out of HDF5Array or DelayedArray", {
   code <- unlist(lapply(Filter(is.function, as.list(home)), deparse))
   used <- unlist(regmatches(code, gregexpr("(Delayed|HDF5)Array::\\w+", code)), use.names = FALSE)
   expect_true("DelayedArray::blockApply" %in% used)
-  moved <- "::(h5mread|read_block|is_sparse|extract_\\w*array|\\w*ArrayGrid|ArrayViewport)$"
+  moved <- "::(h5mread|t|\\w+_block|is_sparse|extract_\\w*array|\\w*ArrayGrid|ArrayViewport)$"
   expect_identical(grep(moved, used, value = TRUE), character())
 })
