@@ -6,4 +6,4 @@ import scipy.sparse
 
 x = numpy.array([[True, False, True], [False, True, False]])
 cells = anndata.AnnData(x, dtype=bool, layers={"sparse": scipy.sparse.csr_matrix(x)})
-cells.write_h5ad("tests/testthat/fixtures/boolean.h5ad")
+cells.write_h5ad("tests/testthat/files/boolean.h5ad")

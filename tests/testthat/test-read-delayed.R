@@ -53,7 +53,7 @@ test_that("unsigned integers beyond R's are read whole, and never clipped in blo
 test_that("an h5ad file of logicals is read, however many its cells", {
   skip_if_not_installed("HDF5Array")
   for (assay in c("X", "sparse")) {
-    dataset <- in_memory(left_on_disk(test_path("fixtures", "boolean.h5ad"), assay))
+    dataset <- in_memory(left_on_disk(test_path("files", "boolean.h5ad"), assay))
     expect_equal(unname(as.matrix(dataset$values)), rbind(c(1, 0, 1), c(0, 1, 0)))
   }
 })
