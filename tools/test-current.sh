@@ -27,11 +27,12 @@ current() { micromamba run --prefix "$folder/r" "$@"; }
 current Rscript tools/install-needs.R --cran "$folder/library" Imports LinkingTo
 current Rscript tools/install-needs.R --cran "$folder/library" Suggests
 
-# The tarball has none of the objects that another R left in src/.
-sources=$(pwd)
-rm -f "$folder"/bayesbiclust_*.tar.gz
-(cd "$folder" && current R CMD build --no-build-vignettes "$sources")
-current R CMD INSTALL --strip --library="$folder/library" "$folder"/bayesbiclust_*.tar.gz \
+# A copy has none of the objects that another R left in src/.
+rm -rf "$folder/source"
+mkdir "$folder/source"
+tar -c --exclude=./build --exclude=./.git --exclude='*.o' --exclude='*.so' . |
+  tar -x -C "$folder/source"
+current R CMD INSTALL --strip --library="$folder/library" "$folder/source" \
   >"$folder/install.log" 2>&1 || { tail -n 100 "$folder/install.log"; exit 1; }
 
 current Rscript -e 'cat(R.version.string, "\n")'
