@@ -32,7 +32,8 @@
 #'
 #' PLINK genotypes count the second allele, in the bim's sixth column, as snpStats does. `2 - x`
 #' counts the first, as `plink --recode A` does. A ped or tped file gives counts of the rarer
-#' allele. A VCF file gives the number of alleles that differ from the reference.
+#' allele. A VCF file gives the number of alleles that differ from the reference, or the dosage
+#' where a genotype is not called. A variant without an id is named by its chromosome and position.
 #'
 #' @section Tables:
 #' Titles, comments, footers, empty rows and columns, rows of units, and totals that add up are
@@ -73,7 +74,8 @@
 #' @param decimal `"."`, `","` or `NULL` to guess: the decimal mark. The other separates thousands.
 #' @param na A character vector or `NULL`: the spellings of missing, besides an empty cell. `NULL`
 #'   is `NA`, `N/A`, `NaN`, `NULL`, `?` and Excel's errors in any case, and among numbers also `-`,
-#'   `.`, `none`, `missing`, `nd` and the like.
+#'   `.`, `none`, `missing`, `nd` and the like. In a ped or tped file, further codes for a missing
+#'   allele.
 #' @param text A character vector or `NULL`: the names of features to keep as text.
 #' @param skip_lines Whole numbers or `NULL`: the lines of a table, or rows of a sheet, to leave
 #'   out, as in `1:3`.
@@ -89,6 +91,7 @@
 #' @param assay A string, a whole number or `NULL`: which matrix to read from a file that has
 #'   several. It is a layer of an h5ad or loom file, `"raw"` for an h5ad file's raw data, a genome
 #'   of an old 10x h5 file, or an assay of the object in an rds file. `NULL` is the main one.
+#'   A layer that shares its name with another matrix is given as `"layers/raw"`.
 #' @param of `"samples"` or `"features"`.
 #' @return `read_matrix()` gives a plain matrix, a `dgCMatrix` or a data frame, with samples in rows
 #'   and the file's names. `read_annotations()` gives a data frame with a row for each of its rows,
@@ -122,7 +125,7 @@ read_matrix <- function(path, samples_in = NULL, ..., header = NULL, row_names =
 read_and_tell <- function(request, usual_assay = NULL) {
   is_asked <- !is.null(request$assay)
   request["assay"] <- list(request$assay %||% usual_assay)
-  data <- with_object_opened(read_file(request), request)
+  data <- read_opened(request)
   samples_in <- request$samples_in
   if (is_asked && !isTRUE(data$has_assays)) {
     fail("argument", c(
@@ -147,12 +150,21 @@ read_and_tell <- function(request, usual_assay = NULL) {
   data
 }
 
+read_opened <- function(request) {
+  data <- read_file(request)
+  guard_reading(with_object_opened(data, request), request)
+}
+
 # An rds file may hold any object. That of a container is one of its assays.
 with_object_opened <- function(data, request) {
   object <- data$x
   if (is_container(object)) {
     data$x <- take_assay(object, request$assay)$values
-    columns <- as.list(own_sample_table(object))
+    if (length(dim(data$x)) != 2) {
+      refuse_file(request, c("It holds ", describe(object), ", whose values are not a matrix."),
+                  "Open it with `readRDS()`, and pass the part that holds the data.")
+    }
+    columns <- as.list(samples_of_assay(own_sample_table(object), data$x))
     data$samples <- Filter(function(column) is.null(dim(column)), columns)
     data$has_assays <- TRUE
   } else if (!is.data.frame(object) && !is.matrix(object) && !inherits(object, "Matrix") &&
@@ -168,7 +180,7 @@ with_object_opened <- function(data, request) {
 read_annotations <- function(path, of = c("samples", "features"), ...) {
   of <- check_choice(of, c("samples", "features"))
   request <- replace(new_request(path, ...), "wants_values", FALSE)
-  data <- with_object_opened(read_file(request), request)
+  data <- read_opened(request)
   if (!data$is_fixed && length(c(data$samples, data$features)) == 0) {
     fail("input", c(
       "{.file {path}} is {data$format}, which has no annotations.",
@@ -178,5 +190,12 @@ read_annotations <- function(path, of = c("samples", "features"), ...) {
   side <- if (of == "samples") 1 else 2
   names <- dimnames(data$x)[[side]] %||% as.character(seq_len(dim(data$x)[side]))
   columns <- c(list(name = names), data[[of]])
+  n_rows <- setdiff(lengths(columns), length(names))
+  if (length(n_rows) > 0) {
+    refuse_file(request, c(
+      "Its parts do not fit together: it has ", with_commas(length(names)), " ", of,
+      ", but annotations for ", with_commas(n_rows[1]), "."
+    ))
+  }
   list2DF(stats::setNames(columns, make.unique(names(columns))))
 }
