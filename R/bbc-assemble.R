@@ -8,12 +8,15 @@ bbc_result <- function(search, model) {
   labels <- posterior$labels
   occupied <- sort(setdiff(labels, 0))
   models$occupied[models$selected] <- length(occupied)
-  clusters <- rank_clusters(model, labels, occupied, posterior$features, k, posterior$weights)
-  ranked <- clusters$ranked
   # The probability of a cluster that the MAP leaves empty goes to the others in proportion.
   null_column <- if (model$null_prior > 0) k + 1
-  shares <- posterior$probabilities[, c(ranked, null_column), drop = FALSE] + 1e-300
-  probabilities <- (shares / rowSums(shares))[, seq_along(ranked), drop = FALSE]
+  shares <- posterior$probabilities[, c(occupied, null_column), drop = FALSE] + 1e-300
+  shares <- (shares / rowSums(shares))[, seq_along(occupied), drop = FALSE]
+  clusters <- rank_clusters(
+    model, labels, occupied, posterior$features, k, posterior$weights, shares
+  )
+  ranked <- clusters$ranked
+  probabilities <- shares[, match(ranked, occupied), drop = FALSE]
   draws <- rename_draws(posterior$draws, union(ranked, seq_len(k)))
   c(mixture_result(clusters, labels, probabilities, model, posterior["weights"]), list(
     models = models, edges = at_edge("k", k, models$k, n),
@@ -44,10 +47,12 @@ bbc_posterior <- function(search, model, k) {
 }
 
 # The `occupied` clusters as `ranked` from the strongest, and in that order their `parameters`, and
-# their features' `selection` and `effects`.
-rank_clusters <- function(model, labels, occupied, selection, k, weights) {
+# their features' `selection` and `effects`. `shares` are the samples' probabilities of them.
+rank_clusters <- function(model, labels, occupied, selection, k, weights, shares) {
   selection <- selection[, occupied, drop = FALSE]
-  parameters <- estimate_mixture(model, match(labels, occupied, 0L), selection, k, weights)
+  parameters <- estimate_mixture(
+    model, match(labels, occupied, 0L), selection, k, weights, shares = shares
+  )
   effects <- without_last_column(stack_sets(parameters, "divergences", nrow(selection))) * selection
   ranks <- order(-tabulate(labels, k)[occupied] * colSums(effects), match(occupied, labels))
   list(

@@ -4,26 +4,55 @@
 #   prior               the prior weight of each column
 #   log_likelihood, df  of the data given the clusters
 
-# Posterior means given the `labels`, with 0 for no cluster. `selection` holds the features x
-# clusters probabilities, and `weights` the prior's weight for each part.
-estimate_mixture <- function(model, labels, selection, k, weights) {
+# Posterior means, and the likelihood of the `labels` at them, with 0 for no cluster. `selection`
+# holds the features x clusters probabilities, and `weights` the prior's weight for each part.
+#
+# One partition puts each doubtful sample where it fits best, and so makes its clusters look purer
+# than they are. So a sampler's statistics are averaged over its `draws`, samples x draws of labels
+# named as `labels`. That needs only the `shares` of the draws in which each sample is in each
+# cluster, which may be given in their place. With either, the data must hold their values.
+estimate_mixture <- function(model, labels, selection, k, weights, draws = NULL,
+                             shares = label_shares(draws, ncol(selection))) {
   none <- ncol(selection) + 1L
   groups <- replace(labels, labels == 0, none)
+  doubt <- doubtful_samples(groups, shares)
   # In BBC1 the null cluster has its own distribution for a marker.
   is_bbc1 <- model$method == "bbc1"
   own <- cbind(selection, if (is_bbc1 && none > 1) selection[, 1] else 0)
   sets <- Map(function(part, weight) {
     mixing <- list(
       own = own[part$features, , drop = FALSE], pools_all = is_bbc1, weight = weight,
-      is_centred = is.null(model$concentration), occupied = tabulate(groups, none) > 0
+      is_centred = is.null(model$concentration), occupied = tabulate(groups, none) > 0,
+      doubt = doubt
     )
     c(part[c("family", "features")], family_of(part$family)$estimate(part, groups, mixing))
   }, model$data$parts, weights)
+  sizes <- tabulate(groups, none) + if (is.null(doubt)) 0 else colSums(doubt$changes)
   list(
     sets = sets, log_likelihood = sum(pluck(sets, "log_likelihood")), df = sum(pluck(sets, "df")),
-    prior = c(cluster_shares(model, tabulate(labels, none - 1), k), model$null_prior)
+    prior = c(cluster_shares(model, sizes[-none], k), model$null_prior)
   )
 }
+
+# A sample that is elsewhere with a lower probability changes no estimate that is read to three
+# digits, and is not read again.
+least_doubt <- 1e-4
+
+# The `rows` of the samples whose cluster varies, and the `changes` from their `groups` to their
+# `shares`, with a last column for no cluster; or NULL.
+doubtful_samples <- function(groups, shares) {
+  if (is.null(shares)) {
+    return(NULL)
+  }
+  shares <- with_rest(shares)
+  rows <- which(shares[cbind(seq_along(groups), groups)] < 1 - least_doubt)
+  if (length(rows) > 0) {
+    list(rows = rows, changes = shares[rows, , drop = FALSE] - one_hot(groups[rows], ncol(shares)))
+  }
+}
+
+# Probabilities of the clusters, with a last column for none.
+with_rest <- function(shares) cbind(shares, pmax(1 - rowSums(shares), 0))
 
 reorder_clusters <- function(parameters, order) {
   parameters$sets <- lapply(parameters$sets, function(set) {
@@ -60,7 +89,7 @@ mixture_means <- function(fit) {
 }
 
 expected_in_mixture <- function(fit) {
-  shares <- cbind(fit$samples$prob, pmax(1 - rowSums(fit$samples$prob), 0))
+  shares <- with_rest(fit$samples$prob)
   values <- tcrossprod(shares, stack_sets(fit$parameters, "means", fit$schema$n_features))
   for (set in Filter(function(set) !is.null(set$sizes), fit$parameters$sets)) {
     values[, set$features] <- values[, set$features] * set$sizes

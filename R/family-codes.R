@@ -62,16 +62,28 @@ stored_rows <- function(codes, levels) {
   rep.int(first_level_rows(levels), diff(codes@p)) + offsets
 }
 
+# samples x the rows of such a table: 1 for each stored cell.
+stored_cells <- function(codes, levels) {
+  Matrix::sparseMatrix(
+    codes@i + 1L, stored_rows(codes, levels),
+    x = 1, dims = c(nrow(codes), sum(lengths(levels)))
+  )
+}
+
+# A table by level: the sum of the rows of `weights` for the samples that have each level.
+sum_by_level <- function(codes, levels, weights) {
+  sums <- cell_product(stored_cells(codes, levels), weights, is_turned = TRUE)
+  # The samples with no stored cell have the first level.
+  sums[first_level_rows(levels), ] <- sweep(-sum_by_feature(sums, levels), 2, colSums(weights), "+")
+  sums
+}
+
 # For each sample, the sum of the rows of `table` that its observed cells have.
 sum_over_cells <- function(codes, levels, table) {
   first <- table[first_level_rows(levels), , drop = FALSE]
   changes <- table - first[feature_of_rows(levels), , drop = FALSE]
   changes[first_level_rows(levels), ] <- -first
-  cells <- Matrix::sparseMatrix(
-    codes@i + 1L, stored_rows(codes, levels),
-    x = 1, dims = c(nrow(codes), nrow(table))
-  )
-  sweep(as.matrix(cells %*% changes), 2, colSums(first), "+")
+  sweep(as.matrix(stored_cells(codes, levels) %*% changes), 2, colSums(first), "+")
 }
 
 # What each level is called: its label if it is a labelled code, or else itself.

@@ -118,8 +118,9 @@ estimate_rates <- function(part, groups, mixing) {
   totals <- rowSums(moments$sum)
   pooled <- ifelse(totals > 0, totals / rowSums(moments$size), 0)
   weight <- mixing$weight * mean(sizes)
-  rates <- mix_with_background(moments, function(m) {
-    (m$sum + weight * pooled) / (m$size + weight)
+  averaged <- averaged_moments(moments, part$values, mixing$doubt, sizes)
+  rates <- mix_with_background(averaged, function(m) {
+    (pmax(m$sum, 0) + weight * pooled) / (m$size + weight)
   }, mixing)
   list(
     rates = rates, pooled = pooled, sizes = sizes, df = sum(n_distributions(mixing)[totals > 0]),

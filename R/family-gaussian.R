@@ -66,8 +66,11 @@ estimate_gaussians <- function(part, groups, mixing) {
     squares <- m$squares + prior$weight * pooled^2 - (m$size + prior$weight) * mean_of(m)^2
     (prior$rate + pmax(squares, 0) / 2) / (prior$shape + m$size / 2)
   }
-  means <- mix_with_background(moments, mean_of, mixing)
-  variances <- mix_with_background(moments, variance_of, mixing)
+  averaged <- averaged_moments(
+    moments, part$values, mixing$doubt, 1, standard$centre, standard$scale
+  )
+  means <- mix_with_background(averaged, mean_of, mixing)
+  variances <- mix_with_background(averaged, variance_of, mixing)
   variances[!standard$varies, ] <- 1
   squares <- moments$squares - 2 * means * moments$sum + moments$size * means^2
   terms <- moments$size * log(2 * pi * variances * standard$scale^2) + squares / variances

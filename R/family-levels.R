@@ -53,7 +53,12 @@ estimate_levels <- function(part, groups, mixing) {
   # The core gives no level less weight than this.
   if (mixing$is_centred) prior <- pmax(prior * drop(shares(totals)), 1 / 32, na.rm = TRUE)
   posterior_mean <- function(statistics) shares(statistics[[1]] + prior)
-  probabilities <- mix_with_background(list(counts), posterior_mean, mixing, feature)
+  doubt <- mixing$doubt
+  changes <- 0
+  if (!is.null(doubt)) {
+    changes <- sum_by_level(select_cells(part$values, doubt$rows), levels, doubt$changes)
+  }
+  probabilities <- mix_with_background(list(counts + changes), posterior_mean, mixing, feature)
   list(
     levels = levels, probabilities = probabilities, pooled = drop(posterior_mean(list(totals))),
     log_likelihood = sum(counts * log(probabilities)),

@@ -11,7 +11,8 @@
 # have a column for each cluster, and `at` places a part's features in it.
 #
 #   core           function(part, concentration): the features as the samplers read them
-#   estimate       function(part, groups, mixing): tables, `log_likelihood` and `df`
+#   estimate       function(part, groups, mixing): tables, `log_likelihood` and `df`. The tables
+#                  allow for `mixing$doubt`, and the likelihood is that of the `groups` at them.
 #   tally          function(part, groups, n_groups), if the family can be streamed: the sums over
 #                  samples that `estimate` reads in place of the values, as the part's `tally`
 #   tables         the names of the tables
@@ -63,6 +64,24 @@ mix_with_background <- function(statistics, estimate, mixing, features = TRUE) {
   in_background <- if (mixing$pools_all) 1 else shared
   background <- estimate(lapply(statistics, function(one) as.matrix(rowSums(in_background * one))))
   (1 - shared) * estimate(statistics) + shared * drop(background)
+}
+
+# The `moments` that group_moments() gave for the groups, averaged over the draws. Only the samples
+# in `doubt` are read: see doubtful_samples().
+averaged_moments <- function(moments, values, doubt, sizes = 1, centre = NULL, scale = NULL) {
+  if (is.null(doubt)) {
+    return(moments)
+  }
+  weighted <- doubt$changes * rep_len(sizes, nrow(values))[doubt$rows]
+  values <- select_cells(values, doubt$rows)
+  if (!is.null(centre)) values <- shift_and_scale(values, centre, scale)
+  total <- function(cells, by = doubt$changes) unname(cell_product(cells, by, is_turned = TRUE))
+  moments$size <- sweep(moments$size, 2, colSums(weighted), "+")
+  if (anyNA(values)) moments$size <- moments$size - total(map_stored(values, is.na), weighted)
+  values <- without_missing(values)
+  moments$sum <- moments$sum + total(values)
+  if (!is.null(moments$squares)) moments$squares <- moments$squares + total(values^2)
+  moments
 }
 
 # For each feature, how many distributions the occupied clusters have.

@@ -17,11 +17,11 @@ hbbc_result <- function(grown, model) {
   }
   weights <- rep(model$concentration %||% 1, length(model$data$parts))
   if (k > 1) weights <- splits[[1]]$weights
-  clusters <- rank_clusters(model, grown$labels, seq_len(k), selection, k, weights)
+  shares <- leaf_probabilities(paths, lapply(splits, `[[`, "probabilities"), model$data$n_samples)
+  clusters <- rank_clusters(model, grown$labels, seq_len(k), selection, k, weights, shares)
   paths <- paths[clusters$ranked, , drop = FALSE]
   clusters$parameters[c("splits", "paths")] <- list(lapply(splits, `[[`, "parameters"), paths)
-  at_splits <- lapply(splits, `[[`, "probabilities")
-  probabilities <- leaf_probabilities(paths, at_splits, model$data$n_samples)
+  probabilities <- shares[, clusters$ranked, drop = FALSE]
   chains <- Map(function(s, split) cbind(split = s, split$table), seq_along(splits), splits)
   dimnames(selected) <- list(model$data$feature_names, bicluster_names(k - 1))
   tree <- list(splits = split_table(splits, paths, selected), paths = paths, features = selected)

@@ -156,7 +156,8 @@ fit_split <- function(model, run) {
   evidence <- search$summaries
   c(posterior[c("labels", "probabilities", "features", "table", "weights")], list(
     parameters = estimate_mixture(
-      model, posterior$labels, posterior$features, 2L, posterior$weights
+      model, posterior$labels, posterior$features, 2L, posterior$weights,
+      shares = posterior$probabilities
     ),
     log_bayes_factor = evidence$log_evidence - search$log_reference, se = evidence$se,
     reliable = evidence$reliable

@@ -7,7 +7,12 @@ lbm_result <- function(result, model, settings, data) {
   ranked <- rank_blocks(model, Map(match, result$labels, found))
   clusters <- Map(`[`, found, ranked$clusters)
   labels <- Map(match, result$labels, clusters)
-  blocks <- new_blocks(model, labels, ranked$columns[[1]])
+  sampling <- result$sampling
+  draws <- if (!is.null(sampling)) {
+    Map(function(one, own) array(match_labels(one, own), dim(one)), sampling$draws, labels)
+  }
+  # The MAP is one state, and may have other numbers of clusters than the draws.
+  blocks <- new_blocks(model, labels, ranked$columns[[1]], if (summary != "map") draws)
   probabilities <- if (summary == "map") {
     conditional_probabilities(model, blocks, labels)
   } else {
@@ -27,9 +32,7 @@ lbm_result <- function(result, model, settings, data) {
   sides <- Map(block_side, lapply(expand(labels), c), expand(probabilities), names, ranked$columns)
   best <- result$best
   map <- lapply(expand(Map(match_labels, best$labels, labels)), as.integer)
-  sampling <- result$sampling
   if (!is.null(sampling)) {
-    draws <- Map(function(one, own) array(match_labels(one, own), dim(one)), sampling$draws, labels)
     sampling[c("draws", "feature_draws")] <- lapply(expand(draws), `storage.mode<-`, "raw")
   }
   list(
@@ -78,13 +81,17 @@ rank_blocks <- function(model, labels) {
   list(clusters = clusters, columns = Map(match, list(ranks[, 1], ranks[, 2]), clusters))
 }
 
-new_blocks <- function(model, labels, columns) {
+# The estimates are averaged over the `draws`, if there are any. The likelihood is that of the
+# `labels` at them.
+new_blocks <- function(model, labels, columns, draws = NULL) {
   stats <- block_stats(model, labels)
-  posterior <- block_posterior(stats, model$block_prior, model$preparation)
+  averaged <- list(stats = stats, sizes = tabulate(labels[[1]]))
+  if (length(draws[[1]]) > 0) averaged <- averaged_blocks(model, draws, vapply(labels, max, 0))
+  posterior <- block_posterior(averaged$stats, model$block_prior, model$preparation)
   n_effects <- vapply(model$weights, function(side) (length(side) - 1) * any(side != 1), 0)
   list(
-    preparation = model$preparation, prior = model$block_prior, stats = stats,
-    groups = labels[[2]], shares = proportions(tabulate(labels[[1]]) + model$alphas[1]),
+    preparation = model$preparation, prior = model$block_prior, stats = averaged$stats,
+    groups = labels[[2]], shares = proportions(averaged$sizes + model$alphas[1]),
     columns = columns, sample_weights = model$weights[[1]],
     log_likelihood = sum(stats * posterior$coefficients) + model$constant,
     df = nrow(stats) * (model$n_stats - 1) + sum(n_effects)

@@ -2,7 +2,8 @@
 #
 #   preparation     see lbm-families.R
 #   prior           the blocks' prior, as the core reads it
-#   stats           a row of statistics for each block, with the sample clusters running fastest
+#   stats           a row of statistics for each block, with the sample clusters running fastest;
+#                   a sampler's are averaged over its draws
 #   groups          each used feature's cluster, and `group_probabilities`, features x G
 #   shares          the posterior means of the sample clusters' shares
 #   columns         each bicluster's sample cluster
@@ -10,9 +11,41 @@
 
 # The rows of `stats` for the partition `labels`, whose clusters are all occupied.
 block_stats <- function(cells, labels) {
-  numbers <- vapply(labels, max, 0)
-  sums <- rowsum(cpp_lbm_profiles(cells, 1, one_hot(labels[[2]], numbers[2]) * 1), labels[[1]])
+  weighted_stats(cells, lapply(labels, function(side) one_hot(side, max(side)) * 1))
+}
+
+# The same where each side has its items x clusters `shares`.
+weighted_stats <- function(cells, shares) {
+  numbers <- vapply(shares, ncol, 0)
+  sums <- crossprod(shares[[1]], cpp_lbm_profiles(cells, 1, shares[[2]]))
   matrix(aperm(array(sums, c(numbers[1], cells$n_stats, numbers[2])), c(1, 3, 2)), prod(numbers))
+}
+
+# The cells whose sample and feature both move are read once for each of some evenly spaced draws:
+# as many as keep to the `cells`, which take a fraction of a second. The `range` of their number
+# leaves a simulation error of a third to a fourteenth of the spread between draws.
+block_averaging <- list(cells = 1e7, range = c(10, 200))
+
+# The mean `stats` and sample clusters' `sizes` in the `draws` of both sides, for their first
+# `numbers` clusters. Where a cell's sample or feature stays put, the other's shares are enough.
+averaged_blocks <- function(cells, draws, numbers) {
+  shares <- Map(label_shares, draws, numbers)
+  stats <- weighted_stats(cells, shares)
+  moving <- lapply(draws, function(side) which(rowSums(side != side[, 1]) > 0))
+  if (all(lengths(moving) > 0)) {
+    cells$values <- select_cells(cells$values, moving[[1]], moving[[2]])
+    cells$weights <- Map(`[`, cells$weights, moving)
+    n_read <- clamp(block_averaging$cells %/% prod(lengths(moving)), block_averaging$range)
+    read <- spaced(ncol(draws[[1]]), n_read)
+    in_draw <- function(at) {
+      weighted_stats(cells, Map(function(side, items, k) {
+        label_shares(side[items, at, drop = FALSE], k)
+      }, draws, moving, numbers))
+    }
+    stats <- stats - weighted_stats(cells, Map(at_rows, shares, moving)) +
+      Reduce(function(total, at) total + in_draw(at), read, 0) / length(read)
+  }
+  list(stats = stats, sizes = colSums(shares[[1]]))
 }
 
 # Each block's posterior: its `mean` cell; the `coefficients` whose product with the statistics of

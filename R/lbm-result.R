@@ -41,9 +41,9 @@ describe_blocks <- function(fit) {
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @return
 #' * `block_table()`: a data frame with a row for each `parameter` of each block: its `estimate`,
-#'   and the `lower` and `upper` ends of its equal-tailed credible interval, given the fit's
-#'   clusters. The parameters are a `probability`, each level's probability, a `rate`, or a `mean`
-#'   and an `sd`. With effects, a rate multiplies them.
+#'   and the `lower` and `upper` ends of its equal-tailed credible interval, which leaves out the
+#'   doubt about the clusters. The parameters are a `probability`, each level's probability, a
+#'   `rate`, or a `mean` and an `sd`. With effects, a rate multiplies them.
 #' * `map_state()`: a list of the most probable state that was found: its `k`, `g` and
 #'   `log_posterior`, and the labels of its `samples` and `features`.
 #' * `partition_log_posterior()`: the same number for any partition, log P(data, K, G, labels) under

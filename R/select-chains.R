@@ -3,6 +3,16 @@
 # The cluster order[k] becomes k.
 rename_draws <- function(draws, order) as.raw(c(0, order(order)))[as.integer(draws) + 1L]
 
+# items x `k`: the share of the `draws`, items x draws, in which each item is in each cluster. A
+# label above `k` counts for none. Without draws it is NULL.
+label_shares <- function(draws, k) {
+  if (length(draws) == 0) {
+    return(NULL)
+  }
+  n <- nrow(draws)
+  matrix(tabulate(seq_len(n) + n * (as.integer(draws) - 1L), n * k), n) / ncol(draws)
+}
+
 # Chains whose sample probabilities differ by more, in mean total variation, are in different modes.
 most_chain_distance <- 0.1
 
