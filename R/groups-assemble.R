@@ -72,7 +72,7 @@ groups_result <- function(tree, partition, space, data, settings, run, keeps_num
 # What the verdicts say of each split in the cut. One below it is only supported or not.
 split_kinds <- function(tree, resamples) {
   splits <- tree$splits
-  is_uncertain <- verdicts_of(resamples$jaccards, resamples$valleys)$verdict %in% "uncertain"
+  is_uncertain <- give_verdicts(resamples$jaccards, resamples$valleys)$verdict %in% "uncertain"
   kinds <- vapply(splits$split, function(s) {
     if (!splits$in_cut[s]) {
       return("finer")

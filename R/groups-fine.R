@@ -60,7 +60,7 @@ join_unstable <- function(found, drawn) {
     k <- max(parts)
     jaccards <- whole_overlaps(parts[found$labels], found$again, drawn)
     judged <- stability_of(jaccards)
-    is_weak <- judged$stability - judged$se < least_fine_stability
+    is_weak <- !judged$comes_back
     if (k == 1 || !any(is_weak, valleys > most_fine_valley)) break
     weakest <- if (any(is_weak)) which.min(judged$stability - judged$se) else row(valleys)[which.max(valleys)]
     joined <- replace(seq_len(k), weakest, which.max(replace(valleys[weakest, ], weakest, -1)))

@@ -1,13 +1,13 @@
 # What a fit of groups says about itself. All that it says of certainty comes from its verdicts.
 
-# A row for each group: see verdicts_of(). A fit of format 2 has no resamples, and so no verdicts.
+# A row for each group: see give_verdicts(). A fit of format 2 has no resamples, and so no verdicts.
 group_verdicts <- function(fit) {
   k <- n_biclusters(fit)
   resamples <- fit[["resamples"]]
   if (is.null(resamples)) {
     return(data.frame(verdict = rep(NA_character_, k), nearest = NA_integer_, stability = NA_real_))
   }
-  verdicts_of(resamples$jaccards, resamples$valleys)
+  give_verdicts(resamples$jaccards, resamples$valleys)
 }
 
 groups_columns <- function(fit) {
@@ -157,7 +157,7 @@ groups_methods <- function(fit) {
           "if its mean Jaccard index there, less its standard error, reached %g, and if the density",
           "between it and every other group fell below %g%% of the lower peak."
         ),
-        ncol(fit$resamples$jaccards), 100 * resampled_share, least_stability, 100 * most_valley
+        ncol(fit$resamples$jaccards), 100 * resampled_share, least_jaccard, 100 * most_valley
       )
     }
   )

@@ -108,18 +108,18 @@ resampled_pool <- list(samples = 2000, in_group = 50)
 usual_resamples <- function(n) round(clamp(8000 / n, c(8, 16)))
 
 # A group comes back if its mean Jaccard index, less its standard error, reaches this (Hennig 2007).
-least_stability <- 0.75
+least_jaccard <- 0.75
 
 # `jaccards` is groups x resamples, with NA where a resample has no sample of a group.
 stability_of <- function(jaccards) {
   n <- rowSums(!is.na(jaccards))
   stability <- without_missing(rowMeans(jaccards, na.rm = TRUE))
   se <- sqrt(rowSums((jaccards - stability)^2, na.rm = TRUE) / pmax(n - 1, 1) / pmax(n, 1))
-  data.frame(stability, se, comes_back = stability - se >= least_stability)
+  data.frame(stability, se, comes_back = stability - se >= least_jaccard)
 }
 
 # Each group's `verdict`, `nearest` group and `stability`. One group has only the last.
-verdicts_of <- function(jaccards, valleys) {
+give_verdicts <- function(jaccards, valleys) {
   found <- stability_of(jaccards)
   nearest <- max.col(valleys, "first")
   verdict <- ifelse(valleys[cbind(seq_along(nearest), nearest)] > most_valley, "touching", "distinct")
@@ -132,11 +132,12 @@ verdicts_of <- function(jaccards, valleys) {
   )
 }
 
-# At the fine level a part must come back more surely than a default group, since each group has
-# several chances of a lucky split.
-least_fine_stability <- 0.8
-most_fine_valley <- 2
-fine_resamples <- 6
+# Among thousands of samples, the halves of any bent gradient come back. So the parts of the fine
+# level must also have a dip between them, to at most this share of the lower peak.
+most_fine_valley <- 0.9
+
+# The fine level searches many groups, each with less effort.
+fine_resamples <- 8
 dividing_effort <- list(draws = 60, merged = 1000)
 
 # Latent classes are tried on tables of levels within these sizes. Three items are the fewest that
