@@ -14,12 +14,15 @@
 #' | counts, raw intensities, TPM and RPKM | the log2 fold change of the means |
 #' | expression that was already logged | the difference of the means, which is a log fold change |
 #' | other measurements | the difference of the means, in standard deviations within the two sides |
-#' | levels | the difference in the share of samples at `level` |
+#' | ordered levels, such as ratings and genotypes | the difference of the means |
+#' | other levels | the difference in the share of samples at `level` |
 #' | measurements that are missing mainly on one side | the difference in the share `"present"` |
 #'
 #' A fold change first adds a small number to both means: 1 / samples for counts, and otherwise a
-#' thousandth of the mean value. `level` is the one whose share gains most, so a feature with named
-#' levels is always up. Of two levels that are numbers or logicals, it is the higher.
+#' thousandth of the mean value. `level` is the one whose share gains most, so a feature with
+#' unordered levels is always up. Of two levels that are numbers or logicals, it is the higher.
+#' Three or more ordered levels have no `level`, and those of an ordered factor count as 0, 1, ...
+#' Numbers are unordered if the fit was given `family = "categorical"`.
 #'
 #' `auc` is the chance that a sample inside has a higher value than a sample outside, with ties
 #' counting half. A perfect marker has 1 if it is up and 0 if it is down, and 0.5 is no marker.
@@ -78,7 +81,12 @@ marker_parts <- function(fit, data) {
     } else if (kind %in% c("logged", "logged_cells", "proteomics", "methylation", "cytometry")) {
       part$measure <- "difference in mean"
     }
-    if (!is.null(part$levels)) part$measure <- "difference in share"
+    if (!is.null(part$levels)) {
+      # A model may read ordered levels as unordered, and they still have their direction.
+      families <- fit$schema$inferred %||% fit$schema$families
+      part$is_ordered <- families[part$features] == "ordinal"
+      part$measure <- "difference in share"
+    }
     part
   }, parts <- effect_parts(fit, data), seq_along(parts))
   c(parts, Filter(length, lapply(parts, presence_part, fit)))
@@ -110,7 +118,8 @@ presence_part <- function(part, fit) {
     values[!is_measured, ] <- NA
     list(
       family = "categorical", features = part$features[at], values = values, is_presence = TRUE,
-      levels = rep(list(c(absent = 0, present = 1)), length(at)), measure = "difference in share"
+      levels = rep(list(c(absent = 0, present = 1)), length(at)), measure = "difference in share",
+      is_ordered = FALSE
     )
   }
 }
@@ -132,36 +141,108 @@ marker_members <- function(fit) {
   at_rows(members, measured_rows(fit))
 }
 
-# A part's columns, with the indicator of each level, or of only the higher of two numbers.
+# A part's columns: their `owners` among the features, and their `measures`. A feature of ordered
+# levels is one column of numbers. Other levels have an indicator each, or only the higher of two
+# numbers has. An indicator has its `levels` label, and its place in a table by level as `rows`.
 marker_columns <- function(part) {
   if (is.null(part$levels)) {
-    return(list(values = part$values, owners = part$features, levels = NA_character_))
+    return(list(owners = part$features, levels = NA_character_, measures = part$measure))
   }
   widths <- lengths(part$levels)
-  owners <- rep(seq_along(widths), widths)
-  has_choice <- widths > 2 | vapply(part$levels, is.character, NA)
-  kept <- which(has_choice[owners] | sequence(widths) == widths[owners])
-  codes <- (sequence(widths) - 1)[kept]
-  values <- part$values[, owners[kept], drop = FALSE]
-  if (any(has_choice | widths != 2)) {
-    values <- (as.matrix(values) == rep(codes, each = nrow(values))) * 1
-  }
+  at <- feature_of_rows(part$levels)
+  is_ordered <- (widths > 2 & part$is_ordered)[at]
+  has_choice <- (widths > 2 | vapply(part$levels, is.character, NA))[at] & !is_ordered
+  kept <- which(has_choice | sequence(widths) == widths[at])
+  is_ordered <- is_ordered[kept]
   list(
-    values = values, owners = part$features[owners[kept]], levels = level_labels(part$levels)[kept],
-    has_choice = has_choice[owners[kept]]
+    owners = part$features[at[kept]], has_choice = has_choice[kept], rows = kept,
+    is_ordered = is_ordered, levels = replace(level_labels(part$levels)[kept], is_ordered, NA),
+    measures = ifelse(is_ordered, "difference in mean", part$measure)
   )
+}
+
+# samples x the part's columns `at`, as a base matrix.
+marker_values <- function(part, at) {
+  if (is.null(part$levels)) {
+    return(as.matrix(select_cells(part$values, columns = at)))
+  }
+  columns <- marker_columns(part)
+  owners <- match(columns$owners[at], part$features)
+  codes <- as.matrix(select_cells(part$values, columns = owners))
+  rows <- codes + at_features(codes, first_level_rows(part$levels)[owners])
+  values <- (rows == at_features(codes, columns$rows[at])) * 1
+  is_ordered <- columns$is_ordered[at]
+  values[, is_ordered] <- level_values(part$levels)[c(rows[, is_ordered])]
+  values
+}
+
+# What cpp_member_sums() would give for the `columns` of a part of levels. The counts of the levels
+# say it all, so the cells are not copied.
+level_member_sums <- function(part, columns, members) {
+  levels <- part$levels
+  feature <- feature_of_rows(levels)
+  counts <- count_in_members(part, members)
+  all <- counts[, ncol(counts)]
+  by_column <- function(table) {
+    sum_by_feature(table, levels)[feature[columns$rows], , drop = FALSE]
+  }
+  size <- by_column(counts)
+  ones <- counts[columns$rows, , drop = FALSE]
+  n_zeros <- (size - ones)[, ncol(size)]
+  indicators <- list(
+    nonzero = ones, sum = ones, squares = ones,
+    ranks = size * (n_zeros + 1) / 2 + ones * size[, ncol(size)] / 2
+  )
+  below <- cumsum(all) - all
+  values <- level_values(levels)
+  by_level <- list(
+    nonzero = values != 0, sum = values, squares = values^2,
+    ranks = below - below[first_level_rows(levels)][feature] + (all + 1) / 2
+  )
+  is_ordered <- columns$is_ordered
+  c(list(size = size), Map(function(sums, numbers) {
+    sums[is_ordered, ] <- by_column(counts * numbers)[is_ordered, ]
+    sums
+  }, indicators, by_level))
+}
+
+# A table by level, with a column for each bicluster and a last one for all samples. Biclusters
+# that share no sample take one pass together.
+count_in_members <- function(part, members) {
+  count <- function(members) {
+    groups <- max.col(cbind(members, TRUE), "first")
+    counts <- cpp_count_levels(part$values, lengths(part$levels), groups, ncol(members) + 1L)
+    cbind(without_last_column(counts), rowSums(counts))
+  }
+  if (all(rowSums(members) <= 1)) {
+    return(count(members))
+  }
+  each <- lapply(seq_len(ncol(members)), function(b) count(members[, b, drop = FALSE]))
+  do.call(cbind, c(lapply(each, without_last_column), list(each[[1]][, 2])))
+}
+
+# The same for a part of numbers, which are less their `centre`.
+number_member_sums <- function(part, members) {
+  values <- part$values
+  sets <- cbind(members, TRUE)
+  if (part$measure != "standardized difference" || isS4(values)) {
+    return(cpp_member_sums(values, sets))
+  }
+  # The squares of far values would lose their spread.
+  centre <- without_missing(colMeans(values, na.rm = TRUE))
+  sums <- cpp_member_sums(values - at_features(values, centre), sets)
+  sums$nonzero <- cpp_member_sums((values != 0) * 1, sets)$sum
+  structure(sums, centre = centre)
 }
 
 # Each of a part's columns in each bicluster, as matrices.
 compare_members <- function(part, columns, members) {
-  # The squares of far values would lose their spread.
-  is_spread <- part$measure == "standardized difference" && !isS4(columns$values)
-  centre <- if (is_spread) without_missing(colMeans(columns$values, na.rm = TRUE)) else 0
-  values <- if (is_spread) columns$values - at_features(columns$values, centre) else columns$values
-  sums <- cpp_member_sums(values, cbind(members, TRUE))
-  if (is_spread) {
-    sums$nonzero <- cpp_member_sums((columns$values != 0) * 1, cbind(members, TRUE))$sum
+  sums <- if (is.null(part$levels)) {
+    number_member_sums(part, members)
+  } else {
+    level_member_sums(part, columns, members)
   }
+  centre <- attr(sums, "centre") %||% 0
   inside <- lapply(sums, without_last_column)
   outside <- lapply(sums, function(one) one[, ncol(one)] - without_last_column(one))
   means <- lapply(list(inside, outside), function(side) side$sum / side$size)
@@ -225,7 +306,7 @@ rank_markers <- function(fit, parts, n, direction) {
     direction = c("down", "up")[1 + (found$effect[at] > 0)], effect = found$effect[at],
     auc = found$auc[at], prob = probabilities[at],
     lapply(found[c("detected_inside", "detected_outside", "inside", "outside")], `[`, at),
-    measure = pluck(parts, "measure")[part], level = each("levels")[at[, 1]], part,
+    measure = each("measures")[at[, 1]], level = each("levels")[at[, 1]], part,
     column = sequence(widths)[at[, 1]], row.names = NULL
   )
 }
@@ -284,7 +365,8 @@ marker_names <- function(fit, table, width = 24) {
     replace_missing(fit[["labels"]][table$feature], names_or_positions(own, table$feature)), width
   )
   layers <- fit$input$layers[table$feature]
-  is_plain <- is.na(table$level) | table$level %in% c("1", "TRUE")
+  is_plain <- is.na(table$level) |
+    table$level %in% c("1", "TRUE") & level_counts(fit$schema)[table$feature] <= 2
   paste0(
     names, ifelse(is_plain, "", paste0(": ", plain_labels(table$level, 12))),
     if (!is.null(layers)) {
@@ -294,6 +376,13 @@ marker_names <- function(fit, table, width = 24) {
     },
     recycle0 = nrow(table) == 0
   )
+}
+
+# Each feature's number of levels, or 0.
+level_counts <- function(schema) {
+  counts <- integer(schema$n_features)
+  for (part in schema$parts) counts[part$features] <- lengths(part$levels %||% list(NULL))
+  counts
 }
 
 # For each bicluster, its leading markers as one text.

@@ -19,7 +19,7 @@ shown_markers <- function(fit, options, n, biclusters = seq_len(n_biclusters(fit
   values <- matrix(0, nrow(parts[[1]]$values), nrow(table))
   for (at in unique(table$part)) {
     own <- table$part == at
-    cells <- as.matrix(marker_columns(parts[[at]])$values[, table$column[own], drop = FALSE])
+    cells <- marker_values(parts[[at]], table$column[own])
     if (parts[[at]]$measure == "log2 fold change") {
       cells <- log1p(
         pmax(cells, 0) / if (parts[[at]]$family == "poisson") 1 else 100 * parts[[at]]$floor

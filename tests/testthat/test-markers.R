@@ -199,3 +199,47 @@ test_that("augment() places new samples, and tidy() takes broom's arguments", {
   expect_identical(new$.cluster, unname(sample_clusters(fit)[5:1]))
   expect_equal(dim(new), c(5, 602))
 })
+
+test_that("ordered levels are marked by their direction", {
+  withr::local_seed(1)
+  group <- rep(1:2, c(120, 60))
+  x <- as.data.frame(sapply(1:8, function(j) {
+    pmin(6, pmax(1, round(rnorm(180, if (j <= 5) c(4, 1)[group] else 3.5, 1))))
+  }))
+  x[cbind(1:8, 1:8)] <- NA
+  as_factors <- as.data.frame(lapply(x, factor, 1:6, letters[6:1], ordered = TRUE))
+  for (data in list(as_factors, x)) {
+    fit <- quietly(quick_fit(data, fit_bbc2))
+    is_low <- sample_clusters(fit) == sample_clusters(fit)[180]
+    found <- marker_table(fit, 5, "both")
+    found <- found[found$bicluster == sample_clusters(fit)[180], ]
+    expect_equal(found$direction, rep("down", 5))
+    expect_equal(found$auc, unname(sapply(x[found$feature], plain_auc, is_low)))
+    means <- function(rows) unname(colMeans(x[rows, found$feature], na.rm = TRUE))
+    expect_equal(found$effect, means(is_low) - means(!is_low))
+    expect_true(all(found$measure == "difference in mean" & is.na(found$level)))
+  }
+  expect_equal(found$inside, means(is_low))
+  expect_match(report_markers(fit, NULL)$phrases[found$bicluster[1]], "^low in V[1-5],")
+  shown <- shown_markers(fit, list(), 2)
+  expect_equal(shown$values, as.matrix(x[shown$table$feature]), ignore_attr = TRUE)
+  unordered <- quietly(quick_fit(x, fit_bbc2, family = "categorical"))
+  expect_match(report_markers(unordered, NULL)$phrases[found$bicluster[1]], "^high in V[1-5]: 1,")
+})
+
+test_that("the counts of levels give the sums of their columns, also where biclusters overlap", {
+  withr::local_seed(1)
+  x <- data.frame(
+    rating = sample(c(0, 1, 2, 5), 40, TRUE), vote = rbinom(40, 1, 0.5),
+    colour = sample(c("red", "green", "blue"), 40, TRUE), answer = sample(c("n", "y"), 40, TRUE)
+  )
+  x[cbind(1:8, 1:4)] <- NA
+  part <- marker_parts(quietly(quick_fit(x)), NULL)[[1]]
+  columns <- marker_columns(part)
+  values <- marker_values(part, seq_along(columns$owners))
+  expect_equal(values[, 1:3], cbind(x$rating, x$vote, x$colour == "blue"), ignore_attr = TRUE)
+  for (members in list(one_hot(rep(0:3, 10), 3), matrix(runif(120) < 0.5, 40))) {
+    expected <- cpp_member_sums(values, cbind(members, TRUE))
+    expect_equal(level_member_sums(part, columns, members)[names(expected)], expected)
+  }
+})
