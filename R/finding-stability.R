@@ -14,7 +14,11 @@
 #' stands in for it. If it holds all of both, or nothing of one, it scores 0.
 #'
 #' Above 0.8 a bicluster is robust, and below 0.4 it has no more support than those forced on noise.
-#' One that needs all of the samples to be found also scores low. A stable bicluster need not be
+#' It comes back if it scores 0.6 or more, and a message names those that do not. Where biclusters
+#' share their samples, as in the block model and MFA, it also names the clusters of samples that
+#' agree by less than 0.6.
+#'
+#' A bicluster that needs all of the samples to be found also scores low. A stable one need not be
 #' biology: a batch comes back too, and so does a cut through a strong gradient.
 #'
 #' @section The refits:
@@ -31,8 +35,9 @@
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the splits over.
 #' @return A data frame with a row for each `bicluster`: its `stability` from 0 to 1, which is the
-#'   mean score of the splits; that mean's standard error `se`; and the mean `sample_agreement` and
-#'   `feature_agreement`, which are `NA` for a side that it holds whole.
+#'   mean score of the splits; that mean's standard error `se`; the mean `sample_agreement` and
+#'   `feature_agreement`, which are `NA` for a side that it holds whole; and whether it
+#'   `comes_back`.
 #' @examples
 #' sim <- simulate_biclusters("bbc1", n_samples = 100, n_features = 200, k = 3, seed = 1)
 #' stability(fit_bbc1(sim$x, k = 3, sweeps = 90, seed = 1), splits = 3, seed = 1)
@@ -55,6 +60,21 @@ stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
       i = "Use {.fn top_features} and the probabilities to judge its biclusters."
     ))
   }
+  refits <- refit_halves(fit, data, splits, run)
+  report_failed_splits(refits$errors, splits)
+  table <- refits$table
+  report_unstable(fit, table)
+  table
+}
+
+# In the benchmark of docs/findings.md, biclusters forced on noise score up to 0.4, and planted ones
+# that half of the samples can show score from about 0.7. This lies between them.
+least_stability <- 0.6
+
+comes_back <- function(scores) scores >= least_stability
+
+# The `table` of stability(), and the `errors` of the refits that failed.
+refit_halves <- function(fit, data, splits, run) {
   eligible <- fit$tested
   job <- list(
     plan = refit_plan(fit, data), eligible = eligible,
@@ -67,14 +87,67 @@ stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
     tasks <- draw_splits(cluster_numbers(fit, "samples"), splits, run$seed)
     run_tasks(score_splits, tasks, job, run, "Refitting halves", splits)
   }
-  report_failed_splits(pluck(results, "error"), splits)
   by_split <- function(name) matrix(as.double(pluck(results, name)), ncol = splits)
   scores <- by_split("score")
-  data.frame(
+  table <- data.frame(
     bicluster = shown_numbers(seq_len(n_biclusters(fit)), fit), stability = rowMeans(scores),
     se = vapply(asplit(scores, 1), stats::sd, 0) / sqrt(splits),
     sample_agreement = rowMeans(by_split("samples")),
-    feature_agreement = rowMeans(by_split("features"))
+    feature_agreement = rowMeans(by_split("features")), comes_back = comes_back(rowMeans(scores))
+  )
+  list(table = table, errors = pluck(results, "error"))
+}
+
+# Each cluster of samples' agreement, in the best of its biclusters. One of all samples has 1.
+cluster_agreement <- function(fit, table) {
+  agreement <- replace(table$sample_agreement, is.na(table$sample_agreement), 1)
+  vapply(split(agreement, side_columns(fit$samples)), max, 0, USE.NAMES = FALSE)
+}
+
+# A table of stability() that was saved or made by hand may have only the scores.
+came_back_in <- function(table) table[["comes_back"]] %||% comes_back(table[["stability"]])
+
+# Sentences that name what does not come back, or NULL. One group of all samples is no finding.
+describe_unstable <- function(fit, table) {
+  lost <- bicluster_numbers(table)[which(!came_back_in(table))]
+  if (length(lost) == 0 || (n_biclusters(fit) == 1 && all(sample_membership(fit)))) {
+    return(NULL)
+  }
+  name <- function(noun, labels) {
+    is_one <- length(labels) == 1
+    paste0(
+      noun, if (!is_one) "s", " ", cli::ansi_collapse(labels, sep2 = " and ", trunc = 20),
+      if (is_one) " does" else " do", " not come back"
+    )
+  }
+  has_clusters <- !is.null(fit$samples$columns) && !is.null(table[["sample_agreement"]]) &&
+    identical(as.integer(bicluster_numbers(table)), seq_len(n_biclusters(fit)))
+  clusters <- if (has_clusters) which(!comes_back(cluster_agreement(fit, table)))
+  c(
+    paste0(name(headings_of(finding_noun(fit)), bicluster_labels(fit)[lost]), "."),
+    if (length(clusters) > 0) paste0(name("Sample cluster", clusters), ", with any features.")
+  )
+}
+
+report_unstable <- function(fit, table) {
+  sentences <- describe_unstable(fit, table)
+  if (length(sentences) > 0) {
+    tell("stability", c(
+      i = "{paste(sentences, collapse = ' ')}",
+      " " = "Coming back takes a stability of {least_stability}. What scores less may be chance, or
+             may need more than half of the samples to be found."
+    ))
+  }
+}
+
+# For a report.
+describe_stability <- function(fit, table) {
+  c(
+    sprintf(
+      "When halves of the data were fitted apart, %d of %d came back, with a stability of %s.",
+      sum(came_back_in(table), na.rm = TRUE), nrow(table), paste(least_stability, "or more")
+    ),
+    describe_unstable(fit, table)
   )
 }
 

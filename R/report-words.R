@@ -88,10 +88,7 @@ how_sure <- function(fit, stability) {
       )
     },
     if (NROW(stability) > 0) {
-      sprintf(
-        "When halves of the data were fitted apart, %d of %d came back with a stability above 0.8.",
-        sum(stability$stability > 0.8, na.rm = TRUE), nrow(stability)
-      )
+      describe_stability(fit, stability)
     }
   )
 }

@@ -181,7 +181,9 @@ bicluster_numbers <- function(table) {
 }
 
 with_stability <- function(table, stability) {
-  table$stability <- stability$stability[match(seq_len(nrow(table)), bicluster_numbers(stability))]
+  at <- match(seq_len(nrow(table)), bicluster_numbers(stability))
+  table$stability <- stability$stability[at]
+  if (!is.null(table$stability)) table$comes_back <- came_back_in(stability)[at]
   table
 }
 

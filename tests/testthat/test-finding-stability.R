@@ -3,6 +3,7 @@ test_that("planted biclusters are stable for every method, without a message", {
     expect_silent(scores <- stability(fit, 2, seed = 1))
     expect_equal(scores$bicluster, seq_len(n_biclusters(fit)))
     expect_true(all(scores$stability > 0.8 & scores$stability <= 1), label = fit$method)
+    expect_true(all(scores$comes_back))
   }
 })
 
@@ -15,7 +16,26 @@ test_that("biclusters forced on noise are not", {
     fit_mfa(noise, k = 2, q = 1, models = "CCCC", seed = 1),
     fit_modules(sim$x, sim$query, 2, null_prior = 0.5, screen = FALSE, sweeps = 30, seed = 1)
   ))
-  for (fit in fits) expect_lt(max(stability(fit, 4, seed = 1)$stability), 0.4)
+  for (fit in fits) {
+    is_whole <- n_biclusters(fit) == 1 && all(sample_membership(fit))
+    expect_message(scores <- stability(fit, 4, seed = 1), if (is_whole) NA else "not come back")
+    expect_lt(max(scores$stability), 0.4)
+    expect_false(any(scores$comes_back))
+  }
+})
+
+test_that("the message and the report name the same clusters", {
+  fit <- quietly(fit_lbm(planted_values(), 3, 2, engine = "vem", seed = 1))
+  expect_message(scores <- stability(fit, 3, seed = 1), "Sample clusters? [1-3]")
+  expect_identical(scores$comes_back, scores$stability >= 0.6)
+  expect_true(any(scores$comes_back))
+  sentences <- describe_unstable(fit, scores)
+  named <- as.integer(regmatches(sentences[1], gregexpr("[0-9]+", sentences[1]))[[1]])
+  expect_equal(named, which(!scores$comes_back))
+  path <- withr::local_tempfile(fileext = ".html")
+  page <- readLines(report(fit, path, stability = scores, max_biclusters = 0))
+  for (sentence in sentences) expect_match(page, sentence, fixed = TRUE, all = FALSE)
+  expect_equal(describe_unstable(fit, scores[c("bicluster", "stability")]), sentences[1])
 })
 
 test_that("a split scores the worst pair's agreement on each side", {
@@ -32,7 +52,9 @@ test_that("fits with no bicluster, one of all samples, or from a release have sc
     expect_equal(stability(fit, 1, seed = 1)$stability, numeric(n_biclusters(fit)))
   }
   for (fit in Filter(function(fit) nobs(fit) >= 4 && !is.null(fit$data), released_fits())) {
-    expect_silent(scores <- stability(fit, 1, seed = 1))
+    expect_silent(
+      scores <- suppressMessages(stability(fit, 1, seed = 1), "bayesbiclust_message_stability")
+    )
     expect_true(all(scores$stability >= 0 & scores$stability <= 1))
   }
 })
