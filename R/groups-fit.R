@@ -1,37 +1,55 @@
 #' Find the groups of samples, or that there are none
 #'
 #' @description
-#' Divides the samples into groups, gives each group its own markers, and says how well each split
-#' is supported. It is the default of [bicluster()], and takes tables of mixed types, bulk and
+#' Divides the samples into groups, gives each group its own markers, and says how sure each group
+#' is. It is the default of [bicluster()], and takes tables of mixed types, bulk and
 #' single-cell expression, genotypes, documents and lists of layers.
 #'
 #' Features that vary together make a gradient, and any clustering method can cut a gradient into
 #' pieces. So each split is compared with simulated data that have the same correlations and shapes,
 #' but a single mode. If no split stands out from those, the answer is one group.
 #'
-#' @section The tree and its cut:
-#' The samples are split in two, and the parts again, into a tree of about 30 leaves. The fit
-#' reports one cut of that tree, and [cut_tree()] gives any other. [tree_splits()] describes the
-#' splits:
+#' @section How sure each group is:
+#' The search is repeated on 8 to 16 resamples of 80% of the samples. [tidy()] gives each group's
+#' `stability`, the mean Jaccard index with which it came back in those, and its `verdict`:
+#'
+#' * `"distinct"`: it comes back, and a gap parts it from every other group.
+#' * `"touching"`: it comes back, and runs into its `nearest` group without a gap. Their border is a
+#'   convenience, as between the stages of a trajectory.
+#' * `"uncertain"`: it does not come back reliably.
+#'
+#' A group comes back if its stability, less one standard error, is at least 0.75. There is a gap if
+#' the density between two groups falls below 15% of the lower peak. One group alone has no verdict.
+#' [consensus_matrix()] shows the same resamples for pairs of samples.
+#'
+#' @section The tree and the fine level:
+#' The default reports the main groups. `k = "fine"`, or `cut_tree(fit, "fine")`, searches each of
+#' them again with its own features and components. It keeps every part that is supported, comes
+#' back, and has a dip between it and the others.
+#'
+#' The groups form a tree in which those with a gap between them part first. [cut_tree()] gives any
+#' cut of it, and [tree_splits()] describes the splits:
 #'
 #' * `support` runs from 0 to 1. It is 1 less the chance that data with one mode would look as
 #'   clustered as the samples of that split do. A split needs 0.95 to be supported, and has no more
-#'   support than the one above it.
-#' * `kind` is `"distinct"` for a supported split whose sides are well apart. It is `"touching"` if
-#'   the split is supported but its nearest groups merge into each other, and `"gradient"` if the
-#'   split is not supported and may only cut a gradient.
-#' * `separation` is the distance between those nearest groups, in standard deviations within them.
+#'   support than the one above it. A curved gradient can be supported too.
 #' * `in_cut` says whether the reported groups include the split.
+#' * `kind` is the verdict on such a split. It is `"finer"` for a supported split below the cut,
+#'   which has not been resampled, and `"gradient"` for one that is not supported.
+#' * `separation` is the distance between the sides' nearest groups, in standard deviations.
 #'
-#' The default cut keeps a supported split if there is a gap between its sides, or if their samples
-#' are rarely each other's nearest neighbours. Real groups often have finer groups inside, so look
-#' at the supported splits below the cut too.
+#' @section Latent classes:
+#' A table of 3 to 50 questions or other levels, with up to 20,000 samples, is first tried as latent
+#' classes, within each of which the answers are independent. If up to 8 classes fit, [fit_bbc1()]
+#' chooses their number and gives their probabilities, markers, `coef()` and draws. [model_table()]
+#' then has the `log_evidence`, the `bic` (lower is better) and the `entropy` (1 is best) for each
+#' number. If one continuous trait fits better, the answer is one group.
 #'
 #' @section Probabilities and markers:
 #' A sample's probabilities come from a mixture of normal groups in the leading principal
-#' components, fitted to the other samples. They take the groups as given: the `support` says how
-#' sure those are. `predict()` gives 0, with no probability of any group, to a new sample that is
-#' far outside the range of the fitted ones.
+#' components, and are averaged over the resamples. So they are low where a border moves.
+#' `predict()` gives 0, with no probability of any group, to a new sample that is far outside the
+#' range of the fitted ones.
 #'
 #' A marker is a feature in which a group differs from most of the other groups. All features are
 #' tested, also those that the [preparation] left out of the search. [marker_table()] ranks the
@@ -50,8 +68,9 @@
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 #'   object; a named list of those, whose samples are matched by name; or a MultiAssayExperiment.
 #'   Samples are the rows of the first three.
-#' @param k `NULL` for the default cut, or a whole number: the groups to report, whether or not they
-#'   are supported. Of several numbers, the nearest to the default is taken.
+#' @param k `NULL` for the default cut, `"fine"` for the fine level, or a whole number: the groups to
+#'   report, whether or not they are supported. Of several numbers, the nearest to the default is
+#'   taken.
 #' @param family `NULL` to read it from the values, or strings among `"bernoulli"`, `"ordinal"`,
 #'   `"categorical"`, `"poisson"` and `"gaussian"`: one for all features, one each, or one for each
 #'   layer by name. Counts are always logged, and other values with a stated family are not.
@@ -76,7 +95,7 @@
 #' @examples
 #' fit <- fit_groups(iris[1:4], seed = 1)
 #' fit
-#' head(tree_splits(fit))
+#' tidy(fit)
 #' table(cut_tree(fit, 3), iris$Species)
 #' plot(fit, "tree")
 #'

@@ -20,7 +20,7 @@ column_headings <- c(
   ess_bulk = "Effective draws (bulk)", ess_tail = "Effective draws (tail)", bic = "BIC",
   icl = "ICL",
   n_factors = "Factors", n = "Samples", log_joint = "Log joint probability",
-  reason = "Set aside as", confounder = "Pattern", recovery = "Share of samples recovered"
+  nearest = "Nearest group", reason = "Set aside as", confounder = "Pattern", recovery = "Share of samples recovered"
 )
 
 headings_of <- function(names) {
@@ -88,10 +88,7 @@ how_sure <- function(fit, stability) {
       )
     },
     if (NROW(stability) > 0 && is.null(fit[["resamples"]])) {
-      sprintf(
-        "When halves of the data were fitted apart, %d of %d came back with a stability above 0.8.",
-        sum(stability$stability > 0.8, na.rm = TRUE), nrow(stability)
-      )
+      describe_stability(fit, stability)
     }
   )
 }

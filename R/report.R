@@ -180,8 +180,14 @@ bicluster_numbers <- function(table) {
   if (is.factor(table$bicluster)) as.integer(table$bicluster) else table$bicluster
 }
 
+# A fit that has verdicts speaks from those alone.
 with_stability <- function(table, stability) {
-  table$stability <- stability$stability[match(seq_len(nrow(table)), bicluster_numbers(stability))]
+  if (!all(is.na(table[["verdict"]]))) {
+    return(table)
+  }
+  at <- match(seq_len(nrow(table)), bicluster_numbers(stability))
+  table$stability <- stability$stability[at]
+  if (!is.null(table$stability)) table$comes_back <- came_back_in(stability)[at]
   table
 }
 
