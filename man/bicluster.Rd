@@ -13,7 +13,8 @@ bicluster(
   family = NULL,
   assay = NULL,
   samples_in = NULL,
-  prepare = NULL
+  prepare = NULL,
+  exclude = NULL
 )
 }
 \arguments{
@@ -40,9 +41,13 @@ samples.}
 \item{samples_in}{\code{NULL}, \code{"rows"} or \code{"columns"}: where the samples are in a plain table's file.
 \code{predict()} reads a file the same way.}
 
-\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation}. \code{NULL}
-prepares them for \code{"auto"} and \code{"groups"}. For another method it leaves them as they are,
-except that sparse counts are binarized for BBC1, BBC2 and HBBC.}
+\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation}. A string
+such as \code{"cells"} names their kind in place of the guess, and layers take a string each, by
+name. \code{NULL} prepares the data for \code{"auto"} and \code{"groups"}. For another method it leaves them
+as they are, except that sparse counts are binarized for BBC1, BBC2 and HBBC.}
+
+\item{exclude}{\code{NULL}, or features by name, by position or as logicals. They stay out of the
+search and out of the samples' depths. In \code{\link[=fit_groups]{fit_groups()}} they can still be markers.}
 }
 \value{
 The fitter's fit.

@@ -24,7 +24,8 @@ fit_groups(
   BPPARAM = NULL,
   checkpoint = NULL,
   keep_data = TRUE,
-  sketch = 20000
+  sketch = 20000,
+  exclude = NULL
 )
 }
 \arguments{
@@ -32,8 +33,9 @@ fit_groups(
 object; a named list of those, whose samples are matched by name; or a MultiAssayExperiment.
 Samples are the rows of the first three.}
 
-\item{k}{\code{NULL} for the default cut, or a whole number: the groups to report, whether or not they
-are supported. Of several numbers, the nearest to the default is taken.}
+\item{k}{\code{NULL} for the default cut, \code{"fine"} for the fine level, or a whole number: the groups to
+report, whether or not they are supported. Of several numbers, the nearest to the default is
+taken.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
@@ -41,7 +43,8 @@ are supported. Of several numbers, the nearest to the default is taken.}
 vector with a value for each sample, or strings that name columns of the object's table of
 samples.}
 
-\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
+string such as \code{"cells"} also names their kind, in place of the guess.}
 
 \item{family}{\code{NULL} to read it from the values, or strings among \code{"bernoulli"}, \code{"ordinal"},
 \code{"categorical"}, \code{"poisson"} and \code{"gaussian"}: one for all features, one each, or one for each
@@ -75,46 +78,72 @@ on from them: see \link{large_data}.}
 \item{sketch}{A whole number or \code{Inf}. Counts or measurements with over twice as many samples are
 read in blocks, and their preparation is learned from so many: see \link{large_data}. \code{Inf} works on
 all samples at once.}
+
+\item{exclude}{\code{NULL}, or features by name, by position or as logicals. They stay out of the
+search and out of the samples' depths, and can still be markers.}
 }
 \value{
 A fit of class \code{groups_fit} and \code{bicluster_fit}.
 }
 \description{
-Divides the samples into groups, gives each group its own markers, and says how well each split
-is supported. It is the default of \code{\link[=bicluster]{bicluster()}}, and takes tables of mixed types, bulk and
+Divides the samples into groups, gives each group its own markers, and says how sure each group
+is. It is the default of \code{\link[=bicluster]{bicluster()}}, and takes tables of mixed types, bulk and
 single-cell expression, genotypes, documents and lists of layers.
 
 Features that vary together make a gradient, and any clustering method can cut a gradient into
 pieces. So each split is compared with simulated data that have the same correlations and shapes,
 but a single mode. If no split stands out from those, the answer is one group.
 }
-\section{The tree and its cut}{
+\section{How sure each group is}{
 
-The samples are split in two, and the parts again, into a tree of about 30 leaves. The fit
-reports one cut of that tree, and \code{\link[=cut_tree]{cut_tree()}} gives any other. \code{\link[=tree_splits]{tree_splits()}} describes the
-splits:
+The search is repeated on 8 to 16 resamples of 80\% of the samples. \code{\link[=tidy]{tidy()}} gives each group's
+\code{stability}, the mean Jaccard index with which it came back in those, and its \code{verdict}:
+\itemize{
+\item \code{"distinct"}: it comes back, and a gap parts it from every other group.
+\item \code{"touching"}: it comes back, and runs into its \code{nearest} group without a gap. Their border is a
+convenience, as between the stages of a trajectory.
+\item \code{"uncertain"}: it does not come back reliably.
+}
+
+A group comes back if its stability, less one standard error, is at least 0.75. There is a gap if
+the density between two groups falls below 15\% of the lower peak. One group alone has no verdict.
+\code{\link[=consensus_matrix]{consensus_matrix()}} shows the same resamples for pairs of samples.
+}
+
+\section{The tree and the fine level}{
+
+The default reports the main groups. \code{k = "fine"}, or \code{cut_tree(fit, "fine")}, searches each of
+them again with its own features and components. It keeps every part that is supported, comes
+back, and has a dip between it and the others.
+
+The groups form a tree in which those with a gap between them part first. \code{\link[=cut_tree]{cut_tree()}} gives any
+cut of it, and \code{\link[=tree_splits]{tree_splits()}} describes the splits:
 \itemize{
 \item \code{support} runs from 0 to 1. It is 1 less the chance that data with one mode would look as
 clustered as the samples of that split do. A split needs 0.95 to be supported, and has no more
-support than the one above it.
-\item \code{kind} is \code{"distinct"} for a supported split whose sides are well apart. It is \code{"touching"} if
-the split is supported but its nearest groups merge into each other, and \code{"gradient"} if the
-split is not supported and may only cut a gradient.
-\item \code{separation} is the distance between those nearest groups, in standard deviations within them.
+support than the one above it. A curved gradient can be supported too.
 \item \code{in_cut} says whether the reported groups include the split.
+\item \code{kind} is the verdict on such a split. It is \code{"finer"} for a supported split below the cut,
+which has not been resampled, and \code{"gradient"} for one that is not supported.
+\item \code{separation} is the distance between the sides' nearest groups, in standard deviations.
+}
 }
 
-The default cut keeps a supported split if there is a gap between its sides, or if their samples
-are rarely each other's nearest neighbours. Real groups often have finer groups inside, so look
-at the supported splits below the cut too.
+\section{Latent classes}{
+
+A table of 3 to 50 questions or other levels, with up to 20,000 samples, is first tried as latent
+classes, within each of which the answers are independent. If up to 8 classes fit, \code{\link[=fit_bbc1]{fit_bbc1()}}
+chooses their number and gives their probabilities, markers, \code{coef()} and draws. \code{\link[=model_table]{model_table()}}
+then has the \code{log_evidence}, the \code{bic} (lower is better) and the \code{entropy} (1 is best) for each
+number. If one continuous trait fits better, the answer is one group.
 }
 
 \section{Probabilities and markers}{
 
 A sample's probabilities come from a mixture of normal groups in the leading principal
-components, fitted to the other samples. They take the groups as given: the \code{support} says how
-sure those are. \code{predict()} gives 0, with no probability of any group, to a new sample that is
-far outside the range of the fitted ones.
+components, and are averaged over the resamples. So they are low where a border moves.
+\code{predict()} gives 0, with no probability of any group, to a new sample that is far outside the
+range of the fitted ones.
 
 A marker is a feature in which a group differs from most of the other groups. All features are
 tested, also those that the \link{preparation} left out of the search. \code{\link[=marker_table]{marker_table()}} ranks the
@@ -127,13 +156,13 @@ and then one for each gradient within the groups. \code{\link[=confounders]{conf
 \code{\link[=model_table]{model_table()}} has a row for each cut, with the \code{support} of its last split and the share of the
 variance that it has \code{explained}. It and the other tables also have the columns of the methods
 that were once the default, with \code{NA} where they do not apply. \code{\link[=partition_draws]{partition_draws()}} come from a
-short run of Gibbs sampling that starts at the reported groups.
+short run of Gibbs sampling that starts at the reported groups, and is made when you ask for them.
 }
 
 \examples{
 fit <- fit_groups(iris[1:4], seed = 1)
 fit
-head(tree_splits(fit))
+tidy(fit)
 table(cut_tree(fit, 3), iris$Species)
 plot(fit, "tree")
 

@@ -86,7 +86,8 @@ on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 
-\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
+string such as \code{"cells"} also names their kind, in place of the guess.}
 
 \item{share_prior}{A number of at least 0.01, or \code{NULL}: each cluster's weight in a symmetric
 Dirichlet prior on the clusters' shares of the samples. \code{NULL} is the paper's equal shares.}

@@ -79,7 +79,8 @@ on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 
-\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
+string such as \code{"cells"} also names their kind, in place of the guess.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
 vector with a value for each sample, or strings that name columns of the object's table of

@@ -78,7 +78,8 @@ on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 
-\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
+string such as \code{"cells"} also names their kind, in place of the guess.}
 
 \item{k}{A whole number or \code{NULL}: the biclusters to report, from the strongest. The others stay
 in the model as confounders, and there is a warning if it finds fewer. \code{NULL} reports all.}

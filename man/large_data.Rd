@@ -25,7 +25,8 @@ raise \code{sketch}, which enlarges both sketches. \code{sketch = Inf} works on 
 
 \code{\link[=marker_table]{marker_table()}}, \code{\link[=top_features]{top_features()}} and the plots of markers measure their effects in the first
 sketch, to which they add samples until each group has 100, or all that it has. A fit of data on
-disk keeps the path of the file and not its values. If the file moves, give it as \code{data}.
+disk keeps the path of the file and not its values. If the file moves, give it as \code{data}. If
+the values that are read from it have changed, there is an error.
 \code{\link[=predict]{predict()}}, \code{\link[=residuals]{residuals()}}, \code{\link[=subcluster]{subcluster()}} and \code{\link[=stability]{stability()}} read all their samples into memory.
 }
 

@@ -30,46 +30,77 @@ A column that is set aside is named in a message. It stays among the fit's featu
 results line up with your table. A model that lacks a feature's family takes the nearest that it
 has: SSLB reads ratings as measurements, for example. To overrule all of this, give \code{family}.
 
-Codes that an SPSS file declares to be missing are read as \code{NA}. Other values are never changed.
+Codes that an SPSS file declares to be missing are read as \code{NA}. Other such codes are not.
 Instead, a warning names a value that looks like a code for missing cells, such as -999, 9 among
 genotypes or zero among log intensities. Another names a sample that is on a different scale than
 the rest.
 }
 
-\section{The preparation of each kind of data}{
+\section{The kinds of data}{
 
-\itemize{
-\item \strong{A table} has under 50 measurements, or ones in very different units. Skewed columns are
-logged, and all get the same variance, unless they already share one scale. Ratings are scaled
-too.
-\item \strong{Logged values} have no long upper tail, or no value above 40. They stay as they are.
-\item \strong{Raw intensities} have a long upper tail. They are logged, and each sample is centred.
-\item \strong{TPM and RPKM} have such a tail, with zeros or equal totals. They become log2(1 + x).
-\item \strong{Bulk counts} are deep, or have few zeros. They are divided by a median of ratios (Anders and
-Huber 2010), and logged.
-\item \strong{Single cells} have many zeros, and some genes in nearly all cells. Counts are divided by
-their depth, and logged.
-\item \strong{Microbial counts} are mostly zeros, and a few taxa hold most of a sample's reads. Taxa in
-under 3 samples are left out, and the others are divided by depth and logged.
-\item \strong{Documents} have over 90\% zeros and small counts, or words as their features' names. Terms in
-under 3 documents are left out, the others are weighted by their rarity (tf-idf), and all
-documents get the same length.
-\item \strong{Genotypes} are 0, 1 and 2, near Hardy-Weinberg proportions. Rare and linked variants are
-left out, and the others are scaled by their allele frequency.
-\item \strong{Layers} are each prepared by their own kind, and all get the same weight.
+The kind is guessed from the values and the features' names, whatever their units. The message
+names it, and names a second one if the guess is in doubt. To overrule it, give \code{prepare} one of
+these strings. Layers take one each, as in \code{prepare = c(rna = "cells", adt = "antibodies")}, and
+all layers get the same weight.\tabular{lll}{
+   \code{prepare} \tab It is recognised by \tab Its preparation \cr
+   \code{"cells"} \tab counts with many zeros \tab logs at a common depth; 2,000 variable genes \cr
+   \code{"logged_cells"} \tab normalised values with many zeros \tab the same, from the counts behind them \cr
+   \code{"panel"} \tab under 500 genes in many cells \tab logs at a common depth; unit variance \cr
+   \code{"antibodies"} \tab counts with names such as CD4 \tab logs at a common geometric mean \cr
+   \code{"cytometry"} \tab a few dozen such measurements \tab asinh, if they are raw \cr
+   \code{"peaks"} \tab thousands of features with few reads \tab open or closed, weighted by depth \cr
+   \code{"counts"} \tab deep counts, or few zeros \tab logs at a common median of ratios \cr
+   \code{"microbes"} \tab a few taxa hold most reads \tab logs at a common depth \cr
+   \code{"abundances"} \tab a long tail, with zeros or equal totals \tab equal totals, and logs \cr
+   \code{"intensities"} \tab a long tail \tab logs, and each sample centred \cr
+   \code{"proteomics"} \tab missing cells among low values \tab the same, and presence counts \cr
+   \code{"logged"} \tab one scale and no long tail \tab each sample centred, if their levels differ \cr
+   \code{"methylation"} \tab shares near 0 and 1 \tab none \cr
+   \code{"components"} \tab centred scores of falling spread \tab none \cr
+   \code{"genotypes"} \tab 0, 1 and 2 near Hardy-Weinberg proportions \tab common, unlinked variants, scaled \cr
+   \code{"documents"} \tab over 90\% zeros, and words that recur \tab tf-idf, at one length \cr
+   \code{"weighted_documents"} \tab the same, with fractions \tab one length \cr
+   \code{"levels"} \tab binary, ordered or named levels \tab ratings are scaled \cr
+   \code{"table"} \tab anything else \tab logs of skewed columns; unit variance \cr
 }
 
-Of bulk expression and of microbes, the 5,000 most variable features are kept. Of single cells,
-the 2,000 genes that vary most for their mean are kept, and their variances are evened out.
+
+Of bulk assays and of microbes, the 5,000 most variable features are searched. Terms, taxa and
+peaks must be in 3 samples. The variances of single cells' genes, of antibodies and of cytometry
+are evened out halfway. A median of ratios is that of Anders and Huber (2010).
 
 A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 above any between distant variants. The features must be in their order along the genome for
-this. For BBC1, BBC2 and HBBC, sparse counts are instead made binary, as by \code{\link[=binarize]{binarize()}}, and the
-prior is then the flat one. If you give \code{family}, only the steps that leave the values alone are
-taken.
+this. If you give \code{family} and name no kind, only the steps that leave the values alone are taken.
 
-A feature that was left out is untested: its probability in \code{\link[=feature_membership]{feature_membership()}} is \code{NA}.
-Features whose values are all below 1e-100 are always multiplied by a power of ten.
+\code{\link[=fit_groups]{fit_groups()}} looks for markers among all features. In the other models a feature that was left
+out is untested: its probability in \code{\link[=feature_membership]{feature_membership()}} is \code{NA}. Features whose values are
+below 1e-50 or above 1e50 are always multiplied by a power of ten.
+}
+
+\section{What makes no groups}{
+
+\code{\link[=fit_groups]{fit_groups()}} compares samples by their distances, so it takes these further steps. The other
+models divide counts by their depth and take log2(1 + x). For BBC1, BBC2 and HBBC, sparse counts
+are instead made binary, as by \code{\link[=binarize]{binarize()}}, and the prior is then the flat one.
+\itemize{
+\item \strong{Depth.} Each count becomes the logarithm that it would have, on average, if its sample had
+been sequenced only as deeply as the shallowest 2\%. So a shallow and a deep sample of one type
+have the same mean in every feature.
+\item \strong{The overall level.} Logged values are centred if their features have baselines of their own.
+If all features lie around one value, a shift of them all counts as a difference.
+\item \strong{Missing cells.} Samples that lack the same features borrow them, for the search alone, from
+samples that are like them in the rest. Their probabilities are averaged over five such donors.
+With \code{"proteomics"} a missing cell instead means that the protein is absent.
+\item \strong{Identical samples} count once, unless ties are to be expected, as among a few questions.
+\item \strong{Near-empty samples} stay out of the search. One gets a group only if the features that it
+has detected point to that group with a probability of 0.9.
+\item \strong{Wild values.} One or two values that lie 10 standard deviations beyond all others of their
+feature are set to the nearest of those. The message names the features.
+}
+
+\code{\link[=sample_checks]{sample_checks()}} finds what is real but may not be what you want, such as doublets and
+replicates. \code{\link[=prepared_data]{prepared_data()}} gives the values that were searched.
 }
 
 \examples{

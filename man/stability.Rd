@@ -2,7 +2,7 @@
 % Please edit documentation in R/finding-stability.R
 \name{stability}
 \alias{stability}
-\title{How well each bicluster comes back in independent halves of the samples}
+\title{How well each bicluster comes back when the samples are drawn again}
 \usage{
 stability(
   fit,
@@ -18,7 +18,7 @@ stability(
 \arguments{
 \item{fit}{A fit of at least 4 samples.}
 
-\item{splits}{A whole number: the random splits, each of which takes two fits.}
+\item{splits}{A whole number: the random splits, each of which takes two fits, or the resamples.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
@@ -35,14 +35,22 @@ to draw one from that stream.}
 }
 \value{
 A data frame with a row for each \code{bicluster}: its \code{stability} from 0 to 1, which is the
-mean score of the splits; that mean's standard error \code{se}; and the mean \code{sample_agreement} and
-\code{feature_agreement}, which are \code{NA} for a side that it holds whole.
+mean score of the splits; that mean's standard error \code{se}; the mean \code{sample_agreement} and
+\code{feature_agreement}, which are \code{NA} for a side that it holds whole; and whether it
+\code{comes_back}.
 }
 \description{
-Splits the samples in two at random, and fits each half alone. A real bicluster is found in both.
-One that is an accident of the noise is not, since the halves share no cell.
+For the published models, this splits the samples in two at random, and fits each half alone. A
+real bicluster is found in both. One that is an accident of the noise is not, since the halves
+share no cell.
 }
-\section{The score}{
+\details{
+A fit of \code{\link[=fit_groups]{fit_groups()}} has the \code{stability} of each group already, in \code{\link[=tidy]{tidy()}}. This works it out
+again in the same way, from \code{splits} new resamples of 80\% of the samples, and adds the Jaccard
+index of the markers as \code{feature_agreement}. A fit at the fine level, or from \code{\link[=subcluster]{subcluster()}},
+comes from several searches, and keeps the resamples of those.
+}
+\section{The score of a published model}{
 
 Each half's fit also predicts the other half's samples, so it has a version of the bicluster on
 all of them: its bicluster that is most like it. Two versions agree on a side by the correlation
@@ -54,7 +62,11 @@ samples select fewer of the weak features. If the bicluster holds all of one sid
 stands in for it. If it holds all of both, or nothing of one, it scores 0.
 
 Above 0.8 a bicluster is robust, and below 0.4 it has no more support than those forced on noise.
-One that needs all of the samples to be found also scores low. A stable bicluster need not be
+It comes back if it scores 0.6 or more, and a message names those that do not. Where biclusters
+share their samples, as in the block model and MFA, it also names the clusters of samples that
+agree by less than 0.6.
+
+A bicluster that needs all of the samples to be found also scores low. A stable one need not be
 biology: a batch comes back too, and so does a cut through a strong gradient.
 }
 

@@ -43,6 +43,9 @@ SSLB and GBC the share of variance \code{explained}; for a block its two cluster
 for MFA its component, its \code{group} there and its features' mean absolute \code{correlation}. Or a
 row for each sample or feature of each bicluster, with its probability and, if the data had
 several, a feature's \code{layer}. A feature's \code{direction} is \code{"up"}, \code{"down"} or \code{NA}.
+A group of \code{\link[=fit_groups]{fit_groups()}} has the \code{verdict}, \code{nearest} and \code{stability} that are described
+there. Its \code{caution} is empty, or names the technical causes that line up with it: see
+\code{\link[=sample_checks]{sample_checks()}}. These four are \code{NA} in a fit from before version 0.3.0.
 \item \code{glance()}: one row, with the sizes and the chosen row of \code{\link[=model_table]{model_table()}}. Its \code{bic} is that of
 \code{\link[=BIC]{BIC()}} for every model, so lower is better.
 \item \code{augment()}: a row for each sample, with its \code{.cluster} and that cluster's \code{.probability},

@@ -14,7 +14,7 @@ tree_splits(fit)
 
 split_features(fit, type = c("hard", "prob"))
 
-cut_tree(fit, k, newdata = NULL, ...)
+cut_tree(fit, k, newdata = NULL, ..., data = NULL)
 
 \method{as.hclust}{hbbc_fit}(x, leaves = c("samples", "biclusters"), ...)
 
@@ -29,12 +29,16 @@ cut_tree(fit, k, newdata = NULL, ...)
 
 \item{type}{\code{"hard"} for logicals, or \code{"prob"} for posterior probabilities.}
 
-\item{k}{A whole number: the clusters to keep, from 1 to the number of leaves.}
+\item{k}{A whole number: the clusters to keep. Or \code{"fine"} for all groups that are supported and
+come back, as described in \code{\link[=fit_groups]{fit_groups()}}; for HBBC those are its leaves. The fine level, and a
+number beyond the leaves that a fit of groups holds, search the data again.}
 
 \item{newdata}{\code{NULL} for the fitted samples, or new ones as in
 \link[=predict.bicluster_fit]{predict()}.}
 
 \item{...}{For \code{cut_tree()}, further arguments of \code{predict()}. Otherwise it must be empty.}
+
+\item{data}{The fitted data, needed for such a search only after \code{keep_data = FALSE}.}
 
 \item{leaves}{\code{"samples"} or \code{"biclusters"}: what the dendrogram's leaves are.}
 }
