@@ -37,6 +37,7 @@ for (engine in c("mcmc", "vem")) {
     expect_identical(quick_lbm(Matrix::Matrix(binary, sparse = TRUE), engine), fit)
     expect_equal(biclusters(quick_lbm(as.data.frame(binary == 1), engine)), biclusters(fit))
     expect_identical(quick_lbm(binary, engine, threads = 1), fit)
+    skip_if_not_installed("BiocParallel")
     expect_identical(quick_lbm(binary, engine, BPPARAM = BiocParallel::SerialParam()), fit)
   })
 
