@@ -190,6 +190,7 @@ test_that("other parts that contradict an HDF5 format are named", {
 })
 
 test_that("a long dataset that was never written is refused, though all lengths agree", {
+  skip_if_not_installed("rhdf5")
   n <- hdf5_block_cells + 1
   expect_unwritten <- function(path, ...) {
     for (name in c(...)) declare_size(path, name, n)
