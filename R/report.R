@@ -77,6 +77,9 @@ report_lead <- function(fit, markers, batches, stability) {
   )
 }
 
+# The copies of fewer cells are small beside R's own memory, and not worth a collection's time.
+most_uncollected_cells <- 1e6
+
 # A function that gives a section's figures. Those that would say nothing are left out.
 report_figures <- function(fit, data, annotation) {
   types <- plot_types(fit, data)
@@ -94,6 +97,8 @@ report_figures <- function(fit, data, annotation) {
   plots <- all_plots(fit)[types]
   function(section, bicluster = 1) {
     lapply(types[pluck(plots, "section") == section], function(type) {
+      # Each figure reads given data anew, and R would let the copies pile up.
+      if (!is.null(data) && prod(fit_dim(fit)) > most_uncollected_cells) gc()
       picture <- autoplot(fit, type, data = data, annotation = annotation, bicluster = bicluster)
       html_figure(picture, plots[[type]]$caption)
     })
