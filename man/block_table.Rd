@@ -25,9 +25,9 @@ order.}
 \value{
 \itemize{
 \item \code{block_table()}: a data frame with a row for each \code{parameter} of each block: its \code{estimate},
-and the \code{lower} and \code{upper} ends of its equal-tailed credible interval, given the fit's
-clusters. The parameters are a \code{probability}, each level's probability, a \code{rate}, or a \code{mean}
-and an \code{sd}. With effects, a rate multiplies them.
+and the \code{lower} and \code{upper} ends of its equal-tailed credible interval, which leaves out the
+doubt about the clusters. The parameters are a \code{probability}, each level's probability, a
+\code{rate}, or a \code{mean} and an \code{sd}. With effects, a rate multiplies them.
 \item \code{map_state()}: a list of the most probable state that was found: its \code{k}, \code{g} and
 \code{log_posterior}, and the labels of its \code{samples} and \code{features}.
 \item \code{partition_log_posterior()}: the same number for any partition, log P(data, K, G, labels) under

@@ -48,13 +48,17 @@ allowed for. Missing cells are left out.\tabular{ll}{
    counts, raw intensities, TPM and RPKM \tab the log2 fold change of the means \cr
    expression that was already logged \tab the difference of the means, which is a log fold change \cr
    other measurements \tab the difference of the means, in standard deviations within the two sides \cr
-   levels \tab the difference in the share of samples at \code{level} \cr
+   ordered levels, such as ratings and genotypes \tab the difference of the means \cr
+   other levels \tab the difference in the share of samples at \code{level} \cr
+   measurements that are missing mainly on one side \tab the difference in the share \code{"present"} \cr
 }
 
 
 A fold change first adds a small number to both means: 1 / samples for counts, and otherwise a
-thousandth of the mean value. \code{level} is the one whose share gains most, so a feature with named
-levels is always up. Of two levels that are numbers or logicals, it is the higher.
+thousandth of the mean value. \code{level} is the one whose share gains most, so a feature with
+unordered levels is always up. Of two levels that are numbers or logicals, it is the higher.
+Three or more ordered levels have no \code{level}, and those of an ordered factor count as 0, 1, ...
+Numbers are unordered if the fit was given \code{family = "categorical"}.
 
 \code{auc} is the chance that a sample inside has a higher value than a sample outside, with ties
 counting half. A perfect marker has 1 if it is up and 0 if it is down, and 0.5 is no marker.

@@ -57,15 +57,17 @@ there is a row for each one's second level, and otherwise a row for every level.
 measurement has a row for its mean, and a count for its rate. For SSLB, the intercepts and then
 the loadings. For the block model, the K x G matrix of block means, or with more than two
 levels an array of their probabilities. For MFA, a list: see \code{\link[=fit_mfa]{fit_mfa()}}.
-\item \code{logLik()}: the log-likelihood given the clusters or factors, with the number of free
-parameters. For SSLB's counts it is that of the normal approximation, and for MFA that of the
-mixture.
-Choose K by \code{\link[=model_table]{model_table()}}.
+\item \code{logLik()}: the log-likelihood of the reported clusters or factors at those parameters, with
+the number of free ones. For SSLB's counts it is that of the normal approximation, and for MFA
+that of the mixture. Choose K by \code{\link[=model_table]{model_table()}}.
 }
 }
 \description{
-These use the posterior means of the parameters given the fit's clusters, and for SSLB the
-posterior mode, confounders included. MFA uses the maximum of the likelihood.
+These use the posterior means of the parameters. BBC1, BBC2, HBBC and the block model's sampler
+take them at the clusters' statistics averaged over the draws, so a doubtful sample counts in
+each cluster by its probability. Those of modules, and of the block model with \code{summary = "map"}
+or \code{engine = "vem"}, are given the reported clusters. SSLB uses the posterior mode, confounders
+included, and MFA the maximum of the likelihood.
 }
 \details{
 \code{predict()} matches features by name where both sides have names, and by position otherwise.

@@ -35,8 +35,9 @@ to draw one from that stream.}
 }
 \value{
 A data frame with a row for each \code{bicluster}: its \code{stability} from 0 to 1, which is the
-mean score of the splits; that mean's standard error \code{se}; and the mean \code{sample_agreement} and
-\code{feature_agreement}, which are \code{NA} for a side that it holds whole.
+mean score of the splits; that mean's standard error \code{se}; the mean \code{sample_agreement} and
+\code{feature_agreement}, which are \code{NA} for a side that it holds whole; and whether it
+\code{comes_back}.
 }
 \description{
 Splits the samples in two at random, and fits each half alone. A real bicluster is found in both.
@@ -54,7 +55,11 @@ samples select fewer of the weak features. If the bicluster holds all of one sid
 stands in for it. If it holds all of both, or nothing of one, it scores 0.
 
 Above 0.8 a bicluster is robust, and below 0.4 it has no more support than those forced on noise.
-One that needs all of the samples to be found also scores low. A stable bicluster need not be
+It comes back if it scores 0.6 or more, and a message names those that do not. Where biclusters
+share their samples, as in the block model and MFA, it also names the clusters of samples that
+agree by less than 0.6.
+
+A bicluster that needs all of the samples to be found also scores low. A stable one need not be
 biology: a batch comes back too, and so does a cut through a strong gradient.
 }
 
