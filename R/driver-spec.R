@@ -58,6 +58,9 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
   as.list(environment())
 }
 
+# Each half of the samples needs two for a refit.
+least_halved <- 4
+
 sample_words <- list(
   sample = "sample", feature = "feature", samples = "Samples", features = "Features",
   value = "z-score", shows_all = FALSE

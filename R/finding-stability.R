@@ -54,9 +54,10 @@ stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
   n <- fit_dim(fit)[1]
   splits <- check_whole(splits, max = limits$chains)
   run <- run_settings(seed, threads, progress, BPPARAM)
-  if (n < 4) {
+  if (n < least_halved) {
     fail("input", c(
-      "Two halves need at least 4 samples, or data sets for modules, and this fit has {n}.",
+      "Two halves need at least {least_halved} samples, or data sets for modules, and this fit has
+       {n}.",
       i = "Use {.fn top_features} and the probabilities to judge its biclusters."
     ))
   }
@@ -116,7 +117,7 @@ describe_unstable <- function(fit, table) {
   name <- function(noun, labels) {
     is_one <- length(labels) == 1
     paste0(
-      noun, if (!is_one) "s", " ", cli::ansi_collapse(labels, sep2 = " and ", trunc = 20),
+      noun, if (!is_one) "s", " ", cli::ansi_collapse(labels, last = " and ", trunc = 20),
       if (is_one) " does" else " do", " not come back"
     )
   }

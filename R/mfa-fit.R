@@ -8,6 +8,13 @@
 #'
 #' Every combination of `models`, `k` and `q` is fitted, and BIC chooses among them.
 #'
+#' @section Choosing among the K that come back:
+#' Where the model fits badly, BIC makes up for it with components that another sample would not
+#' show. With `criterion = "stability"`, each K's best candidate is refitted to ten pairs of halves
+#' as in [stability()], from the highest BIC down. The first is chosen whose components all have a
+#' `sample_agreement` of 0.6 or more. One component always passes. If no K does, BIC's choice stays,
+#' with a warning. A real cluster that half of the samples cannot show is lost by this rule.
+#'
 #' @section Models:
 #' A model's four letters say whether `B`, `T` and `D` are the same in all components, and whether
 #' `D` is the same for all features: `C` for constrained, `U` for unconstrained. A second letter
@@ -34,6 +41,8 @@
 #' * `iterations` and `converged`, of the best start.
 #' * `starts`, and how many `failed`, mostly since a component shrank below two samples. If all
 #'   did, the criteria are `NA`.
+#' * With `criterion = "stability"`, the lowest `agreement` of a component, and whether all come
+#'   back, as `comes_back`. They are `NA` for the candidates that were not refitted.
 #'
 #' `coef()` gives a list, in the data's units: the `proportions`; the features x components
 #' matrices `means`, `noise` and `groups`; and lists by component of `loadings` and
@@ -62,6 +71,8 @@
 #' @param max_iter A whole number: the most iterations of a start.
 #' @param tol A number: a start ends when Aitken's estimate of its final log-likelihood, and the
 #'   log-likelihood itself, change by less than this.
+#' @param criterion A string: `"bic"` chooses the highest BIC, and `"stability"` the highest among
+#'   the K whose clusters all come back in halves of the samples.
 #' @return A fit of class `mfa_fit` and `bicluster_fit`. Read it with [biclusters()],
 #'   [model_table()], [plot()][plot.bicluster_fit] and [predict()][predict.bicluster_fit].
 #' @references
@@ -80,17 +91,22 @@ fit_mfa <- function(x, k = 1:4, q = NULL, models = NULL, signed = FALSE, standar
                     threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                     BPPARAM = NULL, # nolint: object_name_linter.
                     checkpoint = NULL, keep_data = TRUE, prepare = FALSE,
-                    covariates = NULL) {
+                    covariates = NULL, criterion = c("bic", "stability")) {
   fit_model("mfa")
 }
 
 check_mfa <- function(data, k, q, models, signed, standardize, equal_q, min_variance, starts,
-                      max_iter, tol, given) {
+                      max_iter, tol, criterion, given) {
   settings <- c(solver_settings(starts %||% 1, max_iter, tol), list(
     models = check_mfa_models(models), signed = check_flag(signed),
     standardize = check_flag(standardize), equal_q = check_flag(equal_q),
-    min_variance = check_between(min_variance, 1e-10, 0.5)
+    min_variance = check_between(min_variance, 1e-10, 0.5),
+    criterion = check_choice(criterion, c("bic", "stability"))
   ))
+  if (settings$criterion == "stability" && data$n_samples < least_halved) {
+    wanted <- paste("\"bic\" with fewer than", least_halved, "samples")
+    reject_argument("criterion", wanted, settings$criterion)
+  }
   if (is.null(starts)) settings$starts <- NA_integer_
   n_varying <- sum(describe_data(data)$variance[data$tested] > 0)
   settings$q <- check_mfa_q(q, if (n_varying > 0) n_varying else Inf, settings$models)
@@ -98,7 +114,8 @@ check_mfa <- function(data, k, q, models, signed, standardize, equal_q, min_vari
   settings
 }
 
-run_mfa <- function(data, settings, run) {
+# `judge(result, data, run)` says whether a result's clusters come back: see choose_stable().
+run_mfa <- function(data, settings, run, judge) {
   features <- describe_data(data)
   preparation <- numeric_preparation(data, features, FALSE, TRUE, settings$standardize)
   preparation$centre <- preparation$means[preparation$used]
@@ -111,6 +128,14 @@ run_mfa <- function(data, settings, run) {
     log_jacobian = sum(used$n * log(preparation$scale))
   ))
   search <- search_mfa(problem, run)
+  if (settings$criterion == "stability") {
+    search <- choose_stable(search, function(search) {
+      result <- suppressMessages(
+        mfa_result(search, problem, preparation, data), "bayesbiclust_message"
+      )
+      judge(c(result, list(settings = settings)), data, run)
+    })
+  }
   report_failed_starts(search$models, values, data)
   check_for_gradients(mfa_result(search, problem, preparation, data), data, run)
 }

@@ -3,9 +3,11 @@
 # A `pool` holds the best fit so far of each candidate with one number of components, named by
 # candidate_key(). A fit is the core's, with its candidate's `model` and `q` and its criteria.
 
-# The `models` table, and the `best` fit.
+# The `models` table, the `best` fit, and each K's best as the `leaders`, from the highest BIC. A
+# leader has its `row` of the table.
 search_mfa <- function(problem, run) {
   tables <- list()
+  leaders <- list()
   best <- list(bic = -Inf, q = NULL)
   for (k in problem$k %||% seq_len(min(max(nrow(problem$values) %/% 2, 1), limits$clusters))) {
     if (is.null(problem$k) && k > length(best$q) + 2) break
@@ -13,6 +15,7 @@ search_mfa <- function(problem, run) {
     leader <- best_of(pool)
     tables[[k]] <- pool_table(pool, problem$models)
     tables[[k]]$key <- rownames(tables[[k]])
+    if (leader$bic > -Inf) leaders <- c(leaders, list(leader))
     if (leader$bic > best$bic) best <- leader
   }
   if (best$bic == -Inf) {
@@ -23,7 +26,34 @@ search_mfa <- function(problem, run) {
   }
   models <- do.call(rbind, c(tables, make.row.names = FALSE))
   models$selected <- models$key == candidate_key(best)
-  list(models = models[names(models) != "key"], best = best)
+  leaders <- lapply(leaders[order(-pluck(leaders, "bic"))], function(leader) {
+    c(leader, row = match(candidate_key(leader), models$key))
+  })
+  list(models = models[names(models) != "key"], best = best, leaders = leaders)
+}
+
+# The `search` with another of its leaders as the best.
+with_leader <- function(search, leader) {
+  search$models$selected <- seq_len(nrow(search$models)) == leader$row
+  replace(search, "best", list(leader))
+}
+
+# Takes the first of the leaders whose components all come back. `judge(search)` gives the lowest
+# `agreement` of the best fit's components, and whether that `comes_back`.
+choose_stable <- function(search, judge) {
+  search$models[c("agreement", "comes_back")] <- list(NA_real_, NA)
+  for (leader in search$leaders) {
+    verdict <- judge(with_leader(search, leader))
+    search$models[leader$row, names(verdict)] <- verdict
+    if (verdict$comes_back) {
+      return(with_leader(search, leader))
+    }
+  }
+  caution("stability", c(
+    "At no K do all clusters come back in halves of the samples, so BIC alone has chosen.",
+    i = "Try smaller values of {.arg k} too. {.fn model_table} shows the agreement at each K."
+  ))
+  search
 }
 
 candidate_key <- function(candidate) paste(c(candidate$model, sort(candidate$q)), collapse = " ")

@@ -25,7 +25,8 @@ fit_mfa(
   checkpoint = NULL,
   keep_data = TRUE,
   prepare = FALSE,
-  covariates = NULL
+  covariates = NULL,
+  criterion = c("bic", "stability")
 )
 }
 \arguments{
@@ -79,11 +80,15 @@ on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
 
-\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first.}
+\item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
+string such as \code{"cells"} also names their kind, in place of the guess.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
 vector with a value for each sample, or strings that name columns of the object's table of
 samples.}
+
+\item{criterion}{A string: \code{"bic"} chooses the highest BIC, and \code{"stability"} the highest among
+the K whose clusters all come back in halves of the samples.}
 }
 \value{
 A fit of class \code{mfa_fit} and \code{bicluster_fit}. Read it with \code{\link[=biclusters]{biclusters()}},
@@ -97,6 +102,15 @@ each feature in one of \code{q} groups, \eqn{T} holds the variance of each group
 
 Every combination of \code{models}, \code{k} and \code{q} is fitted, and BIC chooses among them.
 }
+\section{Choosing among the K that come back}{
+
+Where the model fits badly, BIC makes up for it with components that another sample would not
+show. With \code{criterion = "stability"}, each K's best candidate is refitted to ten pairs of halves
+as in \code{\link[=stability]{stability()}}, from the highest BIC down. The first is chosen whose components all have a
+\code{sample_agreement} of 0.6 or more. One component always passes. If no K does, BIC's choice stays,
+with a warning. A real cluster that half of the samples cannot show is lost by this rule.
+}
+
 \section{Models}{
 
 A model's four letters say whether \code{B}, \code{T} and \code{D} are the same in all components, and whether
@@ -127,6 +141,8 @@ units.
 \item \code{iterations} and \code{converged}, of the best start.
 \item \code{starts}, and how many \code{failed}, mostly since a component shrank below two samples. If all
 did, the criteria are \code{NA}.
+\item With \code{criterion = "stability"}, the lowest \code{agreement} of a component, and whether all come
+back, as \code{comes_back}. They are \code{NA} for the candidates that were not refitted.
 }
 
 \code{coef()} gives a list, in the data's units: the \code{proportions}; the features x components

@@ -14,6 +14,11 @@ if (has_peer("gclus")) {
   wine <- get(utils::data("wine", package = "gclus"))
   runs <- lapply(1:5, function(seed) timed(fit_mfa(wine[-1], seed = seed)))
   show_table("Wine, five seeds", do.call(rbind, lapply(runs, outcome, wine$Class)))
+  runs <- lapply(1:5, function(seed) timed(fit_mfa(wine[-1], criterion = "stability", seed = seed)))
+  show_table("Wine, by stability", do.call(rbind, lapply(runs, outcome, wine$Class)))
+  show_table("Wine, the K that were refitted", do.call(rbind, lapply(runs, function(run) {
+    stats::na.omit(model_table(run$value)[c("k", "selected", "bic", "agreement")])
+  })))
   runs <- lapply(1:3, function(seed) timed(fit_mfa(wine[-1], k = 3, seed = seed)))
   show_table("Wine, k = 3", do.call(rbind, lapply(runs, outcome, wine$Class)))
   if (has_peer("mclust")) {

@@ -133,3 +133,35 @@ test_that("an outlier that spoils the starts is named", {
   x[7, ] <- 100
   expect_warning(fit_mfa(x, k = 1:2, q = 1:2, seed = 1), "sample is\\s+7")
 })
+
+test_that("the choice among the K that come back passes over cuts of one cloud", {
+  x <- withr::with_seed(1, matrix(rnorm(160 * 6), 160) + rep(c(0, 8), each = 80))
+  fit_with <- function(...) {
+    fit_mfa(x, models = "CCCC", starts = 2, criterion = "stability", seed = 1, ...)
+  }
+  expect_warning(
+    forced <- suppressMessages(fit_with(k = 4:5, q = 1)), class = "bayesbiclust_warning_stability"
+  )
+  expect_equal(model_table(forced)$comes_back, c(FALSE, FALSE))
+  expect_equal(which(model_table(forced)$selected), which.max(model_table(forced)$bic))
+  fit <- quietly(fit_with(k = 1:3, q = 1))
+  expect_equal(model_table(fit)$agreement, c(NA, 1, NA))
+  expect_output(print(fit), "K = 2.*among the K that come back")
+  expect_equal(refit_plan(fit, NULL)$arguments$criterion, "bic")
+  expect_error(fit_mfa(x, criterion = "icl"), class = "bayesbiclust_error_argument")
+  expect_error(fit_mfa(x[1:3, ], criterion = "stability"), "fewer than 4")
+})
+
+test_that("the wines have four clusters by BIC, and three that come back", {
+  skip_if_not_installed("gclus")
+  wine <- get(utils::data("wine", package = "gclus", envir = environment()))
+  fit <- quietly(
+    fit_mfa(wine[-1], 3:4, 4:5, "CCUU", starts = 10, criterion = "stability", seed = 1)
+  )
+  models <- model_table(fit)
+  expect_equal(models$k[which.max(models$bic)], 4)
+  expect_false(models$comes_back[which.max(models$bic)])
+  expect_equal(chosen_model(fit)$k, 3)
+  expect_gt(chosen_model(fit)$agreement, 0.8)
+  expect_gt(sum(apply(table(sample_clusters(fit), wine$Class), 1, max)), 170)
+})
