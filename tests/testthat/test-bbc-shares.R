@@ -32,7 +32,8 @@ test_that("Dirichlet weights find a rare cluster, and predict by the clusters' s
   for (fit in fits) {
     expect_equal(sort(tabulate(sample_clusters(fit))), c(12, 588))
     blank <- quietly(predict(fit, matrix(NA_real_, 1, 60), type = "prob"))
-    expect_equal(c(blank), (tabulate(sample_clusters(fit)) + 1) / 602)
+    sizes <- unname(colSums(sample_membership(fit, "prob")))
+    expect_equal(c(blank), (sizes + 1) / 602, tolerance = 1e-5)
   }
   expect_error(fit_bbc2(x, share_prior = 0), "share_prior")
 })
