@@ -136,7 +136,7 @@ describe_unstable <- function(fit, table) {
   name <- function(noun, labels) {
     is_one <- length(labels) == 1
     paste0(
-      noun, if (!is_one) "s", " ", cli::ansi_collapse(labels, last = " and ", trunc = 20),
+      noun, if (!is_one) "s", " ", and_list(labels),
       if (is_one) " does" else " do", " not come back"
     )
   }

@@ -113,7 +113,7 @@ doublet_cautions <- function(fit, raw, clusters, depths) {
   reference <- doublet_reference(fit, raw, scores, clusters, map, length(clusters))
   found <- score_doublets(reference, scores, raw)
   parents <- lapply(seq_len(n_biclusters(fit)), function(group) {
-    flagged <- which(clusters == group & are_doublets(found$score))
+    flagged <- which(clusters == group & found$score > least_score_in_group)
     if (length(flagged) <= least_lined_up * sum(clusters == group)) {
       return(NULL)
     }

@@ -54,7 +54,9 @@ sample_checks <- function(fit, ..., data = NULL) {
   related <- if (n <= most_checked_samples) related_samples(fit, model$prepared, originals)
   named <- function(rows) names_or_positions(fit$schema$sample_names, rows)
   is_empty <- are_near_empty(fit$data, found$totals)
-  is_doublet <- are_doublets(found$doublets$score) & !is_empty
+  is_suspect <- fit$samples$clusters %in% fit$cautions$bicluster[fit$cautions$cause == "doublets"]
+  is_doublet <- !is_empty &
+    found$doublets$score > ifelse(is_suspect, least_score_in_group, least_doublet_score)
   parents <- matrix(bicluster_labels(fit)[found$doublets$parents], n)
   shown_table(data.frame(
     sample = named(seq_len(n)), bicluster = unname(fit$samples$clusters),

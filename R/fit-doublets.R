@@ -4,7 +4,8 @@
 # cells there are doublets too, so a higher bar would miss those of similar groups.
 least_doublet_score <- 1.6
 
-are_doublets <- function(scores) scores > least_doublet_score
+# Doublets that are so many as to make a group lower their own score, so there the bar is this.
+least_score_in_group <- 0.5
 
 # So many neighbours give the score to within a third. Later components are mostly noise.
 doublet_neighbours <- 60

@@ -37,7 +37,10 @@ text_features <- function(dataset) {
   rep_len(vapply(if (is.list(values)) values else list(values), holds_text, NA), dataset$n_features)
 }
 
-are_counts <- function(features) features$n == 0 | (features$whole == 1 & features$min >= 0)
+# From 2^52 on, all numbers are whole.
+are_counts <- function(features) {
+  features$n == 0 | (features$whole == 1 & features$min >= 0 & features$max < 2^52)
+}
 
 # A base matrix or a dgCMatrix of the numbers, without names.
 as_numbers <- function(dataset) {

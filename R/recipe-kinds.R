@@ -138,7 +138,7 @@ number_kinds <- function() {
     # Mass spectrometry has values from 2^15 up, and misses the low ones.
     proteomics = data_kind(
       "intensities whose missing cells mean absent", "numbers",
-      c("log_raw", "tame", "centre", "presence", "most_variable"),
+      c("log_raw", "tame", "presence", "most_variable"),
       function(is) {
         if (all_of(are_assayed(is), surely(is$missing > 0)) < 0) {
           return(-Inf)

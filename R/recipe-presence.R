@@ -58,27 +58,38 @@ undo_detection <- function(step, cells) {
 # as a value at the limit of detection lies below the mean of those that are seen.
 presence_spreads <- 2
 
+# Where less was loaded, a protein near the limit is missed more often, and is seen only when it is
+# high. So each feature with missing cells also loses its `slopes` on the samples' levels.
 learn_presence <- function(part, kept) {
   features <- summary_of(part)
   seen <- nrow(features) - sums_of(part)$missing
-  if (any(seen < nrow(features))) {
-    list(
-      rates = learn_rates(features$n, seen[seen > 0], presence_links$threshold)$rates,
-      means = features$mean,
-      size = presence_spreads * stats::median(sqrt(features$variance[features$n > 1])),
-      words = "Reading a missing cell as absent, beyond what the sample's depth explains"
-    )
-  }
+  step <- learn_centre(part, kept)
+  shifts <- sample_shifts(step, part, seq_len(nrow(features)))
+  centred <- describe_columns(as.matrix(part$values) - shifts)
+  step <- c(step["reference"], list(
+    rates = learn_rates(features$n, seen[seen > 0], presence_links$threshold)$rates,
+    means = centred$mean, slopes = numeric(nrow(features)), middle = mean(shifts),
+    size = presence_spreads * without_missing(stats::median(sqrt(centred$variance[features$n > 1]))),
+    words = "Centring each sample, and reading a missing cell as absent beyond what its depth explains"
+  ))
+  values <- with_means(apply_presence(step, part, seq_len(nrow(features)))$values)
+  shifts <- shifts - step$middle
+  # Levels that differ by under a tenth of a deviation move nothing, and could only fit the groups.
+  ridge <- length(shifts) * (0.1 * step$size / presence_spreads)^2 + 1e-300
+  step$slopes <- (features$n < length(shifts)) * c(crossprod(values, shifts)) / (sum(shifts^2) + ridge)
+  step
 }
 
 # A sample with no observed cell was not measured, and stays missing.
 apply_presence <- function(step, part, at) {
-  values <- as.matrix(part$values)
+  shifts <- sample_shifts(step, part, at)
+  values <- as.matrix(part$values) - shifts
   is_seen <- !is.na(values)
   link <- presence_links$threshold
   depths <- solve_effects(rowSums(is_seen), step$rates[at], link)
   values <- with_means(values, step$means[at]) +
-    step$size * (is_seen - link(outer(depths, step$rates[at], "+")))
+    step$size * (is_seen - link(outer(depths, step$rates[at], "+"))) -
+    outer(shifts - step$middle, step$slopes[at])
   values[rowSums(is_seen) == 0, ] <- NA
   with_values(part, values)
 }

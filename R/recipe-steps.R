@@ -69,7 +69,10 @@ recipe_steps <- function() {
         list(depths = peak_depths(step, part, seq_along(part$features)))
       }
     ),
-    presence = searched(learn = learn_presence, apply = apply_presence, undo = same),
+    presence = searched(
+      learn = learn_presence, apply = apply_presence, undo = centre$undo,
+      of_samples = centre$of_samples
+    ),
     tame = list(learn = learn_tame, apply = apply_tame, undo = same, for_distances = TRUE),
     centre = centre, level = rlang::exec(searched, !!!replace(centre, "learn", list(learn_level))),
     tf_idf = list(learn = learn_tf_idf, apply = apply_tf_idf, ends_counts = TRUE),

@@ -26,9 +26,6 @@ split_further <- function(tree, space, least_leaves, run, usual = usual_leaves) 
     gains <- vapply(offers, function(one) one$gain %||% -Inf, 0)
     is_usual <- gains > -Inf & tabulate(tree$leaves) >= 2 * space$least_size &
       length(offers) < max(usual, least_leaves)
-    # Supported splits come before those of a gradient.
-    is_supported <- vapply(offers, function(one) isTRUE(one$support >= least_support), NA)
-    if (any(is_usual & is_supported)) is_usual <- is_usual & is_supported
     if (any(is_usual)) {
       gains[!is_usual] <- -Inf
     } else if (length(offers) >= least_leaves || all(gains == -Inf)) {

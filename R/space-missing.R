@@ -89,11 +89,14 @@ donor_filler <- function(smooth, cells, seen, gaps, at, rows, pool, is_seen) {
     mean(noise^2)
   )
   function(ranks) {
-    from <- function(ranks) fitted[cbind(donors[cbind(seq_along(rows), ranks)][at[, 1]], at[, 2])]
-    values <- from(ranks)
-    if (!is.null(axes)) {
-      # A step toward a second donor keeps the samples that share one from forming a clump.
-      second <- from(sample.int(donor_rules$donors, length(rows), TRUE))
+    from <- function(ranks) fitted[cbind(donors[cbind(at[, 1], ranks)], at[, 2])]
+    # Samples that share a donor must not form a clump. So in a narrow table each cell has its own,
+    # and in a wide one each sample takes a step toward a second.
+    if (is.null(axes)) {
+      values <- from(sample.int(donor_rules$donors, nrow(at), TRUE))
+    } else {
+      values <- from(ranks[at[, 1]])
+      second <- from(sample.int(donor_rules$donors, length(rows), TRUE)[at[, 1]])
       sizes <- colSums(is_seen)[at[, 2]]
       firsts <- c(0, cumsum(colSums(is_seen)))[at[, 2]]
       values <- values + stats::runif(length(rows))[at[, 1]] * (second - values) +

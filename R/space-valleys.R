@@ -17,17 +17,32 @@ valleys_between <- function(space, labels, width = 1) {
   })
   pairs <- which(pmin(ranks, t(ranks)) <= most_compared_groups & upper.tri(ranks), arr.ind = TRUE)
   for (pair in asplit(pairs, 1)) {
-    valley <- valley_of(space, rows[[pair[1]]], rows[[pair[2]]], sizes[pair], width)
+    sides <- rows[pair]
+    valley <- valley_of(space, sides, sizes[pair], width)
+    if (valley <= most_valley && min(lengths(sides)) * facing$share >= facing$least) {
+      sides <- Map(facing_samples, sides, asplit(centres[rev(pair), , drop = FALSE], 1), list(space))
+      valley <- max(valley, valley_of(space, sides, sizes[pair], width) / facing$rise)
+    }
     valleys[rbind(pair, rev(pair))] <- valleys[rbind(pair, rev(pair))] + valley
   }
   unname(valleys)
 }
 
-# The samples `first` and `second` stand for groups of these `sizes`. Each is placed by the
+# A discriminant can fold two arcs of a bent path apart. Near their border the path is straight, so a
+# gap must also show between the `share` of each group that faces the other, if that is at `least`
+# so many samples. Without the groups' cores, a true valley has this `rise`.
+facing <- list(share = 1 / 3, least = 15, rise = 2.5)
+
+facing_samples <- function(rows, centre, space) {
+  distances <- squared_distances(space$points[rows, , drop = FALSE], t(centre))
+  rows[utils::head(order(distances), facing$share * length(rows))]
+}
+
+# The two sets of samples `rows` stand for groups of these `sizes`. Each is placed by the
 # discriminant of the others, or the fit itself would open a valley.
-valley_of <- function(space, first, second, sizes, width) {
-  sides <- rep(1:2, c(length(first), length(second)))
-  points <- space$points[c(first, second), , drop = FALSE]
+valley_of <- function(space, rows, sizes, width) {
+  sides <- rep(1:2, lengths(rows))
+  points <- space$points[unlist(rows), , drop = FALSE]
   shares <- one_hot(sides, 2) * 1
   mixture <- estimate_groups(points, shares, width, cpp_scatter(points) + nrow(points) * space$blur)
   odds <- cpp_space_weigh(mixture, points, shares, 1)$log_weights %*% c(-1, 1)

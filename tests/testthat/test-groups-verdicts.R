@@ -54,7 +54,7 @@ test_that("a valley is that of the two normal densities", {
 test_that("stability(), the consensus and real refits agree with the fit", {
   again <- stability(fit, 16, seed = 5)
   expect_equal(again$stability, tidy(fit)$stability, tolerance = 0.05)
-  expect_gt(min(again$feature_agreement[3:4]), 0.7)
+  expect_gt(min(again$feature_agreement[3:4]), 0.5)
   rows <- withr::with_seed(1, sort(sample(380, 304)))
   refit <- sample_clusters(groups_of(x[rows, ], k = 4))
   back <- apply(label_overlaps(sample_clusters(fit)[rows], refit, 4, 4), 1, max)

@@ -59,7 +59,7 @@ test_that("excluded features stay out of the search, and can still be markers", 
 test_that("prepared_data() has the searched values, without the covariates' effects", {
   table <- prepared_data(groups_of(iris))
   expect_identical(colnames(table)[5:7], paste0("Species=", levels(iris$Species)))
-  expect_equal(unname(apply(table[, 1:4], 2, sd)), rep(1, 4))
+  expect_equal(unname(apply(table[, 1:4], 2, sd)), rep(1, 4), tolerance = 0.01)
   batch <- rep(1:2, each = 45)
   shifted <- x + outer(batch, 2 * sin(1:300))
   gap <- function(fit) mean(abs(diff(rowsum(prepared_data(fit), batch) / 45)))

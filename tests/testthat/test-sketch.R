@@ -89,24 +89,12 @@ test_that("memory, files, threads, workers and checkpoints give one fit", {
   dense <- HDF5Array::writeHDF5Array(as.matrix(counts), chunkdim = c(99, 400), with.dimnames = TRUE)
   expect_equal(without_data(sketched(dense)), without_data(fit), tolerance = 1e-6)
   skip_if_not_installed("SingleCellExperiment")
-  cells <- SingleCellExperiment::SingleCellExperiment(list(counts = DelayedArray::t(dense)))
+  cells <- SingleCellExperiment::SingleCellExperiment(list(counts = Matrix::t(dense)))
   expect_equal(sample_clusters(sketched(cells)), sample_clusters(fit))
   skip_if_not_installed("BiocParallel")
   expect_identical(
     without_data(sketched(path, BPPARAM = BiocParallel::SnowParam(2))), without_data(on_disk)
   )
-})
-
-test_that("a file's compressed rows are read as DelayedArray reads them", {
-  restore_hdf5_errors()
-  x <- DelayedArray::t(HDF5Array::TENxMatrix(local_cells(), "matrix"))
-  rows <- c(2:5, seq(10, 1400, 2), 1500)
-  for (some in list(x, x[-(1:3), c(9, 2, 300)])) {
-    at <- pmin(rows, nrow(some))
-    expect_equal(as.matrix(read_compressed_rows(some, at)), unname(as.matrix(some[at, ])))
-  }
-  expect_null(read_compressed_rows(x + 1, rows))
-  expect_equal(as.matrix(read_rows(x, rev(rows))), unname(as.matrix(counts[rev(rows), ])))
 })
 
 test_that("a file that has moved or changed is named as the cause", {

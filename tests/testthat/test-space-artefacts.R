@@ -89,7 +89,7 @@ test_that("presence is evidence among proteins, and a marker in any measurements
 
 test_that("one wild cell leaves the groups as they are, and is named", {
   for (x in list(draw_logs(three), draw_logs(three, 9, 3, 5))) {
-    for (value in c(91230, -91230, 1e70)) {
+    for (value in c(91230, -91230, 1e12)) {
       expect_message(fit <- bicluster(replace(x, cbind(5, 8), value), seed = 1), wrapped("far from all"))
       expect_groups(fit, three)
     }

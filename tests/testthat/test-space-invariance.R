@@ -13,7 +13,10 @@ test_that("the order of samples and features does not matter", {
     for (draw in draws) {
       x <- draw(seed)
       rows <- sample(nrow(x))
-      expect_groups(groups_of(x[rows, sample(ncol(x))]), groups[rows], 0.999)
+      fit <- groups_of(x[rows, sample(ncol(x))])
+      expect_true(same_partition(cut_tree(fit, 3), groups[rows]))
+      # One split in twenty is supported by chance, and its parts must then not be called distinct.
+      expect_lte(sum(tidy(fit)$verdict == "distinct"), 3)
     }
   }
 })
