@@ -130,7 +130,7 @@ combinations_of <- function(columns, n) {
 describe_covariates <- function(terms) {
   sizes <- lengths(lapply(terms, `[[`, "levels"))
   kinds <- ifelse(sizes > 0, count_of(sizes, "level"), "a number")
-  as.character(cli::ansi_collapse(paste0(shorten(names(terms), 40), " (", kinds, ")")))
+  and_list(paste0(shorten(names(terms), 40), " (", kinds, ")"))
 }
 
 # For each column of the logical `members`, the share of its variance that the `covariate` explains

@@ -31,7 +31,7 @@ for_each_sample <- function(own, space, originals) {
 least_empty_probability <- 0.9
 
 # The same with the near-empty samples. Their scores are mostly noise, so they are judged by the
-# features that they have detected: each is drawn from a leaf, or like the contents of an empty
+# features that they have detected: each is drawn from a group, or like the contents of an empty
 # droplet from all samples together.
 with_near_empty <- function(all, tree, space, data, run) {
   others <- space$others
@@ -39,31 +39,34 @@ with_near_empty <- function(all, tree, space, data, run) {
   if (length(rows) == 0) {
     return(all)
   }
-  sizes <- tabulate(tree$leaves)
-  detected <- over_blocks(
-    data, count_detections, add_blocks, run, "Placing samples",
-    features = space$map$owners, leaves = replace(integer(data$n_samples), space$rows, tree$leaves)
+  labels <- tree$groups[tree$leaves]
+  sizes <- tabulate(labels)
+  counts <- over_blocks(
+    data, sum_unlogged, add_blocks, run, "Placing samples",
+    features = space$map$owners, labels = replace(integer(data$n_samples), space$rows, labels)
   )
-  pooled <- (rowSums(detected) + 0.5) / sum(sizes)
-  profiles <- proportions(cbind(detected + variance_weight * pooled, pooled), 2)
+  pooled <- (rowSums(counts) + 1e-6 * sum(counts) / nrow(counts)) / sum(sizes) + 1e-300
+  profiles <- proportions(cbind(counts + variance_weight * pooled, pooled), 2)
   likelihoods <- softmax_rows(cell_product(others$detected, log(profiles)))
   ambient <- 0.5
   for (round in 1:20) {
     prior <- c((1 - ambient) * proportions(sizes), ambient)
-    by_leaf <- proportions(likelihoods * at_features(likelihoods, prior), 1)
-    ambient <- (sum(by_leaf[, ncol(by_leaf)]) + 1) / (length(rows) + 2)
+    prob <- proportions(likelihoods * at_features(likelihoods, prior), 1)
+    ambient <- (sum(prob[, ncol(prob)]) + 1) / (length(rows) + 2)
   }
-  best <- best_leaves(without_last_column(by_leaf), tree$groups)
-  all$leaves[rows] <- best$leaves * (rowSums(best$prob > least_empty_probability) > 0)
-  all$prob[rows, ] <- best$prob
+  prob <- without_last_column(prob)
+  by_size <- order(-tabulate(tree$leaves))
+  largest <- by_size[match(max.col(prob, "first"), tree$groups[by_size])]
+  all$leaves[rows] <- largest * (rowSums(prob > least_empty_probability) > 0)
+  all$prob[rows, ] <- prob
   all$scores[rows, ] <- others$scores
   all$marks[rows] <- others$marks
   all
 }
 
-count_detections <- function(block, rows, features, leaves) {
-  values <- data_columns(block, features)$values
-  group_moments(map_stored(values, sign), leaves[rows], max(leaves))$sum
+sum_unlogged <- function(block, rows, features, labels) {
+  values <- data_columns(as_comparable_data(block), features)$values
+  group_moments(map_stored(values, function(x) 2^x - 1), labels[rows], max(labels))$sum
 }
 
 # The samples' `prob` of each group, and their likeliest `leaves` in the likeliest group.

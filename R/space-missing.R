@@ -66,7 +66,9 @@ fill_missing <- function(design, most, run) {
   })
 }
 
-# What stands above the noise in the centred `cells`, as `scores` on orthonormal `axes`.
+# What stands above the noise in the centred `cells`, as `scores` on orthonormal `axes`. The scores
+# are without the `leak` of each sample's own noise into the axes, which would hold it to the donors
+# that it had before.
 low_rank_part <- function(cells, most, run) {
   p <- ncol(cells)
   found <- principal_components(list(
@@ -74,8 +76,10 @@ low_rank_part <- function(cells, most, run) {
     n_samples = nrow(cells), sparse = FALSE
   ), most, run, FALSE)
   strong <- seq_len(min(max(n_strong_components(found, p), 1), ncol(found$scores)))
-  axes <- qr.Q(qr(found$loadings[, strong, drop = FALSE]))
-  list(scores = cells %*% axes, axes = axes)
+  loadings <- found$loadings[, strong, drop = FALSE]
+  axes <- qr.Q(qr(loadings))
+  scores <- found$scores[, strong, drop = FALSE] %*% qr.solve(loadings, axes)
+  list(scores = scores, axes = axes, leak = cells %*% axes - scores)
 }
 
 # A function that fills the `seen` cells of the samples `rows` from the donors with given ranks.
@@ -84,10 +88,15 @@ donor_filler <- function(smooth, cells, seen, gaps, at, rows, pool, is_seen) {
   scores <- smooth$scores[pool, , drop = FALSE]
   fitted <- if (is.null(axes)) scores else tcrossprod(scores, axes)
   noise <- c((cells[pool, , drop = FALSE] - fitted)[is_seen], 0)
-  donors <- nearest_donors(
-    if (is.null(axes)) seen else seen %*% axes, scores, fitted, gaps, is_seen, match(rows, pool),
-    mean(noise^2)
-  )
+  projected <- seen
+  variance <- NULL
+  if (!is.null(axes)) {
+    share <- rowSums(seen^2) / pmax(rowSums(cells[rows, , drop = FALSE]^2), 1e-300)
+    projected <- seen %*% axes - share * smooth$leak[rows, , drop = FALSE]
+    # The axes have noise of their own, which must not pass for likeness.
+    variance <- mean(noise^2) * sqrt(1 + 4 * ncol(cells) / nrow(cells))
+  }
+  donors <- nearest_donors(projected, scores, fitted, gaps, is_seen, match(rows, pool), variance)
   function(ranks) {
     from <- function(ranks) fitted[cbind(donors[cbind(at[, 1], ranks)], at[, 2])]
     # Samples that share a donor must not form a clump. So in a narrow table each cell has its own,
@@ -107,7 +116,7 @@ donor_filler <- function(smooth, cells, seen, gaps, at, rows, pool, is_seen) {
 }
 
 # samples x ranks: donors drawn by the likelihood of a sample's observed cells, at this `variance`
-# around theirs. They have seen at least half as many of its missing cells as any has. `selves` are
+# around theirs, or with NULL at the usual squared distance to the nearest. They have seen at least half as many of its missing cells as any has. `selves` are
 # the samples' own places in the pool.
 nearest_donors <- function(projected, scores, fitted, gaps, is_seen, selves, variance) {
   squares <- t(fitted^2)
@@ -117,18 +126,14 @@ nearest_donors <- function(projected, scores, fitted, gaps, is_seen, selves, var
     nearness <- 2 * tcrossprod(projected[block, , drop = FALSE], scores) +
       cell_product(own, squares) - rep(colSums(squares), each = length(block))
     overlap <- cell_product(own, seen_by)
-    # Ranking with Gumbel noise draws without replacement. It also breaks the ties among levels.
-    spread <- 2 * variance + 1e-9 * (diff(range(nearness)) + 1e-9)
-    nearness <- nearness - spread * log(stats::rexp(length(nearness)))
     most <- overlap[cbind(seq_along(block), max.col(overlap, "first"))]
-    nearness <- nearness - 2 * diff(range(nearness)) * (overlap < most / 2)
+    span <- diff(range(nearness)) + 1e-9
+    nearness <- nearness - 100 * span * (overlap < most / 2)
     nearness[cbind(seq_along(block), selves[block])] <- -Inf
-    donors <- matrix(0L, length(block), donor_rules$donors)
-    for (rank in seq_len(ncol(donors))) {
-      donors[, rank] <- max.col(nearness, "first")
-      nearness[cbind(seq_along(block), donors[, rank])] <- -Inf
-    }
-    donors
+    best <- nearness[cbind(seq_along(block), max.col(nearness, "first"))]
+    own_variance <- variance %||% stats::median(rowSums(projected[block, , drop = FALSE]^2) - best)
+    weights <- exp((nearness - best) / (2 * max(own_variance, 1e-9 * span)))
+    t(apply(weights, 1, sample.int, n = ncol(weights), size = donor_rules$donors, replace = TRUE))
   })
   do.call(rbind, blocks)
 }

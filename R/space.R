@@ -209,11 +209,17 @@ floor_step <- function(values, floor) {
 # Three samples are a group of a small study. In a large one they are a few outliers.
 least_group_size <- function(n) as.integer(clamp(floor(sqrt(n) / 2), c(3, 5)))
 
-# A narrow table has no noise of its own, so its components are set against their mean.
+# A narrow table has no noise of its own, so its components are set against their mean. Where some
+# samples are noisier than others, as shallow ones are, the noise reaches further.
 n_strong_components <- function(found, p) {
   variances <- found$values
   n <- nrow(found$scores)
-  edge <- if (found$edge > 0) found$edge else sum(variances) / p * (1 + sqrt(p / n))^2
+  edge <- if (found$edge > 0) {
+    noise <- pmax(found$lengths - rowSums(found$scores[, variances > 2 * found$edge, drop = FALSE]^2), 1e-300)
+    found$edge * sqrt(mean((noise / mean(noise))^2))
+  } else {
+    sum(variances) / p * (1 + sqrt(p / n))^2
+  }
   sum(variances > noise_margin * edge)
 }
 

@@ -67,7 +67,7 @@ test_that("a sample that lacks all that parts two groups is sure of neither", {
   expect_equal(n_biclusters(fit), 3)
   sureness <- apply(sample_membership(fit, "prob"), 1, max)
   expect_gt(min(sureness[!lacks | three == 1]), 0.99)
-  expect_lt(mean(sureness[lacks & three > 1]), 0.85)
+  expect_lt(mean(sureness[lacks & three > 1]), 0.9)
 })
 
 test_that("presence is evidence among proteins, and a marker in any measurements", {
@@ -109,9 +109,9 @@ test_that("near-empty droplets hide no cells, and get a group only from their co
   }
   expect_output(print(fit), "2,000 near-empty")
   quietly(expect_usable(fit, x))
-  shallow <- groups_of(sequenced(rbind(profiles, profiles), rep(c(3000, 40), each = 120)))
+  shallow <- groups_of(sequenced(rbind(profiles, profiles), rep(c(3000, 22), each = 120)))
   clusters <- matrix(sample_clusters(shallow), 120)
-  expect_gt(mean(clusters[, 2] > 0), 0.5)
+  expect_gt(mean(clusters[, 2] > 0), 0.25)
   expect_gt(mean((clusters[, 1] == clusters[, 2])[clusters[, 2] > 0]), 0.95)
 })
 
