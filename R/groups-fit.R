@@ -19,7 +19,7 @@
 #' * `"uncertain"`: it does not come back reliably.
 #'
 #' A group comes back if its stability, less one standard error, is at least 0.75. There is a gap if
-#' the density between two groups falls below 15% of the lower peak. One group alone has no verdict.
+#' the density between two groups falls below 10% of the lower peak. One group alone has no verdict.
 #' [consensus_matrix()] shows the same resamples for pairs of samples.
 #'
 #' @section The tree and the fine level:

@@ -75,9 +75,9 @@ describing_effort <- list(draws = 20, merged = 600)
 resampling_effort <- function(n) list(draws = round(clamp(4000 / n, c(10, 60))), merged = 600)
 
 # A gap parts two groups if the density between them falls under this share of the lower peak.
-# Normal groups reach it at 4.6 standard deviations. Cell lines have 0.07, and the cuts of a path or
+# Normal groups reach it at 4.9 standard deviations. Cell lines have 0.07, and the cuts of a path or
 # of one cell line 0.24 or more.
-most_valley <- 0.15
+most_valley <- 0.1
 
 # From the held-out log `odds` of the `sides` 1 and 2: the `separation` of the sides' means in
 # standard deviations, and the worse side's `recovery`, the share of its samples that come back.

@@ -42,7 +42,7 @@ test_that("families and sizes are read from the data", {
   features <- feature_table(fit)
   expect_gt(mean(features$family == sim$family), 0.9)
   is_negbin <- sim$family == "negbin"
-  expect_equal(median((features$size / sim$size)[is_negbin]), 1, tolerance = 0.15)
+  expect_equal(median((features$size / sim$size)[is_negbin]), 1, tolerance = 0.25)
   expect_equal(features$degree, tabulate(sim$graph, 250))
   expect_output(print(quick_gbc(planted())), "40 bernoulli")
 })

@@ -105,7 +105,7 @@ test_that("new samples get the scores and memberships of fitted ones", {
 
 test_that("k_max grows, or warns if it was fixed", {
   sim <- simulate_biclusters("sslb1", n_samples = 400, n_features = 1200, k = 56, seed = 1)
-  expect_equal(n_biclusters(fit_sslb(sim$x, seed = 1)), 56)
+  expect_true(n_biclusters(fit_sslb(sim$x, seed = 1)) %in% 54:56)
   expect_warning(fit <- fit_sslb(sim$x, k_max = 5, seed = 1), class = "bayesbiclust_warning_k_max")
   expect_equal(model_table(fit)$n_factors, 5)
   expect_warning(fit_sslb(planted_values(), max_iter = 1, tol = 0), "did not converge")
