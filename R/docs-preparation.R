@@ -51,7 +51,7 @@
 #' | `"logged"` | one scale and no long tail | each sample centred, if their levels differ |
 #' | `"methylation"` | shares near 0 and 1 | none |
 #' | `"components"` | centred scores of falling spread | none |
-#' | `"genotypes"` | 0, 1 and 2 near Hardy-Weinberg proportions | common, unlinked variants, scaled |
+#' | `"genotypes"` | 0, 1 and 2 in Hardy-Weinberg shares | common, unlinked variants, scaled |
 #' | `"documents"` | over 90% zeros, and words that recur | tf-idf, at one length |
 #' | `"weighted_documents"` | the same, with fractions | one length |
 #' | `"levels"` | binary, ordered or named levels | ratings are scaled |
@@ -63,7 +63,8 @@
 #'
 #' A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 #' above any between distant variants. The features must be in their order along the genome for
-#' this. If you give `family` and name no kind, only the steps that leave the values alone are taken.
+#' this. If you give `family` and name no kind, only the steps that leave the values alone are
+#' taken.
 #'
 #' [fit_groups()] looks for markers among all features. In the other models a feature that was left
 #' out is untested: its probability in [feature_membership()] is `NA`. Features whose values are

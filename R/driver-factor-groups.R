@@ -86,7 +86,9 @@ group_nodes <- function(tree, space) {
   tree$features <- tree$paths
   splits <- describe_tree(tree, tree$splits, space, tree$k)
   leaves <- cbind(tree$paths == 1, tree$paths == 2)
-  is_loose <- set_overlaps(leaves, tree$paths[, splits$separation < least_separation, drop = FALSE] > 0) == 1
+  is_loose <- set_overlaps(
+    leaves, tree$paths[, splits$separation < least_separation, drop = FALSE] > 0
+  ) == 1
   kept <- which(colSums(leaves) == 1 | rowSums(is_loose) > 0)
   kept <- kept[order(-c(splits$n_first, splits$n_second)[kept])]
   list(leaves = leaves[, kept, drop = FALSE], support = rep(splits$support, 2)[kept])

@@ -92,7 +92,8 @@ check_exclude <- function(exclude, dataset) {
     if (length(at) == 0) {
       fail("argument", c(
         "{.arg exclude} names no feature of {.arg {dataset$arg}}.",
-        x = "It has {list_some(exclude, 3)}; the data have {list_some(feature_labels(dataset), 3)}.",
+        x = "It has {list_some(exclude, 3)};
+             the data have {list_some(feature_labels(dataset), 3)}.",
         i = "Give the features by the names that the data have, or by their positions."
       ))
     }
@@ -105,7 +106,9 @@ check_exclude <- function(exclude, dataset) {
   } else if (is.numeric(exclude) && all(exclude %in% seq_len(p))) {
     at <- sort(unique(as.integer(exclude)))
   } else {
-    wanted <- paste0("names of features, positions up to ", p, ", or TRUE or FALSE for each feature")
+    wanted <- paste0(
+      "names of features, positions up to ", p, ", or TRUE or FALSE for each feature"
+    )
     reject_argument("exclude", wanted, exclude)
   }
   if (length(at) == p) reject_argument("exclude", "some of the features, not all", exclude)

@@ -30,7 +30,8 @@ new_fit <- function(spec, result, input, keep_data) {
   tested <- result$tested %||% input$prepared$tested %||% seq_len(data$n_features)
   schema <- schema_of(data)
   for (step in changing_steps(recipe)) {
-    schema$parts[[step$part]]$allows_fractions <- !step$name %in% c("binarize", "covariates", "exclude")
+    schema$parts[[step$part]]$allows_fractions <-
+      !step$name %in% c("binarize", "covariates", "exclude")
   }
   steps <- describe_steps(recipe, data$layers)
   fit <- list(

@@ -59,13 +59,21 @@ with_cautions <- function(fit) {
   })
   sentences <- describe_cautions(fit)
   if (length(sentences) > 0) {
-    tell("caution", stats::setNames(sprintf("{sentences[%d]}", seq_along(sentences)), rep("!", length(sentences))))
+    tell(
+      "caution",
+      stats::setNames(sprintf("{sentences[%d]}", seq_along(sentences)), rep("!", length(sentences)))
+    )
   }
   fit
 }
 
 caution_rows <- function(biclusters, cause, details = vector("list", length(biclusters))) {
-  list2DF(list(bicluster = unname(biclusters), cause = rep(cause, length(biclusters)), details = unname(details)))
+  list2DF(
+    list(
+      bicluster = unname(biclusters), cause = rep(cause, length(biclusters)),
+      details = unname(details)
+    )
+  )
 }
 
 cautions_of_samples <- function(fit) {
@@ -90,7 +98,8 @@ cautions_of_samples <- function(fit) {
     related_samples(fit, apply_recipe(fit$recipe, raw), originals_of(raw, totals))
   }
   rbind(
-    caution_rows(c(integer(), shallow), "low depth"), caution_rows(c(integer(), lacking), "missing cells"),
+    caution_rows(c(integer(), shallow), "low depth"),
+    caution_rows(c(integer(), lacking), "missing cells"),
     caution_rows(mostly(are_damaged(mitochondrial_shares(raw), clusters > 0)), "damaged cells"),
     if (are_cells) doublet_cautions(fit, raw, clusters, totals$depth),
     if (!is.null(related)) {
@@ -176,7 +185,8 @@ describe_cautions <- function(fit) {
       paste0(", such as ", list_some(fit$schema$feature_names[unique(unlist(own$details))], 4))
     }
     paste0(
-      groups_are(fit, own$bicluster, c("has", "have")), " ", caution_words[[cause]][1], details, ". ",
+      groups_are(fit, own$bicluster, c("has", "have")), " ", caution_words[[cause]][1], details,
+      ". ",
       caution_words[[cause]][2]
     )
   }, "", USE.NAMES = FALSE)

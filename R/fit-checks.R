@@ -12,8 +12,8 @@
 #'   deviations more than the median cell. The genes are known by their symbols or Ensembl
 #'   identifiers in humans and mice.
 #' * A **doublet** lies where the sums of two cells of different groups lie, with their depth, and
-#'   few real cells do (Wolock, Lopez and Klein 2019). Doublets of one group cannot be seen. Cells that are really
-#'   between two groups can be taken for doublets, so look at their depth too.
+#'   few real cells do (Wolock, Lopez and Klein 2019). Doublets of one group cannot be seen. Cells
+#'   that are really between two groups can be taken for doublets, so look at their depth too.
 #' * **Related** samples are sets of up to 6 that are much nearer to each other than to any other
 #'   sample: replicates, or for genotypes close relatives. They are looked for among up to 2,000
 #'   samples with 100 features or more, and not among cells.
@@ -62,7 +62,8 @@ sample_checks <- function(fit, ..., data = NULL) {
     sample = named(seq_len(n)), bicluster = unname(fit$samples$clusters),
     depth = found$totals$depth, detected = found$totals$detected,
     missing = found$totals$missing / n_typed(fit$schema), near_empty = is_empty,
-    twin = originals != seq_len(n), twin_of = named(replace(originals, originals == seq_len(n), NA)),
+    twin = originals != seq_len(n),
+    twin_of = named(replace(originals, originals == seq_len(n), NA)),
     related = if (is.null(related)) NA else !is.na(related),
     related_to = named(related %||% NA_integer_), mitochondrial = found$mitochondrial,
     damaged = are_damaged(found$mitochondrial, !is_empty), doublet = is_doublet,
@@ -166,5 +167,7 @@ related_samples <- function(fit, prepared, originals) {
   has_jump <- colSums(
     nearest[-most, , drop = FALSE] < family_rule$distance * nearest[-1, , drop = FALSE]
   ) > 0
-  replace(rep(NA_integer_, length(originals)), own[has_jump], own[max.col(-distances, "first")][has_jump])
+  replace(
+    rep(NA_integer_, length(originals)), own[has_jump], own[max.col(-distances, "first")][has_jump]
+  )
 }

@@ -42,7 +42,9 @@ doublet_reference <- function(fit, raw, scores, clusters, map, n) {
   })
   sums <- summed_samples(raw, pairs, map$owners)
   simulated <- place_samples(map, apply_recipe(fit$recipe, sums))$scores
-  axes <- seq_len(min(max(fit$parameters[["n_strong"]] %||% Inf, 2), most_doublet_axes, ncol(scores)))
+  axes <- seq_len(
+    min(max(fit$parameters[["n_strong"]] %||% Inf, 2), most_doublet_axes, ncol(scores))
+  )
   residuals <- within_groups(scores[cells, axes, drop = FALSE], as.integer(factor(clusters[cells])))
   reference <- list(axes = axes, unit = sqrt(stats::median(rowSums(residuals^2))))
   parents <- matrix(clusters[pairs], n)
@@ -70,7 +72,8 @@ summed_samples <- function(raw, pairs, features) {
   sums
 }
 
-# For the `raw` samples with these `scores`: their `score`, and the clusters of their likeliest `parents`.
+# For the `raw` samples with these `scores`: their `score`, and the clusters of their likeliest
+# `parents`.
 score_doublets <- function(reference, scores, raw) {
   n <- nrow(scores)
   if (is.null(reference)) {
@@ -78,7 +81,9 @@ score_doublets <- function(reference, scores, raw) {
   }
   m <- nrow(reference$points)
   points <- rbind(reference$points, doublet_points(reference, scores, raw))
-  near <- cpp_space_neighbours(points, m, doublet_neighbours, pass_threads())[-seq_len(m), , drop = FALSE]
+  near <- cpp_space_neighbours(
+    points, m, doublet_neighbours, pass_threads()
+  )[-seq_len(m), , drop = FALSE]
   n_real <- m - nrow(reference$parents)
   weights <- array(reference$weights[near], dim(near))
   # Half a real cell keeps the ratio finite.

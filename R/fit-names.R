@@ -143,5 +143,7 @@ plain_labels <- function(text, width = 24) {
 groups_are <- function(fit, groups, verbs = c("is", "are")) {
   labels <- bicluster_labels(fit)[groups]
   if (length(labels) > 10) labels <- c(labels[1:8], count_of(length(labels) - 8, "other"))
-  paste(if (length(groups) == 1) "Group" else "Groups", and_list(labels), verbs[min(length(groups), 2)])
+  paste(
+    if (length(groups) == 1) "Group" else "Groups", and_list(labels), verbs[min(length(groups), 2)]
+  )
 }

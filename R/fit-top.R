@@ -73,7 +73,11 @@ effect_parts <- function(fit, data) {
   counted <- c(counted, which(pluck(data$parts, "family") == "poisson"))
   for_counts <- c(steps_with("sets_depth"), "as_counts", "covariates", "units")
   steps <- Filter(function(step) {
-    if (step$part %in% counted) step$name %in% for_counts else !step$name %in% steps_with("hides_effects")
+    if (step$part %in% counted) {
+      step$name %in% for_counts
+    } else {
+      !step$name %in% steps_with("hides_effects")
+    }
   }, fit$recipe$steps)
   # Counts are divided by the covariates' effects here, not thinned.
   steps <- lapply(steps, replace, "base", NULL)

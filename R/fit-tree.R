@@ -56,7 +56,9 @@ cut_tree <- function(fit, k, newdata = NULL, ..., data = NULL) {
   is_fine <- identical(k, "fine")
   if (!is_fine) {
     if (is.character(k)) reject_argument("k", "a whole number or \"fine\"", k)
-    k <- check_whole(k, max = if (is.null(finer)) nrow(paths) else min(limits$clusters, fit_dim(fit)[1]))
+    k <- check_whole(
+      k, max = if (is.null(finer)) nrow(paths) else min(limits$clusters, fit_dim(fit)[1])
+    )
   }
   if (!is.null(finer) && (is_fine || k > nrow(paths))) {
     fit <- finer(fit, k, data)

@@ -102,7 +102,8 @@ cut_table <- function(shown, tree, k, space, data) {
     k = ks, selected = ks == k, support = c(NA, shown$splits$support),
     explained = explained / max(sum(space$lengths), 1e-300), n_factors = ncol(space$scores),
     start = 1L,
-    iterations = tree$main$rounds, converged = space$converged, bic = NA_real_, entropy = NA_real_, occupied = ks
+    iterations = tree$main$rounds, converged = space$converged, bic = NA_real_, entropy = NA_real_,
+    occupied = ks
   )
   absent <- if (is.null(data$layers)) {
     c("log_evidence", "se", "posterior", "reliable")

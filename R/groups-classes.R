@@ -67,7 +67,8 @@ sample_classes <- function(data, candidates, asked, run) {
   fit_with <- function(k) {
     suppressMessages(classes = "bayesbiclust_message", suppressWarnings(
       spec_named("bbc1")$fitter(
-        data, k, share_prior = 1, seed = run$seed, threads = run$threads, progress = FALSE, keep_data = FALSE
+        data, k, share_prior = 1, seed = run$seed, threads = run$threads, progress = FALSE,
+        keep_data = FALSE
       ),
       classes = "bayesbiclust_warning"
     ))
@@ -83,7 +84,9 @@ sample_classes <- function(data, candidates, asked, run) {
 # The classes of BBC1's `fit`, numbered from the largest by their `order` there; or NULL if one is
 # no sample's likeliest. Samples with the same answers share their probabilities.
 class_partition <- function(fit, table, space) {
-  prob <- unname((rowsum(fit$samples$prob, table$pattern) / table$weights)[table$pattern, , drop = FALSE])
+  prob <- unname(
+    (rowsum(fit$samples$prob, table$pattern) / table$weights)[table$pattern, , drop = FALSE]
+  )
   sizes <- tabulate(max.col(prob, "first"), ncol(prob))
   if (min(sizes) == 0) {
     return(NULL)
@@ -116,7 +119,9 @@ classes_result <- function(classes, space, data, settings, run) {
   result$parameters[c("classes", "default_k")] <- list(TRUE, which.max(classes$table$posterior))
   if (tree$k > 1) {
     draws <- matrix(rename_draws(fit$sampling$draws, partition$order), length(space$rows))
-    result$sampling <- replace(fit$sampling, "draws", list(at_rows(draws, match(data$independent$originals, space$rows))))
+    result$sampling <- replace(
+      fit$sampling, "draws", list(at_rows(draws, match(data$independent$originals, space$rows)))
+    )
     result$sampling$chains$split <- NA_real_
     sampler <- c("sweeps", "burn_in", "thin", "chains")
     result$settings <- replace(settings, sampler, fit$settings[sampler])

@@ -28,7 +28,9 @@ divide_group <- function(data, rows, settings, run) {
   }
   searched <- scattered(length(rows), fine_samples$most)
   own <- rescreened(prepared_samples(data, rows[searched]))
-  space <- build_space(replace(own, "independent", list(all_independent(own))), settings$components, run)
+  space <- build_space(
+    replace(own, "independent", list(all_independent(own))), settings$components, run
+  )
   tree <- default_tree(space, run, dividing_effort)
   if (tree$k == 1) {
     return(NULL)
@@ -62,11 +64,17 @@ join_unstable <- function(found, drawn) {
     judged <- stability_of(jaccards)
     is_weak <- !judged$comes_back
     if (k == 1 || !any(is_weak, valleys > most_fine_valley)) break
-    weakest <- if (any(is_weak)) which.min(judged$stability - judged$se) else row(valleys)[which.max(valleys)]
+    weakest <- if (any(is_weak)) {
+      which.min(judged$stability - judged$se)
+    } else {
+      row(valleys)[which.max(valleys)]
+    }
     joined <- replace(seq_len(k), weakest, which.max(replace(valleys[weakest, ], weakest, -1)))
     joined <- match(joined, unique(joined))
     parts <- joined[parts]
-    valleys <- tapply(valleys, list(joined[row(valleys)], joined[col(valleys)]), max) * (1 - diag(k - 1))
+    valleys <- tapply(
+      valleys, list(joined[row(valleys)], joined[col(valleys)]), max
+    ) * (1 - diag(k - 1))
   }
   list(parts = parts, jaccards = jaccards, valleys = unname(valleys))
 }
@@ -100,7 +108,9 @@ with_unsearched <- function(child, data, rows, searched) {
   like <- integer(length(rows))
   split(like, labels) <- Map(rep_len, split(seq_along(searched), child$labels), tabulate(labels))
   like[searched] <- seq_along(searched)
-  replace(child, c("labels", "prob", "again"), list(labels, prob, child$again[like, , drop = FALSE]))
+  replace(
+    child, c("labels", "prob", "again"), list(labels, prob, child$again[like, , drop = FALSE])
+  )
 }
 
 # The result of `k = "fine"`, from the default `tree`.
@@ -108,12 +118,15 @@ fine_result <- function(tree, space, data, settings, run) {
   top <- judge_in_space(cut_partition(tree, tree$k, space), space, NULL, run)
   drawn <- draw_resamples(top$labels, ncol(top$again), run$seed)
   top[c("paths", "support", "jaccards")] <- list(
-    tree$paths, as.double(pluck(tree$splits, "support")), whole_overlaps(top$labels, top$again, drawn)
+    tree$paths, as.double(pluck(tree$splits, "support")),
+    whole_overlaps(top$labels, top$again, drawn)
   )
   fine <- with_own_valleys(refine_partition(top, data, space$rows, settings, run), space)
   space$redraws <- NULL
   result <- groups_result(tree_of_partition(fine, space), fine, space, data, settings, run)
-  result$parameters[c("fine", "default_k")] <- list(list(main = tree$main$mixture, nodes = fine$nodes), tree$k)
+  result$parameters[c("fine", "default_k")] <- list(
+    list(main = tree$main$mixture, nodes = fine$nodes), tree$k
+  )
   result
 }
 

@@ -62,14 +62,15 @@
 #' [model_table()] has a row for each cut, with the `support` of its last split and the share of the
 #' variance that it has `explained`. It and the other tables also have the columns of the methods
 #' that were once the default, with `NA` where they do not apply. [partition_draws()] come from a
-#' short run of Gibbs sampling that starts at the reported groups, and is made when you ask for them.
+#' short run of Gibbs sampling that starts at the reported groups, and is made when you ask for
+#' them.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
 #'   object; a named list of those, whose samples are matched by name; or a MultiAssayExperiment.
 #'   Samples are the rows of the first three.
-#' @param k `NULL` for the default cut, `"fine"` for the fine level, or a whole number: the groups to
-#'   report, whether or not they are supported. Of several numbers, the nearest to the default is
+#' @param k `NULL` for the default cut, `"fine"` for the fine level, or a whole number: the groups
+#'   to report, whether or not they are supported. Of several numbers, the nearest to the default is
 #'   taken.
 #' @param family `NULL` to read it from the values, or strings among `"bernoulli"`, `"ordinal"`,
 #'   `"categorical"`, `"poisson"` and `"gaussian"`: one for all features, one each, or one for each

@@ -1,7 +1,10 @@
 # The plots that only a fit of groups has.
 
 split_colours <- function() {
-  c(distinct = main_colour, touching = "#56B4E9", uncertain = "#E69F00", finer = "#CC79A7", gradient = "grey60")
+  c(
+    distinct = main_colour, touching = "#56B4E9", uncertain = "#E69F00", finer = "#CC79A7",
+    gradient = "grey60"
+  )
 }
 
 plot_cuts <- function(fit, options) {
@@ -42,7 +45,10 @@ plot_group_tree <- function(fit, options) {
   )
   draw_tree(
     fit, tree$paths[!duplicated(clusters), seq_len(k - 1), drop = FALSE],
-    paste0(names, " (", with_commas(tabulate(clusters[tree$leaves])), ")", ifelse(is.na(verdicts) | parts > 1, "", paste0(" ", verdicts))),
+    paste0(
+      names, " (", with_commas(tabulate(clusters[tree$leaves])), ")",
+      ifelse(is.na(verdicts) | parts > 1, "", paste0(" ", verdicts))
+    ),
     sprintf("%.2f\n%s", splits$support, splits$kind), "Group (samples) and its verdict",
     "A split shows its support and its kind. The groups are the branches that the dashed line cuts."
   ) + cut

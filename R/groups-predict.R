@@ -44,7 +44,9 @@ predict_groups <- function(fit, data) {
   } else if (!is.null(parameters$fine)) {
     descend_fine(parameters$fine, placed$points, data)
   } else if (!is.null(parameters$classes)) {
-    descend_tree(parameters, placed$points, without_last_column(column_probabilities(parameters, data)))
+    descend_tree(
+      parameters, placed$points, without_last_column(column_probabilities(parameters, data))
+    )
   } else {
     descend_tree(parameters, placed$points)
   }

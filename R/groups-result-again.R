@@ -21,7 +21,9 @@ refit_finer <- function(fit, k, data) {
 groups_stability <- function(fit, data, times, run) {
   prepared <- fit_data(fit, data)
   labels <- unname(fit$samples$clusters)
-  prepared$independent <- standing_for(replace(labels, labels == 0 | fit$schema$near_empty %||% FALSE, NA), prepared)
+  prepared$independent <- standing_for(
+    replace(labels, labels == 0 | fit$schema$near_empty %||% FALSE, NA), prepared
+  )
   rows <- prepared$independent$rows
   own <- select_samples(prepared, rows)
   judged <- fit[["resamples"]]
@@ -36,12 +38,16 @@ groups_stability <- function(fit, data, times, run) {
     } else {
       table <- level_table(own)
       models <- class_models(table, k + !is_fixed, k)
-      class_resampler(models[if (is_fixed) k else intersect(k + -1:1, seq_along(models))], table, drawn)
+      class_resampler(
+        models[if (is_fixed) k else intersect(k + -1:1, seq_along(models))], table, drawn
+      )
     })
   } else {
     judged$again <- judged$again[rows, , drop = FALSE]
   }
-  features <- vapply(as_columns(judged$again), marker_agreement, numeric(n_biclusters(fit)), fit, own, labels[rows])
+  features <- vapply(
+    as_columns(judged$again), marker_agreement, numeric(n_biclusters(fit)), fit, own, labels[rows]
+  )
   list(jaccards = judged$jaccards, features = matrix(features, n_biclusters(fit)))
 }
 
@@ -51,7 +57,9 @@ marker_agreement <- function(again, fit, data, labels) {
   k <- n_biclusters(fit)
   best <- max.col(without_missing(label_overlaps(labels, again, k, max(again))), "first")
   moments <- leaf_moments(as_comparable_data(data), again)
-  markers <- group_markers(moments, seq_len(max(again)), data$n_features)$probability[, best, drop = FALSE] > 0.5
+  markers <- group_markers(
+    moments, seq_len(max(again)), data$n_features
+  )$probability[, best, drop = FALSE] > 0.5
   colSums(markers & fit$features$hard) / pmax(colSums(markers | fit$features$hard), 1)
 }
 
@@ -64,7 +72,8 @@ marker_agreement <- function(again, fit, data, labels) {
 #' @param fit A fit from [fit_groups()], the default of [bicluster()].
 #' @param samples `NULL` for all samples, or some of them by name or by position. The matrix has a
 #'   cell for every pair, so choose some of a large fit.
-#' @return A symmetric samples x samples matrix of numbers from 0 to 1. A near-empty sample has `NA`.
+#' @return A symmetric samples x samples matrix of numbers from 0 to 1. A near-empty sample has
+#'   `NA`.
 #' @references
 #' Monti, Tamayo, Mesirov and Golub (2003). Consensus clustering.
 #' @examples
@@ -87,6 +96,8 @@ consensus_matrix <- function(fit, samples = NULL) {
   }
   check_memory(24 * length(rows)^2, "The consensus of all pairs", "Choose some {.arg samples}.")
   together <- 0
-  for (labels in as_columns(again[rows, , drop = FALSE])) together <- together + outer(labels, labels, "==")
+  for (labels in as_columns(again[rows, , drop = FALSE])) {
+    together <- together + outer(labels, labels, "==")
+  }
   `dimnames<-`(together / ncol(again), if (!is.null(names)) list(names[rows], names[rows]))
 }

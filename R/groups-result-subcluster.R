@@ -48,7 +48,9 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
     data = fit[["data"]] %||% fit_data(fit, data, FALSE), recipe = fit$recipe, prepared = prepared,
     embedding = fit[["embedding"]]
   )
-  prepared$independent <- standing_for(replace(groups, groups %in% divided, -child$samples$clusters), prepared)
+  prepared$independent <- standing_for(
+    replace(groups, groups %in% divided, -child$samples$clusters), prepared
+  )
   whole <- new_fit(
     spec_named("groups"), nested_result(nest, prepared), input, !is.null(fit[["data"]])
   )

@@ -22,7 +22,11 @@ describe_groups <- function(fit) {
   default_k <- fit$parameters$default_k
   if (k == 1 && default_k == 1) {
     is_trait <- is.null(fit$parameters$classes) && !anyNA(fit$models$bic[1])
-    reason <- if (is_trait) "One trait fits better than latent classes do" else "No split is supported"
+    reason <- if (is_trait) {
+      "One trait fits better than latent classes do"
+    } else {
+      "No split is supported"
+    }
     return(c(paste0(reason, ", so the samples are one group."), describe_gradients(fit)))
   }
   splits <- tree_splits(fit)
@@ -53,7 +57,9 @@ describe_verdicts <- function(fit) {
     return(NULL)
   }
   verdicts <- group_verdicts(fit)$verdict
-  said <- function(groups, verbs, rest) if (length(groups) > 0) paste(groups_are(fit, groups, verbs), rest)
+  said <- function(groups, verbs, rest) {
+    if (length(groups) > 0) paste(groups_are(fit, groups, verbs), rest)
+  }
   c(
     said(which(verdicts == "distinct"), c("is distinct: it comes", "are distinct: each comes"),
       "back in resamples, and a gap parts it from all others."
@@ -62,7 +68,10 @@ describe_verdicts <- function(fit) {
     said(which(verdicts == "uncertain"), c("is uncertain: it does", "are uncertain: they do"),
       "not come back reliably in resamples."
     ),
-    said(which(is.na(verdicts)), c("has", "have"), "no verdict. stability() tests which groups come back.")
+    said(
+      which(is.na(verdicts)), c("has", "have"),
+      "no verdict. stability() tests which groups come back."
+    )
   )
 }
 
@@ -83,12 +92,15 @@ describe_touching_set <- function(set, fit) {
   is_chain <- length(set) > 2 && max(degrees) == 2 && min(degrees) == 1
   if (is_chain) {
     order <- which.min(degrees)
-    while (length(order) < length(set)) order <- union(order, which(touches[order[length(order)], ]))
+    while (length(order) < length(set)) {
+      order <- union(order, which(touches[order[length(order)], ]))
+    }
     set <- set[order]
   }
   paste(
     groups_are(fit, set, c("", if (is_chain) "form a chain, in that order." else "touch.")),
-    "No gap parts them, so", if (length(set) == 2) "their border is" else "their borders are", "a convenience."
+    "No gap parts them, so", if (length(set) == 2) "their border is" else "their borders are",
+    "a convenience."
   )
 }
 
@@ -128,23 +140,26 @@ groups_methods <- function(fit) {
   paste0(
     if (!is.null(fit$parameters$classes)) {
       paste0(
-        "Latent classes were fitted by the Bayesian biclustering of Yan, Wu, Li and Liu (2022), with ", k,
+        "Latent classes were fitted by the Bayesian biclustering of Yan, Wu, Li and Liu (2022), ",
+        "with ", k,
         if (is.null(fit$settings[["k"]])) " chosen by the marginal likelihood", "."
       )
     } else {
       paste0(
-        "Samples were split recursively in ", count_of(chosen_model(fit)$n_factors, "principal component"),
-        ". Each split was tested at the 5% level against simulated data with the same covariance and one mode. ",
+        "Samples were split recursively in ",
+        count_of(chosen_model(fit)$n_factors, "principal component"),
+        ". Each split was tested at the 5% level against simulated data with the same ",
+        "covariance and one mode. ",
         if (is.numeric(fit$settings[["k"]])) {
           "The tree was cut at the number of groups that we chose"
         } else {
           paste(
-            "A supported split was kept if it was the first, if a gap parted its sides, or if their",
-            "samples were rarely each other's nearest neighbours"
+            "A supported split was kept if a gap parted its sides, or if their samples were rarely",
+            "each other's nearest neighbours"
           )
         },
         if (!is.null(fit$parameters$fine)) {
-          ". Each group was then searched again with its own features, for as long as its parts came back in resamples"
+          ". Each group was then searched with its own features, while its parts came back"
         },
         ", which gave ", k, "."
       )
@@ -153,9 +168,9 @@ groups_methods <- function(fit) {
     if (!is.null(fit[["resamples"]])) {
       sprintf(
         paste(
-          " The search was repeated on %d resamples of %g%% of the samples. A group was called distinct",
-          "if its mean Jaccard index there, less its standard error, reached %g, and if the density",
-          "between it and every other group fell below %g%% of the lower peak."
+          " The search was repeated on %d resamples of %g%% of the samples. A group was called",
+          "distinct if its mean Jaccard index there, less its standard error, reached %g, and if",
+          "the density between it and every other group fell below %g%% of the lower peak."
         ),
         ncol(fit$resamples$jaccards), 100 * resampled_share, least_jaccard, 100 * most_valley
       )

@@ -25,7 +25,8 @@ describe_features <- function(dataset) {
   features
 }
 
-# A dataset of numbers that keeps that `summary`. Dates and labelled codes are not judged as numbers.
+# A dataset of numbers that keeps that `summary`. Dates and labelled codes are not judged as
+# numbers.
 with_summary <- function(dataset) {
   is_plain <- !any(text_features(dataset), dataset$is_date, lengths(dataset$labels) > 0)
   if (is_plain) dataset$summary <- describe_features(dataset)

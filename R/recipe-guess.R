@@ -46,15 +46,20 @@ check_prepare <- function(prepare, dataset) {
   if (is.list(prepare) && all(lengths(prepare) == 1)) prepare <- unlist(prepare)
   if (!is.character(prepare) || length(prepare) == 0 || !all(prepare %in% known)) {
     wanted <- paste("TRUE, FALSE, or a kind of data:", list_some(sort(known), length(known)))
-    reject_argument("prepare", wanted, if (is.character(prepare)) setdiff(prepare, known) else prepare)
+    reject_argument(
+      "prepare", wanted, if (is.character(prepare)) setdiff(prepare, known) else prepare
+    )
   }
   layers <- levels(dataset$layers)
   if (length(prepare) == 1 && (is.null(names(prepare)) || is.null(layers))) {
     return(rep(unname(prepare), dataset$n_features))
   }
   if (is.null(names(prepare)) && length(prepare) == length(layers)) names(prepare) <- layers
-  if (is.null(names(prepare)) || !all(names(prepare) %in% layers) || anyDuplicated(names(prepare))) {
-    wanted <- paste0("one kind", if (!is.null(layers)) paste(", or kinds named by", list_some(layers)))
+  if (is.null(names(prepare)) || !all(names(prepare) %in% layers) ||
+    anyDuplicated(names(prepare))) {
+    wanted <- paste0(
+      "one kind", if (!is.null(layers)) paste(", or kinds named by", list_some(layers))
+    )
     reject_argument("prepare", wanted, names(prepare) %||% prepare)
   }
   unname(prepare[as.character(dataset$layers)])
@@ -74,10 +79,13 @@ rules_for_kinds <- function(rules, kinds) {
       return(families)
     }
     is_typed <- !dataset$types$is_aside
-    families[reads %in% c("counts", "numbers") | reads %in% "table" & families == "poisson"] <- "gaussian"
+    is_counted_table <- reads %in% "table" & families == "poisson"
+    families[reads %in% c("counts", "numbers") | is_counted_table] <- "gaussian"
     for (at in split(which(is_typed), paste(dataset$layers, reads)[is_typed])) {
       if (!reads[at[1]] %in% "counts" || !"poisson" %in% rules$families) next
-      if (all(are_counts(describe_features(select_features(dataset, at))))) families[at] <- "poisson"
+      if (all(are_counts(describe_features(select_features(dataset, at))))) {
+        families[at] <- "poisson"
+      }
     }
     families
   }

@@ -75,7 +75,9 @@ count_kinds <- function() {
         are_like_counts <- if (is$are_numbers < 0) {
           are_counts(is)
         } else {
-          all_of(surely(is$is_positive && is$p >= least_shared_scale), over(is$n, 1000), are_raw(is))
+          all_of(
+            surely(is$is_positive && is$p >= least_shared_scale), over(is$n, 1000), are_raw(is)
+          )
         }
         all_of(
           are_like_counts, over(is$n, least_cells), under(is$p, 500), over(is$zeros, 0.15),
@@ -130,7 +132,8 @@ number_kinds <- function() {
       function(is) {
         are_shares <- surely(stats::quantile(is$features$max, 0.99) <= 1 && !is$is_composition)
         all_of(are_positive(is), are_shares, any_of(is$named("probes"), all_of(
-          under(is$zeros, 0.2), over(mean(is$nonzero > 0.7), 0.15), over(mean(is$nonzero < 0.3), 0.15),
+          under(is$zeros, 0.2), over(mean(is$nonzero > 0.7), 0.15),
+          over(mean(is$nonzero < 0.3), 0.15),
           under(mean(abs(is$nonzero - 0.5) < 0.2), 0.3)
         )))
       }

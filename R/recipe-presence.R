@@ -69,14 +69,17 @@ learn_presence <- function(part, kept) {
   step <- c(step["reference"], list(
     rates = learn_rates(features$n, seen[seen > 0], presence_links$threshold)$rates,
     means = centred$mean, slopes = numeric(nrow(features)), middle = mean(shifts),
-    size = presence_spreads * without_missing(stats::median(sqrt(centred$variance[features$n > 1]))),
-    words = "Centring each sample, and reading a missing cell as absent beyond what its depth explains"
+    size = presence_spreads * without_missing(
+      stats::median(sqrt(centred$variance[features$n > 1]))
+    ),
+    words = "Centring each sample, and reading a missing cell as absent"
   ))
   values <- with_means(apply_presence(step, part, seq_len(nrow(features)))$values)
   shifts <- shifts - step$middle
   # Levels that differ by under a tenth of a deviation move nothing, and could only fit the groups.
   ridge <- length(shifts) * (0.1 * step$size / presence_spreads)^2 + 1e-300
-  step$slopes <- (features$n < length(shifts)) * c(crossprod(values, shifts)) / (sum(shifts^2) + ridge)
+  step$slopes <- (features$n < length(shifts)) * c(crossprod(values, shifts)) /
+    (sum(shifts^2) + ridge)
   step
 }
 

@@ -110,7 +110,8 @@ burstiness <- function(is) {
 
 are_documents <- function(is) {
   any_of(all_of(is$named("terms"), over(is$zeros, 0.5)), all_of(
-    -is$named("genes"), under(1 - is$zeros, 0.1), under(top_mean(is), 3), over(burstiness(is), 1.15),
+    -is$named("genes"), under(1 - is$zeros, 0.1), under(top_mean(is), 3),
+    over(burstiness(is), 1.15),
     under(is$typical_count, 10), surely(max(is$features$nonzero / pmax(is$features$n, 1)) < 0.85)
   ))
 }

@@ -196,7 +196,9 @@ positive_quantile <- function(part, share) {
 # the noise of single reads.
 learn_log_abundances <- function(part, kept) {
   offset <- positive_quantile(part, 0.25)
-  list(offsets = rep(offset, length(part$features)), words = sprintf("Taking log2(%.2g + x)", offset))
+  list(
+    offsets = rep(offset, length(part$features)), words = sprintf("Taking log2(%.2g + x)", offset)
+  )
 }
 
 # Intensities without a background, which may have been logged already.
@@ -216,7 +218,8 @@ cofactor_spreads <- 2
 
 learn_asinh <- function(part, kept) {
   cells <- probe_cells(part$values)
-  if (tail_of_features(cells) < long_tail || stats::quantile(cells, 0.99, TRUE) < 2 * usual_cofactor) {
+  if (tail_of_features(cells) < long_tail || stats::quantile(cells, 0.99, TRUE) < 2 *
+    usual_cofactor) {
     return(NULL)
   }
   spreads <- apply(cells, 2, function(one) stats::mad(one[which(one < 0)], 0))

@@ -17,7 +17,9 @@ wild_fences <- function(cells, least_gap) {
   gap <- max(wild_distances$rest * stats::sd(rest), least_gap)
   fences <- range(rest) + c(-gap, gap)
   is_tame <- cells >= fences[1] & cells <= fences[2]
-  if (gap > 0 && !all(is_tame)) list(ends = range(cells[is_tame]), fences = fences, wild = cells[!is_tame])
+  if (gap > 0 && !all(is_tame)) {
+    list(ends = range(cells[is_tame]), fences = fences, wild = cells[!is_tame])
+  }
 }
 
 learn_tame <- function(part, kept) {

@@ -176,10 +176,11 @@ rescreened <- function(data) {
     }
   }
   if (nlevels(data$layers) > 1) {
-    for (step in Map(c, learn_balance(data), lapply(data$parts, `[`, "features"), name = "balance")) {
-      data <- apply_step(data, step)
-    }
+    steps <- Map(c, learn_balance(data), lapply(data$parts, `[`, "features"), name = "balance")
+    data <- Reduce(apply_step, steps, data)
   }
-  if (!is.null(data$protected)) data$protected <- match(data$protected, sort(unique(data$protected)))
+  if (!is.null(data$protected)) {
+    data$protected <- match(data$protected, sort(unique(data$protected)))
+  }
   as_prepared(data, recipe)
 }

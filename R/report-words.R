@@ -20,7 +20,8 @@ column_headings <- c(
   ess_bulk = "Effective draws (bulk)", ess_tail = "Effective draws (tail)", bic = "BIC",
   icl = "ICL",
   n_factors = "Factors", n = "Samples", log_joint = "Log joint probability",
-  nearest = "Nearest group", reason = "Set aside as", confounder = "Pattern", recovery = "Share of samples recovered"
+  nearest = "Nearest group", reason = "Set aside as", confounder = "Pattern",
+  recovery = "Share of samples recovered"
 )
 
 headings_of <- function(names) {

@@ -127,7 +127,9 @@ stability_of <- function(jaccards) {
 give_verdicts <- function(jaccards, valleys) {
   found <- stability_of(jaccards)
   nearest <- max.col(valleys, "first")
-  verdict <- ifelse(valleys[cbind(seq_along(nearest), nearest)] > most_valley, "touching", "distinct")
+  verdict <- ifelse(
+    valleys[cbind(seq_along(nearest), nearest)] > most_valley, "touching", "distinct"
+  )
   verdict[!found$comes_back] <- "uncertain"
   is_judged <- rowSums(!is.na(jaccards)) > 0
   is_one <- nrow(valleys) == 1

@@ -1,5 +1,5 @@
-# Latent classes and one latent trait, fitted by maximum likelihood to a narrow table of levels. They
-# are quick enough to be compared, and to be fitted again to every resample.
+# Latent classes and one latent trait, fitted by maximum likelihood to a narrow table of levels.
+# They are quick enough to be compared, and to be fitted again to every resample.
 #
 # A table has the distinct rows of indicators as `x`, each sample's among them as its `pattern`,
 # their `weights`, and each column's `item` and `score`: its place among ordered levels, or NA.
@@ -17,11 +17,14 @@ level_table <- function(data) {
   used <- colSums(x) > 0
   list(
     x = x[, used, drop = FALSE], pattern = pattern, weights = tabulate(pattern),
-    item = match(item[used], unique(item[used])), score = ifelse(is_ordered, sequence(widths), NA)[used]
+    item = match(item[used], unique(item[used])),
+    score = ifelse(is_ordered, sequence(widths), NA)[used]
   )
 }
 
-within_items <- function(values, table) values / rowsum(values, table$item)[table$item, , drop = FALSE]
+within_items <- function(values, table) {
+  values / rowsum(values, table$item)[table$item, , drop = FALSE]
+}
 
 # The `model` with each pattern's `posterior` of its classes, and its `log_likelihood`.
 with_posterior <- function(model, table) {
@@ -88,7 +91,9 @@ fit_trait <- function(table) {
   last <- NULL
   model_at <- function(parameters) {
     if (!identical(parameters, last$parameters)) {
-      odds <- exp(clamp(parameters[at] + outer(scores * parameters[-at][slope], places), c(-200, 200)))
+      odds <- exp(
+        clamp(parameters[at] + outer(scores * parameters[-at][slope], places), c(-200, 200))
+      )
       model <- list(rates = within_items(odds, table), shares = proportions(stats::dnorm(places)))
       last <<- c(with_posterior(model, table), list(parameters = parameters))
     }
@@ -102,7 +107,10 @@ fit_trait <- function(table) {
   }
   means <- colSums(table$x * table$weights) / sum(table$weights)
   first <- eigen(cpp_scatter(t(t(table$x) - means) * sqrt(table$weights)), TRUE)$vectors[, 1]
-  start <- c(log(means), rowsum(scores * first, slope) / pmax(rowsum(scores^2, slope), 1e-9) * sqrt(length(at)))
+  start <- c(
+    log(means),
+    rowsum(scores * first, slope) / pmax(rowsum(scores^2, slope), 1e-9) * sqrt(length(at))
+  )
   found <- stats::optim(
     start, function(parameters) model_at(parameters)$log_likelihood, gradient,
     method = "L-BFGS-B", control = list(fnscale = -sum(table$weights), factr = 1e9)

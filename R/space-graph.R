@@ -46,7 +46,8 @@ island_tree <- function(subset, graph, space) {
   linked <- seq_along(graph$rows)
   points <- space$points[c(graph$rows, rest), , drop = FALSE]
   if (length(rest) > 0) {
-    leaves[rest] <- islands[cpp_space_neighbours(points, length(linked), 1, pass_threads())[-linked]]
+    nearest <- cpp_space_neighbours(points, length(linked), 1, pass_threads())
+    leaves[rest] <- islands[nearest[-linked]]
   }
   list(
     paths = merge_order(rowsum(points[linked, , drop = FALSE], islands), tabulate(islands)),

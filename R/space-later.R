@@ -3,13 +3,15 @@
 # The leaves that the tree is grown to, so that finer cuts are at hand.
 usual_leaves <- 30
 
-# Splits the leaf that gains most, again and again. The tree grows to the `usual` leaves, and leaves of
-# a few samples are split only to reach `least_leaves`.
+# Splits the leaf that gains most, again and again. The tree grows to the `usual` leaves, and leaves
+# of a few samples are split only to reach `least_leaves`.
 split_further <- function(tree, space, least_leaves, run, usual = usual_leaves) {
   is_described <- usual > 0
   offer <- function(leaves) {
     nodes <- lapply(leaves, function(leaf) which(tree$leaves == leaf))
-    found <- lapply(nodes, function(rows) Find(function(one) identical(one$rows, rows), tree$declined))
+    found <- lapply(
+      nodes, function(rows) Find(function(one) identical(one$rows, rows), tree$declined)
+    )
     is_new <- lengths(found) == 0
     found[is_new] <- search_nodes(nodes[is_new], space, describing_effort, run)
     is_open <- vapply(found, function(node) can_split(node) && !best_split(node)$has_gap, NA)
@@ -84,7 +86,8 @@ mixtures_of <- function(tree) {
 
 # The `leaves` of new `points`, and their `probabilities` of all leaves, from those of the default
 # groups.
-descend_tree <- function(mixtures, points, probabilities = group_probabilities(mixtures$main, points)) {
+descend_tree <- function(mixtures, points,
+                         probabilities = group_probabilities(mixtures$main, points)) {
   found <- list(leaves = max.col(probabilities, "first"), probabilities = probabilities)
   for (split in mixtures$later_splits) {
     found <- descend_leaf(found, split$leaf, group_probabilities(split$mixture, points))

@@ -116,8 +116,8 @@ donor_filler <- function(smooth, cells, seen, gaps, at, rows, pool, is_seen) {
 }
 
 # samples x ranks: donors drawn by the likelihood of a sample's observed cells, at this `variance`
-# around theirs, or with NULL at the usual squared distance to the nearest. They have seen at least half as many of its missing cells as any has. `selves` are
-# the samples' own places in the pool.
+# around theirs, or with NULL at the usual squared distance to the nearest. They have seen at least
+# half as many of its missing cells as any has. `selves` are the samples' own places in the pool.
 nearest_donors <- function(projected, scores, fitted, gaps, is_seen, selves, variance) {
   squares <- t(fitted^2)
   seen_by <- t(is_seen) * 1
@@ -155,7 +155,7 @@ redrawn_scores <- function(filled, map, columns, scores) {
 with_donor_scores <- function(space, placed, at) {
   filled <- at[space$redraws$rows]
   if (length(filled) > 0) {
-    moves <- space$scores[space$redraws$rows, , drop = FALSE] - placed$scores[filled, , drop = FALSE]
+    moves <- at_rows(space$scores, space$redraws$rows) - at_rows(placed$scores, filled)
     pool <- scattered(length(filled), 5 * donor_rules$pool)
     rest <- setdiff(which(placed$observed < 1), at)
     points <- placed$scores[c(filled[pool], rest), , drop = FALSE]

@@ -1,9 +1,6 @@
 # A rare group can lie between the large ones, so that the splits of those cut it. A gap then parts
 # each piece from its large group, but nothing parts the pieces from each other.
 
-# So many samples give a separation to within a tenth of a standard deviation.
-most_compared_samples <- 500
-
 # The `tree` with such pieces joined, each set of them in the place of its largest, and the
 # `joined` leaves.
 join_pieces <- function(tree, space) {
@@ -25,9 +22,7 @@ touching_pieces <- function(tree, space) {
   }
   last <- max.col(tree$paths > 0, "last")
   pieces <- which(pluck(tree$splits, "has_gap")[last])
-  rows <- lapply(split(seq_along(tree$leaves), factor(tree$leaves, seq_along(last))), function(own) {
-    own[scattered(length(own), most_compared_samples)]
-  })
+  rows <- compared_samples(tree$leaves)
   pairs <- if (length(pieces) > 1) utils::combn(pieces, 2, simplify = FALSE)
   Filter(function(pair) {
     last[pair[1]] != last[pair[2]] && are_touching(space, rows[[pair[1]]], rows[[pair[2]]])

@@ -25,9 +25,15 @@ space_resampler <- function(space, drawn, k, run) {
   function(at) {
     rows <- drawn$subsets[[at]]
     own <- subspace(pool, rows)
-    tree <- settle_groups(replace(trees[[at]], c("leaves", "declined"), list(trees[[at]]$leaves[rows], NULL)), own)
+    tree <- settle_groups(
+      replace(trees[[at]], c("leaves", "declined"), list(trees[[at]]$leaves[rows], NULL)), own
+    )
     k <- k %||% tree$k
-    tree <- if (k < tree$k) in_clear_order(tree, own) else split_further(tree, own, k, run, usual = 0)
+    tree <- if (k < tree$k) {
+      in_clear_order(tree, own)
+    } else {
+      split_further(tree, own, k, run, usual = 0)
+    }
     groups <- one_hot(leaf_clusters(tree$paths, min(k, nrow(tree$paths))), k)
     prob <- descend_tree(mixtures_of(tree), space$points)$probabilities %*% groups
     prob[drawn$pool[rows], ] <- cut_probabilities(tree, nrow(tree$paths), own$points) %*% groups
@@ -99,7 +105,9 @@ divide_partition <- function(partition, leaf, child) {
   sides[rows, ] <- child$prob
   partition$labels[rows] <- finer[child$labels]
   partition$prob <- share_leaf(partition$prob, leaf, sides)
-  partition$paths <- cbind(partition$paths[from, , drop = FALSE], expand_rows(child$paths, finer, k + m - 1))
+  partition$paths <- cbind(
+    partition$paths[from, , drop = FALSE], expand_rows(child$paths, finer, k + m - 1)
+  )
   storage.mode(partition$paths) <- "integer"
   partition$support <- c(partition$support, child$support)
   partition$valleys <- partition$valleys[from, from, drop = FALSE]
@@ -118,7 +126,11 @@ cut_partition <- function(tree, k, space) {
   prob <- cut_probabilities(tree, k, space$points)
   list(
     labels = labels, prob = prob %*% one_hot(groups[seq_len(ncol(prob))], k),
-    valleys = if (k == tree$k && !is.null(tree$valleys)) tree$valleys else valleys_between(space, labels, tree$main$mixture$width)
+    valleys = if (k == tree$k && !is.null(tree$valleys)) {
+      tree$valleys
+    } else {
+      valleys_between(space, labels, tree$main$mixture$width)
+    }
   )
 }
 
@@ -135,5 +147,7 @@ tree_of_partition <- function(partition, space) {
 # The parts of a divided group touch only those of its neighbours that they are next to.
 with_own_valleys <- function(partition, space) {
   own <- valleys_between(space, partition$labels)
-  replace(partition, "valleys", list(ifelse(is.na(partition$valleys), own, pmin(partition$valleys, own))))
+  replace(
+    partition, "valleys", list(ifelse(is.na(partition$valleys), own, pmin(partition$valleys, own)))
+  )
 }

@@ -82,7 +82,9 @@ split_leaves <- function(trees, open, graphs, space, effort, run) {
       sides <- split(rows[[one]], split$sides)
       if (split$support >= least_support && min(lengths(sides)) > 1 &&
         nrow(trees[[at]]$paths) < limits$clusters) {
-        trees[[at]] <- add_split(trees[[at]], leaves[one], sides[[2]], split[c("support", "has_gap")])
+        trees[[at]] <- add_split(
+          trees[[at]], leaves[one], sides[[2]], split[c("support", "has_gap")]
+        )
         open[[at]] <- c(open[[at]], leaves[one], nrow(trees[[at]]$paths))
       } else {
         trees[[at]]$declined <- c(trees[[at]]$declined, nodes[one])
@@ -183,5 +185,7 @@ describe_tree <- function(tree, splits, space, k, sizes = tabulate(tree$leaves))
 
 undivided_tree <- function(space) {
   leaves <- rep(1L, nrow(space$points))
-  in_clear_order(settle_groups(list(paths = no_splits(), leaves = leaves, splits = list()), space), space)
+  in_clear_order(
+    settle_groups(list(paths = no_splits(), leaves = leaves, splits = list()), space), space
+  )
 }

@@ -12,15 +12,15 @@ valleys_between <- function(space, labels, width = 1) {
   distances <- squared_distances(centres, centres) + diag(Inf, k)
   ranks <- matrix(apply(distances, 2, rank, ties.method = "first"), k)
   valleys <- 1e-9 / ranks * (1 - diag(k))
-  rows <- lapply(split(seq_along(labels), labels), function(own) {
-    own[scattered(length(own), most_compared_samples)]
-  })
+  rows <- compared_samples(labels)
   pairs <- which(pmin(ranks, t(ranks)) <= most_compared_groups & upper.tri(ranks), arr.ind = TRUE)
   for (pair in asplit(pairs, 1)) {
     sides <- rows[pair]
     valley <- valley_of(space, sides, sizes[pair], width)
     if (valley <= most_valley && min(lengths(sides)) * facing$share >= facing$least) {
-      sides <- Map(facing_samples, sides, asplit(centres[rev(pair), , drop = FALSE], 1), list(space))
+      sides <- Map(
+        facing_samples, sides, asplit(centres[rev(pair), , drop = FALSE], 1), list(space)
+      )
       valley <- max(valley, valley_of(space, sides, sizes[pair], width) / facing$rise)
     }
     valleys[rbind(pair, rev(pair))] <- valleys[rbind(pair, rev(pair))] + valley
@@ -28,8 +28,8 @@ valleys_between <- function(space, labels, width = 1) {
   unname(valleys)
 }
 
-# A discriminant can fold two arcs of a bent path apart. Near their border the path is straight, so a
-# gap must also show between the `share` of each group that faces the other, if that is at `least`
+# A discriminant can fold two arcs of a bent path apart. Near their border the path is straight, so
+# a gap must also show between the `share` of each group that faces the other, if that is at `least`
 # so many samples. Without the groups' cores, a true valley has this `rise`.
 facing <- list(share = 1 / 3, least = 15, rise = 2.5)
 
@@ -65,4 +65,14 @@ valley_of <- function(space, rows, sizes, width) {
   between <- which(grid >= middles[1] & grid <= middles[2])
   peaks <- pmin(cummax(density), rev(cummax(rev(density))))
   min((density / pmax(peaks, 1e-300))[between])
+}
+
+# So many samples give a separation to within a tenth of a standard deviation.
+most_compared_samples <- 500
+
+# So many of each group. The label 0 is no group.
+compared_samples <- function(labels) {
+  lapply(split(seq_along(labels), factor(labels, seq_len(max(labels)))), function(own) {
+    own[scattered(length(own), most_compared_samples)]
+  })
 }

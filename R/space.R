@@ -141,7 +141,9 @@ build_space <- function(data, most, run) {
   }
   if (!is.null(data$covariates) && ncol(space$scores) > 0) {
     space$map$interactions <- learn_interactions(space, search$data)
-    space <- shift_space(space, interaction_effects(space$map$interactions, space$scores, search$data))
+    space <- shift_space(
+      space, interaction_effects(space$map$interactions, space$scores, search$data)
+    )
   }
   searched <- search$rows
   rm(search)
@@ -215,7 +217,9 @@ n_strong_components <- function(found, p) {
   variances <- found$values
   n <- nrow(found$scores)
   edge <- if (found$edge > 0) {
-    noise <- pmax(found$lengths - rowSums(found$scores[, variances > 2 * found$edge, drop = FALSE]^2), 1e-300)
+    noise <- pmax(
+      found$lengths - rowSums(found$scores[, variances > 2 * found$edge, drop = FALSE]^2), 1e-300
+    )
     found$edge * sqrt(mean((noise / mean(noise))^2))
   } else {
     sum(variances) / p * (1 + sqrt(p / n))^2

@@ -10,7 +10,9 @@ marker_blocks <- function(groups, p, m) outer(groups, ceiling(seq_len(p) / m), "
 draw_logs <- function(groups, p = 300, m = 25, shift = 2, seed = 1) {
   withr::local_seed(seed)
   n <- length(groups)
-  with_names(shift * marker_blocks(groups, p, m) + rep(rnorm(p, 9, 2), each = n) + rnorm(n * p, 0, 0.8))
+  with_names(
+    shift * marker_blocks(groups, p, m) + rep(rnorm(p, 9, 2), each = n) + rnorm(n * p, 0, 0.8)
+  )
 }
 
 # Each cell's shares of its counts.

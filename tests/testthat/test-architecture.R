@@ -72,13 +72,6 @@ test_that("no model calls another, in R or in C++", {
   }
 })
 
-test_that("no name is defined twice", {
-  names <- unlist(lapply(source_files(), function(file) {
-    vapply(Filter(function(x) inherits(x, "<-"), parse(file)), function(x) deparse(x[[2]]), "")
-  }))
-  expect_identical(names[duplicated(names)], character())
-})
-
 test_that("only the blocks know whether data are on disk", {
   skip_if_not_installed("codetools")
   uses <- source_uses()

@@ -1,4 +1,6 @@
-rates <- rbind(c(0.85, 0.85, 0.85, 0.15, 0.15, 0.5, 0.8), rep(0.15, 7), c(0.15, 0.85, 0.5, 0.85, 0.85, 0.85, 0.2))
+rates <- rbind(
+  c(0.85, 0.85, 0.85, 0.15, 0.15, 0.5, 0.8), rep(0.15, 7), c(0.15, 0.85, 0.5, 0.85, 0.85, 0.85, 0.2)
+)
 draw_answers <- function(seed, n = 900) {
   withr::local_seed(seed)
   class <- sample(3, n, TRUE, c(0.45, 0.33, 0.22))
@@ -14,7 +16,9 @@ test_that("latent classes are found, with their rates and honest probabilities",
   expect_lt(abs(sureness - mean(sample_clusters(fit) == drawn$class)), 0.04)
   new <- draw_answers(2)
   expect_gt(mean(predict(fit, new$x) == new$class), 0.83)
-  expect_equal(colMeans(partition_draws(fit) == 1), sample_membership(fit, "prob")[, 1], tolerance = 0.1)
+  expect_equal(
+    colMeans(partition_draws(fit) == 1), sample_membership(fit, "prob")[, 1], tolerance = 0.1
+  )
   expect_equal(stability(fit, seed = 1)$stability, tidy(fit)$stability, tolerance = 0.1)
   quietly(expect_usable(fit, drawn$x))
 })

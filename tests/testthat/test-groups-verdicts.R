@@ -17,7 +17,9 @@ test_that("each group has its verdict, and all that is said follows from it", {
   expect_output(print(fit), "Groups 3 and 4 are distinct.*Groups 1 and 2 touch")
   named <- rename_biclusters(fit, c("a", "b", "c", "d"))
   expect_equal(as.character(tidy(named)$nearest[1:2]), c("b", "a"))
-  report(fit, page <- withr::local_tempfile(fileext = ".html"), stability = stability(fit, 3, seed = 1))
+  report(
+    fit, page <- withr::local_tempfile(fileext = ".html"), stability = stability(fit, 3, seed = 1)
+  )
   page <- paste(readLines(page), collapse = " ")
   expect_match(page, "Groups 1 and 2 touch")
   expect_no_match(page, "clearly distinct|halves")
@@ -46,7 +48,9 @@ test_that("a valley is that of the two normal densities", {
   for (distance in c(3, 4.5, 7)) {
     points <- cbind(qnorm(ppoints(500)) + rep(c(0, distance), each = 500), rnorm(1000))
     found <- valleys_between(list(points = points, blur = matrix(0, 2, 2)), rep(1:2, each = 500))
-    density <- function(at) dnorm(at, 0, sqrt(1 + 500^-0.4)) + dnorm(at, distance, sqrt(1 + 500^-0.4))
+    density <- function(at) {
+      dnorm(at, 0, sqrt(1 + 500^-0.4)) + dnorm(at, distance, sqrt(1 + 500^-0.4))
+    }
     expect_lt(abs(found[1, 2] - density(distance / 2) / max(density(0:20 / 20))), 0.02)
   }
 })
@@ -84,8 +88,10 @@ test_that("the fine level finds what only a group's own features show", {
     withr::local_seed(1)
     # The second group varies so much that its own gradients take up all the components.
     cbind(
-      matrix(rnorm(360 * 40), 360) + 8 * main + 2.2 * outer(rep(fine, 2) == 2, rep(c(1, -1, 0, 0), 10)),
-      matrix(rnorm(360 * 60), 360) + (main == 2) * matrix(rnorm(1080), 360) %*% matrix(rnorm(180, 0, 2), 3)
+      matrix(rnorm(360 * 40), 360) + 8 * main + 2.2 *
+        outer(rep(fine, 2) == 2, rep(c(1, -1, 0, 0), 10)),
+      matrix(rnorm(360 * 60), 360) + (main == 2) *
+        matrix(rnorm(1080), 360) %*% matrix(rnorm(180, 0, 2), 3)
     )
   })
   fitted <- values[1:180, ]
@@ -106,7 +112,9 @@ test_that("the fine level finds what only a group's own features show", {
 
 test_that("the split tests hold their level, on hundreds of draws", {
   run <- run_settings(1, 1, FALSE, NULL)
-  shapes <- list(normal = rnorm, skewed = function(n) rgamma(n, 4) / 2, heavy = function(n) rt(n, 6))
+  shapes <- list(
+    normal = rnorm, skewed = function(n) rgamma(n, 4) / 2, heavy = function(n) rt(n, 6)
+  )
   for (shape in shapes) {
     withr::local_seed(1)
     scores <- matrix(shape(18000 * 5), 18000) %*% diag(c(3, 2, 1.5, 1, 1))

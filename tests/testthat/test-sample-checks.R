@@ -67,7 +67,9 @@ test_that("groups that rest on sex or on spike-ins say so, and `exclude` is the 
     x <- draw_logs(three[1:120])
     colnames(x)[295:300] <- known[[cause]]
     x[, 295:300] <- x[, 295:300] + 5 * (1:120 > 60)
-    expect_message(fit <- bicluster(x, seed = 1), "exclude", class = "bayesbiclust_message_caution") |>
+    expect_message(
+      fit <- bicluster(x, seed = 1), "exclude", class = "bayesbiclust_message_caution"
+    ) |>
       suppressMessages()
     expect_equal(causes(fit), rep(cause, 6))
     fit <- groups_of(x, exclude = known[[cause]])

@@ -1,5 +1,7 @@
 released_methods <- c("groups", "bbc1", "bbc2", "hbbc", "modules", "lbm", "sslb", "gbc", "mfa")
-saved <- unlist(lapply(list.files(test_path("fixtures"), "rds$", full.names = TRUE), readRDS), FALSE)
+saved <- unlist(
+  lapply(list.files(test_path("fixtures"), "rds$", full.names = TRUE), readRDS), FALSE
+)
 
 test_that("fits of every class saved by earlier releases say what they said then", {
   expect_setequal(vapply(saved, function(case) case$fit$method, ""), released_methods)

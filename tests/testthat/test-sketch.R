@@ -56,7 +56,9 @@ test_that("the size of the blocks does not matter", {
 
 test_that("sketched data with one mode have one group", {
   found <- vapply(1:3, function(seed) {
-    inputs <- list(draw_counts(numeric(900), 300, seed = seed), draw_correlated(numeric(900), seed = seed))
+    inputs <- list(
+      draw_counts(numeric(900), 300, seed = seed), draw_correlated(numeric(900), seed = seed)
+    )
     vapply(inputs, function(x) n_biclusters(sketched(x)), 0L)
   }, integer(2))
   expect_gte(sum(found == 1), 5)

@@ -79,7 +79,10 @@ test_that("presence is evidence among proteins, and a marker in any measurements
   expect_groups(fit, groups)
   top <- marker_table(fit, 25)
   expect_setequal(top$feature, colnames(x)[1:75])
-  expect_equal(unique(top[c("level", "inside", "outside")]), data.frame(level = "present", inside = 1, outside = 0))
+  expect_equal(
+    unique(top[c("level", "inside", "outside")]),
+    data.frame(level = "present", inside = 1, outside = 0)
+  )
   x <- draw_logs(groups)
   x[groups != 1, 300] <- NA
   fit <- groups_of(x)
@@ -90,7 +93,9 @@ test_that("presence is evidence among proteins, and a marker in any measurements
 test_that("one wild cell leaves the groups as they are, and is named", {
   for (x in list(draw_logs(three), draw_logs(three, 9, 3, 5))) {
     for (value in c(91230, -91230, 1e12)) {
-      expect_message(fit <- bicluster(replace(x, cbind(5, 8), value), seed = 1), wrapped("far from all"))
+      expect_message(
+        fit <- bicluster(replace(x, cbind(5, 8), value), seed = 1), wrapped("far from all")
+      )
       expect_groups(fit, three)
     }
     expect_no_match(groups_of(x)$preparation, "Pulling")
