@@ -112,6 +112,26 @@ cautions_of_samples <- function(fit) {
   )
 }
 
+# Doublets have nothing that their parents lack: their squared excess over both is under this share
+# of the squared distance between them.
+most_own_excess <- 0.03
+
+is_mere_mixture <- function(fit, group, pair) {
+  means <- searched_means(fit)
+  excess <- pmax(means[, group] - pmax(means[, pair[1]], means[, pair[2]]), 0)
+  is_marker <- fit$features$hard[fit$parameters$map$owners, c(group, pair), drop = FALSE]
+  sum(excess[is_marker[, 1]]^2) <
+    most_own_excess * sum((means[, pair[1]] - means[, pair[2]])[rowSums(is_marker) > 0]^2)
+}
+
+# The searched columns x groups: each group's weighted mean, less that of all samples.
+searched_means <- function(fit) {
+  map <- fit$parameters$map
+  shares <- proportions(colSums(fit$samples$hard))
+  excess <- fit$features$factors[map$owners, seq_along(shares), drop = FALSE]
+  t(t(excess) * (1 - shares)) * map$weights
+}
+
 # A group that is really between two others is no deeper than they are.
 doublet_cautions <- function(fit, raw, clusters, depths) {
   if (n_biclusters(fit) < 3 || anyNA(depths)) {
@@ -130,7 +150,8 @@ doublet_cautions <- function(fit, raw, clusters, depths) {
     kinds <- combinations_of(as_columns(pairs), length(flagged))
     pair <- pairs[match(which.max(tabulate(kinds)), kinds), ]
     depth_of <- function(one) stats::median(depths[clusters == one])
-    if (!group %in% pair && depth_of(group) > mean(vapply(pair, depth_of, 0))) pair
+    is_deeper <- depth_of(group) > mean(vapply(pair, depth_of, 0))
+    if (!group %in% pair && is_deeper && is_mere_mixture(fit, group, pair)) pair
   })
   caution_rows(which(lengths(parents) > 0), "doublets", parents[lengths(parents) > 0])
 }
@@ -141,7 +162,7 @@ largest_differences <- 20
 cautions_of_features <- function(fit) {
   map <- fit$parameters$map
   k <- n_biclusters(fit)
-  means <- fit$features$factors[map$owners, seq_len(k), drop = FALSE] * map$weights
+  means <- searched_means(fit)
   names <- own_names(fit$schema)[map$owners]
   rests_on <- function(what, cause) {
     is_known <- is_feature_of(what, names)

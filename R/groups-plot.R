@@ -40,6 +40,10 @@ plot_group_tree <- function(fit, options) {
     cluster_labels(fit)[groups], ifelse(tabulate(groups)[groups] > 1, paste0(".", parts), "")
   )
   verdicts <- group_verdicts(fit)$verdict[groups]
+  is_part <- tabulate(groups)[groups] > 1
+  said <- ifelse(
+    is_part, paste(", part of", verdicts, cluster_labels(fit)[groups]), paste(",", verdicts)
+  )
   cut <- ggplot2::geom_vline(
     xintercept = n_biclusters(fit) - 0.5, linetype = "dashed", colour = accent_colour
   )
@@ -47,9 +51,9 @@ plot_group_tree <- function(fit, options) {
     fit, tree$paths[!duplicated(clusters), seq_len(k - 1), drop = FALSE],
     paste0(
       names, " (", with_commas(tabulate(clusters[tree$leaves])), ")",
-      ifelse(is.na(verdicts) | parts > 1, "", paste0(" ", verdicts))
+      ifelse(is.na(verdicts), "", said)
     ),
-    sprintf("%.2f\n%s", splits$support, splits$kind), "Group (samples) and its verdict",
+    sprintf("%.2f\n%s", splits$support, splits$kind), "Group (samples)",
     "A split shows its support and its kind. The groups are the branches that the dashed line cuts."
   ) + cut
 }

@@ -50,7 +50,8 @@ as_numbers <- function(dataset) {
     values@Dimnames <- list(NULL, NULL)
     return(values)
   }
-  matrix(as.double(unlist(values, use.names = FALSE)), dataset$n_samples, dataset$n_features)
+  values <- as.double(if (is.list(values)) unlist(values, use.names = FALSE) else values)
+  `dim<-`(values, c(dataset$n_samples, dataset$n_features))
 }
 
 # Sorted, and no more than about `most`.

@@ -51,9 +51,8 @@ learn_level <- function(part, kept) {
   step <- learn_centre(part, kept)
   expected <- sum_over_observed(part$values, cbind(features$mean, 1))
   means <- (sums_of(part)$total - expected[, 1]) / pmax(expected[, 2], 1)
-  if (isTRUE(
-    stats::sd(means) > stats::sd(sample_shifts(step, part, seq_along(step$reference))) / 2
-  )) step
+  medians <- sample_shifts(step, part, seq_along(step$reference))
+  if (isTRUE(stats::sd(means) > stats::sd(medians) / 2)) step
 }
 
 # Each sample's median difference from the step's `reference`, after `transform`.

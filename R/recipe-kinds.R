@@ -143,13 +143,12 @@ number_kinds <- function() {
       "intensities whose missing cells mean absent", "numbers",
       c("log_raw", "tame", "presence", "most_variable"),
       function(is) {
-        if (all_of(are_assayed(is), surely(is$missing > 0)) < 0) {
-          return(-Inf)
-        }
-        level <- if (are_raw(is) > 0) log2(is$ends[2]) else is$ends[2]
+        delayedAssign("is_raw", are_raw(is) > 0)
+        delayedAssign("level", if (is_raw) log2(is$ends[2]) else is$ends[2])
         all_of(
-          over(is$missing, 0.01), under(missing_together(is), 0.15), under(is$zeros, 0.05),
-          under(spread_ratio(is$features), if (are_raw(is) > 0) Inf else most_spread_ratio),
+          are_assayed(is), over(is$missing, 0.01), under(missing_together(is), 0.15),
+          under(is$zeros, 0.05),
+          if (is_raw) Inf else under(spread_ratio(is$features), most_spread_ratio),
           any_of(
             is$named("proteins"), over(missing_when_low(is), 0.3),
             all_of(over(level, 15), under(level, 40))
@@ -161,13 +160,10 @@ number_kinds <- function() {
       "single-cell values that are already normalised", "numbers",
       c("tame", "recount", "even", "above_trend", "scale_genes"),
       function(is) {
-        if (all_of(are_positive(is), surely(is$zeros > 0.2)) < 0) {
-          return(-Inf)
-        }
-        any_of(
+        all_of(are_positive(is), surely(is$zeros > 0.2), any_of(
           all_of(over(is$zeros, 0.5), -are_raw(is)),
           all_of(surely(is$has_counts_behind), over(is$zeros, 0.3), over(is$p, 499))
-        )
+        ))
       }
     ),
     abundances = data_kind(

@@ -4,8 +4,14 @@
 over <- function(value, bound) if (isTRUE(value > 0)) log(value / bound) else -Inf
 under <- function(value, bound) if (is.na(value)) -Inf else -over(value, bound)
 surely <- function(condition) if (isTRUE(condition)) Inf else -Inf
-all_of <- min
 any_of <- max
+
+# The least margin. Those after one that surely fails are not worked out.
+all_of <- function(...) {
+  margin <- Inf
+  for (at in seq_len(...length())) if (margin > -Inf) margin <- min(margin, ...elt(at))
+  margin
+}
 
 name_patterns <- c(
   terms = "^[a-z]{2,}$", genes = "^ENS[A-Z]*[0-9]{6}|^[A-Z][A-Za-z]+[0-9]+[A-Za-z]?[0-9]*$",

@@ -218,8 +218,8 @@ cofactor_spreads <- 2
 
 learn_asinh <- function(part, kept) {
   cells <- probe_cells(part$values)
-  if (tail_of_features(cells) < long_tail || stats::quantile(cells, 0.99, TRUE) < 2 *
-    usual_cofactor) {
+  is_small <- stats::quantile(cells, 0.99, TRUE) < 2 * usual_cofactor
+  if (is_small || tail_of_features(cells) < long_tail) {
     return(NULL)
   }
   spreads <- apply(cells, 2, function(one) stats::mad(one[which(one < 0)], 0))

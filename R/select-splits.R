@@ -59,14 +59,6 @@ best_split <- function(node) {
   )
 }
 
-# Whether a supported split without a gap is kept. The first says that there are groups at all, and
-# needs only to be more than a tight core in a halo, whose samples are each other's neighbours.
-most_first_mixing <- 0.8
-
-may_part_without_gap <- function(is_first, mixing) {
-  mixing < if (is_first) most_first_mixing else most_mixing
-}
-
 # The most data sets that a test `draws`, and the most samples that are `merged` by Ward's method.
 # The tests that decide the cut draw more, so that the seed rarely matters, and more again where a
 # draw is cheap. Those of a resample are averaged over the resamples.

@@ -70,9 +70,8 @@ split_leaves <- function(trees, open, graphs, space, effort, run) {
     rows <- Map(function(at, leaf) which(trees[[at]]$leaves == leaf), owners, leaves)
     nodes <- search_nodes(rows, space, effort, run)
     is_tested <- unlist(Map(function(node, at) {
-      can_split(node) && !best_split(node)$has_gap && may_part_without_gap(
-        nrow(trees[[at]]$paths) == 1, mixing_of(graphs[[at]], split(node$rows, node$sides))
-      )
+      can_split(node) && !best_split(node)$has_gap &&
+        mixing_of(graphs[[at]], split(node$rows, node$sides)) < most_mixing
     }, nodes, owners))
     nodes[is_tested] <- test_nodes(nodes[is_tested], space, effort, run)
     open <- vector("list", length(trees))
