@@ -77,7 +77,8 @@
 #'
 #' * **Depth.** Each count becomes the logarithm that it would have, on average, if its sample had
 #'   been sequenced only as deeply as the shallowest 2%. So a shallow and a deep sample of one type
-#'   have the same mean in every feature.
+#'   have the same mean in every feature. Peaks and documents are corrected to the same end. TPM
+#'   and RPKM cannot be, so give the counts if their depths differ widely.
 #' * **The overall level.** Logged values are centred if their features have baselines of their own.
 #'   If all features lie around one value, a shift of them all counts as a difference.
 #' * **Missing cells.** Samples that lack the same features borrow them, for the search alone, from

@@ -157,7 +157,7 @@ related_samples <- function(fit, prepared, originals) {
   own <- which(originals == seq_along(originals))
   most <- min(family_rule$size, length(own) %/% 5)
   if (length(prepared$tested) < least_assay_features || most < 2 ||
-    any(fit$recipe$kinds %in% c(cell_kinds, "documents", "weighted_documents"))) {
+    any(fit$recipe$kinds %in% c(cell_kinds, document_kinds))) {
     return(NULL)
   }
   features <- prepared$tested[spaced(length(prepared$tested), usual_features)]

@@ -95,6 +95,9 @@ embed_samples <- function(data, most, run, from_features = is_tall(design)) {
     seen <- keep_columns(seen, linked)
     found <- principal_components(design, most, run, from_features)
   }
+  if (all(data$kinds %in% document_kinds) && length(data$kinds) > 0) {
+    found <- without_mean_direction(found, design)
+  }
   if (!found$converged) {
     caution("convergence", c(
       "The principal components did not converge, so the weakest groups may be inexact.",
@@ -126,6 +129,19 @@ embed_samples <- function(data, most, run, from_features = is_tall(design)) {
     is_level = design$is_level, least_size = least_group_size(data$n_samples),
     observed = rep_len(shares$lengths, nrow(scores))
   )
+}
+
+document_kinds <- c("documents", "weighted_documents")
+
+# Among documents scaled to one length, a short one is mostly noise and so has less of the mean
+# document. That direction says only how long a document is, and is taken out of the components.
+without_mean_direction <- function(found, design) {
+  direction <- design$centre * design$weights
+  direction <- cbind(direction / sqrt(sum(direction^2) + 1e-300))
+  shares <- crossprod(direction, found$loadings)
+  found$scores <- found$scores - centred_product(design, design$values, direction) %*% shares
+  found$loadings <- found$loadings - direction %*% shares
+  found
 }
 
 # The space of the data's independent samples. Its components are those of their search, in which
