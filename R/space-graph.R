@@ -29,8 +29,8 @@ mixing_of <- function(graph, sides) {
 # linked has a gap around it, also where no straight cut leaves one, as in a grid of groups.
 island_neighbours <- 12
 
-# The tree of the graph's islands, for the samples `subset`. The steps between levels would make
-# islands of their own.
+# The tree of the graph's islands, for the samples `subset`. Two are left to the usual splits, and
+# the steps between levels would make islands of their own.
 island_tree <- function(subset, graph, space) {
   n <- nrow(space$points)
   islands <- 1L
@@ -38,7 +38,7 @@ island_tree <- function(subset, graph, space) {
     islands <- linked_sets(graph$neighbours[, seq_len(island_neighbours)])
   }
   k <- max(islands)
-  if (k == 1 || k > limits$clusters) {
+  if (k <= 2 || k > limits$clusters) {
     return(list(paths = no_splits(), leaves = replace(integer(n), subset, 1L), splits = list()))
   }
   leaves <- replace(integer(n), graph$rows, islands)

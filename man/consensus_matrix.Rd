@@ -13,7 +13,8 @@ consensus_matrix(fit, samples = NULL)
 cell for every pair, so choose some of a large fit.}
 }
 \value{
-A symmetric samples x samples matrix of numbers from 0 to 1. A near-empty sample has \code{NA}.
+A symmetric samples x samples matrix of numbers from 0 to 1. A near-empty sample has
+\code{NA}.
 }
 \description{
 Every fit of \code{\link[=fit_groups]{fit_groups()}} repeats its search on resamples of 80\% of the samples, and places all

@@ -33,8 +33,8 @@ fit_groups(
 object; a named list of those, whose samples are matched by name; or a MultiAssayExperiment.
 Samples are the rows of the first three.}
 
-\item{k}{\code{NULL} for the default cut, \code{"fine"} for the fine level, or a whole number: the groups to
-report, whether or not they are supported. Of several numbers, the nearest to the default is
+\item{k}{\code{NULL} for the default cut, \code{"fine"} for the fine level, or a whole number: the groups
+to report, whether or not they are supported. Of several numbers, the nearest to the default is
 taken.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
@@ -106,7 +106,7 @@ convenience, as between the stages of a trajectory.
 }
 
 A group comes back if its stability, less one standard error, is at least 0.75. There is a gap if
-the density between two groups falls below 15\% of the lower peak. One group alone has no verdict.
+the density between two groups falls below 10\% of the lower peak. One group alone has no verdict.
 \code{\link[=consensus_matrix]{consensus_matrix()}} shows the same resamples for pairs of samples.
 }
 
@@ -156,7 +156,8 @@ and then one for each gradient within the groups. \code{\link[=confounders]{conf
 \code{\link[=model_table]{model_table()}} has a row for each cut, with the \code{support} of its last split and the share of the
 variance that it has \code{explained}. It and the other tables also have the columns of the methods
 that were once the default, with \code{NA} where they do not apply. \code{\link[=partition_draws]{partition_draws()}} come from a
-short run of Gibbs sampling that starts at the reported groups, and is made when you ask for them.
+short run of Gibbs sampling that starts at the reported groups, and is made when you ask for
+them.
 }
 
 \examples{

@@ -57,7 +57,7 @@ all layers get the same weight.\tabular{lll}{
    \code{"logged"} \tab one scale and no long tail \tab each sample centred, if their levels differ \cr
    \code{"methylation"} \tab shares near 0 and 1 \tab none \cr
    \code{"components"} \tab centred scores of falling spread \tab none \cr
-   \code{"genotypes"} \tab 0, 1 and 2 near Hardy-Weinberg proportions \tab common, unlinked variants, scaled \cr
+   \code{"genotypes"} \tab 0, 1 and 2 in Hardy-Weinberg shares \tab common, unlinked variants, scaled \cr
    \code{"documents"} \tab over 90\% zeros, and words that recur \tab tf-idf, at one length \cr
    \code{"weighted_documents"} \tab the same, with fractions \tab one length \cr
    \code{"levels"} \tab binary, ordered or named levels \tab ratings are scaled \cr
@@ -71,7 +71,8 @@ are evened out halfway. A median of ratios is that of Anders and Huber (2010).
 
 A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 above any between distant variants. The features must be in their order along the genome for
-this. If you give \code{family} and name no kind, only the steps that leave the values alone are taken.
+this. If you give \code{family} and name no kind, only the steps that leave the values alone are
+taken.
 
 \code{\link[=fit_groups]{fit_groups()}} looks for markers among all features. In the other models a feature that was left
 out is untested: its probability in \code{\link[=feature_membership]{feature_membership()}} is \code{NA}. Features whose values are
@@ -86,7 +87,8 @@ are instead made binary, as by \code{\link[=binarize]{binarize()}}, and the prio
 \itemize{
 \item \strong{Depth.} Each count becomes the logarithm that it would have, on average, if its sample had
 been sequenced only as deeply as the shallowest 2\%. So a shallow and a deep sample of one type
-have the same mean in every feature.
+have the same mean in every feature. Peaks and documents are corrected to the same end. TPM
+and RPKM cannot be, so give the counts if their depths differ widely.
 \item \strong{The overall level.} Logged values are centred if their features have baselines of their own.
 If all features lie around one value, a shift of them all counts as a difference.
 \item \strong{Missing cells.} Samples that lack the same features borrow them, for the search alone, from

@@ -40,8 +40,8 @@ and under 100.
 deviations more than the median cell. The genes are known by their symbols or Ensembl
 identifiers in humans and mice.
 \item A \strong{doublet} lies where the sums of two cells of different groups lie, with their depth, and
-few real cells do (Wolock, Lopez and Klein 2019). Doublets of one group cannot be seen. Cells that are really
-between two groups can be taken for doublets, so look at their depth too.
+few real cells do (Wolock, Lopez and Klein 2019). Doublets of one group cannot be seen. Cells
+that are really between two groups can be taken for doublets, so look at their depth too.
 \item \strong{Related} samples are sets of up to 6 that are much nearer to each other than to any other
 sample: replicates, or for genotypes close relatives. They are looked for among up to 2,000
 samples with 100 features or more, and not among cells.
