@@ -37,7 +37,7 @@ divide_group <- function(data, rows, settings, run) {
   }
   drawn <- draw_resamples(tree$leaves, fine_resamples, run$seed)
   found <- list(labels = tree$leaves, prob = tree$main$probabilities, valleys = tree$valleys)
-  found <- judge_partition(found, drawn, space_resampler(space, drawn, NULL, run))
+  found <- judge_partition(found, drawn, space_resampler(space, drawn, tree$k, run))
   kept <- join_unstable(found, drawn)
   if (max(kept$parts) == 1) {
     return(NULL)

@@ -18,9 +18,9 @@
 #'   convenience, as between the stages of a trajectory.
 #' * `"uncertain"`: it does not come back reliably.
 #'
-#' A group comes back if its stability, less one standard error, is at least 0.75. There is a gap if
-#' the density between two groups falls below 10% of the lower peak. One group alone has no verdict.
-#' [consensus_matrix()] shows the same resamples for pairs of samples.
+#' A group comes back if its stability, less two standard errors, is at least 0.75. There is a gap
+#' if the density between two groups falls below 10% of the lower peak. One group alone has no
+#' verdict. [consensus_matrix()] shows the same resamples for pairs of samples.
 #'
 #' @section The tree and the fine level:
 #' The default reports the main groups. `k = "fine"`, or `cut_tree(fit, "fine")`, searches each of

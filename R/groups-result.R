@@ -169,7 +169,7 @@ groups_methods <- function(fit) {
       sprintf(
         paste(
           " The search was repeated on %d resamples of %g%% of the samples. A group was called",
-          "distinct if its mean Jaccard index there, less its standard error, reached %g, and if",
+          "distinct if its mean Jaccard index there, less two standard errors, reached %g, and if",
           "the density between it and every other group fell below %g%% of the lower peak."
         ),
         ncol(fit$resamples$jaccards), 100 * resampled_share, least_jaccard, 100 * most_valley

@@ -104,7 +104,8 @@ resampled_pool <- list(samples = 2000, in_group = 50)
 # Sixteen resamples give a stability to within 0.05. Large data vary less, and cost more.
 usual_resamples <- function(n) round(clamp(8000 / n, c(8, 16)))
 
-# A group comes back if its mean Jaccard index, less its standard error, reaches this (Hennig 2007).
+# A group comes back if its mean Jaccard index, less two standard errors, reaches this (Hennig
+# 2007).
 least_jaccard <- 0.75
 
 # `jaccards` is groups x resamples, with NA where a resample has no sample of a group.
@@ -112,7 +113,7 @@ stability_of <- function(jaccards) {
   n <- rowSums(!is.na(jaccards))
   stability <- without_missing(rowMeans(jaccards, na.rm = TRUE))
   se <- sqrt(rowSums((jaccards - stability)^2, na.rm = TRUE) / pmax(n - 1, 1) / pmax(n, 1))
-  data.frame(stability, se, comes_back = stability - se >= least_jaccard)
+  data.frame(stability, se, comes_back = stability - 2 * se >= least_jaccard)
 }
 
 # Each group's `verdict`, `nearest` group and `stability`. One group has only the last.
