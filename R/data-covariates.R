@@ -122,7 +122,7 @@ covariate_design <- function(terms, covariates) {
 # A number for each combination of the `columns`' values.
 combinations_of <- function(columns, n) {
   Reduce(function(known, column) {
-    key <- known + n * (match(column, unique(column)) - 1)
+    key <- known + as.double(n) * (match(column, unique(column)) - 1)
     match(key, unique(key))
   }, columns, rep(1L, n))
 }

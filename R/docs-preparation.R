@@ -46,8 +46,8 @@
 #' | `"counts"` | deep counts, or few zeros | logs at a common median of ratios |
 #' | `"microbes"` | a few taxa hold most reads | logs at a common depth |
 #' | `"abundances"` | a long tail, with zeros or equal totals | equal totals, and logs |
-#' | `"intensities"` | a long tail | logs, and each sample centred |
-#' | `"proteomics"` | missing cells among low values | the same, and presence counts |
+#' | `"intensities"` | a long tail | one loading, logs, and each sample centred |
+#' | `"proteomics"` | missing cells among low values | logs, centred, and presence counts |
 #' | `"logged"` | one scale and no long tail | each sample centred, if their levels differ |
 #' | `"methylation"` | shares near 0 and 1 | none |
 #' | `"components"` | centred scores of falling spread | none |

@@ -13,9 +13,9 @@ least_reference_features <- 50
 
 # The median of a sample's ratios to the features' geometric means (Anders and Huber 2010), which a
 # few very abundant features do not sway as they do its total.
-learn_size_factors <- function(part, kept) {
+learn_size_factors <- function(part, kept, least_mean = 0) {
   features <- summary_of(part)
-  usable <- which(features$min > 0 & features$n > 0)
+  usable <- which(features$min > 0 & features$n > 0 & features$mean > least_mean)
   if (length(usable) < least_reference_features || !is.null(part$size_unit)) {
     return(NULL)
   }
@@ -25,9 +25,16 @@ learn_size_factors <- function(part, kept) {
   list(reference = reference, words = "Estimating depths by the median of ratios")
 }
 
+# The offset of a logarithm would treat two loadings differently, so those go first. The dimmer half
+# of the features are background, which does not follow the loading.
+learn_loadings <- function(part, kept) {
+  step <- learn_size_factors(part, kept, stats::median(summary_of(part)$mean))
+  if (!is.null(step)) replace(step, "words", "Dividing by each sample's loading")
+}
+
 apply_size_factors <- function(step, part, at) {
   if (sum(!is.na(step$reference[at])) >= least_reference_features) {
-    part$exposure <- exp(sample_shifts(step, part, at, function(x) log(replace(x, x == 0, NA))))
+    part$exposure <- exp(sample_shifts(step, part, at, function(x) log(replace(x, x <= 0, NA))))
   }
   part
 }

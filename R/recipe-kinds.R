@@ -176,7 +176,8 @@ number_kinds <- function() {
       }
     ),
     intensities = data_kind(
-      "raw intensities", "numbers", c("log_intensities", "tame", "centre", "most_variable"),
+      "raw intensities", "numbers",
+      c("loadings", "log_intensities", "tame", "centre", "most_variable"),
       function(is) all_of(are_assayed(is), are_raw(is))
     ),
     logged = data_kind(

@@ -52,6 +52,7 @@ recipe_steps <- function() {
     ),
     exclude = depth(NULL, apply_totals), totals = depth(learn_totals, apply_totals),
     size_factors = depth(learn_size_factors, apply_size_factors),
+    loadings = depth(learn_loadings, apply_size_factors),
     geometric_depths = depth(learn_geometric_depths, apply_geometric_depths),
     as_counts = list(learn = learn_as_counts, apply = apply_as_counts, undo = same),
     recount = searched(

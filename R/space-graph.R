@@ -20,7 +20,7 @@ neighbour_graph <- function(subset, space, threads) {
 mixing_of <- function(graph, sides) {
   from <- (graph$rows %in% sides[[1]]) + 2 * (graph$rows %in% sides[[2]])
   links <- matrix(tabulate(1 + from + 3 * from[graph$neighbours], 9), 3)
-  links <- links + t(links)
+  links <- 1 * links + t(links)
   mixing <- links[2, 3] * sum(links) / prod(rowSums(links)[2:3])
   if (is.nan(mixing)) Inf else mixing
 }

@@ -5,9 +5,9 @@
 # takes its missing cells from a donor that is like it in the observed ones, with noise like that of
 # observed cells. Filled samples are then distributed as complete ones are.
 
-# A sample has so many `donors` among a `pool` of at most so many samples, and the donors are
-# chosen anew in some `rounds`, as the filled cells improve the components.
-donor_rules <- list(donors = 5, pool = 1000, rounds = 3)
+# A sample has so many `donors` among a `pool` of at most so many samples. They are chosen once:
+# samples that were filled before would only confirm each other's donors.
+donor_rules <- list(donors = 5, pool = 1000)
 
 # In wide data, cells that are missing independently only add noise. Their pattern matters if its
 # first component has this many times the strength that such cells would give.
@@ -52,7 +52,7 @@ fill_missing <- function(design, most, run) {
     t(t(cells) / replace(design$weights, design$weights == 0, 1) + design$centre)
   }
   seen <- cells[rows, , drop = FALSE]
-  with_fixed_seed(for (round in seq_len(donor_rules$rounds)) {
+  with_fixed_seed({
     smooth <- if (is_wide) low_rank_part(cells, most, run) else list(scores = cells)
     fill <- donor_filler(smooth, cells, seen, gaps, at, rows, pool, is_seen)
     cells[rows, ] <- fill(sample.int(donor_rules$donors, length(rows), TRUE))
@@ -67,8 +67,7 @@ fill_missing <- function(design, most, run) {
 }
 
 # What stands above the noise in the centred `cells`, as `scores` on orthonormal `axes`. The scores
-# are without the `leak` of each sample's own noise into the axes, which would hold it to the donors
-# that it had before.
+# are without the `leak` of each sample's own noise into the axes.
 low_rank_part <- function(cells, most, run) {
   p <- ncol(cells)
   found <- principal_components(list(

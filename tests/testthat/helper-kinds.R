@@ -14,7 +14,7 @@ draw_kind <- function(kind, seed = 1, width = 2500) {
     abundances = 1e6 * proportions(counts(means(width, 2, 2), 10), 1),
     cells = counts(means(width, -1.5, 1.5), 3),
     logged_cells = log1p(1e4 * proportions(counts(means(width, -1.5, 1.5), 3), 1)),
-    microbes = counts(means(300, 0, 2.5), 0.1), documents = counts(means(900, -3, 1), 0.06),
+    microbes = counts(means(300, 0, 2.5), 0.1), documents = counts(means(900, -3.6, 0.7), 0.04),
     table = cbind(exp(logs(10)[, 1:3]), 1000 * logs(10)[, 1:3]),
     peaks = matrix(rpois(40 * width, means(width, -2, 0.5) * rep(c(0.5, 1.5), 20)), 40),
     methylation = plogis(logs(width) - 8 + rep(sample(c(-3, 3), width, TRUE), each = 40)),

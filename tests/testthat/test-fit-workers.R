@@ -75,19 +75,26 @@ test_that("a worker that dies gives a clear error, and a task's own error comes 
   expect_error(run_with(workers, refuse), "Bad task", class = "bayesbiclust_error_input")
 })
 
+# In a process of its own, since the forks would report their broken connections to the tests.
 test_that("the answers to an interrupted fit do not reach the next one", {
   skip_on_os("windows")
-  workers <- BiocParallel::bpstart(BiocParallel::MulticoreParam(2))
-  withr::defer(BiocParallel::bpstop(workers))
-  interrupt <- alone(function(tasks, model, run) {
-    if (tasks[[1]] == 1) tools::pskill(model$manager, tools::SIGINT)
-    if (tasks[[1]] <= 2) Sys.sleep(2)
-    tasks
+  skip_if_not_installed("callr")
+  found <- callr::r(function() {
+    package <- asNamespace("bayesbiclust")
+    workers <- BiocParallel::bpstart(BiocParallel::MulticoreParam(2))
+    on.exit(BiocParallel::bpstop(workers))
+    interrupt <- function(tasks, model, run) {
+      if (tasks[[1]] == 1) tools::pskill(model$manager, tools::SIGINT)
+      if (tasks[[1]] <= 2) Sys.sleep(2)
+      tasks
+    }
+    environment(interrupt) <- baseenv()
+    run_with <- function(tasks) {
+      run <- package$run_settings(1, 1, FALSE, workers)
+      package$run_tasks(interrupt, tasks, list(manager = Sys.getpid()), run, "Work")
+    }
+    stopped <- tryCatch(run_with(list(1, 2)), interrupt = function(condition) TRUE)
+    list(stopped, run_with(list(3, 4)))
   })
-  stopped <- tryCatch(
-    run_with(workers, interrupt, model = list(manager = Sys.getpid())),
-    interrupt = function(condition) TRUE
-  )
-  expect_true(stopped)
-  expect_equal(run_with(workers, interrupt, list(3, 4)), list(3, 4))
+  expect_equal(found, list(TRUE, list(3, 4)))
 })

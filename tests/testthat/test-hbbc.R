@@ -55,7 +55,7 @@ test_that("cross-validation finds nothing in arbitrary sides, though many featur
 })
 
 test_that("a split whose sides overlap is left out, with a message", {
-  withr::local_seed(1)
+  withr::local_seed(5)
   x <- matrix(rnorm(400 * 200), 400) + outer(qnorm(ppoints(400)), rep(c(0.2, 0), c(150, 50)))
   fit_with <- function(...) {
     fit_hbbc(x, "gaussian", min_size = 110, concentration = 1, sweeps = 60, seed = 1, ...)

@@ -96,7 +96,7 @@ test_that("deep counts are negative binomial, and give all their groups", {
 })
 
 test_that("on counts, memberships of 0.8 are right 70 to 90% of the time", {
-  claims <- do.call(rbind, lapply(1:32, count_claims, fit_sslb))
+  claims <- do.call(rbind, lapply(1:36, count_claims, fit_sslb))
   near <- claims[abs(claims$stated - 0.8) < 0.1, ]
   expect_gt(nrow(near), 100)
   expect_lt(abs(mean(near$right) - 0.8), 0.1)
