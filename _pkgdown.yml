@@ -26,6 +26,7 @@ reference:
       - marker_table
       - rename_biclusters
       - subcluster
+      - merge_biclusters
       - model_table
       - top_features
       - summary.bicluster_fit
@@ -48,4 +49,4 @@ reference:
   - title: Plot and report
     contents: [plot.bicluster_fit, plot_comparison, heatmap_layout, report]
   - title: Export
-    contents: [add_biclusters, write_biclusters, as_biclust]
+    contents: [add_biclusters, pseudobulk, write_biclusters, as_biclust]

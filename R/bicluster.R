@@ -5,6 +5,7 @@
 #'
 #' * `bicluster(x)` asks which groups the samples fall into, or whether there are none. It uses
 #'   [fit_groups()] for every kind of data.
+#' * `bicluster(x, labels = mine)` asks whether your own groups are real, and what marks each.
 #' * `bicluster(x, overlap = TRUE)` asks which patterns cut across the samples, so that a sample may
 #'   be in several biclusters or in none. It uses [fit_sslb()], or [fit_gbc()] for layers and for
 #'   features of different types.
@@ -23,7 +24,7 @@
 #'   `"binomial"` and `"negbin"` pick [fit_gbc()].
 #' @param method `"auto"`, `"groups"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"modules"`, `"lbm"`, `"sslb"`,
 #'   `"gbc"` or `"mfa"`.
-#' @param ... Arguments of the fitter, such as `k` and `seed`.
+#' @param ... Arguments of the fitter, such as `k`, `labels` and `seed`.
 #' @param overlap `TRUE` or `FALSE`: whether biclusters may share samples.
 #' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation]. A string
 #'   such as `"cells"` names their kind in place of the guess, and layers take a string each, by

@@ -98,9 +98,17 @@ originals_of <- function(data, totals) {
   ifelse(ranks <= sizes / (times %||% 1), seq_along(first), first)
 }
 
-# Each sample's `original`, which is NA for a near-empty one, and the `rows` that are their own.
-independent_samples <- function(data, totals = sample_totals(data)) {
-  originals <- replace(originals_of(data, totals), are_near_empty(data, totals), NA)
+# Each sample's `original`, which is NA for a near-empty one, and the `rows` that are their own. A
+# sample with one of the `labels` keeps it: it is not left out, and is no copy of one with another.
+independent_samples <- function(data, totals = sample_totals(data), labels = data$labels) {
+  originals <- originals_of(data, totals)
+  is_empty <- are_near_empty(data, totals)
+  if (!is.null(labels)) {
+    copies <- combinations_of(list(originals, labels), length(labels))
+    originals <- match(copies, copies)
+    is_empty <- is_empty & is.na(labels)
+  }
+  originals[is_empty] <- NA
   list(originals = originals, rows = which(originals == seq_along(originals)))
 }
 

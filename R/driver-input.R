@@ -4,30 +4,33 @@
 # typed and prepared already.
 read_samples <- function(spec, arguments) {
   if (inherits(arguments$x, "bicluster_data")) {
-    return(prepare_samples(arguments$x, spec, arguments))
+    return(prepare_samples(replace(arguments$x, "labels", list(arguments$labels)), spec, arguments))
   }
   read <- if (spec$takes_layers) as_layers else as_dataset
   dataset <- read(arguments$x, arguments$assay, most_read = most_fitted_whole(arguments$sketch))
-  taken <- take_covariates(dataset, arguments$covariates)
+  labelled <- take_labels(dataset, arguments$labels)
+  taken <- take_covariates(labelled$dataset, arguments$covariates)
   dataset <- taken$dataset
   covariates <- if (!is.null(taken$columns)) type_covariates(taken$columns, dataset)
   kinds <- check_prepare(arguments$prepare, dataset)
   excluded <- check_exclude(arguments$exclude, dataset)
   rules <- rules_for_kinds(call_with(spec$rules, arguments), kinds)
-  learn <- function(dataset, covariates) {
+  learn <- function(dataset, rows = NULL) {
     data <- type_data(dataset, rules)
     report_other_scales(data)
-    data$covariates <- covariates
+    data$covariates <- if (is.null(rows)) covariates else covariates[rows, , drop = FALSE]
+    data$labels <- at_rows(labelled$labels, rows)
     prepare_samples(data, spec, arguments, kinds, excluded)
   }
   sketch <- draw_sketch(dataset, arguments$sketch, rules$family, covariates)
   if (is.null(sketch)) {
-    input <- learn(in_memory(dataset), covariates)
+    input <- learn(in_memory(dataset))
   } else {
     sizes <- if (!is.null(rules$size_factors)) check_size_factors(rules$size_factors, dataset)
     rules["size_factors"] <- list(sizes[sketch$rows])
-    input <- learn(sketch$dataset, covariates[sketch$rows, , drop = FALSE])
+    input <- learn(sketch$dataset, sketch$rows)
     data <- as_stream(input$data, sketch, dataset, sizes, covariates)
+    data$labels <- labelled$labels
     input <- widen_input(input, data, arguments$sketch)
     if (!is.null(input$identity)) {
       input$identity$data <- c(input$identity$data, stream_identity(data))

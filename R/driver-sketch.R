@@ -14,6 +14,7 @@ widen_input <- function(input, data, size) {
   }, 0))
   n_searched <- max(searched_values * size * pilot$n_samples / max(stored, 1), size)
   prepared <- for_all_samples(with_standards(pilot), data)
+  prepared$labels <- data$labels
   searched <- scattered(data$n_samples, floor(n_searched))
   # Only the first sketch has protected groups, within which the covariates' effects are learned.
   if (!is.null(pilot$protected)) {

@@ -29,7 +29,16 @@
 #' clusters, or on anything computed from them, such as a score or another clustering, are not valid
 #' p-values: the clusters were chosen to differ in them, and do so even in noise. A covariate with
 #' the name of a feature gets a warning. The tests also take the samples to be independent, which
-#' the cells of one donor are not.
+#' the cells of one donor are not. So there is a warning if a covariate is constant within a column
+#' that looks like donors.
+#'
+#' @section Donors as the replicates:
+#' With `unit`, each donor counts once. A group's share of each donor's samples is put on the
+#' arcsine scale, and compared between conditions by a linear model (Phipson and others 2022), or
+#' with survival by Cox's. Where a donor has samples in several conditions, those are compared
+#' within the donors. A number that varies within the donors is compared, inside against outside, in
+#' each. The overall test joins the groups' p-values by the method of Simes (1986). The other
+#' columns still describe the samples.
 #'
 #' @inheritParams top_features
 #' @param covariates A data frame, DataFrame or matrix with a row for each sample; a vector; or a
@@ -38,6 +47,8 @@
 #'   position. Rows for other samples are ignored, and samples with no row count as missing, with a
 #'   message.
 #' @param by `"bicluster"` for every test, or `"covariate"` for only the overall ones.
+#' @param unit `NULL`, or what the independent replicates are, such as donors: the name of a column
+#'   of `covariates`, or a vector with a label for each sample.
 #' @return A data frame with a row for each test, by `bicluster` and from the lowest p-value: the
 #'   `covariate` and its `level`; the samples with a value, `n_inside` and `n_outside`; `inside`,
 #'   `outside` and `effect`; a level's sample `odds_ratio`; the `p_value`; and `fdr`, its adjustment
@@ -50,12 +61,15 @@
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 #' associate(fit, house_votes["party"])
 #' @export
-associate <- function(fit, covariates, ..., by = c("bicluster", "covariate")) {
+associate <- function(fit, covariates, ..., by = c("bicluster", "covariate"), unit = NULL) {
   check_no_extras(...)
   fit <- check_fit(fit)
   by <- check_choice(by, c("bicluster", "covariate"))
   if (inherits(covariates, "Surv")) covariates <- as_outcome_table(covariates)
-  columns <- usable_covariates(match_columns(fit$schema, covariates))
+  columns <- match_columns(fit$schema, covariates)
+  units <- check_unit(unit, columns, fit)
+  if (is.null(units)) warn_of_units(columns)
+  columns <- usable_covariates(columns[!names(columns) %in% if (rlang::is_string(unit)) unit])
   notes <- batch_notes(fit, columns)
   for (note in notes) tell("batch", c(i = "{note}"))
   fitted <- intersect(names(columns), names(feature_clusters(fit)))
@@ -67,7 +81,7 @@ associate <- function(fit, covariates, ..., by = c("bicluster", "covariate")) {
   }
   # Biclusters may share their samples, as blocks do.
   side <- side_of(fit, "samples")
-  tables <- lapply(seq_len(ncol(side$hard)), function(at) test_covariates(columns, side$hard[, at]))
+  tables <- lapply(as_columns(side$hard), test_covariates, columns = columns, units = units)
   tables <- tables[side_columns(side)]
   empty <- test_covariates(columns, logical(fit_dim(fit)[1]))[0, ]
   table <- data.frame(
@@ -75,7 +89,11 @@ associate <- function(fit, covariates, ..., by = c("bicluster", "covariate")) {
     do.call(rbind, c(list(empty), tables))
   )
   table$fdr <- stats::p.adjust(table$p_value, "BH")
-  overall <- test_overall(fit, columns, table)
+  overall <- if (is.null(units)) {
+    test_overall(fit, columns, table)
+  } else {
+    overall_by_unit(columns, table, units)
+  }
   table[c("overall_p", "overall_fdr")] <-
     overall[match(table$covariate, overall$covariate), c("p_value", "fdr")]
   table <- shown_table(table[order(table$bicluster, table$p_value), ], fit)
@@ -154,7 +172,7 @@ test_survival <- function(outcome, is_member) {
   )
 }
 
-test_covariates <- function(columns, is_member) {
+test_covariates <- function(columns, is_member, units = NULL) {
   tables <- Map(function(values, covariate) {
     known <- !is.na(values)
     sizes <- c(sum(known & is_member), sum(known & !is_member))
@@ -163,6 +181,9 @@ test_covariates <- function(columns, is_member) {
     } else {
       compare <- if (is.factor(values)) test_levels else test_numbers
       compare(values[known & is_member], values[known & !is_member])
+    }
+    if (!is.null(units)) {
+      test$p_value <- test_by_unit(values[known], is_member[known], units[known], test$level)
     }
     if (any(sizes == 0)) test$p_value <- NA_real_
     test[-1] <- lapply(test[-1], function(numbers) replace(numbers, is.nan(numbers), NA))

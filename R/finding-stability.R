@@ -6,8 +6,8 @@
 #'
 #' A fit of [fit_groups()] has the `stability` of each group already, in [tidy()]. This works it out
 #' again in the same way, from `splits` new resamples of 80% of the samples, and adds the Jaccard
-#' index of the markers as `feature_agreement`. A fit at the fine level, or from [subcluster()],
-#' comes from several searches, and keeps the resamples of those.
+#' index of the markers as `feature_agreement`. A fit at the fine level, of your own `labels`, or
+#' from [subcluster()] keeps the resamples that it has.
 #'
 #' @section The score of a published model:
 #' Each half's fit also predicts the other half's samples, so it has a version of the bicluster on

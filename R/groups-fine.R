@@ -79,18 +79,6 @@ join_unstable <- function(found, drawn) {
   list(parts = parts, jaccards = jaccards, valleys = unname(valleys))
 }
 
-# groups x resamples: each group's Jaccard index with all of a resample's groups that lie mostly in
-# it. A group that is to be divided further may come back in pieces.
-whole_overlaps <- function(labels, again, drawn) {
-  k <- max(labels)
-  overlaps <- vapply(seq_along(drawn$subsets), function(at) {
-    rows <- drawn$pool[drawn$subsets[[at]]]
-    homes <- max.col(label_counts(again[rows, at], labels[rows], max(again[, at]), k), "first")
-    diag(label_overlaps(labels[rows], homes[again[rows, at]], k, k))
-  }, numeric(k))
-  matrix(overlaps, k)
-}
-
 # samples x parts, in a node.
 part_probabilities <- function(node, data) {
   group_probabilities(node$mixture, place_samples(node$map, data)$points) %*%

@@ -38,6 +38,16 @@
 #'   which has not been resampled, and `"gradient"` for one that is not supported.
 #' * `separation` is the distance between the sides' nearest groups, in standard deviations.
 #'
+#' @section Your own groups:
+#' With `labels` the fit has your groups and their names, each with its markers and its verdict.
+#' Unlabelled samples go to their likeliest group. Labels that were cut from the same data always
+#' differ in them, so a group is not judged by its markers. It comes back if the search, which does
+#' not see the labels, finds it again in resamples, whole or in pieces. Print says which groups to
+#' merge with [merge_biclusters()], and which to divide with [subcluster()].
+#'
+#' A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
+#' points to a wrong label.
+#'
 #' @section Latent classes:
 #' A table of 3 to 50 questions or other levels, with up to 20,000 samples, is first tried as latent
 #' classes, within each of which the answers are independent. If up to 8 classes fit, [fit_bbc1()]
@@ -87,6 +97,8 @@
 #'   all samples at once.
 #' @param exclude `NULL`, or features by name, by position or as logicals. They stay out of the
 #'   search and out of the samples' depths, and can still be markers.
+#' @param labels `NULL`, or your own groups: a vector or factor with a label for each sample, or the
+#'   name of such a column of `x` or of its table of samples. `NA` is an unlabelled sample.
 #' @return A fit of class `groups_fit` and `bicluster_fit`.
 #' @references
 #' Cai, Li, Chi, Poor and Chen (2021). Subspace estimation from unbalanced and incomplete data
@@ -110,7 +122,8 @@ fit_groups <- function(x, k = NULL, ..., covariates = NULL, prepare = TRUE, fami
                        threads = getOption("bayesbiclust.threads", 2),
                        progress = interactive(),
                        BPPARAM = NULL, # nolint: object_name_linter.
-                       checkpoint = NULL, keep_data = TRUE, sketch = 20000, exclude = NULL) {
+                       checkpoint = NULL, keep_data = TRUE, sketch = 20000, exclude = NULL,
+                       labels = NULL) {
   fit_model("groups")
 }
 
@@ -119,6 +132,7 @@ groups_rules <- function(family = NULL, size_factors = NULL) {
 }
 
 check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
+  if (!is.null(data$labels) && !is.null(k)) reject_argument("k", "NULL if there are `labels`", k)
   # A sweep's cost grows with the samples, and the posterior's spread shrinks.
   usual <- round(clamp(3e5 / data$n_samples, c(30, 150)))
   c(
@@ -132,6 +146,9 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 
 run_groups <- function(data, settings, run) {
   space <- build_space(data, settings$components, run)
+  if (!is.null(data$labels)) {
+    return(labelled_result(space, data, settings, run))
+  }
   asked <- if (is.numeric(settings[["k"]])) settings[["k"]]
   classes <- find_classes(data, space, asked, settings, run)
   if (!is.null(classes$partition)) {

@@ -5,8 +5,10 @@ refit_finer <- function(fit, k, data) {
   if (identical(fit$settings[["k"]], k)) {
     return(fit)
   }
-  if (!is.null(fit$parameters$nest)) {
-    wanted <- paste0("at most ", n_biclusters(fit), " for a fit from `subcluster()`")
+  if (!is.null(fit$parameters$nest) || has_own_labels(fit)) {
+    wanted <- paste(
+      "at most", nrow(fit$tree$paths), "for groups that you labelled, merged or divided"
+    )
     reject_argument("k", wanted, k, "Divide a group further with {.fn subcluster}.")
   }
   finer <- suppressMessages(classes = "bayesbiclust_message", fit_groups(
@@ -21,13 +23,13 @@ refit_finer <- function(fit, k, data) {
 groups_stability <- function(fit, data, times, run) {
   prepared <- fit_data(fit, data)
   labels <- unname(fit$samples$clusters)
-  prepared$independent <- standing_for(
-    replace(labels, labels == 0 | fit$schema$near_empty %||% FALSE, NA), prepared
-  )
+  is_out <- labels == 0 | fit$schema$near_empty %||% FALSE
+  prepared$independent <- independent_samples(prepared, labels = replace(labels, is_out, NA))
   rows <- prepared$independent$rows
   own <- select_samples(prepared, rows)
   judged <- fit[["resamples"]]
-  if (is.null(judged) || is.null(c(fit$parameters$nest, fit$parameters$fine))) {
+  if (is.null(judged) ||
+    (is.null(c(fit$parameters$nest, fit$parameters$fine)) && !has_own_labels(fit))) {
     space <- build_space(prepared, fit$settings$components, run)
     k <- n_biclusters(fit)
     partition <- list(labels = labels[rows], prob = one_hot(labels[rows], k), valleys = diag(0, k))

@@ -48,9 +48,8 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
     data = fit[["data"]] %||% fit_data(fit, data, FALSE), recipe = fit$recipe, prepared = prepared,
     embedding = fit[["embedding"]]
   )
-  prepared$independent <- standing_for(
-    replace(groups, groups %in% divided, -child$samples$clusters), prepared
-  )
+  finer <- replace(groups, groups %in% divided, -child$samples$clusters)
+  prepared$independent <- independent_samples(prepared, labels = finer)
   whole <- new_fit(
     spec_named("groups"), nested_result(nest, prepared), input, !is.null(fit[["data"]])
   )
@@ -110,12 +109,4 @@ nested_result <- function(nest, data) {
   result$parameters$nest <- nest
   result$settings <- replace(settings, "k", list(NULL))
   result
-}
-
-# As independent_samples(), where only samples with the same one of the `labels` are copies, and
-# those with none are near-empty.
-standing_for <- function(labels, data) {
-  copies <- combinations_of(list(originals_of(data, sample_totals(data)), labels), length(labels))
-  originals <- replace(match(copies, copies), is.na(labels), NA)
-  list(originals = originals, rows = which(originals == seq_along(originals)))
 }

@@ -10,6 +10,8 @@ group_verdicts <- function(fit) {
   give_verdicts(resamples$jaccards, resamples$valleys)
 }
 
+has_own_labels <- function(fit) !is.null(fit$parameters$divisible)
+
 groups_columns <- function(fit) {
   verdicts <- group_verdicts(fit)
   verdicts$nearest <- shown_numbers(verdicts$nearest, fit)
@@ -33,7 +35,8 @@ describe_groups <- function(fit) {
   is_clear <- k > 1 && all(group_verdicts(fit)$verdict %in% "distinct")
   c(
     paste0(
-      "The samples fall into ", count_of(k, "group"),
+      if (has_own_labels(fit)) "The labels give " else "The samples fall into ",
+      count_of(k, "group"),
       if (!is.null(fit$parameters$classes)) " (latent classes)",
       if (is_clear) ", which are clearly distinct",
       if (!is.null(fit$parameters$fine)) {
@@ -42,11 +45,11 @@ describe_groups <- function(fit) {
         paste0(". That number was asked for; the default is ", default_k)
       }, "."
     ),
-    if (!is_clear) describe_verdicts(fit),
+    if (!is_clear) describe_verdicts(fit), describe_advice(fit),
     if (any(splits$in_cut & splits$kind == "gradient")) {
       "Only a cut through a gradient parts some of them: see tree_splits()."
     },
-    if (any(!splits$in_cut & splits$kind != "gradient")) {
+    if (!has_own_labels(fit) && any(!splits$in_cut & splits$kind != "gradient")) {
       "There are signs of finer groups. cut_tree(fit, \"fine\") gives those that come back."
     }
   )
@@ -124,7 +127,7 @@ shown_cuts <- function(fit) {
 
 groups_sureness <- function(fit) {
   if (n_biclusters(fit) > 1) {
-    return(describe_verdicts(fit))
+    return(c(describe_verdicts(fit), describe_advice(fit)))
   }
   if (fit$parameters$default_k > 1) {
     return(paste0("One group was asked for; the default is ", fit$parameters$default_k, "."))
@@ -138,7 +141,11 @@ groups_sureness <- function(fit) {
 groups_methods <- function(fit) {
   k <- count_of(n_biclusters(fit), "group")
   paste0(
-    if (!is.null(fit$parameters$classes)) {
+    if (has_own_labels(fit)) {
+      paste0(
+        "The ", k, " were given as labels, and were compared with a search that did not see them."
+      )
+    } else if (!is.null(fit$parameters$classes)) {
       paste0(
         "Latent classes were fitted by the Bayesian biclustering of Yan, Wu, Li and Liu (2022), ",
         "with ", k,
@@ -173,6 +180,33 @@ groups_methods <- function(fit) {
           "the density between it and every other group fell below %g%% of the lower peak."
         ),
         ncol(fit$resamples$jaccards), 100 * resampled_share, least_jaccard, 100 * most_valley
+      )
+    }
+  )
+}
+
+# Which of the user's groups to merge or divide.
+describe_advice <- function(fit) {
+  if (!has_own_labels(fit)) {
+    return(NULL)
+  }
+  divisible <- fit$parameters$divisible
+  valleys <- fit$resamples$valleys
+  is_lost <- group_verdicts(fit)$verdict == "uncertain"
+  # Two groups are one if no dip parts them, or if they touch and neither comes back.
+  is_one <- valleys > most_fine_valley | (valleys > most_valley & outer(is_lost, is_lost, "&"))
+  sets <- split(seq_along(is_lost), linked_sets(ifelse(is_one, col(is_one), row(is_one))))
+  c(
+    vapply(unname(sets[lengths(sets) > 1]), function(set) {
+      paste(
+        groups_are(fit, set, c("", "look")),
+        "like one group. To merge them, use merge_biclusters()."
+      )
+    }, ""),
+    if (length(divisible) > 0) {
+      paste(
+        groups_are(fit, divisible, c("has", "each have")),
+        "a gap inside. To divide a group, use subcluster()."
       )
     }
   )

@@ -16,8 +16,8 @@ draw_resamples <- function(labels, times, seed) {
 }
 
 # A function of a resample's number: all samples' probabilities of its groups. The resamples share
-# the components of the `space`. They have `k` groups, or with NULL find their own number.
-space_resampler <- function(space, drawn, k, run) {
+# the components of the `space`. They have `k` groups, or with NULL their own number or the `least`.
+space_resampler <- function(space, drawn, k, run, least = 1) {
   pool <- subspace(space, drawn$pool)
   effort <- resampling_effort(length(drawn$pool))
   run$progress <- FALSE
@@ -28,7 +28,7 @@ space_resampler <- function(space, drawn, k, run) {
     tree <- settle_groups(
       replace(trees[[at]], c("leaves", "declined"), list(trees[[at]]$leaves[rows], NULL)), own
     )
-    k <- k %||% tree$k
+    k <- k %||% max(tree$k, least)
     tree <- if (k < tree$k) {
       in_clear_order(tree, own)
     } else {
@@ -150,4 +150,16 @@ with_own_valleys <- function(partition, space) {
   replace(
     partition, "valleys", list(ifelse(is.na(partition$valleys), own, pmin(partition$valleys, own)))
   )
+}
+
+# groups x resamples: each group's Jaccard index with all of a resample's groups that lie mostly in
+# it. A group that is to be divided further may come back in pieces.
+whole_overlaps <- function(labels, again, drawn) {
+  k <- max(labels)
+  overlaps <- vapply(seq_along(drawn$subsets), function(at) {
+    rows <- drawn$pool[drawn$subsets[[at]]]
+    homes <- max.col(label_counts(again[rows, at], labels[rows], max(again[, at]), k), "first")
+    diag(label_overlaps(labels[rows], homes[again[rows, at]], k, k))
+  }, numeric(k))
+  matrix(overlaps, k)
 }
