@@ -4,7 +4,7 @@
 \alias{associate}
 \title{The association of biclusters with the samples' covariates}
 \usage{
-associate(fit, covariates, ..., by = c("bicluster", "covariate"))
+associate(fit, covariates, ..., by = c("bicluster", "covariate"), unit = NULL)
 }
 \arguments{
 \item{fit}{A fit.}
@@ -18,6 +18,9 @@ message.}
 \item{...}{Must be empty.}
 
 \item{by}{\code{"bicluster"} for every test, or \code{"covariate"} for only the overall ones.}
+
+\item{unit}{\code{NULL}, or what the independent replicates are, such as donors: the name of a column
+of \code{covariates}, or a vector with a label for each sample.}
 }
 \value{
 A data frame with a row for each test, by \code{bicluster} and from the lowest p-value: the
@@ -62,7 +65,18 @@ They hold for covariates that the fit did not see. Tests on the features that de
 clusters, or on anything computed from them, such as a score or another clustering, are not valid
 p-values: the clusters were chosen to differ in them, and do so even in noise. A covariate with
 the name of a feature gets a warning. The tests also take the samples to be independent, which
-the cells of one donor are not.
+the cells of one donor are not. So there is a warning if a covariate is constant within a column
+that looks like donors.
+}
+
+\section{Donors as the replicates}{
+
+With \code{unit}, each donor counts once. A group's share of each donor's samples is put on the
+arcsine scale, and compared between conditions by a linear model (Phipson and others 2022), or
+with survival by Cox's. Where a donor has samples in several conditions, those are compared
+within the donors. A number that varies within the donors is compared, inside against outside, in
+each. The overall test joins the groups' p-values by the method of Simes (1986). The other
+columns still describe the samples.
 }
 
 \examples{

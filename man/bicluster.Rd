@@ -25,7 +25,7 @@ those, or a MultiAssayExperiment.}
 \item{method}{\code{"auto"}, \code{"groups"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"modules"}, \code{"lbm"}, \code{"sslb"},
 \code{"gbc"} or \code{"mfa"}.}
 
-\item{...}{Arguments of the fitter, such as \code{k} and \code{seed}.}
+\item{...}{Arguments of the fitter, such as \code{k}, \code{labels} and \code{seed}.}
 
 \item{overlap}{\code{TRUE} or \code{FALSE}: whether biclusters may share samples.}
 
@@ -57,6 +57,7 @@ Gives the data their usual \link{preparation}, and says in a message what it did
 \itemize{
 \item \code{bicluster(x)} asks which groups the samples fall into, or whether there are none. It uses
 \code{\link[=fit_groups]{fit_groups()}} for every kind of data.
+\item \code{bicluster(x, labels = mine)} asks whether your own groups are real, and what marks each.
 \item \code{bicluster(x, overlap = TRUE)} asks which patterns cut across the samples, so that a sample may
 be in several biclusters or in none. It uses \code{\link[=fit_sslb]{fit_sslb()}}, or \code{\link[=fit_gbc]{fit_gbc()}} for layers and for
 features of different types.

@@ -25,7 +25,8 @@ fit_groups(
   checkpoint = NULL,
   keep_data = TRUE,
   sketch = 20000,
-  exclude = NULL
+  exclude = NULL,
+  labels = NULL
 )
 }
 \arguments{
@@ -81,6 +82,9 @@ all samples at once.}
 
 \item{exclude}{\code{NULL}, or features by name, by position or as logicals. They stay out of the
 search and out of the samples' depths, and can still be markers.}
+
+\item{labels}{\code{NULL}, or your own groups: a vector or factor with a label for each sample, or the
+name of such a column of \code{x} or of its table of samples. \code{NA} is an unlabelled sample.}
 }
 \value{
 A fit of class \code{groups_fit} and \code{bicluster_fit}.
@@ -105,9 +109,9 @@ convenience, as between the stages of a trajectory.
 \item \code{"uncertain"}: it does not come back reliably.
 }
 
-A group comes back if its stability, less one standard error, is at least 0.75. There is a gap if
-the density between two groups falls below 10\% of the lower peak. One group alone has no verdict.
-\code{\link[=consensus_matrix]{consensus_matrix()}} shows the same resamples for pairs of samples.
+A group comes back if its stability, less two standard errors, is at least 0.75. There is a gap
+if the density between two groups falls below 10\% of the lower peak. One group alone has no
+verdict. \code{\link[=consensus_matrix]{consensus_matrix()}} shows the same resamples for pairs of samples.
 }
 
 \section{The tree and the fine level}{
@@ -127,6 +131,18 @@ support than the one above it. A curved gradient can be supported too.
 which has not been resampled, and \code{"gradient"} for one that is not supported.
 \item \code{separation} is the distance between the sides' nearest groups, in standard deviations.
 }
+}
+
+\section{Your own groups}{
+
+With \code{labels} the fit has your groups and their names, each with its markers and its verdict.
+Unlabelled samples go to their likeliest group. Labels that were cut from the same data always
+differ in them, so a group is not judged by its markers. It comes back if the search, which does
+not see the labels, finds it again in resamples, whole or in pieces. Print says which groups to
+merge with \code{\link[=merge_biclusters]{merge_biclusters()}}, and which to divide with \code{\link[=subcluster]{subcluster()}}.
+
+A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
+points to a wrong label.
 }
 
 \section{Latent classes}{

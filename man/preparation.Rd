@@ -52,8 +52,8 @@ all layers get the same weight.\tabular{lll}{
    \code{"counts"} \tab deep counts, or few zeros \tab logs at a common median of ratios \cr
    \code{"microbes"} \tab a few taxa hold most reads \tab logs at a common depth \cr
    \code{"abundances"} \tab a long tail, with zeros or equal totals \tab equal totals, and logs \cr
-   \code{"intensities"} \tab a long tail \tab logs, and each sample centred \cr
-   \code{"proteomics"} \tab missing cells among low values \tab the same, and presence counts \cr
+   \code{"intensities"} \tab a long tail \tab one loading, logs, and each sample centred \cr
+   \code{"proteomics"} \tab missing cells among low values \tab logs, centred, and presence counts \cr
    \code{"logged"} \tab one scale and no long tail \tab each sample centred, if their levels differ \cr
    \code{"methylation"} \tab shares near 0 and 1 \tab none \cr
    \code{"components"} \tab centred scores of falling spread \tab none \cr

@@ -47,8 +47,8 @@ share no cell.
 \details{
 A fit of \code{\link[=fit_groups]{fit_groups()}} has the \code{stability} of each group already, in \code{\link[=tidy]{tidy()}}. This works it out
 again in the same way, from \code{splits} new resamples of 80\% of the samples, and adds the Jaccard
-index of the markers as \code{feature_agreement}. A fit at the fine level, or from \code{\link[=subcluster]{subcluster()}},
-comes from several searches, and keeps the resamples of those.
+index of the markers as \code{feature_agreement}. A fit at the fine level, of your own \code{labels}, or
+from \code{\link[=subcluster]{subcluster()}} keeps the resamples that it has.
 }
 \section{The score of a published model}{
 
