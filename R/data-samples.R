@@ -118,16 +118,17 @@ all_independent <- function(data) {
 
 report_dependent <- function(data, independent) {
   originals <- independent$originals
-  named <- function(rows) list_some(names_or_positions(data$sample_names, rows), 4)
+  names <- data$sample_names %||% seq_along(originals) # nolint: object_usage_linter.
   copies <- which(originals != seq_along(originals))
   if (length(copies) > 0) {
     tell("twins", c(i = "{count_of(length(copies), 'sample')} {cli::qty(length(copies))}{?is/are}
-      identical to an earlier one: {named(copies)}. Each counts once in the search, and gets the
-      group of its twin."))
+      identical to an earlier one: {list_some(names[copies], 4)}. Each counts once in the search,
+      and gets the group of its twin."))
   }
   empty <- which(is.na(originals))
   if (length(empty) > 0) {
     tell("empty", c(i = "The search leaves out {count_of(length(empty), 'near-empty sample')}:
-      {named(empty)}. Such a sample gets a group only if its few counts point to one."))
+      {list_some(names[empty], 4)}. Such a sample gets a group only if its few counts point to
+      one."))
   }
 }

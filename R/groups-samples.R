@@ -75,4 +75,3 @@ best_leaves <- function(by_leaf, groups) {
   is_other <- outer(max.col(prob, "first"), groups, "!=")
   list(prob = prob, leaves = max.col(replace(by_leaf, is_other, -1), "first"))
 }
-

@@ -50,6 +50,10 @@ check_prepare <- function(prepare, dataset) {
       "prepare", wanted, if (is.character(prepare)) setdiff(prepare, known) else prepare
     )
   }
+  kinds_by_feature(prepare, dataset)
+}
+
+kinds_by_feature <- function(prepare, dataset) {
   layers <- levels(dataset$layers)
   if (length(prepare) == 1 && (is.null(names(prepare)) || is.null(layers))) {
     return(rep(unname(prepare), dataset$n_features))

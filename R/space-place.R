@@ -65,4 +65,3 @@ place_samples <- function(map, data) {
     marks = if (length(at) == length(map$owners)) found$marks
   )
 }
-
