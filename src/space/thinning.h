@@ -23,9 +23,15 @@ inline double thinned_harmonic(double count, double share) {
   constexpr double kDeep = 8;
   // Beyond this many terms, a count's reads are taken in bundles, each with their joint chance.
   constexpr double kMostTerms = 256;
-  if (share > 1) return thinned_harmonic(count * share, 1);
+  if (share > 1) {
+    count *= share;
+    share = 1;
+  }
   if (count * share >= kDeep) return large_harmonic(count) + std::log(share);
-  if (count > kMostTerms) return thinned_harmonic(kMostTerms, share * count / kMostTerms);
+  if (count > kMostTerms) {
+    share *= count / kMostTerms;
+    count = kMostTerms;
+  }
   double sum = 0;
   double none_kept = 1;
   for (int k = 1; k < count + 1; ++k) {
