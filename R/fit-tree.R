@@ -7,7 +7,7 @@
 #' @param fit,object,x A fit from [fit_groups()] or [fit_hbbc()].
 #' @param k A whole number: the clusters to keep. Or `"fine"` for all groups that are supported and
 #'   come back, as described in [fit_groups()]; for HBBC those are its leaves. The fine level, and a
-#'   number beyond the leaves that a fit of groups holds, search the data again.
+#'   number beyond the 30 leaves that a large fit holds, search the data again.
 #' @param data The fitted data, needed for such a search only after `keep_data = FALSE`.
 #' @param newdata `NULL` for the fitted samples, or new ones as in
 #'   [predict()][predict.bicluster_fit].
@@ -56,9 +56,9 @@ cut_tree <- function(fit, k, newdata = NULL, ..., data = NULL) {
   is_fine <- identical(k, "fine")
   if (!is_fine) {
     if (is.character(k)) reject_argument("k", "a whole number or \"fine\"", k)
-    k <- check_whole(
-      k, max = if (is.null(finer)) nrow(paths) else min(limits$clusters, fit_dim(fit)[1])
-    )
+    # A smaller tree stopped because its leaves have only a few samples.
+    can_grow <- !is.null(finer) && nrow(paths) >= usual_leaves
+    k <- check_whole(k, max = if (can_grow) min(limits$clusters, fit_dim(fit)[1]) else nrow(paths))
   }
   if (!is.null(finer) && (is_fine || k > nrow(paths))) {
     fit <- finer(fit, k, data)

@@ -31,7 +31,7 @@ cut_tree(fit, k, newdata = NULL, ..., data = NULL)
 
 \item{k}{A whole number: the clusters to keep. Or \code{"fine"} for all groups that are supported and
 come back, as described in \code{\link[=fit_groups]{fit_groups()}}; for HBBC those are its leaves. The fine level, and a
-number beyond the leaves that a fit of groups holds, search the data again.}
+number beyond the 30 leaves that a large fit holds, search the data again.}
 
 \item{newdata}{\code{NULL} for the fitted samples, or new ones as in
 \link[=predict.bicluster_fit]{predict()}.}
