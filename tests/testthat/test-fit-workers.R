@@ -79,7 +79,7 @@ test_that("a worker that dies gives a clear error, and a task's own error comes 
 test_that("the answers to an interrupted fit do not reach the next one", {
   skip_on_os("windows")
   skip_if_not_installed("callr")
-  found <- callr::r(function() {
+  interrupted <- function() {
     package <- asNamespace("bayesbiclust")
     workers <- BiocParallel::bpstart(BiocParallel::MulticoreParam(2))
     on.exit(BiocParallel::bpstop(workers))
@@ -95,6 +95,9 @@ test_that("the answers to an interrupted fit do not reach the next one", {
     }
     stopped <- tryCatch(run_with(list(1, 2)), interrupt = function(condition) TRUE)
     list(stopped, run_with(list(3, 4)))
-  })
-  expect_equal(found, list(TRUE, list(3, 4)))
+  }
+  found <- withr::local_tempfile()
+  script <- withr::local_tempfile(lines = deparse(bquote(saveRDS(.(interrupted)(), .(found)))))
+  callr::rscript(script, show = FALSE)
+  expect_equal(readRDS(found), list(TRUE, list(3, 4)))
 })
