@@ -94,22 +94,27 @@ cautions_of_samples <- function(fit) {
     sizes <- tabulate(groups, nlevels(groups))
     which(inside / sizes - (sum(lacks_more) - inside) / (length(rows) - sizes) > least_lined_up)
   }
-  related <- if (!are_cells && n_typed(raw) >= least_assay_features) {
-    related_samples(fit, apply_recipe(fit$recipe, raw), originals_of(raw, totals))
-  }
   rbind(
     caution_rows(c(integer(), shallow), "low depth"),
     caution_rows(c(integer(), lacking), "missing cells"),
     caution_rows(mostly(are_damaged(mitochondrial_shares(raw), clusters > 0)), "damaged cells"),
-    if (are_cells) doublet_cautions(fit, raw, clusters, totals$depth),
-    if (!is.null(related)) {
-      is_own <- originals_of(raw, totals) == seq_along(rows)
-      caution_rows(
-        which(tapply(!is.na(related[is_own]), groups[is_own], mean) > least_lined_up),
-        if ("genotypes" %in% fit$recipe$kinds) "relatives" else "replicates"
-      )
+    if (are_cells) {
+      doublet_cautions(fit, raw, clusters, totals$depth)
+    } else if (n_typed(raw) >= least_assay_features) {
+      family_cautions(fit, raw, groups, originals_of(raw, totals))
     }
   )
+}
+
+family_cautions <- function(fit, raw, groups, originals) {
+  related <- related_samples(fit, apply_recipe(fit$recipe, raw), originals)
+  if (!is.null(related)) {
+    is_own <- originals == seq_along(originals)
+    caution_rows(
+      which(tapply(!is.na(related[is_own]), groups[is_own], mean) > least_lined_up),
+      if ("genotypes" %in% fit$recipe$kinds) "relatives" else "replicates"
+    )
+  }
 }
 
 # Doublets have nothing that their parents lack: their squared excess over both is under this share

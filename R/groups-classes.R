@@ -43,8 +43,8 @@ find_classes <- function(data, space, asked, settings, run) {
   }
   partition$support <- rev(cumsum(rev(sampled$table$posterior)))[seq_len(k)[-1]]
   drawn <- draw_resamples(partition$labels, usual_resamples(length(space$rows)), run$seed)
-  rivals <- if (is.null(asked)) intersect(k + -1:1, seq_along(models)) else k
-  judged <- judge_partition(partition, drawn, class_resampler(models[rivals], table, drawn))
+  resampler <- class_resampler(models, table, drawn, k, !is.null(asked))
+  judged <- judge_partition(partition, drawn, resampler)
   list(
     partition = replace(judged, "prob", list(partition$prob)), fit = sampled$fit,
     table = cbind(compared, sampled$table[c("log_evidence", "se", "posterior", "reliable")])

@@ -39,10 +39,7 @@ groups_stability <- function(fit, data, times, run) {
       space_resampler(space, drawn, if (is_fixed) k, run)
     } else {
       table <- level_table(own)
-      models <- class_models(table, k + !is_fixed, k)
-      class_resampler(
-        models[if (is_fixed) k else intersect(k + -1:1, seq_along(models))], table, drawn
-      )
+      class_resampler(class_models(table, k + !is_fixed, k), table, drawn, k, is_fixed)
     })
   } else {
     judged$again <- judged$again[rows, , drop = FALSE]

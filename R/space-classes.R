@@ -132,8 +132,10 @@ leftover_dependence <- function(model, table) {
   (sum(((observed - expected)^2 / pmax(expected, 1))[is_pair]) - df) / sqrt(2 * df)
 }
 
-# As space_resampler(), where each resample takes the best by BIC of some of the `models`.
-class_resampler <- function(models, table, drawn) {
+# As space_resampler(), where each resample takes the best by BIC of the `models` with `k` classes,
+# or unless that `is_fixed` one more or fewer.
+class_resampler <- function(models, table, drawn, k, is_fixed) {
+  models <- models[if (is_fixed) k else intersect(k + -1:1, seq_along(models))]
   function(at) {
     rows <- drawn$pool[drawn$subsets[[at]]]
     table$weights <- tabulate(table$pattern[rows], nrow(table$x))
