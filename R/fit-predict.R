@@ -16,6 +16,21 @@
 #' as 0, 1, ... in their order, so for two levels a fitted value is the probability of the second.
 #' `coef()` and `logLik()` are on the scale of the prepared data.
 #'
+#' @section New samples in a fit of groups:
+#' Ten or more new samples are taken to be one batch, and are judged together. Give each batch in a
+#' call of its own. Messages say what was done, and which samples got no group.
+#'
+#' * If they hold several of the groups and are shifted, as on another platform, they are aligned
+#'   to the fitted samples. Their mix of the groups may differ. Samples of one group are never
+#'   shifted, since they could as well be of a new kind.
+#' * A sample's probabilities sum to the chance that it is of any known group. They are low for a
+#'   kind that the fit has not seen, and under a half the sample gets the cluster 0. A new kind that
+#'   lies very near a known one can still be taken for it.
+#' * If they lack a tenth of what was searched, as a [marker_panel()] does, the groups are learned
+#'   again from the features that both have. This needs `keep_data = TRUE`.
+#'
+#' A fitted sample gets the answer that it has in the fit.
+#'
 #' @param object A fit.
 #' @param newdata New samples, in any form that the fitter takes, or a vector for one sample. `NULL`
 #'   gives the fitted samples.
@@ -25,6 +40,8 @@
 #' @param covariates The [covariates] of `newdata`, if the fit was given any, in any form that the
 #'   fitter takes. `NULL` looks for columns of the same names in `newdata`.
 #' @param assay A string, a whole number or `NULL`: the assay of `newdata`. `NULL` is the fit's.
+#' @param align `TRUE` or `FALSE`: whether a fit of groups judges the new samples together. With
+#'   `FALSE`, no sample's answer depends on the others.
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param ... Must be empty.
 #' @return
@@ -48,12 +65,14 @@
 #' @export
 predict.bicluster_fit <- function(object, newdata = NULL,
                                   type = c("cluster", "prob", "scores", "cluster_prob"), ...,
-                                  size_factors = NULL, covariates = NULL, assay = NULL) {
+                                  size_factors = NULL, covariates = NULL, assay = NULL,
+                                  align = TRUE) {
   check_no_extras(...)
   type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
   fit <- if (type == "scores") check_factors(object) else check_fit(object)
   side <- predict_side(
-    fit, newdata, size_factors = size_factors, covariates = covariates, assay = assay
+    fit, newdata,
+    size_factors = size_factors, covariates = covariates, assay = assay, align = align
   )
   switch(type,
     cluster = shown_clusters(side, fit),
@@ -63,8 +82,10 @@ predict.bicluster_fit <- function(object, newdata = NULL,
   )
 }
 
-predict_side <- function(fit, newdata, ..., size_factors = NULL, covariates = NULL, assay = NULL) {
+predict_side <- function(fit, newdata, ..., size_factors = NULL, covariates = NULL, assay = NULL,
+                         align = TRUE) {
   check_no_extras(...)
+  check_flag(align)
   if (!is.null(size_factors) && (is.null(newdata) || !has_size_factors(fit$schema))) {
     wanted <- "NULL, unless the fit had them and there is `newdata`"
     reject_argument("size_factors", wanted, size_factors)
@@ -79,7 +100,7 @@ predict_side <- function(fit, newdata, ..., size_factors = NULL, covariates = NU
   }
   data <- read_newdata(fit, newdata, assay, size_factors, covariates)
   if (is.null(size_factors)) report_guessed_sizes(data)
-  spec_of(fit)$predict(fit, apply_recipe(fit$recipe, data))
+  spec_of(fit)$predict(fit, replace(apply_recipe(fit$recipe, data), "is_together", align))
 }
 
 report_guessed_sizes <- function(data) {

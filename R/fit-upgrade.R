@@ -19,8 +19,24 @@ check_fit <- function(fit, or_truth = FALSE, arg = rlang::caller_arg(fit)) {
 }
 
 # Format 3 adds steps of recipes, and fields that may be absent: the `cautions`, the summaries of a
-# part, and a stream's checksums. A fit of groups may lack its `sampling`.
-from_format_2 <- function(fit) replace(fit, "format_version", 3L)
+# part, and a stream's checksums. A fit of groups may lack its `sampling`, and has a `reference`.
+from_format_2 <- function(fit) {
+  if (fit$method == "groups") {
+    fit$parameters$reference <- old_reference(fit)
+    for (side in names(fit$parameters$nest[c("parent", "child")])) {
+      fit$parameters$nest[[side]] <- check_fit(fit$parameters$nest[[side]])
+    }
+  }
+  replace(fit, "format_version", 3L)
+}
+
+# Format 2 kept only the part of the space that the groups and gradients span.
+old_reference <- function(fit) {
+  rows <- which(fit$tree$leaves > 0)
+  leaves <- fit$tree$leaves[rows]
+  space <- list(scores = spanned_scores(fit)[rows, , drop = FALSE], lengths = 0)
+  c(new_reference(space, fit$tree$groups[leaves], leaves), list(basis = spanned_axes(fit)$u))
+}
 
 # In format 1 the class of the `parameters` said how they and the `data` were laid out.
 from_format_1 <- function(fit) {

@@ -3,7 +3,7 @@
 #   main, later_splits, leaf_order  the tree's mixtures, and the order in which its leaves are shown
 #   nest          after subcluster(), the fits that place a new sample: see groups-nest.R
 #   fine, classes  what places one at the fine level, or among latent classes
-#   ranges        see groups-predict.R
+#   reference     see groups-predict.R
 #   axes, factors  components x factors, and a row for each factor: see group_factors()
 # Its `tree` is as HBBC's, and also has each sample's leaf among the `leaves`, and each leaf's group
 # among the `groups`. Its `resamples` are the `jaccards`, `valleys` and `again` of its partition.
@@ -62,7 +62,7 @@ groups_result <- function(tree, partition, space, data, settings, run, keeps_num
     ),
     parameters = c(estimates, factors[c("axes", "factors")], mixtures, list(
       map = space$map, marks = all$marks, n_strong = space$n_strong, default_k = tree$k,
-      ranges = learn_ranges(space, tree$main$mixture)
+      reference = new_reference(space, shown$groups[shown$leaves], shown$leaves)
     )),
     models = cut_table(shown, tree, k, space, data), tested = which(!is.na(data$families)),
     extras = list(tree = replace(shown, "leaves", list(all$leaves)), resamples = resamples)

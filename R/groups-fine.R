@@ -112,15 +112,17 @@ fine_result <- function(tree, space, data, settings, run) {
   fine <- with_own_valleys(refine_partition(top, data, space$rows, settings, run), space)
   space$redraws <- NULL
   result <- groups_result(tree_of_partition(fine, space), fine, space, data, settings, run)
-  result$parameters[c("fine", "default_k")] <- list(
-    list(main = tree$main$mixture, nodes = fine$nodes), tree$k
-  )
+  result$parameters[c("fine", "default_k")] <- list(list(nodes = fine$nodes), tree$k)
+  # The user's own space cannot place a new sample, so neither can the nodes in it.
+  if (is.null(data$places)) {
+    result$parameters$reference <- c(new_reference(space, top$labels), leads_to_fine = TRUE)
+  }
   result
 }
 
 # As descend_tree(), through the nodes of the `fine` level.
-descend_fine <- function(fine, points, data) {
-  found <- descend_tree(fine, points)
+descend_fine <- function(fine, probabilities, data) {
+  found <- list(leaves = max.col(probabilities, "first"), probabilities = probabilities)
   for (node in fine$nodes) found <- descend_leaf(found, node$leaf, part_probabilities(node, data))
   found
 }

@@ -1,76 +1,174 @@
-# New samples: their place in the tree, or that they are like no group.
+# New samples: their groups and leaves, or that they are like no group.
+#
+# The fit's `reference` is as in space-reference.R. It has the reported groups, or the main ones if
+# it `leads_to_fine` nodes.
 
-# Three ways of being strange, each on a log scale: far from the nearest centre, far from the space
-# of the strong components, and with little of one's length in that space.
-strangeness <- function(placed, mixture, n_strong) {
-  distances <- squared_distances(placed$points %*% mixture$whitening, mixture$centres)
-  nearest <- max.col(-distances, "first")
-  lengths <- pmax(placed$lengths / pmax(placed$observed, 1e-9), 1e-300)
-  outside <- pmax(
-    lengths - rowSums(placed$scores[, seq_len(n_strong), drop = FALSE]^2), 0.01 * lengths
-  )
-  list(nearest = nearest, measures = cbind(
-    log1p(pmax(distances[cbind(seq_along(nearest), nearest)], 0)), log(outside),
-    log(outside / (1.01 * lengths - outside))
-  ))
-}
-
-# The chance that a sample like the fitted ones is called strange in one way, were it normal.
-strange_chance <- 1e-4
-
-# For each group and way of being strange, the most that a sample of the group may have. It is never
-# less than nearly all fitted samples have.
-learn_ranges <- function(space, mixture) {
-  found <- strangeness(space, mixture, space$n_strong)
-  k <- length(mixture$sizes)
-  groups <- factor(found$nearest, seq_len(k))
-  reach <- stats::qt(strange_chance, max(length(groups) - k, 1), lower.tail = FALSE)
-  ranges <- apply(found$measures, 2, function(measure) {
-    middles <- tapply(measure, groups, stats::median, default = stats::median(measure))
-    gaps <- measure - middles[found$nearest]
-    middles + max(reach * stats::mad(gaps), stats::quantile(gaps, 0.99), 0.1)
-  })
-  ranges <- matrix(ranges, k)
-  # In a narrow table, the components hold all that there is.
-  if (length(space$features) > 0) ranges[, 2:3] <- Inf
-  ranges
-}
-
+# With `data$is_together`, the samples are aligned to the fitted ones and judged as one batch.
 predict_groups <- function(fit, data) {
   parameters <- fit$parameters
-  placed <- place_samples(parameters$map, data)
-  found <- if (!is.null(parameters$nest)) {
-    stats::setNames(predict_nested(parameters$nest, data), c("leaves", "probabilities"))
-  } else if (!is.null(parameters$fine)) {
-    descend_fine(parameters$fine, placed$points, data)
-  } else if (!is.null(parameters$classes)) {
-    descend_tree(
-      parameters, placed$points, without_last_column(column_probabilities(parameters, data))
-    )
-  } else {
-    descend_tree(parameters, placed$points)
-  }
-  leaves <- match(found$leaves, parameters$leaf_order, 0L)
-  probabilities <- found$probabilities[, parameters$leaf_order, drop = FALSE] %*%
-    one_hot(fit$tree$groups, ncol(fit$samples$hard))
-  strange <- strangeness(placed, parameters$main, parameters$n_strong)
-  is_beyond <- strange$measures > parameters$ranges[strange$nearest, , drop = FALSE]
-  # From under half of the data, strangeness cannot be told.
-  is_strange <- rowSums(is_beyond) > 0 & placed$observed > 0.5
-  leaves[is_strange] <- 0L
-  probabilities[is_strange, ] <- 0
-  scores <- factor_scores(parameters$axes, placed$scores, data$sample_names)
+  columns <- mapped_columns(parameters$map, data)
+  placed <- place_samples(parameters$map, data, columns)
   # A fitted sample helped to make the loadings, and would be drawn toward itself.
   fitted <- match_marks(placed$marks, parameters$marks)
-  at <- which(!is.na(fitted))
-  leaves[at] <- fit$tree$leaves[fitted[at]]
-  probabilities[at, ] <- fit$samples$prob[fitted[at], ]
-  scores[at, ] <- fit$samples$factors[fitted[at], ]
-  hard <- one_hot(c(0L, fit$tree$groups)[leaves + 1], ncol(probabilities))
+  if (length(fitted) == 0) fitted <- rep(NA_integer_, data$n_samples)
+  found <- list(leaves = fit$tree$leaves[fitted], prob = at_rows(fit$samples$prob, fitted))
+  scores <- factor_scores(parameters$axes, placed$scores, data$sample_names)
+  is_new <- is.na(fitted)
+  scores[!is_new, ] <- fit$samples$factors[fitted[!is_new], ]
+  if (any(is_new)) {
+    new <- classify_samples(fit, data, columns, placed)
+    found$leaves[is_new] <- new$leaves[is_new]
+    found$prob[is_new, ] <- new$prob[is_new, ]
+  }
+  hard <- one_hot(c(0L, fit$tree$groups)[found$leaves + 1], ncol(found$prob))
   c(
-    new_side(hard, pmin(probabilities, 1), data$sample_names),
-    list(factors = scores, leaves = leaves)
+    new_side(hard, pmin(found$prob, 1), data$sample_names),
+    list(factors = scores, leaves = found$leaves)
   )
+}
+
+# The samples' `leaves`, with 0 for none, and their `prob` of each group.
+classify_samples <- function(fit, data, columns, placed) {
+  parameters <- fit$parameters
+  model <- parameters[c("map", "reference")]
+  is_own_model <- !is.null(parameters$classes) || !is.null(parameters$nest)
+  shared <- if (!is_own_model) model_of_shared_features(fit, data, columns)
+  if (!is.null(shared)) {
+    model <- shared
+    columns <- mapped_columns(model$map, data)
+    placed <- place_samples(model$map, data, columns)
+  }
+  if (is_own_model) {
+    found <- in_own_model(parameters, data, placed$points)
+    return(as_leaves(fit, found, rowSums(found$probabilities) > 0.5))
+  }
+  reference <- model$reference
+  scores <- if (is.null(reference$basis)) placed$scores else placed$scores %*% reference$basis
+  if (ncol(scores) == 0 || nrow(reference$scores) < 2) {
+    k <- n_biclusters(fit)
+    return(list(leaves = rep(1L, nrow(scores)), prob = matrix(1 / k, nrow(scores), k)))
+  }
+  together <- isTRUE(data$is_together) && data$n_samples >= least_aligned
+  noise <- relative_noise(placed, reference)
+  found <- transfer_groups(reference, scores, together, pmax(noise, 1))
+  # Among samples that hold several groups, what is usual for all is their platform's.
+  if (found$are_varied) noise <- noise / max(stats::median(noise), 1)
+  found$prob[noise > most_noise * wildest_noise(reference), ] <- 0
+  is_known <- rowSums(found$prob) > 0.5
+  report_transfer(found, is_known, data)
+  if (isTRUE(reference$leads_to_fine)) {
+    return(as_leaves(fit, descend_fine(parameters$fine, found$prob, data), is_known))
+  }
+  list(leaves = nearest_leaves(found, reference) * is_known, prob = found$prob)
+}
+
+# Latent classes allow for missing answers by themselves, and a divided group has its two fits.
+in_own_model <- function(parameters, data, points) {
+  if (is.null(parameters$nest)) {
+    descend_tree(parameters, points, without_last_column(column_probabilities(parameters, data)))
+  } else {
+    stats::setNames(predict_nested(parameters$nest, data), c("leaves", "probabilities"))
+  }
+}
+
+# From the leaves in the order in which the tree grew.
+as_leaves <- function(fit, found, is_known) {
+  order <- fit$parameters$leaf_order
+  list(
+    leaves = match(found$leaves, order, 0L) * is_known,
+    prob = found$probabilities[, order, drop = FALSE] %*%
+      one_hot(fit$tree$groups, ncol(fit$samples$hard))
+  )
+}
+
+# Each sample's nearest leaf in its likeliest group.
+nearest_leaves <- function(found, reference) {
+  leaves <- sort(unique(reference$leaves))
+  centres <- rowsum(reference$scores, reference$leaves) / tabulate(reference$leaves)[leaves]
+  groups <- reference$labels[match(leaves, reference$leaves)]
+  is_other <- outer(max.col(found$prob, "first"), groups, "!=")
+  leaves[max.col(-replace(squared_distances(found$scores, centres), is_other, Inf), "first")]
+}
+
+# What each sample has outside the space, relative to a usual fitted one. From under half of the
+# data, that cannot be told.
+relative_noise <- function(placed, reference) {
+  outside <- placed$lengths / pmax(placed$observed, 1e-9) - rowSums(placed$scores^2)
+  if (!isTRUE(reference$outside[["usual"]] > 0)) {
+    return(rep(1, length(outside)))
+  }
+  replace(outside / reference$outside[["usual"]], placed$observed <= 0.5, 1)
+}
+
+wildest_noise <- function(reference) {
+  max(reference$outside[["most"]] / reference$outside[["usual"]], 1, na.rm = TRUE)
+}
+
+# If the new `data` lack much of what was searched, a `map` and `reference` from the fitted samples
+# with only their features. Those are prepared as the new ones were, so without the others' depth.
+model_of_shared_features <- function(fit, data, columns) {
+  map <- fit$parameters$map
+  masses <- map$variances * map$weights^2
+  if (sum(masses[columns$at]) >= (1 - most_lacking_share) * sum(masses)) {
+    return(NULL)
+  }
+  if (is.null(fit[["data"]])) {
+    caution("features", c(
+      "The new samples lack many features, so their probabilities are rough.",
+      i = "A fit with {.code keep_data = TRUE} learns the groups again from the shared features."
+    ))
+    return(NULL)
+  }
+  leaves <- fit$tree$leaves
+  rows <- reference_rows(leaves)
+  rows <- rows[leaves[rows] > 0]
+  known <- fit_data(fit, prepared = FALSE, rows = rows)
+  features <- pluck(data$parts, "features")
+  known$parts <- lapply(known$parts, function(part) {
+    with_own_depths(narrow_part(part, which(part$features %in% features)))
+  })
+  known <- apply_recipe(fit$recipe, known)
+  known$tested <- intersect(fit$tested, features)
+  if (length(known$tested) > length(map$owners)) known$tested <- intersect(map$owners, features)
+  if (length(known$tested) == 0) {
+    return(NULL)
+  }
+  run <- run_settings(1, default_threads(), FALSE, NULL)
+  space <- embed_samples(known, fit$settings$components, run)
+  tell("features", c(i = "The groups were learned again from the
+                          {count_of(length(features), 'feature')} that both data sets have."))
+  reference <- new_reference(space, fit$tree$groups[leaves[rows]], leaves[rows])
+  list(map = space$map, reference = replace(reference, "sizes", list(colSums(fit$samples$hard))))
+}
+
+with_own_depths <- function(part) {
+  if (isTRUE(part$has_depth) && is.null(part$size_unit)) {
+    part$exposure <- sample_depths(part$values, part$means)
+  }
+  part
+}
+
+report_transfer <- function(found, is_known, data) {
+  if (found$shift > least_told_shift) {
+    tell("aligned", c(
+      i = "The new samples are shifted by {signif(found$shift, 2)} standard deviations, as in
+           another batch or platform. They were aligned to the fitted groups, in their own mix of
+           those.",
+      " " = "To judge each sample as it is, set {.code align = FALSE}."
+    ))
+  }
+  unknown <- which(!is_known)
+  if (length(unknown) > 0) {
+    tell("unknown", c(
+      i = "{count_of(length(unknown), 'sample')} {cli::qty(length(unknown))}{?is/are} like none of
+           the groups, and may be of a kind that the fit has not seen:
+           {list_some(names_or_positions(data$sample_names, unknown), 4)}.",
+      " " = if (length(unknown) > length(is_known) / 2 && !found$are_varied) {
+        "The cause may also be another batch or platform. Its shift can be taken out only with
+         {.code align = TRUE}, from at least {least_aligned} samples that hold several groups."
+      }
+    ))
+  }
 }
 
 # The position of each of `marks` among the `known`, up to rounding, or NA.

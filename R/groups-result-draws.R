@@ -26,14 +26,3 @@ sample_groups <- function(fit) {
   absent <- c("log_evidence", "se", "split")
   list(chains = replace(pooled$table, absent, NA_real_), trace = pooled$trace, draws = draws)
 }
-
-# The samples' scores on orthogonal axes. The groups' own axes are not independent.
-spanned_scores <- function(fit) {
-  scores <- unname(fit$samples$factors)
-  if (ncol(scores) == 0) {
-    return(scores)
-  }
-  axes <- svd(fit$parameters$axes)
-  kept <- axes$d > 1e-6 * axes$d[1]
-  scores %*% t(t(axes$v[, kept, drop = FALSE]) / axes$d[kept])
-}

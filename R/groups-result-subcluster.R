@@ -85,12 +85,9 @@ partition_of <- function(fit, labels, k, times = ncol(fit$resamples$jaccards)) {
 }
 
 nested_result <- function(nest, data) {
-  child <- predict_groups(nest$child, data)
   outer <- match(nest$parent$samples$clusters, nest$used)
   outer[is.na(data$independent$originals)] <- NA
-  rows <- which(outer == nest$divided)
-  child$clusters[rows] <- nest$child$samples$clusters
-  child$prob[rows, ] <- nest$child$samples$prob
+  child <- child_side(nest, nest$used[outer], function(rows) nest$child$samples)
   inner <- partition_of(nest$child, pmax(nest$child$samples$clusters, 1L), n_biclusters(nest$child))
   partition <- partition_of(nest$parent, outer, length(nest$used), ncol(inner$jaccards))
   partition$prob <- one_hot(outer, length(nest$used))

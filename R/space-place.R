@@ -38,18 +38,23 @@ project <- function(map, values, at = seq_along(map$owners)) {
   )
 }
 
+# The `values` of those columns of the `map` that the data have, and their places `at` in it.
+mapped_columns <- function(map, data) {
+  if (length(parts_with(data, map$owners)) == 0) {
+    return(list(values = matrix(0, data$n_samples, 0), at = integer()))
+  }
+  columns <- data_columns(as_comparable_data(data), map$owners)
+  at <- match(column_keys(columns$owners), map$keys)
+  values <- columns$values
+  if (anyNA(at)) values <- select_cells(values, columns = which(!is.na(at)))
+  list(values = values, at = at[!is.na(at)])
+}
+
 # The `scores`, `points` and `lengths` of new samples, the share of the variance that they have
 # `observed`, and their `marks` if they have all features.
-place_samples <- function(map, data) {
-  values <- matrix(0, data$n_samples, 0)
-  at <- integer()
-  if (length(parts_with(data, map$owners)) > 0) {
-    columns <- data_columns(as_comparable_data(data), map$owners)
-    at <- match(column_keys(columns$owners), map$keys)
-    values <- columns$values
-    if (anyNA(at)) values <- select_cells(values, columns = which(!is.na(at)))
-    at <- at[!is.na(at)]
-  }
+place_samples <- function(map, data, columns = mapped_columns(map, data)) {
+  values <- columns$values
+  at <- columns$at
   shares <- observed_shares(map, values, at)
   found <- project(map, values, at)
   scores <- found$scores / shares$scores
