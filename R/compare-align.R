@@ -7,10 +7,30 @@ align_sets <- function(a, b, dim) {
   }
   a <- as_comparable(a, "a")
   b <- as_comparable(b, "b")
-  list(
-    samples = align_sides(a$samples, b$samples, dim[1], "samples"),
-    features = align_sides(a$features, b$features, dim[2], "features")
-  )
+  samples <- align_sides(a$samples, b$samples, dim[1], "samples")
+  if (is.null(a$features) || is.null(b$features)) {
+    return(without_features(samples, is.null(a$features), is.null(b$features)))
+  }
+  list(samples = samples, features = align_sides(a$features, b$features, dim[2], "features"))
+}
+
+# Labels have no features, so all biclusters share one. Unlabelled samples are left out.
+without_features <- function(samples, ...) {
+  is_known <- TRUE
+  for (side in samples[c("a", "b")][c(...)]) is_known <- is_known & side$clusters > 0
+  if (!any(is_known)) {
+    fail("input", c("No sample has a label on both sides.", i = "Give labels that are not all NA."))
+  }
+  samples[c("a", "b")] <- lapply(samples[c("a", "b")], lapply, at_rows, which(is_known))
+  features <- lapply(samples[c("a", "b")], function(side) list(hard = matrix(TRUE, 1, ncol(side$hard))))
+  list(samples = samples, features = c(features, complete = TRUE, are_absent = TRUE))
+}
+
+side_of_labels <- function(labels) {
+  codes <- as.integer(factor(labels))
+  codes[is.na(codes)] <- 0L
+  hard <- `rownames<-`(one_hot(codes, max(codes, 0)), names(labels))
+  list(hard = hard, clusters = codes)
 }
 
 as_comparable <- function(x, arg) {
@@ -21,10 +41,13 @@ as_comparable <- function(x, arg) {
       features = list(hard = feature_membership(x), clusters = cluster_numbers(x, "features"))
     ))
   }
+  if (is_plain_values(x) && is.null(dim(x)) && length(x) > 1) {
+    return(list(samples = side_of_labels(x)))
+  }
   is_bicluster <- function(one) is.list(one) && is_members(one$samples) && is_members(one$features)
   if (!is.list(x) || !all(vapply(x, is_bicluster, NA))) {
     reject_argument(
-      arg, "a fit, or a list of biclusters", x,
+      arg, "a fit, a label for each sample, or a list of biclusters", x,
       "A bicluster is {.code list(samples = , features = )}, with positions or names."
     )
   }

@@ -5,7 +5,9 @@
 #' enters only `ari` and `misclassification`.
 #'
 #' @param a,b Each a fit, a simulation or its `truth`, or a list of biclusters as [biclusters()]
-#'   returns, whose `samples` and `features` are positions or names.
+#'   returns, whose `samples` and `features` are positions or names. It may also be a vector or
+#'   factor with a label for each sample. Then only the samples are compared, those with `NA` are
+#'   left out, and `sensitivity`, `specificity` and `mcc` are `NA`.
 #' @param dim `NULL`, or the numbers of samples and features. It is needed only for two lists,
 #'   which otherwise have no `specificity` or `mcc`, and an `ari` over the samples that they name.
 #' @return A data frame with one row. Similarity is the Jaccard index of two biclusters' cells.
@@ -25,17 +27,20 @@
 #' compare_biclusters(fit_bbc1(sim$x, k = 3, seed = 1), sim$truth)
 #'
 #' three <- lapply(0:2, function(b) list(samples = 5 * b + 1:5, features = 4 * b + 1:4))
+#' compare_biclusters(bicluster(iris[1:4], seed = 1), iris$Species)$ari
 #' compare_biclusters(three, three[1:2])$consensus
 #' @export
 compare_biclusters <- function(a, b, dim = NULL) {
   sides <- align_sets(a, b, dim)
   samples <- sides$samples
   features <- sides$features
-  data.frame(
+  scores <- data.frame(
     similarity_scores(samples, features),
     partition_scores(samples$a$clusters, samples$b$clusters),
     cell_scores(samples, features)
   )
+  if (isTRUE(features$are_absent)) scores[c("sensitivity", "specificity", "mcc")] <- NA_real_
+  scores
 }
 
 ratio <- function(numerator, denominator, otherwise = NA_real_) {

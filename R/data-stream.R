@@ -53,7 +53,7 @@ as_stream <- function(data, sketch, dataset, size_factors, covariates) {
     classes <- c(list(class(dataset$values)), DelayedArray::seedApply(dataset$values, class))
     packages <- unique(unlist(lapply(classes, attr, "package")))
   }
-  dataset[c("sample_names", "sample_table", "embedding", "summary")] <- NULL
+  dataset[c("sample_names", "sample_table", "reductions", "detected", "summary")] <- NULL
   data$stream <- list(
     dataset = dataset, size_factors = size_factors, block = block, sketch = sketch$rows,
     packages = packages

@@ -10,6 +10,7 @@
 #                their `protected` groups: see recipe-covariates.R.
 #   near_empty   NULL, or the samples that have too few counts to be grouped: see data-samples.R
 #   labels       NULL, or the user's own groups as a factor, with NA for an unlabelled sample
+#   places       NULL, or the user's own space: see data-places.R
 #   excluded     NULL, or the features that the user keeps out of the search
 #   stream       NULL, or as in data-stream.R
 #   is_prepared  whether a recipe has been applied, and then the `kinds` that it took the parts for
@@ -87,7 +88,7 @@ learn_parts <- function(dataset, families, rules) {
 # The samples of `dataset`, whose features are those at `found` in the `schema`.
 fill_data <- function(schema, dataset, found = seq_len(schema$n_features), size_factors = NULL) {
   schema[c("n_samples", "sample_names", "arg")] <- dataset[c("n_samples", "sample_names", "arg")]
-  schema[c("covariates", "protected", "near_empty", "labels")] <- NULL
+  schema[c("covariates", "protected", "near_empty", "labels", "places")] <- NULL
   schema$parts <- lapply(schema$parts, function(part) {
     part <- narrow_part(part, which(part$features %in% found))
     own <- select_features(dataset, match(part$features, found))
@@ -157,7 +158,7 @@ select_samples <- function(data, rows) {
     if (!is.null(part$offsets)) part$offsets$design <- part$offsets$design[rows, , drop = FALSE]
     part
   })
-  data$covariates <- data$covariates[rows, , drop = FALSE]
+  for (field in c("covariates", "places")) data[[field]] <- data[[field]][rows, , drop = FALSE]
   for (field in c("protected", "near_empty", "labels")) data[[field]] <- data[[field]][rows]
   data[c("n_samples", "sample_names")] <- list(length(rows), data$sample_names[rows])
   data

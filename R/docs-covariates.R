@@ -25,7 +25,9 @@
 #' * Levels stay as they are, and the model takes their effects into account. Only [fit_groups()]
 #'   and [fit_gbc()] can do that, and the other fitters refuse covariates for such data.
 #'
-#' [fit_groups()] also allows for an effect that differs from group to group. [fit_modules()] takes
+#' [fit_groups()] also allows for an effect that differs from group to group. A state that only some
+#' donors have stays a group if there are three donors or more, and if it lies three times as far
+#' from its sister as those donors differ in any other group. [fit_modules()] takes
 #' no covariates.
 #'
 #' Markers, heatmaps and [stability()] use the adjusted values, though levels are shown as they are.

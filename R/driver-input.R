@@ -9,7 +9,8 @@ read_samples <- function(spec, arguments) {
   read <- if (spec$takes_layers) as_layers else as_dataset
   dataset <- read(arguments$x, arguments$assay, most_read = most_fitted_whole(arguments$sketch))
   labelled <- take_labels(dataset, arguments$labels)
-  taken <- take_covariates(labelled$dataset, arguments$covariates)
+  placed <- take_places(labelled$dataset, arguments$embedding)
+  taken <- take_covariates(placed$dataset, arguments$covariates)
   dataset <- taken$dataset
   covariates <- if (!is.null(taken$columns)) type_covariates(taken$columns, dataset)
   kinds <- check_prepare(arguments$prepare, dataset)
@@ -36,9 +37,10 @@ read_samples <- function(spec, arguments) {
       input$identity$data <- c(input$identity$data, stream_identity(data))
     }
   }
+  input$data$places <- input$prepared$places <- placed$places
   report_preparation(spec, input, isTRUE(dataset$is_announced))
   report_sketch(input)
-  c(input, list(embedding = dataset$embedding))
+  c(input, list(embedding = own_embedding(dataset$reductions), detected = dataset$detected))
 }
 
 # A model that works in the space learns its recipe from the independent samples alone.
@@ -135,6 +137,9 @@ report_preparation <- function(spec, input, is_announced) {
     )
   }
   if (length(steps) == 0) steps <- "The values go in as they are"
+  if (!is.null(data$places)) {
+    steps <- c(steps, "The groups are looked for in `embedding`, and the features give the markers")
+  }
   tell(c("method", pluck(recipe$steps, "name"), if (length(doubts) > 0) "doubt"), c(
     i = "{what}: fitting with {.fn {paste0('fit_', spec$name)}}.",
     " " = "{paste0(steps, '.', collapse = ' ')}",

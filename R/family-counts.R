@@ -13,7 +13,7 @@ least_features_for_depth <- 10
 count_family <- function() {
   list(
     part = "poisson", covers = "poisson", learn = learn_counts, read = read_counts,
-    numbers = function(part, cells) cells, contrast = contrast_counts,
+    numbers = function(part, cells) cells,
     core = poisson_core, tally = tally_counts, estimate = estimate_rates, tables = "rates",
     log_densities = poisson_log_densities, means = function(set) set$rates,
     divergences = function(set) {
@@ -138,17 +138,4 @@ poisson_log_densities <- function(set, part, at) {
   } else {
     part$exposure * expected
   }
-}
-
-contrast_counts <- function(part, groups) {
-  # The moments of count / size, with each sample weighted by its size.
-  sizes <- part$exposure
-  moments <- group_moments(part$values, groups, 3, sizes)
-  moments$squares <- group_moments(part$values / sqrt(sizes), groups, 3)$squares
-  found <- compare_moments(moments)
-  offset <- 1 / length(groups)
-  data.frame(
-    effect = log2((found$inside + offset) / (found$outside + offset)), measure = "log2 fold change",
-    found[c("inside", "outside", "score")]
-  )
 }

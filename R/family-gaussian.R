@@ -7,7 +7,7 @@ gaussian_family <- function() {
     read = function(part, dataset, size_factors) {
       c(part, list(summary = describe_features(dataset), values = as_numbers(dataset)))
     },
-    numbers = function(part, cells) cells, contrast = contrast_measurements,
+    numbers = function(part, cells) cells,
     core = gaussian_core, tally = tally_gaussians, estimate = estimate_gaussians,
     tables = c("means", "variances"),
     log_densities = gaussian_log_densities, means = gaussian_means,
@@ -20,7 +20,7 @@ gaussian_family <- function() {
 
 # A gene's mean correlation with its module, on Fisher's scale.
 correlation_family <- function() {
-  utils::modifyList(gaussian_family(), list(part = "correlation", contrast = contrast_correlations))
+  utils::modifyList(gaussian_family(), list(part = "correlation"))
 }
 
 # The core's prior for a feature of variance 1: see src/core/normal_gamma.h.
@@ -88,23 +88,4 @@ gaussian_log_densities <- function(set, part, at) {
   constants <- sum_over_observed(values, log(precisions) - precisions * means^2)
   values <- without_missing(values)
   constants / 2 + as.matrix(values %*% (precisions * means) - values^2 %*% precisions / 2)
-}
-
-contrast_measurements <- function(part, groups) {
-  standard <- standard_units(part$values)
-  found <- compare_moments(
-    group_moments(part$values, groups, 3, 1, standard$centre, standard$scale)
-  )
-  data.frame(
-    effect = (found$inside - found$outside) / found$within, measure = "standardized difference",
-    standard$centre + standard$scale * found[c("inside", "outside")], score = found$score
-  )
-}
-
-contrast_correlations <- function(part, groups) {
-  found <- tanh(compare_moments(group_moments(part$values, groups, 3))[c("inside", "outside")])
-  data.frame(
-    effect = found$inside - found$outside, measure = "difference in correlation", found,
-    score = found$inside
-  )
 }

@@ -16,7 +16,7 @@ level_family <- function(covers) {
     numbers = function(part, cells) {
       level_values(part$levels)[c(cells) + rep(first_level_rows(part$levels), each = nrow(cells))]
     },
-    contrast = contrast_levels, core = level_core, estimate = estimate_levels,
+    core = level_core, estimate = estimate_levels,
     tables = "probabilities",
     log_densities = function(set, part, at) {
       rows <- feature_of_rows(set$levels) %in% at
@@ -75,19 +75,4 @@ level_coefficients <- function(set, labels) {
   features <- feature_of_rows(set$levels)
   names <- paste0(labels[features], "=", level_labels(set$levels))
   list(table = `rownames<-`(set$probabilities, names), features = features)
-}
-
-contrast_levels <- function(part, groups) {
-  levels <- part$levels
-  feature <- feature_of_rows(levels)
-  counts <- cpp_count_levels(part$values, lengths(levels), groups, 3L)
-  size <- sum_by_feature(counts, levels)[feature, , drop = FALSE]
-  found <- compare_moments(list(size = size, sum = counts, squares = counts))
-  gain <- found$inside - found$outside
-  is_baseline <- sequence(lengths(levels)) == 1 & lengths(levels)[feature] == 2
-  shown <- order(feature, is_baseline, -gain, -found$inside)[first_level_rows(levels)]
-  data.frame(
-    effect = gain[shown], measure = "difference in share",
-    level = level_labels(levels)[shown], found[shown, c("inside", "outside", "score")]
-  )
 }

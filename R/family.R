@@ -5,7 +5,6 @@
 #   learn      function(dataset, families, rules): what new samples must share, such as levels
 #   read       function(part, dataset, size_factors): the part with these samples' values
 #   numbers    function(part, cells): stored cells as the numbers that they stand for
-#   contrast   function(part, groups): the effects of top_features()
 #
 # A family that can be a mixture's also has these. A `set` is what `estimate` returned, its tables
 # have a column for each cluster, and `at` places a part's features in it.
@@ -88,19 +87,6 @@ averaged_moments <- function(moments, values, doubt, sizes = 1, centre = NULL, s
 n_distributions <- function(mixing) {
   is_own <- mixing$own[, mixing$occupied, drop = FALSE] > 0.5
   rowSums(is_own) + (rowSums(!is_own) > 0)
-}
-
-# From the first two columns of `moments`, as group_moments() gives them: the means, the pooled
-# standard deviation `within`, and as `score` the absolute correlation with the group.
-compare_moments <- function(moments) {
-  size <- moments$size[, 1:2, drop = FALSE]
-  means <- moments$sum[, 1:2, drop = FALSE] / size
-  within <- pmax(rowSums(moments$squares[, 1:2, drop = FALSE] - size * means^2), 0)
-  between <- (means[, 1] - means[, 2])^2 / rowSums(1 / size)
-  data.frame(
-    inside = means[, 1], outside = means[, 2], within = sqrt(within / (rowSums(size) - 2)),
-    score = ifelse(between > 0, sqrt(between / (between + within)), 0)
-  )
 }
 
 mean_coefficients <- function(means, labels) {

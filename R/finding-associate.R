@@ -24,6 +24,21 @@
 #' A message points out biclusters that line up with a column whose name suggests a batch, such as
 #' `batch`, `donor` or `plate`. The [report()] does so too. See [covariates] for the remedy.
 #'
+#' @section Uncertain members:
+#' Some samples of a reported group belong to another, which makes the groups look more alike than
+#' they are. So where 2% of the samples or more are expected to be misplaced, `inside`, `outside`,
+#' `effect` and `odds_ratio` come from a regression on the samples' probabilities (Bolck, Croon and
+#' Hagenaars 2004), and so does the hazard ratio. A message says so. This assumes that within a
+#' group the covariate is unrelated to the features. The counts, the median survival and the
+#' unadjusted p-values are those of the reported groups. Your own `labels` and overlapping
+#' biclusters are taken as they are.
+#'
+#' @section Survival:
+#' `hazard_ratio` compares the members with all other samples by Cox's model, and is above 1 if they
+#' have their events sooner. `hazard_lower` and `hazard_upper` are the ends of its 95% interval.
+#' With `adjust`, the ratios and the p-values of survival are given those other covariates, by the
+#' likelihood ratio test. The rows of other covariates do not change. With `unit` there is no ratio.
+#'
 #' @section What the p-values mean:
 #' They hold for covariates that the fit did not see. Tests on the features that defined the
 #' clusters, or on anything computed from them, such as a score or another clustering, are not valid
@@ -49,9 +64,12 @@
 #' @param by `"bicluster"` for every test, or `"covariate"` for only the overall ones.
 #' @param unit `NULL`, or what the independent replicates are, such as donors: the name of a column
 #'   of `covariates`, or a vector with a label for each sample.
+#' @param adjust `NULL`, or strings: the columns of `covariates` that survival is adjusted for.
+#' @param uncertainty `TRUE` or `FALSE`: whether the estimates allow for uncertain members.
 #' @return A data frame with a row for each test, by `bicluster` and from the lowest p-value: the
 #'   `covariate` and its `level`; the samples with a value, `n_inside` and `n_outside`; `inside`,
-#'   `outside` and `effect`; a level's sample `odds_ratio`; the `p_value`; and `fdr`, its adjustment
+#'   `outside` and `effect`; a level's sample `odds_ratio`; with survival, the three
+#'   columns of its hazard; the `p_value`; and `fdr`, its adjustment
 #'   over all rows (Benjamini and Hochberg 1995). A test with no sample on one side is `NA`.
 #'   `overall_p` and `overall_fdr` are the covariate's overall test, and its adjustment over the
 #'   covariates. With `by = "covariate"` there is a row for each `covariate`, with its `test`, the
@@ -61,7 +79,8 @@
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 #' associate(fit, house_votes["party"])
 #' @export
-associate <- function(fit, covariates, ..., by = c("bicluster", "covariate"), unit = NULL) {
+associate <- function(fit, covariates, ..., by = c("bicluster", "covariate"), unit = NULL,
+                      adjust = NULL, uncertainty = TRUE) {
   check_no_extras(...)
   fit <- check_fit(fit)
   by <- check_choice(by, c("bicluster", "covariate"))
@@ -79,9 +98,20 @@ associate <- function(fit, covariates, ..., by = c("bicluster", "covariate"), un
       i = "If they defined the clusters, their p-values are not valid."
     ))
   }
+  design <- list(units = units, adjusters = check_adjust(adjust, columns))
+  if (check_flag(uncertainty) && by == "bicluster") design$prob <- uncertain_memberships(fit)
+  if (!is.null(design$prob)) {
+    tell("membership", c(
+      i = "About {round(100 * attr(design$prob, 'misplaced'))}% of the samples are expected to be in
+           a wrong group, and the estimates allow for that.",
+      " " = "For those of the groups as they are reported, set {.code uncertainty = FALSE}."
+    ))
+  }
   # Biclusters may share their samples, as blocks do.
   side <- side_of(fit, "samples")
-  tables <- lapply(as_columns(side$hard), test_covariates, columns = columns, units = units)
+  tables <- lapply(seq_len(ncol(side$hard)), function(cluster) {
+    test_covariates(columns, unname(side$hard[, cluster]), design, cluster)
+  })
   tables <- tables[side_columns(side)]
   empty <- test_covariates(columns, logical(fit_dim(fit)[1]))[0, ]
   table <- data.frame(
@@ -90,7 +120,7 @@ associate <- function(fit, covariates, ..., by = c("bicluster", "covariate"), un
   )
   table$fdr <- stats::p.adjust(table$p_value, "BH")
   overall <- if (is.null(units)) {
-    test_overall(fit, columns, table)
+    test_overall(fit, columns, table, design$adjusters)
   } else {
     overall_by_unit(columns, table, units)
   }
@@ -103,13 +133,17 @@ associate <- function(fit, covariates, ..., by = c("bicluster", "covariate"), un
 }
 
 # `table` has the tests by bicluster.
-test_overall <- function(fit, columns, table) {
+test_overall <- function(fit, columns, table, adjusters = NULL) {
   rows <- Map(function(values, covariate) {
     known <- !is.na(values)
     test <- if (spec_of(fit)$overlaps) {
       p_values <- stats::na.omit(table$p_value[table$covariate == covariate])
       lowest <- if (length(p_values) > 0) min(length(p_values) * p_values, 1) else NA_real_
       list(test = "Bonferroni", p_value = lowest)
+    } else if (is_survival(values) && !is.null(adjusters)) {
+      clusters <- cluster_numbers(fit, "samples")
+      members <- outer(clusters, unique(clusters)[-1], "==")
+      c(test = "adjusted Cox", cox_test(values, members, adjusters))
     } else {
       compare_clusters(values[known], factor(cluster_numbers(fit, "samples")[known]))
     }
@@ -138,59 +172,38 @@ compare_clusters <- function(values, clusters) {
   list(test = test, p_value = found$p.value)
 }
 
-log_rank <- function(outcome, groups) {
-  need_package("survival", "for times of survival")
-  if (length(unique(groups)) < 2 || !any(outcome[, "status"] > 0)) {
-    return(list(p_value = NA_real_))
-  }
-  found <- survival::survdiff(outcome ~ groups)
-  freedom <- sum(found$exp > 0) - 1
-  list(
-    p_value = if (freedom > 0) stats::pchisq(found$chisq, freedom, lower.tail = FALSE) else NA_real_
-  )
-}
-
-test_survival <- function(outcome, is_member) {
-  p_value <- log_rank(outcome, is_member)$p_value
-  median_of <- function(rows) {
-    if (any(rows)) {
-      unname(stats::quantile(survival::survfit(outcome[rows] ~ 1), 0.5, FALSE))
-    } else {
-      NA_real_
-    }
-  }
-  # Of the pairs with a sample on each side, those that the member wins less those that it loses.
-  pairs <- if (!is.na(p_value)) survival::concordance(outcome ~ as.double(is_member))$count
-  list(
-    level = NA_character_, inside = median_of(is_member), outside = median_of(!is_member),
-    effect = if (is.null(pairs)) {
-      NA_real_
-    } else {
-      (pairs[[1]] - pairs[[2]]) / (pairs[[1]] + pairs[[2]])
-    },
-    odds_ratio = NA_real_, p_value = p_value
-  )
-}
-
-test_covariates <- function(columns, is_member, units = NULL) {
+# `design` has the `units`, the `adjusters`, and the `prob` of uncertain members, or NULL for each.
+test_covariates <- function(columns, is_member, design = list(), cluster = 1) {
+  has_outcome <- any(vapply(columns, is_survival, NA))
   tables <- Map(function(values, covariate) {
-    known <- !is.na(values)
-    sizes <- c(sum(known & is_member), sum(known & !is_member))
-    test <- if (is_survival(values)) {
-      test_survival(values[known], is_member[known])
+    known <- which(!is.na(values))
+    own <- lapply(design, at_rows, known)
+    values <- values[known]
+    inside <- is_member[known]
+    hazard <- list(ratio = rep(NA_real_, 3))
+    if (is_survival(values)) {
+      test <- test_survival(values, inside)
+      if (is.null(own$units)) {
+        hazard <- cox_test(values, own$prob[, cluster] %||% inside, own$adjusters)
+      }
+      if (!is.null(own$adjusters)) test$p_value <- hazard$p_value
     } else {
       compare <- if (is.factor(values)) test_levels else test_numbers
-      compare(values[known & is_member], values[known & !is_member])
+      test <- compare(values[inside], values[!inside])
+      if (!is.null(own$prob)) test <- with_side_weights(test, values, side_weights(own$prob, cluster))
     }
-    if (!is.null(units)) {
-      test$p_value <- test_by_unit(values[known], is_member[known], units[known], test$level)
+    if (!is.null(own$units)) test$p_value <- test_by_unit(values, inside, own, test$level)
+    if (all(inside) || !any(inside)) test$p_value <- NA_real_
+    if (has_outcome) {
+      test <- append(test, stats::setNames(as.list(hazard$ratio), hazard_columns), length(test) - 1)
     }
-    if (any(sizes == 0)) test$p_value <- NA_real_
     test[-1] <- lapply(test[-1], function(numbers) replace(numbers, is.nan(numbers), NA))
-    data.frame(covariate, test[1], n_inside = sizes[1], n_outside = sizes[2], test[-1])
+    data.frame(covariate, test[1], n_inside = sum(inside), n_outside = sum(!inside), test[-1])
   }, columns, names(columns))
   do.call(rbind, unname(tables))
 }
+
+hazard_columns <- c("hazard_ratio", "hazard_lower", "hazard_upper")
 
 test_levels <- function(inside, outside) {
   tested <- if (nlevels(inside) == 2) 2 else seq_len(nlevels(inside))

@@ -133,7 +133,7 @@ tested_features <- function(fit, direction, data) {
   if (direction == "both") {
     return(lapply(biclusters(fit), `[[`, "features"))
   }
-  parts <- effect_parts(fit, data)
+  parts <- marker_parts(fit, data)
   lapply(seq_len(n_biclusters(fit)), function(b) rank_features(fit, b, parts, direction)$feature)
 }
 

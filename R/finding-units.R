@@ -43,7 +43,8 @@ warn_of_units <- function(columns) {
 }
 
 # The p-value of each of the `levels`, or the one of a number or of survival.
-test_by_unit <- function(values, is_member, units, levels) {
+test_by_unit <- function(values, is_member, design, levels) {
+  units <- design$units
   if (is.factor(values)) {
     return(
       vapply(
@@ -53,7 +54,7 @@ test_by_unit <- function(values, is_member, units, levels) {
     )
   }
   if (is_constant_within(values, units)) {
-    return(test_shares(values, is_member, units))
+    return(test_shares(values, is_member, units, design$adjusters))
   }
   if (is_survival(values)) {
     return(NA_real_)
@@ -63,16 +64,13 @@ test_by_unit <- function(values, is_member, units, levels) {
 }
 
 # Each unit has a share of members for each of its `values`.
-test_shares <- function(values, is_member, units) {
+test_shares <- function(values, is_member, units, adjusters = NULL) {
   cells <- combinations_of(c(list(units), as_columns(cbind(unclass(values)))), length(units))
   first <- !duplicated(cells)
   shares <- asin(sqrt(c(rowsum(is_member * 1, cells)) / tabulate(cells)))
   if (is_survival(values)) {
-    if (stats::var(shares) == 0 || !any(values[first, "status"] > 0)) {
-      return(NA_real_)
-    }
-    score <- suppressWarnings(survival::coxph(values[first] ~ shares))$score
-    return(stats::pchisq(score, 1, lower.tail = FALSE))
+    if (!is.null(adjusters)) adjusters <- rowsum(adjusters, cells) / tabulate(cells)
+    return(cox_test(values[first], shares, adjusters)$p_value)
   }
   blocks <- as.integer(droplevels(units[first]))
   last_term_p(

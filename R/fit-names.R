@@ -147,3 +147,10 @@ groups_are <- function(fit, groups, verbs = c("is", "are")) {
     if (length(groups) == 1) "Group" else "Groups", and_list(labels), verbs[min(length(groups), 2)]
   )
 }
+
+check_biclusters <- function(biclusters, fit, arg = rlang::caller_arg(biclusters)) {
+  if (!is_plain_values(biclusters) || length(biclusters) == 0) {
+    reject_argument(arg, "biclusters, by number or by name", biclusters)
+  }
+  sort(unique(vapply(as.vector(biclusters), check_bicluster, 0, fit, arg)))
+}

@@ -75,8 +75,7 @@ fit_data <- function(fit, data = NULL, prepared = TRUE, rows = NULL) {
     data <- read_newdata(fit, data, arg = "data", rows = rows)
     data <- select_samples(data, match_samples(schema, data$n_samples, data$sample_names, "data"))
     data$covariates <- schema$covariates
-    data$protected <- schema$protected
-    data$near_empty <- schema$near_empty
+    for (field in c("protected", "near_empty", "places")) data[[field]] <- schema[[field]]
     data$parts <- Map(function(part, fitted) {
       part$exposure <- fitted$exposure %||% part$exposure
       replace(part, "is_estimated", list(NULL))

@@ -1,29 +1,9 @@
 #' The top features of each bicluster
 #'
-#' Ranks the features of each bicluster by how surely they belong to it, and how well they tell its
-#' samples from the others. [marker_table()] ranks all features, also those that the model did not
-#' select.
-#'
-#' @section Effects:
-#' An effect compares the data `inside` the bicluster's samples with those `outside`, leaving out
-#' missing cells. It is `NA` where either side has no cell.
-#'
-#' | Feature | `inside`, `outside` | `effect` |
-#' |---|---|---|
-#' | measurement | the mean | their difference, over the pooled standard deviation (Cohen's d) |
-#' | count | total count / total size factor | log2 of their ratio, after adding 1 / samples |
-#' | levels | the share of samples at `level` | their difference |
-#' | gene of a module | its mean correlation with the module, on Fisher's scale | their difference |
-#'
-#' `level` is the second of two levels, and of more the one whose share gains most. Counts are
-#' compared as they came, and measurements after the [preparation], so on a log scale if it took
-#' logs. A binomial feature of GBC is a measurement. The samples
-#' of an SSLB or GBC bicluster may have scores of both signs: `inside` is then those with positive
-#' scores, who are the majority, and the rest go the opposite way and are on neither side.
-#'
-#' `score` is `probability` times the absolute correlation of the feature with being inside, so it
-#' ranks features of any type together, also where all probabilities are 1. For counts, samples
-#' weigh by their size factors. For a module it is `probability` times `inside`.
+#' Ranks the features that the model put in each bicluster, by how surely they belong to it and how
+#' well they tell its samples from the others. The effects are those of [marker_table()], which also
+#' ranks the features that the model did not test. The `score` is the `probability` times the score
+#' that is described there. For the gene of a query's module it is `probability` times `inside`.
 #'
 #' The same data chose the samples and the features, so the effects are larger than new data would
 #' show. [stability()] says whether a bicluster comes back in independent samples.
@@ -47,7 +27,7 @@ top_features <- function(fit, n = 10, ..., direction = c("both", "up", "down"), 
   fit <- check_fit(fit)
   if (!identical(n, Inf)) n <- check_whole(n)
   direction <- check_choice(direction, c("both", "up", "down"))
-  parts <- if (direction == "both") available_parts(fit, data) else effect_parts(fit, data)
+  parts <- if (direction == "both") available_parts(fit, data) else marker_parts(fit, data)
   if (length(parts) == 0) {
     tell("data", c(i = "The fit kept no data, so the effects are NA. Pass them as {.arg data}."))
   }
@@ -62,26 +42,7 @@ top_features <- function(fit, n = 10, ..., direction = c("both", "up", "down"), 
 }
 
 available_parts <- function(fit, data = NULL) {
-  if (!is.null(data %||% fit[["data"]])) effect_parts(fit, data)
-}
-
-# The parts in which effects are measured, at measured_rows(): counts as they came, and the others
-# prepared.
-effect_parts <- function(fit, data) {
-  data <- fit_data(fit, data, prepared = FALSE, measured_rows(fit))
-  counted <- pluck(Filter(function(step) step$name == "as_counts", fit$recipe$steps), "part")
-  counted <- c(counted, which(pluck(data$parts, "family") == "poisson"))
-  for_counts <- c(steps_with("sets_depth"), "as_counts", "covariates", "units")
-  steps <- Filter(function(step) {
-    if (step$part %in% counted) {
-      step$name %in% for_counts
-    } else {
-      !step$name %in% steps_with("hides_effects")
-    }
-  }, fit$recipe$steps)
-  # Counts are divided by the covariates' effects here, not thinned.
-  steps <- lapply(steps, replace, "base", NULL)
-  apply_recipe(new_recipe(steps = steps), data)$parts
+  if (!is.null(data %||% fit[["data"]])) marker_parts(fit, data)
 }
 
 # The positions of a bicluster's features, from the top.
@@ -95,15 +56,18 @@ rank_features <- function(fit, b, parts, direction = "both") {
   column <- side_columns(side)[b]
   members <- unname(which(side$hard[, column]))
   table <- unknown_effects(members, unname(side$prob[members, column]))
-  groups <- at_rows(contrast_groups(fit, b), measured_rows(fit))
-  for (part in parts) {
-    part <- narrow_part(part, which(part$features %in% members))
-    if (length(part$features) == 0) next
-    effects <- family_of(part$family)$contrast(part, groups)
-    table[match(part$features, members), names(effects)] <- effects
-  }
-  table$score <- table$score * table$probability
   numbers <- c("effect", "inside", "outside", "score")
+  parts <- lapply(parts, narrow_marker_part, members)
+  parts <- Filter(function(part) length(part$features) > 0, parts)
+  if (length(parts) > 0) {
+    found <- compare_parts(parts, marker_members(fit))
+    rows <- rank_columns(found, b)
+    rows <- rows[!duplicated(found$columns$feature[rows])]
+    at <- match(found$columns$feature[rows], members)
+    table[at, numbers] <- lapply(found[numbers], `[`, rows, b)
+    table[at, c("measure", "level")] <- lapply(found$columns[c("measure", "level")], `[`, rows)
+  }
+  table$score <- pmax(table$score, 0) * table$probability
   table[numbers] <- lapply(table[numbers], function(values) replace(values, is.nan(values), NA))
   is_weaker <- side$clusters[members] != column
   table <- table[order(-signif(table$score, 10), is_weaker, -table$probability), ]
@@ -123,9 +87,10 @@ unknown_effects <- function(feature, probability) {
   )
 }
 
-# 1 for the samples inside, 2 for those outside, and 3 for members that go the opposite way.
-contrast_groups <- function(fit, b) {
-  is_member <- unname(fit$samples$hard[, side_columns(fit$samples)[b]])
-  is_opposite <- if (has_signs(fit)) fit$samples$factors[, b] < 0 else FALSE
-  replace(2L - is_member, is_member & is_opposite, 3L)
+# A part of marker_parts(), with only those of the `features` that it has.
+narrow_marker_part <- function(part, features) {
+  at <- which(part$features %in% features)
+  if (length(dim(part$detected)) == 2) part$detected <- select_cells(part$detected, columns = at)
+  if (length(part$is_ordered) > 1) part$is_ordered <- part$is_ordered[at]
+  narrow_part(part, at)
 }

@@ -11,6 +11,7 @@
 # The `partition` is a judged cut of the `tree`: see space-resample.R.
 groups_result <- function(tree, partition, space, data, settings, run, keeps_numbers = FALSE) {
   report_unobserved(data, data$unobserved)
+  space <- described_space(space, data, settings$components, run)
   k <- ncol(partition$prob)
   # Groups are numbered from the largest, and leaves by their group.
   by_size <- order(-tabulate(partition$labels), match(seq_len(k), partition$labels))

@@ -28,7 +28,7 @@ divide_group <- function(data, rows, settings, run) {
   }
   searched <- scattered(length(rows), fine_samples$most)
   own <- rescreened(prepared_samples(data, rows[searched]))
-  space <- build_space(
+  space <- search_space(
     replace(own, "independent", list(all_independent(own))), settings$components, run
   )
   tree <- default_tree(space, run, dividing_effort)
@@ -89,7 +89,7 @@ part_probabilities <- function(node, data) {
 # resamples, each of the others goes with a searched sample of its part.
 with_unsearched <- function(child, data, rows, searched) {
   prob <- do.call(rbind, lapply(as_blocks(length(rows), 10 * fine_samples$most), function(block) {
-    part_probabilities(child$node, prepared_samples(data, rows[block]))
+    part_probabilities(child$node, searched_form(prepared_samples(data, rows[block])))
   }))
   prob[searched, ] <- child$prob
   labels <- replace(max.col(prob, "first"), searched, child$labels)

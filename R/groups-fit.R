@@ -48,6 +48,12 @@
 #' A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
 #' points to a wrong label.
 #'
+#' @section Your own space:
+#' With `embedding`, the groups, the tree and the verdicts come from your own components, such as
+#' Harmony's. They are not scaled, and of more than 50 the leading 50 directions are used. The
+#' markers, the scores and `predict()` still come from the features. So give `covariates` too, if
+#' the markers are to be free of the batches. Do not give a UMAP, whose gaps are not in the data.
+#'
 #' @section Latent classes:
 #' A table of 3 to 50 questions or other levels, with up to 20,000 samples, is first tried as latent
 #' classes, within each of which the answers are independent. If up to 8 classes fit, [fit_bbc1()]
@@ -58,8 +64,7 @@
 #' @section Probabilities and markers:
 #' A sample's probabilities come from a mixture of normal groups in the leading principal
 #' components, and are averaged over the resamples. So they are low where a border moves.
-#' `predict()` gives 0, with no probability of any group, to a new sample that is far outside the
-#' range of the fitted ones.
+#' [predict.bicluster_fit()] says how new samples get theirs.
 #'
 #' A marker is a feature in which a group differs from most of the other groups. All features are
 #' tested, also those that the [preparation] left out of the search. [marker_table()] ranks the
@@ -99,6 +104,8 @@
 #'   search and out of the samples' depths, and can still be markers.
 #' @param labels `NULL`, or your own groups: a vector or factor with a label for each sample, or the
 #'   name of such a column of `x` or of its table of samples. `NA` is an unlabelled sample.
+#' @param embedding `NULL`, or your own components to search in: a matrix or data frame of numbers
+#'   with a row for each sample, the name of a reduction of `x`, or the names of columns.
 #' @return A fit of class `groups_fit` and `bicluster_fit`.
 #' @references
 #' Cai, Li, Chi, Poor and Chen (2021). Subspace estimation from unbalanced and incomplete data
@@ -123,7 +130,7 @@ fit_groups <- function(x, k = NULL, ..., covariates = NULL, prepare = TRUE, fami
                        progress = interactive(),
                        BPPARAM = NULL, # nolint: object_name_linter.
                        checkpoint = NULL, keep_data = TRUE, sketch = 20000, exclude = NULL,
-                       labels = NULL) {
+                       labels = NULL, embedding = NULL) {
   fit_model("groups")
 }
 
@@ -145,12 +152,12 @@ check_groups <- function(data, k, components, sweeps, burn_in, thin, chains) {
 }
 
 run_groups <- function(data, settings, run) {
-  space <- build_space(data, settings$components, run)
+  space <- search_space(data, settings$components, run)
   if (!is.null(data$labels)) {
     return(labelled_result(space, data, settings, run))
   }
   asked <- if (is.numeric(settings[["k"]])) settings[["k"]]
-  classes <- find_classes(data, space, asked, settings, run)
+  classes <- if (is.null(data$places)) find_classes(data, space, asked, settings, run)
   if (!is.null(classes$partition)) {
     return(classes_result(classes, space, data, settings, run))
   }

@@ -30,7 +30,7 @@ groups_stability <- function(fit, data, times, run) {
   judged <- fit[["resamples"]]
   if (is.null(judged) ||
     (is.null(c(fit$parameters$nest, fit$parameters$fine)) && !has_own_labels(fit))) {
-    space <- build_space(prepared, fit$settings$components, run)
+    space <- search_space(prepared, fit$settings$components, run)
     k <- n_biclusters(fit)
     partition <- list(labels = labels[rows], prob = one_hot(labels[rows], k), valleys = diag(0, k))
     drawn <- draw_resamples(partition$labels, times, run$seed)

@@ -17,9 +17,7 @@ merge_biclusters <- function(fit, biclusters, ..., data = NULL) {
   check_no_extras(...)
   fit <- check_method(fit, "groups")
   k <- n_biclusters(fit)
-  joined <- if (is_plain_values(biclusters)) {
-    sort(unique(vapply(as.vector(biclusters), check_bicluster, 0, fit)))
-  }
+  joined <- check_biclusters(biclusters, fit)
   if (length(joined) < 2 || length(joined) == k) {
     reject_argument("biclusters", "at least two of the groups, and not all of them", biclusters)
   }
@@ -30,7 +28,9 @@ merge_biclusters <- function(fit, biclusters, ..., data = NULL) {
     labels = factor(c(NA, homes)[fit$samples$clusters + 1]), components = fit$settings$components,
     seed = fit$settings$seed
   ))
-  kept <- c("preparation", "schema", "recipe", "input", "embedding", "sketch", "labels")
+  kept <- c(
+    "preparation", "schema", "recipe", "input", "embedding", "detected", "sketch", "labels"
+  )
   for (field in kept) merged[[field]] <- fit[[field]]
   merged$bicluster_names <- if (!is.null(fit[["bicluster_names"]])) {
     unname(vapply(split(fit$bicluster_names, homes), paste, "", collapse = " + "))

@@ -46,7 +46,7 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
   )
   input <- list(
     data = fit[["data"]] %||% fit_data(fit, data, FALSE), recipe = fit$recipe, prepared = prepared,
-    embedding = fit[["embedding"]]
+    embedding = fit[["embedding"]], detected = fit[["detected"]]
   )
   finer <- replace(groups, groups %in% divided, -child$samples$clusters)
   prepared$independent <- independent_samples(prepared, labels = finer)
@@ -96,7 +96,7 @@ nested_result <- function(nest, data) {
   partition$prob <- nested_groups(nest, nest$parent$samples, child)$probabilities
   settings <- nest$child$settings
   run <- run_settings(settings$seed, default_threads(), FALSE, NULL)
-  space <- build_space(data, settings$components, run)
+  space <- search_space(data, settings$components, run)
   space$redraws <- NULL
   fields <- c("labels", "prob", "again")
   partition[fields] <- lapply(partition[fields], at_rows, space$rows)

@@ -154,7 +154,11 @@ groups_methods <- function(fit) {
     } else {
       paste0(
         "Samples were split recursively in ",
-        count_of(chosen_model(fit)$n_factors, "principal component"),
+        if (is.null(fit$schema$places)) {
+          count_of(chosen_model(fit)$n_factors, "principal component")
+        } else {
+          paste("a given embedding of", count_of(ncol(fit$schema$places), "component"))
+        },
         ". Each split was tested at the 5% level against simulated data with the same ",
         "covariance and one mode. ",
         if (is.numeric(fit$settings[["k"]])) {

@@ -16,7 +16,7 @@ dataset_samples <- function(dataset, rows) {
     select_cells(values, rows)
   }
   dataset[c("n_samples", "sample_names")] <- list(length(rows), dataset$sample_names[rows])
-  replace(dataset, c("sample_table", "embedding", "summary"), NULL)
+  replace(dataset, c("sample_table", "reductions", "detected", "summary"), NULL)
 }
 
 read_rows <- function(x, rows) {

@@ -110,3 +110,23 @@ choose_assay <- function(assays, assay, x) {
     match(check_choice(assay, names), names)
   }
 }
+
+# Integrated and scaled `values` have lost their zeros. This is the pattern of the same cells in the
+# object's counts, if it has them all; or NULL.
+own_detection <- function(x, values) {
+  assays <- container_assays(x)
+  at <- grep("(^|/)counts$", assays$names)
+  if (length(at) == 0 || is_on_disk(values) || !is.numeric(stored_values(values)) ||
+    !any(probe_cells(values) < 0, na.rm = TRUE)) {
+    return(NULL)
+  }
+  counts <- suppressMessages(assays$get(at[1]), "bayesbiclust_message")
+  places <- Map(function(wanted, given, n, m) {
+    if (identical(wanted, given) && n == m) seq_len(n) else match(wanted %||% NA, given)
+  }, rev(dimnames(values) %||% list(NULL, NULL)), dimnames(counts) %||% list(NULL, NULL),
+  rev(dim(values)), dim(counts))
+  if (!anyNA(unlist(places)) && !is_on_disk(counts)) {
+    own <- as_general_sparse(counts[places[[1]], places[[2]], drop = FALSE])
+    methods::as(Matrix::t(Matrix::drop0(without_missing(own))), "nMatrix")
+  }
+}

@@ -6,7 +6,8 @@
 #   labels, is_date  for each of those: value_labels(), and whether it came as dates
 #   assay          the assay that was taken from a container or a file, or NULL
 #   sample_table   a container's or a file's table of its samples, or NULL
-#   embedding      as from own_embedding()
+#   reductions     as from own_reductions()
+#   detected       as from own_detection()
 #   arg            the argument's name, for messages
 #
 # `name_column` is TRUE to look for such a column, or the one that a fit's data had.
@@ -26,11 +27,12 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE, most_read
       i = "Convert it, with samples in rows. For several layers of data, use {.fn fit_gbc}."
     ))
   }
-  table <- embedding <- NULL
+  table <- reductions <- detected <- NULL
   if (is_container(x)) {
     taken <- take_assay(x, assay, most_read)
     table <- samples_of_assay(own_sample_table(x), taken$values)
-    embedding <- own_embedding(x, taken$values)
+    reductions <- own_reductions(x, taken$values)
+    if (arg == "x") detected <- own_detection(x, taken$values)
     x <- taken$values
     assay <- taken$assay
   } else if (!is.null(assay)) {
@@ -55,7 +57,8 @@ as_dataset <- function(x, assay = NULL, arg = "x", name_column = TRUE, most_read
     ))
   }
   dataset$sample_table <- table
-  dataset$embedding <- embedding
+  dataset$reductions <- reductions
+  dataset$detected <- detected
   structure(c(dataset, list(assay = assay, arg = arg)), class = "bicluster_dataset")
 }
 
@@ -167,6 +170,7 @@ select_features <- function(dataset, positions) {
     dataset[field] <- list(dataset[[field]][positions])
   }
   dataset$summary <- dataset$summary[positions, ]
+  dataset$detected <- dataset$detected[, positions, drop = FALSE]
   dataset$n_features <- length(positions)
   dataset
 }

@@ -1,8 +1,7 @@
-# The picture of its samples that a single-cell object may hold.
+# The reductions of its samples that a single-cell object may hold.
 
-# Two columns of its UMAP, or else of its t-SNE, which are named for it. NULL if it has neither
-# for all the samples of `values`, which are one of its assays.
-own_embedding <- function(x, values) {
+# Those that have all the samples of `values`, which are one of its assays.
+own_reductions <- function(x, values) {
   stored <- if (inherits(x, "SingleCellExperiment")) {
     as.list(SingleCellExperiment::reducedDims(x))
   } else if (inherits(x, "Seurat")) {
@@ -11,9 +10,16 @@ own_embedding <- function(x, values) {
     whole <- Filter(function(places) all(rownames(values) %in% rownames(places)), reductions)
     lapply(whole, function(places) places[rownames(values), , drop = FALSE])
   }
-  for (kind in c("UMAP", "t-SNE")) {
-    found <- stored[grepl(sub("-", ".?", kind), names(stored), ignore.case = TRUE)]
-    if (length(found) > 0 && NCOL(found[[1]]) >= 2 && NROW(found[[1]]) == nrow(values)) {
+  Filter(function(places) NROW(places) == nrow(values), stored)
+}
+
+pictures <- c(UMAP = "umap", `t-SNE` = "t.?sne")
+
+# Two columns of the UMAP, or else of the t-SNE, which are named for it. NULL if there is neither.
+own_embedding <- function(reductions) {
+  for (kind in names(pictures)) {
+    found <- reductions[grepl(pictures[[kind]], names(reductions), ignore.case = TRUE)]
+    if (length(found) > 0 && NCOL(found[[1]]) >= 2) {
       return(`dimnames<-`(as.matrix(found[[1]])[, 1:2], list(NULL, paste(kind, 1:2))))
     }
   }

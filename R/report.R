@@ -114,7 +114,7 @@ report_markers <- function(fit, data) {
   parts <- marker_parts(fit, data)
   table <- rank_markers(fit, parts, c(10, 5), c("up", "down"))
   table <- table[table$rank <= 3 | !table$prob %in% 0, names(table) != "rank"]
-  if (all(c(table$detected_inside, table$detected_outside) > 0.99) ||
+  if (all(c(table$detected_inside, table$detected_outside) > 0.99, na.rm = TRUE) ||
     !any(table$measure == "log2 fold change")) {
     table[c("detected_inside", "detected_outside")] <- NULL
   }

@@ -25,8 +25,8 @@ least_varied <- list(variance = 1, samples = 3, share = 0.05, scale = 1 / 3)
 unknown_distance <- list(half = 2.7, width = 0.4)
 
 # A sample is like no group if it has this many times more outside the space than nearly all fitted
-# samples have. A fifth of the depth gives under that.
-most_noise <- 6
+# samples have. That is five times their spread, which a shallow sample stays under.
+most_noise <- 25
 
 # New data that lack over this share of the searched variance get a classifier of their own.
 most_lacking_share <- 0.1

@@ -16,7 +16,8 @@ protected_groups <- function(data, run) {
   )
   aligned <- shift_space(space, design %*% effects)
   tree <- grow_trees(aligned, list(seq_len(data$n_samples)), describing_effort, run)[[1]]
-  groups <- merge_confounded(settle_groups(tree, aligned)$leaves, aligned$scores, design, effects)
+  leaves <- settle_groups(tree, aligned)$leaves
+  groups <- merge_confounded(leaves, aligned$scores, design, effects, strata)
   warn_confounded(groups, data$covariates, space)
   groups
 }
@@ -101,14 +102,14 @@ least_parallel <- function(n_components) 2 / sqrt(n_components)
 # A batch's effect differs between cell types, and can leave one type in two pieces. Two groups are
 # such pieces if the covariates tell them apart, and if they are nearer to each other than to the
 # rest or differ in the direction of the common `effects`.
-merge_confounded <- function(labels, scores, design, effects) {
+merge_confounded <- function(labels, scores, design, effects, strata) {
   is_determined <- function(pair) {
     rows <- which(labels %in% pair)
     sides <- ifelse(labels[rows] == pair[1], -1, 1)
     roots <- 1 / sqrt(stats::ave(sides, sides, FUN = length))
     model <- stats::lm.fit(cbind(1, design[rows, , drop = FALSE]) * roots, sides * roots)
     left <- sum(model$residuals^2) / 2 * (length(rows) - 1) / model$df.residual
-    isTRUE(1 - left > least_determined)
+    isTRUE(1 - left > least_determined) && !is_own_state(pair, labels, scores, strata)
   }
   while ((k <- max(labels)) > 1) {
     pairs <- utils::combn(k, 2)
@@ -129,6 +130,34 @@ merge_confounded <- function(labels, scores, design, effects) {
     labels <- match(labels, sort(unique(labels)))
   }
   labels
+}
+
+# A state lies this many times further from its sister than the same donors differ in any other
+# group. Two batches are too few to tell it from one group's stronger response to them.
+own_state <- list(ratio = 3, strata = 3)
+
+# Whether the other groups show that the `strata` do not explain what parts the `pair`.
+is_own_state <- function(pair, labels, scores, strata) {
+  counts <- label_counts(strata, labels, max(strata), max(labels))[, pair, drop = FALSE]
+  sides <- max.col(counts, "first") * (rowSums(counts) > 0)
+  if (sum(sides > 0) < own_state$strata) {
+    return(FALSE)
+  }
+  # Beyond chance, between two sets of samples.
+  squared_gap <- function(first, second) {
+    if (min(sum(first), sum(second)) < least_new_batch) {
+      return(NA)
+    }
+    own <- lapply(list(first, second), function(rows) scale(scores[rows, , drop = FALSE], TRUE, FALSE))
+    means <- lapply(own, attr, "scaled:center")
+    noise <- vapply(own, function(one) sum(one^2) / nrow(one) / (nrow(one) - 1), 0)
+    max(sum((means[[1]] - means[[2]])^2) - sum(noise), sum(noise))
+  }
+  others <- vapply(seq_len(max(labels))[-pair], function(group) {
+    squared_gap(labels == group & sides[strata] == 1, labels == group & sides[strata] == 2)
+  }, 0)
+  gap <- squared_gap(labels == pair[1], labels == pair[2])
+  !all(is.na(others)) && isTRUE(gap > own_state$ratio^2 * max(others, na.rm = TRUE))
 }
 
 warn_confounded <- function(groups, covariates, space) {

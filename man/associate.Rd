@@ -4,7 +4,15 @@
 \alias{associate}
 \title{The association of biclusters with the samples' covariates}
 \usage{
-associate(fit, covariates, ..., by = c("bicluster", "covariate"), unit = NULL)
+associate(
+  fit,
+  covariates,
+  ...,
+  by = c("bicluster", "covariate"),
+  unit = NULL,
+  adjust = NULL,
+  uncertainty = TRUE
+)
 }
 \arguments{
 \item{fit}{A fit.}
@@ -21,11 +29,16 @@ message.}
 
 \item{unit}{\code{NULL}, or what the independent replicates are, such as donors: the name of a column
 of \code{covariates}, or a vector with a label for each sample.}
+
+\item{adjust}{\code{NULL}, or strings: the columns of \code{covariates} that survival is adjusted for.}
+
+\item{uncertainty}{\code{TRUE} or \code{FALSE}: whether the estimates allow for uncertain members.}
 }
 \value{
 A data frame with a row for each test, by \code{bicluster} and from the lowest p-value: the
 \code{covariate} and its \code{level}; the samples with a value, \code{n_inside} and \code{n_outside}; \code{inside},
-\code{outside} and \code{effect}; a level's sample \code{odds_ratio}; the \code{p_value}; and \code{fdr}, its adjustment
+\code{outside} and \code{effect}; a level's sample \code{odds_ratio}; with survival, the three
+columns of its hazard; the \code{p_value}; and \code{fdr}, its adjustment
 over all rows (Benjamini and Hochberg 1995). A test with no sample on one side is \code{NA}.
 \code{overall_p} and \code{overall_fdr} are the covariate's overall test, and its adjustment over the
 covariates. With \code{by = "covariate"} there is a row for each \code{covariate}, with its \code{test}, the
@@ -59,6 +72,25 @@ for groups into factors first.
 A message points out biclusters that line up with a column whose name suggests a batch, such as
 \code{batch}, \code{donor} or \code{plate}. The \code{\link[=report]{report()}} does so too. See \link{covariates} for the remedy.
 }
+\section{Uncertain members}{
+
+Some samples of a reported group belong to another, which makes the groups look more alike than
+they are. So where 2\% of the samples or more are expected to be misplaced, \code{inside}, \code{outside},
+\code{effect} and \code{odds_ratio} come from a regression on the samples' probabilities (Bolck, Croon and
+Hagenaars 2004), and so does the hazard ratio. A message says so. This assumes that within a
+group the covariate is unrelated to the features. The counts, the median survival and the
+unadjusted p-values are those of the reported groups. Your own \code{labels} and overlapping
+biclusters are taken as they are.
+}
+
+\section{Survival}{
+
+\code{hazard_ratio} compares the members with all other samples by Cox's model, and is above 1 if they
+have their events sooner. \code{hazard_lower} and \code{hazard_upper} are the ends of its 95\% interval.
+With \code{adjust}, the ratios and the p-values of survival are given those other covariates, by the
+likelihood ratio test. The rows of other covariates do not change. With \code{unit} there is no ratio.
+}
+
 \section{What the p-values mean}{
 
 They hold for covariates that the fit did not see. Tests on the features that defined the

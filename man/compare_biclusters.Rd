@@ -8,7 +8,9 @@ compare_biclusters(a, b, dim = NULL)
 }
 \arguments{
 \item{a, b}{Each a fit, a simulation or its \code{truth}, or a list of biclusters as \code{\link[=biclusters]{biclusters()}}
-returns, whose \code{samples} and \code{features} are positions or names.}
+returns, whose \code{samples} and \code{features} are positions or names. It may also be a vector or
+factor with a label for each sample. Then only the samples are compared, those with \code{NA} are
+left out, and \code{sensitivity}, \code{specificity} and \code{mcc} are \code{NA}.}
 
 \item{dim}{\code{NULL}, or the numbers of samples and features. It is needed only for two lists,
 which otherwise have no \code{specificity} or \code{mcc}, and an \code{ari} over the samples that they name.}
@@ -38,6 +40,7 @@ sim <- simulate_biclusters("bbc1", n_samples = 100, n_features = 200, k = 3, see
 compare_biclusters(fit_bbc1(sim$x, k = 3, seed = 1), sim$truth)
 
 three <- lapply(0:2, function(b) list(samples = 5 * b + 1:5, features = 4 * b + 1:4))
+compare_biclusters(bicluster(iris[1:4], seed = 1), iris$Species)$ari
 compare_biclusters(three, three[1:2])$consensus
 }
 \seealso{

@@ -33,7 +33,9 @@ its lowest batch. This loses some of the counts.
 and \code{\link[=fit_gbc]{fit_gbc()}} can do that, and the other fitters refuse covariates for such data.
 }
 
-\code{\link[=fit_groups]{fit_groups()}} also allows for an effect that differs from group to group. \code{\link[=fit_modules]{fit_modules()}} takes
+\code{\link[=fit_groups]{fit_groups()}} also allows for an effect that differs from group to group. A state that only some
+donors have stays a group if there are three donors or more, and if it lies three times as far
+from its sister as those donors differ in any other group. \code{\link[=fit_modules]{fit_modules()}} takes
 no covariates.
 
 Markers, heatmaps and \code{\link[=stability]{stability()}} use the adjusted values, though levels are shown as they are.

@@ -26,7 +26,8 @@ fit_groups(
   keep_data = TRUE,
   sketch = 20000,
   exclude = NULL,
-  labels = NULL
+  labels = NULL,
+  embedding = NULL
 )
 }
 \arguments{
@@ -85,6 +86,9 @@ search and out of the samples' depths, and can still be markers.}
 
 \item{labels}{\code{NULL}, or your own groups: a vector or factor with a label for each sample, or the
 name of such a column of \code{x} or of its table of samples. \code{NA} is an unlabelled sample.}
+
+\item{embedding}{\code{NULL}, or your own components to search in: a matrix or data frame of numbers
+with a row for each sample, the name of a reduction of \code{x}, or the names of columns.}
 }
 \value{
 A fit of class \code{groups_fit} and \code{bicluster_fit}.
@@ -145,6 +149,14 @@ A labelled sample keeps its label. Its probabilities come from the other samples
 points to a wrong label.
 }
 
+\section{Your own space}{
+
+With \code{embedding}, the groups, the tree and the verdicts come from your own components, such as
+Harmony's. They are not scaled, and of more than 50 the leading 50 directions are used. The
+markers, the scores and \code{predict()} still come from the features. So give \code{covariates} too, if
+the markers are to be free of the batches. Do not give a UMAP, whose gaps are not in the data.
+}
+
 \section{Latent classes}{
 
 A table of 3 to 50 questions or other levels, with up to 20,000 samples, is first tried as latent
@@ -158,8 +170,7 @@ number. If one continuous trait fits better, the answer is one group.
 
 A sample's probabilities come from a mixture of normal groups in the leading principal
 components, and are averaged over the resamples. So they are low where a border moves.
-\code{predict()} gives 0, with no probability of any group, to a new sample that is far outside the
-range of the fitted ones.
+\code{\link[=predict.bicluster_fit]{predict.bicluster_fit()}} says how new samples get theirs.
 
 A marker is a feature in which a group differs from most of the other groups. All features are
 tested, also those that the \link{preparation} left out of the search. \code{\link[=marker_table]{marker_table()}} ranks the

@@ -9,7 +9,8 @@ marker_table(
   n = 10,
   direction = c("up", "down", "both"),
   ...,
-  data = NULL
+  data = NULL,
+  against = NULL
 )
 }
 \arguments{
@@ -22,6 +23,9 @@ marker_table(
 \item{...}{Must be empty.}
 
 \item{data}{The fitted data, needed only after \code{keep_data = FALSE}.}
+
+\item{against}{\code{NULL} for all other samples, or biclusters by number or name. Each bicluster is
+then compared only with the samples of those that are not its own.}
 }
 \value{
 A data frame with a row for each marker, by \code{bicluster} and \code{rank}:
@@ -49,6 +53,7 @@ allowed for. Missing cells are left out.\tabular{ll}{
    expression that was already logged \tab the difference of the means, which is a log fold change \cr
    other measurements \tab the difference of the means, in standard deviations within the two sides \cr
    ordered levels, such as ratings and genotypes \tab the difference of the means \cr
+   a gene's correlations with a query's module \tab the difference of their means \cr
    other levels \tab the difference in the share of samples at \code{level} \cr
    measurements that are missing mainly on one side \tab the difference in the share \code{"present"} \cr
 }
@@ -63,9 +68,23 @@ Numbers are unordered if the fit was given \code{family = "categorical"}.
 \code{auc} is the chance that a sample inside has a higher value than a sample outside, with ties
 counting half. A perfect marker has 1 if it is up and 0 if it is down, and 0.5 is no marker.
 
-Features are ranked by the distance of their \code{auc} from 0.5. A fold change of f multiplies that
-by f / (1 + f), so that abundant genes with small changes do not lead. Features that the model
-tested and rejected come after the others.
+\code{detected_inside} and \code{detected_outside} are read from the values as you gave them. For the
+integrated or scaled assay of an object they come from its counts, and without any counts they
+are \code{NA} for values that go below 0.
+}
+
+\section{The ranking}{
+
+A feature's score is twice the distance of its \code{auc} from 0.5, and two things lower it:
+\itemize{
+\item A log2 fold change of f multiplies it by |f| / (1 + |f|), so that abundant genes with small
+changes do not lead.
+\item Among three or more groups, a feature that a group shares with a sister falls to a quarter of
+its score. It keeps more, the further the group is ahead of its closest rival.
+}
+
+Features that the model tested and rejected are left out, so a list can be shorter than \code{n}. With
+\code{against} none is, since the model did not judge that comparison.
 
 The members of an overlapping bicluster may have scores of both signs. Then only those with
 positive scores, who are the majority, are inside. The same data chose the biclusters, so the
@@ -76,6 +95,7 @@ effects are larger than new data would show, and there are no p-values.
 fit <- bicluster(iris[1:4], seed = 1)
 marker_table(fit, 2)
 marker_table(fit, 2, direction = "down")
+marker_table(bicluster(iris[1:4], labels = iris$Species), 2, against = "virginica")
 }
 \seealso{
 \code{\link[=top_features]{top_features()}}, which ranks only the features that the model selected.

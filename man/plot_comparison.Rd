@@ -8,7 +8,9 @@ plot_comparison(a, b, type = c("biclusters", "samples"), dim = NULL)
 }
 \arguments{
 \item{a, b}{Each a fit, a simulation or its \code{truth}, or a list of biclusters as \code{\link[=biclusters]{biclusters()}}
-returns, whose \code{samples} and \code{features} are positions or names.}
+returns, whose \code{samples} and \code{features} are positions or names. It may also be a vector or
+factor with a label for each sample. Then only the samples are compared, those with \code{NA} are
+left out, and \code{sensitivity}, \code{specificity} and \code{mcc} are \code{NA}.}
 
 \item{type}{\code{"biclusters"} for the Jaccard index of each pair's cells, or \code{"samples"} for the
 number of samples in each pair of \code{\link[=sample_clusters]{sample_clusters()}}.}

@@ -15,7 +15,8 @@
   ...,
   size_factors = NULL,
   covariates = NULL,
-  assay = NULL
+  assay = NULL,
+  align = TRUE
 )
 
 \method{fitted}{bicluster_fit}(object, ...)
@@ -43,6 +44,9 @@ gives the fitted samples.}
 fitter takes. \code{NULL} looks for columns of the same names in \code{newdata}.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay of \code{newdata}. \code{NULL} is the fit's.}
+
+\item{align}{\code{TRUE} or \code{FALSE}: whether a fit of groups judges the new samples together. With
+\code{FALSE}, no sample's answer depends on the others.}
 
 \item{data}{The fitted data, needed only after \code{keep_data = FALSE}.}
 }
@@ -80,6 +84,24 @@ preparation binarized them or weighted them as terms of documents. Text and fact
 as 0, 1, ... in their order, so for two levels a fitted value is the probability of the second.
 \code{coef()} and \code{logLik()} are on the scale of the prepared data.
 }
+\section{New samples in a fit of groups}{
+
+Ten or more new samples are taken to be one batch, and are judged together. Give each batch in a
+call of its own. Messages say what was done, and which samples got no group.
+\itemize{
+\item If they hold several of the groups and are shifted, as on another platform, they are aligned
+to the fitted samples. Their mix of the groups may differ. Samples of one group are never
+shifted, since they could as well be of a new kind.
+\item A sample's probabilities sum to the chance that it is of any known group. They are low for a
+kind that the fit has not seen, and under a half the sample gets the cluster 0. A new kind that
+lies very near a known one can still be taken for it.
+\item If they lack a tenth of what was searched, as a \code{\link[=marker_panel]{marker_panel()}} does, the groups are learned
+again from the features that both have. This needs \code{keep_data = TRUE}.
+}
+
+A fitted sample gets the answer that it has in the fit.
+}
+
 \examples{
 fit <- fit_bbc1(house_votes[1:400, -1], k = 2, seed = 1)
 predict(fit, house_votes[401:405, -1], type = "prob")

@@ -30,36 +30,15 @@ A data frame with a row for each feature, by \code{bicluster} and \code{rank}: t
 \code{outside} and \code{score}, and its \code{layer} if the data had several.
 }
 \description{
-Ranks the features of each bicluster by how surely they belong to it, and how well they tell its
-samples from the others. \code{\link[=marker_table]{marker_table()}} ranks all features, also those that the model did not
-select.
+Ranks the features that the model put in each bicluster, by how surely they belong to it and how
+well they tell its samples from the others. The effects are those of \code{\link[=marker_table]{marker_table()}}, which also
+ranks the features that the model did not test. The \code{score} is the \code{probability} times the score
+that is described there. For the gene of a query's module it is \code{probability} times \code{inside}.
 }
-\section{Effects}{
-
-An effect compares the data \code{inside} the bicluster's samples with those \code{outside}, leaving out
-missing cells. It is \code{NA} where either side has no cell.\tabular{lll}{
-   Feature \tab \code{inside}, \code{outside} \tab \code{effect} \cr
-   measurement \tab the mean \tab their difference, over the pooled standard deviation (Cohen's d) \cr
-   count \tab total count / total size factor \tab log2 of their ratio, after adding 1 / samples \cr
-   levels \tab the share of samples at \code{level} \tab their difference \cr
-   gene of a module \tab its mean correlation with the module, on Fisher's scale \tab their difference \cr
-}
-
-
-\code{level} is the second of two levels, and of more the one whose share gains most. Counts are
-compared as they came, and measurements after the \link{preparation}, so on a log scale if it took
-logs. A binomial feature of GBC is a measurement. The samples
-of an SSLB or GBC bicluster may have scores of both signs: \code{inside} is then those with positive
-scores, who are the majority, and the rest go the opposite way and are on neither side.
-
-\code{score} is \code{probability} times the absolute correlation of the feature with being inside, so it
-ranks features of any type together, also where all probabilities are 1. For counts, samples
-weigh by their size factors. For a module it is \code{probability} times \code{inside}.
-
+\details{
 The same data chose the samples and the features, so the effects are larger than new data would
 show. \code{\link[=stability]{stability()}} says whether a bicluster comes back in independent samples.
 }
-
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)
 top_features(fit, 3)
