@@ -24,6 +24,7 @@ reference:
     contents:
       - biclusters
       - marker_table
+      - marker_panel
       - rename_biclusters
       - subcluster
       - merge_biclusters

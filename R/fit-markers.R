@@ -44,8 +44,9 @@
 #' `against` none is, since the model did not judge that comparison.
 #'
 #' The members of an overlapping bicluster may have scores of both signs. Then only those with
-#' positive scores, who are the majority, are inside. The same data chose the biclusters, so the
-#' effects are larger than new data would show, and there are no p-values.
+#' positive scores, who are the majority, are inside, and the rest are on neither side. The same
+#' data chose the biclusters, so the effects are larger than new data would show, and there are no
+#' p-values.
 #'
 #' @inheritParams top_features
 #' @param direction `"up"`, `"down"` or `"both"`: the sign of the effects to keep.
@@ -112,7 +113,8 @@ marker_parts <- function(fit, data) {
     }
     part
   }, effect_parts(fit, given), seq_along(given$parts))
-  c(parts, Filter(length, lapply(parts, presence_part, fit)))
+  parts <- c(parts, Filter(length, lapply(parts, presence_part, fit)))
+  lapply(parts, c, may_overlap = spec_of(fit)$overlaps)
 }
 
 # The parts in which effects are measured, from typed `data`: counts as they came, and the others
@@ -196,12 +198,21 @@ marker_members <- function(fit) {
   at_rows(members, measured_rows(fit))
 }
 
+# Who is outside, or NULL for all other samples. Members that go the opposite way are on no side.
+marker_others <- function(fit, members, against = NULL) {
+  all <- at_rows(sample_membership(fit), measured_rows(fit))
+  if (!is.null(against)) {
+    !all & rowSums(members[, against, drop = FALSE]) > 0
+  } else if (any(all & !members)) {
+    !all
+  }
+}
+
 # The table of marker_table(), with positions for the features and biclusters. Each row also has its
 # `part`, and its `column` there. Several directions, each with its `n`, come one after the other.
 rank_markers <- function(fit, parts, n, direction, against = NULL) {
   members <- marker_members(fit)
-  others <- if (!is.null(against)) rowSums(members[, against, drop = FALSE]) > 0
-  found <- compare_parts(parts, members, others)
+  found <- compare_parts(parts, members, marker_others(fit, members, against))
   columns <- found$columns
   probabilities <- feature_membership(fit, "prob")[columns$feature, , drop = FALSE]
   # A model that reads a missing cell as unknown has not judged presence.

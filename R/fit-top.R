@@ -4,6 +4,7 @@
 #' well they tell its samples from the others. The effects are those of [marker_table()], which also
 #' ranks the features that the model did not test. The `score` is the `probability` times the score
 #' that is described there. For the gene of a query's module it is `probability` times `inside`.
+#' A feature with two levels is described by its second, so it can be down.
 #'
 #' The same data chose the samples and the features, so the effects are larger than new data would
 #' show. [stability()] says whether a bicluster comes back in independent samples.
@@ -60,17 +61,21 @@ rank_features <- function(fit, b, parts, direction = "both") {
   parts <- lapply(parts, narrow_marker_part, members)
   parts <- Filter(function(part) length(part$features) > 0, parts)
   if (length(parts) > 0) {
-    found <- compare_parts(parts, marker_members(fit))
-    rows <- rank_columns(found, b)
+    inside <- marker_members(fit)
+    others <- marker_others(fit, inside)
+    # Biclusters that overlap have no rivals, so each is compared alone.
+    own <- if (spec_of(fit)$overlaps) b else seq_len(ncol(inside))
+    found <- compare_parts(parts, inside[, own, drop = FALSE], others[, own, drop = FALSE])
+    rows <- rank_columns(found, match(b, own))
     rows <- rows[!duplicated(found$columns$feature[rows])]
     at <- match(found$columns$feature[rows], members)
-    table[at, numbers] <- lapply(found[numbers], `[`, rows, b)
+    table[at, numbers] <- lapply(found[numbers], `[`, rows, match(b, own))
     table[at, c("measure", "level")] <- lapply(found$columns[c("measure", "level")], `[`, rows)
   }
   table$score <- pmax(table$score, 0) * table$probability
   table[numbers] <- lapply(table[numbers], function(values) replace(values, is.nan(values), NA))
   is_weaker <- side$clusters[members] != column
-  table <- table[order(-signif(table$score, 10), is_weaker, -table$probability), ]
+  table <- table[order(-signif(table$score, 4), -abs(table$effect), is_weaker, -table$probability), ]
   switch(direction,
     both = table,
     up = table[which(table$effect > 0), ],
@@ -92,5 +97,5 @@ narrow_marker_part <- function(part, features) {
   at <- which(part$features %in% features)
   if (length(dim(part$detected)) == 2) part$detected <- select_cells(part$detected, columns = at)
   if (length(part$is_ordered) > 1) part$is_ordered <- part$is_ordered[at]
-  narrow_part(part, at)
+  c(narrow_part(part, at), shows_second = TRUE)
 }

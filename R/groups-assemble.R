@@ -1,9 +1,9 @@
 # The result of fit_groups(). Its parameters are those of driver-mixture.R, given the groups, and:
 #   map, marks    see space.R
 #   main, later_splits, leaf_order  the tree's mixtures, and the order in which its leaves are shown
-#   nest          after subcluster(), the fits that place a new sample: see groups-nest.R
+#   nest          after subcluster(), the fits that place a new sample: see groups-result-nest.R
 #   fine, classes  what places one at the fine level, or among latent classes
-#   reference     see groups-predict.R
+#   reference     see groups-result-predict.R
 #   axes, factors  components x factors, and a row for each factor: see group_factors()
 # Its `tree` is as HBBC's, and also has each sample's leaf among the `leaves`, and each leaf's group
 # among the `groups`. Its `resamples` are the `jaccards`, `valleys` and `again` of its partition.

@@ -3,7 +3,8 @@
 
 # A part's columns: their `owners` among the features, and their `measures`. A feature of ordered
 # levels is one column of numbers. Other levels have an indicator each, or only the higher of two
-# numbers has. An indicator has its `levels` label, and its place in a table by level as `rows`.
+# numbers has, and the second of any two if the part `shows_second`. An indicator has its `levels`
+# label, and its place in a table by level as `rows`.
 marker_columns <- function(part) {
   if (is.null(part$levels)) {
     return(list(owners = part$features, levels = NA_character_, measures = part$measure))
@@ -11,7 +12,8 @@ marker_columns <- function(part) {
   widths <- lengths(part$levels)
   at <- feature_of_rows(part$levels)
   is_ordered <- (widths > 2 & part$is_ordered)[at]
-  has_choice <- (widths > 2 | vapply(part$levels, is.character, NA))[at] & !is_ordered
+  is_text <- vapply(part$levels, is.character, NA) & !isTRUE(part$shows_second)
+  has_choice <- (widths > 2 | is_text)[at] & !is_ordered
   kept <- which(has_choice | sequence(widths) == widths[at])
   is_ordered <- is_ordered[kept]
   list(
@@ -125,7 +127,8 @@ compare_members <- function(part, columns, members) {
   )
   auc <- (inside$ranks / inside$size - (inside$size + 1) / 2) / outside$size
   weight <- if (part$measure == "log2 fold change") abs(effect) / (1 + abs(effect)) else 1
-  score <- 2 * sign(effect) * (auc - 0.5) * weight * own_weights(means, inside$size, members)
+  if (!isTRUE(part$may_overlap)) weight <- weight * own_weights(means, inside$size, members)
+  score <- 2 * sign(effect) * (auc - 0.5) * weight
   list(
     effect = effect, auc = auc, score = if (part$family == "correlation") means[[1]] else score,
     detected_inside = inside$nonzero / inside$size,
@@ -160,15 +163,17 @@ highest_other <- function(values) {
   replace(matrix(values[first], nrow(values), ncol(values)), first, second)
 }
 
-# The same as compare_members(), where the samples outside are only those of the `others`.
+# The same as compare_members(), where only the samples x biclusters `others` are outside.
 compare_against <- function(part, columns, members, others) {
-  each <- lapply(as_columns(members), function(inside) {
-    rows <- which(inside | others)
+  each <- Map(function(inside, outside) {
+    rows <- which(inside | outside)
     part$values <- select_cells(part$values, rows)
     if (length(dim(part$detected)) == 2) part$detected <- select_cells(part$detected, rows)
     compare_members(part, columns, cbind(inside[rows]))
+  }, as_columns(members), as_columns(others))
+  lapply(rlang::set_names(names(each[[1]])), function(name) {
+    do.call(cbind, unname(lapply(each, `[[`, name)))
   })
-  lapply(rlang::set_names(names(each[[1]])), function(name) do.call(cbind, lapply(each, `[[`, name)))
 }
 
 # The matrices of compare_members() for the columns of all `parts`, and a table of those `columns`.

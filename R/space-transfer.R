@@ -18,10 +18,13 @@ transfer_groups <- function(reference, scores, together, noise = 1) {
   prob <- softmax_rows(with_log_shares(densities / classifier$temperature, classifier$sizes))
   points <- less_centre(points, own$shift) / own$scale
   known <- reference$scores %*% classifier$whitening
-  distances <- if (together) {
-    neighbourhood_distances(known, points, rows)
-  } else {
-    sample_distances(known, points, noise)
+  distances <- if (together) numeric(nrow(points)) else sample_distances(known, points, noise)
+  calls <- max.col(prob, "first")
+  for (group in if (together) unique(calls)) {
+    distances[calls == group] <- neighbourhood_distances(
+      known[reference$labels == group, , drop = FALSE], points[calls == group, , drop = FALSE],
+      own$variance / own$scale^2, n_neighbours(c(nrow(known), nrow(points)))
+    )
   }
   is_known <- stats::plogis(distances, unknown_distance$half, unknown_distance$width, FALSE)
   list(
@@ -100,21 +103,27 @@ mean_over <- function(values, near) {
   total / ncol(near)
 }
 
-# The `mean` of the points `near` each sample, and its squared `error`.
-local_means <- function(points, near) {
+# The `mean` of the points `near` each sample, and its squared `error`. One more point has the
+# `usual` variance, so that a single one has an error too.
+local_means <- function(points, near, usual) {
   mean <- mean_over(points, near)
-  squares <- drop(mean_over(cbind(rowSums(points^2)), near))
-  list(mean = mean, error = pmax(squares - rowSums(mean^2), 0) / max(ncol(near) - 1, 1))
+  squares <- pmax(drop(mean_over(cbind(rowSums(points^2)), near)) - rowSums(mean^2), 0)
+  list(mean = mean, error = (squares + usual / ncol(near)) / ncol(near))
 }
 
 # A new kind comes as a cluster, whose mean shows far more clearly than any one sample. This is how
-# far each point's neighbours among the `rows` lie from its `known` ones, beyond chance.
-neighbourhood_distances <- function(known, points, rows) {
-  near <- nearest_among(points[rows, , drop = FALSE], points, n_neighbours(length(rows)) + 1)
+# far each point's neighbours lie from its `known` ones, beyond chance. Both are of one group, in
+# which the points have `variance` in each component. `k` are the most neighbours on each side.
+neighbourhood_distances <- function(known, points, variance, k) {
+  q <- ncol(points)
+  rows <- scattered(nrow(points), transfer_rules$samples)
+  near <- nearest_among(points[rows, , drop = FALSE], points, min(k[2], length(rows)))
   near[] <- rows[near]
-  sides <- list(local_means(points, near), local_means(known, nearest_among(known, points)))
-  squares <- rowSums((sides[[1]]$mean - sides[[2]]$mean)^2) - sides[[1]]$error - sides[[2]]$error
-  drop(mean_over(cbind(sqrt(pmax(squares, 0))), near))
+  new <- local_means(points, near, q * variance)
+  old <- local_means(known, nearest_among(known, points, min(k[1], nrow(known))), q)
+  # What chance gives, and one standard deviation of that.
+  chance <- (new$error + old$error) * (1 + sqrt(2 / q))
+  drop(mean_over(cbind(sqrt(pmax(rowSums((new$mean - old$mean)^2) - chance, 0))), near))
 }
 
 # The same for each point alone: how far it lies beyond nearly all `known` ones with its `noise`.

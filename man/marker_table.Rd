@@ -87,8 +87,9 @@ Features that the model tested and rejected are left out, so a list can be short
 \code{against} none is, since the model did not judge that comparison.
 
 The members of an overlapping bicluster may have scores of both signs. Then only those with
-positive scores, who are the majority, are inside. The same data chose the biclusters, so the
-effects are larger than new data would show, and there are no p-values.
+positive scores, who are the majority, are inside, and the rest are on neither side. The same
+data chose the biclusters, so the effects are larger than new data would show, and there are no
+p-values.
 }
 
 \examples{

@@ -34,6 +34,7 @@ Ranks the features that the model put in each bicluster, by how surely they belo
 well they tell its samples from the others. The effects are those of \code{\link[=marker_table]{marker_table()}}, which also
 ranks the features that the model did not test. The \code{score} is the \code{probability} times the score
 that is described there. For the gene of a query's module it is \code{probability} times \code{inside}.
+A feature with two levels is described by its second, so it can be down.
 }
 \details{
 The same data chose the samples and the features, so the effects are larger than new data would

@@ -61,5 +61,21 @@ test_that("fits and lists are matched by name", {
   expect_error(compare_biclusters(fit, quick_fit(x[-1, ])), "lacks \"s1\"")
   expect_error(compare_biclusters(fit, list(list(samples = 61, features = 1))), "61")
   expect_error(compare_biclusters(by_name, three), "partly", class = "bayesbiclust_error_input")
-  expect_error(compare_biclusters(fit, 1:60), "`b`", class = "bayesbiclust_error_argument")
+  expect_error(compare_biclusters(fit, mean), "`b`", class = "bayesbiclust_error_argument")
+})
+
+test_that("plain labels are compared by their samples alone", {
+  fit <- every_fit()$bbc1
+  labels <- setNames(rep(c("in", "out"), c(20, 40)), names(sample_clusters(fit)))
+  scores <- compare_biclusters(fit, rev(replace(labels, 1:3, NA)))
+  expect_equal(unlist(scores[c("consensus", "ari", "misclassification")]), c(1, 1, 0),
+    ignore_attr = TRUE
+  )
+  expect_true(is.na(scores$mcc))
+  moved <- compare_biclusters(factor(labels), unname(replace(labels, 1:10, "out")))
+  expect_equal(moved$misclassification, 1 / 6)
+  expect_equal(moved$consensus, (10 / 20 + 40 / 50) / 2)
+  expect_s3_class(plot_comparison(fit, labels), "ggplot")
+  expect_error(compare_biclusters(fit, unname(labels)[-1]), "60 and 59")
+  expect_error(compare_biclusters(fit, rep(NA, 60)), class = "bayesbiclust_error_input")
 })

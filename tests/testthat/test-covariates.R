@@ -191,3 +191,12 @@ test_that("associate() and the report point out groups that line up with a batch
   )
   expect_match(paste(readLines(page), collapse = " "), "may be a batch effect")
 })
+
+test_that("a state that only some donors have is not erased", {
+  donor <- rep(1:6, each = 60)
+  types <- rep(1:3, 120)
+  states <- replace(types, types == 1 & donor > 3, 4)
+  effects <- withr::with_seed(1, matrix(rnorm(6 * 300, 0, 0.3), 6))
+  x <- draw_logs(types) + 1.2 * outer(states == 4, 1:300 %in% 201:225) + effects[donor, ]
+  expect_groups(groups_of(x, covariates = data.frame(donor = letters[donor])), states)
+})

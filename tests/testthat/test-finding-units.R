@@ -36,7 +36,7 @@ test_that("numbers and survival are tested by unit too", {
   outcome <- survival::Surv(c(5, 9, 2, 7, 3, 8, 1, 4), c(1, 1, 1, 0, 1, 1, 1, 1))
   expect_equal(
     associate(fit, outcome[donor], unit = donor)$p_value[1],
-    unname(summary(survival::coxph(outcome ~ shares))$sctest["pvalue"])
+    unname(summary(survival::coxph(outcome ~ shares))$logtest["pvalue"])
   )
 })
 
@@ -45,7 +45,7 @@ test_that("tests by unit hold their level where donors differ", {
   units <- factor(rep(1:10, each = 150))
   arm <- factor(as.integer(units) <= 5)
   p_values <- replicate(1000, {
-    test_by_unit(arm, runif(1500) < rbeta(10, 2, 5)[units], units, "TRUE")
+    test_by_unit(arm, runif(1500) < rbeta(10, 2, 5)[units], list(units = units), "TRUE")
   })
   expect_lt(abs(mean(p_values < 0.05) - 0.05), 0.02)
 })

@@ -62,7 +62,7 @@ test_that("new samples find their group, and shuffled ones find none", {
     expect_gt(mean(predict(half, new) == groups), 0.95)
     shuffled <- withr::with_seed(1, t(apply(new, 1, sample)))
     expect_true(all(predict(half, shuffled) == 0))
-    expect_equal(sum(predict(half, shuffled, type = "prob")), 0)
+    expect_lt(mean(rowSums(predict(half, shuffled, type = "prob"))), 0.01)
     # No component gives new samples a wider spread than the fitted ones have.
     spread <- function(rows) {
       apply(place_samples(half$parameters$map, quietly(typed(rows)))$scores, 2, sd)

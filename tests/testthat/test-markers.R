@@ -243,3 +243,45 @@ test_that("the counts of levels give the sums of their columns, also where biclu
     expect_equal(level_member_sums(part, columns, members)[names(expected)], expected)
   }
 })
+
+test_that("a group's markers are its own, and `against` compares it with some others", {
+  types <- rep(1:4, c(30, 30, 90, 90))
+  x <- draw_logs(types, shift = 2)
+  x[types <= 2, 101:125] <- x[types <= 2, 101:125] + 6
+  fit <- groups_of(x, labels = letters[types])
+  top <- marker_table(fit, 10)
+  expect_true(all(top$feature[top$bicluster == "a"] %in% colnames(x)[1:25]))
+  some <- marker_table(fit, 25, against = c("c", "d"))
+  own <- some[some$bicluster == "a", ]
+  expect_setequal(own$feature, colnames(x)[101:125])
+  expect_equal(own$outside, unname(colMeans(x[types > 2, own$feature])))
+  sister <- marker_table(fit, 1, "down", against = 2)
+  expect_equal(as.character(sister$bicluster), c("a", "c", "d"))
+  test <- wilcox.test(x[types == 1, sister$feature[1]], x[types == 2, sister$feature[1]])
+  expect_equal(sister$auc[1], test$statistic[[1]] / 900)
+  for (against in list(9, "e", list(1), numeric())) {
+    expect_error(marker_table(fit, against = against), class = "bayesbiclust_error_argument")
+  }
+})
+
+test_that("no list is filled with rejected features, and both tables have one effect", {
+  fit <- groups_of(sequenced(draw_profiles(rep(1:3, 40))))
+  all <- marker_table(fit, 200, "both")
+  expect_true(all(all$prob > 0.5) && nrow(all) < 600)
+  both <- merge(all, top_features(fit, Inf), c("bicluster", "feature"))
+  expect_equal(nrow(both), nrow(all))
+  expect_equal(both$effect.x, both$effect.y)
+})
+
+test_that("detection comes from the counts, not from integrated values", {
+  types <- rep(1:2, 40)
+  counts <- sequenced(draw_profiles(types), 500)
+  integrated <- scale(log1p(counts[, colSums(counts) > 5]))
+  expect_true(all(is.na(marker_table(groups_of(integrated, labels = types))$detected_inside)))
+  skip_if_not_installed("SummarizedExperiment")
+  object <- SummarizedExperiment::SummarizedExperiment(
+    list(counts = t(counts[, colnames(integrated)]), integrated = t(integrated))
+  )
+  top <- marker_table(groups_of(object, assay = "integrated", labels = types), 5)[1:5, ]
+  expect_equal(top$detected_outside, unname(colMeans(counts[types == 2, top$feature] > 0)))
+})

@@ -35,7 +35,7 @@ test_that("a measurement's effect is Cohen's d, and ranks features whose probabi
     expect_equal(first$feature, "f7")
     expect_equal(first$effect, coef(model)[[2]] / sigma(model))
     expect_equal(first$outside, coef(model)[[1]])
-    expect_equal(first$score, first$probability * sqrt(summary(model)$r.squared))
+    expect_equal(first$score, first$probability)
   }
 })
 
@@ -52,7 +52,7 @@ test_that("counts have a fold change by size factor, and levels a difference in 
   top <- top_features(fit)
   top <- top[top$bicluster == sample_clusters(fit)[1], ]
   top <- top[match(names(x), top$feature), ]
-  rates <- tapply(x$count, inside, sum) / tapply(sizes / mean(sizes), inside, sum) + 1 / 60
+  rates <- tapply(x$count / (sizes / mean(sizes)), inside, mean) + 1 / 60
   expect_equal(top$effect[-2], c(log2(rates[[2]] / rates[[1]]), -1, 1))
   expect_equal(top$level, c(NA, NA, "y", "green"))
   expect_equal(top$measure[1:2], c("log2 fold change", "standardized difference"))
