@@ -19,13 +19,9 @@ labelled_result <- function(space, data, settings, run) {
   space$redraws <- NULL
   tree <- tree_of_partition(partition, space)
   tree$main$mixture <- found$mixture
-  tree$declined <- search_nodes(
-    unname(split(seq_along(labels), labels)), space, describing_effort, run
-  )
-  result <- groups_result(
-    split_further(tree, space, 0, run), partition, space, data, settings, run, keeps_numbers = TRUE
-  )
-  result$parameters$divisible <- which(vapply(tree$declined, holds_a_gap, NA, space))
+  nodes <- search_nodes(unname(split(seq_along(labels), labels)), space, describing_effort, run)
+  result <- groups_result(tree, partition, space, data, settings, run, keeps_numbers = TRUE)
+  result$parameters$divisible <- which(vapply(nodes, holds_a_gap, NA, space))
   result$extras$bicluster_names <- as_utf8(levels(data$labels))
   result
 }
