@@ -69,7 +69,9 @@ with_commas <- function(n, scientific = FALSE, ...) {
 
 count_of <- function(n, noun) paste0(with_commas(n), " ", noun, ifelse(n == 1, "", "s"))
 
-describe_size <- function(dim) paste(count_of(dim, c("sample", "feature")), collapse = " x ")
+describe_size <- function(dim, noun = "sample") {
+  paste(count_of(dim, c(noun, "feature")), collapse = " x ")
+}
 
 # The names at `positions`, or the positions where there are no names.
 names_or_positions <- function(names, positions) if (is.null(names)) positions else names[positions]

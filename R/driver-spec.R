@@ -37,6 +37,7 @@
 #   models        function(fit): the model `table` as a summary prints it, and its `most` rows
 #   plots         function(fit): a named list from offer_plot(), which may replace shared plots
 #   words         what its plots call samples, features and values, as `sample_words`
+#   scales        function(fit, families): the unit of each prepared feature's coefficients, or NA
 #   shade         function(fit, cells, features, is_count): a heatmap's values from mean cells
 #   means         function(fit): features x clusters, by which heatmaps order the features
 #   scores        function(fit, bicluster, features, data): a number to order the samples by
@@ -55,7 +56,7 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
                        designs = list(), protects = NULL, level_link = NULL, sample = NULL,
                        in_space = FALSE, inspect = identity, finer = NULL, resample = NULL,
-                       needs = function() NULL, sureness = function(fit) NULL,
+                       needs = function() NULL, sureness = function(fit) NULL, scales = mean_scales,
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())
 }
@@ -67,6 +68,10 @@ sample_words <- list(
   sample = "sample", feature = "feature", samples = "Samples", features = "Features",
   value = "z-score", shows_all = FALSE
 )
+
+mean_scales <- function(fit, families) {
+  ifelse(families %in% level_families, "probability", ifelse(families == "poisson", "rate", NA))
+}
 
 shade_features <- function(fit, cells, features, is_count) {
   cells[, is_count] <- log1p(cells[, is_count])

@@ -43,14 +43,14 @@
 #' @return A data frame with a row for each `bicluster`: its `stability` from 0 to 1, which is the
 #'   mean score of the splits; that mean's standard error `se`; the mean `sample_agreement` and
 #'   `feature_agreement`, which are `NA` for a side that it holds whole; and whether it
-#'   `comes_back`.
+#'   `comes_back`. `plot()` draws that table, and `autoplot()` returns the ggplot.
 #' @examples
 #' sim <- simulate_biclusters("bbc1", n_samples = 100, n_features = 200, k = 3, seed = 1)
 #' stability(fit_bbc1(sim$x, k = 3, sweeps = 90, seed = 1), splits = 3, seed = 1)
 #'
 #' set.seed(1)
 #' noise <- matrix(rnorm(60 * 40), 60)
-#' stability(fit_lbm(noise, k = 2, g = 2, engine = "vem", seed = 1), splits = 3, seed = 1)
+#' plot(stability(fit_lbm(noise, k = 2, g = 2, engine = "vem", seed = 1), splits = 3, seed = 1))
 #' @export
 stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
                       threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
@@ -69,13 +69,14 @@ stability <- function(fit, splits = 10, ..., data = NULL, seed = NULL,
   }
   resample <- spec_of(fit)$resample
   if (!is.null(resample)) {
-    return(resampled_stability(fit, resample(fit, data, splits, run)))
+    table <- resampled_stability(fit, resample(fit, data, splits, run))
+    return(as_stability_table(table, least_jaccard))
   }
   refits <- refit_halves(fit, data, splits, run)
   report_failed_splits(refits$errors, splits)
   table <- refits$table
   report_unstable(fit, table)
-  table
+  as_stability_table(table, least_stability)
 }
 
 resampled_stability <- function(fit, found) {

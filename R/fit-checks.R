@@ -171,3 +171,9 @@ related_samples <- function(fit, prepared, originals) {
     rep(NA_integer_, length(originals)), own[has_jump], own[max.col(-distances, "first")][has_jump]
   )
 }
+
+# What sentences and figures call a sample. Sparse marks of a few samples are a bulk assay.
+sample_noun <- function(fit) {
+  kinds <- setdiff(fit$recipe$kinds, if (fit$schema$n_samples < least_cells) "peaks")
+  if (any(kinds %in% cell_kinds)) "cell" else "sample"
+}

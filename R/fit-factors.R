@@ -50,7 +50,7 @@ variance_explained <- function(fit, confounders = TRUE, by_layer = FALSE) {
   parameters <- check_factors(fit)$parameters
   if (check_flag(by_layer)) {
     if (is.null(parameters$by_layer)) {
-      reject_argument("by_layer", "FALSE, unless the fit has calibrated factors of layers", TRUE)
+      reject_argument("by_layer", "FALSE, unless the fit has groups or factors of layers", TRUE)
     }
     return(
       t(

@@ -14,7 +14,8 @@
 #' `fitted()` and `residuals()` are on the scale of the numbers that you gave, unless the
 #' preparation binarized them or weighted them as terms of documents. Text and factor levels count
 #' as 0, 1, ... in their order, so for two levels a fitted value is the probability of the second.
-#' `coef()` and `logLik()` are on the scale of the prepared data.
+#' `coef()` and `logLik()` are on the scale of the prepared data. Unless all its rows are plain
+#' means, or all are probabilities, `coef()` says in a message which scale each is on.
 #'
 #' @param object A fit.
 #' @param newdata New samples, in any form that the fitter takes, or a vector for one sample. `NULL`
@@ -121,6 +122,7 @@ residuals.bicluster_fit <- function(object, ..., data = NULL) {
 coef.bicluster_fit <- function(object, ...) {
   check_no_extras(...)
   fit <- check_fit(object)
+  report_scales(fit)
   coefficients <- spec_of(fit)$coef(fit)
   if (is.null(fit$samples$columns)) shown_columns(coefficients, fit) else coefficients
 }

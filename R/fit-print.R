@@ -107,7 +107,7 @@ fit_heading <- function(fit) {
   dim <- fit_dim(fit)
   outside <- sum(cluster_numbers(fit, "samples") == 0)
   c(
-    paste(fit_title(fit), "of", describe_size(dim)),
+    paste(fit_title(fit), "of", describe_size(dim, sample_noun(fit))),
     if (fit$preparation != "none") strwrap(paste0(fit$preparation, "."), getOption("width")),
     strwrap(
       c(
@@ -119,7 +119,7 @@ fit_heading <- function(fit) {
     paste0(
       count_of(n_biclusters(fit), "bicluster"), " on ",
       count_of(sum(cluster_numbers(fit, "features") > 0), "feature"),
-      if (outside > 0) paste0("; ", count_of(outside, "sample"), " in none")
+      if (outside > 0) paste0("; ", count_of(outside, sample_noun(fit)), " in none")
     )
   )
 }

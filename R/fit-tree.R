@@ -18,7 +18,9 @@
 #' * `tree_splits()`: a data frame with a row for each `split`: the split above it as `parent`, or
 #'   0; the sizes of its two sides; its `log_bayes_factor` with the Monte Carlo error `se`; its
 #'   `separation` in cross-validation, and the worse side's share that came back, `recovery`; and
-#'   the number of features that it selected.
+#'   the number of features that it selected. For groups of several layers, `from_` and a layer's
+#'   name is that layer's share of the squared distance between the sides' means, beyond chance and
+#'   with the weights of the search. `layer` names the one with the largest share.
 #' * `split_features()`: a features x splits matrix.
 #' * `cut_tree()`: a named integer vector, the clusters after the first `k` - 1 splits. They are
 #'   numbered in the order of their first biclusters. A new sample that is like no group gets 0.

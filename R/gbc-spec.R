@@ -5,6 +5,10 @@ gbc_spec <- function() {
     coef = function(fit) cbind(intercept = link_intercepts(fit$parameters), fit$features$factors),
     sureness = factor_sureness, methods = factor_methods, takes_layers = TRUE, overlaps = TRUE,
     describe = describe_gbc, columns = explained_column,
+    scales = function(fit, families) {
+      links <- c(bernoulli = "log odds", binomial = "log odds", negbin = "log odds", poisson = "log")
+      unname(links[fit$parameters$preparation$links$family])
+    },
     feature_columns = function(fit) {
       degree <- tabulate(fit$parameters$edges, fit$schema$n_features)
       c(fit$parameters$preparation$links[c("family", "size")], list(degree = degree))

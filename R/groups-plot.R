@@ -44,6 +44,8 @@ plot_group_tree <- function(fit, options) {
   said <- ifelse(
     is_part, paste(", part of", verdicts, cluster_labels(fit)[groups]), paste(",", verdicts)
   )
+  layers <- split_layer_labels(splits)
+  has_layers <- length(layers) > 0
   cut <- ggplot2::geom_vline(
     xintercept = n_biclusters(fit) - 0.5, linetype = "dashed", colour = accent_colour
   )
@@ -53,7 +55,12 @@ plot_group_tree <- function(fit, options) {
       names, " (", with_commas(tabulate(clusters[tree$leaves])), ")",
       ifelse(is.na(verdicts), "", said)
     ),
-    sprintf("%.2f\n%s", splits$support, splits$kind), "Group (samples)",
-    "A split shows its support and its kind. The groups are the branches that the dashed line cuts."
+    paste0(sprintf("%.2f\n%s", splits$support, splits$kind), if (has_layers) "\n", layers),
+    paste0("Group (", plot_words(fit)$sample, "s)"),
+    c(
+      "A split shows its support and its kind.",
+      if (has_layers) "Below those is the layer with the largest share of the difference.",
+      "The groups are the branches that the dashed line cuts."
+    )
   ) + cut
 }

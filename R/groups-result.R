@@ -22,6 +22,7 @@ groups_columns <- function(fit) {
 describe_groups <- function(fit) {
   k <- n_biclusters(fit)
   default_k <- fit$parameters$default_k
+  samples <- paste0(sample_noun(fit), "s")
   if (k == 1 && default_k == 1) {
     is_trait <- is.null(fit$parameters$classes) && !anyNA(fit$models$bic[1])
     reason <- if (is_trait) {
@@ -29,13 +30,13 @@ describe_groups <- function(fit) {
     } else {
       "No split is supported"
     }
-    return(c(paste0(reason, ", so the samples are one group."), describe_gradients(fit)))
+    return(c(paste0(reason, ", so the ", samples, " are one group."), describe_gradients(fit)))
   }
   splits <- tree_splits(fit)
   is_clear <- k > 1 && all(group_verdicts(fit)$verdict %in% "distinct")
   c(
     paste0(
-      if (has_own_labels(fit)) "The labels give " else "The samples fall into ",
+      if (has_own_labels(fit)) "The labels give " else paste("The", samples, "fall into "),
       count_of(k, "group"),
       if (!is.null(fit$parameters$classes)) " (latent classes)",
       if (is_clear) ", which are clearly distinct",
@@ -45,7 +46,7 @@ describe_groups <- function(fit) {
         paste0(". That number was asked for; the default is ", default_k)
       }, "."
     ),
-    if (!is_clear) describe_verdicts(fit), describe_advice(fit),
+    if (!is_clear) describe_verdicts(fit), describe_advice(fit), describe_split_layers(fit),
     if (any(splits$in_cut & splits$kind == "gradient")) {
       "Only a cut through a gradient parts some of them: see tree_splits()."
     },
@@ -133,7 +134,7 @@ groups_sureness <- function(fit) {
     return(paste0("One group was asked for; the default is ", fit$parameters$default_k, "."))
   }
   c(
-    "The samples are no more clustered than data without groups are.",
+    paste0("The ", sample_noun(fit), "s are no more clustered than data without groups are."),
     if (fit$parameters$n_strong > 0) "They do vary along smooth gradients."
   )
 }

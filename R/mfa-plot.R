@@ -100,6 +100,6 @@ plot_correlation <- function(fit, options) {
 
 # Where a bicluster's features rise and fall together, how high they are in each sample.
 analyzer_scores <- function(fit, b, features, data) {
-  signs <- sign(do.call(cbind, stats::coef(fit)$loadings)[features, b])
+  signs <- sign(do.call(cbind, analyzer_coefficients(fit)$loadings)[features, b])
   c(without_missing(matrix(z_scores(data_cells(data, features)), data$n_samples)) %*% signs)
 }

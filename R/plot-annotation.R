@@ -103,18 +103,22 @@ lump_levels <- function(values, most) {
   factor(values, union(setdiff(levels(values), others), others))
 }
 
-# ggplot2 has one fill scale to a plot, so these rectangles take their fill from `aesthetic`.
+# ggplot2 has one scale of each kind to a plot, so this `geom` takes the `looks` from `aesthetic`.
+recoloured_geom <- function(geom, aesthetic, looks) {
+  recolour <- function(data) replace(data, looks, data[aesthetic])
+  ggplot2::ggproto(
+    NULL, geom,
+    required_aes = c(geom$required_aes, aesthetic),
+    draw_panel = function(data, panel_params, coord) {
+      geom$draw_panel(recolour(data), panel_params, coord)
+    },
+    draw_key = function(data, params, size) geom$draw_key(recolour(data), params, size)
+  )
+}
+
 annotation_layer <- function(boxes, aesthetic) {
   # Edges in the same colour close the seams between thin rows.
-  filled <- function(data) replace(data, c("fill", "colour"), data[aesthetic])
-  geom <- ggplot2::ggproto(
-    NULL, ggplot2::GeomRect,
-    required_aes = c("xmin", "xmax", "ymin", "ymax", aesthetic),
-    draw_panel = function(data, panel_params, coord) {
-      ggplot2::GeomRect$draw_panel(filled(data), panel_params, coord)
-    },
-    draw_key = function(data, params, size) ggplot2::draw_key_polygon(filled(data), params, size)
-  )
+  geom <- recoloured_geom(ggplot2::GeomRect, aesthetic, c("fill", "colour"))
   mapping <- box_mapping()
   mapping[[aesthetic]] <- rlang::quo(.data$value)
   params <- list(na.rm = FALSE, linewidth = 0.15)

@@ -4,7 +4,8 @@
 most_read_in_bin <- 50
 
 # The `values` by column, as numbers or a factor, with the `title` of their legend. Means of levels
-# have the `range` of those.
+# have the `range` of those, and a factor has the `ramp` of its levels that are in order. Among
+# numbers, features with `unordered` levels have their `columns`, and their `values` as a factor.
 heatmap_cells <- function(fit, rows, columns, data) {
   read <- NULL
   if (!is.null(fit[["sketch"]])) {
@@ -16,9 +17,13 @@ heatmap_cells <- function(fit, rows, columns, data) {
   features <- unlist(columns)
   levels <- feature_levels(data, features)
   is_binned <- any(lengths(rows) > 1, lengths(columns) > 1)
-  if (!is.null(levels) && (!is_binned || any(lengths(levels) > 2 & vapply(levels, is_named, NA)))) {
-    values <- common_levels(data, rows, columns)
-    return(list(values = values, title = if (is_binned) "Most common"))
+  is_unordered <- are_unordered(fit, data)
+  has_names <- any(is_unordered[features], lengths(levels) > 2 & vapply(levels, is_named, NA))
+  if (!is.null(levels) && (!is_binned || has_names)) {
+    return(list(
+      values = common_levels(data, rows, columns), title = if (is_binned) "Most common",
+      ramp = ramp_of(levels[!is_unordered[features]])
+    ))
   }
   values <- binned_cells(data, rows, features)
   if (is.null(levels)) {
@@ -30,9 +35,35 @@ heatmap_cells <- function(fit, rows, columns, data) {
   values <- matrix(values, length(rows))
   if (any(lengths(columns) > 1)) values <- bin_columns(values, packed_bins(columns))
   if (is.null(levels)) {
-    return(list(values = c(values), title = plot_words(fit)$value))
+    at <- which(vapply(columns, function(own) all(is_unordered[own]), NA))
+    unordered <- if (length(at) > 0) {
+      data$parts <- Filter(function(part) !is.null(part$levels), data$parts)
+      list(columns = at, values = common_levels(data, rows, columns[at]))
+    }
+    return(list(values = c(values), title = plot_words(fit)$value, unordered = unordered))
   }
   list(values = c(values), title = mean_level_title(levels), range = range(level_values(levels)))
+}
+
+# For each feature, whether its levels have no order. Where all features have the same two levels,
+# such as yes and no, light and dark tell them apart best.
+are_unordered <- function(fit, data) {
+  is_unordered <- logical(data$n_features)
+  families <- fit$schema$inferred %||% fit$schema$families
+  for (part in Filter(function(part) !is.null(part$levels), data$parts)) {
+    is_text <- vapply(part$levels, is_named, NA)
+    own <- families[part$features]
+    is_one_pair <- length(data$parts) == 1 && any(is_text) &&
+      length(unique(level_labels(part$levels))) <= 2
+    is_unordered[part$features] <- !is_one_pair & own != "ordinal" &
+      (is_text | own == "categorical" & lengths(part$levels) > 2)
+  }
+  is_unordered
+}
+
+# The labels of ordered `levels`, from the lowest.
+ramp_of <- function(levels) {
+  if (length(levels) > 0) unique(level_labels(levels)[order(level_values(levels))])
 }
 
 is_named <- function(levels) is.character(levels) || !is.null(names(levels))

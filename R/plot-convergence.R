@@ -1,6 +1,8 @@
 # Whether the chains mixed, or the solver settled.
 
-chain_colours <- function() ggplot2::scale_colour_viridis_d(end = 0.7)
+chain_colours <- function() {
+  ggplot2::scale_colour_manual(values = line_colours(distinct_colours(limits$chains)))
+}
 
 plot_trace <- function(fit, options) {
   fit <- with_draws(fit)

@@ -18,8 +18,9 @@ colour_bar <- function(order, aesthetic = "fill") {
   )
 }
 
-# A legend that would need more than three columns is left out.
-level_scale <- function(aesthetic, title, values, colours, rows, order, missing = missing_colour) {
+# A legend that would need more than three columns is left out. `...` are for its guide.
+level_scale <- function(aesthetic, title, values, colours, rows, order, missing = missing_colour,
+                        ...) {
   columns <- ceiling(count_keys(values) / rows)
   width <- c(22, 14, 10)[min(columns, 3)]
   ggplot2::scale_discrete_manual(
@@ -27,7 +28,7 @@ level_scale <- function(aesthetic, title, values, colours, rows, order, missing 
     name = title, values = c(colours, missing), na.value = missing,
     limits = c(levels(values), if (anyNA(values)) NA),
     labels = function(levels) ifelse(is.na(levels), "missing", plain_labels(levels, width)),
-    guide = if (columns <= 3) ggplot2::guide_legend(ncol = columns, order = order) else "none"
+    guide = if (columns <= 3) ggplot2::guide_legend(ncol = columns, order = order, ...) else "none"
   )
 }
 
@@ -41,5 +42,13 @@ number_scale <- function(aesthetic, title, values, nth, order) {
     limits = limits, breaks = unique(limits), oob = clamp,
     labels = function(ends) vapply(ends, format, "", digits = digits),
     na.value = "grey85", guide = colour_bar(order, aesthetic)
+  )
+}
+
+legend_theme <- function() {
+  ggplot2::theme(
+    legend.justification = "top", legend.key.size = ggplot2::unit(10, "pt"),
+    legend.title = ggplot2::element_text(size = 9), legend.text = ggplot2::element_text(size = 7.5),
+    legend.spacing.y = ggplot2::unit(2, "pt"), legend.margin = ggplot2::margin(0, 8, 3, 6)
   )
 }

@@ -3,11 +3,29 @@
 # The names that fit down a page of five inches.
 most_marker_rows <- 42
 
-# The markers' `table`, their `names`, their `values` in the measured samples, and their `z` scores.
-# Where markers are not `repeated`, one that leads in several biclusters is shown for the first.
-shown_markers <- function(fit, options, n, biclusters = seq_len(n_biclusters(fit)),
-                          repeated = FALSE) {
-  parts <- marker_parts(fit, options$data)
+# Where biclusters share their samples, as blocks do, the fit with each cluster of samples as one
+# bicluster. The model has not judged the features as markers of those.
+by_cluster <- function(fit) {
+  if (is.null(fit$samples$columns)) {
+    return(fit)
+  }
+  prob <- matrix(NA_real_, fit_dim(fit)[2], ncol(fit$samples$hard))
+  fit$features <- new_side(array(FALSE, dim(prob)), prob, rownames(fit$features$hard))
+  fit$samples$columns <- fit$bicluster_names <- fit$sampling <- NULL
+  fit
+}
+
+# What the plots of by_cluster() call one.
+cluster_noun <- function(fit) if (is.null(fit$samples$columns)) finding_noun(fit) else "cluster"
+
+# The user's features, or else `n` leading markers of each of the `biclusters`. Where markers are
+# not `repeated`, one that leads in several biclusters is shown for the first.
+shown_markers <- function(fit, options, n = markers_each(fit, options),
+                          biclusters = shown_biclusters(fit, options), repeated = FALSE,
+                          parts = marker_parts(fit, options$data)) {
+  if (!is.null(options$features)) {
+    return(read_markers(fit, parts, feature_rows(fit, parts, options$features)))
+  }
   table <- leading_markers(fit, parts, 3 * n)
   table <- table[table$bicluster %in% biclusters & (table$rank == 1 | !table$prob %in% 0), ]
   if (!repeated) {
@@ -15,7 +33,31 @@ shown_markers <- function(fit, options, n, biclusters = seq_len(n_biclusters(fit
     table <- table[!duplicated(table[c("part", "column")]), ]
     table <- table[order(table$bicluster), ]
   }
-  table <- table[sequence(rle(table$bicluster)$lengths) <= n, ]
+  read_markers(fit, parts, table[sequence(rle(table$bicluster)$lengths) <= n, ])
+}
+
+# The rows of a table of markers for the `features`, which belong to no bicluster.
+feature_rows <- function(fit, parts, features) {
+  table <- do.call(rbind, Map(function(part, at) {
+    columns <- marker_columns(part)
+    own <- data.frame(
+      bicluster = 0L, feature = columns$owners, level = columns$levels, part = at,
+      column = seq_along(columns$owners)
+    )
+    own[own$feature %in% features & !isTRUE(part$is_presence), ]
+  }, parts, seq_along(parts)))
+  aside <- feature_labels(fit$schema)[setdiff(features, table$feature)]
+  if (length(aside) > 0) {
+    (if (nrow(table) == 0) fail else caution)("features", c(
+      "The fit set these features aside, so they cannot be drawn: {list_some(aside)}.",
+      i = "Give their values as {.arg annotation}."
+    ))
+  }
+  table[order(match(table$feature, features)), ]
+}
+
+# The markers' `table`, their `names`, their `values` in the measured samples, and their `z` scores.
+read_markers <- function(fit, parts, table) {
   values <- matrix(0, nrow(parts[[1]]$values), nrow(table))
   for (at in unique(table$part)) {
     own <- table$part == at
@@ -34,7 +76,16 @@ shown_markers <- function(fit, options, n, biclusters = seq_len(n_biclusters(fit
 }
 
 markers_each <- function(fit, options) {
-  options$n_markers %||% clamp(most_marker_rows %/% n_biclusters(fit), c(1, 10))
+  options$n_markers %||%
+    clamp(most_marker_rows %/% length(shown_biclusters(fit, options)), c(1, 10))
+}
+
+marker_title <- function(options, noun) {
+  paste(if (is.null(options$features)) "The leading markers of" else "The features in", "each", noun)
+}
+
+plot_no_markers <- function(fit) {
+  plot_note(fit_title(fit), "No feature differs between the biclusters.")
 }
 
 # The samples `rows` in `n` bins.
@@ -47,9 +98,11 @@ marker_fill <- function() {
 }
 
 plot_markers <- function(fit, options) {
-  markers <- shown_markers(fit, options, markers_each(fit, options))
+  noun <- cluster_noun(fit)
+  fit <- by_cluster(fit)
+  markers <- shown_markers(fit, options)
   if (nrow(markers$table) == 0) {
-    return(plot_note(fit_title(fit), "No feature differs between the biclusters."))
+    return(plot_no_markers(fit))
   }
   clusters <- cluster_numbers(fit, "samples")
   measured <- measured_rows(fit) %||% seq_along(clusters)
@@ -78,9 +131,11 @@ plot_markers <- function(fit, options) {
     ) +
     ggplot2::coord_flip() +
     plot_labels(
-      "The leading markers of each group",
-      x = NULL, y = "Samples, by group",
-      caption = c(describe_missing(cells), paste0("Shown: ", describe_bins(rows, "sample"), "."))
+      marker_title(options, noun),
+      x = NULL, y = paste0(plot_words(fit)$samples, ", by ", noun),
+      caption = c(
+        describe_missing(cells), paste0("Shown: ", describe_bins(rows, plot_words(fit)$sample), ".")
+      )
     ) +
     heatmap_theme(axis_labels(), x) +
     ggplot2::theme(axis.text.y = label_text(nrow(x), 270))
@@ -90,25 +145,26 @@ most_marker_panels <- 6
 
 # In each panel the members have a third of the width, however few they are.
 plot_marker_panels <- function(fit, options) {
-  shown <- seq_len(min(n_biclusters(fit), most_marker_panels))
-  n <- options$n_markers %||% if (length(shown) > 4) 8 else 10
-  markers <- shown_markers(fit, options, n, shown, repeated = TRUE)
+  shown <- shown_biclusters(fit, options, most_marker_panels)
+  markers <- shown_markers(
+    fit, options, options$n_markers %||% if (length(shown) > 4) 8 else 10, shown, repeated = TRUE
+  )
+  has_own <- !is.null(options$features)
+  noun <- plot_words(fit)$sample
   if (nrow(markers$table) == 0) {
-    return(plot_note(fit_title(fit), "No feature differs between the biclusters."))
+    return(plot_no_markers(fit))
   }
   members <- sample_membership(fit)
-  titles <- sprintf(
-    "%s: %s", cluster_labels(fit)[shown], count_of(colSums(members)[shown], "sample")
-  )
-  panels <- lapply(unique(markers$table$bicluster), function(b) {
+  titles <- make.unique(paste0(cluster_labels(fit), ": ", count_of(colSums(members), noun)))
+  panels <- lapply(if (has_own) shown else unique(markers$table$bicluster), function(b) {
     ordered <- order(-sample_scores(fit)[, b])
     sides <- Map(
       even_bins, split(ordered, factor(!members[ordered, b], c(FALSE, TRUE))), c(50, 100)
     )
     steps <- rep(c(1, 2) / lengths(sides), lengths(sides))
-    own <- which(markers$table$bicluster == b)
+    own <- which(has_own | markers$table$bicluster == b)
     data.frame(
-      panel = factor(titles[b], titles), left = cumsum(steps) - steps, right = cumsum(steps),
+      panel = factor(titles[b], titles[shown]), left = cumsum(steps) - steps, right = cumsum(steps),
       top = rep(own - 0.5, each = length(steps)), bottom = rep(own + 0.5, each = length(steps)),
       value = c(bin_means(markers$z[, own, drop = FALSE], unname(do.call(c, sides))))
     )
@@ -121,35 +177,36 @@ plot_marker_panels <- function(fit, options) {
     ggplot2::geom_vline(xintercept = 1, linewidth = 0.4) +
     ggplot2::facet_wrap("panel", ncol = min(length(shown), 2), scales = "free_y") +
     marker_fill() +
-    cell_axis(ggplot2::scale_x_continuous, c(0.5, 2), c("members", "other samples")) +
+    cell_axis(ggplot2::scale_x_continuous, c(0.5, 2), c("members", paste0("other ", noun, "s"))) +
     ggplot2::scale_y_reverse(
       breaks = seq_along(markers$names), labels = markers$names, expand = c(0, 0)
     ) +
     plot_labels(
-      "The leading markers of each bicluster",
+      marker_title(options, finding_noun(fit)),
       x = NULL, y = NULL,
       caption = c(
-        "Each panel orders the samples by its own bicluster's scores.",
-        if (length(options$annotation) > 0) "The plot \"bicluster\" shows the annotation.",
-        if (n_biclusters(fit) > length(shown)) {
-          paste0("Shown: the first ", length(shown), " of ", n_biclusters(fit), " biclusters.")
-        }
+        paste0("Each panel orders the ", noun, "s by its own scores."), describe_shown(fit, shown)
       )
     ) +
     heatmap_theme(axis_labels(), axis_labels()) +
-    ggplot2::theme(axis.text.y = label_text(n * ceiling(length(shown) / 2), 190))
+    ggplot2::theme(
+      axis.text.y = label_text(max(table(markers$table$bicluster)) * ceiling(length(shown) / 2), 190)
+    )
 }
 
 plot_dots <- function(fit, options) {
-  markers <- shown_markers(fit, options, markers_each(fit, options))
+  noun <- cluster_noun(fit)
+  fit <- by_cluster(fit)
+  markers <- shown_markers(fit, options)
   if (nrow(markers$table) == 0) {
-    return(plot_note(fit_title(fit), "No feature differs between the biclusters."))
+    return(plot_no_markers(fit))
   }
   members <- marker_members(fit) * 1
   mean_in <- function(values) {
     c(crossprod(without_missing(values), members) / crossprod(!is.na(values), members))
   }
   is_sparse <- mean(markers$values == 0, na.rm = TRUE) > 0.2
+  is_level <- all(!is.na(markers$table$level))
   dots <- data.frame(
     marker = seq_along(markers$names),
     bicluster = rep(seq_len(ncol(members)), each = ncol(markers$z)),
@@ -163,14 +220,14 @@ plot_dots <- function(fit, options) {
     ) +
     marker_fill() +
     ggplot2::scale_size_area(limits = c(0, 100), max_size = clamp(130 / ncol(markers$z), c(2, 7))) +
-    bicluster_axis(fit) +
+    bicluster_axis(fit, expand = c(0, 0.5)) +
     ggplot2::scale_y_reverse(
       breaks = seq_along(markers$names), labels = markers$names, expand = c(0, 0.8)
     ) +
     plot_labels(
-      paste("The leading markers in each", finding_noun(fit)),
-      x = headings_of(finding_noun(fit)), y = NULL,
-      size = if (is_sparse) "Detected (%)" else "Above the mean (%)"
+      marker_title(options, noun),
+      x = headings_of(noun), y = NULL,
+      size = paste(if (is_level) "Share" else if (is_sparse) "Detected" else "Above the mean", "(%)")
     ) +
     plot_theme(axis.text.y = label_text(ncol(markers$z), 270))
 }

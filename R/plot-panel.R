@@ -1,6 +1,10 @@
 # What the plots of samples by features share: their words, cells, theme and axes.
 
-plot_words <- function(fit) spec_of(fit)$words
+plot_words <- function(fit) {
+  words <- spec_of(fit)$words
+  if (sample_noun(fit) == "cell") words[c("sample", "samples")] <- list("cell", "Cells")
+  words
+}
 
 side_title <- function(fit, side) {
   groups <- if (is.null(side_of(fit, side)$columns)) "bicluster" else "cluster"
@@ -19,9 +23,7 @@ cell_plot <- function(frame, cells, key_rows) {
   values <- cells$values
   bar <- colour_bar(1)
   scale <- if (is.factor(values)) {
-    n <- nlevels(values)
-    colours <- if (n <= 5) grDevices::colorRampPalette(blues)(n) else grDevices::hcl.colors(n)
-    level_scale("fill", cells$title, values, colours, key_rows, 1)
+    level_scale("fill", cells$title, values, cell_colours(values, cells$ramp), key_rows, 1)
   } else if (!is.null(cells$range)) {
     sequential_fill(cells$range, name = cells$title, guide = bar, n.breaks = 3)
   } else {
@@ -32,7 +34,40 @@ cell_plot <- function(frame, cells, key_rows) {
   shade <- if (is.factor(values)) identity else function(value) round(value, 3)
   ggplot2::ggplot(frame) +
     ggplot2::geom_raster(ggplot2::aes(.data$feature, .data$sample, fill = shade(.data$value))) +
-    scale
+    scale +
+    unordered_layers(frame, cells$unordered)
+}
+
+# The levels in `ramp` go from light to dark, in its order. Each of the others has its own hue,
+# which is none of those that the annotations take first.
+cell_colours <- function(values, ramp) {
+  is_ordered <- levels(values) %in% ramp
+  hues <- c(
+    "#EE6677", "#228833", "#CCBB44", "#AA3377", "#44AA99", "#EE7733", "#555555", "#BBCC33",
+    "#FFAABB", "#8C510A", "#AA88EE", "#BBBBBB"
+  )
+  colours <- character(nlevels(values))
+  colours[!is_ordered] <- c(hues, distinct_colours(nlevels(values)))[seq_len(sum(!is_ordered))]
+  colours[is_ordered] <- grDevices::colorRampPalette(blues)(length(ramp))[
+    match(levels(values)[is_ordered], ramp)
+  ]
+  colours
+}
+
+# Among numbers, the cells of `unordered` levels are drawn over, with a legend of their own.
+unordered_layers <- function(frame, unordered) {
+  if (is.null(unordered)) {
+    return(NULL)
+  }
+  boxes <- frame[frame$feature %in% unordered$columns, ]
+  boxes[c("left", "right", "top", "bottom")] <- list(
+    boxes$feature - 0.5, boxes$feature + 0.5, boxes$sample - 0.5, boxes$sample + 0.5
+  )
+  boxes$value <- lump_levels(unordered$values, length(level_colours()))
+  list(
+    annotation_layer(boxes, "level"),
+    level_scale("level", "Level", boxes$value, cell_colours(boxes$value, NULL), 8, 1)
+  )
 }
 
 # The largest number of one digit that is at most `x`.
@@ -44,11 +79,8 @@ round_in <- function(x) {
 heatmap_theme <- function(x, y) {
   cell_theme(
     axis.text.x = label_text(nrow(x), 230), axis.text.y = label_text(nrow(y), 180),
-    axis.text.y.right = ggplot2::element_text(size = 6), strip.placement = "outside",
-    legend.justification = "top", legend.key.size = ggplot2::unit(10, "pt"),
-    legend.title = ggplot2::element_text(size = 9), legend.text = ggplot2::element_text(size = 7.5),
-    legend.spacing.y = ggplot2::unit(2, "pt"), legend.margin = ggplot2::margin(0, 8, 3, 6)
-  )
+    axis.text.y.right = ggplot2::element_text(size = 6), strip.placement = "outside"
+  ) + legend_theme()
 }
 
 # A legend of levels names the colour itself.

@@ -64,7 +64,8 @@ cluster_labels <- function(fit, side = "samples", width = 18) {
 # An axis of biclusters, by their numbers or all their names.
 bicluster_axis <- function(fit, ...) {
   if (is.null(fit[["bicluster_names"]])) {
-    return(ggplot2::scale_x_continuous(breaks = whole_breaks, guide = tidy_axis(), ...))
+    breaks <- if (!is.null(fit) && n_biclusters(fit) <= 30) seq_len(n_biclusters(fit))
+    return(ggplot2::scale_x_continuous(breaks = breaks %||% whole_breaks, guide = tidy_axis(), ...))
   }
   labels <- plain_labels(bicluster_labels(fit), 18)
   ggplot2::scale_x_continuous(
@@ -144,3 +145,14 @@ tile_layers <- function(table, darkness, is_marked, labels) {
     }
   )
 }
+
+# Each sample's cluster as a factor, and the `colours` of its levels.
+cluster_key <- function(fit) {
+  labels <- make.unique(cluster_labels(fit))
+  clusters <- factor(cluster_numbers(fit, "samples"), c(seq_along(labels), 0), c(labels, "none"))
+  colours <- stats::setNames(c(distinct_colours(length(labels)), "grey75"), levels(clusters))
+  list(clusters = droplevels(clusters), colours = colours[levels(droplevels(clusters))])
+}
+
+# Lines and text need more contrast with white than Okabe and Ito's yellow has.
+line_colours <- function(colours) replace(colours, colours == "#F0E442", "#B8A800")

@@ -6,7 +6,7 @@ plot_tree <- function(fit, options) {
   draw_tree(
     fit, fit$tree$paths, paste0(cluster_labels(fit), " (", with_commas(sizes), ")"),
     sprintf("%s\n%s", with_commas(round(splits$log_bayes_factor)), with_commas(splits$n_features)),
-    "Bicluster (samples)",
+    paste0("Bicluster (", plot_words(fit)$sample, "s)"),
     "Where there is room, a split shows its log Bayes factor above the number of its features."
   )
 }

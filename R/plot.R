@@ -7,21 +7,42 @@ ggplot2::autoplot
 #' `autoplot()` returns one ggplot, which `+` can add to, and `plot()` draws it. `plot_types()`
 #' lists the plots that a fit has.
 #'
-#' @section Markers and samples:
+#' @section Markers:
 #' With over 50 features, a mix of levels and numbers, or over two overlapping biclusters, the
-#' default plot is `"markers"`. Otherwise it is `"heatmap"`.
+#' default plot is `"markers"`. Otherwise it is `"heatmap"`. These three plots show the leading
+#' markers from [marker_table()], or your own `features`. For the block model and MFA they compare
+#' the clusters of samples.
 #'
-#' * `"markers"`: a heatmap of each bicluster's leading markers from [marker_table()], by name. Each
-#'   marker is standardised, after a log if it is expression. A small group takes more than its
-#'   share of the width. Overlapping biclusters get a panel each, for the first six, without
-#'   `annotation`.
+#' * `"markers"`: a heatmap, with the markers by name. Each is standardised, after a log if it is
+#'   expression. A small group takes more than its share of the width. Overlapping biclusters get a
+#'   panel each, without `annotation`: the first six, or those that `bicluster` names.
 #' * `"dots"`: the same markers as dots. Colour is the mean in a bicluster, and size is the share of
 #'   its samples in which the marker is detected, or for dense data above its mean.
-#' * `"embedding"`: the samples as points, coloured by their cluster. It uses `embedding`, or the
-#'   UMAP or t-SNE of the fitted object, or else two principal components.
-#' * `"survival"`: the Kaplan-Meier curves of `outcome` by cluster, with a log-rank test.
+#' * `"profiles"`: each group's mean, or its share of each answer, with a 95% interval. It shows all
+#'   features of a narrow table. For latent classes, BBC1 and BBC2 the intervals include the doubt
+#'   about who is in which class. Otherwise they take the groups as known.
 #'
-#' The block model, MFA and modules have no `"markers"` or `"dots"`.
+#' @section Samples:
+#' * `"embedding"`: the samples as points, coloured by their group. A line joins two groups that
+#'   touch. With `annotation`, `features` or `bicluster` there is a panel for each, coloured by the
+#'   annotation, by the feature's values, or by the activity of that bicluster, module or gradient.
+#'   The places are those of `embedding`, or the UMAP or t-SNE of the fitted object. Failing those,
+#'   500 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
+#'   installed. Fewer samples get two principal components, as do data that two components show
+#'   well, and tables in which many samples are equal.
+#' * `"consensus"` (groups): the [consensus_matrix()], and the stability of the groups of each cut
+#'   of the tree. For that it searches the resamples again, told the number of groups, which takes
+#'   about as long as the fit did. Latent classes, the fine level, and groups that you labelled,
+#'   merged or divided have only the reported cut.
+#' * `"composition"`: the groups' shares of the samples at each level of `annotation`. A column of
+#'   donors is drawn within a column of conditions. With `unit`, each group has a panel with a
+#'   point for each donor, and the false discovery rate from [associate()].
+#' * `"survival"`: the Kaplan-Meier curves of `outcome`, with 95% bands, the numbers at risk and a
+#'   log-rank test. Overlapping biclusters, and over six groups, are each compared with all other
+#'   samples: the first nine, or those that `bicluster` names.
+#'
+#' `plot_types()` does not list the last two, which need an argument. An argument that a plot does
+#' not use gets a warning.
 #'
 #' @section Plots of every method:
 #' * `"heatmap"`: the data, reordered so that the biclusters break into few pieces, with each piece
@@ -63,18 +84,25 @@ ggplot2::autoplot
 #' data get fewer bins of samples. `"supports"` and `"correlation"` show an even subset instead.
 #'
 #' @param x,object,fit A fit.
-#' @param type A string: one of the plots below. `NULL` is the default plot.
+#' @param type A string: one of the plots below. `NULL` is the default plot, or the one that
+#'   `outcome`, `unit`, `embedding` or `features` is for.
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be empty.
 #' @param max_samples,max_features Whole numbers: the most items, or bins, that a plot shows.
 #' @param data The fitted data, needed to draw them only after `keep_data = FALSE`.
-#' @param bicluster A whole number or a name: the one that `"bicluster"` and `"graph"` show.
+#' @param bicluster `NULL`, or whole numbers or names: the biclusters to show. `"bicluster"` and
+#'   `"graph"` take one, and otherwise show the first. `"embedding"` also takes the name of any
+#'   column of [sample_scores()].
 #' @param n_markers A whole number, or `NULL` for as many as fit: the markers of each bicluster.
-#' @param embedding `NULL`, or a matrix of numbers with a row for each sample and two columns.
+#' @param features `NULL`, or the features to show, by name, by label or by position.
+#' @param embedding `NULL`; `"umap"` or `"pca"`; or a matrix of numbers with a row for each sample
+#'   and two columns.
 #' @param outcome `NULL`, or a `survival::Surv` object with an element for each sample.
-#' @param annotation `NULL`, or what is known of the samples, for the heatmaps to
-#'   show beside them: a vector, a factor, or a data frame of up to six columns. It is matched by
-#'   name if both sides have names, and otherwise by position. Where a legend has no room for all
-#'   levels, the rarest share one colour.
+#' @param annotation `NULL`, or what is known of the samples: a vector, a factor, or a data frame of
+#'   up to six columns. The heatmaps show it beside the samples. It is matched by name if both sides
+#'   have names, and otherwise by position. Where a legend has no room for all levels, the rarest
+#'   share one colour.
+#' @param unit `NULL`, or the replicates for `"composition"`, such as donors: the name of a column
+#'   of `annotation`, or a vector with a label for each sample.
 #' @return A ggplot; from `plot()`, invisibly. `plot_types()`: a character vector of the types that
 #'   can be drawn for this fit, each under one name.
 #' @seealso [plot_comparison()] for two fits, and [heatmap_layout()] for ComplexHeatmap.
@@ -83,6 +111,8 @@ ggplot2::autoplot
 #' plot_types(fit)
 #' plot(fit, annotation = house_votes["party"])
 #' plot(fit, "bicluster", bicluster = 2)
+#' plot(fit, "profiles")
+#' plot(fit, "composition", annotation = house_votes["party"])
 #' autoplot(fit, "convergence") + ggplot2::ggtitle("House votes")
 #' @export
 plot.bicluster_fit <- function(x, type = NULL, ...) {
@@ -94,13 +124,23 @@ plot.bicluster_fit <- function(x, type = NULL, ...) {
 #' @rdname plot.bicluster_fit
 #' @export
 autoplot.bicluster_fit <- function(object, type = NULL, ..., max_samples = 1000,
-                                   max_features = 300, data = NULL, bicluster = 1,
+                                   max_features = 300, data = NULL, bicluster = NULL,
                                    annotation = NULL, n_markers = NULL, embedding = NULL,
-                                   outcome = NULL) {
+                                   outcome = NULL, features = NULL, unit = NULL) {
   check_no_extras(...)
   object <- check_fit(object)
-  type <- type %||% if (is.null(outcome)) default_plot(object) else "survival"
-  plots <- c(all_plots(object), list(survival = offer_survival()))
+  options <- list(
+    max_samples = check_whole(max_samples), max_features = check_whole(max_features), data = data,
+    embedding = embedding, outcome = outcome, unit = unit,
+    n_markers = if (!is.null(n_markers)) check_whole(n_markers),
+    annotation = check_annotation(annotation, object), features = check_features(features, object),
+    biclusters = check_shown_biclusters(bicluster, object)
+  )
+  given <- setdiff(names(Filter(length, options)), c(
+    "data", if (missing(max_samples)) "max_samples", if (missing(max_features)) "max_features"
+  ))
+  type <- type %||% implied_plot(object, given)
+  plots <- c(all_plots(object), asked_plots())
   types <- Map(c, names(plots), lapply(plots, `[[`, "aliases"))
   chosen <- rep(plots, lengths(types))[[match(check_choice(type, unlist(types)), unlist(types))]]
   if (!is.null(chosen$lacks)) {
@@ -109,15 +149,20 @@ autoplot.bicluster_fit <- function(object, type = NULL, ..., max_samples = 1000,
       i = "Its plots are {list_some(plot_types(object, data), 20)}."
     ))
   }
-  options <- list(
-    max_samples = check_whole(max_samples), max_features = check_whole(max_features), data = data,
-    bicluster = check_bicluster(bicluster, object), embedding = embedding, outcome = outcome,
-    n_markers = if (!is.null(n_markers)) check_whole(n_markers),
-    annotation = check_annotation(annotation, object)
-  )
   check_data_argument(object, data)
   if (!is.null(chosen$package)) need_package(chosen$package, "for this plot")
-  chosen$draw(object, options)
+  options <- watched_options(options, object)
+  picture <- chosen$draw(object, options)
+  report_unused(setdiff(given, options$read), type)
+  picture
+}
+
+# The plot that the `given` options are for.
+implied_plot <- function(fit, given) {
+  implied <- c(
+    outcome = "survival", unit = "composition", embedding = "embedding", features = "markers"
+  )
+  unname(c(implied[names(implied) %in% given], default_plot(fit))[1])
 }
 
 # The features that a heatmap of all of them can name.

@@ -22,13 +22,13 @@ space_resampler <- function(space, drawn, k, run, least = 1) {
   effort <- resampling_effort(length(drawn$pool))
   run$progress <- FALSE
   trees <- grow_trees(pool, drawn$subsets, effort, run)
-  function(at) {
+  function(at, cut = k) {
     rows <- drawn$subsets[[at]]
     own <- subspace(pool, rows)
     tree <- settle_groups(
       replace(trees[[at]], c("leaves", "declined"), list(trees[[at]]$leaves[rows], NULL)), own
     )
-    k <- k %||% max(tree$k, least)
+    k <- cut %||% max(tree$k, least)
     tree <- if (k < tree$k) {
       in_clear_order(tree, own)
     } else {

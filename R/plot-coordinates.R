@@ -1,0 +1,100 @@
+# Where the samples lie in a picture of two dimensions.
+
+# UMAP needs many neighbours to be better than two components, and about a second for each thousand
+# samples. Components that hold this `share` of the variance leave little to unfold. Where under
+# this share of the samples are `distinct`, it would make an island of each set of equal ones.
+umap_rule <- list(samples = 500, share = 0.7, distinct = 0.9, neighbours = 30)
+
+# A small group keeps so many samples in a picture that cannot hold all.
+least_placed <- 50
+
+# The `rows` of the samples that are shown, and their `places` in two named columns.
+sample_places <- function(fit, options) {
+  given <- options$embedding %||% fit[["embedding"]]
+  clusters <- cluster_numbers(fit, "samples")
+  rows_within <- function(most) {
+    rows <- measured_rows(fit) %||% seq_along(clusters)
+    rows[topped_up(scattered(length(rows), most), clusters[rows], least_placed)]
+  }
+  if (!is.null(given) && !rlang::is_string(given)) {
+    rows <- rows_within(50 * options$max_samples)
+    return(list(rows = rows, places = given_places(given, fit)[rows, , drop = FALSE]))
+  }
+  if (!is.null(given)) check_choice(given, c("umap", "pca"), "embedding")
+  rows <- rows_within(10 * options$max_samples)
+  components <- sample_components(fit, rows, options$data)
+  is_umap <- if (is.null(given)) suits_umap(components) else given == "umap"
+  places <- if (is_umap) {
+    umap_of(components)
+  } else {
+    `colnames<-`(components[, 1:2, drop = FALSE], paste("Component", 1:2))
+  }
+  list(rows = rows, places = places)
+}
+
+given_places <- function(given, fit) {
+  if (length(dim(given)) != 2 || ncol(given) < 2 || !is.numeric(as.matrix(given[, 1:2]))) {
+    reject_argument("embedding", "\"umap\", \"pca\" or a matrix of numbers with two columns", given)
+  }
+  given <- as.matrix(given[, 1:2, drop = FALSE])
+  colnames(given) <- colnames(given) %||% paste("Dimension", 1:2)
+  given[match_samples(fit$schema, nrow(given), rownames(given), "embedding"), , drop = FALSE]
+}
+
+# As many as the default search uses.
+most_placing_components <- 30
+
+# The principal components of what the model saw of the samples `rows`, two at least.
+sample_components <- function(fit, rows, data) {
+  has_data <- !is.null(data %||% fit[["data"]])
+  values <- if (has_data && !is.null(fit$parameters[["map"]])) {
+    place_samples(fit$parameters$map, fit_data(fit, data, rows = rows))$scores
+  } else if (has_factors(fit)) {
+    scores <- sample_scores(fit)[rows, , drop = FALSE]
+    sizes <- sqrt(pmax(variance_explained(fit), 0))
+    matrix(z_scores(scores), nrow(scores)) * rep(sizes, each = nrow(scores))
+  } else {
+    features <- order_features(fit)
+    cells <- data_cells(
+      as_comparable_data(fit_data(fit, data, rows = rows)), features[spaced(length(features), 300)]
+    )
+    matrix(z_scores(cells), nrow(cells))
+  }
+  values <- scale(cbind(without_missing(values), 0, 0), scale = FALSE)
+  axes <- eigen(crossprod(values), TRUE)$vectors
+  unname(values %*% axes[, seq_len(clamp(ncol(values) - 2, c(2, most_placing_components)))])
+}
+
+suits_umap <- function(components) {
+  variances <- colSums(components^2)
+  is_wanted <- nrow(components) >= umap_rule$samples &&
+    sum(variances[1:2]) < umap_rule$share * sum(variances) &&
+    mean(!duplicated(signif(rowSums(components), 10))) >= umap_rule$distinct
+  if (is_wanted && !requireNamespace("uwot", quietly = TRUE)) {
+    tell("package", c(i = "These are two principal components. For a UMAP, which shows many groups
+                           better, use {.code install.packages(\"uwot\")}."))
+    return(FALSE)
+  }
+  is_wanted
+}
+
+# The last UMAP, since users colour the same one in many ways.
+last_umap <- new.env()
+
+umap_of <- function(components) {
+  need_package("uwot", "for a UMAP")
+  if (nrow(components) < 4 || all(components == 0)) {
+    reject_argument("embedding", "\"pca\" for under four samples, or equal ones", "umap")
+  }
+  key <- fingerprint(components)
+  if (!identical(last_umap$key, key)) {
+    last_umap$places <- with_fixed_seed(uwot::umap(
+      components,
+      n_neighbors = min(umap_rule$neighbours, nrow(components) - 1), min_dist = 0.3,
+      init = components[, 1:2] / stats::sd(components[, 1]), n_epochs = 200,
+      n_threads = default_threads(), n_sgd_threads = 0, verbose = FALSE
+    ))
+    last_umap$key <- key
+  }
+  matrix(last_umap$places, ncol = 2, dimnames = list(NULL, paste("UMAP", 1:2)))
+}
