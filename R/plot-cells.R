@@ -51,7 +51,9 @@ are_unordered <- function(fit, data) {
   is_unordered <- logical(data$n_features)
   families <- fit$schema$inferred %||% fit$schema$families
   for (part in Filter(function(part) !is.null(part$levels), data$parts)) {
-    is_text <- vapply(part$levels, is_named, NA)
+    is_text <- vapply(part$levels, function(one) {
+      is_named(one) && !all(level_labels(list(one)) %in% c("0", "1", "FALSE", "TRUE"))
+    }, NA)
     own <- families[part$features]
     is_one_pair <- length(data$parts) == 1 && any(is_text) &&
       length(unique(level_labels(part$levels))) <= 2
@@ -125,7 +127,9 @@ common_levels <- function(data, rows, columns) {
       counts[, 1] <- counts[, 1] + lengths(rows) - tabulate(bin, n)
       tally[, own] <- tally[, own] + counts
     }
-    replace(max.col(tally, "first"), rowSums(tally) == 0, NA)
+    # Ties are common in small bins, so the levels take turns to win them.
+    turns <- (-1)^row(tally) * col(tally) / (2 * ncol(tally))
+    replace(max.col(tally + turns, "first"), rowSums(tally) == 0, NA)
   })
   factor(labels, labels)[unlist(winners)]
 }

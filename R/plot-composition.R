@@ -23,7 +23,9 @@ plot_composition <- function(fit, options) {
   bars <- shares[!duplicated(shares$bar), ]
   marks <- if (spec_of(fit)$overlaps) share_tiles(shares) else share_bars(shares, fit, noun)
   marks +
-    ggplot2::facet_grid(panel ~ ., scales = "free_y", space = "free_y") +
+    list(if (nlevels(shares$panel) > 1) {
+      ggplot2::facet_grid(panel ~ ., scales = "free_y", space = "free_y")
+    }) +
     ggplot2::scale_y_reverse(
       breaks = bars$bar, labels = paste0(plain_labels(bars$level), " (", with_commas(bars$n), ")"),
       expand = c(0, 0.1), guide = tidy_axis()
@@ -33,7 +35,10 @@ plot_composition <- function(fit, options) {
       x = if (spec_of(fit)$overlaps) headings_of(noun) else paste0("Share of the ", sample, "s (%)"),
       y = NULL, caption = paste0("The numbers of ", sample, "s are in brackets.")
     ) +
-    cell_theme(axis.text.y = label_text(nrow(bars), 250), strip.text.y = ggplot2::element_text(angle = 0))
+    cell_theme(
+      axis.text.x = label_text(nlevels(shares$cluster), 190),
+      axis.text.y = label_text(nrow(bars), 250), strip.text.y = ggplot2::element_text(angle = 0)
+    )
 }
 
 # A factor in which missing is a level. Numbers with many values are cut at their quartiles.

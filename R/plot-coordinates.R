@@ -1,9 +1,9 @@
 # Where the samples lie in a picture of two dimensions.
 
-# UMAP needs many neighbours to be better than two components, and about a second for each thousand
-# samples. Components that hold this `share` of the variance leave little to unfold. Where under
-# this share of the samples are `distinct`, it would make an island of each set of equal ones.
-umap_rule <- list(samples = 500, share = 0.7, distinct = 0.9, neighbours = 30)
+# UMAP needs some hundred samples, with ten `neighbours` each, to do better than two components.
+# Components that hold this `share` of the variance leave little to unfold. Where under this share
+# of the samples are `distinct`, it would make an island of each set of equal ones.
+umap_rule <- list(samples = 200, share = 0.7, distinct = 0.9, neighbours = c(10, 30))
 
 # A small group keeps so many samples in a picture that cannot hold all.
 least_placed <- 50
@@ -83,14 +83,15 @@ last_umap <- new.env()
 
 umap_of <- function(components) {
   need_package("uwot", "for a UMAP")
-  if (nrow(components) < 4 || all(components == 0)) {
+  n <- nrow(components)
+  if (n < 4 || all(components == 0)) {
     reject_argument("embedding", "\"pca\" for under four samples, or equal ones", "umap")
   }
   key <- fingerprint(components)
   if (!identical(last_umap$key, key)) {
     last_umap$places <- with_fixed_seed(uwot::umap(
       components,
-      n_neighbors = min(umap_rule$neighbours, nrow(components) - 1), min_dist = 0.3,
+      n_neighbors = min(clamp(n %/% 20, umap_rule$neighbours), n - 1), min_dist = 0.3,
       init = components[, 1:2] / stats::sd(components[, 1]), n_epochs = 200,
       n_threads = default_threads(), n_sgd_threads = 0, verbose = FALSE
     ))

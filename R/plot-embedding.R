@@ -28,7 +28,7 @@ plot_embedding <- function(fit, options) {
     caption = c(
       picture$labels$caption,
       if (grepl("umap|sne", axes[1], ignore.case = TRUE)) {
-        "Gaps and distances in such a map are no evidence of groups."
+        "Such a map distorts distances."
       } else {
         "Points that mix in these two dimensions may be apart in others."
       },
@@ -39,7 +39,14 @@ plot_embedding <- function(fit, options) {
   )
 }
 
-point_size <- function(n, across = 1) clamp(30 / sqrt(n) / across, c(0.15, 2.5))
+point_size <- function(n, across = 1) clamp(30 / sqrt(n) / across, c(0.25, 2.5))
+
+points_theme <- function() {
+  cell_theme(
+    panel.border = ggplot2::element_rect(fill = NA, colour = "grey80"),
+    axis.text = ggplot2::element_blank()
+  )
+}
 
 points_by_group <- function(fit, points, colours) {
   # Large groups go underneath.
@@ -77,9 +84,9 @@ points_by_group <- function(fit, points, colours) {
         "The ", plot_words(fit)$sample, "s, by their ", if (spec_of(fit)$overlaps) "largest ",
         cluster_noun(fit)
       ),
-      caption = if (nrow(links) > 0) "A solid line joins two groups that no gap parts."
+      caption = if (nrow(links) > 0) "A solid line joins two groups that touch."
     ) +
-    plot_theme()
+    points_theme()
 }
 
 # A row for each two clusters that no gap parts.
@@ -247,6 +254,6 @@ points_by_colouring <- function(fit, points, colourings) {
       ),
       caption = pluck(colourings, "note")
     ) +
-    plot_theme() +
+    points_theme() +
     legend_theme()
 }

@@ -15,6 +15,10 @@ arrange_side <- function(fit, side) {
   rank[clusters == 0] <- Inf
   trend <- item_trends(fit, side)
   sureness <- cbind(0, members$prob)[cbind(seq_along(clusters), clusters + 1)]
+  # One group of all samples is shown along its first gradient.
+  if (side == "samples" && all(members$hard) && NCOL(members$factors) > 0 && has_factors(fit)) {
+    sureness <- members$factors[, 1]
+  }
   list(order = order(rank, trend, -sureness), rank = unname(rank), trend = trend)
 }
 

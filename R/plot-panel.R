@@ -7,7 +7,7 @@ plot_words <- function(fit) {
 }
 
 side_title <- function(fit, side) {
-  groups <- if (is.null(side_of(fit, side)$columns)) "bicluster" else "cluster"
+  groups <- if (is.null(side_of(fit, side)$columns)) finding_noun(fit) else "cluster"
   paste0(plot_words(fit)[[side]], ", by ", groups)
 }
 

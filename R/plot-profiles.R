@@ -15,7 +15,7 @@ plot_profiles <- function(fit, options) {
   means <- profile_means(values, draws, scales == "share")
   titles <- c(
     share = paste0("Share of the ", plot_words(fit)$sample, "s"), level = "Mean answer",
-    z = "Mean, in standard deviations"
+    z = "Mean z-score"
   )
   # The rows of one scale go together, and a line runs through one feature's levels.
   places <- order(order(match(scales, names(titles))))
@@ -60,7 +60,10 @@ plot_profiles <- function(fit, options) {
         markers$note, describe_shown(fit, shown, noun)
       )
     ) +
-    plot_theme(axis.text.y = label_text(max(table(scales)), 270), strip.placement = "outside")
+    plot_theme(
+      axis.text.y = label_text(max(table(scales)), 250), strip.placement = "outside",
+      legend.position = if (length(unique(scales)) > 1) "bottom" else "right"
+    )
 }
 
 # As shown_markers(), with all features if they fit. Each has one of the `scales`: the "share" of a
@@ -92,13 +95,13 @@ profile_markers <- function(fit, options, shown) {
     part$levels[[match(feature, part$features)]]
   }, parts[table$part], table$feature)
   is_rating <- is.na(table$level) & lengths(levels) > 0
-  is_one_scale <- any(is_rating) && all(is_rating | !is.na(table$level)) &&
-    length(unique(lapply(levels[is_rating], function(own) names(own) %||% is.numeric(own)))) == 1
+  codes <- unique(lapply(levels[is_rating], function(own) {
+    if (is_named(own)) toString(paste(level_values(list(own)), "=", level_labels(list(own))))
+  }))
+  is_one_scale <- all(is_rating | !is.na(table$level)) && length(codes) == 1
   markers$scales <- ifelse(is.na(table$level), if (is_one_scale) "level" else "z", "share")
-  if (is_one_scale && !is.null(names(levels[is_rating][[1]]))) {
-    answers <- levels[is_rating][[1]]
-    coded <- paste(answers, "=", plain_labels(names(answers), 20), collapse = ", ")
-    markers$note <- c(markers$note, paste0("Answers count as ", coded, "."))
+  if (is_one_scale && !is.null(codes[[1]])) {
+    markers$note <- c(markers$note, paste0("Answers count as ", plain_labels(codes[[1]], 150), "."))
   }
   markers
 }

@@ -26,7 +26,10 @@ autoplot.bicluster_stability <- function(object, ...) {
   if (!all(stability_columns %in% names(object))) {
     reject_argument("object", "a table from `stability()`, with all its columns", object)
   }
-  title <- "How well each bicluster comes back"
+  least <- attr(object, "least")
+  is_resampled <- identical(least, least_jaccard)
+  noun <- if (is_resampled) "group" else "bicluster"
+  title <- paste("How well each", noun, "comes back")
   table <- as.data.frame(object)[!is.na(object$stability), ]
   if (nrow(table) == 0) {
     return(plot_note(title, "There is no bicluster with a stability."))
@@ -38,7 +41,6 @@ autoplot.bicluster_stability <- function(object, ...) {
   table[c("lower", "upper")] <- lapply(c(-1, 1), function(way) {
     clamp(table$stability + way * reach, c(0, 1))
   })
-  least <- attr(object, "least")
   ggplot2::ggplot(table, ggplot2::aes(.data$stability, .data$bicluster, colour = .data$verdict)) +
     list(if (!is.null(least)) ggplot2::geom_vline(xintercept = least, linetype = "dashed")) +
     ggplot2::geom_pointrange(
@@ -50,11 +52,11 @@ autoplot.bicluster_stability <- function(object, ...) {
     ggplot2::xlim(0, 1) +
     plot_labels(
       title,
-      x = "Stability", y = "Bicluster", colour = NULL,
+      x = "Stability", y = headings_of(noun), colour = NULL,
       caption = c(
         "Bars span two standard errors each way.",
         if (!is.null(least)) {
-          paste("The", if (least == least_jaccard) "whole bar" else "point", "must pass the line.")
+          paste("To come back, the", if (is_resampled) "whole bar" else "point", "must pass the line.")
         }
       )
     ) +

@@ -59,7 +59,7 @@ each_against_rest <- function(fit, shown, outcome, noun) {
     sides = stats::setNames(sides, titles)[shown],
     colours = c(members = accent_colour, others = "grey35"),
     note = c(
-      paste0("Each log-rank test compares one ", noun, " with all others."),
+      paste0("Each log-rank test compares a ", noun, "'s members, in orange, with all others."),
       describe_shown(fit, shown, noun)
     )
   )
@@ -108,12 +108,12 @@ draw_curves <- function(outcome, sides, colours) {
     ggplot2::scale_colour_manual(values = colours, aesthetics = c("colour", "fill")) +
     ggplot2::scale_x_continuous(breaks = times, labels = with_commas) +
     ggplot2::scale_y_continuous(
-      breaks = c(heights, 0:2 / 2), labels = c(names(colours), 0:2 / 2),
+      breaks = c(heights, 0:2 / 2), labels = c(names(colours), "0%", "50%", "100%"),
       limits = c(min(heights), 1)
     ) +
     plot_theme(
       axis.text.y = label_text(down, 20), strip.text = label_text(across, 23),
-      legend.position = if (across > 1) "bottom" else "right"
+      legend.position = if (across > 1) "none" else "right"
     )
 }
 

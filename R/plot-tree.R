@@ -38,7 +38,8 @@ draw_tree <- function(fit, paths, leaf_labels, split_texts, title, caption) {
       caption = if (nrow(splits) > 0) caption else describe_choice(fit)
     ) +
     plot_theme(
-      panel.grid.major.y = ggplot2::element_blank(), axis.text.y = label_text(nrow(leaves), 240)
+      panel.grid.major.y = ggplot2::element_blank(), axis.text.y = label_text(nrow(leaves), 240),
+      axis.title.y.right = ggplot2::element_text(margin = ggplot2::margin(l = 10))
     )
 }
 

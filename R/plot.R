@@ -27,13 +27,13 @@ ggplot2::autoplot
 #'   touch. With `annotation`, `features` or `bicluster` there is a panel for each, coloured by the
 #'   annotation, by the feature's values, or by the activity of that bicluster, module or gradient.
 #'   The places are those of `embedding`, or the UMAP or t-SNE of the fitted object. Failing those,
-#'   500 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
+#'   200 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
 #'   installed. Fewer samples get two principal components, as do data that two components show
 #'   well, and tables in which many samples are equal.
 #' * `"consensus"` (groups): the [consensus_matrix()], and the stability of the groups of each cut
 #'   of the tree. For that it searches the resamples again, told the number of groups, which takes
-#'   about as long as the fit did. Latent classes, the fine level, and groups that you labelled,
-#'   merged or divided have only the reported cut.
+#'   a few times as long as the fit did. Latent classes, the fine level, groups that you labelled,
+#'   merged or divided, and a fit without its data show the stability of the reported groups.
 #' * `"composition"`: the groups' shares of the samples at each level of `annotation`. A column of
 #'   donors is drawn within a column of conditions. With `unit`, each group has a panel with a
 #'   point for each donor, and the false discovery rate from [associate()].

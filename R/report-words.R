@@ -26,9 +26,28 @@ column_headings <- c(
 
 headings_of <- function(names) {
   plain <- sub("^in ", "Share of variance in ", gsub("_", " ", names, fixed = TRUE))
+  plain <- sub("^from ", "Share of the difference in ", plain)
   plain <- paste0(toupper(substr(plain, 1, 1)), substring(plain, 2))
   unname(replace_missing(column_headings[names], plain))
 }
+
+# headings_of(), with the fit's word for its samples.
+headings_for <- function(fit) {
+  words <- plot_words(fit)
+  function(names) {
+    headings <- headings_of(names)
+    own <- names %in% names(column_headings)
+    headings[own] <- sub("Samples", words$samples, sub("sample", words$sample, headings[own]))
+    headings
+  }
+}
+
+verdict_note <- paste(
+  "A group's stability is its overlap (Jaccard index) with its match when the search is repeated",
+  "on resamples: 1 is the very same members. It comes back if that is safely above 0.75. It is then",
+  "distinct if a gap parts it from all others, and touching if it runs into its nearest group.",
+  "Otherwise it is uncertain."
+)
 
 # `markers` has a text for each bicluster.
 what_was_found <- function(fit, markers) {
@@ -48,7 +67,7 @@ what_was_found <- function(fit, markers) {
   list(
     paste(
       data, if (noun == "group") {
-        paste0("The samples fall into ", k, " groups.")
+        paste0("The ", words$sample, "s fall into ", k, " groups.")
       } else {
         paste0(
           "The analysis found ", count_of(k, noun), ". Each is a set of ", words$sample,

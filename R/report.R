@@ -1,8 +1,9 @@
 #' Write a fit's report as one web page
 #'
 #' The page opens with what was found, how sure that is, and what to check. Then come the markers
-#' with their figures, a paragraph of methods for a paper, and last the diagnostics and settings. It
-#' is one file that needs no network, no script and no pandoc.
+#' with their figures, how well the groups come back, their shares by `annotation`, a paragraph of
+#' methods for a paper, and last the diagnostics and settings. It is one file that needs no network,
+#' no script and no pandoc.
 #'
 #' @param fit A fit.
 #' @param file A string: the file to write, ending in `.html`.
@@ -27,10 +28,11 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
   max_biclusters <- check_whole(max_biclusters, min = 0)
   findings <- list(stability = stability, enrichment = enrichment, association = association)
   for (name in names(findings)) check_finding(findings[[name]], name, fit)
+  annotation <- check_annotation(annotation, fit)
   figures <- report_figures(fit, data, annotation)
   overview <- summary(fit)
   markers <- report_markers(fit, data)
-  batches <- union(batch_notes(fit, check_annotation(annotation, fit)), attr(association, "notes"))
+  batches <- union(batch_notes(fit, annotation), attr(association, "notes"))
   noun <- finding_noun(fit)
   overview$biclusters$top_features <- markers$leading %||% overview$biclusters$top_features
   sizes <- with_stability(overview$biclusters, stability)
@@ -42,11 +44,16 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
         html_note("There is no heatmap or effect: no data were kept.")
       },
       if (noun == "bicluster" || n_biclusters(fit) > 1) {
-        html_table(as_nouns(sizes, noun), limits$clusters)
-      }
+        list(
+          html_table(as_nouns(sizes, noun), limits$clusters, headings_for(fit)),
+          if (!all(is.na(sizes[["verdict"]]))) html_note(verdict_note)
+        )
+      },
+      layer_section(fit)
     ),
     each = bicluster_sections(fit, max_biclusters, findings, figures, markers$table),
-    `What else is known of the samples` = known_sections(fit, annotation, association),
+    `What comes back` = Filter(length, c(figures("sureness"), list(stability_figure(fit, stability)))),
+    known = known_sections(fit, annotation, association, figures),
     Methods = list(
       htmltools::tags$p(methods_paragraph(fit)), htmltools::tags$h3("References"),
       lapply(citations_of(fit), htmltools::tags$p)
@@ -54,7 +61,9 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
     Diagnostics = diagnostic_sections(fit, overview, figures),
     Settings = list(html_table(data_overview(fit)), html_table(settings_table(fit)))
   )
-  names(sections)[2] <- paste("Each", noun)
+  names(sections)[c(2, 4)] <- c(
+    paste("Each", noun), paste0("What else is known of the ", plot_words(fit)$sample, "s")
+  )
   lead <- report_lead(
     fit, markers$phrases %||% sub("^(.)", "marked by \\1", sizes$top_features), batches, stability
   )
@@ -80,28 +89,77 @@ report_lead <- function(fit, markers, batches, stability) {
 # The copies of fewer cells are small beside R's own memory, and not worth a collection's time.
 most_uncollected_cells <- 1e6
 
-# A function that gives a section's figures. Those that would say nothing are left out.
-report_figures <- function(fit, data, annotation) {
+# The plots that say something of this fit.
+report_types <- function(fit, data) {
   types <- plot_types(fit, data)
-  has_own <- "markers" %in% types
+  has_own <- has_markers(fit, data)
   is_flat <- n_biclusters(fit) == 0 || all(sample_membership(fit))
   probabilities <- fit$samples$prob
   is_sure <- mean(rowSums(probabilities > 0.1 & probabilities < 0.9) > 0) < 0.05
-  types <- setdiff(types, c(
+  is_narrow <- fit_dim(fit)[2] <= most_marker_rows && !spec_of(fit)$overlaps
+  setdiff(types, c(
     if (has_own) "bicluster", if (is_sure || has_own) "membership",
-    if (has_own || is_flat) "supports",
+    if (has_own || is_flat) "supports", if (is_flat) "consensus",
     if (is_flat || spec_of(fit)$overlaps && is.null(fit[["embedding"]])) "embedding",
-    if (default_plot(fit) != "markers") "markers",
+    if (default_plot(fit) != "markers") "markers", if (is_narrow) "dots" else "profiles",
     if ("tree" %in% types) c("evidence", "convergence")
   ))
-  plots <- all_plots(fit)[types]
-  function(section, bicluster = 1) {
-    lapply(types[pluck(plots, "section") == section], function(type) {
-      # Each figure reads given data anew, and R would let the copies pile up.
-      if (!is.null(data) && prod(fit_dim(fit)) > most_uncollected_cells) gc()
-      picture <- autoplot(fit, type, data = data, annotation = annotation, bicluster = bicluster)
-      html_figure(picture, plots[[type]]$caption)
+}
+
+# A function that gives a section's figures. The section "known" has those of the `annotation`.
+report_figures <- function(fit, data, annotation) {
+  types <- report_types(fit, data)
+  plots <- all_plots(fit)
+  known <- if (length(annotation) > 0) list2DF(annotation)
+  draw <- function(type, caption = plots[[type]]$caption, ..., from = fit, given = data) {
+    # Each figure reads given data anew, and R would let the copies pile up.
+    if (!is.null(data) && prod(fit_dim(fit)) > most_uncollected_cells) gc()
+    picture <- suppressWarnings(
+      autoplot(from, type, data = given, ...), classes = "bayesbiclust_warning_unused"
+    )
+    html_figure(picture, caption)
+  }
+  function(section, bicluster = NULL) {
+    if (section == "known") {
+      is_drawn <- vapply(annotation, function(one) nlevels(one) <= most_tabled_levels, NA)
+      return(list(
+        if (any(is_drawn) && !all(sample_membership(fit))) {
+          caption <- paste0("The ", cluster_noun(fit), "s, by what else is known.")
+          draw("composition", caption, annotation = known[is_drawn])
+        },
+        if (!is.null(known) && "embedding" %in% types) {
+          draw("embedding", "The same map as above, in other colours.", annotation = known)
+        }
+      ))
+    }
+    lapply(types[pluck(plots[types], "section") == section], function(type) {
+      switch(type,
+        embedding = draw(type),
+        # Without the data it shows the resamples that gave the verdicts, and searches no more.
+        consensus = draw(type, from = replace(fit, "data", list(NULL)), given = NULL),
+        draw(type, annotation = known, bicluster = bicluster)
+      )
     })
+  }
+}
+
+# A fit that has verdicts speaks from those alone.
+stability_figure <- function(fit, stability) {
+  if (inherits(stability, "bicluster_stability") && is.null(fit[["resamples"]]) &&
+    all(stability_columns %in% names(stability))) {
+    html_figure(autoplot(stability), "Whether each is found again in halves of the data.")
+  }
+}
+
+layer_section <- function(fit) {
+  shares <- fit$parameters[["by_layer"]]
+  if (!is.null(shares) && !spec_of(fit)$overlaps) {
+    shares <- variance_explained(fit, by_layer = TRUE)
+    table <- data.frame(Pattern = rownames(shares), 100 * shares, check.names = FALSE)
+    titled_table(
+      "The percentage of each layer's variance that goes with each group or gradient", table,
+      headings = identity
+    )
   }
 }
 
@@ -133,10 +191,10 @@ report_markers <- function(fit, data) {
 
 as_nouns <- function(table, noun) stats::setNames(table, sub("^bicluster$", noun, names(table)))
 
-known_sections <- function(fit, annotation, association) {
-  labels <- Filter(
-    function(one) is.factor(one) && nlevels(one) <= 20, check_annotation(annotation, fit)
-  )
+most_tabled_levels <- 20
+
+known_sections <- function(fit, annotation, association, figures) {
+  labels <- Filter(function(one) is.factor(one) && nlevels(one) <= most_tabled_levels, annotation)
   members <- sample_membership(fit) * 1
   counts <- Map(function(values, name) {
     table <- as.data.frame(
@@ -144,7 +202,7 @@ known_sections <- function(fit, annotation, association) {
     )
     names(table) <- levels(values)
     titled_table(
-      paste("The samples of each", finding_noun(fit), "by", as_utf8(name)),
+      paste0("The ", plot_words(fit)$sample, "s of each ", finding_noun(fit), " by ", as_utf8(name)),
       cbind(
         stats::setNames(data.frame(bicluster_labels(fit)), headings_of(finding_noun(fit))), table
       ),
@@ -153,11 +211,12 @@ known_sections <- function(fit, annotation, association) {
   }, labels, names(labels))
   overall <- association[intersect(c("covariate", "overall_p", "overall_fdr"), names(association))]
   curves <- lapply(attr(association, "outcomes"), function(outcome) {
-    html_figure(autoplot(fit, outcome = outcome), offer_survival()$caption)
+    html_figure(autoplot(fit, outcome = outcome), asked_plots()$survival$caption)
   })
-  Filter(length, c(unname(counts), unname(curves), list(if (length(overall) == 3) {
+  tests <- if (length(overall) == 3) {
     titled_table("One test for each covariate", unique(overall[order(overall$overall_p), ]))
-  })))
+  }
+  Filter(length, c(figures("known"), unname(counts), unname(curves), list(tests)))
 }
 
 diagnostic_sections <- function(fit, overview, figures) {
@@ -165,7 +224,7 @@ diagnostic_sections <- function(fit, overview, figures) {
   list(
     html_note(overview$heading), figures("choice"),
     titled_table("Candidates", attr(overview, "printed_models")$table, 12),
-    titled_table("Splits", splits$table, splits$most),
+    titled_table("Splits", splits$table, splits$most, headings_for(fit)),
     titled_table("Gradients and other patterns that are not reported", overview$confounders, 12),
     figures("diagnostics"),
     titled_table("Chains", overview$chains), titled_table("Convergence", overview$convergence),
@@ -226,7 +285,7 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
     )
     htmltools::tags$details(
       open = if (b == 1) NA, htmltools::tags$summary(title),
-      figures("each", b), titled_table("Markers", own(markers)),
+      figures("each", b), titled_table("Markers", own(markers), headings = headings_for(fit)),
       titled_table("Gene sets", own(findings$enrichment), 10),
       titled_table("Covariates", own(findings$association), 10),
       html_note(paste0("Its surest members: ", list_some(own(samples)$sample, 10), "."))
@@ -244,7 +303,7 @@ data_overview <- function(fit) {
     )
   }
   rbind(
-    side("Samples", cluster_numbers(fit, "samples")),
+    side(plot_words(fit)$samples, cluster_numbers(fit, "samples")),
     side("Features", cluster_numbers(fit, "features"))
   )
 }

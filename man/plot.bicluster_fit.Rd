@@ -15,11 +15,13 @@
   max_samples = 1000,
   max_features = 300,
   data = NULL,
-  bicluster = 1,
+  bicluster = NULL,
   annotation = NULL,
   n_markers = NULL,
   embedding = NULL,
-  outcome = NULL
+  outcome = NULL,
+  features = NULL,
+  unit = NULL
 )
 
 plot_types(fit, data = NULL)
@@ -27,7 +29,8 @@ plot_types(fit, data = NULL)
 \arguments{
 \item{x, object, fit}{A fit.}
 
-\item{type}{A string: one of the plots below. \code{NULL} is the default plot.}
+\item{type}{A string: one of the plots below. \code{NULL} is the default plot, or the one that
+\code{outcome}, \code{unit}, \code{embedding} or \code{features} is for.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be empty.}
 
@@ -35,18 +38,26 @@ plot_types(fit, data = NULL)
 
 \item{data}{The fitted data, needed to draw them only after \code{keep_data = FALSE}.}
 
-\item{bicluster}{A whole number or a name: the one that \code{"bicluster"} and \code{"graph"} show.}
+\item{bicluster}{\code{NULL}, or whole numbers or names: the biclusters to show. \code{"bicluster"} and
+\code{"graph"} take one, and otherwise show the first. \code{"embedding"} also takes the name of any
+column of \code{\link[=sample_scores]{sample_scores()}}.}
 
-\item{annotation}{\code{NULL}, or what is known of the samples, for the heatmaps to
-show beside them: a vector, a factor, or a data frame of up to six columns. It is matched by
-name if both sides have names, and otherwise by position. Where a legend has no room for all
-levels, the rarest share one colour.}
+\item{annotation}{\code{NULL}, or what is known of the samples: a vector, a factor, or a data frame of
+up to six columns. The heatmaps show it beside the samples. It is matched by name if both sides
+have names, and otherwise by position. Where a legend has no room for all levels, the rarest
+share one colour.}
 
 \item{n_markers}{A whole number, or \code{NULL} for as many as fit: the markers of each bicluster.}
 
-\item{embedding}{\code{NULL}, or a matrix of numbers with a row for each sample and two columns.}
+\item{embedding}{\code{NULL}; \code{"umap"} or \code{"pca"}; or a matrix of numbers with a row for each sample
+and two columns.}
 
 \item{outcome}{\code{NULL}, or a \code{survival::Surv} object with an element for each sample.}
+
+\item{features}{\code{NULL}, or the features to show, by name, by label or by position.}
+
+\item{unit}{\code{NULL}, or the replicates for \code{"composition"}, such as donors: the name of a column
+of \code{annotation}, or a vector with a label for each sample.}
 }
 \value{
 A ggplot; from \code{plot()}, invisibly. \code{plot_types()}: a character vector of the types that
@@ -56,23 +67,48 @@ can be drawn for this fit, each under one name.
 \code{autoplot()} returns one ggplot, which \code{+} can add to, and \code{plot()} draws it. \code{plot_types()}
 lists the plots that a fit has.
 }
-\section{Markers and samples}{
+\section{Markers}{
 
 With over 50 features, a mix of levels and numbers, or over two overlapping biclusters, the
-default plot is \code{"markers"}. Otherwise it is \code{"heatmap"}.
+default plot is \code{"markers"}. Otherwise it is \code{"heatmap"}. These three plots show the leading
+markers from \code{\link[=marker_table]{marker_table()}}, or your own \code{features}. For the block model and MFA they compare
+the clusters of samples.
 \itemize{
-\item \code{"markers"}: a heatmap of each bicluster's leading markers from \code{\link[=marker_table]{marker_table()}}, by name. Each
-marker is standardised, after a log if it is expression. A small group takes more than its
-share of the width. Overlapping biclusters get a panel each, for the first six, without
-\code{annotation}.
+\item \code{"markers"}: a heatmap, with the markers by name. Each is standardised, after a log if it is
+expression. A small group takes more than its share of the width. Overlapping biclusters get a
+panel each, without \code{annotation}: the first six, or those that \code{bicluster} names.
 \item \code{"dots"}: the same markers as dots. Colour is the mean in a bicluster, and size is the share of
 its samples in which the marker is detected, or for dense data above its mean.
-\item \code{"embedding"}: the samples as points, coloured by their cluster. It uses \code{embedding}, or the
-UMAP or t-SNE of the fitted object, or else two principal components.
-\item \code{"survival"}: the Kaplan-Meier curves of \code{outcome} by cluster, with a log-rank test.
+\item \code{"profiles"}: each group's mean, or its share of each answer, with a 95\% interval. It shows all
+features of a narrow table. For latent classes, BBC1 and BBC2 the intervals include the doubt
+about who is in which class. Otherwise they take the groups as known.
+}
 }
 
-The block model, MFA and modules have no \code{"markers"} or \code{"dots"}.
+\section{Samples}{
+
+\itemize{
+\item \code{"embedding"}: the samples as points, coloured by their group. A line joins two groups that
+touch. With \code{annotation}, \code{features} or \code{bicluster} there is a panel for each, coloured by the
+annotation, by the feature's values, or by the activity of that bicluster, module or gradient.
+The places are those of \code{embedding}, or the UMAP or t-SNE of the fitted object. Failing those,
+500 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
+installed. Fewer samples get two principal components, as do data that two components show
+well, and tables in which many samples are equal.
+\item \code{"consensus"} (groups): the \code{\link[=consensus_matrix]{consensus_matrix()}}, and the stability of the groups of each cut
+of the tree. For that it searches the resamples again, told the number of groups, which takes
+about as long as the fit did. Latent classes, the fine level, and groups that you labelled,
+merged or divided have only the reported cut.
+\item \code{"composition"}: the groups' shares of the samples at each level of \code{annotation}. A column of
+donors is drawn within a column of conditions. With \code{unit}, each group has a panel with a
+point for each donor, and the false discovery rate from \code{\link[=associate]{associate()}}.
+\item \code{"survival"}: the Kaplan-Meier curves of \code{outcome}, with 95\% bands, the numbers at risk and a
+log-rank test. Overlapping biclusters, and over six groups, are each compared with all other
+samples: the first nine, or those that \code{bicluster} names.
+}
+
+\code{plot_types()} does not list the last two, which need an argument. An argument that a plot does
+not use gets a warning.
 }
 
 \section{Plots of every method}{
@@ -133,6 +169,8 @@ fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 plot_types(fit)
 plot(fit, annotation = house_votes["party"])
 plot(fit, "bicluster", bicluster = 2)
+plot(fit, "profiles")
+plot(fit, "composition", annotation = house_votes["party"])
 autoplot(fit, "convergence") + ggplot2::ggtitle("House votes")
 }
 \seealso{

@@ -78,7 +78,8 @@ ones came. There is a warning if their values are on another scale.
 \code{fitted()} and \code{residuals()} are on the scale of the numbers that you gave, unless the
 preparation binarized them or weighted them as terms of documents. Text and factor levels count
 as 0, 1, ... in their order, so for two levels a fitted value is the probability of the second.
-\code{coef()} and \code{logLik()} are on the scale of the prepared data.
+\code{coef()} and \code{logLik()} are on the scale of the prepared data. Unless all its rows are plain
+means, or all are probabilities, \code{coef()} says in a message which scale each is on.
 }
 \examples{
 fit <- fit_bbc1(house_votes[1:400, -1], k = 2, seed = 1)

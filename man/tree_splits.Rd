@@ -47,7 +47,9 @@ number beyond the 30 leaves that a large fit holds, search the data again.}
 \item \code{tree_splits()}: a data frame with a row for each \code{split}: the split above it as \code{parent}, or
 0; the sizes of its two sides; its \code{log_bayes_factor} with the Monte Carlo error \code{se}; its
 \code{separation} in cross-validation, and the worse side's share that came back, \code{recovery}; and
-the number of features that it selected.
+the number of features that it selected. For groups of several layers, \code{from_} and a layer's
+name is that layer's share of the squared distance between the sides' means, beyond chance and
+with the weights of the search. \code{layer} names the one with the largest share.
 \item \code{split_features()}: a features x splits matrix.
 \item \code{cut_tree()}: a named integer vector, the clusters after the first \code{k} - 1 splits. They are
 numbered in the order of their first biclusters. A new sample that is like no group gets 0.
