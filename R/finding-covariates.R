@@ -66,7 +66,7 @@ batch_notes <- function(fit, columns) {
     )
     if (length(found) > 0 && anyDuplicated(columns[[name]])) {
       paste0(
-        if (length(found) == 1) "Bicluster " else "Biclusters ",
+        headings_of(finding_noun(fit)), if (length(found) == 1) " " else "s ",
         list_some(if (is.factor(found)) paste(found) else found),
         if (length(found) == 1) " lines" else " line", " up with ", list_some(name),
         ", and may be a batch effect. To allow for it, fit again with `covariates`."

@@ -142,6 +142,9 @@ plain_labels <- function(text, width = 24) {
 # As in "Group 2 is" and "Groups 1 and 3 are", where `verbs` are the singular and the plural.
 groups_are <- function(fit, groups, verbs = c("is", "are")) {
   labels <- bicluster_labels(fit)[groups]
+  if (length(labels) > 10 && identical(as.integer(groups), seq_len(n_biclusters(fit)))) {
+    return(paste("All", length(labels), "groups", verbs[2]))
+  }
   if (length(labels) > 10) labels <- c(labels[1:8], count_of(length(labels) - 8, "other"))
   paste(
     if (length(groups) == 1) "Group" else "Groups", and_list(labels), verbs[min(length(groups), 2)]

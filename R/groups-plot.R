@@ -58,7 +58,7 @@ plot_group_tree <- function(fit, options) {
     paste0(sprintf("%.2f\n%s", splits$support, splits$kind), if (has_layers) "\n", layers),
     paste0("Group (", plot_words(fit)$sample, "s)"),
     c(
-      "A split shows its support and its kind.",
+      "A split shows its support for more than one mode, from 0 to 1, and the verdict on it.",
       if (has_layers) "Below those is the layer with the largest share of the difference.",
       "The groups are the branches that the dashed line cuts."
     )

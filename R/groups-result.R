@@ -32,7 +32,6 @@ describe_groups <- function(fit) {
     }
     return(c(paste0(reason, ", so the ", samples, " are one group."), describe_gradients(fit)))
   }
-  splits <- tree_splits(fit)
   is_clear <- k > 1 && all(group_verdicts(fit)$verdict %in% "distinct")
   c(
     paste0(
@@ -47,6 +46,14 @@ describe_groups <- function(fit) {
       }, "."
     ),
     if (!is_clear) describe_verdicts(fit), describe_advice(fit), describe_split_layers(fit),
+    describe_cut(fit)
+  )
+}
+
+# Whether the cut goes too far, or could go further.
+describe_cut <- function(fit) {
+  splits <- tree_splits(fit)
+  c(
     if (any(splits$in_cut & splits$kind == "gradient")) {
       "Only a cut through a gradient parts some of them: see tree_splits()."
     },
@@ -128,7 +135,13 @@ shown_cuts <- function(fit) {
 
 groups_sureness <- function(fit) {
   if (n_biclusters(fit) > 1) {
-    return(c(describe_verdicts(fit), describe_advice(fit)))
+    default_k <- fit$parameters$default_k
+    return(c(
+      if (is.numeric(fit$settings[["k"]]) && n_biclusters(fit) != default_k) {
+        paste0("That number of groups was asked for; the default is ", default_k, ".")
+      },
+      describe_verdicts(fit), describe_advice(fit), describe_cut(fit), describe_split_layers(fit)
+    ))
   }
   if (fit$parameters$default_k > 1) {
     return(paste0("One group was asked for; the default is ", fit$parameters$default_k, "."))

@@ -48,7 +48,7 @@ most_placing_components <- 30
 sample_components <- function(fit, rows, data) {
   has_data <- !is.null(data %||% fit[["data"]])
   values <- if (has_data && !is.null(fit$parameters[["map"]])) {
-    place_samples(fit$parameters$map, fit_data(fit, data, rows = rows))$scores
+    place_samples(fit$parameters$map, prepared_rows(fit, data, rows))$points
   } else if (has_factors(fit)) {
     scores <- sample_scores(fit)[rows, , drop = FALSE]
     sizes <- sqrt(pmax(variance_explained(fit), 0))
@@ -56,13 +56,21 @@ sample_components <- function(fit, rows, data) {
   } else {
     features <- order_features(fit)
     cells <- data_cells(
-      as_comparable_data(fit_data(fit, data, rows = rows)), features[spaced(length(features), 300)]
+      as_comparable_data(prepared_rows(fit, data, rows)), features[spaced(length(features), 300)]
     )
     matrix(z_scores(cells), nrow(cells))
   }
   values <- scale(cbind(without_missing(values), 0, 0), scale = FALSE)
   axes <- eigen(crossprod(values), TRUE)$vectors
   unname(values %*% axes[, seq_len(clamp(ncol(values) - 2, c(2, most_placing_components)))])
+}
+
+# Given data that are in memory may have their samples in another order.
+prepared_rows <- function(fit, data, rows) {
+  if (is.null(data) || !is.null(measured_rows(fit))) {
+    return(fit_data(fit, data, rows = rows))
+  }
+  apply_recipe(fit$recipe, select_samples(fit_data(fit, data, prepared = FALSE), rows))
 }
 
 suits_umap <- function(components) {

@@ -127,7 +127,11 @@ plot_markers <- function(fit, options) {
     ggplot2::scale_x_reverse(breaks = x$at, labels = x$label, expand = c(0, 0)) +
     ggplot2::scale_y_continuous(
       breaks = ends - widths / 2, labels = names, expand = c(0, 0),
-      guide = ggplot2::guide_axis(angle = if (max(nchar(names)) > 2) 45 else 0)
+      guide = if (max(nchar(names)) > 2) {
+        ggplot2::guide_axis(angle = 45)
+      } else {
+        ggplot2::guide_axis(n.dodge = 1 + (length(names) > 10))
+      }
     ) +
     ggplot2::coord_flip() +
     plot_labels(

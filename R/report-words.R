@@ -63,11 +63,14 @@ what_was_found <- function(fit, markers) {
     return(paste(data, paste0("No distinct ", noun, "s were found.")))
   }
   outside <- sum(cluster_numbers(fit, "samples") == 0)
-  shown <- utils::head(seq_len(k), 12)
+  shown <- seq_len(if (k <= 15) k else 12)
+  verdicts <- spec_of(fit)$columns(fit)[["verdict"]] %||% rep(NA, k)
   list(
     paste(
       data, if (noun == "group") {
-        paste0("The ", words$sample, "s fall into ", k, " groups.")
+        paste(c(
+          paste0("The ", words$sample, "s fall into ", k, " groups."), count_verdicts(verdicts, words)
+        ), collapse = " ")
       } else {
         paste0(
           "The analysis found ", count_of(k, noun), ". Each is a set of ", words$sample,
@@ -81,12 +84,37 @@ what_was_found <- function(fit, markers) {
     ),
     c(
       paste0(
-        headings_of(noun), " ", bicluster_labels(fit)[shown], " has ",
+        headings_of(noun), " ", bicluster_labels(fit)[shown],
+        ifelse(is.na(verdicts), "", paste0(" (", verdicts, ")"))[shown], " has ",
         count_of(sizes[shown], words$sample),
         ifelse(nzchar(markers[shown]), paste0(". It is ", markers[shown]), ""), "."
       ),
       if (k > length(shown)) paste0("The table below has the other ", k - length(shown), ".")
     )
+  )
+}
+
+# A reader who stops after the first line must not take uncertain groups for established.
+count_verdicts <- function(verdicts, words) {
+  if (anyNA(verdicts)) {
+    return(NULL)
+  }
+  n_back <- sum(verdicts != "uncertain")
+  n_distinct <- sum(verdicts == "distinct")
+  again <- paste0(" reliably when the ", words$sample, "s are drawn again")
+  if (n_back == 0) {
+    return(paste0("None of them comes back", again, ", so they are provisional."))
+  }
+  is_all <- n_back == length(verdicts)
+  paste0(
+    if (is_all) "All" else paste("Of these,", n_back), if (n_back == 1) " comes" else " come",
+    " back", again, if (n_distinct == 0) {
+      ", but no group is distinct from all others."
+    } else if (n_distinct == n_back) {
+      paste0(", and ", if (n_back == 1) "is" else "are", " distinct.")
+    } else {
+      paste0(", and ", n_distinct, if (n_distinct == 1) " is" else " are", " distinct.")
+    }
   )
 }
 
@@ -102,8 +130,8 @@ how_sure <- function(fit, stability) {
     describe_touching(fit[["touching"]], "clusters"),
     if (length(placed) > 0 && length(unique(clusters)) > 1) {
       sprintf(
-        "%.0f%% of the %ss belong to their %s with a probability of %g or more.",
-        floor(100 * mean(is_sure)), plot_words(fit)$sample, finding_noun(fit),
+        "If the %ss are taken as real, %.0f%% of their %ss belong with a probability of %g or more.",
+        finding_noun(fit), floor(100 * mean(is_sure)), plot_words(fit)$sample,
         least_sure_probability
       )
     },
@@ -128,7 +156,8 @@ what_to_check <- function(fit, batches, stability) {
     },
     if (length(small) > 0) {
       paste0(
-        "Under ", 2 * least_detections, " samples are in ", noun, " ",
+        "Under ", 2 * least_detections, " ", plot_words(fit)$sample, "s are in ",
+        if (length(small) > 1) paste0("each of ", noun, "s") else noun, " ",
         and_list(bicluster_labels(fit)[small]), ", so these may be outliers."
       )
     },

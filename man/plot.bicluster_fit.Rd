@@ -92,13 +92,13 @@ about who is in which class. Otherwise they take the groups as known.
 touch. With \code{annotation}, \code{features} or \code{bicluster} there is a panel for each, coloured by the
 annotation, by the feature's values, or by the activity of that bicluster, module or gradient.
 The places are those of \code{embedding}, or the UMAP or t-SNE of the fitted object. Failing those,
-500 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
+200 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
 installed. Fewer samples get two principal components, as do data that two components show
 well, and tables in which many samples are equal.
 \item \code{"consensus"} (groups): the \code{\link[=consensus_matrix]{consensus_matrix()}}, and the stability of the groups of each cut
 of the tree. For that it searches the resamples again, told the number of groups, which takes
-about as long as the fit did. Latent classes, the fine level, and groups that you labelled,
-merged or divided have only the reported cut.
+a few times as long as the fit did. Latent classes, the fine level, groups that you labelled,
+merged or divided, and a fit without its data show the stability of the reported groups.
 \item \code{"composition"}: the groups' shares of the samples at each level of \code{annotation}. A column of
 donors is drawn within a column of conditions. With \code{unit}, each group has a panel with a
 point for each donor, and the false discovery rate from \code{\link[=associate]{associate()}}.

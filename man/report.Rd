@@ -40,8 +40,9 @@ report(
 }
 \description{
 The page opens with what was found, how sure that is, and what to check. Then come the markers
-with their figures, a paragraph of methods for a paper, and last the diagnostics and settings. It
-is one file that needs no network, no script and no pandoc.
+with their figures, how well the groups come back, their shares by \code{annotation}, a paragraph of
+methods for a paper, and last the diagnostics and settings. It is one file that needs no network,
+no script and no pandoc.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)

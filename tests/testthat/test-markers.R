@@ -95,7 +95,7 @@ test_that("names and labels are carried through the tables, exports and plots", 
   csv <- read.csv(quietly(write_biclusters(named, withr::local_tempfile(fileext = ".csv"))))
   expect_setequal(csv$bicluster, c("T cells", "'=B", "NK"))
   for (type in setdiff(plot_types(named), c("evidence", "convergence"))) {
-    picture <- autoplot(named, type, bicluster = "T cells")
+    picture <- autoplot(named, type, bicluster = if (type == "bicluster") "T cells")
     axes <- ggplot2::ggplot_build(picture)$layout$panel_params[[1]]
     texts <- c(axes$x$get_labels(), axes$y$get_labels(), axes$y.sec$get_labels())
     expect_match(
@@ -189,7 +189,7 @@ test_that("associate() tests survival, gives one overall test, and leaves out na
   page <- report(named, withr::local_tempfile(fileext = ".html"), association = each)
   expect_match(
     paste(readLines(page), collapse = " "),
-    "What was found.*Group T cells has 60.*How sure.*What to check.*Kaplan.*We analysed.*Candidates"
+    "What was found.*Group T cells .distinct. has 60.*How sure.*What to check.*Kaplan.*We analysed.*Candidates"
   )
 })
 

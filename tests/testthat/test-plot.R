@@ -47,9 +47,8 @@ test_that("every method has the shared plots and its own, and each draws in sile
   own <- list(hbbc = "tree", modules = "datasets", sslb = "path", mfa = "correlation")
   for (method in names(fits)) {
     shared <- c(
-      "heatmap", if (!method %in% c("modules", "lbm", "vem", "mfa")) c("markers", "dots"),
-      if (method != "modules") "embedding", "bicluster", "membership", "supports", "evidence",
-      "convergence"
+      "heatmap", if (method != "modules") c("markers", "dots", "profiles", "embedding"),
+      "bicluster", "membership", "supports", "evidence", "convergence"
     )
     expect_identical(plot_types(fits[[method]]), c(shared, own[[method]]))
     for (type in plot_types(fits[[method]])) expect_draws(autoplot(fits[[method]], type))
@@ -78,7 +77,7 @@ test_that("only the plots that can be drawn are listed", {
   lean <- quick_fit(planted(), keep_data = FALSE)
   expect_setequal(
     setdiff(plot_types(lean, planted()), plot_types(lean)),
-    c("heatmap", "markers", "dots", "embedding", "bicluster")
+    c("heatmap", "markers", "dots", "profiles", "embedding", "bicluster")
   )
   expect_error(plot_types(planted()), "a fit", class = "bayesbiclust_error_argument")
   expect_error(autoplot(fits$bbc1, "bicluster", bicluster = 3), "from 1 to 2")
