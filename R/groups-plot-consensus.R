@@ -147,7 +147,7 @@ cut_stabilities <- function(fit, data) {
   rows <- which(finest > 0 & !fit$schema$near_empty %||% FALSE)
   pool <- topped_up(scattered(length(rows), resampled_pool$samples), finest[rows], least_placed)
   rows <- rows[pool]
-  prepared <- prepared_rows(fit, data, rows)
+  prepared <- apply_recipe(fit$recipe, raw_rows(fit, data, rows))
   prepared$independent <- independent_samples(prepared, labels = finest[rows])
   run <- run_settings(fit$settings$seed, default_threads(), FALSE, NULL)
   space <- build_space(prepared, fit$settings$components, run)

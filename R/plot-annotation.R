@@ -53,8 +53,6 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
   key_rows <- share_key_rows(pmin(keys, length(level_colours())))
   step <- 0.06 * n_columns
   lefts <- right - step * rev(seq_along(annotation)) - 0.1 * step
-  # Each track takes up the colours where the last left off.
-  skipped <- cumsum(c(0, pmin(keys[-1], length(level_colours()))))
   layers <- lapply(seq_along(annotation), function(a) {
     aesthetic <- paste0("annotation", a)
     title <- plain_labels(names(annotation)[a], 20)
@@ -62,7 +60,7 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
     if (is.factor(values)) {
       values <- lump_levels(values, min(length(level_colours()), 3 * key_rows[a + 1]))
       slices <- level_slices(values, rows)
-      colours <- distinct_colours(max(skipped))[skipped[a] + seq_len(nlevels(values))]
+      colours <- annotation_colours(keys[-1], a, nlevels(values))
       scale <- level_scale(aesthetic, title, values, colours, key_rows[a + 1], a + 1, "grey85")
     } else {
       means <- c(bin_means(as.matrix(values), rows))
@@ -78,6 +76,13 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
   })
   labels <- axis_labels(lefts + 0.425 * step, plain_labels(names(annotation), 20))
   list(layers = layers, labels = labels, key_rows = key_rows[1])
+}
+
+# `n` colours for annotation `a`, which takes them up where the last left off. The annotations have
+# these numbers of `keys`.
+annotation_colours <- function(keys, a, n) {
+  skipped <- sum(pmin(keys, length(level_colours()))[seq_len(a - 1)])
+  distinct_colours(skipped + n)[skipped + seq_len(n)]
 }
 
 # A bin's row is divided among its samples' levels, `from` 0 `to` 1.

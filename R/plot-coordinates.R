@@ -48,16 +48,15 @@ most_placing_components <- 30
 sample_components <- function(fit, rows, data) {
   has_data <- !is.null(data %||% fit[["data"]])
   values <- if (has_data && !is.null(fit$parameters[["map"]])) {
-    place_samples(fit$parameters$map, prepared_rows(fit, data, rows))$points
+    searched_points(fit, raw_rows(fit, data, rows))
   } else if (has_factors(fit)) {
     scores <- sample_scores(fit)[rows, , drop = FALSE]
     sizes <- sqrt(pmax(variance_explained(fit), 0))
     matrix(z_scores(scores), nrow(scores)) * rep(sizes, each = nrow(scores))
   } else {
     features <- order_features(fit)
-    cells <- data_cells(
-      as_comparable_data(prepared_rows(fit, data, rows)), features[spaced(length(features), 300)]
-    )
+    prepared <- as_comparable_data(apply_recipe(fit$recipe, raw_rows(fit, data, rows)))
+    cells <- data_cells(prepared, features[spaced(length(features), 300)])
     matrix(z_scores(cells), nrow(cells))
   }
   values <- scale(cbind(without_missing(values), 0, 0), scale = FALSE)
@@ -66,11 +65,21 @@ sample_components <- function(fit, rows, data) {
 }
 
 # Given data that are in memory may have their samples in another order.
-prepared_rows <- function(fit, data, rows) {
+raw_rows <- function(fit, data, rows) {
   if (is.null(data) || !is.null(measured_rows(fit))) {
-    return(fit_data(fit, data, rows = rows))
+    return(fit_data(fit, data, prepared = FALSE, rows = rows))
   }
-  apply_recipe(fit$recipe, select_samples(fit_data(fit, data, prepared = FALSE), rows))
+  select_samples(fit_data(fit, data, prepared = FALSE), rows)
+}
+
+# The samples in the space of the search. Large data go in up to ten blocks, since levels that are
+# stored in bytes become doubles on the way.
+searched_points <- function(fit, raw) {
+  n <- raw$n_samples
+  size <- max(ceiling(n / 10), ceiling(most_uncollected_cells / raw$n_features))
+  do.call(rbind, lapply(as_blocks(n, size), function(rows) {
+    place_samples(fit$parameters$map, apply_recipe(fit$recipe, select_samples(raw, rows)))$points
+  }))
 }
 
 suits_umap <- function(components) {

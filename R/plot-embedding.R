@@ -39,7 +39,7 @@ plot_embedding <- function(fit, options) {
   )
 }
 
-point_size <- function(n, across = 1) clamp(30 / sqrt(n) / across, c(0.25, 2.5))
+point_size <- function(n, across = 1) clamp(30 / sqrt(n * across), c(0.25, 2.5))
 
 points_theme <- function() {
   cell_theme(
@@ -151,8 +151,9 @@ annotation_colourings <- function(annotation) {
       if (!is.factor(values)) {
         return(number_scale(aesthetic, title, values, sum(keys[seq_len(a)] == 0), order))
       }
+      colours <- annotation_colours(keys, a, nlevels(values))
       level_scale(
-        aesthetic, title, values, distinct_colours(nlevels(values)), key_rows[a], order, "grey85",
+        aesthetic, title, values, colours, key_rows[a], order, "grey85",
         override.aes = list(size = 2.5)
       )
     })

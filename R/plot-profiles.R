@@ -52,10 +52,11 @@ plot_profiles <- function(fit, options) {
       paste("The profile of each", noun),
       x = NULL, y = NULL, colour = paste0(headings_of(noun), " (", plot_words(fit)$sample, "s)"),
       caption = c(
+        "Bars are 95% intervals.",
         if (length(draws) > 1) {
-          paste0("Bars are 95% intervals, which allow for the doubt about who is in which ", noun, ".")
+          paste0("They allow for the doubt about who is in which ", noun, ".")
         } else {
-          paste0("Bars are 95% intervals, which take the ", noun, "s as known.")
+          paste0("They take the ", noun, "s as known, which flatters those that the data chose.")
         },
         markers$note, describe_shown(fit, shown, noun)
       )
@@ -133,7 +134,7 @@ profile_means <- function(values, draws, is_share) {
     spread <- pmax(crossprod(values^2, members) / n - mean^2, 0)
     cbind(n = c(n), mean = c(mean), within = c(spread / (n - !is_share)))
   })
-  over_draws <- function(name) matrix(vapply(each, function(one) one[, name], each[[1]][, 1]), ncol = length(each))
+  over_draws <- function(name) do.call(cbind, lapply(each, function(one) one[, name]))
   average <- function(table) rowMeans(table, na.rm = TRUE)
   mean <- average(over_draws("mean"))
   n <- average(over_draws("n"))
@@ -146,7 +147,7 @@ profile_means <- function(values, draws, is_share) {
   centre[at] <- (mean[at] + pull / 2) / (1 + pull)
   reach[at] <- sqrt(pull * spread + pull^2 / 4) / (1 + pull)
   data.frame(
-    marker = seq_len(ncol(values)), bicluster = rep(seq_len(ncol(draws[[1]])), each = ncol(values)),
+    expand.grid(marker = seq_len(ncol(values)), bicluster = seq_len(ncol(draws[[1]]))),
     mean, lower = centre - reach, upper = centre + reach
   )
 }

@@ -225,7 +225,10 @@ diagnostic_sections <- function(fit, overview, figures) {
     html_note(overview$heading), figures("choice"),
     titled_table("Candidates", attr(overview, "printed_models")$table, 12),
     titled_table("Splits", splits$table, splits$most, headings_for(fit)),
-    titled_table("Gradients and other patterns that are not reported", overview$confounders, 12),
+    titled_table(
+      "Gradients and other patterns that are not reported", overview$confounders, 12,
+      headings_for(fit)
+    ),
     figures("diagnostics"),
     titled_table("Chains", overview$chains), titled_table("Convergence", overview$convergence),
     html_note(attr(overview, "notes"))

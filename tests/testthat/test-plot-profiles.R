@@ -107,5 +107,5 @@ test_that("each split names the layer that carries it", {
   expect_output(print(fit), "By layer")
   shares <- variance_explained(fit, by_layer = TRUE)
   expect_equal(shares[, "dna"], colMeans(cor(layers$dna, sample_scores(fit))^2))
-  expect_equal(variance_explained(merge_biclusters(fit, 2:3), FALSE, TRUE)[1, "noise"], 0.01, tolerance = 1)
+  expect_identical(tree_splits(merge_biclusters(fit, 2:3))$layer[1], "rna")
 })
