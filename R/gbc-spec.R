@@ -6,8 +6,8 @@ gbc_spec <- function() {
     sureness = factor_sureness, methods = factor_methods, takes_layers = TRUE, overlaps = TRUE,
     describe = describe_gbc, columns = explained_column,
     scales = function(fit, families) {
-      links <- c(bernoulli = "log odds", binomial = "log odds", negbin = "log odds", poisson = "log")
-      unname(links[fit$parameters$preparation$links$family])
+      families <- fit$parameters$preparation$links$family
+      ifelse(families == "gaussian", NA, ifelse(families == "poisson", "log rate", "log odds"))
     },
     feature_columns = function(fit) {
       degree <- tabulate(fit$parameters$edges, fit$schema$n_features)

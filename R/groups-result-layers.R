@@ -42,7 +42,8 @@ split_layer_shares <- function(data, paths, leaves) {
 split_layer_labels <- function(splits) {
   if (!is.null(splits[["layer"]])) {
     shares <- do.call(pmax, splits[startsWith(names(splits), "from_")])
-    ifelse(is.na(shares), "no layer", sprintf("%s %.0f%%", plain_labels(splits$layer, 16), 100 * shares))
+    labels <- sprintf("%s %.0f%%", plain_labels(splits$layer, 16), 100 * shares)
+    replace(labels, is.na(shares), "no layer")
   }
 }
 

@@ -32,7 +32,7 @@ plot_composition <- function(fit, options) {
     ) +
     plot_labels(
       paste0("The share of each ", noun, ", by ", shorten(and_list(names(columns)), 40)),
-      x = if (spec_of(fit)$overlaps) headings_of(noun) else paste0("Share of the ", sample, "s (%)"),
+      x = if (spec_of(fit)$overlaps) headings_of(noun) else share_title(fit),
       y = NULL, caption = paste0("The numbers of ", sample, "s are in brackets.")
     ) +
     cell_theme(
@@ -40,6 +40,8 @@ plot_composition <- function(fit, options) {
       axis.text.y = label_text(nrow(bars), 250), strip.text.y = ggplot2::element_text(angle = 0)
     )
 }
+
+share_title <- function(fit) paste0("Share of the ", plot_words(fit)$sample, "s (%)")
 
 # A factor in which missing is a level. Numbers with many values are cut at their quartiles.
 as_bars <- function(values, name) {
@@ -52,7 +54,7 @@ as_bars <- function(values, name) {
     fail("argument", c(
       "{.val {name}} has {with_commas(nlevels(values))} levels, and the plot has room for
        {most_bars}.",
-      i = "If they are donors, give them as {.arg unit}, with their conditions in {.arg annotation}."
+      i = "Give donors as {.arg unit}, and their conditions as {.arg annotation}."
     ))
   }
   `levels<-`(values, replace(levels(values), is.na(levels(values)), "missing"))
@@ -139,7 +141,8 @@ plot_unit_shares <- function(fit, columns, units, noun, options) {
   )
   rates <- vapply(shown, function(b) sort(tests$fdr[bicluster_numbers(tests) == b])[1], 0)
   titles <- paste0(
-    make.unique(cluster_labels(fit))[shown], ifelse(is.na(rates), "", sprintf("\nFDR = %.2g", rates))
+    make.unique(cluster_labels(fit))[shown],
+    ifelse(is.na(rates), "", sprintf("\nFDR = %.2g", rates))
   )
   shares <- data.frame(
     unit = units[first], condition = conditions[first], n = unname(counts[, 1]),
@@ -166,9 +169,9 @@ plot_unit_shares <- function(fit, columns, units, noun, options) {
     }) +
     plot_labels(
       paste0("The share of each ", noun, ", by ", unit, " and ", name),
-      x = name, y = paste0("Share of the ", sample, "s (%)"),
+      x = name, y = share_title(fit),
       caption = c(
-        paste0("The tests count each ", unit, " once: there are ", length(unique(shares$unit)), "."),
+        paste0("The tests count each ", unit, " once, of ", length(unique(shares$unit)), "."),
         if (nlevels(conditions) > 2) "The FDR is the lowest of one level against the others.",
         if (length(known) < length(conditions)) {
           paste0("Left out, with no ", name, ": ", count_of(sum(is.na(conditions)), sample), ".")

@@ -78,6 +78,7 @@ searched_points <- function(fit, raw) {
   n <- raw$n_samples
   size <- max(ceiling(n / 10), ceiling(most_uncollected_cells / raw$n_features))
   do.call(rbind, lapply(as_blocks(n, size), function(rows) {
+    if (size < n) gc(full = FALSE)
     place_samples(fit$parameters$map, apply_recipe(fit$recipe, select_samples(raw, rows)))$points
   }))
 }

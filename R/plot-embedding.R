@@ -109,7 +109,8 @@ place_labels <- function(points, limits) {
   at <- cbind(points$x - limits$x[1], points$y - limits$y[1]) / rep(spans, each = nrow(points))
   members <- split(seq_len(nrow(points)), points$cluster, drop = TRUE)
   middles <- vapply(members, function(own) {
-    own[which.min(colSums((t(at[own, , drop = FALSE]) - apply(at[own, , drop = FALSE], 2, stats::median))^2))]
+    places <- t(at[own, , drop = FALSE])
+    own[which.min(colSums((places - apply(places, 1, stats::median))^2))]
   }, 0L)
   probes <- lapply(members, function(own) own[scattered(length(own), 200)])
   owners <- rep(seq_along(probes), lengths(probes))
@@ -123,7 +124,8 @@ place_labels <- function(points, limits) {
     tried <- steps + rep(at[middles[one], ], each = nrow(steps))
     tried[, 1] <- clamp(tried[, 1], c(half[1] - 0.04, 1.04 - half[1]))
     is_near <- function(others, across, up) {
-      abs(outer(others[, 1], tried[, 1], "-")) < across & abs(outer(others[, 2], tried[, 2], "-")) < up
+      abs(outer(others[, 1], tried[, 1], "-")) < across &
+        abs(outer(others[, 2], tried[, 2], "-")) < up
     }
     hidden <- rowsum(is_near(probes, half[1], half[2]) * 1, owners) / tabulate(owners)
     cost <- colSums(pmax(hidden - label_box$most_hidden, 0)) +

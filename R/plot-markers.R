@@ -81,7 +81,8 @@ markers_each <- function(fit, options) {
 }
 
 marker_title <- function(options, noun) {
-  paste(if (is.null(options$features)) "The leading markers of" else "The features in", "each", noun)
+  what <- if (is.null(options$features)) "leading markers of" else "features in"
+  paste("The", what, "each", noun)
 }
 
 plot_no_markers <- function(fit) {
@@ -158,6 +159,7 @@ plot_marker_panels <- function(fit, options) {
   if (nrow(markers$table) == 0) {
     return(plot_no_markers(fit))
   }
+  n <- max(table(markers$table$bicluster))
   members <- sample_membership(fit)
   titles <- make.unique(paste0(cluster_labels(fit), ": ", count_of(colSums(members), noun)))
   panels <- lapply(if (has_own) shown else unique(markers$table$bicluster), function(b) {
@@ -193,9 +195,7 @@ plot_marker_panels <- function(fit, options) {
       )
     ) +
     heatmap_theme(axis_labels(), axis_labels()) +
-    ggplot2::theme(
-      axis.text.y = label_text(max(table(markers$table$bicluster)) * ceiling(length(shown) / 2), 190)
-    )
+    ggplot2::theme(axis.text.y = label_text(n * ceiling(length(shown) / 2), 190))
 }
 
 plot_dots <- function(fit, options) {
@@ -210,7 +210,8 @@ plot_dots <- function(fit, options) {
     c(crossprod(without_missing(values), members) / crossprod(!is.na(values), members))
   }
   is_sparse <- mean(markers$values == 0, na.rm = TRUE) > 0.2
-  is_level <- all(!is.na(markers$table$level))
+  meaning <- if (is_sparse) "Detected" else "Above the mean"
+  if (!anyNA(markers$table$level)) meaning <- "Share"
   dots <- data.frame(
     marker = seq_along(markers$names),
     bicluster = rep(seq_len(ncol(members)), each = ncol(markers$z)),
@@ -231,7 +232,7 @@ plot_dots <- function(fit, options) {
     plot_labels(
       marker_title(options, noun),
       x = headings_of(noun), y = NULL,
-      size = paste(if (is_level) "Share" else if (is_sparse) "Detected" else "Above the mean", "(%)")
+      size = paste(meaning, "(%)")
     ) +
     plot_theme(axis.text.y = label_text(ncol(markers$z), 270))
 }

@@ -98,7 +98,8 @@ check_features <- function(features, fit) {
   if (length(at) == 0) {
     fail("argument", c(
       "{.arg features} names no feature of the fit.",
-      x = "It has {list_some(features, 3)}; the fit has {list_some(feature_labels(fit$schema), 3)}.",
+      x = "It has {list_some(features, 3)};
+           the fit has {list_some(feature_labels(fit$schema), 3)}.",
       i = "Use the data's names or positions, or add other names with {.fn label_features}."
     ))
   }

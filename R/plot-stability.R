@@ -56,7 +56,7 @@ autoplot.bicluster_stability <- function(object, ...) {
       caption = c(
         "Bars span two standard errors each way.",
         if (!is.null(least)) {
-          paste("To come back, the", if (is_resampled) "whole bar" else "point", "must pass the line.")
+          paste("To come back, the", if (is_resampled) "bar" else "point", "must clear the line.")
         }
       )
     ) +

@@ -44,7 +44,7 @@ headings_for <- function(fit) {
 
 verdict_note <- paste(
   "A group's stability is its overlap (Jaccard index) with its match when the search is repeated",
-  "on resamples: 1 is the very same members. It comes back if that is safely above 0.75. It is then",
+  "on resamples: 1 means the same members. It comes back if that is safely above 0.75. It is then",
   "distinct if a gap parts it from all others, and touching if it runs into its nearest group.",
   "Otherwise it is uncertain."
 )
@@ -69,7 +69,8 @@ what_was_found <- function(fit, markers) {
     paste(
       data, if (noun == "group") {
         paste(c(
-          paste0("The ", words$sample, "s fall into ", k, " groups."), count_verdicts(verdicts, words)
+          paste0("The ", words$sample, "s fall into ", k, " groups."),
+          count_verdicts(verdicts, words)
         ), collapse = " ")
       } else {
         paste0(
@@ -130,7 +131,7 @@ how_sure <- function(fit, stability) {
     describe_touching(fit[["touching"]], "clusters"),
     if (length(placed) > 0 && length(unique(clusters)) > 1) {
       sprintf(
-        "If the %ss are taken as real, %.0f%% of their %ss belong with a probability of %g or more.",
+        "Taking the %ss as real, %.0f%% of their %ss belong with a probability of %g or more.",
         finding_noun(fit), floor(100 * mean(is_sure)), plot_words(fit)$sample,
         least_sure_probability
       )

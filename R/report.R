@@ -52,7 +52,7 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
       layer_section(fit)
     ),
     each = bicluster_sections(fit, max_biclusters, findings, figures, markers$table),
-    `What comes back` = Filter(length, c(figures("sureness"), list(stability_figure(fit, stability)))),
+    `What comes back` = c(figures("sureness"), stability_figure(fit, stability)),
     known = known_sections(fit, annotation, association, figures),
     Methods = list(
       htmltools::tags$p(methods_paragraph(fit)), htmltools::tags$h3("References"),
@@ -147,7 +147,7 @@ report_figures <- function(fit, data, annotation) {
 stability_figure <- function(fit, stability) {
   if (inherits(stability, "bicluster_stability") && is.null(fit[["resamples"]]) &&
     all(stability_columns %in% names(stability))) {
-    html_figure(autoplot(stability), "Whether each is found again in halves of the data.")
+    list(html_figure(autoplot(stability), "Whether each is found again in halves of the data."))
   }
 }
 
@@ -202,7 +202,7 @@ known_sections <- function(fit, annotation, association, figures) {
     )
     names(table) <- levels(values)
     titled_table(
-      paste0("The ", plot_words(fit)$sample, "s of each ", finding_noun(fit), " by ", as_utf8(name)),
+      paste(plot_words(fit)$samples, "of each", finding_noun(fit), "by", as_utf8(name)),
       cbind(
         stats::setNames(data.frame(bicluster_labels(fit)), headings_of(finding_noun(fit))), table
       ),

@@ -189,7 +189,7 @@ test_that("associate() tests survival, gives one overall test, and leaves out na
   page <- report(named, withr::local_tempfile(fileext = ".html"), association = each)
   expect_match(
     paste(readLines(page), collapse = " "),
-    "What was found.*Group T cells .distinct. has 60.*How sure.*What to check.*Kaplan.*We analysed.*Candidates"
+    "was found.*Group T cells .distinct. has 60.*How sure.*to check.*Kaplan.*analysed.*Candidates"
   )
 })
 

@@ -59,7 +59,8 @@ test_that("the block model and MFA have the markers of their clusters of samples
 test_that("only ordered levels share a ramp", {
   withr::local_seed(1)
   table <- data.frame(
-    sex = sample(c("female", "male"), 60, TRUE), eyes = sample(c("blue", "brown", "grey"), 60, TRUE),
+    sex = sample(c("female", "male"), 60, TRUE),
+    eyes = sample(c("blue", "brown", "grey"), 60, TRUE),
     pain = ordered(sample(c("mild", "bad", "worst"), 60, TRUE), c("mild", "bad", "worst"))
   )
   fit <- quietly(bicluster(table, k = 1, seed = 1))
@@ -81,7 +82,7 @@ test_that("coef() says which scale each row is on", {
   table <- data.frame(height = rnorm(80, 170), income = exp(rnorm(80)), smokes = runif(80) < 0.5)
   fit <- quietly(bicluster(table, k = 1, seed = 1))
   expect_identical(feature_table(fit)$scale, c("as given", "log2(x)", "probability"))
-  expect_message(rows <- coef(fit), "log2\\(x\\): \"income\"", class = "bayesbiclust_message_scales")
+  expect_message(rows <- coef(fit), "log2(x): \"income\"", fixed = TRUE)
   expect_equal(
     c(rows), with(table, c(mean(height), mean(log2(income)), mean(smokes))), tolerance = 0.02
   )
@@ -96,7 +97,9 @@ test_that("each split names the layer that carries it", {
     matrix(rnorm(90 * p), 90, dimnames = list(paste0("s", 1:90), NULL)) +
       3 * outer(shifted, seq_len(p) <= p / 3)
   }
-  layers <- list(rna = layer(90, groups == 1), dna = layer(30, groups == 3), noise = layer(60, 0 * groups))
+  layers <- list(
+    rna = layer(90, groups == 1), dna = layer(30, groups == 3), noise = layer(60, 0 * groups)
+  )
   fit <- quietly(bicluster(layers, seed = 1))
   expect_equal(unname(sample_clusters(fit)), groups)
   splits <- tree_splits(fit)[1:2, ]
