@@ -7,7 +7,8 @@ gbc_spec <- function() {
     describe = describe_gbc, columns = explained_column,
     scales = function(fit, families) {
       families <- fit$parameters$preparation$links$family
-      ifelse(families == "gaussian", NA, ifelse(families == "poisson", "log rate", "log odds"))
+      links <- ifelse(families %in% c("poisson", "negbin"), "log rate", "log odds")
+      replace(links, families == "gaussian", NA)
     },
     feature_columns = function(fit) {
       degree <- tabulate(fit$parameters$edges, fit$schema$n_features)
