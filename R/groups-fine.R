@@ -28,7 +28,7 @@ divide_group <- function(data, rows, settings, run) {
   }
   searched <- scattered(length(rows), fine_samples$most)
   own <- rescreened(prepared_samples(data, rows[searched]))
-  space <- build_space(
+  space <- search_space(
     replace(own, "independent", list(all_independent(own))), settings$components, run
   )
   tree <- default_tree(space, run, dividing_effort)
@@ -89,7 +89,7 @@ part_probabilities <- function(node, data) {
 # resamples, each of the others goes with a searched sample of its part.
 with_unsearched <- function(child, data, rows, searched) {
   prob <- do.call(rbind, lapply(as_blocks(length(rows), 10 * fine_samples$most), function(block) {
-    part_probabilities(child$node, prepared_samples(data, rows[block]))
+    part_probabilities(child$node, searched_form(prepared_samples(data, rows[block])))
   }))
   prob[searched, ] <- child$prob
   labels <- replace(max.col(prob, "first"), searched, child$labels)
@@ -112,15 +112,17 @@ fine_result <- function(tree, space, data, settings, run) {
   fine <- with_own_valleys(refine_partition(top, data, space$rows, settings, run), space)
   space$redraws <- NULL
   result <- groups_result(tree_of_partition(fine, space), fine, space, data, settings, run)
-  result$parameters[c("fine", "default_k")] <- list(
-    list(main = tree$main$mixture, nodes = fine$nodes), tree$k
-  )
+  result$parameters[c("fine", "default_k")] <- list(list(nodes = fine$nodes), tree$k)
+  # The user's own space cannot place a new sample, so neither can the nodes in it.
+  if (is.null(data$places)) {
+    result$parameters$reference <- c(new_reference(space, top$labels), leads_to_fine = TRUE)
+  }
   result
 }
 
 # As descend_tree(), through the nodes of the `fine` level.
-descend_fine <- function(fine, points, data) {
-  found <- descend_tree(fine, points)
+descend_fine <- function(fine, probabilities, data) {
+  found <- list(leaves = max.col(probabilities, "first"), probabilities = probabilities)
   for (node in fine$nodes) found <- descend_leaf(found, node$leaf, part_probabilities(node, data))
   found
 }
