@@ -50,13 +50,13 @@
 model_spec <- function(name, title, citation, fitter, rules, check, fit, predict, expected, coef,
                        takes_layers = FALSE, overlaps = FALSE, steps = function(part) NULL,
                        read = NULL, describe = function(fit) NULL, columns = function(fit) list(),
-                       feature_columns = function(fit) list(),
+                       feature_columns = function(fit) list(), scales = mean_scales,
                        models = function(fit) list(table = fit$models, most = 60),
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
                        designs = list(), protects = NULL, level_link = NULL, sample = NULL,
                        in_space = FALSE, inspect = identity, finer = NULL, resample = NULL,
-                       needs = function() NULL, sureness = function(fit) NULL, scales = mean_scales,
+                       needs = function() NULL, sureness = function(fit) NULL,
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())
 }

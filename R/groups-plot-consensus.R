@@ -150,7 +150,7 @@ cut_stabilities <- function(fit, data) {
   prepared <- apply_recipe(fit$recipe, raw_rows(fit, data, rows))
   prepared$independent <- independent_samples(prepared, labels = finest[rows])
   run <- run_settings(fit$settings$seed, default_threads(), FALSE, NULL)
-  space <- build_space(prepared, fit$settings$components, run)
+  space <- search_space(prepared, fit$settings$components, run)
   rows <- rows[space$rows]
   drawn <- draw_resamples(finest[rows], usual_resamples(length(rows)), run$seed)
   resampler <- space_resampler(space, drawn, NULL, run)

@@ -47,7 +47,9 @@ most_placing_components <- 30
 # The principal components of what the model saw of the samples `rows`, two at least.
 sample_components <- function(fit, rows, data) {
   has_data <- !is.null(data %||% fit[["data"]])
-  values <- if (has_data && !is.null(fit$parameters[["map"]])) {
+  values <- if (!is.null(fit$schema[["places"]])) {
+    fit$schema$places[rows, , drop = FALSE]
+  } else if (has_data && !is.null(fit$parameters[["map"]])) {
     searched_points(fit, raw_rows(fit, data, rows))
   } else if (has_factors(fit)) {
     scores <- sample_scores(fit)[rows, , drop = FALSE]

@@ -1,7 +1,10 @@
 # What a report says in sentences.
 
-# Groups if the fit is a partition, and otherwise biclusters.
+# Groups if the fit is a partition, modules if it has those, and otherwise biclusters.
 finding_noun <- function(fit) {
+  if (fit$method == "modules") {
+    return("module")
+  }
   if (spec_of(fit)$overlaps || !is.null(fit$samples$columns)) "bicluster" else "group"
 }
 
@@ -72,11 +75,15 @@ what_was_found <- function(fit, markers) {
           paste0("The ", words$sample, "s fall into ", k, " groups."),
           count_verdicts(verdicts, words)
         ), collapse = " ")
+      } else if (noun == "module") {
+        paste0(
+          "The analysis found ", count_of(k, noun), ". Each is a set of ", words$feature,
+          "s that vary together, with the ", words$sample, "s that support it."
+        )
       } else {
         paste0(
           "The analysis found ", count_of(k, noun), ". Each is a set of ", words$sample,
-          "s with the ",
-          words$feature, "s that set it apart, and a ", words$sample, " can be in several."
+          "s with the ", words$feature, "s that set it apart, and a ", words$sample, " can be in several."
         )
       },
       if (outside > 0) {

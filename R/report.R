@@ -38,12 +38,11 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
   sizes <- with_stability(overview$biclusters, stability)
   sections <- list(
     Markers = list(
-      figures("markers"),
-      if (default_plot(fit) != "markers") figures("biclusters"),
+      figures("markers"), figures("biclusters"),
       if (is.null(data %||% fit$data)) {
         html_note("There is no heatmap or effect: no data were kept.")
       },
-      if (noun == "bicluster" || n_biclusters(fit) > 1) {
+      if (noun != "group" || n_biclusters(fit) > 1) {
         list(
           html_table(as_nouns(sizes, noun), limits$clusters, headings_for(fit)),
           if (!all(is.na(sizes[["verdict"]]))) html_note(verdict_note)
@@ -101,7 +100,8 @@ report_types <- function(fit, data) {
     if (has_own) "bicluster", if (is_sure || has_own) "membership",
     if (has_own || is_flat) "supports", if (is_flat) "consensus",
     if (spec_of(fit)$overlaps && is.null(fit[["embedding"]])) "embedding",
-    if (default_plot(fit) != "markers") "markers", if (is_narrow) "dots" else "profiles",
+    if (default_plot(fit) == "markers") "heatmap" else "markers",
+    if (is_narrow) "dots" else "profiles",
     if ("tree" %in% types) c("evidence", "convergence")
   ))
 }
