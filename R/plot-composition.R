@@ -20,6 +20,11 @@ plot_composition <- function(fit, options) {
   if (length(columns) == 0) columns <- list(Unit = units)
   shares <- composition_table(fit, Map(as_bars, columns, names(columns)))
   sample <- plot_words(fit)$sample
+  shown <- seq_len(n_biclusters(fit))
+  if (spec_of(fit)$overlaps) {
+    shown <- shown_biclusters(fit, options, most_side_by_side(fit))
+    shares <- droplevels(shares[as.integer(shares$cluster) %in% shown, ])
+  }
   bars <- shares[!duplicated(shares$bar), ]
   marks <- if (spec_of(fit)$overlaps) share_tiles(shares) else share_bars(shares, fit, noun)
   marks +
@@ -33,7 +38,10 @@ plot_composition <- function(fit, options) {
     plot_labels(
       paste0("The share of each ", noun, ", by ", shorten(and_list(names(columns)), 40)),
       x = if (spec_of(fit)$overlaps) headings_of(noun) else share_title(fit),
-      y = NULL, caption = paste0("The numbers of ", sample, "s are in brackets.")
+      y = NULL,
+      caption = c(
+        paste0("The numbers of ", sample, "s are in brackets."), describe_shown(fit, shown, noun)
+      )
     ) +
     cell_theme(
       axis.text.x = label_text(nlevels(shares$cluster), 190),

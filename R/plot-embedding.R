@@ -15,6 +15,11 @@ plot_embedding <- function(fit, options) {
     annotation_colourings(options$annotation), feature_colourings(fit, options),
     activity_colourings(fit, options$biclusters)
   )
+  # One colour for each sample would hide the smaller of overlapping biclusters.
+  if (length(colourings) == 0 && spec_of(fit)$overlaps && n_biclusters(fit) > 0) {
+    shown <- shown_biclusters(fit, options, most_marker_panels)
+    colourings <- activity_colourings(fit, shown, describe_shown(fit, shown))
+  }
   picture <- if (length(colourings) == 0) {
     points_by_group(fit, points, key$colours)
   } else {
@@ -80,10 +85,7 @@ points_by_group <- function(fit, points, colours) {
       }
     ) +
     ggplot2::labs(
-      title = paste0(
-        "The ", plot_words(fit)$sample, "s, by their ", if (spec_of(fit)$overlaps) "largest ",
-        cluster_noun(fit)
-      ),
+      title = paste0("The ", plot_words(fit)$sample, "s, by their ", cluster_noun(fit)),
       caption = if (nrow(links) > 0) "A solid line joins two groups that touch."
     ) +
     points_theme()
@@ -203,7 +205,7 @@ feature_colourings <- function(fit, options) {
 }
 
 # A model without scores has the probabilities of membership.
-activity_colourings <- function(fit, biclusters) {
+activity_colourings <- function(fit, biclusters, note = NULL) {
   if (is.null(biclusters)) {
     return(NULL)
   }
@@ -216,7 +218,7 @@ activity_colourings <- function(fit, biclusters) {
   is_number <- titles == biclusters
   titles[is_number] <- paste(headings_of(finding_noun(fit)), titles[is_number])
   values <- stats::setNames(lapply(as_columns(values), if (is_scored) z_scores else c), titles)
-  list(list(values = values, scale = function(aesthetic, order) {
+  list(list(values = values, note = note, scale = function(aesthetic, order) {
     ggplot2::scale_colour_gradientn(
       name = if (is_scored) "Activity (z-score)" else "Probability", aesthetics = aesthetic,
       colours = if (is_scored) c("#2166AC", "grey88", "#B2182B") else c("grey86", blues[-1]),

@@ -20,7 +20,7 @@ cluster_noun <- function(fit) if (is.null(fit$samples$columns)) finding_noun(fit
 
 # The user's features, or else `n` leading markers of each of the `biclusters`. Where markers are
 # not `repeated`, one that leads in several biclusters is shown for the first.
-shown_markers <- function(fit, options, n = markers_each(fit, options),
+shown_markers <- function(fit, options, n = markers_each(options, biclusters),
                           biclusters = shown_biclusters(fit, options), repeated = FALSE,
                           parts = marker_parts(fit, options$data)) {
   if (!is.null(options$features)) {
@@ -75,10 +75,12 @@ read_markers <- function(fit, parts, table) {
   )
 }
 
-markers_each <- function(fit, options) {
-  options$n_markers %||%
-    clamp(most_marker_rows %/% length(shown_biclusters(fit, options)), c(1, 10))
+markers_each <- function(options, biclusters) {
+  options$n_markers %||% clamp(most_marker_rows %/% length(biclusters), c(1, 10))
 }
+
+# There may be hundreds of overlapping biclusters, of which the first are the strongest.
+most_side_by_side <- function(fit) if (spec_of(fit)$overlaps) 30 else Inf
 
 marker_title <- function(options, noun) {
   what <- if (is.null(options$features)) "leading markers of" else "features in"
@@ -201,17 +203,22 @@ plot_marker_panels <- function(fit, options) {
 plot_dots <- function(fit, options) {
   noun <- cluster_noun(fit)
   fit <- by_cluster(fit)
-  markers <- shown_markers(fit, options)
+  shown <- shown_biclusters(fit, options, most_side_by_side(fit))
+  markers <- shown_markers(fit, options, markers_each(options, shown), shown)
   if (nrow(markers$table) == 0) {
     return(plot_no_markers(fit))
   }
   members <- marker_members(fit) * 1
+  # Groups are always drawn together, since a marker of one is read against the others.
+  if (!spec_of(fit)$overlaps) shown <- seq_len(ncol(members))
+  members <- members[, shown, drop = FALSE]
   mean_in <- function(values) {
     c(crossprod(without_missing(values), members) / crossprod(!is.na(values), members))
   }
   is_sparse <- mean(markers$values == 0, na.rm = TRUE) > 0.2
   meaning <- if (is_sparse) "Detected" else "Above the mean"
   if (!anyNA(markers$table$level)) meaning <- "Share"
+  labels <- cluster_labels(fit)[shown]
   dots <- data.frame(
     marker = seq_along(markers$names),
     bicluster = rep(seq_len(ncol(members)), each = ncol(markers$z)),
@@ -225,14 +232,19 @@ plot_dots <- function(fit, options) {
     ) +
     marker_fill() +
     ggplot2::scale_size_area(limits = c(0, 100), max_size = clamp(130 / ncol(markers$z), c(2, 7))) +
-    bicluster_axis(fit, expand = c(0, 0.5)) +
+    ggplot2::scale_x_continuous(
+      breaks = seq_along(shown), labels = labels, expand = c(0, 0.5),
+      guide = tidy_axis(45 * any(nchar(labels) > 3))
+    ) +
     ggplot2::scale_y_reverse(
       breaks = seq_along(markers$names), labels = markers$names, expand = c(0, 0.8)
     ) +
     plot_labels(
       marker_title(options, noun),
       x = headings_of(noun), y = NULL,
-      size = paste(meaning, "(%)")
+      size = paste(meaning, "(%)"), caption = describe_shown(fit, shown, noun)
     ) +
-    plot_theme(axis.text.y = label_text(ncol(markers$z), 270))
+    plot_theme(
+      axis.text.x = label_text(length(shown), 220), axis.text.y = label_text(ncol(markers$z), 270)
+    )
 }

@@ -99,7 +99,6 @@ report_types <- function(fit, data) {
   setdiff(types, c(
     if (has_own) "bicluster", if (is_sure || has_own) "membership",
     if (has_own || is_flat) "supports", if (is_flat) "consensus",
-    if (spec_of(fit)$overlaps && is.null(fit[["embedding"]])) "embedding",
     if (default_plot(fit) == "markers") "heatmap" else "markers",
     if (is_narrow) "dots" else "profiles",
     if ("tree" %in% types) c("evidence", "convergence")
