@@ -203,15 +203,16 @@ plot_marker_panels <- function(fit, options) {
 plot_dots <- function(fit, options) {
   noun <- cluster_noun(fit)
   fit <- by_cluster(fit)
-  shown <- shown_biclusters(fit, options, most_side_by_side(fit))
-  markers <- shown_markers(fit, options, markers_each(options, shown), shown)
+  # Groups are always drawn together, since a marker of one is read against the others.
+  overlaps <- spec_of(fit)$overlaps
+  shown <- shown_biclusters(fit, if (overlaps) options, most_side_by_side(fit))
+  markers <- shown_markers(
+    fit, options, biclusters = if (overlaps) shown else shown_biclusters(fit, options)
+  )
   if (nrow(markers$table) == 0) {
     return(plot_no_markers(fit))
   }
-  members <- marker_members(fit) * 1
-  # Groups are always drawn together, since a marker of one is read against the others.
-  if (!spec_of(fit)$overlaps) shown <- seq_len(ncol(members))
-  members <- members[, shown, drop = FALSE]
+  members <- marker_members(fit)[, shown, drop = FALSE] * 1
   mean_in <- function(values) {
     c(crossprod(without_missing(values), members) / crossprod(!is.na(values), members))
   }

@@ -21,6 +21,7 @@ test_that("a plot warns of each argument that it does not use, and of no other",
     expect_warning(rlang::exec(autoplot, fit, "tree", !!!given[arg]), arg, class = unused)
   }
   expect_warning(autoplot(fit, "dots", features = "g1", n_markers = 2), "n_markers", class = unused)
+  expect_warning(autoplot(fit, "dots", features = "g1", bicluster = 2), "bicluster", class = unused)
   expect_warning(autoplot(fit, "dots", annotation = known), "embedding", class = unused)
   expect_silent(autoplot(fit, "markers", annotation = known, n_markers = 2, max_samples = 50))
   expect_error(autoplot(fit, "bicluster", bicluster = 1:2), "one bicluster", class = refused)
@@ -148,6 +149,9 @@ test_that("survival has the bands and numbers at risk, and each overlapping bicl
   )
   expect_draws(picture)
   expect_match(autoplot(overlapping, outcome = time, bicluster = 3)$labels$caption, "1\\sof\\s3")
+  expect_identical(
+    levels(layer_input(autoplot(overlapping, "embedding"), 1)$panel), paste("Bicluster", 1:3)
+  )
   tiles <- autoplot(overlapping, "composition", annotation = rep("all", 90))
   expect_equal(tiles$data$share, sizes / 90)
   expect_draws(tiles)
