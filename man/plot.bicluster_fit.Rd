@@ -91,6 +91,7 @@ about who is in which class. Otherwise they take the groups as known.
 \item \code{"embedding"}: the samples as points, coloured by their group. A line joins two groups that
 touch. With \code{annotation}, \code{features} or \code{bicluster} there is a panel for each, coloured by the
 annotation, by the feature's values, or by the activity of that bicluster, module or gradient.
+Overlapping biclusters and modules are always shown so, by default the first six.
 The places are those of \code{embedding}, or the UMAP or t-SNE of the fitted object. Failing those,
 200 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
 installed. Fewer samples get two principal components, as do data that two components show
