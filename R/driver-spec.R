@@ -37,6 +37,7 @@
 #   models        function(fit): the model `table` as a summary prints it, and its `most` rows
 #   plots         function(fit): a named list from offer_plot(), which may replace shared plots
 #   words         what its plots call samples, features and values, as `sample_words`
+#   scales        function(fit, families): the unit of each prepared feature's coefficients, or NA
 #   shade         function(fit, cells, features, is_count): a heatmap's values from mean cells
 #   means         function(fit): features x clusters, by which heatmaps order the features
 #   scores        function(fit, bicluster, features, data): a number to order the samples by
@@ -49,7 +50,7 @@
 model_spec <- function(name, title, citation, fitter, rules, check, fit, predict, expected, coef,
                        takes_layers = FALSE, overlaps = FALSE, steps = function(part) NULL,
                        read = NULL, describe = function(fit) NULL, columns = function(fit) list(),
-                       feature_columns = function(fit) list(),
+                       feature_columns = function(fit) list(), scales = mean_scales,
                        models = function(fit) list(table = fit$models, most = 60),
                        plots = function(fit) list(), words = sample_words, shade = shade_features,
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
@@ -67,6 +68,10 @@ sample_words <- list(
   sample = "sample", feature = "feature", samples = "Samples", features = "Features",
   value = "z-score", shows_all = FALSE
 )
+
+mean_scales <- function(fit, families) {
+  ifelse(families %in% level_families, "probability", ifelse(families == "poisson", "rate", NA))
+}
 
 shade_features <- function(fit, cells, features, is_count) {
   cells[, is_count] <- log1p(cells[, is_count])

@@ -53,8 +53,6 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
   key_rows <- share_key_rows(pmin(keys, length(level_colours())))
   step <- 0.06 * n_columns
   lefts <- right - step * rev(seq_along(annotation)) - 0.1 * step
-  # Each track takes up the colours where the last left off.
-  skipped <- cumsum(c(0, pmin(keys[-1], length(level_colours()))))
   layers <- lapply(seq_along(annotation), function(a) {
     aesthetic <- paste0("annotation", a)
     title <- plain_labels(names(annotation)[a], 20)
@@ -62,7 +60,7 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
     if (is.factor(values)) {
       values <- lump_levels(values, min(length(level_colours()), 3 * key_rows[a + 1]))
       slices <- level_slices(values, rows)
-      colours <- distinct_colours(max(skipped))[skipped[a] + seq_len(nlevels(values))]
+      colours <- annotation_colours(keys[-1], a, nlevels(values))
       scale <- level_scale(aesthetic, title, values, colours, key_rows[a + 1], a + 1, "grey85")
     } else {
       means <- c(bin_means(as.matrix(values), rows))
@@ -78,6 +76,13 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
   })
   labels <- axis_labels(lefts + 0.425 * step, plain_labels(names(annotation), 20))
   list(layers = layers, labels = labels, key_rows = key_rows[1])
+}
+
+# `n` colours for annotation `a`, which takes them up where the last left off. The annotations have
+# these numbers of `keys`.
+annotation_colours <- function(keys, a, n) {
+  skipped <- sum(pmin(keys, length(level_colours()))[seq_len(a - 1)])
+  distinct_colours(skipped + n)[skipped + seq_len(n)]
 }
 
 # A bin's row is divided among its samples' levels, `from` 0 `to` 1.
@@ -103,18 +108,22 @@ lump_levels <- function(values, most) {
   factor(values, union(setdiff(levels(values), others), others))
 }
 
-# ggplot2 has one fill scale to a plot, so these rectangles take their fill from `aesthetic`.
+# ggplot2 has one scale of each kind to a plot, so this `geom` takes the `looks` from `aesthetic`.
+recoloured_geom <- function(geom, aesthetic, looks) {
+  recolour <- function(data) replace(data, looks, data[aesthetic])
+  ggplot2::ggproto(
+    NULL, geom,
+    required_aes = c(geom$required_aes, aesthetic),
+    draw_panel = function(data, panel_params, coord) {
+      geom$draw_panel(recolour(data), panel_params, coord)
+    },
+    draw_key = function(data, params, size) geom$draw_key(recolour(data), params, size)
+  )
+}
+
 annotation_layer <- function(boxes, aesthetic) {
   # Edges in the same colour close the seams between thin rows.
-  filled <- function(data) replace(data, c("fill", "colour"), data[aesthetic])
-  geom <- ggplot2::ggproto(
-    NULL, ggplot2::GeomRect,
-    required_aes = c("xmin", "xmax", "ymin", "ymax", aesthetic),
-    draw_panel = function(data, panel_params, coord) {
-      ggplot2::GeomRect$draw_panel(filled(data), panel_params, coord)
-    },
-    draw_key = function(data, params, size) ggplot2::draw_key_polygon(filled(data), params, size)
-  )
+  geom <- recoloured_geom(ggplot2::GeomRect, aesthetic, c("fill", "colour"))
   mapping <- box_mapping()
   mapping[[aesthetic]] <- rlang::quo(.data$value)
   params <- list(na.rm = FALSE, linewidth = 0.15)
