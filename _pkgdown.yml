@@ -6,7 +6,7 @@ template:
 articles:
   - title: Guides
     navbar: ~
-    contents: [bayesbiclust, subtypes, cells, choosing, bioconductor, models, large-data]
+    contents: [bayesbiclust, subtypes, cells, classes, choosing, bioconductor, models, large-data]
 
 reference:
   - title: Fit
