@@ -72,11 +72,8 @@ are_ties_natural <- function(data, first) {
     return(FALSE)
   }
   columns <- as_columns(data_numbers(select_samples(data, distinct))$values)
-  combine <- function(known, column) combinations_of(list(known, column), length(distinct))
-  before <- Reduce(combine, columns, 0 * distinct, accumulate = TRUE)
-  after <- Reduce(combine, columns, 0 * distinct, accumulate = TRUE, right = TRUE)
   has_near <- Reduce(`|`, lapply(seq_along(columns), function(j) {
-    others <- combine(before[[j]], after[[j + 1]])
+    others <- data.table::frankv(c(list(0 * distinct), columns[-j]), ties.method = "dense")
     tabulate(others)[others] > 1
   }))
   mean(has_near[tabulate(first)[distinct] > 1]) >= least_near_ties

@@ -14,7 +14,9 @@ transfer_groups <- function(reference, scores, together, noise = 1) {
   rows <- scattered(nrow(points), transfer_rules$samples)
   own <- list(shift = numeric(ncol(points)), scale = 1, variance = 1, shares = classifier$sizes)
   if (together) own <- align_to_reference(classifier, points[rows, , drop = FALSE], own)
-  densities <- log_densities(aligned_distances(own, classifier, points), classifier$shapes)
+  # New samples are narrower only in components that are noise, which makes no call surer.
+  wide <- replace(own, "variance", max(own$variance, own$scale^2))
+  densities <- log_densities(aligned_distances(wide, classifier, points), classifier$shapes)
   prob <- softmax_rows(with_log_shares(densities / classifier$temperature, classifier$sizes))
   points <- less_centre(points, own$shift) / own$scale
   known <- reference$scores %*% classifier$whitening

@@ -63,7 +63,11 @@ principal_components <- function(design, most, run, from_features = is_tall(desi
   # A component that rests on under three samples describes no group.
   if (is_wide) most <- min(most, max(design$n_samples %/% 3, 2))
   if (!is_wide || !from_features) {
-    found <- cpp_space_embed(design, if (is_wide) most else most_table_columns, is_wide, run)
+    found <- if (from_features) {
+      table_components(design)
+    } else {
+      cpp_space_embed(design, if (is_wide) most else most_table_columns, is_wide, run)
+    }
     strengths <- found$values / found$edge
     # Below the edge of the noise, a new sample's score would be far noisier than a fitted one's.
     return(c(found, list(strengths = strengths, trusted = pmin(strengths, 1))))
@@ -76,6 +80,19 @@ principal_components <- function(design, most, run, from_features = is_tall(desi
   c(replace(found, names(placed), placed), list(
     strengths = found$values / found$edge, trusted = rep(1, length(found$values))
   ))
+}
+
+# All components of a narrow table, from the features' side.
+table_components <- function(design) {
+  cells <- design_cells(design)
+  spectrum <- eigen(cpp_scatter(cells), TRUE)
+  # The others are rounding.
+  kept <- spectrum$values > 1e-10 * sum(spectrum$values)
+  loadings <- spectrum$vectors[, kept, drop = FALSE]
+  list(
+    scores = unname(cells %*% loadings), loadings = loadings, lengths = unname(rowSums(cells^2)),
+    values = spectrum$values[kept], edge = 0, converged = TRUE
+  )
 }
 
 # The space of all the samples of `data`, which are in memory.
