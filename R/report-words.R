@@ -83,7 +83,8 @@ what_was_found <- function(fit, markers) {
       } else {
         paste0(
           "The analysis found ", count_of(k, noun), ". Each is a set of ", words$sample,
-          "s with the ", words$feature, "s that set it apart, and a ", words$sample, " can be in several."
+ 
+                  "s with the ", words$feature, "s that set it apart, and a ", words$sample, " can be in several."
         )
       },
       if (outside > 0) {
@@ -196,7 +197,11 @@ methods_paragraph <- function(fit) {
     if (has_markers(fit, TRUE)) {
       paste(
         "Markers were ranked by the area under the ROC curve between each", finding_noun(fit),
-        "and all other samples, weighted for expression by the fold change."
+        paste0("and all other ", plot_words(fit)$sample, "s,"),
+        "weighted for expression by the fold change.",
+        if (!spec_of(fit)$overlaps && n_biclusters(fit) > 2) {
+          "Those that a group shares with its closest rival were ranked lower."
+        }
       )
     },
     paste0("The random seed was ", format(fit$settings$seed, scientific = FALSE), ".")
