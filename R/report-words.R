@@ -83,8 +83,8 @@ what_was_found <- function(fit, markers) {
       } else {
         paste0(
           "The analysis found ", count_of(k, noun), ". Each is a set of ", words$sample,
- 
-                  "s with the ", words$feature, "s that set it apart, and a ", words$sample, " can be in several."
+          "s with the ", words$feature, "s that set it apart, and a ", words$sample,
+          " can be in several."
         )
       },
       if (outside > 0) {
