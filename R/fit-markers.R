@@ -198,21 +198,21 @@ marker_members <- function(fit) {
   at_rows(members, measured_rows(fit))
 }
 
-# Who is outside, or NULL for all other samples. Members that go the opposite way are on no side.
-marker_others <- function(fit, members, against = NULL) {
-  all <- at_rows(sample_membership(fit), measured_rows(fit))
-  if (!is.null(against)) {
-    !all & rowSums(members[, against, drop = FALSE]) > 0
-  } else if (any(all & !members)) {
-    !all
-  }
+# The members that go the opposite way, who are on no side; or NULL.
+opposite_members <- function(fit, members) {
+  opposite <- at_rows(sample_membership(fit), measured_rows(fit)) & !members
+  if (any(opposite)) opposite
 }
 
 # The table of marker_table(), with positions for the features and biclusters. Each row also has its
 # `part`, and its `column` there. Several directions, each with its `n`, come one after the other.
 rank_markers <- function(fit, parts, n, direction, against = NULL) {
   members <- marker_members(fit)
-  found <- compare_parts(parts, members, marker_others(fit, members, against))
+  apart <- opposite_members(fit, members)
+  others <- if (!is.null(against)) {
+    !members & !(apart %||% FALSE) & rowSums(members[, against, drop = FALSE]) > 0
+  }
+  found <- compare_parts(parts, members, apart, others)
   columns <- found$columns
   probabilities <- feature_membership(fit, "prob")[columns$feature, , drop = FALSE]
   # A model that reads a missing cell as unknown has not judged presence.

@@ -62,10 +62,10 @@ rank_features <- function(fit, b, parts, direction = "both") {
   parts <- Filter(function(part) length(part$features) > 0, parts)
   if (length(parts) > 0) {
     inside <- marker_members(fit)
-    others <- marker_others(fit, inside)
+    apart <- opposite_members(fit, inside)
     # Biclusters that overlap have no rivals, so each is compared alone.
     own <- if (spec_of(fit)$overlaps) b else seq_len(ncol(inside))
-    found <- compare_parts(parts, inside[, own, drop = FALSE], others[, own, drop = FALSE])
+    found <- compare_parts(parts, inside[, own, drop = FALSE], apart[, own, drop = FALSE])
     rows <- rank_columns(found, match(b, own))
     rows <- rows[!duplicated(found$columns$feature[rows])]
     at <- match(found$columns$feature[rows], members)

@@ -67,8 +67,8 @@ sample_classes <- function(data, candidates, asked, run) {
   fit_with <- function(k) {
     suppressMessages(classes = "bayesbiclust_message", suppressWarnings(
       spec_named("bbc1")$fitter(
-        data, k, share_prior = 1, seed = run$seed, threads = run$threads, progress = FALSE,
-        keep_data = FALSE
+        data, k, feature_prior = item_prior, share_prior = 1, seed = run$seed,
+        threads = run$threads, progress = FALSE, keep_data = FALSE
       ),
       classes = "bayesbiclust_warning"
     ))

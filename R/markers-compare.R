@@ -102,16 +102,41 @@ number_member_sums <- function(part, members) {
   structure(sums, centre = centre)
 }
 
-# Each of a part's columns in each bicluster, as matrices.
-compare_members <- function(part, columns, members) {
+# The sums `inside` and `outside` each bicluster, the `wins` of the samples inside over those
+# outside, and the `centre` of the values. Samples that are `apart` from a bicluster are on no side.
+side_sums <- function(part, columns, members, apart = NULL) {
+  sets <- cbind(members, apart)
   sums <- if (is.null(part$levels)) {
-    number_member_sums(part, members)
+    number_member_sums(part, sets)
   } else {
-    level_member_sums(part, columns, members)
+    level_member_sums(part, columns, sets)
   }
-  centre <- attr(sums, "centre") %||% 0
-  inside <- lapply(sums, without_last_column)
-  outside <- lapply(sums, function(one) one[, ncol(one)] - without_last_column(one))
+  own <- seq_len(ncol(members))
+  inside <- lapply(sums, function(one) one[, own, drop = FALSE])
+  outside <- lapply(sums, function(one) {
+    one[, ncol(one)] - one[, own, drop = FALSE] - if (is.null(apart)) 0 else one[, length(own) + own]
+  })
+  wins <- inside$ranks - inside$size * (inside$size + 1) / 2
+  # Only a bicluster's members are ranked again, which is far less than all samples.
+  for (b in if (!is.null(apart)) which(colSums(apart) > 0)) {
+    rows <- which(members[, b] | apart[, b])
+    among <- side_sums(marker_rows(part, rows), columns, members[rows, b, drop = FALSE])
+    wins[, b] <- wins[, b] - among$wins
+  }
+  list(inside = inside, outside = outside, wins = wins, centre = attr(sums, "centre") %||% 0)
+}
+
+marker_rows <- function(part, rows) {
+  part$values <- select_cells(part$values, rows)
+  if (length(dim(part$detected)) == 2) part$detected <- select_cells(part$detected, rows)
+  part
+}
+
+# Each of a part's columns in each bicluster, as matrices.
+compare_members <- function(part, columns, members, apart = NULL) {
+  sums <- side_sums(part, columns, members, apart)
+  inside <- sums$inside
+  outside <- sums$outside
   means <- lapply(list(inside, outside), function(side) side$sum / side$size)
   spread <- (
     inside$squares - inside$sum * means[[1]] + outside$squares - outside$sum * means[[2]]
@@ -125,7 +150,7 @@ compare_members <- function(part, columns, members) {
     `standardized difference` = difference / sqrt(pmax(spread, 0)),
     difference
   )
-  auc <- (inside$ranks / inside$size - (inside$size + 1) / 2) / outside$size
+  auc <- sums$wins / inside$size / outside$size
   weight <- if (part$measure == "log2 fold change") abs(effect) / (1 + abs(effect)) else 1
   if (!isTRUE(part$may_overlap)) weight <- weight * own_weights(means, inside$size, members)
   score <- 2 * sign(effect) * (auc - 0.5) * weight
@@ -133,7 +158,7 @@ compare_members <- function(part, columns, members) {
     effect = effect, auc = auc, score = if (part$family == "correlation") means[[1]] else score,
     detected_inside = inside$nonzero / inside$size,
     detected_outside = outside$nonzero / outside$size,
-    inside = means[[1]] + centre, outside = means[[2]] + centre
+    inside = means[[1]] + sums$centre, outside = means[[2]] + sums$centre
   )
 }
 
@@ -167,9 +192,7 @@ highest_other <- function(values) {
 compare_against <- function(part, columns, members, others) {
   each <- Map(function(inside, outside) {
     rows <- which(inside | outside)
-    part$values <- select_cells(part$values, rows)
-    if (length(dim(part$detected)) == 2) part$detected <- select_cells(part$detected, rows)
-    compare_members(part, columns, cbind(inside[rows]))
+    compare_members(marker_rows(part, rows), columns, cbind(inside[rows]))
   }, as_columns(members), as_columns(others))
   lapply(rlang::set_names(names(each[[1]])), function(name) {
     do.call(cbind, unname(lapply(each, `[[`, name)))
@@ -177,11 +200,11 @@ compare_against <- function(part, columns, members, others) {
 }
 
 # The matrices of compare_members() for the columns of all `parts`, and a table of those `columns`.
-compare_parts <- function(parts, members, others = NULL) {
+compare_parts <- function(parts, members, apart = NULL, others = NULL) {
   columns <- lapply(parts, marker_columns)
   found <- Map(function(part, own) {
     if (is.null(others)) {
-      compare_members(part, own, members)
+      compare_members(part, own, members, apart)
     } else {
       compare_against(part, own, members, others)
     }

@@ -150,3 +150,7 @@ most_leftover_dependence <- 3
 # A trait is taken in place of classes only if its BIC is lower by this much, which is strong
 # evidence (Kass and Raftery 1995).
 trait_lead <- 6
+
+# The prior chance that an item differs between the classes. A table's few items were chosen to, and
+# under BBC's prior for assays a chain can stay where none does.
+item_prior <- 0.5

@@ -5,7 +5,7 @@
 # `scale` plus a `shift`, with `variance` times its spread, and with these `shares`.
 
 # Each new sample's `prob` of the groups, which sum to the chance that it is of any, and its aligned
-# `scores`. Unless they are judged `together`, no sample's answer depends on the others, and each
+# `scores`. Unless they are judged `together`, no sample's answer depends on the others. Each
 # has its `noise` relative to the reference's. Also gives the length of the `shift` in standard
 # deviations, and whether the samples `are_varied` enough to show one.
 transfer_groups <- function(reference, scores, together, noise = 1) {
@@ -20,13 +20,14 @@ transfer_groups <- function(reference, scores, together, noise = 1) {
   prob <- softmax_rows(with_log_shares(densities / classifier$temperature, classifier$sizes))
   points <- less_centre(points, own$shift) / own$scale
   known <- reference$scores %*% classifier$whitening
-  distances <- if (together) numeric(nrow(points)) else sample_distances(known, points, noise)
+  variance <- own$variance / own$scale^2
+  distances <- sample_distances(known, points, pmax(noise, variance))
   calls <- max.col(prob, "first")
   for (group in if (together) unique(calls)) {
-    distances[calls == group] <- neighbourhood_distances(
-      known[reference$labels == group, , drop = FALSE], points[calls == group, , drop = FALSE],
-      own$variance / own$scale^2, n_neighbours(c(nrow(known), nrow(points)))
-    )
+    at <- which(calls == group)
+    distances[at] <- pmax(distances[at], neighbourhood_distances(
+      known[reference$labels == group, , drop = FALSE], points[at, , drop = FALSE], variance
+    ))
   }
   is_known <- stats::plogis(distances, unknown_distance$half, unknown_distance$width, FALSE)
   list(
@@ -48,7 +49,10 @@ align_to_reference <- function(classifier, points, none) {
   starts <- list(none, replace(none, "shift", list(colMeans(points))))
   moved <- lapply(starts, fit_alignment, classifier, points, moves = TRUE)
   moved <- moved[[which.max(pluck(moved, "log_likelihood"))]]
-  is_better <- moved$log_likelihood - still$log_likelihood > (q + 1) / 2 * log(nrow(points))
+  # The reference's centres have errors of their own.
+  n <- nrow(points)
+  cost <- (q + 1) / 2 * log(n) * (1 + n / sum(classifier$sizes))
+  is_better <- moved$log_likelihood - still$log_likelihood > cost
   moved$are_varied <- are_varied(classifier, moved)
   still$are_varied <- are_varied(classifier, still)
   if (is_better && moved$are_varied) moved else still
@@ -92,12 +96,14 @@ fit_alignment <- function(alignment, classifier, points, moves) {
 }
 
 # For each of the `points`, the rows of its nearest among the `known`.
-nearest_among <- function(known, points, k = n_neighbours(nrow(known))) {
+nearest_among <- function(known, points) {
+  k <- n_neighbours(nrow(known))
   near <- cpp_space_neighbours(rbind(known, points), nrow(known), k, pass_threads())
   near[-seq_len(nrow(known)), , drop = FALSE]
 }
 
-n_neighbours <- function(n) clamp(n %/% 5, c(1, usual_neighbours))
+# A third of a group's samples can still be a kind of their own.
+n_neighbours <- function(n) clamp(n %/% 3, c(1, usual_neighbours))
 
 mean_over <- function(values, near) {
   total <- 0
@@ -115,14 +121,14 @@ local_means <- function(points, near, usual) {
 
 # A new kind comes as a cluster, whose mean shows far more clearly than any one sample. This is how
 # far each point's neighbours lie from its `known` ones, beyond chance. Both are of one group, in
-# which the points have `variance` in each component. `k` are the most neighbours on each side.
-neighbourhood_distances <- function(known, points, variance, k) {
+# which the points have `variance` in each component.
+neighbourhood_distances <- function(known, points, variance) {
   q <- ncol(points)
   rows <- scattered(nrow(points), transfer_rules$samples)
-  near <- nearest_among(points[rows, , drop = FALSE], points, min(k[2], length(rows)))
+  near <- nearest_among(points[rows, , drop = FALSE], points)
   near[] <- rows[near]
   new <- local_means(points, near, q * variance)
-  old <- local_means(known, nearest_among(known, points, min(k[1], nrow(known))), q)
+  old <- local_means(known, nearest_among(known, points), q)
   # What chance gives, and one standard deviation of that.
   chance <- (new$error + old$error) * (1 + sqrt(2 / q))
   drop(mean_over(cbind(sqrt(pmax(rowSums((new$mean - old$mean)^2) - chance, 0))), near))

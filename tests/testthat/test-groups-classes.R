@@ -53,3 +53,11 @@ test_that("one trait is no ordered classes, however strong it is", {
   expect_output(print(one), "One trait fits better")
   expect_equal(n_biclusters(groups_of(house_votes[-1])), 2)
 })
+
+test_that("two classes that differ a little in every item are found", {
+  rates <- rep(c(0.75, 0.3), c(260, 140))
+  for (seed in c(3, 8, 10)) {
+    x <- withr::with_seed(seed, 1 * (matrix(runif(2400), 400) < rates))
+    expect_equal(n_biclusters(groups_of(x)), 2)
+  }
+})

@@ -34,7 +34,7 @@ test_that("a type that the reference lacks gets low probabilities, alone or amon
   mixed <- rep(1:5, c(20, 20, 20, 20, 60))
   new <- sequenced(profiles[mixed, ], seed = 3)
   expect_message(found <- predict(reference, new), "like none of the groups")
-  expect_gt(mean(found[mixed == 5] == "none"), 0.5)
+  expect_gt(mean(found[mixed == 5] == "none"), 0.9)
   expect_lt(max(sureness(reference, new)[mixed == 5]), 0.9)
   expect_gt(mean(sureness(reference, new)[mixed < 5] > 0.9), 0.9)
   expect_lt(max(sureness(reference, new[mixed == 5, ])), 0.5)

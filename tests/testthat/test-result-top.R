@@ -90,3 +90,15 @@ test_that("a long table of candidates prints for any model", {
   expect_output(print(summary(blocks)), "and 4 more")
   expect_output(print(summary(quietly(fit_mfa(x, 2, 1:4, starts = 1, seed = 1)))), "groups +df")
 })
+
+test_that("members that go the opposite way are left out of the AUC too", {
+  x <- planted_values()
+  x[1:8, 1:10] <- -x[1:8, 1:10]
+  x[21:25, 1:10] <- x[21:25, 1:10] + 1
+  fit <- fit_sslb(x, seed = 1)
+  is_member <- sample_membership(fit)[, 1]
+  is_inside <- is_member & sample_scores(fit)[, 1] > 0
+  top <- marker_table(fit, 10, "both")
+  wins <- vapply(top$feature, function(j) mean(outer(x[is_inside, j], x[!is_member, j], ">")), 0)
+  expect_equal(top$auc, unname(wins))
+})
