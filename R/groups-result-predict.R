@@ -48,9 +48,13 @@ classify_samples <- function(fit, data, columns, placed) {
     k <- n_biclusters(fit)
     return(list(leaves = rep(1L, nrow(scores)), prob = matrix(1 / k, nrow(scores), k)))
   }
+  is_table <- is.null(reference$outside %||% reference$basis %||% model$map$interactions)
+  if (is_table && any(placed$observed < 1)) {
+    scores <- completed_scores(scores, columns, model$map, reference)
+  }
   together <- isTRUE(data$is_together) && data$n_samples >= least_aligned
   noise <- relative_noise(placed, reference)
-  found <- transfer_groups(reference, scores, together, pmax(noise, 1))
+  found <- transfer_groups(reference, scores, together, pmax(noise, 1), pmax(placed$observed, 0))
   # Among samples that hold several groups, what is usual for all is their platform's.
   if (found$are_varied) noise <- noise / max(stats::median(noise), 1)
   found$prob[noise > most_noise * wildest_noise(reference), ] <- 0

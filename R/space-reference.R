@@ -111,3 +111,26 @@ learn_temperature <- function(reference) {
   losses <- vapply(temperatures, loss, 0)
   temperatures[which(losses <= min(losses) + 0.1)[1]]
 }
+
+# The `scores` of new samples in a narrow table. A missing cell is what the reference's covariance
+# makes of the observed ones. `columns` are as from mapped_columns().
+completed_scores <- function(scores, columns, map, reference) {
+  p <- length(map$owners)
+  cells <- matrix(NA_real_, nrow(scores), p)
+  cells[, columns$at] <- as.matrix(columns$values)
+  rows <- which(is.na(rowSums(cells)))
+  cells <- t((t(cells) - map$centre) * map$weights)
+  across <- map$loadings %*% cpp_scatter(reference$scores)
+  covariance <- tcrossprod(across, map$loadings)
+  covariance <- covariance + diag(1e-6 * mean(diag(covariance)) + 1e-300, p)
+  for (own in split(rows, row_patterns(is.na(cells[rows, , drop = FALSE])))) {
+    seen <- which(!is.na(cells[own[1], ]))
+    scores[own, ] <- if (length(seen) > 0) {
+      cells[own, seen, drop = FALSE] %*%
+        solve(covariance[seen, seen, drop = FALSE], across[seen, , drop = FALSE])
+    } else {
+      0
+    }
+  }
+  scores
+}

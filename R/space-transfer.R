@@ -5,10 +5,11 @@
 # `scale` plus a `shift`, with `variance` times its spread, and with these `shares`.
 
 # Each new sample's `prob` of the groups, which sum to the chance that it is of any, and its aligned
-# `scores`. Unless they are judged `together`, no sample's answer depends on the others. Each
-# has its `noise` relative to the reference's. Also gives the length of the `shift` in standard
-# deviations, and whether the samples `are_varied` enough to show one.
-transfer_groups <- function(reference, scores, together, noise = 1) {
+# `scores`. Unless they are judged `together`, no sample's answer depends on the others. Each has
+# its `noise` relative to the reference's, and its `observed` share of the variance. Also gives the
+# length of the `shift` in standard deviations, and whether the samples `are_varied` enough to show
+# one.
+transfer_groups <- function(reference, scores, together, noise = 1, observed = 1) {
   classifier <- as_classifier(reference)
   points <- scores %*% classifier$whitening
   rows <- scattered(nrow(points), transfer_rules$samples)
@@ -17,7 +18,8 @@ transfer_groups <- function(reference, scores, together, noise = 1) {
   # New samples are narrower only in components that are noise, which makes no call surer.
   wide <- replace(own, "variance", max(own$variance, own$scale^2))
   densities <- log_densities(aligned_distances(wide, classifier, points), classifier$shapes)
-  prob <- softmax_rows(with_log_shares(densities / classifier$temperature, classifier$sizes))
+  densities <- densities * observed / classifier$temperature
+  prob <- softmax_rows(with_log_shares(densities, classifier$sizes))
   points <- less_centre(points, own$shift) / own$scale
   known <- reference$scores %*% classifier$whitening
   variance <- own$variance / own$scale^2
@@ -29,6 +31,8 @@ transfer_groups <- function(reference, scores, together, noise = 1) {
       known[reference$labels == group, , drop = FALSE], points[at, , drop = FALSE], variance
     ))
   }
+  # A sample with missing cells is placed only roughly.
+  distances <- distances * observed^2
   is_known <- stats::plogis(distances, unknown_distance$half, unknown_distance$width, FALSE)
   list(
     prob = prob * pmax(is_known, 1e-12), scores = points %*% solve(classifier$whitening),

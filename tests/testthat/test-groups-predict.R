@@ -73,3 +73,10 @@ test_that("the alignment gives back a known shift and scale", {
   expect_equal(twice$scale, 0.7, tolerance = 0.02)
   expect_equal(twice$shift, rep(1, ncol(points)), tolerance = 0.05)
 })
+
+test_that("a table's missing cells leave a sample in its group, and only the prior places none", {
+  fit <- groups_of(iris[c(TRUE, FALSE), 1:4], labels = iris$Species[c(TRUE, FALSE)])
+  new <- replace(iris[c(FALSE, TRUE), 1:4], cbind(1:75, rep_len(1:4, 75)), NA)
+  expect_gt(mean(predict(fit, new) == iris$Species[c(FALSE, TRUE)]), 0.9)
+  expect_equal(c(quietly(predict(fit, new[1, ] * NA, type = "prob"))), rep(1 / 3, 3), tolerance = 0.01)
+})
