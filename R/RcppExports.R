@@ -193,6 +193,22 @@ cpp_modules_links <- function(data, genes, members, centre, scale, threads) {
     .Call(`_bayesbiclust_cpp_modules_links`, data, genes, members, centre, scale, threads)
 }
 
+cpp_modules_components <- function(data, is_sparse, most, run) {
+    .Call(`_bayesbiclust_cpp_modules_components`, data, is_sparse, most, run)
+}
+
+cpp_modules_sums <- function(data, sets, weights, levels, tilts) {
+    .Call(`_bayesbiclust_cpp_modules_sums`, data, sets, weights, levels, tilts)
+}
+
+cpp_modules_tree <- function(points) {
+    .Call(`_bayesbiclust_cpp_modules_tree`, points)
+}
+
+cpp_modules_rotate <- function(loadings, threads) {
+    .Call(`_bayesbiclust_cpp_modules_rotate`, loadings, threads)
+}
+
 cpp_describe_features <- function(values, n_rows, threads) {
     .Call(`_bayesbiclust_cpp_describe_features`, values, n_rows, threads)
 }

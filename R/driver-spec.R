@@ -46,6 +46,7 @@
 #   resample      function(fit, data, times, run): what stability() reports, in place of refits
 #   halves        function(fit, data): with `read`, the input and arguments that stability() needs
 #   designs       a named list of functions for simulate_biclusters()
+#   variants      a named list of other specs behind the same fitter. A fit names its `variant`.
 model_spec <- function(name, title, citation, fitter, rules, check, fit, predict, expected, coef,
                        takes_layers = FALSE, overlaps = FALSE, steps = function(part) NULL,
                        read = NULL, describe = function(fit) NULL, columns = function(fit) list(),
@@ -55,7 +56,7 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
                        designs = list(), protects = NULL, level_link = NULL, sample = NULL,
                        in_space = FALSE, inspect = identity, finer = NULL, resample = NULL,
-                       needs = function() NULL, sureness = function(fit) NULL,
+                       needs = function() NULL, sureness = function(fit) NULL, variants = list(),
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())
 }
@@ -79,6 +80,9 @@ register_model <- function(spec) assign(spec$name, spec, envir = known_models)
 
 model_names <- function() ls(known_models)
 
-spec_named <- function(name) known_models[[check_choice(name, model_names(), "method")]]
+spec_named <- function(name, variant = NULL) {
+  spec <- known_models[[check_choice(name, model_names(), "method")]]
+  if (is.null(variant)) spec else spec$variants[[variant]]
+}
 
-spec_of <- function(fit) spec_named(fit$method)
+spec_of <- function(fit) spec_named(fit$method, fit[["variant"]])

@@ -1,13 +1,13 @@
 # What every fitter does: check, prepare, run the model, warn and assemble.
 
 # `frame` is that of the fitter, and holds its arguments.
-fit_model <- function(method, frame = parent.frame()) {
+fit_model <- function(method, frame = parent.frame(), variant = NULL) {
   force(frame)
-  guard_memory(run_model(method, frame))
+  guard_memory(run_model(method, frame, variant))
 }
 
-run_model <- function(method, frame) {
-  spec <- spec_named(method)
+run_model <- function(method, frame, variant) {
+  spec <- spec_named(method, variant)
   arguments <- fitter_arguments(spec$fitter, frame)
   keep_data <- check_flag(arguments$keep_data, "keep_data")
   local_pass_threads(local_threads(arguments$threads))

@@ -1,11 +1,13 @@
 # The result of the module model. Its parameters hold the `labels` of the query genes, the
-# priors, the table of `datasets`, their `support` from support_of(), and `by_pair`.
+# priors, the table of `datasets`, their `support` from support_of(), and `by_pair`. If the data
+# sets were pooled, the `pools` have their own `datasets` and `support`, and their `batches`.
 
-modules_result <- function(search, model, prepared, measured, compendium) {
+modules_result <- function(search, model, prepared, pools, measured, compendium) {
+  searched <- pools %||% prepared
   labels <- best_chain(search$chains)$labels * measured
   labels <- match(labels, module_labels(labels), 0L)
-  if (model$screen) labels <- screen_modules(labels, measured, prepared, model, compendium$query)
-  evidence <- colSums(support_of(prepared$pairs, labels, model)$score)
+  if (model$screen) labels <- screen_modules(labels, measured, searched, model, compendium$query)
+  evidence <- colSums(support_of(searched$pairs, labels, model)$score)
   labels <- match(labels, order(-signif(evidence, 9), match(seq_along(evidence), labels)), 0L)
   support <- support_of(prepared$pairs, labels, model)
   best <- which.max(round(pluck(search$chains, "log_joint"), 6))
@@ -23,9 +25,16 @@ modules_result <- function(search, model, prepared, measured, compendium) {
     models = search$models, data = data, used = which(colSums(!is.na(means$by_gene)) > 0),
     parameters = c(
       model[c("prior", "support_prior")], module_likelihood(prepared, support, samples$hard),
-      list(labels = labels, datasets = prepared$datasets, support = support), means["by_pair"]
+      list(labels = labels, datasets = prepared$datasets, support = support), means["by_pair"],
+      if (!is.null(pools)) {
+        support <- support_of(pools$pairs, labels, model)
+        list(pools = c(pools[c("datasets", "batches")], list(support = support)))
+      }
     ),
-    settings = c(model[c("support_prior", "null_prior", "prior", "screen")], model$sampler),
+    settings = c(
+      model[c("support_prior", "null_prior", "prior", "screen", "pool", if (model$pool) "components")],
+      model$sampler
+    ),
     sampling = list(
       chains = pooled$table, trace = pooled$trace,
       feature_draws = matrix(pooled$draws, length(labels))

@@ -4,9 +4,15 @@
 #   datasets  a data frame of each one's `n_samples`, its background's `centre` and `scale`, and
 #             whether it `is_used`
 
-least_samples <- 10L
+# Two samples give only the correlations 1 and -1.
+least_samples <- 3L
+# With fewer, a data set is small: its correlations say little on their own.
+enough_samples <- 10L
 # Fewer genes cannot show what the background is.
 least_genes <- 10L
+
+# The samples that a pair of genes must share, where cells are missing.
+least_shared <- function(n_samples) if (n_samples < enough_samples) least_samples else enough_samples
 
 dataset_notes <- c(
   few_samples = "Setting aside {some} with under {least_samples} samples: {named}.",
@@ -22,7 +28,7 @@ dataset_notes <- c(
     correlate, so it is better to divide by it and take logarithms first.",
   mostly_query = "Over half the genes are in the query in {some}: {named}. The background then
     includes the modules, so it is better to give all genes.",
-  repeats = "Averaging the scores of genes with the same name in {some}: {named}.",
+  repeats = "Averaging the genes with the same name in {some}: {named}.",
   nameless = "Leaving out the genes with no name in {some}: {named}."
 )
 

@@ -92,14 +92,60 @@
 #' head(expand_modules(fit))
 #' plot(fit)
 #' @export
-fit_modules <- function(datasets, query, k = NULL, ..., support_prior = 0.1, null_prior = NULL,
+fit_modules <- function(datasets, query = NULL, k = NULL, ..., covariates = NULL, prepare = NULL,
+                        exclude = NULL, min_size = 5, components = 100, pool = NULL,
+                        support_prior = 0.1, null_prior = NULL,
                         prior = NULL, samples_in = NULL, min_detected = 10, screen = TRUE,
                         sweeps = NULL, burn_in = NULL, thin = 1, chains = 2, assay = NULL,
                         seed = NULL, threads = getOption("bayesbiclust.threads", 2),
                         progress = interactive(),
                         BPPARAM = NULL, # nolint: object_name_linter.
                         checkpoint = NULL, keep_data = TRUE) {
-  fit_model("modules")
+  if (!is.null(query)) {
+    if (!is.null(covariates)) refuse_covariates("With a query, fit_modules()")
+    if (!isFALSE(prepare %||% FALSE)) reject_argument("prepare", "NULL with a `query`", prepare)
+    refuse_changed(c("exclude", "min_size"), "with")
+    return(fit_model("modules"))
+  }
+  check_no_extras(...)
+  refuse_changed(c(
+    "pool", "null_prior", "prior", "min_detected", "screen", "sweeps", "burn_in", "thin", "chains",
+    "checkpoint"
+  ), "without")
+  if (!is.null(samples_in)) samples_in <- check_choice(samples_in, c("rows", "columns"))
+  reading <- list(
+    covariates = covariates, prepare = prepare %||% TRUE, assay = assay, samples_in = samples_in
+  )
+  stack <- if (is_compendium(datasets)) guard_memory(read_stack(datasets, reading))
+  if (is.null(stack)) {
+    x <- datasets
+    if (!inherits(x, "bicluster_data")) x <- oriented_dataset(x, reading, "datasets")
+    return(fit_all_modules(
+      x, k, covariates, reading$prepare, exclude, min_size, components, support_prior, seed,
+      threads, progress, BPPARAM, keep_data, NULL
+    ))
+  }
+  tell("datasets", c(i = "{stack$words}."))
+  fit <- fit_all_modules(
+    as_dataset(stack$values, arg = "datasets"), k, stack_covariates(stack), FALSE, exclude,
+    min_size, components, support_prior, seed, threads, progress, BPPARAM, keep_data,
+    stack[c("dataset", "are_centred")]
+  )
+  fit$preparation <- paste(c(stack$words, setdiff(fit$preparation, "none")), collapse = ". ")
+  fit$reading <- c(reading[names(reading) != "covariates"], stack["are_centred"])
+  fit
+}
+
+# Fails if the caller, fit_modules(), has any of these `arguments` at other than its default.
+refuse_changed <- function(arguments, how, frame = parent.frame()) {
+  for (name in arguments) {
+    if (!isTRUE(all.equal(frame[[name]], formals(fit_modules)[[name]]))) {
+      fail("argument", c(
+        "{.arg {name}} does not apply {how} a {.arg query}.",
+        i = "Leave it out, or {if (how == 'with') 'leave out the' else 'give a'} {.arg query}."
+      ))
+    }
+  }
 }
 
 read_modules <- function(datasets, query, assay, samples_in, min_detected, checkpoint) {
@@ -107,12 +153,13 @@ read_modules <- function(datasets, query, assay, samples_in, min_detected, check
   list(prepared = compendium, identity = if (!is.null(checkpoint)) compendium_identity(compendium))
 }
 
-check_modules <- function(data, k, support_prior, null_prior, prior, screen, sweeps, burn_in, thin,
-                          chains, keep_data) {
+check_modules <- function(data, k, pool, components, support_prior, null_prior, prior, screen,
+                          sweeps, burn_in, thin, chains, keep_data) {
   most <- min(length(data$query), limits$clusters)
   c(modules_model(length(data$query), support_prior, null_prior, prior), list(
     k = if (!is.null(k)) sort(unique(check_whole(k, max = most, single = FALSE))),
-    screen = check_flag(screen), keep_data = keep_data,
+    pool = if (!is.null(pool)) check_flag(pool), components = check_whole(components, max = 1000),
+    screen = check_flag(screen), keep_data = keep_data, has_null_prior = !is.null(null_prior),
     sampler = sampler_settings(sweeps %||% sweeps_after(burn_in, 300), burn_in, thin, chains)
   ))
 }
@@ -120,8 +167,13 @@ check_modules <- function(data, k, support_prior, null_prior, prior, screen, swe
 run_modules <- function(compendium, model, run) {
   prepared <- prepare_modules(compendium, run)
   measured <- check_measured(prepared, compendium$query)
-  core <- c(model, list(pairs = pmax(prepared$pairs, model$prior$floor)))
-  modules_result(search_modules(core, model[["k"]], run), model, prepared, measured, compendium)
+  model$pool <- model$pool %||% needs_pooling(prepared$datasets)
+  pools <- if (model$pool) prepare_pools(compendium, prepared$datasets, model$components, run)
+  # A pool gives each pair one value, where many data sets give many, so it has less to outweigh.
+  if (model$pool && !model$has_null_prior) model$null_prior <- 1 / 2
+  core <- c(model, list(pairs = pmax((pools %||% prepared)$pairs, model$prior$floor)))
+  search <- search_modules(core, model[["k"]], run)
+  modules_result(search, model, prepared, pools, measured, compendium)
 }
 
 modules_model <- function(n_genes, support_prior = 0.1, null_prior = NULL, prior = NULL) {

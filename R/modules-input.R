@@ -114,9 +114,7 @@ open_dataset <- function(name, source, compendium) {
   }
   if (!is_oriented && needs_turning(dataset, compendium, is_path(source))) {
     if (is.null(compendium$samples_in)) notes <- c(notes, "turned")
-    dataset <- as_dataset(
-      `colnames<-`(Matrix::t(as_numbers(dataset)), dataset$sample_names), arg = arg
-    )
+    dataset <- turned(dataset)
   }
   check_genes(dataset, compendium$query)
   features <- describe_features(dataset)
@@ -125,9 +123,15 @@ open_dataset <- function(name, source, compendium) {
   detected <- cpp_count_above(dataset$values, dataset$n_samples, features$min)
   varies <- detected >= max(1, min(compendium$min_detected, dataset$n_samples %/% 3))
   list(
-    values = dataset$values, n_samples = dataset$n_samples, least_samples = least_samples,
-    genes = dataset$feature_names, varying = which(varies), notes = notes
+    values = dataset$values, n_samples = dataset$n_samples,
+    least_samples = least_shared(dataset$n_samples), genes = dataset$feature_names,
+    varying = which(varies), notes = notes
   )
+}
+
+turned <- function(dataset) {
+  names <- list(dataset$feature_names, dataset$sample_names)
+  as_dataset(`dimnames<-`(Matrix::t(as_numbers(dataset)), names), arg = dataset$arg)
 }
 
 # Whether the samples are columns. The query's names show this, if the data set has any.
@@ -169,12 +173,16 @@ check_genes <- function(dataset, query) {
 # Batches depend on the number of data sets alone, so that workers do not change the order of a sum.
 over_datasets <- function(compendium, work, shared, run, label, fold = c) {
   n <- length(compendium$sources)
-  batches <- split(compendium$sources, ceiling(seq_len(n) / ceiling(n / 32)))
-  job <- list(
-    compendium = compendium[names(compendium) != "sources"], work = work, shared = shared,
-    fold = fold
-  )
-  Reduce(fold, run_tasks(visit_batches, unname(batches), job, run, label, n))
+  batches <- split(seq_len(n), ceiling(seq_len(n) / ceiling(n / 32)))
+  Reduce(fold, over_batches(compendium, batches, list(work = work, fold = fold), shared, run, label))
+}
+
+# A result for each of the `batches` of data sets. The `steps` are the `work` and `fold`, and may
+# have a `finish`, which is a function(total, shared, threads) of a batch's total.
+over_batches <- function(compendium, batches, steps, shared, run, label) {
+  job <- c(steps, list(compendium = compendium[names(compendium) != "sources"], shared = shared))
+  tasks <- lapply(unname(batches), function(at) compendium$sources[at])
+  run_tasks(visit_batches, tasks, job, run, label, sum(lengths(batches)))
 }
 
 visit_batches <- function(batches, job, run) {
@@ -187,7 +195,7 @@ visit_batches <- function(batches, job, run) {
       done <<- done + 1
       if (!is.null(run$report)) run$report(done)
     }
-    total
+    if (is.null(job$finish)) total else job$finish(total, job$shared, run$threads)
   })
 }
 

@@ -51,3 +51,5 @@ plot_module_candidates <- function(fit, options) {
       y = paste0("Best log joint probability, less that of K = ", models$k[models$selected])
     )
 }
+
+plot_activities <- function(fit, options) NULL

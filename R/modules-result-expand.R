@@ -30,18 +30,32 @@ expand_modules <- function(fit, datasets = NULL, ...,
                            BPPARAM = NULL) { # nolint: object_name_linter.
   check_no_extras(...)
   fit <- check_method(fit, "modules")
+  if (!has_query(fit)) {
+    reject_argument(
+      "fit", "a fit with a query", fit,
+      "Without one, all features were searched. {.fn feature_membership} gives the modules."
+    )
+  }
   parameters <- fit$parameters
   run <- run_settings(0, threads, progress, BPPARAM)
-  weights <- parameters$support$probability
-  weights[weights < 1e-3 | parameters$support$count == 0] <- 0
+  pools <- parameters$pools
+  support <- (pools %||% parameters)$support
+  weights <- support$probability
+  weights[weights < 1e-3 | support$count == 0] <- 0
   needed <- which(rowSums(weights) > 0)
   if (length(needed) == 0) {
     tell("modules", c(i = "The fit has no supported module, so there is nothing to expand."))
     return(data.frame(feature = character(), module = integer(), score = double()))
   }
-  compendium <- fitted_compendium(fit, datasets, rownames(parameters$datasets)[needed])
+  names <- if (is.null(pools)) rownames(parameters$datasets)[needed] else pools$batches[needed]
+  compendium <- fitted_compendium(fit, datasets, unlist(names))
   shared <- c(parameters, list(weights = weights, query = compendium$query))
-  total <- over_datasets(compendium, score_genes, shared, run, "Scoring genes", fold = add_scores)
+  total <- if (is.null(pools)) {
+    over_datasets(compendium, score_genes, shared, run, "Scoring genes", fold = add_scores)
+  } else {
+    shared$components <- fit$settings$components
+    Reduce(add_scores, over_pools(compendium, names, score_pool, shared, run, "Scoring genes"))
+  }
   report_notes(total$notes)
   scores <- replace(total$scores, total$counts == 0, NA)
   table <- data.frame(
@@ -82,7 +96,8 @@ score_genes <- function(data, name, fitted, threads) {
   for (module in which(fitted$weights[d, ] > 0)) {
     members <- intersect(match(fitted$query[fitted$labels == module], data$genes), data$varying)
     own <- vapply(fitted$support[c("count", "sum", "squares")], function(all) all[d, module], 0)
-    check_unchanged(data, name, members, own, background)
+    pairs <- if (length(members) > 1) cpp_modules_correlate(data, members) else diag(0)
+    check_unchanged(name, pairs, own, background)
     links <- cpp_modules_links(
       data, others[scored], members, background$centre, background$scale, threads
     )
@@ -101,6 +116,24 @@ score_genes <- function(data, name, fitted, threads) {
   list(genes = unique(genes), scores = scores, counts = counts, notes = `names<-`(notes, name))
 }
 
+# The same for a pool, from open_pool().
+score_pool <- function(pool, fitted) {
+  d <- which(vapply(fitted$pools$batches, identical, NA, pool$names))
+  others <- which(!rownames(pool$points) %in% fitted$query)
+  scores <- counts <- matrix(0, length(others), ncol(fitted$weights))
+  for (module in which(fitted$weights[d, ] > 0)) {
+    members <- intersect(fitted$query[fitted$labels == module], rownames(pool$points))
+    own <- vapply(fitted$pools$support[c("count", "sum", "squares")], `[`, 0, d, module)
+    background <- fitted$pools$datasets[d, ]
+    check_unchanged(pool$names, pool_similarities(pool, members, members), own, background)
+    links <- (pool_similarities(pool, others, members) - background$centre) / background$scale
+    links <- pair_moments(links, TRUE)
+    scores[, module] <- fitted$weights[d, module] * predictive_ratios(links, own, fitted$prior)
+    counts[, module] <- links[, "count"]
+  }
+  list(genes = rownames(pool$points)[others], scores = scores, counts = counts, notes = pool$notes)
+}
+
 # The log predictive ratio of each row of `links`, given the moments of the module's `own` pairs.
 predictive_ratios <- function(links, own, prior) {
   # Support is given here, so a gene cannot take the module below its least mean.
@@ -115,12 +148,12 @@ predictive_ratios <- function(links, own, prior) {
   pmin(ratios(links), ratios(raised))
 }
 
-check_unchanged <- function(data, name, members, moments, background) {
-  pairs <- if (length(members) > 1) cpp_modules_correlate(data, members) else diag(0)
+check_unchanged <- function(names, pairs, moments, background) {
   total <- sum(pairs[upper.tri(pairs)] - background$centre, na.rm = TRUE) / background$scale
   if (abs(total - moments[["sum"]]) > 1e-3 * moments[["count"]]) {
     fail("input", c(
-      "The data set {.val {name}} is not the one that was fitted: its correlations differ.",
+      "{if (length(names) > 1) 'One of the data sets' else 'The data set'} {list_some(names)} is not
+       the one that was fitted: its correlations differ.",
       i = "Give the fitted data sets, or fit again."
     ))
   }

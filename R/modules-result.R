@@ -37,10 +37,16 @@
 #' head(coef(fit))
 #' plot(fit, "datasets")
 #' @export
-predict.modules_fit <- function(object, newdata = NULL, type = c("cluster", "prob"), ...,
-                                assay = NULL, samples_in = NULL) {
+predict.modules_fit <- function(object, newdata = NULL,
+                                type = c("cluster", "prob", "scores", "cluster_prob"), ...,
+                                covariates = NULL, assay = NULL, samples_in = NULL) {
   check_no_extras(...)
-  type <- check_choice(type, c("cluster", "prob"))
+  type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
+  if (!has_query(check_fit(object))) {
+    return(predict_activities(object, newdata, type, covariates, assay, samples_in))
+  }
+  if (type == "scores") reject_argument("type", "\"cluster\" or \"prob\" with a query", type)
+  if (!is.null(covariates)) reject_argument("covariates", "NULL with a query", covariates)
   side <- check_fit(object)$samples
   if (!is.null(newdata)) {
     if (!is.null(dim(newdata))) newdata <- list(newdata = newdata)
@@ -56,6 +62,8 @@ predict.modules_fit <- function(object, newdata = NULL, type = c("cluster", "pro
   }
   if (type == "cluster") side$clusters else side$prob
 }
+
+has_query <- function(fit) is.null(fit[["variant"]])
 
 # Data sets x (the background, then the modules), on Fisher's scale.
 module_means <- function(parameters) {
@@ -79,6 +87,9 @@ describe_modules <- function(fit) {
       "Samples are data sets", if (n_unused > 0) paste0(" (", with_commas(n_unused), " set aside)"),
       ", and features are query genes"
     ),
+    if (!is.null(fit$parameters$pools)) {
+      "The modules come from the data sets pooled, with their largest components damped"
+    },
     paste0(
       "K = ", chosen$k, if (chosen$occupied < chosen$k) sprintf(" (%d occupied)", chosen$occupied),
       if (nrow(models) > 1) sprintf(", the MAP among %d candidates", nrow(models)),
@@ -104,14 +115,19 @@ describe_modules <- function(fit) {
 #' head(support[support$module == 2, ])
 #' @export
 module_support <- function(fit) {
-  support <- check_method(fit, "modules")$parameters$support
+  fit <- check_method(fit, "modules")
+  table <- if (has_query(fit)) query_supports(fit) else fit$parameters$datasets
+  `rownames<-`(table[order(table$module, -table$log_bayes_factor), ], NULL)
+}
+
+query_supports <- function(fit) {
+  support <- fit$parameters$support
   datasets <- fit$parameters$datasets[c(row(support$count)), ]
   mean <- c(support$sum / replace(support$count, support$count == 0, NA))
-  table <- data.frame(
+  data.frame(
     module = c(col(support$count)), dataset = names(sample_clusters(fit))[row(support$count)],
     n_samples = datasets$n_samples, n_pairs = as.integer(support$count),
     probability = c(support$probability), log_bayes_factor = c(support$log_factor),
     correlation = tanh(datasets$centre + datasets$scale * mean), background = tanh(datasets$centre)
   )
-  `rownames<-`(table[order(table$module, -table$log_bayes_factor), ], NULL)
 }

@@ -582,6 +582,54 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_modules_components
+Rcpp::List cpp_modules_components(const Rcpp::List& data, bool is_sparse, int most, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_modules_components(SEXP dataSEXP, SEXP is_sparseSEXP, SEXP mostSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_sparse(is_sparseSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_components(data, is_sparse, most, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_modules_sums
+Rcpp::List cpp_modules_sums(const Rcpp::List& data, const Rcpp::List& sets, const Rcpp::NumericVector& weights, const Rcpp::NumericVector& levels, const Rcpp::NumericMatrix& tilts);
+RcppExport SEXP _bayesbiclust_cpp_modules_sums(SEXP dataSEXP, SEXP setsSEXP, SEXP weightsSEXP, SEXP levelsSEXP, SEXP tiltsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type data(dataSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sets(setsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type tilts(tiltsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_sums(data, sets, weights, levels, tilts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_modules_tree
+Rcpp::NumericMatrix cpp_modules_tree(const Rcpp::NumericMatrix& points);
+RcppExport SEXP _bayesbiclust_cpp_modules_tree(SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_tree(points));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_modules_rotate
+Rcpp::NumericMatrix cpp_modules_rotate(const Rcpp::NumericMatrix& loadings, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_modules_rotate(SEXP loadingsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type loadings(loadingsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_modules_rotate(loadings, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_describe_features
 Rcpp::NumericMatrix cpp_describe_features(SEXP values, std::size_t n_rows, std::size_t threads);
 RcppExport SEXP _bayesbiclust_cpp_describe_features(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP threadsSEXP) {
@@ -1034,6 +1082,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_modules_correlate", (DL_FUNC) &_bayesbiclust_cpp_modules_correlate, 2},
     {"_bayesbiclust_cpp_modules_background", (DL_FUNC) &_bayesbiclust_cpp_modules_background, 2},
     {"_bayesbiclust_cpp_modules_links", (DL_FUNC) &_bayesbiclust_cpp_modules_links, 6},
+    {"_bayesbiclust_cpp_modules_components", (DL_FUNC) &_bayesbiclust_cpp_modules_components, 4},
+    {"_bayesbiclust_cpp_modules_sums", (DL_FUNC) &_bayesbiclust_cpp_modules_sums, 5},
+    {"_bayesbiclust_cpp_modules_tree", (DL_FUNC) &_bayesbiclust_cpp_modules_tree, 1},
+    {"_bayesbiclust_cpp_modules_rotate", (DL_FUNC) &_bayesbiclust_cpp_modules_rotate, 2},
     {"_bayesbiclust_cpp_describe_features", (DL_FUNC) &_bayesbiclust_cpp_describe_features, 3},
     {"_bayesbiclust_cpp_group_moments", (DL_FUNC) &_bayesbiclust_cpp_group_moments, 7},
     {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},

@@ -18,32 +18,6 @@ Dense polar_factor(const Dense& matrix) {
   return product(product(matrix, half), eigen.eigenvectors().transpose());
 }
 
-void varimax(Factors& factors, const Workers& workers) {
-  const Size k = factors[kSamples].cols();
-  Factors unit;
-  for (const Axis axis : {kSamples, kFeatures}) unit[axis] = factors[axis].colwise().normalized();
-  Dense rotation = Dense::Identity(k, k);
-  for (int step = 0; step < kMostTurns; ++step) {
-    workers.monitor.check();
-    Dense gradient = Dense::Zero(k, k);
-    for (const Dense& side : unit) {
-      // Times the number of rows, fourth powers add up to the kurtosis.
-      const auto part = [&](Size first, Size count) {
-        const auto rows = side.middleRows(first, count);
-        return cross(rows, product(rows, rotation).array().cube().matrix());
-      };
-      gradient += static_cast<double>(side.rows()) *
-                  sum_blocks(side.rows(), workers, product_of(side.size(), 2 * k), part);
-    }
-    const Dense next = polar_factor(gradient);
-    if (next.size() == 0) break;
-    const double change = (next - rotation).cwiseAbs().maxCoeff();
-    rotation = next;
-    if (change < 1e-3) break;
-  }
-  for (Dense& side : factors) side = product(side, rotation);
-}
-
 // For adding c times column l to column k: the slope and a bound on the curvature, at (l, k), of
 // rows x log(column k's smoothed sum of absolute deviations from its median).
 struct Quadratic {
@@ -115,13 +89,39 @@ double shear_to_sparse(Factors& factors, const Workers& workers) {
 
 }  // namespace
 
+Dense varimax_rotation(std::vector<Dense> sides, const Workers& workers) {
+  const Size k = sides.front().cols();
+  for (Dense& side : sides) side = side.colwise().normalized().eval();
+  Dense rotation = Dense::Identity(k, k);
+  for (int step = 0; step < kMostTurns; ++step) {
+    workers.monitor.check();
+    Dense gradient = Dense::Zero(k, k);
+    for (const Dense& side : sides) {
+      // Times the number of rows, fourth powers add up to the kurtosis.
+      const auto part = [&](Size first, Size count) {
+        const auto rows = side.middleRows(first, count);
+        return cross(rows, product(rows, rotation).array().cube().matrix());
+      };
+      gradient += static_cast<double>(side.rows()) *
+                  sum_blocks(side.rows(), workers, product_of(side.size(), 2 * k), part);
+    }
+    const Dense next = polar_factor(gradient);
+    if (next.size() == 0) break;
+    const double change = (next - rotation).cwiseAbs().maxCoeff();
+    rotation = next;
+    if (change < 1e-3) break;
+  }
+  return rotation;
+}
+
 void rotate_to_sparse(Factors& factors, Random& random, const Workers& workers) {
   constexpr int kRestarts = 4;
   constexpr double kMostWorkToRestart = 2e5;
   const Size k = factors[kSamples].cols();
   if (k < 2) return;
   const Factors unrotated = factors;
-  varimax(factors, workers);
+  const Dense turn = varimax_rotation({factors[kSamples], factors[kFeatures]}, workers);
+  for (Dense& side : factors) side = product(side, turn);
   double least = shear_to_sparse(factors, workers);
   if (product_of(factors[kSamples].rows() + factors[kFeatures].rows(), k, k) > kMostWorkToRestart)
     return;

@@ -1,9 +1,15 @@
 // Makes factors sparse without changing their product.
 #pragma once
 
+#include <vector>
+
 #include "core/low_rank.h"
 
 namespace bayesbiclust {
+
+// The rotation that gives the highest kurtosis to the columns of all `sides`, each of which has
+// orthogonal columns.
+Dense varimax_rotation(std::vector<Dense> sides, const Workers& workers);
 
 // `factors` come from an SVD. First a varimax rotation (Kaiser 1958) of both sides together. Then
 // oblique steps, since true factors are not quite orthogonal and a strong one would leak into the

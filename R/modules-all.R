@@ -1,0 +1,78 @@
+# All the modules of a data set, without a query.
+
+# The arguments are those of fit_modules(). Several data sets come as one `x`, with the `stack` that
+# read_stack() made of them.
+fit_all_modules <- function(x, k, covariates, prepare, exclude, min_size, components,
+                            support_prior, seed, threads, progress,
+                            BPPARAM, # nolint: object_name_linter.
+                            keep_data, stack, ...) {
+  fit_model("modules", variant = "all")
+}
+
+# A stack is prepared already, whatever its values look like.
+all_modules_rules <- function(stack = NULL) {
+  data_rules(c("poisson", "gaussian"), if (!is.null(stack)) "gaussian")
+}
+
+check_all_modules <- function(data, k, min_size, components, support_prior, stack) {
+  min_size <- check_whole(min_size, min = 2)
+  if (length(data$tested) < min_size || data$n_samples < least_samples) {
+    fail("input", c(
+      "A module needs {count_of(min_size, 'feature')} and {least_samples} samples.",
+      x = "There are {describe_size(c(data$n_samples, length(data$tested)))} to search.",
+      i = "Give more data, with the samples in rows, or lower {.arg min_size}."
+    ))
+  }
+  list(
+    k = if (!is.null(k)) check_whole(k), min_size = min_size,
+    components = check_whole(components, max = 1000), stack = stack,
+    support_prior = check_chance(support_prior, "support_prior")
+  )
+}
+
+run_all_modules <- function(data, settings, run) {
+  rows <- data$independent$rows
+  searched <- select_samples(data, rows)
+  columns <- data_columns(as_comparable_data(searched), data$tested)
+  covariates <- searched$covariates
+  stack <- settings$stack
+  table <- new_table(
+    columns$values,
+    if (!is.null(covariates)) covariate_design(learn_terms(covariates), covariates),
+    if (isTRUE(stack$are_centred)) nlevels(stack$dataset) else 1
+  )
+  profiles <- feature_profiles(table, settings$components, run)
+  sets <- propose_modules(profiles, settings$min_size, table$freedom, run)
+  least <- if (has_shared_level(data)) least_over_background * overall_correlation(profiles) else 0
+  modules <- judge_sets(table, sets, profiles$loudness, settings$min_size, least)
+  if (length(modules) < settings[["k"]] %||% 0) {
+    caution("k", c(
+      "The data support {count_of(length(modules), 'module')}, where {.arg k} asks for
+       {settings$k}.",
+      i = "Modules that chance can explain are never reported."
+    ))
+  }
+  reported <- utils::head(modules, settings[["k"]] %||% Inf)
+  result <- all_modules_result(reported, columns, data, settings)
+  result$parameters$datasets <- dataset_supports(
+    table, lapply(reported, `[[`, "features"),
+    stack$dataset[rows] %||% factor(rep("data", length(rows))), settings$support_prior
+  )
+  result$models <- data.frame(
+    k = length(reported), selected = TRUE, proposed = length(sets), supported = length(modules),
+    components = length(profiles$values), above_noise = profiles$n_strong
+  )
+  result
+}
+
+# Whether a rise in all features at once is a sample's depth or brightness, and so no module.
+has_shared_level <- function(data) {
+  length(data$tested) > most_table_columns || any(data$kinds %in% names(count_kinds())) ||
+    "poisson" %in% pluck(data$parts, "family")
+}
+
+# The mean correlation of two features, by the components.
+overall_correlation <- function(profiles) {
+  p <- sum(profiles$scales > 0)
+  max(sum(colSums(profiles$loadings)^2) - p, 0) / max(p * (p - 1), 1)
+}

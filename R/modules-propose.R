@@ -1,0 +1,84 @@
+# Sets of features that may be modules. A tree finds the small and tight ones. Rotated components
+# find the broad ones, and those that share features.
+
+propose_modules <- function(profiles, min_size, freedom, run) {
+  varying <- which(profiles$scales > 0)
+  if (length(varying) < min_size) {
+    return(list())
+  }
+  joins <- cpp_modules_tree(profiles$points[varying, , drop = FALSE])
+  loadings <- profiles$loadings[varying, seq_len(profiles$n_strong), drop = FALSE]
+  sets <- c(persistent_branches(joins, min_size, freedom), component_tails(loadings, run))
+  lapply(sets[lengths(sets) >= min_size], function(set) varying[sort(set)])
+}
+
+# The branches, none within another, that have the most mass together, as in Campello, Moulavi and
+# Sander (2013). A branch runs up the tree until it meets another of `min_size` features. Its mass
+# is the sum of how far below that point each of its features joined it.
+persistent_branches <- function(joins, min_size, freedom) {
+  n <- nrow(joins) + 1
+  # Log odds serve for the tight modules of bulk samples and the faint ones of cells alike.
+  height_of <- function(s) log(pmax(1 - s, 1e-3) / (pmax(s, 0) + 1 / sqrt(freedom)))
+  heights <- height_of(joins[, 3])
+  members <- c(as.list(seq_len(n)), vector("list", n - 1))
+  below <- vector("list", 2 * n - 1)
+  joined <- mass_below <- numeric(2 * n - 1)
+  end_branch <- function(node, height) {
+    size <- length(members[[node]])
+    mass <- size * height - joined[node]
+    if (mass > mass_below[node] && mass >= size * log(least_persistence)) {
+      list(mass = mass, sets = members[node])
+    } else {
+      list(mass = mass_below[node], sets = below[[node]])
+    }
+  }
+  for (at in seq_len(n - 1)) {
+    pair <- joins[at, 1:2]
+    node <- n + at
+    sizes <- lengths(members[pair])
+    large <- pair[sizes >= min_size]
+    if (length(large) == 1) {
+      joined[node] <- joined[large] + min(sizes) * heights[at]
+      mass_below[node] <- mass_below[large]
+      below[node] <- below[large]
+    } else {
+      ended <- lapply(large, end_branch, heights[at])
+      joined[node] <- sum(sizes) * heights[at]
+      mass_below[node] <- sum(pluck(ended, "mass"))
+      below[node] <- list(do.call(c, lapply(ended, `[[`, "sets")))
+    }
+    members[[node]] <- unlist(members[pair])
+    members[pair] <- below[pair] <- list(NULL)
+  }
+  end_branch(2 * n - 1, height_of(0))$sets
+}
+
+# Rotating to the highest kurtosis gives the independent components of the features (Hyvarinen and
+# Oja 2000). Each side of one is a module of its own.
+component_tails <- function(loadings, run) {
+  if (ncol(loadings) == 0) {
+    return(list())
+  }
+  rotated <- as_columns(cpp_modules_rotate(loadings, run$threads))
+  tails <- lapply(rotated, function(values) {
+    # A large module would inflate a standard deviation.
+    values <- (values - stats::median(values)) / stats::mad(values)
+    list(which(values > least_tail), which(values < -least_tail))
+  })
+  unname(do.call(c, tails))
+}
+
+# The positions of the `sets` that no earlier one that was kept repeats.
+distinct_sets <- function(sets, correlations) {
+  sizes <- lengths(sets)
+  incidence <- Matrix::sparseMatrix(unlist(sets), rep(seq_along(sets), sizes), x = 1)
+  pairs <- Matrix::summary(Matrix::crossprod(incidence))
+  earlier <- pmin(pairs$i, pairs$j)
+  later <- pmax(pairs$i, pairs$j)
+  overlaps <- pairs$x / (sizes[earlier] + sizes[later] - pairs$x)
+  inside <- pairs$x / sizes[later] >= .75 & correlations[later] < getOption("tight", 0) * correlations[earlier]
+  repeats <- which(earlier < later & (overlaps >= most_module_overlap | inside))
+  is_kept <- rep(TRUE, length(sets))
+  for (at in repeats[order(later[repeats])]) if (is_kept[earlier[at]]) is_kept[later[at]] <- FALSE
+  which(is_kept)
+}

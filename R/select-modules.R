@@ -1,0 +1,35 @@
+# The thresholds that decide which modules are reported.
+
+# Growth, stress or cell type move much of the genome at once, and make unrelated genes correlate.
+# So a component's variance above the noise is raised to this power. At 1 the largest programmes
+# decide alone, and at 0 the faintest count as much as they do.
+damping_power <- 1 / 3
+
+# A branch of the tree is a module if its features join it, on average, at odds of similarity this
+# many times those at which it joins another.
+least_persistence <- 1.3
+
+# A rotated component's module is the features this many standard deviations out on one side.
+least_tail <- 3.5
+
+# Two modules with this Jaccard index are one module that was found twice.
+most_module_overlap <- 0.5
+
+# A member's correlation with its module is at least this share of that of the module's closest
+# features. Among very many samples, even a trace of correlation is beyond chance.
+least_member_share <- 1 / 3
+
+# An error in a sample's depth makes all its features correlate. A module's mean correlation is at
+# least this many times that of all features.
+least_over_background <- 2
+
+# As for every other finding.
+least_module_support <- 0.95
+
+# Data sets are pooled if the variance of their background is this many times that of independent
+# genes. The model of one data set at a time takes the pairs of genes to be independent.
+most_background_excess <- 1.5
+
+# Data sets are pooled up to this many samples. They then show the large programmes well, and a
+# module that only one of them has is not yet drowned.
+most_pooled_samples <- 600
