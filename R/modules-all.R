@@ -43,8 +43,7 @@ run_all_modules <- function(data, settings, run) {
   )
   profiles <- feature_profiles(table, settings$components, run)
   sets <- propose_modules(profiles, settings$min_size, table$freedom, run)
-  least <- if (has_shared_level(data)) least_over_background * overall_correlation(profiles) else 0
-  modules <- judge_sets(table, sets, profiles$loudness, settings$min_size, least)
+  modules <- judge_sets(table, sets, profiles, settings$min_size, has_shared_level(data))
   if (length(modules) < settings[["k"]] %||% 0) {
     caution("k", c(
       "The data support {count_of(length(modules), 'module')}, where {.arg k} asks for
@@ -69,10 +68,4 @@ run_all_modules <- function(data, settings, run) {
 has_shared_level <- function(data) {
   length(data$tested) > most_table_columns || any(data$kinds %in% names(count_kinds())) ||
     "poisson" %in% pluck(data$parts, "family")
-}
-
-# The mean correlation of two features, by the components.
-overall_correlation <- function(profiles) {
-  p <- sum(profiles$scales > 0)
-  max(sum(colSums(profiles$loadings)^2) - p, 0) / max(p * (p - 1), 1)
 }

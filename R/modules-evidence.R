@@ -102,18 +102,28 @@ trim_sets <- function(table, sets, samples, min_size) {
   }, sets, correlations, split(log_odds, rep(seq_along(sets), sizes)))
 }
 
-# The sets that are modules, from the strongest: as from trim_sets(), with their `evidence`. The mean
-# correlation within one must exceed `least`.
-judge_sets <- function(table, sets, loudness, min_size, least) {
-  samples <- even_samples(loudness, table$freedom)
+# The sets that are modules, from the strongest: as from trim_sets(), with their `evidence`.
+judge_sets <- function(table, sets, profiles, min_size, has_shared_level) {
+  samples <- even_samples(profiles$loudness, table$freedom)
   modules <- if (length(sets) > 0) trim_sets(table, sets, samples, min_size)
   modules <- Filter(function(one) length(one$features) >= min_size, modules)
   sets <- lapply(modules, `[[`, "features")
   found <- module_evidence(table, sets, samples)
+  least <- has_shared_level * least_over_background * background_correlations(sets, profiles)
   kept <- which(module_supports(found$evidence) >= least_module_support & found$correlation > least)
-  if (!isTRUE(getOption("treefirst"))) kept <- kept[order(-found$evidence[kept])]
-  if (length(kept) > 1) kept <- kept[distinct_sets(sets[kept], found$correlation[kept])]
+  kept <- kept[order(-found$evidence[kept])]
+  if (length(kept) > 1) {
+    points <- profiles$points * at_features(profiles$points, profiles$signal)
+    kept <- kept[distinct_sets(sets[kept], points)]
+  }
   Map(c, modules[kept], evidence = found$evidence[kept])
+}
+
+# The mean correlation of each set's features with all other features, by the components.
+background_correlations <- function(sets, profiles) {
+  loadings <- profiles$loadings
+  totals <- loadings %*% colSums(loadings) - rowSums(loadings^2)
+  vapply(sets, function(set) mean(totals[set]), 0) / (sum(profiles$scales > 0) - 1)
 }
 
 module_supports <- function(evidence) pmax(-expm1(-evidence), 0)

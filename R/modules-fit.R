@@ -171,7 +171,8 @@ run_modules <- function(compendium, model, run) {
   pools <- if (model$pool) prepare_pools(compendium, prepared$datasets, model$components, run)
   # A pool gives each pair one value, where many data sets give many, so it has less to outweigh.
   if (model$pool && !model$has_null_prior) model$null_prior <- 1 / 2
-  core <- c(model, list(pairs = pmax((pools %||% prepared)$pairs, model$prior$floor)))
+  pairs <- if (model$pool) capped_pairs(pools) else prepared$pairs
+  core <- c(model, list(pairs = pmax(pairs, model$prior$floor)))
   search <- search_modules(core, model[["k"]], run)
   modules_result(search, model, prepared, pools, measured, compendium)
 }

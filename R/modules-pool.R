@@ -82,3 +82,9 @@ correlate_pool <- function(pool, shared) {
   scale <- max(stats::sd(background), 1e-6)
   list(pairs = (pairs - centre) / scale, centre = centre, scale = scale, notes = pool$notes)
 }
+
+# The pools' pairs as the search reads them.
+capped_pairs <- function(pools) {
+  most <- (atanh(plain_coexpression$similar) - pools$datasets$centre) / pools$datasets$scale
+  pmin(pools$pairs, pmax(most, plain_coexpression$above))
+}

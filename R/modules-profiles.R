@@ -14,7 +14,8 @@ new_table <- function(values, design = NULL, n_centred = 1) {
   )
 }
 
-# As modules::Components, with the number `n_strong` that stand above the noise, and the `points`.
+# As modules::Components, with the number `n_strong` that stand above the noise, each one's share
+# of `signal`, and the `points`.
 feature_profiles <- function(table, most, run) {
   values <- table$values
   is_sparse <- isS4(values) && length(values@x) < prod(dim(values)) / 4
@@ -29,7 +30,10 @@ feature_profiles <- function(table, most, run) {
   points <- found$loadings * at_features(found$loadings, factors)
   # What the components leave of a feature is its own, and counts in its length.
   lengths <- sqrt(rowSums(points^2) + pmax(1 - rowSums(found$loadings^2), 0))
-  c(found, list(n_strong = noise$n_strong, points = points / lengths))
+  c(found, list(
+    n_strong = noise$n_strong, signal = pmax(1 - noise$edge / found$values, 0),
+    points = points / lengths
+  ))
 }
 
 # The number of `values` of a correlation matrix that exceed the largest that the remaining variance
@@ -40,8 +44,8 @@ spectrum_noise <- function(values, freedom, n_features) {
   p <- n_features - k
   edges <- pmax(n_features - cumsum(values[k]), 0) * (sqrt(n) + sqrt(p))^2 / (n * p)
   n_strong <- sum(cumprod(values[k] > noise_margin * edges))
-  list(n_strong = n_strong, edge = max(c(Inf, edges)[n_strong + 1], values[n_strong + 1], 1e-6,
-                                       na.rm = TRUE))
+  edge <- max(c(Inf, edges)[n_strong + 1], values[n_strong + 1], 1e-6, na.rm = TRUE)
+  list(n_strong = n_strong, edge = edge)
 }
 
 # Data sets one above the other, with their features matched by name: the `values`, each sample's

@@ -68,16 +68,22 @@ component_tails <- function(loadings, run) {
   unname(do.call(c, tails))
 }
 
-# The positions of the `sets` that no earlier one that was kept repeats.
-distinct_sets <- function(sets, correlations) {
+# The positions of the `sets` that repeat no earlier one that was kept. `points` are the features
+# without their noise.
+distinct_sets <- function(sets, points) {
   sizes <- lengths(sets)
-  incidence <- Matrix::sparseMatrix(unlist(sets), rep(seq_along(sets), sizes), x = 1)
+  incidence <- Matrix::sparseMatrix(
+    unlist(sets), rep(seq_along(sets), sizes), x = 1, dims = c(nrow(points), length(sets))
+  )
+  directions <- as.matrix(Matrix::crossprod(incidence, points))
+  directions <- directions / (sqrt(rowSums(directions^2)) + 1e-300)
   pairs <- Matrix::summary(Matrix::crossprod(incidence))
   earlier <- pmin(pairs$i, pairs$j)
   later <- pmax(pairs$i, pairs$j)
-  overlaps <- pairs$x / (sizes[earlier] + sizes[later] - pairs$x)
-  inside <- pairs$x / sizes[later] >= .75 & correlations[later] < getOption("tight", 0) * correlations[earlier]
-  repeats <- which(earlier < later & (overlaps >= most_module_overlap | inside))
+  cosines <- rowSums(directions[earlier, , drop = FALSE] * directions[later, , drop = FALSE])
+  is_repeat <- pairs$x / (sizes[earlier] + sizes[later] - pairs$x) >= repeated_module$jaccard |
+    pairs$x / sizes[later] >= repeated_module$inside & cosines >= repeated_module$cosine
+  repeats <- which(earlier < later & is_repeat)
   is_kept <- rep(TRUE, length(sets))
   for (at in repeats[order(later[repeats])]) if (is_kept[earlier[at]]) is_kept[later[at]] <- FALSE
   which(is_kept)

@@ -12,16 +12,17 @@ least_persistence <- 1.3
 # A rotated component's module is the features this many standard deviations out on one side.
 least_tail <- 3.5
 
-# Two modules with this Jaccard index are one module that was found twice.
-most_module_overlap <- 0.5
+# A module repeats a stronger one if their features have this `jaccard` index. It also does if this
+# share of its features is `inside` the other, and their directions have this `cosine`.
+repeated_module <- list(jaccard = 0.5, inside = 0.5, cosine = 0.85)
 
 # A member's correlation with its module is at least this share of that of the module's closest
 # features. Among very many samples, even a trace of correlation is beyond chance.
 least_member_share <- 1 / 3
 
-# An error in a sample's depth makes all its features correlate. A module's mean correlation is at
-# least this many times that of all features.
-least_over_background <- 2
+# An error in a sample's depth makes all its features correlate. A module's features correlate with
+# each other at least this many times as much as with all features.
+least_over_background <- 1.5
 
 # As for every other finding.
 least_module_support <- 0.95
@@ -33,3 +34,8 @@ most_background_excess <- 1.5
 # Data sets are pooled up to this many samples. They then show the large programmes well, and a
 # module that only one of them has is not yet drowned.
 most_pooled_samples <- 600
+
+# In a pool, two genes that are this `similar`, and this many standard deviations `above` the
+# background, are simply co-expressed. Otherwise the tightest part of a module, such as an operon,
+# would become a module of its own.
+plain_coexpression <- list(similar = 0.5, above = 4)
