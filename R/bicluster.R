@@ -45,11 +45,11 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   check_overlap(overlap, method)
   given <- setdiff(rlang::names2(list(...)), "")
   if (method == "modules" || (method == "auto" && "query" %in% given)) {
-    if (!is.null(covariates)) refuse_covariates("This method")
-    if (!is.null(exclude)) reject_argument("exclude", "NULL for co-expression modules", exclude)
-    return(
-      bicluster_modules(x, method, family, prepare, ..., assay = assay, samples_in = samples_in)
-    )
+    return(bicluster_modules(
+      x, method, family, ...,
+      covariates = covariates, prepare = prepare, exclude = exclude, assay = assay,
+      samples_in = samples_in
+    ))
   }
   is_usual <- if (method == "auto") suits_groups(given, family, overlap) else method == "groups"
   takes_layers <- method == "auto" || spec_named(method)$takes_layers
@@ -76,11 +76,8 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   spec$fitter(dataset, ..., covariates = covariates, prepare = prepare, exclude = exclude)
 }
 
-bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
+bicluster_modules <- function(.x, .method, .family, ...) {
   if (!is.null(.family)) reject_argument("family", "NULL for co-expression modules", .family)
-  if (!isFALSE(.prepare %||% FALSE)) {
-    reject_argument("prepare", "NULL or FALSE for co-expression modules", .prepare)
-  }
   if (.method == "auto") {
     tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
   }

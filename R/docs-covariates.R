@@ -26,7 +26,7 @@
 #'   and [fit_gbc()] can do that, and the other fitters refuse covariates for such data.
 #'
 #' [fit_groups()] also allows for an effect that differs from group to group. [fit_modules()] takes
-#' no covariates.
+#' covariates only without a query, and takes their effects out across all samples, with no groups.
 #'
 #' Markers, heatmaps and [stability()] use the adjusted values, though levels are shown as they are.
 #' `fitted()` includes the effects, so `residuals()` are free of them. `predict()` needs the

@@ -27,7 +27,8 @@ all_modules_result <- function(modules, columns, data, settings) {
   scores <- means$values / at_features(means$values, spread)
   correlation <- pmin((sizes * spread^2 - 1) / (sizes - 1), 1)
   parameters[c("spread", "cut", "noise")] <- list(
-    spread, vapply(as_columns(scores), two_means_cut, 0), pmax(1 - correlation, 1e-6) / spread^2
+    spread, pmax(vapply(as_columns(scores), two_means_cut, 0), 0),
+    pmax(1 - correlation, 1e-6) / spread^2
   )
   by_feature <- function(values) replace(matrix(0, data$n_features, k), cells, values)
   prob <- by_feature(pluck(modules, "probability"))
@@ -40,7 +41,8 @@ all_modules_result <- function(modules, columns, data, settings) {
     support = module_supports(evidence), reason = rep(NA_character_, k), explained, correlation,
     evidence
   )
-  side <- side_with_factors(prob, expand_rows(slopes, features, data$n_features), data$feature_names)
+  loadings <- expand_rows(slopes, features, data$n_features)
+  side <- side_with_factors(prob, loadings, data$feature_names)
   list(
     samples = samples, features = side, parameters = parameters,
     settings = settings[names(settings) != "stack"], extras = list(variant = "all")
@@ -116,44 +118,4 @@ expected_in_modules <- function(fit) {
   tcrossprod(
     cbind(1, fit$samples$factors), cbind(fit$parameters$means, fit$features$factors * own)
   )
-}
-
-# The table of module_support(). A data set's evidence is that of the module's mean correlation
-# there, beyond the background's.
-dataset_supports <- function(table, sets, dataset, prior) {
-  tables <- Map(function(rows, name) {
-    values <- select_cells(table$values, rows)
-    data <- list(
-      values = values, n_samples = length(rows), least_samples = least_shared(length(rows)),
-      genes = as.character(seq_len(ncol(values))),
-      varying = which(describe_columns(values)$variance > 0)
-    )
-    background <- (if (length(rows) >= least_samples) estimate_background(data)) %||%
-      list(centre = 0, scale = 1 / sqrt(max(length(rows) - 3, 1)))
-    sets <- lapply(sets, intersect, data$varying)
-    sizes <- lengths(sets)
-    sums <- cpp_modules_sums(
-      new_table(values), sets, rep(1, length(rows)), value_levels, matrix(0, 0, 0)
-    )
-    correlation <- clamp(vapply(sums, mean_correlation, 0), c(-0.999, 0.999))
-    correlation[sizes < 2] <- NA
-    log_factor <- numeric(length(sets))
-    seen <- which(sizes > 1 & length(rows) >= least_samples)
-    log_factor[seen] <- if (length(seen) > 0) {
-      shared_factor_evidence(
-        sizes[seen], tanh(atanh(correlation[seen]) - background$centre),
-        min(1 / background$scale^2 + 2, length(rows) - 1)
-      )
-    } else {
-      double()
-    }
-    k <- length(sets)
-    data.frame(
-      module = seq_len(k), dataset = rep(name, k), n_samples = rep(length(rows), k),
-      n_pairs = as.integer(choose(sizes, 2)),
-      probability = stats::plogis(log_factor + stats::qlogis(prior)), log_bayes_factor = log_factor,
-      correlation, background = rep(tanh(background$centre), k)
-    )
-  }, split(seq_along(dataset), dataset, drop = TRUE), levels(droplevels(dataset)))
-  do.call(rbind, unname(tables))
 }

@@ -3,6 +3,7 @@
 #             correlations, less the background's mean and over its standard deviation, or NA
 #   datasets  a data frame of each one's `n_samples`, its background's `centre` and `scale`, and
 #             whether it `is_used`
+#   excess    each one's background_excess()
 
 # Two samples give only the correlations 1 and -1.
 least_samples <- 3L
@@ -47,7 +48,7 @@ prepare_modules <- function(compendium, run) {
       n_samples = pluck(parts, "n_samples"), centre = pluck(parts, "centre"),
       scale = pluck(parts, "scale"), is_used = pluck(parts, "is_used"), row.names = names(parts)
     ),
-    example_genes = parts[[1]]$example_genes
+    excess = pluck(parts, "excess"), example_genes = parts[[1]]$example_genes
   )
 }
 
@@ -78,6 +79,7 @@ correlate_query <- function(data, name, query, threads) {
   part <- c(background, list(
     pairs = (pairs - background$centre) / background$scale,
     n_samples = data$n_samples, is_used = !all(is.na(pairs)), notes = c(data$notes, note),
+    excess = if (is.na(background$scale)) NA else background_excess(data),
     example_genes = utils::head(data$genes, 3)
   ))
   stats::setNames(list(part), name)
@@ -88,12 +90,23 @@ estimate_background <- function(data) {
   if (length(data$varying) < least_genes) {
     return(NULL)
   }
-  # By name, so that the sample of pairs does not depend on the order of the columns.
-  by_name <- order(enc2utf8(data$genes[data$varying]), method = "radix")
-  moments <- cpp_modules_background(data, data$varying[by_name])[1, ]
+  moments <- cpp_modules_background(data, varying_by_name(data))[1, ]
   centre <- moments[["sum"]] / moments[["count"]]
   variance <- moments[["squares"]] / moments[["count"]] - centre^2
   if (isTRUE(variance > 1e-9)) list(centre = centre, scale = sqrt(variance))
+}
+
+# So that a sample of the genes does not depend on the order of the columns.
+varying_by_name <- function(data) {
+  data$varying[order(enc2utf8(data$genes[data$varying]), method = "radix")]
+}
+
+# The variance of the background over that of independent genes. It is that of the middle pairs, on
+# which a few modules have no effect.
+background_excess <- function(data) {
+  genes <- varying_by_name(data)
+  pairs <- cpp_modules_correlate(data, genes[spaced(length(genes), 48)])
+  stats::mad(pairs[upper.tri(pairs)], na.rm = TRUE)^2 * (data$n_samples - 3)
 }
 
 # One message for each kind of note. `notes` has those of each data set, under its name.

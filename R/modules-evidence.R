@@ -24,7 +24,12 @@ tilt_table <- function() {
   }))
 }
 
-# The log of that ratio for one result of cpp_modules_sums(). A sample's term is convex in its sum,
+# See cpp_modules_sums(). Without `tilts` there are no cumulants.
+sum_sets <- function(table, sets, weights, tilts = matrix(0, 0, 0)) {
+  cpp_modules_sums(table, sets, weights, value_levels, tilts)
+}
+
+# The log of that ratio for one result of sum_sets(). A sample's term is convex in its sum,
 # so taking close sums at their mean can only lower it.
 log_module_ratio <- function(sums) {
   bins <- round(8 * sums$sums / (stats::sd(sums$sums) + 1e-9))
@@ -43,11 +48,11 @@ log_module_ratio <- function(sums) {
   max(ratios) + log(mean(exp(ratios - max(ratios))))
 }
 
-# The `weights` that quieten the samples in which all features vary more, and the degrees of
-# `freedom` that the samples are then worth.
-even_samples <- function(loudness, freedom) {
+# The `weights` that quieten the samples in which all features vary more, and the `share` of their
+# number that the samples are then worth.
+even_samples <- function(loudness) {
   weights <- 1 / sqrt(pmax(loudness / max(stats::median(loudness), 1e-9), 1))
-  list(weights = weights, freedom = freedom, loudness = loudness * weights^2)
+  list(weights = weights, share = effective_share(loudness * weights^2))
 }
 
 # The share of its samples that a sum is worth, if they have these variances.
@@ -56,9 +61,9 @@ effective_share <- function(variances) mean(variances)^2 / mean(variances^2)
 # Each set's mean `correlation`, and its `evidence`: the log ratio, less the log of the number of
 # sets that could have been picked. The sets of m features have the share 1 / (m (m - 1)) of alpha.
 module_evidence <- function(table, sets, samples) {
-  sums <- cpp_modules_sums(table, sets, samples$weights, value_levels, tilt_table())
+  sums <- sum_sets(table, sets, samples$weights, tilt_table())
   # Standardising takes up one more degree of freedom.
-  share <- max(table$freedom - 1, 0) / table$n_samples * effective_share(samples$loudness)
+  share <- max(table$freedom - 1, 0) / table$n_samples * samples$share
   if (anyNA(table$values)) share <- share * vapply(sets, observed_share, 0, table$values)
   sizes <- lengths(sets)
   chosen_from <- lchoose(ncol(table$values), sizes) + log(sizes * (sizes - 1))
@@ -81,15 +86,13 @@ observed_share <- function(set, values) {
 # For each set, the `features` that go with its others beyond chance, their `correlation` with those
 # others' mean, and their `probability` against being independent of it.
 trim_sets <- function(table, sets, samples, min_size) {
-  sums <- cpp_modules_sums(
-    table, sets, samples$weights, value_levels, matrix(0, length(value_levels), 0)
-  )
+  sums <- sum_sets(table, sets, samples$weights)
   correlations <- lapply(sums, function(one) {
     others <- sum(one$sums^2) - 2 * one$links + one$squares
     (one$links - one$squares) / sqrt(pmax(one$squares * others, 1e-9))
   })
   sizes <- lengths(sets)
-  freedom <- table$freedom * effective_share(samples$loudness)
+  freedom <- table$freedom * samples$share
   log_odds <- shared_factor_evidence(2, unlist(correlations), freedom) +
     rep(log(sizes / ncol(table$values)), sizes)
   Map(function(features, correlation, log_odds) {
@@ -104,7 +107,7 @@ trim_sets <- function(table, sets, samples, min_size) {
 
 # The sets that are modules, from the strongest: as from trim_sets(), with their `evidence`.
 judge_sets <- function(table, sets, profiles, min_size, has_shared_level) {
-  samples <- even_samples(profiles$loudness, table$freedom)
+  samples <- even_samples(profiles$loudness)
   modules <- if (length(sets) > 0) trim_sets(table, sets, samples, min_size)
   modules <- Filter(function(one) length(one$features) >= min_size, modules)
   sets <- lapply(modules, `[[`, "features")

@@ -52,4 +52,56 @@ plot_module_candidates <- function(fit, options) {
     )
 }
 
-plot_activities <- function(fit, options) NULL
+# More modules than this cannot be named along an axis.
+most_shown_modules <- 40
+
+# Without a query: samples x the strongest modules.
+plot_activities <- function(fit, options) {
+  shown <- seq_len(min(n_biclusters(fit), most_shown_modules, options$max_features))
+  scores <- fit$samples$factors[, shown, drop = FALSE]
+  dataset <- fit$parameters$samples
+  ordered <- order(dataset %||% integer(nrow(scores)), rank_activities(scores), -scores[, 1])
+  rows <- unname(split(
+    ordered, ceiling(seq_along(ordered) / ceiling(length(ordered) / options$max_samples))
+  ))
+  columns <- shown
+  if (length(shown) > 2) {
+    distances <- stats::as.dist(1 - without_missing(stats::cor(scores)))
+    columns <- stats::hclust(distances, "average")$order
+  }
+  cells <- list(values = c(bin_means(scores[, columns, drop = FALSE], rows)), title = "z-score")
+  annotation <- c(if (!is.null(dataset)) list(`Data set` = dataset), options$annotation)
+  notes <- annotation_tracks(annotation, rows, 0.5, length(columns), cells$values)
+  x <- rbind(notes$labels, axis_labels(seq_along(columns), module_titles(fit, columns)))
+  y <- named_items(fit, "samples", rows, 40)
+  cell_plot(cell_frame(cells, rows, columns), cells, notes$key_rows) +
+    notes$layers +
+    cell_axis(ggplot2::scale_x_continuous, x$at, x$label, 90) +
+    cell_axis(ggplot2::scale_y_reverse, y$at, y$label) +
+    plot_labels(
+      "The activity of each module",
+      x = "Modules, with their two closest features", y = plot_words(fit)$samples,
+      caption = paste0(
+        "Shown: ", describe_bins(rows, plot_words(fit)$sample), ", and ",
+        if (length(shown) < n_biclusters(fit)) paste("the strongest", length(shown), "of "),
+        count_of(n_biclusters(fit), "module"), "."
+      )
+    ) +
+    heatmap_theme(x, y)
+}
+
+# Each sample's place in a tree of a few hundred of them: that of the nearest.
+rank_activities <- function(scores) {
+  some <- scores[spaced(nrow(scores), 300), , drop = FALSE]
+  some <- some[stats::hclust(stats::dist(some), "ward.D2")$order, , drop = FALSE]
+  max.col(tcrossprod(cbind(scores, 1), cbind(some, -rowSums(some^2) / 2)), "first")
+}
+
+module_titles <- function(fit, modules) {
+  features <- fit$parameters$features
+  closest <- vapply(modules, function(b) {
+    correlations <- fit$features$factors[features, b] / fit$parameters$scale
+    toString(marker_names(fit, data.frame(feature = features[order(-correlations)[1:2]], level = NA), 14))
+  }, "")
+  paste0(cluster_labels(fit)[modules], ": ", closest)
+}

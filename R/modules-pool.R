@@ -2,13 +2,14 @@
 # correlations are those of modules-profiles.R.
 
 # Whether the typical data set is small, or has programmes that make most genes correlate.
-needs_pooling <- function(datasets) {
-  used <- datasets[datasets$is_used, ]
-  stats::median(used$n_samples) < enough_samples ||
-    stats::median(used$scale^2 * (used$n_samples - 3)) > most_background_excess
+needs_pooling <- function(prepared) {
+  is_used <- prepared$datasets$is_used
+  stats::median(prepared$datasets$n_samples[is_used]) < enough_samples ||
+    isTRUE(stats::median(prepared$excess[is_used], na.rm = TRUE) > most_background_excess)
 }
 
-# As prepare_modules(), with the names of each pool's data sets as `batches`.
+# As prepare_modules(), with the names of each pool's data sets as `batches`. Chance has no more
+# room than the components give, so the screen takes a background to have the `least_scale`.
 prepare_pools <- function(compendium, datasets, components, run) {
   used <- datasets[!is.na(datasets$scale), ]
   # By name, so that the pools do not depend on the order of the data sets.
@@ -21,6 +22,7 @@ prepare_pools <- function(compendium, datasets, components, run) {
   report_notes(do.call(c, lapply(parts, `[[`, "notes")))
   list(
     pairs = do.call(rbind, lapply(parts, `[[`, "pairs")), batches = batches,
+    least_scale = 1 / sqrt(components),
     datasets = data.frame(centre = pluck(parts, "centre"), scale = pluck(parts, "scale"))
   )
 }
@@ -31,7 +33,8 @@ over_pools <- function(compendium, batches, use, shared, run, label) {
   over_batches(compendium, batches, steps, c(shared, list(use = use)), run, label)
 }
 
-# The `values` of the genes that vary and have a name, with the copies of a name averaged.
+# The `values` of the genes that vary and have a name, with the copies of a name averaged, and
+# the names of all `genes`.
 take_genes <- function(data, name, shared, threads) {
   at <- data$varying[!data$genes[data$varying] %in% c(NA, "")]
   genes <- unique(data$genes[at])
@@ -44,13 +47,16 @@ take_genes <- function(data, name, shared, threads) {
     shares <- Matrix::sparseMatrix(seq_along(at), owners, x = 1 / tabulate(owners)[owners])
     values <- if (isS4(values)) values %*% shares else as.matrix(values %*% shares)
   }
-  stats::setNames(list(list(values = `colnames<-`(values, genes), notes = notes)), name)
+  part <- list(
+    values = `colnames<-`(values, genes), genes = setdiff(data$genes, c(NA, "")), notes = notes
+  )
+  stats::setNames(list(part), name)
 }
 
-# A pool has its genes' `points`, by name, and its data sets' `names` and `notes`.
+# A pool has all its `genes`, the `points` of those that vary, and its data sets' `names` and `notes`.
 open_pool <- function(parts, shared, threads) {
   matrices <- lapply(parts, `[[`, "values")
-  genes <- sort(enc2utf8(unique(unlist(lapply(matrices, colnames)))), method = "radix")
+  genes <- sort(enc2utf8(unique(unlist(lapply(matrices, colnames), use.names = FALSE))), method = "radix")
   stack <- stack_datasets(matrices, genes)
   table <- if (stack$are_centred) {
     new_table(stack$values, n_centred = length(parts))
@@ -61,6 +67,7 @@ open_pool <- function(parts, shared, threads) {
   profiles <- feature_profiles(table, shared$components, list(seed = 0, threads = threads))
   pool <- list(
     points = `rownames<-`(profiles$points, genes), names = names(parts),
+    genes = unique(unlist(lapply(parts, `[[`, "genes"), use.names = FALSE)),
     notes = lapply(parts, `[[`, "notes")
   )
   shared$use(pool, shared)

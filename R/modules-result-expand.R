@@ -7,12 +7,12 @@
 #' sizes. A gene whose correlations with the module are below the background on average scores no
 #' higher than if they were level with it.
 #'
-#' Data sets are read one at a time, and only those whose probability for some module is at least
-#' 0.001. A name that repeats within a data set gets the mean of its scores there, and genes with
-#' no name are left out, each with a message.
+#' If the fit pooled the data sets, each pool takes the place of a data set here too. Data sets are
+#' read in turn, and only those whose probability for some module is at least 0.001. The copies of a
+#' name within a data set are averaged, and genes with no name are left out, each with a message.
 #'
 #' @inheritParams fit_modules
-#' @param fit A fit from [fit_modules()].
+#' @param fit A fit from [fit_modules()] with a query.
 #' @param datasets `NULL`, or the fitted data sets again, under the same names. They are needed only
 #'   after `keep_data = FALSE`, or if their files have moved.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the data sets over.
@@ -119,7 +119,8 @@ score_genes <- function(data, name, fitted, threads) {
 # The same for a pool, from open_pool().
 score_pool <- function(pool, fitted) {
   d <- which(vapply(fitted$pools$batches, identical, NA, pool$names))
-  others <- which(!rownames(pool$points) %in% fitted$query)
+  genes <- setdiff(pool$genes, fitted$query)
+  others <- match(genes, rownames(pool$points))
   scores <- counts <- matrix(0, length(others), ncol(fitted$weights))
   for (module in which(fitted$weights[d, ] > 0)) {
     members <- intersect(fitted$query[fitted$labels == module], rownames(pool$points))
@@ -131,7 +132,7 @@ score_pool <- function(pool, fitted) {
     scores[, module] <- fitted$weights[d, module] * predictive_ratios(links, own, fitted$prior)
     counts[, module] <- links[, "count"]
   }
-  list(genes = rownames(pool$points)[others], scores = scores, counts = counts, notes = pool$notes)
+  list(genes = genes, scores = scores, counts = counts, notes = pool$notes)
 }
 
 # The log predictive ratio of each row of `links`, given the moments of the module's `own` pairs.

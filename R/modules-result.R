@@ -1,7 +1,14 @@
 #' Methods for a fit of modules
 #'
 #' @description
-#' In a fit from [fit_modules()] the samples are data sets, and the features are the query genes.
+#' A fit from [fit_modules()] without a query has the methods of [other fits][predict.bicluster_fit].
+#' `predict(type = "scores")` gives the modules' activities in new samples, from those of their
+#' features that were measured. If the fit was of several data sets, `newdata` is one or more whole
+#' data sets, and each one's activities are relative to its own mean. `coef()` has each feature's
+#' mean and loadings, and a fitted value follows the module that the feature correlates with most.
+#' The plot `"activity"` shows the samples by the 40 strongest modules.
+#'
+#' With a query the samples are data sets, and the features are the query genes.
 #'
 #' * `predict()` gives the support of new data sets for the fit's modules.
 #' * `coef()` is a data sets x modules matrix of the expected correlation within each module, after
@@ -14,7 +21,7 @@
 #'
 #' A data set with too few samples or genes has `NA` for these values.
 #'
-#' @section Plots:
+#' @section Plots with a query:
 #' * `"heatmap"`: the correlations of the query genes, with each module outlined. A pair's is
 #'   averaged over the data sets that support the module of either gene, or over all if neither has
 #'   one. With an `annotation` of the data sets, it is the next plot.
@@ -25,11 +32,13 @@
 #' @param object A fit from [fit_modules()].
 #' @param newdata New data sets, as `fit_modules()` takes them, or a single one. `NULL` gives the
 #'   fitted ones.
-#' @param type `"cluster"` for each data set's best supported module, or 0, or `"prob"` for the
-#'   probabilities of support.
-#' @param assay,samples_in As in `fit_modules()`, for `newdata`. A `NULL` assay is the fit's.
+#' @param type `"cluster"` for each data set's best supported module, or 0, or `"prob"` or
+#'   `"cluster_prob"` for the probabilities of support. Without a query these concern samples, whose
+#'   cluster is their most active module, and `"scores"` gives the activities.
+#' @param covariates,assay,samples_in As in `fit_modules()`, for `newdata`. A `NULL` assay is the
+#'   fit's.
 #' @param ... Must be empty.
-#' @return `predict()`: a named integer vector, or a data sets x modules matrix.
+#' @return `predict()`: a named integer vector, or a matrix with a column for each module.
 #' @examples
 #' sim <- simulate_biclusters("modules", seed = 1)
 #' fit <- fit_modules(sim$x[1:25], sim$query, seed = 1)
@@ -107,8 +116,11 @@ describe_modules <- function(fit) {
 #' * `n_pairs`: the pairs of the module's genes that it measures.
 #' * `probability` of support, and its `log_bayes_factor`, which still tells data sets apart where
 #'   the probabilities round to 1. It is `-Inf` where the correlations are too low for support.
-#' * `correlation`, the mean over those pairs, and `background`, that of random genes. Both are
-#'   averaged on Fisher's scale.
+#' * `correlation`, the mean over those pairs, and `background`, that of random genes. With a
+#'   query both are averaged on Fisher's scale.
+#'
+#' Without a query, a single matrix is one data set, named `"data"`. The same data chose the modules,
+#' so the evidence is overstated where there are few data sets.
 #' @examples
 #' sim <- simulate_biclusters("modules", seed = 1)
 #' support <- module_support(fit_modules(sim$x, sim$query, seed = 1))

@@ -12,7 +12,7 @@ chance_modules <- function(labels, n_measured, prepared, model) {
   evidence <- vapply(seq_len(max(labels)), function(module) {
     seen <- support$count[, module] > 0
     count <- support$count[seen, module]
-    scale <- prepared$datasets$scale[seen]
+    scale <- pmax(prepared$datasets$scale[seen], prepared$least_scale %||% 0)
     log_factors <- shared_factor_evidence(
       n_genes = (1 + sqrt(1 + 8 * count)) / 2,
       correlation = tanh(scale * support$sum[seen, module] / count),

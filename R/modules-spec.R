@@ -44,7 +44,7 @@ all_modules_spec <- function() {
     columns = all_modules_columns, sureness = all_modules_sureness, methods = all_modules_methods,
     plots = function(fit) {
       list(activity = offer_plot(
-        plot_activities, "Each module's activity in each sample.",
+        plot_activities, "Red is a high activity of the module in the sample, and blue a low one.",
         lacks = lacks_bicluster(fit)
       ))
     }

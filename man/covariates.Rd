@@ -34,7 +34,7 @@ and \code{\link[=fit_gbc]{fit_gbc()}} can do that, and the other fitters refuse 
 }
 
 \code{\link[=fit_groups]{fit_groups()}} also allows for an effect that differs from group to group. \code{\link[=fit_modules]{fit_modules()}} takes
-no covariates.
+covariates only without a query, and takes their effects out across all samples, with no groups.
 
 Markers, heatmaps and \code{\link[=stability]{stability()}} use the adjusted values, though levels are shown as they are.
 \code{fitted()} includes the effects, so \code{residuals()} are free of them. \code{predict()} needs the

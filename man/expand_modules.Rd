@@ -14,7 +14,7 @@ expand_modules(
 )
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=fit_modules]{fit_modules()}}.}
+\item{fit}{A fit from \code{\link[=fit_modules]{fit_modules()}} with a query.}
 
 \item{datasets}{\code{NULL}, or the fitted data sets again, under the same names. They are needed only
 after \code{keep_data = FALSE}, or if their files have moved.}
@@ -41,9 +41,9 @@ sizes. A gene whose correlations with the module are below the background on ave
 higher than if they were level with it.
 }
 \details{
-Data sets are read one at a time, and only those whose probability for some module is at least
-0.001. A name that repeats within a data set gets the mean of its scores there, and genes with
-no name are left out, each with a message.
+If the fit pooled the data sets, each pool takes the place of a data set here too. Data sets are
+read in turn, and only those whose probability for some module is at least 0.001. The copies of a
+name within a data set are averaged, and genes with no name are left out, each with a message.
 }
 \examples{
 sim <- simulate_biclusters("modules", seed = 1)

@@ -2,13 +2,19 @@
 % Please edit documentation in R/modules-fit.R
 \name{fit_modules}
 \alias{fit_modules}
-\title{Co-expression modules across many data sets}
+\title{Modules of co-expressed features}
 \usage{
 fit_modules(
   datasets,
-  query,
+  query = NULL,
   k = NULL,
   ...,
+  covariates = NULL,
+  prepare = NULL,
+  exclude = NULL,
+  min_size = 5,
+  components = 100,
+  pool = NULL,
   support_prior = 0.1,
   null_prior = NULL,
   prior = NULL,
@@ -31,21 +37,42 @@ fit_modules(
 \arguments{
 \item{datasets}{A named list, each a matrix, sparse Matrix, data frame, SummarizedExperiment,
 ExpressionSet or Seurat object, or the path of a file; or a character vector of paths. A file
-with no name takes its own.}
+with no name takes its own. Without a query it may also be a single one of those.}
 
-\item{query}{A character vector: the names of two or more genes.}
+\item{query}{\code{NULL} for all modules, or a character vector: the names of two or more genes. The
+arguments \code{pool}, \code{null_prior}, \code{prior}, \code{min_detected}, \code{screen}, \code{checkpoint} and those of the
+chains need a query.}
 
-\item{k}{Whole numbers or \code{NULL}. One number fixes K, the most modules, and several are
-candidates. \code{NULL} searches up to half the query, and at most 50.}
+\item{k}{Whole numbers or \code{NULL}. Without a query, one number keeps that many of the strongest
+modules. With one, it fixes K, the most modules, and several are candidates; \code{NULL} searches up
+to half the query, and at most 50.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
+
+\item{covariates}{Without a query: \code{NULL}, or \link{covariates} whose effects are to make no module.
+For several data sets, give the names of columns that each has, or a list with the covariates
+of some of them under their names.}
+
+\item{prepare}{Without a query: \code{NULL} or \code{TRUE} for the usual \link{preparation}, \code{FALSE} for none,
+or a string that names the kind of data. Counts are logged in any case.}
+
+\item{exclude}{Without a query: \code{NULL}, or the features to keep out of all modules, by name, by
+position or as logicals.}
+
+\item{min_size}{Without a query: a whole number, the fewest features of a module.}
+
+\item{components}{A whole number: the most principal components in which features are compared,
+without a query or in a pool.}
+
+\item{pool}{\code{TRUE}, \code{FALSE} or \code{NULL}: whether to pool the data sets. \code{NULL} does if the typical
+one has under 10 samples, or a background with 1.5 times the variance of independent genes.}
 
 \item{support_prior}{A number between 0 and 1: the prior probability that a data set supports a
 module.}
 
 \item{null_prior}{A number between 0 and 1, or \code{NULL}: the prior probability that a gene is in no
 module. \code{NULL} gives odds of twice the number of query genes to one, so that a longer query
-does not bring more modules by chance.}
+does not bring more modules by chance. In pools it gives even odds.}
 
 \item{prior}{\code{NULL}, or a named list of numbers: see below.}
 
@@ -76,43 +103,85 @@ to draw one from that stream.}
 
 \item{progress}{\code{TRUE} or \code{FALSE}: whether to show a progress bar. None is shown while knitting.}
 
-\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread the data sets and the chains over.}
+\item{BPPARAM}{\code{NULL}, or a BiocParallel back end to spread a query's data sets and chains over.}
 
 \item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
 on from them: see \link{large_data}.}
 
-\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data sets that came in memory, for
-\code{\link[=expand_modules]{expand_modules()}}. It always keeps the paths of files, and all that its plots need.}
+\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data that came in memory, for
+markers and \code{\link[=expand_modules]{expand_modules()}}. With a query it always keeps the paths of files, and all that
+its plots need.}
 }
 \value{
 A fit of class \code{modules_fit} and \code{bicluster_fit}. \code{\link[=predict.modules_fit]{predict.modules_fit()}} describes its
 methods.
 }
 \description{
-Sorts a list of query genes into modules, finds the data sets in which each module is
-co-expressed, and leaves the other query genes in a null cluster. The model is that of Yan, Wu,
-Li and Liu (2022, section 3.4). \code{\link[=expand_modules]{expand_modules()}} then scores all genes outside the query.
-
-A bicluster is a module with the data sets that support it. In the accessors, \emph{features} are
-thus the query genes and \emph{samples} the data sets.
+A module is a set of features that vary together.
+\itemize{
+\item \code{fit_modules(x)} finds all the modules of one data set, or of a list of them. Modules may share
+features, and need no groups among the samples. Each has an activity in every sample, which
+\code{\link[=sample_scores]{sample_scores()}} gives, and is a bicluster with the samples in which that is high.
+\item \code{fit_modules(datasets, query)} sorts a list of genes into modules, finds the data sets in which
+each is co-expressed, and leaves the other query genes in a null cluster. The model is that of
+Yan, Wu, Li and Liu (2022, section 3.4). \code{\link[=expand_modules]{expand_modules()}} then scores all other genes. In the
+accessors, \emph{features} are the query genes and \emph{samples} are the data sets.
 }
-\section{Data}{
+}
+\section{All modules, without a query}{
+
+The data get their usual \link{preparation}, which searches at most 5,000 features of bulk samples and
+2,000 genes of cells. The largest programmes, such as growth or cell type, are damped so that
+they do not hide the smaller ones. A tree of the features then proposes the tight modules, and
+independent components propose the broad and the overlapping ones. The features of a module rise
+and fall together, so those that go the opposite way are a module of their own.
+
+Modules are numbered by their evidence. \code{\link[=tidy]{tidy()}} gives each one's mean \code{correlation}, the share
+of the variance that it has \code{explained}, and its \code{support}. That is 1 less a bound on the chance
+that independent features would give any set as convincing, and must reach 0.95. It says that the
+features are correlated, not why: a batch that is not among the \code{covariates} makes modules too.
+
+A module's activity is the mean of its standardised features, scaled to a variance of 1. Its
+samples are those above the border that best parts the activities in two, and above the average.
+On a gradient that border is a convenience. A feature's probability is that of going with the
+module's other features, against being independent of them. It is 0 outside the module, and so is
+its loading, which is otherwise its slope on the activity.
+
+The data sets of a list have their own samples, and share features by name. Each is prepared on
+its own, and the differences between their means are taken out. So a contrast between two data
+sets makes no module; to keep such contrasts, give one matrix. \code{\link[=module_support]{module_support()}} says which data
+sets show each module.
+
+\code{\link[=model_table]{model_table()}} counts the sets of features that were \code{proposed}, the modules that are
+\code{supported}, the principal \code{components}, and those of them \code{above_noise}.
+}
+
+\section{Data for a query}{
 
 Data sets have their own samples, and share genes by name. Give all genes, normalised and on a
 log scale: the background of a data set is the correlation of two random genes in it. A pair
 that a data set lacks is left out of the likelihood. With missing cells, a pair's correlation is
-over the samples that have both genes, if there are 10.
+over the samples that have both genes, if there are 10, or 3 in a data set of under 10.
 
-A data set with under 10 samples, or under 10 genes that vary, is set aside with a message. It
+A data set with under 3 samples, or under 10 genes that vary, is set aside with a message. It
 keeps its place in the results, with the prior probability of support.
 
-Files are read one at a time. They are \code{.rds} files of any form of data set, or files and folders
+Files are read in turn. They are \code{.rds} files of any form of data set, or files and folders
 that \code{\link[=read_matrix]{read_matrix()}} reads; tables need a header. A table's first column also gives its row names
 if it holds any text or the query's names. \code{samples_in} does not apply to a format that fixes
 where its samples are. To see how a file is read, or to set that, call \code{\link[=read_matrix]{read_matrix()}} on it.
 }
 
-\section{Priors}{
+\section{Pooling}{
+
+In most real compendia a few large programmes make unrelated genes correlate, and a small study
+says little on its own. The data sets are then joined into pools of about 600 samples at most,
+in which those programmes are damped, and the model finds the modules in the pools. Each data
+set's support still comes from its own correlations. A module that only one of many data sets has
+may be lost in its pool: \code{pool = FALSE} looks in each data set separately, as the paper does.
+}
+
+\section{Priors for a query}{
 
 Correlations are Fisher-transformed, and measured from the mean of their data set's background
 in its standard deviations. On that scale a supported module's correlations are normal, and
@@ -129,7 +198,7 @@ Without the last two, a module may hold genes that correlate negatively, since t
 explains those even less.
 }
 
-\section{What is reported}{
+\section{What is reported for a query}{
 
 The modules and K are those of the highest posterior probability (MAP), under a flat prior on K.
 A module has at least two genes. Modules are numbered by their evidence against the background.
@@ -150,6 +219,12 @@ probabilities.
 
 \examples{
 sim <- simulate_biclusters("modules", seed = 1)
+modules <- fit_modules(sim$x, seed = 1)
+modules
+top_features(modules, 3)
+head(sample_scores(modules))
+plot(modules, "activity")
+
 fit <- fit_modules(sim$x, sim$query, seed = 1)
 fit
 feature_clusters(fit)

@@ -16,9 +16,12 @@ A data frame with a row for each module and data set, the best supported first:
 \item \code{n_pairs}: the pairs of the module's genes that it measures.
 \item \code{probability} of support, and its \code{log_bayes_factor}, which still tells data sets apart where
 the probabilities round to 1. It is \code{-Inf} where the correlations are too low for support.
-\item \code{correlation}, the mean over those pairs, and \code{background}, that of random genes. Both are
-averaged on Fisher's scale.
+\item \code{correlation}, the mean over those pairs, and \code{background}, that of random genes. With a
+query both are averaged on Fisher's scale.
 }
+
+Without a query, a single matrix is one data set, named \code{"data"}. The same data chose the modules,
+so the evidence is overstated where there are few data sets.
 }
 \description{
 The data sets that support each module

@@ -7,8 +7,9 @@
 \method{predict}{modules_fit}(
   object,
   newdata = NULL,
-  type = c("cluster", "prob"),
+  type = c("cluster", "prob", "scores", "cluster_prob"),
   ...,
+  covariates = NULL,
   assay = NULL,
   samples_in = NULL
 )
@@ -19,18 +20,27 @@
 \item{newdata}{New data sets, as \code{fit_modules()} takes them, or a single one. \code{NULL} gives the
 fitted ones.}
 
-\item{type}{\code{"cluster"} for each data set's best supported module, or 0, or \code{"prob"} for the
-probabilities of support.}
+\item{type}{\code{"cluster"} for each data set's best supported module, or 0, or \code{"prob"} or
+\code{"cluster_prob"} for the probabilities of support. Without a query these concern samples, whose
+cluster is their most active module, and \code{"scores"} gives the activities.}
 
 \item{...}{Must be empty.}
 
-\item{assay, samples_in}{As in \code{fit_modules()}, for \code{newdata}. A \code{NULL} assay is the fit's.}
+\item{covariates, assay, samples_in}{As in \code{fit_modules()}, for \code{newdata}. A \code{NULL} assay is the
+fit's.}
 }
 \value{
-\code{predict()}: a named integer vector, or a data sets x modules matrix.
+\code{predict()}: a named integer vector, or a matrix with a column for each module.
 }
 \description{
-In a fit from \code{\link[=fit_modules]{fit_modules()}} the samples are data sets, and the features are the query genes.
+A fit from \code{\link[=fit_modules]{fit_modules()}} without a query has the methods of \link[=predict.bicluster_fit]{other fits}.
+\code{predict(type = "scores")} gives the modules' activities in new samples, from those of their
+features that were measured. If the fit was of several data sets, \code{newdata} is one or more whole
+data sets, and each one's activities are relative to its own mean. \code{coef()} has each feature's
+mean and loadings, and a fitted value follows the module that the feature correlates with most.
+The plot \code{"activity"} shows the samples by the 40 strongest modules.
+
+With a query the samples are data sets, and the features are the query genes.
 \itemize{
 \item \code{predict()} gives the support of new data sets for the fit's modules.
 \item \code{coef()} is a data sets x modules matrix of the expected correlation within each module, after
@@ -44,7 +54,7 @@ the rest of the query.
 
 A data set with too few samples or genes has \code{NA} for these values.
 }
-\section{Plots}{
+\section{Plots with a query}{
 
 \itemize{
 \item \code{"heatmap"}: the correlations of the query genes, with each module outlined. A pair's is

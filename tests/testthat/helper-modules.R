@@ -67,6 +67,17 @@ quick_modules <- function(datasets, query, ...) {
   fit_modules(datasets, query, sweeps = 60, seed = 1, ...)
 }
 
+# Normal features, of which each of the `sets` shares an activity that gives it the correlation `r`.
+planted_modules <- function(sets, n = 80, p = 200, r = 0.6, seed = 1) {
+  withr::local_seed(seed)
+  x <- matrix(rnorm(n * p), n, dimnames = list(NULL, paste0("g", seq_len(p))))
+  activities <- matrix(rnorm(n * length(sets)), n)
+  for (b in seq_along(sets)) x[, sets[[b]]] <- x[, sets[[b]]] + sqrt(r / (1 - r)) * activities[, b]
+  list(x = x, activities = activities)
+}
+
+module_sets <- function(fit) lapply(biclusters(fit), function(one) unname(one$features))
+
 expect_same_modules <- function(fit, reference) {
   parts <- c("samples", "features", "models", "parameters")
   expect_equal(fit[parts], reference[parts])

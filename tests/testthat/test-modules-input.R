@@ -64,7 +64,7 @@ test_that("the order of genes does not matter where the background is sampled", 
 
 test_that("what is set aside is named, and keeps its place", {
   x <- sim$x[[1]]
-  extras <- list(few_samples = x[1:9, ], no_background = x[, 1:5], no_query = x[, 40:90])
+  extras <- list(few_samples = x[1:2, ], no_background = x[, 1:5], no_query = x[, 40:90])
   for (kind in names(extras)) {
     expect_message(
       fit <- refit(c(list(extra = extras[[kind]]), sim$x)), "Setting aside 1 data set.*extra",
@@ -114,11 +114,13 @@ test_that("bad input is refused with its cause", {
     list(one(cbind(x, x)), "input", "more than once"),
     list(one(replace(x, 3, Inf)), "input", "finite"),
     list(one(data.frame(x, group = "a")), "input", "text or factors: \"group\""),
-    list(one(x[1:5, ]), "input", "at least 10 samples"),
+    list(one(x[1:2, ]), "input", "at least 3 samples"),
     list(list(query = toupper(sim$query)), "input", "GENE1.*same case"),
     list(list(query = "gene1"), "argument", "two or more"),
     list(list(query = 1:5), "argument", "names"),
     list(list(query = paste0("g", 1:1e6)), "size", "shorter `query`"),
+    list(list(pool = "yes"), "argument", "`pool`"),
+    list(list(min_size = 3), "argument", "`min_size` does not apply with a `query`"),
     list(list(screen = "yes"), "argument", "`screen`"),
     list(list(min_detected = 0), "argument", "`min_detected`"),
     list(list(k = 2.5), "argument", "`k`"),
