@@ -59,14 +59,34 @@ component_tails <- function(loadings, run) {
   if (ncol(loadings) == 0) {
     return(list())
   }
-  rotated <- as_columns(cpp_modules_rotate(loadings, run$threads))
-  tails <- lapply(rotated, function(values) {
-    # A large module would inflate a standard deviation.
-    values <- (values - stats::median(values)) / stats::mad(values)
-    list(which(values > least_tail), which(values < -least_tail))
+  values <- robust_columns(oblique(robust_columns(cpp_modules_rotate(loadings, run$threads))))
+  tails <- lapply(as_columns(values), function(one) {
+    list(which(one > least_tail), which(one < -least_tail))
   })
   unname(do.call(c, tails))
 }
+
+# Each column less its median and over its median deviation, which a large module does not inflate.
+robust_columns <- function(values) {
+  spreads <- pmax(apply(values, 2, stats::mad), 1e-6 * apply(abs(values), 2, max))
+  scale(values, apply(values, 2, stats::median), spreads)
+}
+
+# Two modules that share features are not orthogonal, so their components lean away from them. This
+# moves each axis to the median of the features that stand out most on it.
+oblique <- function(values) {
+  own <- max.col(abs(values), "first")
+  peaks <- values[cbind(seq_along(own), own)]
+  axes <- diag(ncol(values))
+  for (at in split(which(abs(peaks) > least_tail), own[abs(peaks) > least_tail])) {
+    if (length(at) < least_for_axis) next
+    axes[own[at[1]], ] <- apply(values[at, , drop = FALSE] / peaks[at], 2, stats::median)
+  }
+  if (rcond(axes) > 1e-3) values %*% solve(axes) else values
+}
+
+# The median of fewer features would be mostly their noise.
+least_for_axis <- 5
 
 # The positions of the `sets` that repeat no earlier one that was kept. `points` are the features
 # without their noise.

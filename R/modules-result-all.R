@@ -49,8 +49,8 @@ all_modules_sureness <- function(fit) {
   if (n_biclusters(fit) > 0) {
     c(
       "The features of each module vary together more than any set of independent features would.",
-      "A module's activity may be a gradient. Its samples are those at the high end, and need not be
-       a distinct group."
+      "A module's activity may be a gradient.",
+      "Its samples are those at the high end, and need not be a distinct group."
     )
   }
 }

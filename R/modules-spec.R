@@ -45,7 +45,7 @@ all_modules_spec <- function() {
     plots = function(fit) {
       list(activity = offer_plot(
         plot_activities, "Red is a high activity of the module in the sample, and blue a low one.",
-        lacks = lacks_bicluster(fit)
+        "markers", lacks_bicluster(fit)
       ))
     }
   )

@@ -40,7 +40,7 @@ test_that("the fit is read, drawn, exported and reported like any other", {
   expect_equal(sort(picture$data$value), sort(c(sample_scores(fit))))
   page <- withr::local_tempfile(fileext = ".html")
   quietly(report(fit, page))
-  expect_match(paste(readLines(page), collapse = " "), "high activity.*varimax")
+  for (words in c("high activity", "varimax")) expect_true(any(grepl(words, readLines(page))))
   expect_equal(quietly(stability(fit, 1, seed = 1))$comes_back, rep(TRUE, 3))
   expect_error(expand_modules(fit), "with a query", class = "bayesbiclust_error_argument")
 })
