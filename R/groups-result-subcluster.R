@@ -46,7 +46,7 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
   )
   input <- list(
     data = fit[["data"]] %||% fit_data(fit, data, FALSE), recipe = fit$recipe, prepared = prepared,
-    embedding = fit[["embedding"]]
+    embedding = fit[["embedding"]], detected = fit[["detected"]]
   )
   finer <- replace(groups, groups %in% divided, -child$samples$clusters)
   prepared$independent <- independent_samples(prepared, labels = finer)
@@ -85,12 +85,9 @@ partition_of <- function(fit, labels, k, times = ncol(fit$resamples$jaccards)) {
 }
 
 nested_result <- function(nest, data) {
-  child <- predict_groups(nest$child, data)
   outer <- match(nest$parent$samples$clusters, nest$used)
   outer[is.na(data$independent$originals)] <- NA
-  rows <- which(outer == nest$divided)
-  child$clusters[rows] <- nest$child$samples$clusters
-  child$prob[rows, ] <- nest$child$samples$prob
+  child <- child_side(nest, nest$used[outer], function(rows) nest$child$samples)
   inner <- partition_of(nest$child, pmax(nest$child$samples$clusters, 1L), n_biclusters(nest$child))
   partition <- partition_of(nest$parent, outer, length(nest$used), ncol(inner$jaccards))
   partition$prob <- one_hot(outer, length(nest$used))
@@ -99,7 +96,7 @@ nested_result <- function(nest, data) {
   partition$prob <- nested_groups(nest, nest$parent$samples, child)$probabilities
   settings <- nest$child$settings
   run <- run_settings(settings$seed, default_threads(), FALSE, NULL)
-  space <- build_space(data, settings$components, run)
+  space <- search_space(data, settings$components, run)
   space$redraws <- NULL
   fields <- c("labels", "prob", "again")
   partition[fields] <- lapply(partition[fields], at_rows, space$rows)
