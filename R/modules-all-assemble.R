@@ -18,7 +18,8 @@ all_modules_result <- function(modules, columns, data, settings) {
     features = features, centre = described$mean[features],
     scale = sqrt(described$variance[features]), means = described$mean,
     members = Matrix::sparseMatrix(
-      match(cells[, 1], features), cells[, 2], x = rep(1, nrow(cells)), dims = c(length(features), k)
+      match(cells[, 1], features), cells[, 2],
+      x = rep(1, nrow(cells)), dims = c(length(features), k)
     ),
     samples = settings$stack$dataset
   )

@@ -32,8 +32,9 @@ read_stack <- function(datasets, reading, features = NULL, arg = "datasets", are
     ))
   }
   is_sparse <- any(vapply(matrices, isS4, NA))
+  n_stored <- sum(lengths(lapply(matrices, stored_values)))
   check_memory(
-    24 * if (is_sparse) sum(lengths(lapply(matrices, stored_values))) else sum(sizes) * 1 * length(features),
+    24 * if (is_sparse) n_stored else as.double(sum(sizes)) * length(features),
     "These data sets", "Give fewer of them, or a {.arg query}, with which they are read in turn."
   )
   stack <- stack_datasets(matrices, features, are_centred %||% !is_sparse)
@@ -50,9 +51,10 @@ covariates_by_dataset <- function(covariates, names) {
   if (is.null(covariates) || is.character(covariates) && !anyDuplicated(covariates)) {
     return(rep(list(covariates), length(names)))
   }
-  if (!is_layered(covariates) || !all(names(covariates) %in% names) || !rlang::is_named(covariates)) {
+  is_named_list <- is_layered(covariates) && rlang::is_named(covariates)
+  if (!is_named_list || !all(names(covariates) %in% names)) {
     reject_argument(
-      "covariates", "the names of columns, or a list with an entry named for a data set", covariates,
+      "covariates", "the names of columns, or a list named by the data sets", covariates,
       "The differences between the data sets themselves are always taken out."
     )
   }
@@ -92,12 +94,13 @@ oriented_dataset <- function(source, reading, arg) {
     return(read_dataset(new_request(source, reading$samples_in, assay = assay), arg))
   }
   dataset <- as_dataset(source, assay, arg)
-  if (identical(reading$samples_in, "columns") && !is_container(source)) turned(dataset) else dataset
+  is_turned <- identical(reading$samples_in, "columns") && !is_container(source)
+  if (is_turned) turned(dataset) else dataset
 }
 
 # The samples' own names if they tell all apart, and otherwise with their data set's before them.
 stacked_names <- function(matrices, dataset) {
-  own <- lapply(matrices, function(values) names_or_positions(rownames(values), seq_len(nrow(values))))
+  own <- lapply(matrices, function(values) rownames(values) %||% seq_len(nrow(values)))
   own <- unlist(own, use.names = FALSE)
   are_named <- all(lengths(lapply(matrices, rownames)) > 0)
   if (are_named && !anyDuplicated(own)) own else paste0(dataset, ":", own)

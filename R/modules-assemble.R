@@ -32,8 +32,8 @@ modules_result <- function(search, model, prepared, pools, measured, compendium)
       }
     ),
     settings = c(
-      model[c("support_prior", "null_prior", "prior", "screen", "pool", if (model$pool) "components")],
-      model$sampler
+      model[c("support_prior", "null_prior", "prior", "screen", "pool")],
+      if (model$pool) model["components"], model$sampler
     ),
     sampling = list(
       chains = pooled$table, trace = pooled$trace,

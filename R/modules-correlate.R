@@ -13,7 +13,7 @@ enough_samples <- 10L
 least_genes <- 10L
 
 # The samples that a pair of genes must share, where cells are missing.
-least_shared <- function(n_samples) if (n_samples < enough_samples) least_samples else enough_samples
+least_shared <- function(n) if (n < enough_samples) least_samples else enough_samples
 
 dataset_notes <- c(
   few_samples = "Setting aside {some} with under {least_samples} samples: {named}.",

@@ -58,8 +58,9 @@ even_samples <- function(loudness) {
 # The share of its samples that a sum is worth, if they have these variances.
 effective_share <- function(variances) mean(variances)^2 / mean(variances^2)
 
-# Each set's mean `correlation`, and its `evidence`: the log ratio, less the log of the number of
-# sets that could have been picked. The sets of m features have the share 1 / (m (m - 1)) of alpha.
+# Each set's mean `correlation`, the largest share of its variance that is `in_one_sample`, and its
+# `evidence`: the log ratio, less the log of the number of sets that could have been picked. The
+# sets of m features have the share 1 / (m (m - 1)) of alpha.
 module_evidence <- function(table, sets, samples) {
   sums <- sum_sets(table, sets, samples$weights, tilt_table())
   # Standardising takes up one more degree of freedom.
@@ -69,7 +70,8 @@ module_evidence <- function(table, sets, samples) {
   chosen_from <- lchoose(ncol(table$values), sizes) + log(sizes * (sizes - 1))
   list(
     evidence = share * vapply(sums, log_module_ratio, 0) - chosen_from,
-    correlation = vapply(sums, mean_correlation, 0)
+    correlation = vapply(sums, mean_correlation, 0),
+    in_one_sample = vapply(sums, function(one) max(proportions((one$sums / samples$weights)^2)), 0)
   )
 }
 
@@ -113,7 +115,10 @@ judge_sets <- function(table, sets, profiles, min_size, has_shared_level) {
   sets <- lapply(modules, `[[`, "features")
   found <- module_evidence(table, sets, samples)
   least <- has_shared_level * least_over_background * background_correlations(sets, profiles)
-  kept <- which(module_supports(found$evidence) >= least_module_support & found$correlation > least)
+  kept <- which(
+    module_supports(found$evidence) >= least_module_support & found$correlation > least &
+      found$in_one_sample <= most_in_one_sample
+  )
   kept <- kept[order(-found$evidence[kept])]
   if (length(kept) > 1) {
     points <- profiles$points * at_features(profiles$points, profiles$signal)

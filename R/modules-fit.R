@@ -95,8 +95,8 @@
 #'   ExpressionSet or Seurat object, or the path of a file; or a character vector of paths. A file
 #'   with no name takes its own. Without a query it may also be a single one of those.
 #' @param query `NULL` for all modules, or a character vector: the names of two or more genes. The
-#'   arguments `pool`, `null_prior`, `prior`, `min_detected`, `screen`, `checkpoint` and those of the
-#'   chains need a query.
+#'   arguments `pool`, `null_prior`, `prior`, `min_detected`, `screen`, `checkpoint` and those of
+#'   the chains need a query.
 #' @param k Whole numbers or `NULL`. Without a query, one number keeps that many of the strongest
 #'   modules. With one, it fixes K, the most modules, and several are candidates; `NULL` searches up
 #'   to half the query, and at most 50.
@@ -189,7 +189,8 @@ fit_modules <- function(datasets, query = NULL, k = NULL, ..., covariates = NULL
     stack[c("dataset", "are_centred")]
   )
   fit$preparation <- paste(c(stack$words, setdiff(fit$preparation, "none")), collapse = ". ")
-  fit$reading <- c(reading[names(reading) != "covariates"], stack["are_centred"])
+  if (!is.character(covariates)) reading$covariates <- NULL
+  fit$reading <- c(reading, stack["are_centred"])
   fit
 }
 

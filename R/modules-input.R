@@ -174,7 +174,8 @@ check_genes <- function(dataset, query) {
 over_datasets <- function(compendium, work, shared, run, label, fold = c) {
   n <- length(compendium$sources)
   batches <- split(seq_len(n), ceiling(seq_len(n) / ceiling(n / 32)))
-  Reduce(fold, over_batches(compendium, batches, list(work = work, fold = fold), shared, run, label))
+  steps <- list(work = work, fold = fold)
+  Reduce(fold, over_batches(compendium, batches, steps, shared, run, label))
 }
 
 # A result for each of the `batches` of data sets. The `steps` are the `work` and `fold`, and may

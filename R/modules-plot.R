@@ -99,9 +99,10 @@ rank_activities <- function(scores) {
 
 module_titles <- function(fit, modules) {
   features <- fit$parameters$features
-  closest <- vapply(modules, function(b) {
+  names <- vapply(modules, function(b) {
     correlations <- fit$features$factors[features, b] / fit$parameters$scale
-    toString(marker_names(fit, data.frame(feature = features[order(-correlations)[1:2]], level = NA), 14))
+    closest <- data.frame(feature = features[order(-correlations)[1:2]], level = NA)
+    toString(marker_names(fit, closest, 14))
   }, "")
-  paste0(cluster_labels(fit)[modules], ": ", closest)
+  paste0(cluster_labels(fit)[modules], ": ", names)
 }

@@ -36,12 +36,13 @@ over_pools <- function(compendium, batches, use, shared, run, label) {
 # The `values` of the genes that vary and have a name, with the copies of a name averaged, and
 # the names of all `genes`.
 take_genes <- function(data, name, shared, threads) {
-  at <- data$varying[!data$genes[data$varying] %in% c(NA, "")]
+  is_nameless <- data$genes %in% c(NA, "")
+  at <- data$varying[!is_nameless[data$varying]]
   genes <- unique(data$genes[at])
   values <- data$values
   if (is.list(values)) values <- do.call(cbind, values)
   values <- select_cells(values, columns = at)
-  notes <- c(if (length(genes) < length(at)) "repeats", if (any(data$genes %in% c(NA, ""))) "nameless")
+  notes <- c(if (length(genes) < length(at)) "repeats", if (any(is_nameless)) "nameless")
   if ("repeats" %in% notes) {
     owners <- match(data$genes[at], genes)
     shares <- Matrix::sparseMatrix(seq_along(at), owners, x = 1 / tabulate(owners)[owners])
@@ -53,10 +54,12 @@ take_genes <- function(data, name, shared, threads) {
   stats::setNames(list(part), name)
 }
 
-# A pool has all its `genes`, the `points` of those that vary, and its data sets' `names` and `notes`.
+# A pool has all its `genes`, the `points` of those that vary, and its data sets' `names` and
+# `notes`.
 open_pool <- function(parts, shared, threads) {
   matrices <- lapply(parts, `[[`, "values")
-  genes <- sort(enc2utf8(unique(unlist(lapply(matrices, colnames), use.names = FALSE))), method = "radix")
+  genes <- unique(unlist(lapply(matrices, colnames), use.names = FALSE))
+  genes <- sort(enc2utf8(genes), method = "radix")
   stack <- stack_datasets(matrices, genes)
   table <- if (stack$are_centred) {
     new_table(stack$values, n_centred = length(parts))
@@ -75,8 +78,8 @@ open_pool <- function(parts, shared, threads) {
 
 # Fisher-transformed, as a data set's correlations are.
 pool_similarities <- function(pool, first, second) {
-  similarities <- tcrossprod(pool$points[first, , drop = FALSE], pool$points[second, , drop = FALSE])
-  atanh(clamp(similarities, c(-0.999, 0.999)))
+  points <- function(genes) pool$points[genes, , drop = FALSE]
+  atanh(clamp(tcrossprod(points(first), points(second)), c(-0.999, 0.999)))
 }
 
 correlate_pool <- function(pool, shared) {

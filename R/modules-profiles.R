@@ -43,7 +43,7 @@ spectrum_noise <- function(values, freedom, n_features) {
   n <- freedom - k
   p <- n_features - k
   edges <- pmax(n_features - cumsum(values[k]), 0) * (sqrt(n) + sqrt(p))^2 / (n * p)
-  n_strong <- sum(cumprod(values[k] > noise_margin * edges))
+  n_strong <- sum(cumsum(values[k] <= noise_margin * edges) == 0)
   edge <- max(c(Inf, edges)[n_strong + 1], values[n_strong + 1], 1e-6, na.rm = TRUE)
   list(n_strong = n_strong, edge = edge)
 }

@@ -6,7 +6,7 @@ predict_activities <- function(fit, newdata, type, covariates, assay, samples_in
   is_raw <- !is.null(newdata) && !inherits(newdata, "bicluster_data")
   if (is_raw && !is.null(reading)) {
     reading[c("covariates", "assay", "samples_in")] <- list(
-      covariates, assay %||% reading$assay, samples_in
+      covariates %||% reading$covariates, assay %||% reading$assay, samples_in
     )
     if (!is_compendium(newdata)) {
       newdata <- list(newdata = newdata)
@@ -58,7 +58,8 @@ all_modules_sureness <- function(fit) {
 all_modules_methods <- function(fit) {
   paste(
     "Modules of at least", fit$settings$min_size, "co-expressed features were proposed by average",
-    "linkage and by a varimax rotation, on", count_of(chosen_model(fit)$components, "principal component"),
+    "linkage and by a varimax rotation, on",
+    count_of(chosen_model(fit)$components, "principal component"),
     "of the standardised features. A module was reported if a likelihood ratio against independent",
     "features passed the 5% level, allowing for all sets of features that could have been chosen.",
     "Its activity in a sample is the standardised mean of its standardised features."

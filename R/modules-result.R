@@ -1,7 +1,7 @@
 #' Methods for a fit of modules
 #'
 #' @description
-#' A fit from [fit_modules()] without a query has the methods of [other fits][predict.bicluster_fit].
+#' A fit from [fit_modules()] without a query has the [usual methods][predict.bicluster_fit].
 #' `predict(type = "scores")` gives the modules' activities in new samples, from those of their
 #' features that were measured. If the fit was of several data sets, `newdata` is one or more whole
 #' data sets, and each one's activities are relative to its own mean. `coef()` has each feature's
@@ -119,8 +119,8 @@ describe_modules <- function(fit) {
 #' * `correlation`, the mean over those pairs, and `background`, that of random genes. With a
 #'   query both are averaged on Fisher's scale.
 #'
-#' Without a query, a single matrix is one data set, named `"data"`. The same data chose the modules,
-#' so the evidence is overstated where there are few data sets.
+#' Without a query, a single matrix is one data set, named `"data"`. The same data chose the
+#' modules, so the evidence is overstated where there are few data sets.
 #' @examples
 #' sim <- simulate_biclusters("modules", seed = 1)
 #' support <- module_support(fit_modules(sim$x, sim$query, seed = 1))

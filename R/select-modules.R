@@ -24,6 +24,10 @@ least_member_share <- 1 / 3
 # each other at least this many times as much as with all features.
 least_over_background <- 1.5
 
+# Features that only one sample has raised describe that sample. A module has at most this share of
+# the variance of its activity in one, which two replicates stay under.
+most_in_one_sample <- 2 / 3
+
 # As for every other finding.
 least_module_support <- 0.95
 

@@ -1,7 +1,7 @@
 # Modules without a query, and queries on real compendia.
 #   Rscript inst/bench/modules-all.R <folder of data>
-# The files regulons_bsubtilis.rds and regulons_ecoli.rds hold `x`, with the samples in rows, and the
-# list of known `regulons`. The first also has each sample's `study`.
+# The files regulons_bsubtilis.rds and regulons_ecoli.rds hold `x`, with the samples in rows, and
+# the list of known `regulons`. The first also has each sample's `study`.
 source("inst/bench/helper-bench.R")
 options(bayesbiclust.threads = 1)
 
@@ -160,7 +160,8 @@ many_cells <- function() {
 show_table("Noise", rows_of(noise, names(noise_designs), noise_designs))
 show_table("Planted modules", rbind(
   planted(100, 2000, c(100, 50, 20, 10, 5), 0.6), planted(100, 2000, c(100, 50, 20, 10), 0.3),
-  planted(200, 1000, rep(30, 4), 0.5, 10), planted(2000, 500, c(40, 20, 10), 0.08),
+  planted(200, 1000, rep(30, 4), 0.5, 10), planted(80, 200, c(30, 25), 0.6, 10),
+  planted(2000, 500, c(40, 20, 10), 0.08),
   planted(12, 3000, c(100, 50), 0.85), planted(100, 100, c(60, 20), 0.5)
 ))
 show_table("20,000 cells x 5,000 genes", many_cells())

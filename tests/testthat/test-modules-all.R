@@ -1,5 +1,5 @@
 sets <- list(1:30, 21:45, 61:70)
-sim <- planted_modules(sets)
+sim <- planted_modules(sets, n = 200)
 find_modules <- function(...) quietly(fit_modules(..., seed = 1))
 fit <- find_modules(sim$x)
 
@@ -75,6 +75,16 @@ test_that("noise of any shape has no module", {
   expect_equal(nrow(module_support(empty)), 0)
 })
 
+test_that("features that one sample raises are no module, but those of three are", {
+  raised <- function(rows) {
+    x <- planted_modules(list(), n = 40, p = 400)$x
+    x[rows, 1:40] <- x[rows, 1:40] + 7
+    module_sets(find_modules(x))
+  }
+  expect_length(raised(1), 0)
+  expect_equal(raised(1:3), list(1:40))
+})
+
 test_that("covariates, `exclude`, `k` and `min_size` each take a module away", {
   adjusted <- find_modules(sim$x, covariates = sim$activities[, 3])
   expect_equal(module_sets(adjusted), sets[1:2])
@@ -122,7 +132,7 @@ test_that("data sets are joined by name, and each says whether it supports a mod
   paths <- file.path(withr::local_tempdir(), paste0(names(studies), ".rds"))
   Map(saveRDS, studies, paths)
   expect_equal(sample_scores(find_modules(paths)), sample_scores(joined))
-  expect_equal(n_biclusters(find_modules(paths[1])), 2)
+  expect_equal(n_biclusters(find_modules(paths[3])), 1)
   own <- lapply(studies[1:2], function(x) rowMeans(x[, paste0("g", sets[[3]])]))
   expect_equal(module_sets(find_modules(studies, covariates = own)), sets[1])
 })
@@ -135,7 +145,7 @@ test_that("bad input is refused with its cause", {
     list(list(x = list(a = x, b = unname(x))), "input", "\"b\".*needs a name"),
     list(list(x = list(a = x[, 1:50], b = x[, 51:99])), "input", "share no feature"),
     list(list(x = list(a = x, b = x[1, , drop = FALSE])), "input", "only one sample"),
-    list(list(x = list(a = x, b = x), covariates = 1:160), "argument", "`covariates`"),
+    list(list(x = list(a = x, b = x), covariates = 1:400), "argument", "`covariates`"),
     list(list(sweeps = 10), "argument", "`sweeps` does not apply without a `query`"),
     list(list(k = 1:2), "argument", "`k`"),
     list(list(min_size = 1), "argument", "`min_size`"),

@@ -39,7 +39,7 @@ test_that("a set's likelihood ratio averages 1 over all draws of skewed features
   draws <- as.matrix(expand.grid(rep(list(c(-0.5, 2)), 6)))
   ratios <- apply(draws, 1, function(cells) {
     cells <- matrix(cells, 2)
-    sums <- list(sums = rowSums(cells), squares = colSums(cells^2), cumulants = whole[[1]]$cumulants)
+    sums <- c(list(sums = rowSums(cells), squares = colSums(cells^2)), whole[[1]]["cumulants"])
     prod(ifelse(cells > 0, 0.2, 0.8)) * exp(log_module_ratio(sums))
   })
   expect_equal(sum(ratios), 1)
@@ -71,7 +71,8 @@ test_that("pooled, small studies part the modules that one programme joins", {
   expect_true(all(fit$parameters$datasets$is_used))
   expect_equal(n_biclusters(quietly(quick_modules(studies, query[1:14], pool = FALSE))), 1)
   scores <- expand_modules(fit)
-  expect_setequal(head(scores$feature[scores$module == feature_clusters(fit)[1]], 3), c("g8", "g9", "g10"))
+  ranked <- scores$feature[scores$module == feature_clusters(fit)[1]]
+  expect_setequal(head(ranked, 3), c("g8", "g9", "g10"))
   expect_equal(quick_modules(rev(studies), query)$features, fit$features)
   expect_error(expand_modules(fit, small_studies(list(31:40))), "not the one")
 })
