@@ -6,8 +6,9 @@ is_compendium <- function(x) {
 }
 
 # Each data set gets a preparation of its own, since platforms differ. Returns the result of
-# stack_datasets(), and the `words` that say what was done. `reading` has the arguments of
-# fit_modules() that concern the input. The `features` are by default those of any data set.
+# stack_datasets(), whether any `has_depths`, and the `words` that say what was done. `reading` has
+# the arguments of fit_modules() that concern the input. The `features` are by default those of any
+# data set.
 read_stack <- function(datasets, reading, features = NULL, arg = "datasets", are_centred = NULL) {
   sources <- check_sources(datasets, arg)
   covariates <- covariates_by_dataset(reading$covariates, names(sources))
@@ -40,7 +41,7 @@ read_stack <- function(datasets, reading, features = NULL, arg = "datasets", are
   stack <- stack_datasets(matrices, features, are_centred %||% !is_sparse)
   rownames(stack$values) <- stacked_names(matrices, stack$dataset)
   kinds <- unique(pluck(prepared, "kind"))
-  c(stack, list(words = paste0(
+  c(stack, list(has_depths = any(pluck(prepared, "has_depths")), words = paste0(
     "Joining ", count_of(length(sources), "data set"),
     if (length(kinds) > 0) paste0(", each prepared on its own as ", and_list(kinds)),
     ", without the differences between their means"
@@ -61,7 +62,8 @@ covariates_by_dataset <- function(covariates, names) {
   covariates[names]
 }
 
-# The prepared `values` of all the features of one data set, and its `kind` in words.
+# The prepared `values` of all the features of one data set, its `kind` in words, and whether it
+# `has_depths`.
 prepare_dataset <- function(source, name, covariates, reading, arg) {
   arg <- sprintf("%s[[\"%s\"]]", arg, shorten(name, 40))
   dataset <- oriented_dataset(source, reading, arg)
@@ -83,7 +85,8 @@ prepare_dataset <- function(source, name, covariates, reading, arg) {
   if (isS4(values) && length(values@x) > prod(dim(values)) / 2) values <- as.matrix(values)
   list(
     values = `dimnames<-`(values, list(data$sample_names, data$feature_names[numbers$found])),
-    kind = vapply(data_kinds()[input$recipe$kinds], `[[`, "", "words")
+    kind = vapply(data_kinds()[input$recipe$kinds], `[[`, "", "words"),
+    has_depths = has_depths(input$prepared)
   )
 }
 

@@ -46,3 +46,7 @@ support_in_dataset <- function(values, sets) {
     background = tanh(background$centre)
   )
 }
+
+mean_correlation <- function(sums) {
+  (sum(sums$links) / sum(sums$squares) - 1) / (length(sums$squares) - 1)
+}

@@ -41,9 +41,10 @@ run_all_modules <- function(data, settings, run) {
     if (!is.null(covariates)) covariate_design(learn_terms(covariates), covariates),
     if (isTRUE(stack$are_centred)) nlevels(stack$dataset) else 1
   )
+  if (stack$has_depths %||% has_depths(data)) table <- without_level(table)
   profiles <- feature_profiles(table, settings$components, run)
   sets <- propose_modules(profiles, settings$min_size, table$freedom, run)
-  modules <- judge_sets(table, sets, profiles, settings$min_size, has_shared_level(data))
+  modules <- judge_sets(table, sets, profiles, settings$min_size)
   if (length(modules) < settings[["k"]] %||% 0) {
     caution("k", c(
       "The data support {count_of(length(modules), 'module')}, where {.arg k} asks for
@@ -64,8 +65,33 @@ run_all_modules <- function(data, settings, run) {
   result
 }
 
-# Whether a rise in all features at once is a sample's depth or brightness, and so no module.
-has_shared_level <- function(data) {
-  length(data$tested) > most_table_columns || any(data$kinds %in% names(count_kinds())) ||
+# The modules among the `sets`, from the strongest.
+judge_sets <- function(table, sets, profiles, min_size) {
+  samples <- even_samples(profiles$loudness)
+  sets_of <- function(modules) lapply(modules, `[[`, "features")
+  modules <- supported_sets(table, sets, samples, min_size)
+  if (length(modules) < 2) {
+    return(modules)
+  }
+  joined <- supported_sets(table, joined_sets(sets_of(modules), profiles), samples, min_size)
+  modules <- c(modules, joined)
+  modules <- modules[order(-pluck(modules, "evidence"))]
+  modules[distinct_sets(sets_of(modules), profiles)]
+}
+
+# Whether the values were divided by the samples' depths, which are only estimates.
+has_depths <- function(data) {
+  any(data$kinds %in% c(names(count_kinds()), "logged_cells", "abundances")) ||
     "poisson" %in% pluck(data$parts, "family")
+}
+
+# The table with the samples' mean regressed out too, if all features rise with it much alike.
+without_level <- function(table) {
+  all <- sum_sets(table, list(seq_len(ncol(table$values))), rep(1, table$n_samples))[[1]]
+  links <- stats::quantile((all$links - all$squares)[all$squares > 0], c(1, 3) / 4, names = FALSE)
+  if (!isTRUE(links[1] > least_level_evenness * links[2])) {
+    return(table)
+  }
+  table$basis <- qr.Q(qr(cbind(table$basis, all$sums)))
+  replace(table, "freedom", max(table$freedom - 1, 0))
 }

@@ -58,9 +58,9 @@ even_samples <- function(loudness) {
 # The share of its samples that a sum is worth, if they have these variances.
 effective_share <- function(variances) mean(variances)^2 / mean(variances^2)
 
-# Each set's mean `correlation`, the largest share of its variance that is `in_one_sample`, and its
-# `evidence`: the log ratio, less the log of the number of sets that could have been picked. The
-# sets of m features have the share 1 / (m (m - 1)) of alpha.
+# The largest share of each set's variance that is `in_one_sample`, and its `evidence`: the log
+# ratio, less the log of the number of sets that could have been picked. The sets of m features have
+# the share 1 / (m (m - 1)) of alpha.
 module_evidence <- function(table, sets, samples) {
   sums <- sum_sets(table, sets, samples$weights, tilt_table())
   # Standardising takes up one more degree of freedom.
@@ -70,13 +70,8 @@ module_evidence <- function(table, sets, samples) {
   chosen_from <- lchoose(ncol(table$values), sizes) + log(sizes * (sizes - 1))
   list(
     evidence = share * vapply(sums, log_module_ratio, 0) - chosen_from,
-    correlation = vapply(sums, mean_correlation, 0),
     in_one_sample = vapply(sums, function(one) max(proportions((one$sums / samples$weights)^2)), 0)
   )
-}
-
-mean_correlation <- function(sums) {
-  (sum(sums$links) / sum(sums$squares) - 1) / (length(sums$squares) - 1)
 }
 
 # Features that are missing in the same samples have fewer in which to agree.
@@ -107,31 +102,14 @@ trim_sets <- function(table, sets, samples, min_size) {
   }, sets, correlations, split(log_odds, rep(seq_along(sets), sizes)))
 }
 
-# The sets that are modules, from the strongest: as from trim_sets(), with their `evidence`.
-judge_sets <- function(table, sets, profiles, min_size, has_shared_level) {
-  samples <- even_samples(profiles$loudness)
+# The `sets` that pass, as from trim_sets() and with their `evidence`.
+supported_sets <- function(table, sets, samples, min_size) {
   modules <- if (length(sets) > 0) trim_sets(table, sets, samples, min_size)
   modules <- Filter(function(one) length(one$features) >= min_size, modules)
-  sets <- lapply(modules, `[[`, "features")
-  found <- module_evidence(table, sets, samples)
-  least <- has_shared_level * least_over_background * background_correlations(sets, profiles)
-  kept <- which(
-    module_supports(found$evidence) >= least_module_support & found$correlation > least &
-      found$in_one_sample <= most_in_one_sample
-  )
-  kept <- kept[order(-found$evidence[kept])]
-  if (length(kept) > 1) {
-    points <- profiles$points * at_features(profiles$points, profiles$signal)
-    kept <- kept[distinct_sets(sets[kept], points)]
-  }
+  found <- module_evidence(table, lapply(modules, `[[`, "features"), samples)
+  is_supported <- module_supports(found$evidence) >= least_module_support
+  kept <- which(is_supported & found$in_one_sample <= most_in_one_sample)
   Map(c, modules[kept], evidence = found$evidence[kept])
-}
-
-# The mean correlation of each set's features with all other features, by the components.
-background_correlations <- function(sets, profiles) {
-  loadings <- profiles$loadings
-  totals <- loadings %*% colSums(loadings) - rowSums(loadings^2)
-  vapply(sets, function(set) mean(totals[set]), 0) / (sum(profiles$scales > 0) - 1)
 }
 
 module_supports <- function(evidence) pmax(-expm1(-evidence), 0)

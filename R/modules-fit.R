@@ -186,7 +186,7 @@ fit_modules <- function(datasets, query = NULL, k = NULL, ..., covariates = NULL
   fit <- fit_all_modules(
     as_dataset(stack$values, arg = "datasets"), k, stack_covariates(stack), FALSE, exclude,
     min_size, components, support_prior, seed, threads, progress, BPPARAM, keep_data,
-    stack[c("dataset", "are_centred")]
+    stack[c("dataset", "are_centred", "has_depths")]
   )
   fit$preparation <- paste(c(stack$words, setdiff(fit$preparation, "none")), collapse = ". ")
   if (!is.character(covariates)) reading$covariates <- NULL

@@ -88,15 +88,39 @@ oblique <- function(values) {
 # The median of fewer features would be mostly their noise.
 least_for_axis <- 5
 
-# The positions of the `sets` that repeat no earlier one that was kept. `points` are the features
-# without their noise.
-distinct_sets <- function(sets, points) {
-  sizes <- lengths(sets)
-  incidence <- Matrix::sparseMatrix(
-    unlist(sets), rep(seq_along(sets), sizes), x = 1, dims = c(nrow(points), length(sets))
+# features x sets.
+set_incidence <- function(sets, n_features) {
+  Matrix::sparseMatrix(
+    unlist(sets), rep(seq_along(sets), lengths(sets)),
+    x = 1, dims = c(n_features, length(sets))
   )
-  directions <- as.matrix(Matrix::crossprod(incidence, points))
-  directions <- directions / (sqrt(rowSums(directions^2)) + 1e-300)
+}
+
+# sets x components: the direction of each set's mean, without the components of the noise.
+set_directions <- function(sets, profiles) {
+  points <- profiles$points * at_features(profiles$points, profiles$signal)
+  directions <- as.matrix(Matrix::crossprod(set_incidence(sets, nrow(points)), points))
+  directions / (sqrt(rowSums(directions^2)) + 1e-300)
+}
+
+# Noise can break a large module into pieces. These are the unions of the sets that point one way.
+joined_sets <- function(sets, profiles) {
+  directions <- set_directions(sets, profiles)
+  is_free <- rep(TRUE, length(sets))
+  unions <- list()
+  for (at in order(-lengths(sets))) {
+    alike <- which(is_free[at] & is_free & directions %*% directions[at, ] >= least_joined_cosine)
+    is_free[alike] <- FALSE
+    if (length(alike) > 1) unions <- c(unions, list(sort(unique(unlist(sets[alike])))))
+  }
+  unions
+}
+
+# The positions of the `sets` that repeat no earlier one that was kept.
+distinct_sets <- function(sets, profiles) {
+  sizes <- lengths(sets)
+  incidence <- set_incidence(sets, nrow(profiles$points))
+  directions <- set_directions(sets, profiles)
   pairs <- Matrix::summary(Matrix::crossprod(incidence))
   earlier <- pmin(pairs$i, pairs$j)
   later <- pmax(pairs$i, pairs$j)

@@ -16,13 +16,17 @@ least_tail <- 3.5
 # share of its features is `inside` the other, and their directions have this `cosine`.
 repeated_module <- list(jaccard = 0.5, inside = 0.5, cosine = 0.85)
 
+# Modules whose directions have this cosine differ only by noise, and are also tried as one.
+least_joined_cosine <- 0.9
+
 # A member's correlation with its module is at least this share of that of the module's closest
 # features. Among very many samples, even a trace of correlation is beyond chance.
 least_member_share <- 1 / 3
 
-# An error in a sample's depth makes all its features correlate. A module's features correlate with
-# each other at least this many times as much as with all features.
-least_over_background <- 1.5
+# An error in a sample's depth moves all its features, and a large module only its own. So the
+# samples' mean counts as depth if the lower quartile of the features' covariances with it is this
+# share of the upper one.
+least_level_evenness <- 1 / 4
 
 # Features that only one sample has raised describe that sample. A module has at most this share of
 # the variance of its activity in one, which two replicates stay under.

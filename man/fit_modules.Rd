@@ -40,8 +40,8 @@ ExpressionSet or Seurat object, or the path of a file; or a character vector of 
 with no name takes its own. Without a query it may also be a single one of those.}
 
 \item{query}{\code{NULL} for all modules, or a character vector: the names of two or more genes. The
-arguments \code{pool}, \code{null_prior}, \code{prior}, \code{min_detected}, \code{screen}, \code{checkpoint} and those of the
-chains need a query.}
+arguments \code{pool}, \code{null_prior}, \code{prior}, \code{min_detected}, \code{screen}, \code{checkpoint} and those of
+the chains need a query.}
 
 \item{k}{Whole numbers or \code{NULL}. Without a query, one number keeps that many of the strongest
 modules. With one, it fixes K, the most modules, and several are candidates; \code{NULL} searches up

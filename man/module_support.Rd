@@ -20,8 +20,8 @@ the probabilities round to 1. It is \code{-Inf} where the correlations are too l
 query both are averaged on Fisher's scale.
 }
 
-Without a query, a single matrix is one data set, named \code{"data"}. The same data chose the modules,
-so the evidence is overstated where there are few data sets.
+Without a query, a single matrix is one data set, named \code{"data"}. The same data chose the
+modules, so the evidence is overstated where there are few data sets.
 }
 \description{
 The data sets that support each module

@@ -33,7 +33,7 @@ fit's.}
 \code{predict()}: a named integer vector, or a matrix with a column for each module.
 }
 \description{
-A fit from \code{\link[=fit_modules]{fit_modules()}} without a query has the methods of \link[=predict.bicluster_fit]{other fits}.
+A fit from \code{\link[=fit_modules]{fit_modules()}} without a query has the \link[=predict.bicluster_fit]{usual methods}.
 \code{predict(type = "scores")} gives the modules' activities in new samples, from those of their
 features that were measured. If the fit was of several data sets, \code{newdata} is one or more whole
 data sets, and each one's activities are relative to its own mean. \code{coef()} has each feature's

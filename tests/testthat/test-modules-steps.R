@@ -45,6 +45,13 @@ test_that("a set's likelihood ratio averages 1 over all draws of skewed features
   expect_equal(sum(ratios), 1)
 })
 
+test_that("the pieces of one module are joined", {
+  table <- new_table(planted_modules(list(1:60, 61:80))$x)
+  pieces <- list(1:25, 26:50, 51:60, 61:80, 101:110)
+  modules <- judge_sets(table, pieces, feature_profiles(table, 100, run), 5)
+  expect_equal(lapply(modules, `[[`, "features"), list(1:60, 61:80))
+})
+
 test_that("the border of a module's samples is the best cut in two", {
   values <- withr::with_seed(1, rexp(30))
   within <- function(cut) sum((values - ave(values, values > cut))^2)
