@@ -22,6 +22,7 @@
 #' of the variance that it has `explained`, and its `support`. That is 1 less a bound on the chance
 #' that independent features would give any set as convincing, and must reach 0.95. It says that the
 #' features are correlated, not why: a batch that is not among the `covariates` makes modules too.
+#' Features that only a single sample has raised are no module.
 #'
 #' A module's activity is the mean of its standardised features, scaled to a variance of 1. Its
 #' samples are those above the border that best parts the activities in two, and above the average.
