@@ -6,7 +6,7 @@ template:
 articles:
   - title: Guides
     navbar: ~
-    contents: [bayesbiclust, subtypes, cells, choosing, bioconductor, models, large-data]
+    contents: [bayesbiclust, subtypes, cells, classes, choosing, bioconductor, models, large-data]
 
 reference:
   - title: Fit
@@ -24,6 +24,7 @@ reference:
     contents:
       - biclusters
       - marker_table
+      - marker_panel
       - rename_biclusters
       - subcluster
       - merge_biclusters

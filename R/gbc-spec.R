@@ -5,6 +5,11 @@ gbc_spec <- function() {
     coef = function(fit) cbind(intercept = link_intercepts(fit$parameters), fit$features$factors),
     sureness = factor_sureness, methods = factor_methods, takes_layers = TRUE, overlaps = TRUE,
     describe = describe_gbc, columns = explained_column,
+    scales = function(fit, families) {
+      families <- fit$parameters$preparation$links$family
+      links <- ifelse(families %in% c("poisson", "negbin"), "log rate", "log odds")
+      replace(links, families == "gaussian", NA)
+    },
     feature_columns = function(fit) {
       degree <- tabulate(fit$parameters$edges, fit$schema$n_features)
       c(fit$parameters$preparation$links[c("family", "size")], list(degree = degree))
