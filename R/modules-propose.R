@@ -89,7 +89,7 @@ oblique <- function(values) {
 least_for_axis <- 5
 
 # features x sets.
-set_incidence <- function(sets, n_features) {
+feature_incidence <- function(sets, n_features) {
   Matrix::sparseMatrix(
     unlist(sets), rep(seq_along(sets), lengths(sets)),
     x = 1, dims = c(n_features, length(sets))
@@ -99,7 +99,7 @@ set_incidence <- function(sets, n_features) {
 # sets x components: the direction of each set's mean, without the components of the noise.
 set_directions <- function(sets, profiles) {
   points <- profiles$points * at_features(profiles$points, profiles$signal)
-  directions <- as.matrix(Matrix::crossprod(set_incidence(sets, nrow(points)), points))
+  directions <- as.matrix(Matrix::crossprod(feature_incidence(sets, nrow(points)), points))
   directions / (sqrt(rowSums(directions^2)) + 1e-300)
 }
 
@@ -119,7 +119,7 @@ joined_sets <- function(sets, profiles) {
 # The positions of the `sets` that repeat no earlier one that was kept.
 distinct_sets <- function(sets, profiles) {
   sizes <- lengths(sets)
-  incidence <- set_incidence(sets, nrow(profiles$points))
+  incidence <- feature_incidence(sets, nrow(profiles$points))
   directions <- set_directions(sets, profiles)
   pairs <- Matrix::summary(Matrix::crossprod(incidence))
   earlier <- pmin(pairs$i, pairs$j)

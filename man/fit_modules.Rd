@@ -140,6 +140,7 @@ Modules are numbered by their evidence. \code{\link[=tidy]{tidy()}} gives each o
 of the variance that it has \code{explained}, and its \code{support}. That is 1 less a bound on the chance
 that independent features would give any set as convincing, and must reach 0.95. It says that the
 features are correlated, not why: a batch that is not among the \code{covariates} makes modules too.
+Features that only a single sample has raised are no module.
 
 A module's activity is the mean of its standardised features, scaled to a variance of 1. Its
 samples are those above the border that best parts the activities in two, and above the average.
