@@ -37,6 +37,11 @@ check_labels <- function(labels) {
   if (length(names) < 2 || length(names) > limits$clusters) {
     reject_argument("labels", paste("from 2 to", limits$clusters, "different labels"), names)
   }
+  if (length(names) > 3 && !anyDuplicated(labels, incomparables = NA)) {
+    reject_argument(
+      "labels", "groups of samples", names, "Each sample has its own, as in a column of identifiers."
+    )
+  }
   is_unusable <- names %in% c("", "none") | grepl("[[:cntrl:]]", names, useBytes = TRUE)
   if (any(is_unusable)) {
     reject_argument(

@@ -159,7 +159,9 @@ select_samples <- function(data, rows) {
     part
   })
   for (field in c("covariates", "places")) data[[field]] <- data[[field]][rows, , drop = FALSE]
-  for (field in c("protected", "near_empty", "labels")) data[[field]] <- data[[field]][rows]
+  for (field in c("protected", "near_empty", "labels", "depth_shares")) {
+    data[[field]] <- data[[field]][rows]
+  }
   data[c("n_samples", "sample_names")] <- list(length(rows), data$sample_names[rows])
   data
 }

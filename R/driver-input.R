@@ -40,7 +40,10 @@ read_samples <- function(spec, arguments) {
   input$data$places <- input$prepared$places <- placed$places
   report_preparation(spec, input, isTRUE(dataset$is_announced))
   report_sketch(input)
-  c(input, list(embedding = own_embedding(dataset$reductions), detected = dataset$detected))
+  c(input, list(
+    embedding = own_embedding(dataset$reductions), detected = dataset$detected,
+    sample_table = plain_columns(dataset)
+  ))
 }
 
 # A model that works in the space learns its recipe from the independent samples alone.

@@ -7,7 +7,7 @@
 #' @inheritParams marker_table
 #' @param fit A fit of counts, in which each sample has one cluster.
 #' @param by A vector with a label for each sample, or a data frame of such columns, matched as in
-#'   [associate()]; or the names of [covariates] of the fit.
+#'   [associate()]; or the names of columns of the fitted object, or of [covariates] of the fit.
 #' @return A list with the features x sums matrix `counts`, and the data frame `samples`. That has a
 #'   row for each sum, with its `bicluster`, the columns of `by`, and its `n_samples`. Give them to
 #'   `edgeR::DGEList(counts, samples = samples)` or `DESeq2::DESeqDataSetFromMatrix()`.
@@ -23,9 +23,7 @@ pseudobulk <- function(fit, by, ..., data = NULL) {
   if (spec_of(fit)$overlaps || !"poisson" %in% pluck(fit$schema$parts, "family")) {
     reject_argument("fit", "a fit of counts whose clusters do not overlap", fit)
   }
-  fitted <- fit$schema$covariates
-  is_named <- is.character(by) && length(by) > 0 && all(by %in% names(fitted))
-  columns <- if (is_named) as.list(fitted[by]) else match_columns(fit$schema, by, "by")
+  columns <- pseudobulk_columns(by, fit, data)
   if (!all(vapply(columns, function(one) is_plain_values(one) && !anyNA(one), NA))) {
     reject_argument("by", "labels for all samples, with none missing", by)
   }
@@ -55,4 +53,21 @@ sum_counts <- function(block, rows, cells) {
   parts <- Filter(function(part) part$family == "poisson", block$parts)
   sums <- lapply(parts, function(part) group_moments(part$values, cells[rows], max(cells))$sum)
   list(sums = do.call(rbind, sums), features = pluck(parts, "features"))
+}
+
+pseudobulk_columns <- function(by, fit, data) {
+  if (!is.character(by) || !is.null(dim(by)) || length(by) == nobs(fit)) {
+    return(match_columns(fit$schema, by, "by"))
+  }
+  table <- if (is.null(data)) fit[["sample_table"]] else own_sample_table(data)
+  known <- c(as.list(fit$schema$covariates), if (length(table) > 0) match_columns(fit$schema, table))
+  if (length(by) == 0 || !all(by %in% names(known))) {
+    fail("argument", c(
+      "{.arg by} must have a value for each of the {count_of(nobs(fit), 'sample')}, or name columns
+       of the fitted object.",
+      x = "There is no column {list_some(setdiff(by, names(known)))}.",
+      i = if (length(known) > 0) "The columns are {list_some(unique(names(known)))}."
+    ))
+  }
+  known[by]
 }

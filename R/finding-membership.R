@@ -38,7 +38,9 @@ with_side_weights <- function(test, values, weights) {
     return(test)
   }
   if (is.factor(values)) {
-    shares <- clamp(crossprod(outer(as.character(values), test$level, "=="), weights), 0:1)
+    # The correction can overshoot, so a share stays half a sample from 0 and from 1.
+    ends <- c(0.5, length(values) - 0.5) / length(values)
+    shares <- clamp(crossprod(outer(as.character(values), test$level, "=="), weights), ends)
     odds <- shares / (1 - shares)
     found <- list(shares[, 1], shares[, 2], shares[, 1] - shares[, 2], odds[, 1] / odds[, 2])
     return(replace(test, c("inside", "outside", "effect", "odds_ratio"), found))

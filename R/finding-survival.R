@@ -49,7 +49,13 @@ check_adjust <- function(adjust, columns) {
   if (!is.character(adjust) || length(adjust) == 0) {
     reject_argument("adjust", "the names of columns of `covariates`", adjust)
   }
-  for (name in adjust) check_choice(name, names(columns)[!is_outcome], "adjust")
+  unknown <- setdiff(adjust, names(columns)[!is_outcome])
+  if (length(unknown) > 0) {
+    reject_argument(
+      "adjust", "the names of other columns of `covariates` that can be tested", unknown,
+      "A column cannot be tested if it is constant, an identifier or a date."
+    )
+  }
   design <- do.call(cbind, lapply(unname(columns[unique(adjust)]), function(column) {
     if (is.factor(column)) outer(as.integer(column), seq_len(nlevels(column))[-1], "==") else column
   }))

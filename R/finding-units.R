@@ -21,8 +21,11 @@ unit_pattern <-
   "donor|patient|subject|individual|participant|mouse|animal|replicate|sample|orig.ident"
 
 is_constant_within <- function(values, units) {
-  max(combinations_of(c(list(units), as_columns(cbind(unclass(values)))), length(units))) ==
-    length(unique(units))
+  known <- which(!is.na(values) & !is.na(units))
+  values <- values[known]
+  units <- units[known]
+  cells <- combinations_of(c(list(units), as_columns(cbind(unclass(values)))), length(units))
+  length(known) > 0 && max(cells) == length(unique(units))
 }
 
 warn_of_units <- function(columns) {
@@ -30,7 +33,8 @@ warn_of_units <- function(columns) {
   for (name in grep(unit_pattern, names(columns), TRUE, value = TRUE, useBytes = TRUE)) {
     units <- columns[[name]]
     if (NCOL(units) > 1 || !length(unique(units)) %in% seq(2, max(length(units) / 2, 2))) next
-    others <- Filter(function(values) NROW(unique(values)) > 1, columns[names(columns) != name])
+    varies <- function(values) NROW(unique(values[!is.na(values)])) > 1
+    others <- Filter(varies, columns[names(columns) != name])
     shared <- names(Filter(function(values) is_constant_within(values, units), others))
     if (length(shared) > 0) {
       return(caution("units", c(

@@ -81,7 +81,10 @@ bicluster_labels <- function(fit) {
 
 # A bicluster's number, from that or its name.
 check_bicluster <- function(bicluster, fit, arg = rlang::caller_arg(bicluster)) {
-  if (holds_text(bicluster)) {
+  # The user's own labels may be numbers, as Seurat's clusters are, and then mean those.
+  is_label <- !is.null(fit$schema$labels) && is.numeric(bicluster) && length(bicluster) == 1 &&
+    any(grepl("^[0-9]+$", fit[["bicluster_names"]]))
+  if (holds_text(bicluster) || is_label) {
     labels <- bicluster_labels(fit)
     return(match(check_choice(as.character(bicluster), labels, arg), labels))
   }

@@ -176,3 +176,16 @@ report_matches <- function(wanted, dataset, found, aside) {
                             have: {list_some(extra)}."))
   }
 }
+
+# For new counts, how much each sample says beside a fitted one, up to 1; or NULL.
+depth_shares <- function(schema, data) {
+  part <- data$parts[[1]]
+  if (length(data$parts) > 1 || !isTRUE(part$has_depth) || !is.null(part$size_unit) ||
+    is.null(schema$parts[[1]]$exposure)) {
+    return(NULL)
+  }
+  least <- shallow_rules$share *
+    stats::quantile(schema$parts[[1]]$exposure, common_depth$share, names = FALSE)
+  expected <- least * drop(sum_over_observed(part$values, cbind(part$means)))
+  ifelse(expected < shallow_rules$counts, 1, pmin(sums_of(part)$total / expected, 1))
+}

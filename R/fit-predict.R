@@ -29,6 +29,8 @@
 #'   lies very near a known one can still be taken for it.
 #' * If they lack a tenth of what was searched, as a [marker_panel()] does, the groups are learned
 #'   again from the features that both have. This needs `keep_data = TRUE`.
+#' * Missing cells and very few counts make a sample's probabilities vaguer. One with under 5% of
+#'   what a fitted sample has gets the cluster 0.
 #'
 #' A fitted sample gets the answer that it has in the fit.
 #'
@@ -101,7 +103,10 @@ predict_side <- function(fit, newdata, ..., size_factors = NULL, covariates = NU
   }
   data <- read_newdata(fit, newdata, assay, size_factors, covariates)
   if (is.null(size_factors)) report_guessed_sizes(data)
-  spec_of(fit)$predict(fit, replace(apply_recipe(fit$recipe, data), "is_together", align))
+  spec_of(fit)$predict(fit, replace(
+    apply_recipe(fit$recipe, data), c("is_together", "depth_shares"),
+    list(align, depth_shares(fit$schema, data))
+  ))
 }
 
 report_guessed_sizes <- function(data) {

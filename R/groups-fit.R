@@ -46,7 +46,8 @@
 #' merge with [merge_biclusters()], and which to divide with [subcluster()].
 #'
 #' A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
-#' points to a wrong label.
+#' points to a wrong label. If the labels are numbers, a number that you give to another function
+#' means that label. A group of one or two samples is always uncertain.
 #'
 #' @section Your own space:
 #' With `embedding`, the groups, the tree and the verdicts come from your own components, such as

@@ -16,6 +16,8 @@ labelled_result <- function(space, data, settings, run) {
   drawn <- draw_resamples(labels, usual_resamples(length(labels)), run$seed)
   again <- judge_partition(partition, drawn, space_resampler(space, drawn, NULL, run, k))$again
   partition[c("again", "jaccards")] <- list(again, whole_overlaps(labels, again, drawn))
+  # One or two samples cannot show that they come back.
+  partition$jaccards[tabulate(labels) < 3, ] <- 0
   space$redraws <- NULL
   tree <- tree_of_partition(partition, space)
   tree$main$mixture <- found$mixture

@@ -29,7 +29,8 @@ merge_biclusters <- function(fit, biclusters, ..., data = NULL) {
     seed = fit$settings$seed
   ))
   kept <- c(
-    "preparation", "schema", "recipe", "input", "embedding", "detected", "sketch", "labels"
+    "preparation", "schema", "recipe", "input", "embedding", "detected", "sample_table", "sketch",
+    "labels"
   )
   for (field in kept) merged[[field]] <- fit[[field]]
   merged$bicluster_names <- if (!is.null(fit[["bicluster_names"]])) {

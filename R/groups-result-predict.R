@@ -54,12 +54,15 @@ classify_samples <- function(fit, data, columns, placed) {
   }
   together <- isTRUE(data$is_together) && data$n_samples >= least_aligned
   noise <- relative_noise(placed, reference)
-  found <- transfer_groups(reference, scores, together, pmax(noise, 1), pmax(placed$observed, 0))
+  observed <- rep_len(pmax(placed$observed, 0) * (data$depth_shares %||% 1), data$n_samples)
+  found <- transfer_groups(reference, scores, together, pmax(noise, 1), observed)
   # Among samples that hold several groups, what is usual for all is their platform's.
   if (found$are_varied) noise <- noise / max(stats::median(noise), 1)
   found$prob[noise > most_noise * wildest_noise(reference), ] <- 0
   is_known <- rowSums(found$prob) > 0.5
-  report_transfer(found, is_known, data)
+  is_empty <- observed < least_informative
+  report_transfer(found, is_known | is_empty, is_empty, data)
+  is_known <- is_known & !is_empty
   if (isTRUE(reference$leads_to_fine)) {
     return(as_leaves(fit, descend_fine(parameters$fine, found$prob, data), is_known))
   }
@@ -113,7 +116,8 @@ wildest_noise <- function(reference) {
 model_of_shared_features <- function(fit, data, columns) {
   map <- fit$parameters$map
   masses <- map$variances * map$weights^2
-  if (sum(masses[columns$at]) >= (1 - most_lacking_share) * sum(masses)) {
+  seen <- columns$at[are_observed(columns$values)]
+  if (sum(masses[seen]) >= (1 - most_lacking_share) * sum(masses)) {
     return(NULL)
   }
   if (is.null(fit[["data"]])) {
@@ -127,7 +131,7 @@ model_of_shared_features <- function(fit, data, columns) {
   rows <- reference_rows(leaves)
   rows <- rows[leaves[rows] > 0]
   known <- fit_data(fit, prepared = FALSE, rows = rows)
-  features <- pluck(data$parts, "features")
+  features <- unlist(lapply(data$parts, function(part) part$features[are_observed(part$values)]))
   known$parts <- lapply(known$parts, function(part) {
     with_own_depths(narrow_part(part, which(part$features %in% features)))
   })
@@ -145,6 +149,9 @@ model_of_shared_features <- function(fit, data, columns) {
   list(map = space$map, reference = replace(reference, "sizes", list(colSums(fit$samples$hard))))
 }
 
+# Whether any sample has each column.
+are_observed <- function(values) if (anyNA(values)) describe_columns(values)$n > 0 else TRUE
+
 with_own_depths <- function(part) {
   if (isTRUE(part$has_depth) && is.null(part$size_unit)) {
     part$exposure <- sample_depths(part$values, part$means)
@@ -152,7 +159,14 @@ with_own_depths <- function(part) {
   part
 }
 
-report_transfer <- function(found, is_known, data) {
+report_transfer <- function(found, is_known, is_empty, data) {
+  if (any(is_empty)) {
+    tell("empty", c(
+      i = "{count_of(sum(is_empty), 'sample')} {cli::qty(sum(is_empty))}{?has/have} too few counts
+           or observed cells to get a group:
+           {list_some(names_or_positions(data$sample_names, which(is_empty)), 4)}."
+    ))
+  }
   if (found$shift > least_told_shift) {
     tell("aligned", c(
       i = "The new samples are shifted by {signif(found$shift, 2)} standard deviations, as in

@@ -46,7 +46,8 @@ subcluster <- function(fit, bicluster, ..., data = NULL) {
   )
   input <- list(
     data = fit[["data"]] %||% fit_data(fit, data, FALSE), recipe = fit$recipe, prepared = prepared,
-    embedding = fit[["embedding"]], detected = fit[["detected"]]
+    embedding = fit[["embedding"]], detected = fit[["detected"]],
+    sample_table = fit[["sample_table"]]
   )
   finer <- replace(groups, groups %in% divided, -child$samples$clusters)
   prepared$independent <- independent_samples(prepared, labels = finer)

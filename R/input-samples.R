@@ -98,3 +98,11 @@ match_samples <- function(samples, n, names, arg) {
   }
   match(wanted, names)
 }
+
+# The plain columns of a dataset's table of samples, or NULL.
+plain_columns <- function(dataset) {
+  table <- dataset$sample_table
+  is_plain <- function(column) is.atomic(column) && is.null(dim(column))
+  columns <- if (NROW(table) == dataset$n_samples) Filter(is_plain, as.list(table))
+  if (length(columns) > 0) list2DF(lapply(columns, unname))
+}

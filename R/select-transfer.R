@@ -7,6 +7,8 @@ transfer_rules <- list(
   pooled_weight = 2,
   # As one of `sphere_widths`: the groups' own shapes already guard against noisy directions.
   width = 1 / 16,
+  # A group of so few samples shows only half of where new ones of its kind can lie.
+  doubted_size = 5,
   # Estimates use so many samples and at least so many of each leaf, and settle in so many rounds.
   samples = 2000, in_leaf = 20, rounds = 8
 )
@@ -33,3 +35,10 @@ most_lacking_share <- 0.1
 
 # A shift of this many standard deviations is worth a message.
 least_told_shift <- 0.5
+
+# Counts say less as they fall under this `share` of the depth that nearly all fitted samples reach.
+# Their total is a depth only if such a sample would have at least so many `counts`.
+shallow_rules <- list(share = 0.5, counts = 50)
+
+# A sample with under this share of what a fitted one says gets no group.
+least_informative <- 0.05

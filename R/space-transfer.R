@@ -31,8 +31,9 @@ transfer_groups <- function(reference, scores, together, noise = 1, observed = 1
       known[reference$labels == group, , drop = FALSE], points[at, , drop = FALSE], variance
     ))
   }
-  # A sample with missing cells is placed only roughly.
-  distances <- distances * observed^2
+  # A sample with missing cells is placed only roughly, and so is a group of few samples.
+  sizes <- classifier$sizes[calls]
+  distances <- distances * observed^2 * sizes / (sizes + transfer_rules$doubted_size)
   is_known <- stats::plogis(distances, unknown_distance$half, unknown_distance$width, FALSE)
   list(
     prob = prob * pmax(is_known, 1e-12), scores = points %*% solve(classifier$whitening),

@@ -79,8 +79,8 @@ they are. So where 2\% of the samples or more are expected to be misplaced, \cod
 \code{effect} and \code{odds_ratio} come from a regression on the samples' probabilities (Bolck, Croon and
 Hagenaars 2004), and so does the hazard ratio. A message says so. This assumes that within a
 group the covariate is unrelated to the features. The counts, the median survival and the
-unadjusted p-values are those of the reported groups. Your own \code{labels} and overlapping
-biclusters are taken as they are.
+unadjusted p-values are those of the reported groups. Groups that you labelled or merged, and
+overlapping biclusters, are taken as they are.
 }
 
 \section{Survival}{

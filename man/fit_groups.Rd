@@ -146,7 +146,8 @@ not see the labels, finds it again in resamples, whole or in pieces. Print says 
 merge with \code{\link[=merge_biclusters]{merge_biclusters()}}, and which to divide with \code{\link[=subcluster]{subcluster()}}.
 
 A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
-points to a wrong label.
+points to a wrong label. If the labels are numbers, a number that you give to another function
+means that label. A group of one or two samples is always uncertain.
 }
 
 \section{Your own space}{

@@ -98,6 +98,8 @@ kind that the fit has not seen, and under a half the sample gets the cluster 0. 
 lies very near a known one can still be taken for it.
 \item If they lack a tenth of what was searched, as a \code{\link[=marker_panel]{marker_panel()}} does, the groups are learned
 again from the features that both have. This needs \code{keep_data = TRUE}.
+\item Missing cells and very few counts make a sample's probabilities vaguer. One with under 5\% of
+what a fitted sample has gets the cluster 0.
 }
 
 A fitted sample gets the answer that it has in the fit.

@@ -10,7 +10,7 @@ pseudobulk(fit, by, ..., data = NULL)
 \item{fit}{A fit of counts, in which each sample has one cluster.}
 
 \item{by}{A vector with a label for each sample, or a data frame of such columns, matched as in
-\code{\link[=associate]{associate()}}; or the names of \link{covariates} of the fit.}
+\code{\link[=associate]{associate()}}; or the names of columns of the fitted object, or of \link{covariates} of the fit.}
 
 \item{...}{Must be empty.}
 

@@ -61,3 +61,19 @@ test_that("pseudobulk() sums the counts by group and donor", {
   expect_error(pseudobulk(fit, replace(donor, 1, NA)), "by", class = "bayesbiclust_error_argument")
   expect_error(pseudobulk(groups_of(iris[1:4]), iris$Species), "counts")
 })
+
+test_that("a missing value does not hide that donors share a covariate", {
+  about <- data.frame(donor = replace(donor, 2, NA), arm = replace(as.integer(factor(donor)) > 4, 1, NA))
+  expect_warning(suppressMessages(associate(fit, about)), class = "bayesbiclust_warning_units")
+})
+
+test_that("pseudobulk() takes the name of a column of the fitted object", {
+  skip_if_not_installed("SummarizedExperiment")
+  about <- data.frame(donor = rep(c("a", "b", "c"), 20))
+  object <- SummarizedExperiment::SummarizedExperiment(
+    list(counts = t(unname(sequenced(draw_profiles(rep(1:2, 30)))))), colData = about
+  )
+  own <- groups_of(object)
+  expect_equal(pseudobulk(own, "donor"), pseudobulk(own, about))
+  expect_error(pseudobulk(own, "site"), "donor", class = "bayesbiclust_error_argument")
+})

@@ -57,3 +57,12 @@ test_that("bad labels and merges are refused", {
     expect_error(merge_biclusters(fit, which), class = "bayesbiclust_error_argument")
   }
 })
+
+test_that("labels that are numbers are meant by numbers, and tiny groups are uncertain", {
+  fit <- groups_of(x, labels = replace(numbers - 1, 1, 7))
+  expect_identical(levels(sample_clusters(merge_biclusters(fit, 1:2))), c("0", "1 + 2", "7"))
+  expect_false("0" %in% marker_table(fit, against = 0)$bicluster)
+  expect_error(marker_table(fit, against = 3), class = "bayesbiclust_error_argument")
+  expect_equal(tidy(fit)$verdict[4], "uncertain")
+  expect_error(groups_of(x, labels = 1:150), "identifiers")
+})

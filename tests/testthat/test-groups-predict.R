@@ -80,3 +80,15 @@ test_that("a table's missing cells leave a sample in its group, and only the pri
   expect_gt(mean(predict(fit, new) == iris$Species[c(FALSE, TRUE)]), 0.9)
   expect_equal(c(quietly(predict(fit, new[1, ] * NA, type = "prob"))), rep(1 / 3, 3), tolerance = 0.01)
 })
+
+test_that("nearly empty cells get no sure call, and columns of NA count as lacking", {
+  empty <- rbind(0, sequenced(profiles[types, ], 15, seed = 4))
+  expect_match(capture_messages(found <- predict(reference, empty)), "too few counts", all = FALSE)
+  expect_equal(as.character(found[1]), "none")
+  expect_lt(max(sureness(reference, empty)), 0.9)
+  new <- sequenced(profiles[types, ], seed = 5)
+  panel <- colnames(new) %in% marker_table(reference, 3)$feature
+  expect_equal(
+    sureness(reference, replace(new, !panel[col(new)], NA)), sureness(reference, new[, panel])
+  )
+})

@@ -16,7 +16,11 @@ test_that("fits of every class saved by earlier releases say what they said then
     if (fit$method == "modules") {
       expect_usable_modules(fit, case$x)
     } else if (is.null(fit$data) || !is.null(fit$input$layers)) {
-      expect_equal(quietly(top_features(fit, 3, data = case$x)), case$top)
+      top <- quietly(top_features(fit, Inf, data = case$x))
+      expect_named(top, names(case$top))
+      both <- merge(top, case$top, c("bicluster", "feature", "probability", "measure"))
+      expect_equal(nrow(both), nrow(case$top))
+      expect_equal(both$effect.x, both$effect.y, tolerance = 0.02)
     } else {
       quietly(expect_usable(fit, case$x))
     }
