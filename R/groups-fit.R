@@ -44,6 +44,8 @@
 #' differ in them, so a group is not judged by its markers. It comes back if the search, which does
 #' not see the labels, finds it again in resamples, whole or in pieces. Print says which groups to
 #' merge with [merge_biclusters()], and which to divide with [subcluster()].
+#' That search has the components of all samples. Types that show only in their own features can be
+#' uncertain there, so compare them with `k = "fine"` before you merge them.
 #'
 #' A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
 #' points to a wrong label. If the labels are numbers, a number that you give to another function
