@@ -213,6 +213,18 @@ cpp_impute_knn <- function(values, n_rows, k, threads) {
     .Call(`_bayesbiclust_cpp_impute_knn`, values, n_rows, k, threads)
 }
 
+cpp_coherent_blocks <- function(cells, options, run) {
+    .Call(`_bayesbiclust_cpp_coherent_blocks`, cells, options, run)
+}
+
+cpp_fit_to_block <- function(cells, block, as_tracks, options) {
+    .Call(`_bayesbiclust_cpp_fit_to_block`, cells, block, as_tracks, options)
+}
+
+cpp_fit_plaid <- function(table, start, options) {
+    .Call(`_bayesbiclust_cpp_fit_plaid`, table, start, options)
+}
+
 probe_bbc_state <- function(model, k, path) {
     .Call(`_bayesbiclust_probe_bbc_state`, model, k, path)
 }

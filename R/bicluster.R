@@ -7,8 +7,8 @@
 #'   [fit_groups()] for every kind of data.
 #' * `bicluster(x, labels = mine)` asks whether your own groups are real, and what marks each.
 #' * `bicluster(x, overlap = TRUE)` asks which patterns cut across the samples, so that a sample may
-#'   be in several biclusters or in none. It uses [fit_sslb()], or [fit_gbc()] for layers and for
-#'   features of different types.
+#'   be in several biclusters or in none. It uses [fit_sslb()] with `patterns = TRUE`, or
+#'   [fit_gbc()] for layers and for features of different types.
 #'
 #' An argument that those lack picks a method that has it. So `k_max` picks [fit_sslb()], `graph`
 #' picks [fit_gbc()] and `query` picks [fit_modules()]. The fit records the method and the
@@ -66,6 +66,12 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   )
   prepare <- prepare %||%
     (method == "auto" || formals(spec$fitter)$prepare || has_own_steps(spec, dataset))
+  if (overlap && seeks_patterns(spec, list(...))) {
+    return(fit_sslb(
+      dataset, ...,
+      patterns = TRUE, family = family, covariates = covariates, prepare = prepare, exclude = exclude
+    ))
+  }
   if ("family" %in% names(formals(spec$fitter))) {
     return(spec$fitter(
       dataset, ...,
@@ -85,6 +91,10 @@ bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
     tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
   }
   fit_modules(.x, ...)
+}
+
+seeks_patterns <- function(spec, arguments) {
+  spec$name == "sslb" && !"patterns" %in% names(arguments) && call_with(allows_patterns, arguments)
 }
 
 check_overlap <- function(overlap, method) {

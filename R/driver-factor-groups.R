@@ -12,30 +12,6 @@
 # combination of biclusters.
 least_confounder_share <- 0.25
 
-# The last steps of a factor model's result, and of the side of its new samples.
-finish_factors <- function(result, data, settings, run) {
-  if (settings$membership == "paper") {
-    return(result)
-  }
-  # The tests read counts as logs, which factors that add to a rate do not follow.
-  if (is.null(settings[["k"]]) && !result$parameters$preparation$counts) {
-    result <- with_factor_groups(result, data, run)
-  }
-  result$samples <- by_largest(result$samples, result$parameters$factors)
-  result$parameters$by_layer <- explained_by_layer(result, data)
-  result
-}
-
-finish_side <- function(side, parameters, data) {
-  groups <- parameters$groups
-  if (!is.null(groups)) {
-    points <- place_samples(groups$map, data)$points
-    shares <- pmin(group_probabilities(groups$mixture, points) %*% groups$nodes, 1)
-    side <- with_group_scores(side, shares, groups$slopes)
-  }
-  if (all(is.na(parameters$factors$support))) side else by_largest(side, parameters$factors)
-}
-
 with_factor_groups <- function(result, data, run) {
   b <- ncol(result$samples$hard)
   others <- which(seq_len(ncol(result$samples$factors)) > b)

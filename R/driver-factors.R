@@ -3,11 +3,14 @@
 # Their parameters include:
 #   preparation  as from numeric_preparation(), with the final scale
 #   state, calibration  the core's, without the samples, for predictions
-#   order, signs  how the core's factors are shown: biclusters first, the strongest first, and with
+#   order, signs  how the core's factors are shown: biclusters first, and with
 #                 most of their samples' scores positive
 #   factors      a row for each shown factor: its `kind`, sizes, `support`, `reason` for being no
 #                bicluster, and share `explained`
-#   groups       see groups-factors.R. Their factors are shown, but are none of the core's.
+#   groups, patterns  see driver-factor-groups.R and driver-patterns.R. Their factors are shown, but
+#                are none of the core's.
+#   ranking      the biclusters from the strongest, among the core's, the groups and the patterns in
+#                that order. Without it they are shown in that order.
 
 # As describe_columns(), for all features. One that was set aside has no cell.
 describe_data <- function(data) {
@@ -79,10 +82,14 @@ shown_factors <- function(parameters, values) {
   values[, parameters$order, drop = FALSE] * rep(parameters$signs, each = nrow(values))
 }
 
+# The places of the biclusters among the core's shown factors.
+own_biclusters <- function(parameters) {
+  seq_len(length(parameters$order) - sum(parameters$factors$kind != "bicluster"))
+}
+
 # A side with its `factors`, from the core's values and membership probabilities.
 factor_side <- function(parameters, values, members, names) {
-  b <- length(parameters$order) - sum(parameters$factors$kind != "bicluster")
-  prob <- members[, parameters$order[seq_len(b)], drop = FALSE]
+  prob <- members[, parameters$order[own_biclusters(parameters)], drop = FALSE]
   side_with_factors(prob, shown_factors(parameters, values), names)
 }
 
@@ -127,4 +134,42 @@ explained_by_layer <- function(result, data) {
   })
   layers <- droplevels(data$layers[pluck(sums, "owners")])
   t(rowsum(do.call(rbind, lapply(sums, `[[`, "shares")), layers) / tabulate(layers))
+}
+
+# The last steps of a factor model's result, and of the side of its new samples. `hidden` is from
+# hide_patterns(), and has the data that the model saw.
+finish_factors <- function(result, data, settings, run, hidden = list(data = data)) {
+  if (settings$membership == "paper") {
+    return(result)
+  }
+  # The tests read counts as logs, which factors that add to a rate do not follow.
+  if (is.null(settings[["k"]]) && !result$parameters$preparation$counts) {
+    result <- with_factor_groups(result, hidden$data, run)
+  }
+  result <- with_patterns(result, hidden$patterns, data, hidden$data)
+  factors <- result$parameters$factors
+  ranking <- order(-factors$explained[factors$kind == "bicluster"])
+  result$parameters$factors[seq_along(ranking), ] <- factors[ranking, ]
+  result$parameters$ranking <- ranking
+  result$samples <- by_largest(ranked_side(result$samples, ranking), result$parameters$factors)
+  result$features <- ranked_side(result$features, ranking)
+  result$parameters$by_layer <- explained_by_layer(result, data)
+  result
+}
+
+finish_side <- function(side, parameters, data, patterns = NULL) {
+  groups <- parameters$groups
+  if (!is.null(groups)) {
+    points <- place_samples(groups$map, data)$points
+    shares <- pmin(group_probabilities(groups$mixture, points) %*% groups$nodes, 1)
+    side <- with_group_scores(side, shares, groups$slopes)
+  }
+  if (length(patterns) > 0) side <- with_pattern_scores(side, patterns)
+  if (!is.null(parameters$ranking)) side <- ranked_side(side, parameters$ranking)
+  if (all(is.na(parameters$factors$support))) side else by_largest(side, parameters$factors)
+}
+
+ranked_side <- function(side, ranking) {
+  side$factors[, seq_along(ranking)] <- side$factors[, ranking]
+  side_with_factors(side$prob[, ranking, drop = FALSE], side$factors, names(side$clusters))
 }

@@ -50,9 +50,12 @@ prepare_samples <- function(data, spec, arguments, kinds = NULL, excluded = NULL
     own$protected <- find_protected(own, spec, arguments$threads, kinds, excluded)
     data$protected <- own$protected[match(independent$originals, independent$rows)]
   }
+  is_plain <- is.null(c(kinds, excluded, data$covariates))
+  own$foreseen <- if (is_plain) call_with(spec$foresee, c(list(data = own), arguments))
+  needs <- if (is.null(own$foreseen)) spec$needs else function() NULL
   input <- learn_recipe(
-    own, !isFALSE(arguments$prepare), spec$steps, spec$level_link,
-    needs = function(part) call_with(spec$needs, c(list(part = part, data = data), arguments)),
+    own, !isFALSE(arguments$prepare) && is.null(own$foreseen), spec$steps, spec$level_link,
+    needs = function(part) call_with(needs, c(list(part = part, data = data), arguments)),
     kinds = kinds, excluded = excluded, in_space = spec$in_space
   )
   if (own$n_samples < data$n_samples) {

@@ -12,9 +12,10 @@ feature_excess <- function(fit) {
     # The mode shrinks a weak member's loading to zero.
     parameters <- fit$parameters
     if (!is.null(parameters$calibration)) {
-      own <- seq_len(length(parameters$order) - sum(parameters$factors$kind != "bicluster"))
+      own <- own_biclusters(parameters)
       weak <- shown_factors(parameters, parameters$calibration$loadings)[, own, drop = FALSE]
       weak <- expand_rows(weak, parameters$preparation$used, nrow(excess))
+      own <- match(own, parameters$ranking %||% own)
       excess[, own] <- ifelse(excess[, own] == 0, 1e-9 * weak, excess[, own])
     }
     return(excess)

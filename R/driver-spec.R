@@ -22,6 +22,8 @@
 #   steps         function(part): the names of the recipe's steps for a part, or NULL for the usual
 #   needs         function(part, data, <arguments>): the names of steps that the model needs for a
 #                 part even without `prepare`, or NULL
+#   foresee       function(data, <arguments>): NULL, or what the model finds in the unprepared data
+#                 and preparation would destroy. They then go in as they are, with it as `foreseen`.
 #   protects      function(data, run), if the fitter has `covariates`: the labels of the groups
 #                 within which their effects are estimated
 #   level_link    "identity" or "logit", if the model reads the `offsets` that levels then get
@@ -55,7 +57,8 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        means = NULL, scores = NULL, refit = function(fit, n) list(), halves = NULL,
                        designs = list(), protects = NULL, level_link = NULL, sample = NULL,
                        in_space = FALSE, inspect = identity, finer = NULL, resample = NULL,
-                       needs = function() NULL, sureness = function(fit) NULL,
+                       needs = function() NULL, foresee = function() NULL,
+                       sureness = function(fit) NULL,
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())
 }

@@ -3,6 +3,7 @@
 #' The posterior mode of [fit_sslb()] or [fit_gbc()]. In SSLB a fitted value is the feature's
 #' intercept plus scores times loadings, confounders included, and for counts that times the
 #' sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
+#' The cells of a coherent pattern have that pattern's values instead.
 #' Calibrated memberships also weigh the entries that the mode shrinks to zero, so
 #' they need not be the non-zero entries.
 #'
@@ -104,11 +105,13 @@ describe_factors <- function(fit) {
 explained_column <- function(fit) {
   shown <- seq_len(n_biclusters(fit))
   by_layer <- fit$parameters$by_layer[shown, , drop = FALSE]
+  kinds <- pattern_kinds(fit)
   c(
     list(explained = unname(variance_explained(fit, confounders = FALSE))),
     if (!all(is.na(fit$parameters$factors$support))) {
       list(support = fit$parameters$factors$support[shown])
     },
+    if (!is.null(kinds)) list(pattern = kinds),
     if (!is.null(by_layer)) stats::setNames(as_columns(by_layer), paste0("in_", colnames(by_layer)))
   )
 }
@@ -129,6 +132,13 @@ factor_sureness <- function(fit) {
 }
 
 factor_methods <- function(fit) {
+  if (!is.null(fit$parameters$plaid)) {
+    return(paste(
+      "The counts were fitted as a sum of blocks that each add a constant (the plaid model of",
+      "Lazzeroni and Owen 2002), without a correction for depth. A block was reported if it stood",
+      "out from noise at the 5% level."
+    ))
+  }
   paste0(
     "The data were fitted with a sparse factor model: ", fit_title(fit), ". ",
     if (all(is.na(fit$parameters$factors$support))) {
@@ -137,6 +147,12 @@ factor_methods <- function(fit) {
       paste(
         "A factor was reported as a bicluster if its scores fell into two groups, at the 5% level",
         "against noise and against gradients. Members had a probability above 0.5."
+      )
+    },
+    if (length(fit$parameters$patterns) > 0) {
+      paste(
+        " Blocks whose cells followed one pattern more closely than chance allows, at the 5% level,",
+        "were reported too, and their cells were left out of the factor model."
       )
     }
   )

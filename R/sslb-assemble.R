@@ -2,6 +2,7 @@
 #   intercept  in the data's units, for all features
 #   depths     the fitted samples', or 1
 #   path, log_likelihood, df
+#   plaid      in place of the core's parts, if the counts are a sum of blocks: see sslb-plaid.R
 
 sslb_result <- function(results, problem, settings, data) {
   supports <- lapply(results, factor_supports, data$n_features)
@@ -70,13 +71,17 @@ sample_side <- function(parameters, scores, members, baseline, names) {
 
 predict_sslb <- function(fit, data) {
   parameters <- fit$parameters
-  problem <- numeric_problem(data, parameters$preparation)
+  if (!is.null(parameters$plaid)) {
+    return(finish_side(plaid_side(parameters$plaid, data), parameters, data))
+  }
+  hidden <- hide_patterns(parameters$patterns, data)
+  problem <- numeric_problem(hidden$data, parameters$preparation)
   new <- cpp_sslb_predict(
     problem, parameters$state, max(parameters$path$score_spike), parameters$calibration,
     default_threads()
   )
   side <- sample_side(parameters, new$scores, new$members, problem$baseline, data$sample_names)
-  finish_side(side, parameters, data)
+  finish_side(side, parameters, hidden$data, hidden$patterns)
 }
 
 expected_in_sslb <- function(fit) {
@@ -85,5 +90,6 @@ expected_in_sslb <- function(fit) {
     parameters$depths * cbind(1, fit$samples$factors),
     cbind(parameters$intercept, fit$features$factors)
   )
+  values <- with_pattern_values(values, parameters$patterns)
   if (parameters$preparation$counts) pmax(values, 0) else values
 }

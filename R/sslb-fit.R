@@ -30,10 +30,38 @@
 #'
 #' A large group of real samples is often spread over several gradients. So, unless `k` is given,
 #' the tests of [fit_groups()] look for groups among the confounders. Each that they support becomes
-#' a bicluster too, after the model's own. Its scores are its samples' probabilities.
+#' a bicluster too. Its scores are its samples' probabilities.
 #'
 #' With `membership = "paper"`, a factor is a confounder if it covers half of the samples or of the
 #' features.
+#'
+#' @section Patterns:
+#' A factor finds samples in which some features are high or low. With `patterns = TRUE`, which
+#' `bicluster(x, overlap = TRUE)` sets, two other kinds of bicluster are sought first. The column
+#' `pattern` of [tidy()] then says which kind each bicluster is.
+#'
+#' | `pattern` | Inside the bicluster |
+#' |---|---|
+#' | `level` | The features are higher or lower than in the other samples. This is a factor. |
+#' | `constant` | All cells have one value. |
+#' | `constant features` | Each feature has one value in all the samples. |
+#' | `constant samples` | Each sample has one value in all the features. |
+#' | `shift` | The features follow one profile, each plus a constant of its own. |
+#' | `scale` | They follow one profile, each times a constant of its own. |
+#' | `shift and scale` | Both. It may also be the samples that follow a profile of the features. |
+#' | `trend` | They rise or fall through the samples in one order, but not in proportion. |
+#' | `added` | The same amount is added to every count. |
+#'
+#' The kinds from `constant` to `trend` are *coherent*: their values need not be large, but they lie
+#' close to the pattern. Their noise must have under a third of the variance that is found around
+#' them, and less than any block of their size would have by chance. They are sought in measurements
+#' of up to 10 million cells, and hold at least six and at most half of the samples and of the
+#' features. The factors are fitted to the other cells. A coherent bicluster's scores and loadings
+#' are those of the one factor that is most like it, and `fitted()` gives the pattern itself.
+#'
+#' If counts are a sum of blocks that each add a constant, the blocks are reported in place of
+#' factors, and the counts are not corrected for depth. Naming a kind of data in `prepare` turns this
+#' off.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
@@ -54,6 +82,8 @@
 #' @param spikes Rising numbers of at least 1, or `NULL`: the ladder of the loadings' spike
 #'   parameter. `NULL` is the paper's, from 1 to \eqn{10^7}, with `membership = "paper"` or a random
 #'   start, and 200, 500 otherwise.
+#' @param patterns `TRUE` or `FALSE`: whether to look for coherent patterns too, and for blocks of
+#'   counts that add up. It needs the default `k`, `membership` and `intercept`.
 #' @param starts A whole number: the fits to make. The one with the lowest BIC is kept.
 #' @param max_iter A whole number: the most iterations on each rung of the ladder.
 #' @param tol A number: a rung ends when the loadings change by less than this, relatively.
@@ -76,7 +106,7 @@ fit_sslb <- function(x, k_max = NULL, family = NULL,
                      threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                      BPPARAM = NULL, # nolint: object_name_linter.
                      checkpoint = NULL, keep_data = TRUE, prepare = FALSE, k = NULL,
-                     covariates = NULL) {
+                     covariates = NULL, patterns = FALSE) {
   fit_model("sslb")
 }
 
@@ -98,13 +128,18 @@ sslb_needs <- function(part, data, membership, intercept) {
 }
 
 check_sslb <- function(data, k, k_max, prior, start, membership, intercept, spikes, starts,
-                       max_iter, tol) {
+                       max_iter, tol, patterns) {
   settings <- c(solver_settings(starts, max_iter, tol), list(
     prior = check_choice(prior, c("ibp", "pitman_yor", "beta_binomial")),
     start = check_choice(start, c("svd", "random")),
     membership = check_choice(membership, c("calibrated", "paper")),
-    intercept = check_flag(intercept)
+    intercept = check_flag(intercept), patterns = check_flag(patterns)
   ))
+  if (patterns && !allows_patterns(k, settings$membership, intercept)) {
+    reject_argument(
+      "patterns", "FALSE with `k`, `membership = \"paper\"` or `intercept = FALSE`", patterns
+    )
+  }
   settings$standardize <- settings$start == "svd" || settings$membership != "paper" || intercept
   c(settings, list(
     ladder = spike_ladder(spikes, settings), family = data$parts[[1]]$family,
@@ -113,14 +148,24 @@ check_sslb <- function(data, k, k_max, prior, start, membership, intercept, spik
   ))
 }
 
+allows_patterns <- function(k = NULL, membership = NULL, intercept = TRUE) {
+  is.null(k) && !identical(membership, "paper") && isTRUE(intercept)
+}
+
 run_sslb <- function(data, settings, run) {
-  features <- describe_data(data)
+  if (!is.null(data$foreseen)) {
+    return(finish_factors(plaid_result(data$foreseen, data), data, settings, run))
+  }
+  hidden <- hide_patterns(if (settings$patterns) find_patterns(data, run), data)
+  rest <- hidden$data
+  features <- describe_data(rest)
   preparation <- numeric_preparation(
-    data, features, settings$family == "poisson", settings$intercept, settings$standardize
+    rest, features, settings$family == "poisson", settings$intercept, settings$standardize
   )
-  problem <- numeric_problem(data, preparation)
+  problem <- numeric_problem(rest, preparation)
   results <- sslb_starts(c(settings, list(problem = problem)), settings[["k_max"]], features, run)
-  result <- finish_factors(sslb_result(results, problem, settings, data), data, settings, run)
+  result <- sslb_result(results, problem, settings, rest)
+  result <- finish_factors(result, data, settings, run, hidden)
   result$models[result$models$selected, c("k", "n_factors")] <-
     list(ncol(result$samples$hard), ncol(result$samples$factors))
   result

@@ -5,13 +5,20 @@ sslb_spec <- function() {
     coef = function(fit) cbind(intercept = fit$parameters$intercept, fit$features$factors),
     sureness = factor_sureness, methods = factor_methods, overlaps = TRUE,
     columns = explained_column, protects = protected_groups, needs = sslb_needs,
+    foresee = find_plaid,
     describe = function(fit) {
+      if (!is.null(fit$parameters$plaid)) {
+        return(describe_plaid(fit))
+      }
       is_negbin <- "log_negbin" %in% pluck(fit$recipe$steps, "name")
       paste0(
         "Family ", if (is_negbin) "negbin" else fit$settings$family, "; ", describe_factors(fit)
       )
     },
     plots = function(fit) {
+      if (!is.null(fit$parameters$plaid)) {
+        return(list())
+      }
       list(
         evidence = offer_evidence(plot_factors), convergence = offer_convergence(plot_rungs),
         path = offer_plot(plot_path, "The fit along the ladder of spikes.", "diagnostics")

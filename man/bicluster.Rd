@@ -59,8 +59,8 @@ Gives the data their usual \link{preparation}, and says in a message what it did
 \code{\link[=fit_groups]{fit_groups()}} for every kind of data.
 \item \code{bicluster(x, labels = mine)} asks whether your own groups are real, and what marks each.
 \item \code{bicluster(x, overlap = TRUE)} asks which patterns cut across the samples, so that a sample may
-be in several biclusters or in none. It uses \code{\link[=fit_sslb]{fit_sslb()}}, or \code{\link[=fit_gbc]{fit_gbc()}} for layers and for
-features of different types.
+be in several biclusters or in none. It uses \code{\link[=fit_sslb]{fit_sslb()}} with \code{patterns = TRUE}, or
+\code{\link[=fit_gbc]{fit_gbc()}} for layers and for features of different types.
 }
 
 An argument that those lack picks a method that has it. So \code{k_max} picks \code{\link[=fit_sslb]{fit_sslb()}}, \code{graph}

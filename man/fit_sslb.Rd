@@ -26,7 +26,8 @@ fit_sslb(
   keep_data = TRUE,
   prepare = FALSE,
   k = NULL,
-  covariates = NULL
+  covariates = NULL,
+  patterns = FALSE
 )
 }
 \arguments{
@@ -87,6 +88,9 @@ in the model as confounders, and there is a warning if it finds fewer. \code{NUL
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
 vector with a value for each sample, or strings that name columns of the object's table of
 samples.}
+
+\item{patterns}{\code{TRUE} or \code{FALSE}: whether to look for coherent patterns too, and for blocks of
+counts that add up. It needs the default \code{k}, \code{membership} and \code{intercept}.}
 }
 \value{
 A fit of class \code{sslb_fit} and \code{bicluster_fit}. Read it with \code{\link[=biclusters]{biclusters()}},
@@ -125,10 +129,40 @@ as that.
 
 A large group of real samples is often spread over several gradients. So, unless \code{k} is given,
 the tests of \code{\link[=fit_groups]{fit_groups()}} look for groups among the confounders. Each that they support becomes
-a bicluster too, after the model's own. Its scores are its samples' probabilities.
+a bicluster too. Its scores are its samples' probabilities.
 
 With \code{membership = "paper"}, a factor is a confounder if it covers half of the samples or of the
 features.
+}
+
+\section{Patterns}{
+
+A factor finds samples in which some features are high or low. With \code{patterns = TRUE}, which
+\code{bicluster(x, overlap = TRUE)} sets, two other kinds of bicluster are sought first. The column
+\code{pattern} of \code{\link[=tidy]{tidy()}} then says which kind each bicluster is.\tabular{ll}{
+   \code{pattern} \tab Inside the bicluster \cr
+   \code{level} \tab The features are higher or lower than in the other samples. This is a factor. \cr
+   \code{constant} \tab All cells have one value. \cr
+   \verb{constant features} \tab Each feature has one value in all the samples. \cr
+   \verb{constant samples} \tab Each sample has one value in all the features. \cr
+   \code{shift} \tab The features follow one profile, each plus a constant of its own. \cr
+   \code{scale} \tab They follow one profile, each times a constant of its own. \cr
+   \verb{shift and scale} \tab Both. It may also be the samples that follow a profile of the features. \cr
+   \code{trend} \tab They rise or fall through the samples in one order, but not in proportion. \cr
+   \code{added} \tab The same amount is added to every count. \cr
+}
+
+
+The kinds from \code{constant} to \code{trend} are \emph{coherent}: their values need not be large, but they lie
+close to the pattern. Their noise must have under a third of the variance that is found around
+them, and less than any block of their size would have by chance. They are sought in measurements
+of up to 10 million cells, and hold at least six and at most half of the samples and of the
+features. The factors are fitted to the other cells. A coherent bicluster's scores and loadings
+are those of the one factor that is most like it, and \code{fitted()} gives the pattern itself.
+
+If counts are a sum of blocks that each add a constant, the blocks are reported in place of
+factors, and the counts are not corrected for depth. Naming a kind of data in \code{prepare} turns this
+off.
 }
 
 \examples{

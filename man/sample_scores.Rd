@@ -40,6 +40,7 @@ from the background, and its \code{support} is as in \code{\link[=fit_sslb]{fit_
 The posterior mode of \code{\link[=fit_sslb]{fit_sslb()}} or \code{\link[=fit_gbc]{fit_gbc()}}. In SSLB a fitted value is the feature's
 intercept plus scores times loadings, confounders included, and for counts that times the
 sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
+The cells of a coherent pattern have that pattern's values instead.
 Calibrated memberships also weigh the entries that the mode shrinks to zero, so
 they need not be the non-zero entries.
 }

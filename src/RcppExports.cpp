@@ -647,6 +647,43 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_coherent_blocks
+Rcpp::List cpp_coherent_blocks(const Rcpp::NumericMatrix& cells, const Rcpp::List& options, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_coherent_blocks(SEXP cellsSEXP, SEXP optionsSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_coherent_blocks(cells, options, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_to_block
+Rcpp::List cpp_fit_to_block(const Rcpp::NumericMatrix& cells, const Rcpp::List& block, bool as_tracks, const Rcpp::List& options);
+RcppExport SEXP _bayesbiclust_cpp_fit_to_block(SEXP cellsSEXP, SEXP blockSEXP, SEXP as_tracksSEXP, SEXP optionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type cells(cellsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type block(blockSEXP);
+    Rcpp::traits::input_parameter< bool >::type as_tracks(as_tracksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_to_block(cells, block, as_tracks, options));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fit_plaid
+Rcpp::List cpp_fit_plaid(const Rcpp::List& table, const Rcpp::List& start, const Rcpp::List& options);
+RcppExport SEXP _bayesbiclust_cpp_fit_plaid(SEXP tableSEXP, SEXP startSEXP, SEXP optionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fit_plaid(table, start, options));
+    return rcpp_result_gen;
+END_RCPP
+}
 // probe_bbc_state
 Rcpp::List probe_bbc_state(const Rcpp::List& model, std::size_t k, const Rcpp::List& path);
 RcppExport SEXP _bayesbiclust_probe_bbc_state(SEXP modelSEXP, SEXP kSEXP, SEXP pathSEXP) {
@@ -1039,6 +1076,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},
     {"_bayesbiclust_cpp_prune_linked", (DL_FUNC) &_bayesbiclust_cpp_prune_linked, 3},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
+    {"_bayesbiclust_cpp_coherent_blocks", (DL_FUNC) &_bayesbiclust_cpp_coherent_blocks, 3},
+    {"_bayesbiclust_cpp_fit_to_block", (DL_FUNC) &_bayesbiclust_cpp_fit_to_block, 4},
+    {"_bayesbiclust_cpp_fit_plaid", (DL_FUNC) &_bayesbiclust_cpp_fit_plaid, 3},
     {"_bayesbiclust_probe_bbc_state", (DL_FUNC) &_bayesbiclust_probe_bbc_state, 3},
     {"_bayesbiclust_probe_bbc_split_merge", (DL_FUNC) &_bayesbiclust_probe_bbc_split_merge, 5},
     {"_bayesbiclust_probe_bbc_drawn_parameters", (DL_FUNC) &_bayesbiclust_probe_bbc_drawn_parameters, 3},
