@@ -226,18 +226,32 @@ Dense feature_gains(CellModel& model, const Memberships& memberships, const Work
   return gains;
 }
 
+// A graph that links a factor's features leaves fewer sets like them for noise to choose from. Each
+// link raises the odds at both of its ends, so half of the log odds is saved, up to half the cost.
+double prior_saving(const CellModel& model, const Memberships& memberships, Size factor) {
+  const Array members = memberships.members[kFeatures].col(factor);
+  const double share =
+      1 - memberships.mixtures[kFeatures][static_cast<std::size_t>(factor)].shares[0];
+  const Array odds = model.prior_odds(members, share).min(1 / std::max(share, 1e-9));
+  return std::max((members > 0.5).select(odds.log(), 0).sum() / 2, 0.0);
+}
+
 Vector excess_gains(CellModel& model, const Memberships& memberships, const Workers& workers) {
   const Size n = memberships.means[kSamples].rows();
   const Size k = memberships.means[kSamples].cols();
   if (k == 0) return {};
   const Dense gains = feature_gains(model, memberships, workers);
-  // Scores can follow any one feature, so the best one is no evidence.
-  Vector excess = gains.colwise().sum() - gains.colwise().maxCoeff();
+  Vector excess(k);
   for (Size c = 0; c < k; ++c) {
     const auto size = [&](Axis axis) {
       return std::max<Size>((memberships.members[axis].col(c).array() > 0.5).count(), 1);
     };
-    excess[c] -= chance_gain(size(kSamples), n, size(kFeatures), gains.rows());
+    // Scores can follow any one feature, so the best counts for no more than the third best.
+    const Vector own = sorted(gains.col(c));
+    const Size p = own.size();
+    excess[c] = own.head(p - 1).sum() + (p > 2 ? own[p - 3] : 0) +
+                prior_saving(model, memberships, c) -
+                chance_gain(size(kSamples), n, size(kFeatures), p);
   }
   return excess;
 }

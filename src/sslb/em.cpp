@@ -23,6 +23,43 @@ void drop_dead(State& state, Dense& previous_loadings) {
   previous_loadings = columns_of(previous_loadings, alive);
 }
 
+// Correlated factors turn slowly under EM. So each step starts further along the way of the last
+// one (Nesterov 1983), the further the longer the steps have been steady. A mode is left as it is.
+class Momentum {
+ public:
+  explicit Momentum(double most) : most_(most) {}
+
+  void carry(State& state) {
+    if (most_ == 0) return;
+    Dense& loadings = state.factors[kFeatures];
+    const Dense reached = loadings;
+    const Vector intercept = state.intercept;
+    if (reached.cols() != loadings_.cols()) n_steady_ = 0;
+    if (n_steady_ > 2) {
+      const double share = std::min(most_, (n_steady_ - 2.0) / (n_steady_ + 1.0));
+      // A loading that has just entered or left has jumped, and is on no way.
+      loadings = (reached.array() * loadings_.array() > 0)
+                     .select(reached + share * (reached - loadings_), reached);
+      state.intercept += share * (intercept - intercept_);
+    }
+    loadings_ = reached;
+    intercept_ = intercept;
+  }
+
+  void record(double change) {
+    constexpr double kJolt = 1.5;
+    n_steady_ = change < kJolt * change_ ? n_steady_ + 1 : 0;
+    change_ = change;
+  }
+
+ private:
+  double most_;
+  Dense loadings_;  // after the step before the last
+  Vector intercept_;
+  double change_ = 0;
+  int n_steady_ = 0;
+};
+
 }  // namespace
 
 Em::Em(const FactorProblem& problem, SharePrior share, Size most_factors, const Workers& workers)
@@ -93,12 +130,16 @@ Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) con
   state.keep(descending_order(state.in_slab.colwise().sum()));
   Rung rung{spikes, 0, false, 0, 0};
   const Dense& loadings = state.factors[kFeatures];
+  Momentum momentum(stopping.momentum);
   while (!rung.converged && rung.iterations < stopping.max_iterations) {
+    momentum.carry(state);
     Dense previous = loadings;
     step(spikes, state);
     drop_dead(state, previous);
     ++rung.iterations;
-    rung.converged = (loadings - previous).norm() <= stopping.tolerance * loadings.norm();
+    const double change = (loadings - previous).norm();
+    momentum.record(change);
+    rung.converged = change <= stopping.tolerance * loadings.norm();
   }
   rung.n_factors = state.n_factors();
   rung.n_loadings = (loadings.array() != 0).count();

@@ -10,8 +10,9 @@
 namespace bayesbiclust::sslb {
 
 struct Stopping {
-  int max_iterations;  // on each rung
-  double tolerance;    // for the loadings' change, relative to their length
+  int max_iterations;   // on each rung
+  double tolerance;     // for the loadings' change, relative to their length
+  double momentum = 0;  // the most of a step that is carried over to the next
 };
 
 // The mode on one rung.

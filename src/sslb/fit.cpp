@@ -61,7 +61,10 @@ Fit fit(FactorProblem& problem, const Options& options, Random& random, const Wo
   State& state = result.state;
   state = options.starts_at_svd ? em.state_from(factors) : em.random_state(most, random);
   result.is_full = state.n_factors() == most;
+  Stopping stopping = options.stopping;
   if (options.starts_at_svd && options.calibrates) {
+    constexpr double kMomentum = 0.9;
+    stopping.momentum = kMomentum;
     // On real data most of the SVD's weak factors are a few far cells. They go before they cost
     // time.
     constexpr int kTrialSteps = 5;
@@ -72,7 +75,7 @@ Fit fit(FactorProblem& problem, const Options& options, Random& random, const Wo
     state.keep(real_factors(trial, factor_squares(problem, trial.means)));
   }
   for (const Spikes& spikes : options.ladder) {
-    result.path.push_back(em.climb(spikes, options.stopping, state));
+    result.path.push_back(em.climb(spikes, stopping, state));
     workers.monitor.advance();
   }
   if (!options.starts_at_svd) result.is_full = state.n_factors() == most;
