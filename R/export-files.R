@@ -14,7 +14,8 @@
 #' A GMT file has each bicluster's own markers, and its description gives their direction. They are
 #' the features that are up in the bicluster. If none is, or if an overlapping bicluster has three
 #' times as many that are down, they are those that are down. BBC1's clusters share their features,
-#' so a cluster's own are those that rise in it at least half as far as in any other.
+#' so a cluster's own are those that rise in it at least half as far as in any other. Only
+#' those in the [core][feature_membership()] are written, unless you give another `direction`.
 #'
 #' @param fit A fit.
 #' @param path A string: the file to write, ending in `.csv` or `.gmt`.
@@ -100,10 +101,17 @@ csv_lines <- function(fit, sides, escape) {
 }
 
 gmt_lines <- function(fit, side, direction) {
+  is_core <- side == "features" && direction == "own"
   if (side == "samples" || is.null(marker_signs(fit))) direction <- "both"
   k <- n_biclusters(fit)
   ways <- if (direction == "own") own_directions(fit) else rep(direction, k)
-  sets <- if (direction == "both") lapply(biclusters(fit), `[[`, side) else own_markers(fit, ways)
+  sets <- if (is_core) {
+    core_markers(fit)
+  } else if (direction == "both") {
+    lapply(biclusters(fit), `[[`, side)
+  } else {
+    own_markers(fit, ways)
+  }
   items <- as.integer(unlist(sets))
   names <- names_or_positions(names(cluster_numbers(fit, side)), items)
   if (side == "features") names <- replace_missing(fit[["labels"]][items], names)

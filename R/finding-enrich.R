@@ -28,9 +28,9 @@
 #' @param universe `NULL`, or the identifiers to test against: see below.
 #' @param min_size,max_size Whole numbers, or `Inf` for the second: only sets with this many genes
 #'   in the universe are tested. For the Gene Ontology, 10 and 500 are usual.
-#' @param direction `"own"` for each bicluster's own markers, as [write_biclusters()] describes
-#'   them; `"both"` for all its features; or `"up"` or `"down"` for those whose effect in
-#'   [top_features()] has that sign.
+#' @param direction `"own"` for each bicluster's own markers in its
+#'   [core][feature_membership()], as [write_biclusters()] describes them; `"both"` for all its
+#'   features; or `"up"` or `"down"` for all whose effect in [top_features()] has that sign.
 #' @param ontology For an OrgDb: `"BP"`, `"MF"` or `"CC"`, several of them, or `"all"`.
 #' @param keytype For an OrgDb: a string such as `"SYMBOL"`, or `NULL` for the type that matches the
 #'   most identifiers, which a message names.
@@ -128,7 +128,7 @@ choose_universe <- function(fit, ids, universe) {
 # The positions of each bicluster's features.
 tested_features <- function(fit, direction, data) {
   if (direction == "own") {
-    return(own_markers(fit))
+    return(core_markers(fit))
   }
   if (direction == "both") {
     return(lapply(biclusters(fit), `[[`, "features"))

@@ -3,12 +3,22 @@
 #' A bicluster is a set of samples with a set of features. Biclusters are numbered from the
 #' strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
 #' number of samples times the divergence of their selected features from those of all samples. In
-#' SSLB it is the variance explained. In the block model it is a block's cells times their
+#' SSLB and GBC it is the variance explained. In the block model it is a block's cells times their
 #' divergence from all cells. In MFA they go by component: see [fit_mfa()].
 #' Samples and features are always in the input's order, with its names.
 #'
+#' @section The core:
+#' In real data a bicluster often differs a little in hundreds of features, and a lot in a few
+#' dozen. Those few are its *core*, which [enrich()] and GMT files use by default. If the fit has
+#' [loadings][feature_loadings()], a member is in the core if its loading is three times the root
+#' mean square of all features' loadings, or half the mean of the ten largest. Loadings are compared
+#' on the scale that the model saw, so a feature's units do not matter to the factor models. All the
+#' features of a coherent pattern are in its core. In other fits the core is the members with a
+#' probability of 0.95 or more, or all of them if none is so sure.
+#'
 #' @param fit A fit, or the `truth` from [simulate_biclusters()].
-#' @param type `"hard"` for logicals, or `"prob"` for posterior probabilities.
+#' @param type `"hard"` for logicals, `"prob"` for posterior probabilities, or for features
+#'   `"core"`: logicals for the members that stand out from the others.
 #' @param side `"samples"` or `"features"`.
 #' @return
 #' * `n_biclusters()`: their number B, which may be 0.
@@ -58,8 +68,10 @@ sample_membership <- function(fit, type = c("hard", "prob")) {
 
 #' @rdname biclusters
 #' @export
-feature_membership <- function(fit, type = c("hard", "prob")) {
-  shown_columns(side_matrix(side_of(fit, "features"), check_choice(type, c("hard", "prob"))), fit)
+feature_membership <- function(fit, type = c("hard", "prob", "core")) {
+  type <- check_choice(type, c("hard", "prob", "core"))
+  fit <- check_fit(fit, or_truth = TRUE)
+  shown_columns(if (type == "core") core_members(fit) else side_matrix(fit$features, type), fit)
 }
 
 #' @rdname biclusters

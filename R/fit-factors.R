@@ -23,9 +23,11 @@
 #'   the factor's mean squared correlation with that layer's features.
 #' * `confounders()`: a data frame with a row for each factor that is no bicluster, and the `reason`
 #'   in words. Its `kind` is `"diffuse"` if it has no distinct members, `"dense"` if it is too
-#'   broad, `"twin"` if a stronger bicluster has the same samples, and `"surplus"` if it is weaker
-#'   than the `k` biclusters that were asked for. Its sizes count only the members that stand out
-#'   from the background, and its `support` is as in [fit_sslb()].
+#'   broad, `"twin"` if a stronger bicluster has the same samples or the same few features, and
+#'   `"surplus"` if it is weaker than the `k` biclusters that were asked for. Its sizes count only
+#'   the members that stand out from the background, and its `support` is as in [fit_sslb()].
+#'   `n_core` is the size of its [core][feature_membership()], and `core` names the five features of
+#'   that with the largest loadings.
 #' @examples
 #' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
 #' fit <- fit_sslb(sim$x, seed = 1)
@@ -66,10 +68,16 @@ variance_explained <- function(fit, confounders = TRUE, by_layer = FALSE) {
 #' @rdname sample_scores
 #' @export
 confounders <- function(fit) {
-  factors <- check_factors(fit)$parameters$factors
-  others <- factors[factors$kind != "bicluster", ]
-  data.frame(confounder = seq_len(nrow(others)), others, row.names = NULL)
+  fit <- check_factors(fit)
+  columns <- which(fit$parameters$factors$kind != "bicluster")
+  is_member <- without_missing(fit$features$factors[, columns, drop = FALSE]) != 0
+  data.frame(
+    confounder = seq_along(columns), fit$parameters$factors[columns, ],
+    describe_cores(fit, columns, core_loadings(fit, columns, is_member), 5), row.names = NULL
+  )
 }
+
+n_confounders <- function(fit) sum(fit$parameters$factors$kind != "bicluster")
 
 wanted_factors <- function(fit, confounders) {
   which(check_flag(confounders) | fit$parameters$factors$kind == "bicluster")
@@ -93,7 +101,7 @@ check_factors <- function(fit) {
 
 describe_factors <- function(fit) {
   model <- model_table(fit)[model_table(fit)$selected, ]
-  others <- nrow(confounders(fit))
+  others <- n_confounders(fit)
   paste0(
     count_of(others + n_biclusters(fit), "factor"),
     sprintf(" explaining %.0f%% of the variance", 100 * sum(variance_explained(fit))),
@@ -117,7 +125,7 @@ explained_column <- function(fit) {
 }
 
 factor_sureness <- function(fit) {
-  others <- nrow(confounders(fit))
+  others <- n_confounders(fit)
   c(
     if (n_biclusters(fit) > 0 && !all(is.na(fit$parameters$factors$support))) {
       "Each bicluster stands out more than noise or a smooth gradient would."

@@ -1,6 +1,8 @@
 #' Print and summarise a fit
 #'
-#' `print()` gives the size of the data, the choice of K and the size of each bicluster. `summary()`
+#' `print()` gives the size of the data, the choice of K and the size of each bicluster. For a
+#' factor model it also gives the size and the leading features of each
+#' [core][feature_membership()]. `summary()`
 #' adds each bicluster's leading markers from [marker_table()], the [model_table()], and as they
 #' apply the [tree_splits()], the [chain_table()] and the [confounders()].
 #'
@@ -21,7 +23,8 @@
 #' @export
 summary.bicluster_fit <- function(object, ...) {
   object <- with_draws(check_fit(object))
-  table <- tidy(object)
+  table <- with_cores(tidy(object), object)
+  table$core <- NULL
   table$top_features <- summarise_markers(object)
   diagnostics <- chain_diagnostics(object)
   structure(
@@ -37,6 +40,14 @@ summary.bicluster_fit <- function(object, ...) {
     },
     class = "bicluster_summary"
   )
+}
+
+# The table of a factor model's biclusters, with their cores.
+with_cores <- function(table, fit) {
+  if (!has_signs(fit)) {
+    return(table)
+  }
+  cbind(table, describe_cores(fit, seq_len(nrow(table)), core_members(fit), 3))
 }
 
 # Each bicluster's three leading markers. Without the data, they are the model's likeliest.
@@ -63,7 +74,7 @@ has_markers <- function(fit, data = NULL) {
 print.bicluster_fit <- function(x, ...) {
   fit <- check_fit(x)
   writeLines(fit_heading(fit))
-  table <- tidy(fit)
+  table <- with_cores(tidy(fit), fit)
   print_table(table[!names(table) %in% c("sample_prob", "feature_prob", "explained")], most = 10)
   invisible(x)
 }

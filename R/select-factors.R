@@ -10,6 +10,21 @@ least_broad_share <- 0.1
 # Two biclusters whose samples have this Jaccard index are one.
 least_twin_overlap <- 0.75
 
+# So are two whose features have that index, if those are at most this many and a tenth of all.
+# Among so few, a second factor only tells the high samples of one signature from the very high.
+most_signature_features <- 20
+
+# A core feature's loading is this many times the root mean square of all the factor's loadings, as
+# in the usual reading of independent components. A bicluster of many like features would have no
+# core by that rule, so it is enough to reach a `share` of the mean of the `top` ones.
+core_rule <- list(deviations = 3, share = 0.5, top = 10)
+
+# From the sizes of `all` loadings, and of the `members`' among them.
+least_core_loading <- function(all, members) {
+  top <- utils::head(sort(members, decreasing = TRUE), core_rule$top)
+  min(core_rule$deviations * sqrt(mean(all^2)), core_rule$share * mean(top), na.rm = TRUE)
+}
+
 # The `kind` and the words for each reason that a factor may have.
 factor_reasons <- data.frame(
   row.names = c("bicluster", "gradient", "chance", "outliers", "half", "twin", "surplus"),
@@ -41,7 +56,7 @@ judge_factors <- function(samples, features, p, result) {
     why[n_samples < least_broad_share * n & n_features >= p / 2] <- "outliers"
     why[risks$chance > 1 - least_support] <- "chance"
     why[risks$gradient > 1 - least_support] <- "gradient"
-    twins <- find_twins(samples > 0.5, which(why == "bicluster"), result$explained)
+    twins <- find_twins(samples > 0.5, features > 0.5, which(why == "bicluster"), result$explained)
     for (twin in which(twins > 0)) {
       features[, twins[twin]] <- pmax(features[, twins[twin]], features[, twin])
     }
@@ -106,9 +121,11 @@ set_overlaps <- function(first, second) {
 }
 
 # For each factor, the stronger one among the `candidates` that it repeats, or 0.
-find_twins <- function(members, candidates, strengths) {
-  overlaps <- set_overlaps(members, members)
-  twins <- integer(ncol(members))
+find_twins <- function(samples, features, candidates, strengths) {
+  most <- min(most_signature_features, nrow(features) / 10)
+  few <- features & rep(colSums(features) <= most, each = nrow(features))
+  overlaps <- pmax(set_overlaps(samples, samples), set_overlaps(few, few))
+  twins <- integer(ncol(samples))
   kept <- integer()
   for (factor in candidates[order(-strengths[candidates])]) {
     twins[factor] <- c(kept[overlaps[factor, kept] >= least_twin_overlap], 0L)[1]

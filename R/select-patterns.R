@@ -121,10 +121,17 @@ follows_one_order <- function(block, cells, fitted) {
 
 # Of what one level for each feature and one depth for each sample leave unexplained, beyond noise,
 # blocks that add up may leave this share.
-most_plaid_misfit <- 0.05
+most_plaid_misfit <- 0.1
 
 # Whether the `misfit` is so small. All are mean squares of the counts' roots. Counts that the
 # `depths` model fits to within twice their `noise` have nothing to explain.
 explains_counts <- function(misfit, depths, noise) {
   depths > 2 * noise && misfit - noise < most_plaid_misfit * (depths - noise)
+}
+
+# Blocks can also spell out the features' own levels, digit by digit. Those blocks then hold all the
+# `samples`, or the same samples as others do. The background is the first column.
+spells_levels <- function(samples) {
+  is_same <- set_overlaps(samples, samples) == 1
+  sum(is_same[1, ]) > 1 || mean(rowSums(is_same)[-1] > 1) > 0.5
 }

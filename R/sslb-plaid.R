@@ -92,7 +92,7 @@ supported_blocks <- function(plaid, counts) {
   kept <- union(1, which(plaid$support >= least_support))
   plaid[1:2] <- lapply(plaid[1:2], function(side) side[, kept, drop = FALSE])
   plaid[c("heights", "support")] <- lapply(plaid[c("heights", "support")], `[`, kept)
-  if (length(kept) > 1) plaid
+  if (length(kept) > 1 && !spells_levels(plaid$samples)) plaid
 }
 
 # samples x blocks: the probability of being a member, given the sample's other blocks. A count's

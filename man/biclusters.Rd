@@ -16,7 +16,7 @@ n_biclusters(fit)
 
 sample_membership(fit, type = c("hard", "prob"))
 
-feature_membership(fit, type = c("hard", "prob"))
+feature_membership(fit, type = c("hard", "prob", "core"))
 
 cluster_probabilities(fit, side = c("samples", "features"))
 
@@ -27,7 +27,8 @@ feature_clusters(fit)
 \arguments{
 \item{fit}{A fit, or the \code{truth} from \code{\link[=simulate_biclusters]{simulate_biclusters()}}.}
 
-\item{type}{\code{"hard"} for logicals, or \code{"prob"} for posterior probabilities.}
+\item{type}{\code{"hard"} for logicals, \code{"prob"} for posterior probabilities, or for features
+\code{"core"}: logicals for the members that stand out from the others.}
 
 \item{side}{\code{"samples"} or \code{"features"}.}
 }
@@ -54,10 +55,21 @@ factors.
 A bicluster is a set of samples with a set of features. Biclusters are numbered from the
 strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
 number of samples times the divergence of their selected features from those of all samples. In
-SSLB it is the variance explained. In the block model it is a block's cells times their
+SSLB and GBC it is the variance explained. In the block model it is a block's cells times their
 divergence from all cells. In MFA they go by component: see \code{\link[=fit_mfa]{fit_mfa()}}.
 Samples and features are always in the input's order, with its names.
 }
+\section{The core}{
+
+In real data a bicluster often differs a little in hundreds of features, and a lot in a few
+dozen. Those few are its \emph{core}, which \code{\link[=enrich]{enrich()}} and GMT files use by default. If the fit has
+\link[=feature_loadings]{loadings}, a member is in the core if its loading is three times the root
+mean square of all features' loadings, or half the mean of the ten largest. Loadings are compared
+on the scale that the model saw, so a feature's units do not matter to the factor models. All the
+features of a coherent pattern are in its core. In other fits the core is the members with a
+probability of 0.95 or more, or all of them if none is so sure.
+}
+
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)
 n_biclusters(fit)

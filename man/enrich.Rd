@@ -36,9 +36,9 @@ named by them.}
 \item{min_size, max_size}{Whole numbers, or \code{Inf} for the second: only sets with this many genes
 in the universe are tested. For the Gene Ontology, 10 and 500 are usual.}
 
-\item{direction}{\code{"own"} for each bicluster's own markers, as \code{\link[=write_biclusters]{write_biclusters()}} describes
-them; \code{"both"} for all its features; or \code{"up"} or \code{"down"} for those whose effect in
-\code{\link[=top_features]{top_features()}} has that sign.}
+\item{direction}{\code{"own"} for each bicluster's own markers in its
+\link[=feature_membership]{core}, as \code{\link[=write_biclusters]{write_biclusters()}} describes them; \code{"both"} for all its
+features; or \code{"up"} or \code{"down"} for all whose effect in \code{\link[=top_features]{top_features()}} has that sign.}
 
 \item{ontology}{For an OrgDb: \code{"BP"}, \code{"MF"} or \code{"CC"}, several of them, or \code{"all"}.}
 

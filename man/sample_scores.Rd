@@ -31,9 +31,11 @@ Correlated factors share some. With \code{by_layer} it is a matrix with a column
 the factor's mean squared correlation with that layer's features.
 \item \code{confounders()}: a data frame with a row for each factor that is no bicluster, and the \code{reason}
 in words. Its \code{kind} is \code{"diffuse"} if it has no distinct members, \code{"dense"} if it is too
-broad, \code{"twin"} if a stronger bicluster has the same samples, and \code{"surplus"} if it is weaker
-than the \code{k} biclusters that were asked for. Its sizes count only the members that stand out
-from the background, and its \code{support} is as in \code{\link[=fit_sslb]{fit_sslb()}}.
+broad, \code{"twin"} if a stronger bicluster has the same samples or the same few features, and
+\code{"surplus"} if it is weaker than the \code{k} biclusters that were asked for. Its sizes count only
+the members that stand out from the background, and its \code{support} is as in \code{\link[=fit_sslb]{fit_sslb()}}.
+\code{n_core} is the size of its \link[=feature_membership]{core}, and \code{core} names the five features of
+that with the largest loadings.
 }
 }
 \description{

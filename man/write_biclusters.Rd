@@ -42,7 +42,8 @@ take gene sets. The format cannot hold a name that is empty, or has a tab or a l
 A GMT file has each bicluster's own markers, and its description gives their direction. They are
 the features that are up in the bicluster. If none is, or if an overlapping bicluster has three
 times as many that are down, they are those that are down. BBC1's clusters share their features,
-so a cluster's own are those that rise in it at least half as far as in any other.
+so a cluster's own are those that rise in it at least half as far as in any other. Only
+those in the \link[=feature_membership]{core} are written, unless you give another \code{direction}.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)

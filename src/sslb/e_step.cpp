@@ -89,6 +89,33 @@ void weigh_slab(const Spikes& spikes, State& state) {
   state.in_slab = (1 + ratios.array().rowwise() * spike_odds.transpose()).inverse();
 }
 
+// Conjugate gradients from the present `scores`, for all samples at once. A sample's matrix is the
+// `precision` plus the diagonal of its `ridges`.
+void refine_scores(const Dense& precision, const Dense& ridges, const Dense& targets, Dense& scores,
+                   const Workers& workers) {
+  constexpr int kSteps = 6;
+  const auto times = [&](const Dense& rows) -> Dense {
+    return product(rows, precision, workers) + rows.cwiseProduct(ridges);
+  };
+  const auto dots = [](const Dense& a, const Dense& b) -> Vector {
+    return a.cwiseProduct(b).rowwise().sum().array() + 1e-200;
+  };
+  const Dense diagonals = ridges.rowwise() + precision.diagonal().transpose();
+  Dense residuals = targets - times(scores);
+  Dense directions = residuals.cwiseQuotient(diagonals);
+  Vector sizes = dots(residuals, directions);
+  for (int step = 0; step < kSteps; ++step) {
+    const Dense images = times(directions);
+    const Vector lengths = sizes.cwiseQuotient(dots(directions, images));
+    scores += lengths.asDiagonal() * directions;
+    residuals -= lengths.asDiagonal() * images;
+    const Dense scaled = residuals.cwiseQuotient(diagonals);
+    const Vector next = dots(residuals, scaled);
+    directions = scaled + next.cwiseQuotient(sizes).asDiagonal() * directions;
+    sizes = next;
+  }
+}
+
 }  // namespace
 
 Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
@@ -127,6 +154,40 @@ Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
   });
   moments.gram = sum_blocks(n, workers, product_of(n, k, k), with_baseline);
   for (const Dense& sum : covariances) moments.gram.topLeftCorner(k, k) += sum;
+  weigh_slab(spikes, state);
+  return moments;
+}
+
+Spread spread_of(const Moments& moments, const State& state, const Workers& workers) {
+  const Dense& scores = state.factors[kSamples];
+  const Size k = state.n_factors();
+  const Vector precisions =
+      state.factors[kFeatures].cwiseAbs2().transpose() * state.noise.cwiseInverse();
+  const Dense own = (moments.score_squares - scores.cwiseAbs2()).cwiseMax(1e-200).cwiseInverse() -
+                    state.score_variances.cwiseInverse();
+  const Dense total = moments.gram.topLeftCorner(k, k) - cross(scores, scores, workers);
+  const Vector scale = total.diagonal().cwiseMax(1e-200).cwiseSqrt().cwiseInverse();
+  return {(own * precisions.cwiseInverse().asDiagonal()).cwiseMax(0).cwiseMin(1),
+          scale.asDiagonal() * total * scale.asDiagonal()};
+}
+
+Moments expect_like(const Spread& spread, const FactorProblem& problem, const Spikes& spikes,
+                    State& state, const Workers& workers) {
+  const Size k = state.n_factors();
+  const Dense weighted = state.noise.cwiseInverse().asDiagonal() * state.factors[kFeatures];
+  const Dense precision = cross(state.factors[kFeatures], weighted, workers);
+  const Dense ridges = state.score_variances.cwiseInverse();
+  Dense& scores = state.factors[kSamples];
+  refine_scores(precision, ridges,
+                residual_times(problem.data, {problem.baseline, state.intercept}, kSamples,
+                               weighted, workers),
+                scores, workers);
+  const Dense variances =
+      (spread.shares * precision.diagonal().asDiagonal() + ridges).cwiseInverse();
+  const Dense all = side_by_side(scores, problem.baseline);
+  Moments moments{cross(all, all, workers), {}, scores.cwiseAbs2() + variances};
+  const Vector scale = column_sums(variances).cwiseSqrt();
+  moments.gram.topLeftCorner(k, k) += scale.asDiagonal() * spread.correlations * scale.asDiagonal();
   weigh_slab(spikes, state);
   return moments;
 }

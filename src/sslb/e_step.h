@@ -19,4 +19,20 @@ struct Moments {
 Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
                const Workers& workers);
 
+// The shape of the scores' covariances, which changes slowly from step to step. Neither part
+// depends on the factors' scales.
+struct Spread {
+  // samples x factors: the share of the loadings' precision that the other scores leave to a score.
+  Dense shares;
+  Dense correlations;  // of the covariances' sum
+};
+
+// From the `moments` that expect() has just made of the `state`.
+Spread spread_of(const Moments& moments, const State& state, const Workers& workers);
+
+// As expect(), for data without missing cells, with an earlier step's `spread`. A sample costs the
+// square of the number of factors, where expect() costs the cube.
+Moments expect_like(const Spread& spread, const FactorProblem& problem, const Spikes& spikes,
+                    State& state, const Workers& workers);
+
 }  // namespace bayesbiclust::sslb

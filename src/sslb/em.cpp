@@ -11,6 +11,10 @@ namespace {
 
 constexpr double kFlatVariance = 100;
 constexpr double kChiSquareMedian = 2.365973884375338;  // for kNoiseDegrees
+constexpr double kMostMomentum = 0.9;
+// With fewer factors the scores' covariances cost little beside the products with the data.
+constexpr Size kLeastFactorsToReuse = 50;
+constexpr int kMostReuses = 9;
 
 void drop_dead(State& state, Dense& previous_loadings) {
   const Vector counts = state.loading_counts();
@@ -118,7 +122,10 @@ State Em::random_state(Size n_factors, Random& random) const {
 }
 
 void Em::step(const Spikes& spikes, State& state) const {
-  const Moments moments = expect(problem_, spikes, state, workers_);
+  maximise(expect(problem_, spikes, state, workers_), spikes, state);
+}
+
+void Em::maximise(const Moments& moments, const Spikes& spikes, State& state) const {
   update_features(problem_, squares_, moments, priors_, spikes, state, workers_);
   update_score_variances(moments, spikes, state);
   update_sample_shares(priors_, state);
@@ -130,16 +137,29 @@ Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) con
   state.keep(descending_order(state.in_slab.colwise().sum()));
   Rung rung{spikes, 0, false, 0, 0};
   const Dense& loadings = state.factors[kFeatures];
-  Momentum momentum(stopping.momentum);
+  Momentum momentum(stopping.hurries ? kMostMomentum : 0);
+  const bool reuses = stopping.hurries && state.n_factors() >= kLeastFactorsToReuse &&
+                      problem_.data.observed_share() == 1;
+  Spread spread;
+  int n_reuses = 0;  // that the spread has left
   while (!rung.converged && rung.iterations < stopping.max_iterations) {
     momentum.carry(state);
     Dense previous = loadings;
-    step(spikes, state);
+    const bool is_exact = n_reuses == 0 || spread.shares.cols() != state.n_factors();
+    const Moments moments = is_exact ? expect(problem_, spikes, state, workers_)
+                                     : expect_like(spread, problem_, spikes, state, workers_);
+    if (is_exact && reuses) spread = spread_of(moments, state, workers_);
+    n_reuses = !is_exact ? n_reuses - 1 : std::min(rung.iterations, reuses ? kMostReuses : 0);
+    maximise(moments, spikes, state);
     drop_dead(state, previous);
     ++rung.iterations;
     const double change = (loadings - previous).norm();
     momentum.record(change);
-    rung.converged = change <= stopping.tolerance * loadings.norm();
+    // Only an exact step may end the climb.
+    if (change <= stopping.tolerance * loadings.norm()) {
+      rung.converged = is_exact;
+      n_reuses = 0;
+    }
   }
   rung.n_factors = state.n_factors();
   rung.n_loadings = (loadings.array() != 0).count();

@@ -5,14 +5,16 @@
 
 #include "core/factor_problem.h"
 #include "core/random.h"
+#include "sslb/e_step.h"
 #include "sslb/state.h"
 
 namespace bayesbiclust::sslb {
 
 struct Stopping {
-  int max_iterations;   // on each rung
-  double tolerance;     // for the loadings' change, relative to their length
-  double momentum = 0;  // the most of a step that is carried over to the next
+  int max_iterations;  // on each rung
+  double tolerance;    // for the loadings' change, relative to their length
+  // Whether steps may have momentum, and reuse the shape of the covariances.
+  bool hurries = false;
 };
 
 // The mode on one rung.
@@ -39,6 +41,8 @@ class Em {
   Rung climb(const Spikes& spikes, const Stopping& stopping, State& state) const;
 
  private:
+  void maximise(const Moments& moments, const Spikes& spikes, State& state) const;
+
   const FactorProblem& problem_;
   Workers workers_;
   Vector squares_;

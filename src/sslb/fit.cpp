@@ -63,8 +63,7 @@ Fit fit(FactorProblem& problem, const Options& options, Random& random, const Wo
   result.is_full = state.n_factors() == most;
   Stopping stopping = options.stopping;
   if (options.starts_at_svd && options.calibrates) {
-    constexpr double kMomentum = 0.9;
-    stopping.momentum = kMomentum;
+    stopping.hurries = true;
     // On real data most of the SVD's weak factors are a few far cells. They go before they cost
     // time.
     constexpr int kTrialSteps = 5;
