@@ -75,7 +75,7 @@ standard_cells <- function(data) {
     return(NULL)
   }
   cells <- without_limits(data_cells(data, features))
-  found <- as.data.frame(t(apply(cells, 2, describe_values)))
+  found <- describe_values(cells)
   is_kept <- found$distinct >= least_distinct_values & found$spread > 0 & found$n >= 0.75 * n
   if (sum(is_kept) < least) {
     return(NULL)
@@ -101,22 +101,28 @@ standardised <- function(cells, centres, spreads) {
 # A tie at either end of a feature's values, or of a sample's, is a limit of detection. Those cells
 # agree whatever their true values are, so they count as missing.
 without_limits <- function(cells) {
-  at_limits <- function(values) {
-    ends <- suppressWarnings(range(values, na.rm = TRUE))
-    tied <- lapply(ends, function(end) which(values == end))
-    replace(logical(length(values)), unlist(tied[lengths(tied) > 1]), TRUE)
+  at_limits <- function(rows) {
+    is_tied <- function(values) {
+      values[is.na(values)] <- -Inf
+      is_top <- values == values[cbind(seq_len(nrow(values)), max.col(values, "first"))]
+      is_top & rowSums(is_top) > 1
+    }
+    is_tied(rows) | is_tied(-rows)
   }
-  replace(cells, apply(cells, 2, at_limits) | t(apply(cells, 1, at_limits)), NA)
+  replace(cells, at_limits(cells) | t(at_limits(t(cells))), NA)
 }
 
-describe_values <- function(values) {
-  values <- sort.int(values, method = "quick")
-  n <- length(values)
-  gaps <- values[-1] - values[-n]
-  quartiles <- values[pmax(round(c(0.25, 0.5, 0.75) * (n + 1)), 1)]
-  c(
-    n = n, distinct = sum(gaps > 0) + 1, centre = quartiles[2],
-    spread = (quartiles[3] - quartiles[1]) / 1.349, step = min(gaps[gaps > 0], Inf)
+describe_values <- function(cells) {
+  n <- colSums(!is.na(cells))
+  sorted <- matrix(cells[order(col(cells), cells)], ncol(cells), byrow = TRUE)
+  at <- function(values, places) values[cbind(seq_len(nrow(values)), places)]
+  quartile <- function(share) at(sorted, pmin(pmax(round(share * (n + 1)), 1), ncol(sorted)))
+  gaps <- sorted[, -1] - sorted[, -ncol(sorted)]
+  gaps[is.na(gaps) | gaps == 0] <- Inf
+  data.frame(
+    n, distinct = rowSums(gaps < Inf) + 1, centre = quartile(0.5),
+    spread = (quartile(0.75) - quartile(0.25)) / 1.349, step = at(gaps, max.col(-gaps, "first")),
+    row.names = NULL
   )
 }
 

@@ -11,10 +11,10 @@
 #' In real data a bicluster often differs a little in hundreds of features, and a lot in a few
 #' dozen. Those few are its *core*, which [enrich()] and GMT files use by default. If the fit has
 #' [loadings][feature_loadings()], a member is in the core if its loading is three times the root
-#' mean square of all features' loadings, or half the mean of the ten largest. Loadings are compared
-#' on the scale that the model saw, so a feature's units do not matter to the factor models. All the
-#' features of a coherent pattern are in its core. In other fits the core is the members with a
-#' probability of 0.95 or more, or all of them if none is so sure.
+#' mean square of all features' loadings, on the scale that the model saw. The bar is lower
+#' where that would leave out the ten largest, or a large set of like loadings that stands clear of
+#' the rest. All the features of a coherent pattern are in its core. In other fits the core is the
+#' members with a probability of 0.95 or more, or all of them if none is so sure.
 #'
 #' @param fit A fit, or the `truth` from [simulate_biclusters()].
 #' @param type `"hard"` for logicals, `"prob"` for posterior probabilities, or for features

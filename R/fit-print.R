@@ -42,12 +42,20 @@ summary.bicluster_fit <- function(object, ...) {
   )
 }
 
-# The table of a factor model's biclusters, with their cores.
+# The table of a factor model's biclusters, with their cores. Each names three features, or fewer
+# if the line would be too long.
 with_cores <- function(table, fit) {
   if (!has_signs(fit)) {
     return(table)
   }
-  cbind(table, describe_cores(fit, seq_len(nrow(table)), core_members(fit), 3))
+  is_core <- core_members(fit)
+  longest <- max(nchar(c("pattern", table$pattern)))
+  room <- getOption("width") - sum(nchar(c(names(table), "n_core")) + 1) - longest + nchar("pattern")
+  for (most in 3:1) {
+    cores <- describe_cores(fit, seq_len(nrow(table)), is_core, most)
+    if (all(nchar(utils::head(cores$core, 10)) + 1 < room)) break
+  }
+  cbind(table, cores)
 }
 
 # Each bicluster's three leading markers. Without the data, they are the model's likeliest.
@@ -74,8 +82,9 @@ has_markers <- function(fit, data = NULL) {
 print.bicluster_fit <- function(x, ...) {
   fit <- check_fit(x)
   writeLines(fit_heading(fit))
-  table <- with_cores(tidy(fit), fit)
-  print_table(table[!names(table) %in% c("sample_prob", "feature_prob", "explained")], most = 10)
+  table <- tidy(fit)
+  table <- table[!names(table) %in% c("sample_prob", "feature_prob", "explained")]
+  print_table(with_cores(table, fit), most = 10)
   invisible(x)
 }
 

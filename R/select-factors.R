@@ -15,14 +15,17 @@ least_twin_overlap <- 0.75
 most_signature_features <- 20
 
 # A core feature's loading is this many times the root mean square of all the factor's loadings, as
-# in the usual reading of independent components. A bicluster of many like features would have no
-# core by that rule, so it is enough to reach a `share` of the mean of the `top` ones.
-core_rule <- list(deviations = 3, share = 0.5, top = 10)
+# in the usual reading of independent components. The `top` members are in the core in any case.
+# Many like features would hide each other, so it is enough to reach a `share` of the top's mean, if
+# that stands out so far from the loadings below it.
+core_rule <- list(deviations = 3, top = 10, share = 0.5)
 
 # From the sizes of `all` loadings, and of the `members`' among them.
 least_core_loading <- function(all, members) {
+  bar <- function(sizes) core_rule$deviations * sqrt(sum(sizes^2) / max(length(sizes), 1))
   top <- utils::head(sort(members, decreasing = TRUE), core_rule$top)
-  min(core_rule$deviations * sqrt(mean(all^2)), core_rule$share * mean(top), na.rm = TRUE)
+  plateau <- core_rule$share * mean(top)
+  min(bar(all), if (isTRUE(plateau >= bar(all[all < plateau]))) plateau else top)
 }
 
 # The `kind` and the words for each reason that a factor may have.

@@ -56,8 +56,9 @@ search_plaid <- function(counts, noise) {
   classes <- list(classes_of(roots, noise), classes_of(t(roots), noise))
   sizes <- lapply(classes, tabulate)
   means <- t(rowsum(t(rowsum(counts, classes[[1]])), classes[[2]])) / outer(sizes[[1]], sizes[[2]])
-  # As a step of the preparation, this does not depend on the fit's seed.
-  options <- list(noise = 4 * noise * mean(counts), most_blocks = most_plaid_blocks, seed = 1)
+  # A count's variance is four times its root's, times its mean. Half of that is a safe floor.
+  # As a step of the preparation, the search does not depend on the fit's seed.
+  options <- list(noise = 2 * noise * mean(counts), most_blocks = most_plaid_blocks, seed = 1)
   start <- list(samples = matrix(1, nrow(means)), features = matrix(1, ncol(means)), heights = 0)
   plaid <- cpp_fit_plaid(list(cells = means, weights = sizes), start, c(options, work = plaid_work))
   plaid[1:2] <- Map(function(side, class) side[class, , drop = FALSE], plaid[1:2], classes)

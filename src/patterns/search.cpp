@@ -99,7 +99,8 @@ class Climber {
                   {std::max(least * 2 / 3, options_.least_members), std::min(most, half(tracks_))});
       const bool is_still = block.points == before.points && block.tracks == before.tracks &&
                             block.variance > 0.9 * before.variance;
-      if ((is_still || is_loose(block)) && width <= options_.least_members) return;
+      if ((is_still || is_loose(block) || fills_half(block)) && width <= options_.least_members)
+        return;
       width = width * 3 / 4;
     }
   }
