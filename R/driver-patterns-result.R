@@ -91,10 +91,10 @@ with_pattern_values <- function(values, patterns) {
 # Each bicluster's kind of pattern, or NULL if patterns were not sought.
 pattern_kinds <- function(fit) {
   if (!is.null(fit$parameters$plaid)) {
-    return(rep("added", n_biclusters(fit)))
+    return(rep("added", ncol(fit$samples$hard)))
   }
   if (isTRUE(fit$settings$patterns)) {
     own <- pluck(fit$parameters$patterns, "kind")
-    c(rep("level", n_biclusters(fit) - length(own)), own)[fit$parameters$ranking]
+    c(rep("level", ncol(fit$samples$hard) - length(own)), own)[fit$parameters$ranking]
   }
 }

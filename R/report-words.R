@@ -19,6 +19,7 @@ column_headings <- c(
   separation = "Separation, in standard deviations", parent = "Split above it", rhat = "R-hat",
   ess_bulk = "Effective draws (bulk)", ess_tail = "Effective draws (tail)", bic = "BIC",
   icl = "ICL",
+  pattern = "Pattern",
   n_factors = "Factors", n = "Samples", log_joint = "Log joint probability",
   nearest = "Nearest group", reason = "Set aside as", confounder = "Pattern",
   recovery = "Share of samples recovered"

@@ -166,6 +166,6 @@ plaid_side <- function(plaid, data) {
 describe_plaid <- function(fit) {
   sprintf(
     "The counts are a sum of %s, so they were not corrected for depth",
-    count_of(n_biclusters(fit), "block")
+    count_of(ncol(fit$samples$hard), "block")
   )
 }

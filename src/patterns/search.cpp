@@ -48,24 +48,21 @@ double naming_cost(const std::vector<Size>& members, Size n) {
   return cost;
 }
 
-// A line can pass through any one point, and nearly through two or three that happen to be alike.
-// So if all points but a few are at one place, those few have only set the slopes to suit
-// themselves, and are dropped.
-void drop_levers(const Fits& fits, Block& block) {
+// Where a block is flat, its slopes are free to fit any one point, and its profile any one track,
+// or two or three that happen to be alike. So if the `slopes` of all `members` but a few are within
+// `noise` of the `middle`, those few have only set the line to suit themselves, and are dropped.
+void drop_levers(const Eigen::ArrayXd& slopes, double middle, double noise,
+                 std::vector<Size>& members) {
   constexpr Size kMostLevers = 3;
   constexpr double kFlat = 3;  // times the noise's variance
   constexpr double kFar = 16;
-  const Vector places = entries_of(fits.slopes, block.points);
-  const double middle = quantile(places, 0.5);
-  const Size n_rest = places.size() - std::min(kMostLevers, places.size() / 4);
-  const double rest = sorted((places.array() - middle).square()).head(n_rest).mean();
-  const double noise = block.variance / (block.slopes.squaredNorm() + 1e-100);
+  const Vector squares = (slopes - middle).square();
+  const auto n = static_cast<Size>(members.size());
+  const double rest =
+      sorted(entries_of(squares, members)).head(n - std::min(kMostLevers, n / 4)).mean();
   if (rest > kFlat * noise) return;
-  const auto is_lever = [&](Size point) {
-    return std::pow(fits.slopes[point] - middle, 2) > kFar * std::max(noise, rest);
-  };
-  block.points.erase(std::remove_if(block.points.begin(), block.points.end(), is_lever),
-                     block.points.end());
+  const auto is_lever = [&](Size item) { return squares[item] > kFar * std::max(noise, rest); };
+  members.erase(std::remove_if(members.begin(), members.end(), is_lever), members.end());
 }
 
 class Climber {
@@ -118,7 +115,10 @@ class Climber {
   void move_points(Block& block, const Sizes& sizes) const {
     const Fits fits = fit_points(tracks_, block, options_);
     block.points = choose(fits.log_ratios, std::max<std::size_t>(block.points.size(), 1), sizes);
-    if (sizes.least == options_.least_members) drop_levers(fits, block);
+    if (sizes.least == options_.least_members) {
+      drop_levers(fits.slopes, quantile(entries_of(fits.slopes, block.points), 0.5),
+                  block.variance / (block.slopes.squaredNorm() + 1e-100), block.points);
+    }
     block.profile = entries_of(fits.slopes, block.points);
     block.profile.array() -= block.profile.mean();
     block.profile *=
@@ -128,10 +128,13 @@ class Climber {
   void move_tracks(Block& block, const Sizes& sizes) const {
     const Fits fits = fit_tracks(points_, block, options_);
     block.tracks = choose(fits.log_ratios, block.tracks.size(), sizes);
+    const auto n_points = static_cast<double>(block.points.size());
+    if (sizes.least == options_.least_members) {
+      drop_levers(fits.slopes, 0, block.variance / n_points, block.tracks);
+    }
     block.offsets = entries_of(fits.offsets, block.tracks);
     block.slopes = entries_of(fits.slopes, block.tracks);
     const auto total = [&](const Eigen::ArrayXd& of) { return entries_of(of, block.tracks).sum(); };
-    const auto n_points = static_cast<double>(block.points.size());
     const double profile_cost =
         n_points / 2 * std::log1p(block.slopes.squaredNorm() / block.variance);
     block.score = total(fits.log_ratios) - profile_cost -

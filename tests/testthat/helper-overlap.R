@@ -42,3 +42,51 @@ count_claims <- function(seed, fitter) {
     data.frame(about, stated = c(stated), right = true[, matched] %in% TRUE)
   }, names(truth), truth, found))
 }
+
+# Each kind of pattern, as a block of `n` samples x `p` features with the spread of normal noise.
+pattern_blocks <- list(
+  constant = function(n, p) matrix(rnorm(1), n, p),
+  "constant features" = function(n, p) matrix(rnorm(p), n, p, byrow = TRUE),
+  "constant samples" = function(n, p) matrix(rnorm(n), n, p),
+  shift = function(n, p) outer(rnorm(n), rnorm(p), "+") / sqrt(2),
+  scale = function(n, p) outer(rnorm(n), rnorm(p)),
+  "shift and scale" = function(n, p) t(rnorm(p) + outer(rnorm(p), rnorm(n))) / sqrt(2),
+  trend = function(n, p) replicate(p, sort(rnorm(n), decreasing = runif(1) < 0.5))
+)
+
+# Normal noise with a block of each of the `kinds`, on samples and features of its own.
+draw_patterns <- function(kinds, seed, noise = 0, n = 100, p = 150, size = c(20, 20)) {
+  withr::local_seed(seed)
+  members <- function(all, each) outer(sample(ceiling(seq_len(all) / each)), seq_along(kinds), "==")
+  sim <- list(
+    x = matrix(rnorm(n * p), n), samples = members(n, size[1]), features = members(p, size[2])
+  )
+  for (k in seq_along(kinds)) {
+    sim$x[sim$samples[, k], sim$features[, k]] <- pattern_blocks[[kinds[k]]](size[1], size[2])
+  }
+  sim$x <- sim$x + rnorm(n * p, 0, noise)
+  sim
+}
+
+# Counts that vary three times as much as Poisson counts, and are the sum of `k` blocks.
+draw_plaid <- function(k, seed, n = 60, p = 200) {
+  withr::local_seed(seed)
+  members <- function(all) replicate(k, sample(all) <= all * runif(1, 0.1, 0.5))
+  sim <- list(samples = members(n), features = members(p))
+  means <- 2 + sim$samples %*% (runif(k, 200, 2000) * t(sim$features))
+  c(sim, list(x = matrix(rnbinom(n * p, means / 2, mu = means), n)))
+}
+
+# The consensus score of Hochreiter et al. (2010), against the `samples` and `features` of a `sim`.
+planted_score <- function(fit, sim) {
+  found <- list(sample_membership(fit), feature_membership(fit))
+  true <- sim[c("samples", "features")]
+  both <- Reduce(`*`, Map(crossprod, found, true))
+  sizes <- function(sides) colSums(sides[[1]]) * colSums(sides[[2]])
+  overlaps <- both / (outer(sizes(found), sizes(true), "+") - both)
+  if (nrow(both) == 0) {
+    return(0)
+  }
+  matched <- cbind(seq_len(nrow(both)), bayesbiclust:::best_matching(overlaps))
+  sum(overlaps[matched], na.rm = TRUE) / max(dim(both))
+}
