@@ -6,7 +6,7 @@
 # unchanged.
 #
 # The parameters gain `groups`: the `map` and `mixture` that place a sample among the tree's leaves,
-# the leaves x groups `nodes`, and the groups x confounders `slopes`.
+# the leaves x groups `nodes`, the `axes` of group_axes(), and the groups x confounders `slopes`.
 
 # The confounders must explain this share of who is in a group. Otherwise the group is only a
 # combination of biclusters.
@@ -42,8 +42,9 @@ with_factor_groups <- function(result, data, run) {
     map = space$map, mixture = tree$main$mixture, nodes = nodes$leaves[, new, drop = FALSE]
   )
   shares <- pmin(tree$main$probabilities %*% groups$nodes, 1)
-  groups$slopes <- ridge_fit(scale(shares, scale = FALSE), scores, 1)
-  result$samples <- with_group_scores(result$samples, shares, groups$slopes)
+  groups$axes <- group_axes(shares, scores)
+  groups$slopes <- ridge_fit(scale(group_scores(shares, scores, groups), scale = FALSE), scores, 1)
+  result$samples <- with_group_scores(result$samples, shares, groups)
   result$features <- with_columns(
     result$features, markers[, has_markers, drop = FALSE],
     tcrossprod(result$features$factors[, others, drop = FALSE], groups$slopes)
@@ -90,10 +91,25 @@ with_columns <- function(side, probabilities, factors) {
   side_with_factors(probabilities, cbind(factors, confounders), names(side$clusters))
 }
 
-with_group_scores <- function(side, shares, slopes) {
+# The regression of the groups' `shares` on an intercept and the confounders' `scores`. The ridge
+# halves the slope of an average confounder, and leaves little to the weak ones.
+group_axes <- function(shares, scores) {
+  centred <- scale(scores, scale = FALSE)
+  slopes <- ridge_fit(centred, scale(shares, scale = FALSE), mean(colSums(centred^2)))
+  rbind(colMeans(shares) - colMeans(scores) %*% slopes, slopes)
+}
+
+# A probability is 0 or 1 for most samples, and would lose their order along the gradients that the
+# group takes over. So a score also says how far a sample lies toward the group.
+group_scores <- function(shares, scores, groups) {
+  if (is.null(groups$axes)) shares else (shares + cbind(1, scores) %*% groups$axes) / 2
+}
+
+with_group_scores <- function(side, shares, groups) {
   others <- seq_len(ncol(side$factors)) > ncol(side$prob)
-  side$factors[, others] <- side$factors[, others] - shares %*% slopes
-  with_columns(side, shares, shares)
+  scores <- group_scores(shares, side$factors[, others, drop = FALSE], groups)
+  side$factors[, others] <- side$factors[, others] - scores %*% groups$slopes
+  with_columns(side, shares, scores)
 }
 
 # The table of factors. A group explains what its part of the confounders' `scores` did.

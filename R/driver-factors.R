@@ -162,7 +162,7 @@ finish_side <- function(side, parameters, data, patterns = NULL) {
   if (!is.null(groups)) {
     points <- place_samples(groups$map, data)$points
     shares <- pmin(group_probabilities(groups$mixture, points) %*% groups$nodes, 1)
-    side <- with_group_scores(side, shares, groups$slopes)
+    side <- with_group_scores(side, shares, groups)
   }
   if (length(patterns) > 0) side <- with_pattern_scores(side, patterns)
   if (!is.null(parameters$ranking)) side <- ranked_side(side, parameters$ranking)

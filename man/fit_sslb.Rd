@@ -129,7 +129,8 @@ as that.
 
 A large group of real samples is often spread over several gradients. So, unless \code{k} is given,
 the tests of \code{\link[=fit_groups]{fit_groups()}} look for groups among the confounders. Each that they support becomes
-a bicluster too. Its scores are its samples' probabilities.
+a bicluster too. A sample's score is the mean of its probability and of
+what the confounders predict for that.
 
 With \code{membership = "paper"}, a factor is a confounder if it covers half of the samples or of the
 features.
