@@ -12,6 +12,9 @@ namespace {
 constexpr double kWidestEffect = 1;
 // No cell counts for more than one three deviations out, so that outliers make no bicluster.
 constexpr double kMostCellGain = 4.5;
+// Scores can follow any one feature, so a factor's best counts only as much as that of this rank.
+// Among fewer features, it steers the scores too much to count at all.
+constexpr Size kStandIn = 25;
 
 struct Estimates {
   Dense values;
@@ -246,10 +249,9 @@ Vector excess_gains(CellModel& model, const Memberships& memberships, const Work
     const auto size = [&](Axis axis) {
       return std::max<Size>((memberships.members[axis].col(c).array() > 0.5).count(), 1);
     };
-    // Scores can follow any one feature, so the best counts for no more than the third best.
     const Vector own = sorted(gains.col(c));
     const Size p = own.size();
-    excess[c] = own.head(p - 1).sum() + (p > 2 ? own[p - 3] : 0) +
+    excess[c] = own.head(p - 1).sum() + (p >= kStandIn ? own[p - kStandIn] : 0) +
                 prior_saving(model, memberships, c) -
                 chance_gain(size(kSamples), n, size(kFeatures), p);
   }
