@@ -6,7 +6,7 @@ plot_tree <- function(fit, options) {
   draw_tree(
     fit, fit$tree$paths, paste0(cluster_labels(fit), " (", with_commas(sizes), ")"),
     sprintf("%s\n%s", with_commas(round(splits$log_bayes_factor)), with_commas(splits$n_features)),
-    "Bicluster (samples)",
+    paste0("Bicluster (", plot_words(fit)$sample, "s)"),
     "Where there is room, a split shows its log Bayes factor above the number of its features."
   )
 }
@@ -38,7 +38,8 @@ draw_tree <- function(fit, paths, leaf_labels, split_texts, title, caption) {
       caption = if (nrow(splits) > 0) caption else describe_choice(fit)
     ) +
     plot_theme(
-      panel.grid.major.y = ggplot2::element_blank(), axis.text.y = label_text(nrow(leaves), 240)
+      panel.grid.major.y = ggplot2::element_blank(), axis.text.y = label_text(nrow(leaves), 240),
+      axis.title.y.right = ggplot2::element_text(margin = ggplot2::margin(l = 10))
     )
 }
 

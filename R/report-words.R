@@ -1,7 +1,10 @@
 # What a report says in sentences.
 
-# Groups if the fit is a partition, and otherwise biclusters.
+# Groups if the fit is a partition, modules if it has those, and otherwise biclusters.
 finding_noun <- function(fit) {
+  if (fit$method == "modules") {
+    return("module")
+  }
   if (spec_of(fit)$overlaps || !is.null(fit$samples$columns)) "bicluster" else "group"
 }
 
@@ -27,9 +30,28 @@ column_headings <- c(
 
 headings_of <- function(names) {
   plain <- sub("^in ", "Share of variance in ", gsub("_", " ", names, fixed = TRUE))
+  plain <- sub("^from ", "Share of the difference in ", plain)
   plain <- paste0(toupper(substr(plain, 1, 1)), substring(plain, 2))
   unname(replace_missing(column_headings[names], plain))
 }
+
+# headings_of(), with the fit's word for its samples.
+headings_for <- function(fit) {
+  words <- plot_words(fit)
+  function(names) {
+    headings <- headings_of(names)
+    own <- names %in% names(column_headings)
+    headings[own] <- sub("Samples", words$samples, sub("sample", words$sample, headings[own]))
+    headings
+  }
+}
+
+verdict_note <- paste(
+  "A group's stability is its overlap (Jaccard index) with its match when the search is repeated",
+  "on resamples: 1 means the same members. It comes back if that is safely above 0.75. It is then",
+  "distinct if a gap parts it from all others, and touching if it runs into its nearest group.",
+  "Otherwise it is uncertain."
+)
 
 # `markers` has a text for each bicluster.
 what_was_found <- function(fit, markers) {
@@ -45,16 +67,25 @@ what_was_found <- function(fit, markers) {
     return(paste(data, paste0("No distinct ", noun, "s were found.")))
   }
   outside <- sum(cluster_numbers(fit, "samples") == 0)
-  shown <- utils::head(seq_len(k), 12)
+  shown <- seq_len(if (k <= 15) k else 12)
+  verdicts <- spec_of(fit)$columns(fit)[["verdict"]] %||% rep(NA, k)
   list(
     paste(
       data, if (noun == "group") {
-        paste0("The samples fall into ", k, " groups.")
+        paste(c(
+          paste0("The ", words$sample, "s fall into ", k, " groups."),
+          count_verdicts(verdicts, words)
+        ), collapse = " ")
+      } else if (noun == "module") {
+        paste0(
+          "The analysis found ", count_of(k, noun), ". Each is a set of ", words$feature,
+          "s that vary together, with the ", words$sample, "s that support it."
+        )
       } else {
         paste0(
           "The analysis found ", count_of(k, noun), ". Each is a set of ", words$sample,
-          "s with the ",
-          words$feature, "s that set it apart, and a ", words$sample, " can be in several."
+          "s with the ", words$feature, "s that set it apart, and a ", words$sample,
+          " can be in several."
         )
       },
       if (outside > 0) {
@@ -63,12 +94,37 @@ what_was_found <- function(fit, markers) {
     ),
     c(
       paste0(
-        headings_of(noun), " ", bicluster_labels(fit)[shown], " has ",
+        headings_of(noun), " ", bicluster_labels(fit)[shown],
+        ifelse(is.na(verdicts), "", paste0(" (", verdicts, ")"))[shown], " has ",
         count_of(sizes[shown], words$sample),
         ifelse(nzchar(markers[shown]), paste0(". It is ", markers[shown]), ""), "."
       ),
       if (k > length(shown)) paste0("The table below has the other ", k - length(shown), ".")
     )
+  )
+}
+
+# A reader who stops after the first line must not take uncertain groups for established.
+count_verdicts <- function(verdicts, words) {
+  if (anyNA(verdicts)) {
+    return(NULL)
+  }
+  n_back <- sum(verdicts != "uncertain")
+  n_distinct <- sum(verdicts == "distinct")
+  again <- paste0(" reliably when the ", words$sample, "s are drawn again")
+  if (n_back == 0) {
+    return(paste0("None of them comes back", again, ", so they are provisional."))
+  }
+  is_all <- n_back == length(verdicts)
+  paste0(
+    if (is_all) "All" else paste("Of these,", n_back), if (n_back == 1) " comes" else " come",
+    " back", again, if (n_distinct == 0) {
+      ", but no group is distinct from all others."
+    } else if (n_distinct == n_back) {
+      paste0(", and ", if (n_back == 1) "is" else "are", " distinct.")
+    } else {
+      paste0(", and ", n_distinct, if (n_distinct == 1) " is" else " are", " distinct.")
+    }
   )
 }
 
@@ -84,8 +140,8 @@ how_sure <- function(fit, stability) {
     describe_touching(fit[["touching"]], "clusters"),
     if (length(placed) > 0 && length(unique(clusters)) > 1) {
       sprintf(
-        "%.0f%% of the %ss belong to their %s with a probability of %g or more.",
-        floor(100 * mean(is_sure)), plot_words(fit)$sample, finding_noun(fit),
+        "Taking the %ss as real, %.0f%% of their %ss belong with a probability of %g or more.",
+        finding_noun(fit), floor(100 * mean(is_sure)), plot_words(fit)$sample,
         least_sure_probability
       )
     },
@@ -110,7 +166,8 @@ what_to_check <- function(fit, batches, stability) {
     },
     if (length(small) > 0) {
       paste0(
-        "Under ", 2 * least_detections, " samples are in ", noun, " ",
+        "Under ", 2 * least_detections, " ", plot_words(fit)$sample, "s are in ",
+        if (length(small) > 1) paste0("each of ", noun, "s") else noun, " ",
         and_list(bicluster_labels(fit)[small]), ", so these may be outliers."
       )
     },
@@ -141,7 +198,11 @@ methods_paragraph <- function(fit) {
     if (has_markers(fit, TRUE)) {
       paste(
         "Markers were ranked by the area under the ROC curve between each", finding_noun(fit),
-        "and all other samples, weighted for expression by the fold change."
+        paste0("and all other ", plot_words(fit)$sample, "s,"),
+        "weighted for expression by the fold change.",
+        if (!spec_of(fit)$overlaps && n_biclusters(fit) > 2) {
+          "Those that a group shares with its closest rival were ranked lower."
+        }
       )
     },
     paste0("The random seed was ", format(fit$settings$seed, scientific = FALSE), ".")
