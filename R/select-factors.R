@@ -64,6 +64,7 @@ judge_factors <- function(samples, features, p, result) {
       features[, twins[twin]] <- pmax(features[, twins[twin]], features[, twin])
     }
     why[twins > 0] <- "twin"
+    why[find_unions(samples > 0.5, features > 0.5, why == "bicluster", result$explained)] <- "twin"
   }
   list(samples = samples, features = features, factors = data.frame(
     kind = factor_reasons[why, "kind"], n_samples, n_features = as.integer(colSums(features > 0.5)),
@@ -135,4 +136,17 @@ find_twins <- function(samples, features, candidates, strengths) {
     if (twins[factor] == 0) kept <- c(kept, factor)
   }
   twins
+}
+
+# The candidates whose samples and features are only those of several stronger ones together. Blocks
+# of counts leave such a factor, which makes up for what they add to their samples' depths.
+find_unions <- function(samples, features, is_candidate, strengths) {
+  inside <- crossprod(samples) / pmax(colSums(samples), 1)
+  Filter(function(factor) {
+    parts <- is_candidate & strengths > strengths[factor] & inside[, factor] >= least_twin_overlap
+    is_union <- function(side) {
+      set_overlaps(cbind(side %*% parts > 0), side[, factor, drop = FALSE]) >= least_twin_overlap
+    }
+    sum(parts) > 1 && is_union(samples) && is_union(features)
+  }, which(is_candidate))
 }

@@ -40,3 +40,10 @@ test_that("a signature of the same few features is reported once", {
   expect_identical(find_twins(samples, features, 1:4, 4:1), c(0L, 1L, 0L, 0L))
   expect_identical(find_twins(samples, features[1:12, ], 1:2, 4:1), integer(4))
 })
+
+test_that("the union of two blocks of counts is no third bicluster", {
+  for (seed in c(4, 6, 7)) {
+    fit <- quietly(fit_sslb(planted_counts(2, seed), seed = 1))
+    expect_gt(compare_biclusters(fit, planted_count_truth)$consensus, 0.9)
+  }
+})

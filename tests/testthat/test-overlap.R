@@ -110,6 +110,7 @@ test_that("groups among the gradients become biclusters, and the fitted values s
   plain <- quietly(fit_sslb(x[1:42, ], k = 1, seed = 1))
   # With no factor as a bicluster, the groups are all among the confounders.
   plain$parameters$factors$kind <- "diffuse"
+  plain$parameters$ranking <- NULL
   for (side in c("samples", "features")) {
     plain[[side]] <- side_with_factors(plain[[side]]$prob[, 0], plain[[side]]$factors, NULL)
   }
