@@ -66,20 +66,15 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   )
   prepare <- prepare %||%
     (method == "auto" || formals(spec$fitter)$prepare || has_own_steps(spec, dataset))
-  if (overlap && seeks_patterns(spec, list(...))) {
-    return(fit_sslb(
-      dataset, ...,
-      patterns = TRUE, family = family, covariates = covariates, prepare = prepare, exclude = exclude
-    ))
-  }
+  fitter <- fitter_for(spec, overlap, list(...))
   if ("family" %in% names(formals(spec$fitter))) {
-    return(spec$fitter(
+    return(fitter(
       dataset, ...,
       family = family, covariates = covariates, prepare = prepare, exclude = exclude
     ))
   }
   check_family(family, spec$rules()$families, dataset)
-  spec$fitter(dataset, ..., covariates = covariates, prepare = prepare, exclude = exclude)
+  fitter(dataset, ..., covariates = covariates, prepare = prepare, exclude = exclude)
 }
 
 bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
@@ -93,8 +88,14 @@ bicluster_modules <- function(.x, .method, .family, .prepare, ...) {
   fit_modules(.x, ...)
 }
 
-seeks_patterns <- function(spec, arguments) {
-  spec$name == "sslb" && !"patterns" %in% names(arguments) && call_with(allows_patterns, arguments)
+# With `overlap`, SSLB looks for patterns unless the `arguments` rule that out.
+fitter_for <- function(spec, overlap, arguments) {
+  is_open <- overlap && spec$name == "sslb" && !"patterns" %in% names(arguments)
+  if (is_open && call_with(allows_patterns, arguments)) {
+    function(...) fit_sslb(..., patterns = TRUE)
+  } else {
+    spec$fitter
+  }
 }
 
 check_overlap <- function(overlap, method) {

@@ -1,7 +1,7 @@
 # Biclusters that are coherent rather than large.
 #
 # They are found before a factor model is fitted, and their cells are then hidden from it. Each
-# pattern also has the cells of the earlier ones hidden from it. The parameters gain `patterns`, with
+# pattern also has the cells of the earlier ones hidden from it. The parameters' `patterns` have
 #   features, centres, spreads  its features' positions, and how they were standardised
 #   profile, offsets, slopes, variance  as in src/patterns/lines.h, on that scale
 #   tracks_samples  whether its samples follow a profile of its features, not the other way round
@@ -83,7 +83,9 @@ standard_cells <- function(data) {
   found <- found[is_kept, ]
   # Estimates that differ by little more than chance would only bend a block. These are the standard
   # errors of a median and of the log of a median absolute deviation.
-  if (stats::mad(log(found$spread)) < 1.5 * 1.17 / sqrt(n)) found$spread <- stats::median(found$spread)
+  if (stats::mad(log(found$spread)) < 1.5 * 1.17 / sqrt(n)) {
+    found$spread <- stats::median(found$spread)
+  }
   if (stats::mad(found$centre) < 1.5 * 1.25 * min(found$spread) / sqrt(n)) {
     found$centre <- stats::median(found$centre)
   }

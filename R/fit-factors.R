@@ -159,8 +159,8 @@ factor_methods <- function(fit) {
     },
     if (length(fit$parameters$patterns) > 0) {
       paste(
-        " Blocks whose cells followed one pattern more closely than chance allows, at the 5% level,",
-        "were reported too, and their cells were left out of the factor model."
+        " Blocks whose cells followed one pattern more closely than chance allows, at the 5%",
+        "level, were reported too, and their cells were left out of the factor model."
       )
     }
   )

@@ -49,8 +49,8 @@ with_cores <- function(table, fit) {
     return(table)
   }
   is_core <- core_members(fit)
-  longest <- max(nchar(c("pattern", table$pattern)))
-  room <- getOption("width") - sum(nchar(c(names(table), "n_core")) + 1) - longest + nchar("pattern")
+  wider <- max(nchar(table$pattern) - nchar("pattern"), 0)
+  room <- getOption("width") - sum(nchar(c(names(table), "n_core")) + 1) - wider
   for (most in 3:1) {
     cores <- describe_cores(fit, seq_len(nrow(table)), is_core, most)
     if (all(nchar(utils::head(cores$core, 10)) + 1 < room)) break

@@ -120,18 +120,16 @@ follows_one_order <- function(block, cells, fitted) {
 }
 
 # Of what one level for each feature and one depth for each sample leave unexplained, beyond noise,
-# blocks that add up may leave this share.
-most_plaid_misfit <- 0.1
+# blocks that add up may leave this share. A feature's nearest twin may leave more, since among many
+# blocks it still differs in a few.
+most_plaid_misfit <- c(blocks = 0.1, twins = 0.25)
 
 # Whether the `misfit` is so small. All are mean squares of the counts' roots. Counts that the
-# `depths` model fits to within twice their `noise` have nothing to explain.
-explains_counts <- function(misfit, depths, noise) {
-  depths > 2 * noise && misfit - noise < most_plaid_misfit * (depths - noise)
+# `depths` model fits to within four times their `noise` lose little by it.
+explains_counts <- function(misfit, depths, noise, of) {
+  depths > 4 * noise && misfit - noise < most_plaid_misfit[[of]] * (depths - noise)
 }
 
-# Blocks can also spell out the features' own levels, digit by digit. Those blocks then hold all the
-# `samples`, or the same samples as others do. The background is the first column.
-spells_levels <- function(samples) {
-  is_same <- set_overlaps(samples, samples) == 1
-  sum(is_same[1, ]) > 1 || mean(rowSums(is_same)[-1] > 1) > 0.5
-}
+# Blocks can also spell out the features' own levels, digit by digit. Most of them then hold all the
+# `samples`, as the background in the first column does, or the same samples as others.
+spells_levels <- function(samples) mean(rowSums(set_overlaps(samples, samples) == 1)[-1] > 1) > 0.5

@@ -61,8 +61,8 @@
 #' are those of the one factor that is most like it, and `fitted()` gives the pattern itself.
 #'
 #' If counts are a sum of blocks that each add a constant, the blocks are reported in place of
-#' factors, and the counts are not corrected for depth. Naming a kind of data in `prepare` turns this
-#' off.
+#' factors, and the counts are not corrected for depth. Naming a kind of data in `prepare` turns
+#' this off.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat

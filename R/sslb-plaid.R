@@ -4,7 +4,7 @@
 # features. They are therefore sought in the counts as they came. A plaid has the 0 or 1 of its
 # `samples` and `features`, and the `heights`, each with the background first.
 
-# The multiplications that the search may spend, which take about two seconds.
+# The multiplications that each of the two searches may spend, which take a second or two.
 plaid_work <- 1e10
 most_plaid_blocks <- 80
 
@@ -27,19 +27,20 @@ find_plaid <- function(data, patterns) {
   depths <- mean((roots - sqrt(outer(rowSums(roots^2), colSums(roots^2)) / sum(roots^2)))^2)
   # In a sum of a few blocks, each feature has a near twin. That is far quicker to see.
   gaps <- squared_distances(t(roots), t(roots)) + diag(Inf, ncol(roots))
-  if (!explains_counts(mean(apply(gaps, 2, min)) / (2 * nrow(roots)), depths, noise)) {
+  if (!explains_counts(mean(apply(gaps, 2, min)) / (2 * nrow(roots)), depths, noise, "twins")) {
     return(NULL)
   }
   plaid <- search_plaid(counts, noise)
   misfit <- mean((roots - sqrt(probe_cells(plaid_means(plaid))))^2)
-  if (explains_counts(misfit, depths, noise)) supported_blocks(plaid, counts)
+  if (explains_counts(misfit, depths, noise, "blocks")) supported_blocks(plaid, counts)
 }
 
 plaid_counts <- function(data) {
   part <- data$parts[[1]]
   size <- c(data$n_samples, length(part$features))
   are_counts <- part$family == "poisson" && !"negbin" %in% data$families
-  if (are_counts && min(size) >= plaid_limits$least_items && prod(size) <= plaid_limits$most_cells) {
+  fits <- min(size) >= plaid_limits$least_items && prod(size) <= plaid_limits$most_cells
+  if (are_counts && fits) {
     counts <- unname(as.matrix(part$values)) + 0
     if (!anyNA(counts) && any(probe_cells(counts) > 0)) counts
   }
@@ -56,13 +57,13 @@ search_plaid <- function(counts, noise) {
   classes <- list(classes_of(roots, noise), classes_of(t(roots), noise))
   sizes <- lapply(classes, tabulate)
   means <- t(rowsum(t(rowsum(counts, classes[[1]])), classes[[2]])) / outer(sizes[[1]], sizes[[2]])
-  # A count's variance is four times its root's, times its mean. Half of that is a safe floor.
   # As a step of the preparation, the search does not depend on the fit's seed.
-  options <- list(noise = 2 * noise * mean(counts), most_blocks = most_plaid_blocks, seed = 1)
+  options <- list(noise = mean(counts), most_blocks = most_plaid_blocks, seed = 1)
   start <- list(samples = matrix(1, nrow(means)), features = matrix(1, ncol(means)), heights = 0)
   plaid <- cpp_fit_plaid(list(cells = means, weights = sizes), start, c(options, work = plaid_work))
   plaid[1:2] <- Map(function(side, class) side[class, , drop = FALSE], plaid[1:2], classes)
-  cpp_fit_plaid(plain_table(counts), plaid, c(options, work = 0))
+  # Classes can hide blocks, so the search goes on among the items themselves.
+  cpp_fit_plaid(plain_table(counts), plaid, c(options, work = plaid_work))
 }
 
 plain_table <- function(counts) list(cells = counts, weights = lapply(dim(counts), rep, x = 1))

@@ -162,8 +162,8 @@ features. The factors are fitted to the other cells. A coherent bicluster's scor
 are those of the one factor that is most like it, and \code{fitted()} gives the pattern itself.
 
 If counts are a sum of blocks that each add a constant, the blocks are reported in place of
-factors, and the counts are not corrected for depth. Naming a kind of data in \code{prepare} turns this
-off.
+factors, and the counts are not corrected for depth. Naming a kind of data in \code{prepare} turns
+this off.
 }
 
 \examples{

@@ -21,7 +21,8 @@ show_table("Three blocks of 20 x 20 in 150 x 200", cbind(designs, do.call(rbind,
 
 sizes <- c(10, 15)
 rows <- lapply(sizes, function(size) {
-  recovery(function(seed) draw_patterns(rep("shift", 3), seed, 0.25, 150, 200, c(size, size)), "shift")
+  draw <- function(seed) draw_patterns(rep("shift", 3), seed, 0.25, 150, 200, c(size, size))
+  recovery(draw, "shift")
 })
 show_table("Smaller blocks of shifts, with noise", data.frame(size = sizes, do.call(rbind, rows)))
 

@@ -67,7 +67,8 @@ test_that("an item's fit to a block is its regression, and its odds are the inte
   tracks <- cpp_fit_to_block(cells, block, TRUE, coherence_rules)
   points <- cpp_fit_to_block(cells, block, FALSE, coherence_rules)
   for (i in 1:2) {
-    expect_equal(c(tracks$offsets[i], tracks$slopes[i]), unname(coef(lm(cells[i, ] ~ block$profile))))
+    track <- lm(cells[i, ] ~ block$profile)
+    expect_equal(c(tracks$offsets[i], tracks$slopes[i]), unname(coef(track)))
     line <- lm(cells[i, ] - block$offsets ~ 0 + block$slopes)
     expect_equal(points$slopes[i], unname(coef(line)))
     shape <- coherence_rules$noise_df / 2
@@ -107,6 +108,7 @@ test_that("patterns can be turned off, and say what they need", {
   x <- draw_patterns("constant features", 1)$x
   expect_null(tidy(patterns_of(x, patterns = FALSE))$pattern)
   expect_null(tidy(patterns_of(x, k = 1))$pattern)
-  expect_error(fit_sslb(x, patterns = TRUE, k = 1), "patterns", class = "bayesbiclust_error_argument")
-  expect_error(fit_sslb(x, patterns = NA), "patterns", class = "bayesbiclust_error_argument")
+  wrong <- "bayesbiclust_error_argument"
+  expect_error(fit_sslb(x, patterns = TRUE, k = 1), "patterns", class = wrong)
+  expect_error(fit_sslb(x, patterns = NA), "patterns", class = wrong)
 })
