@@ -28,7 +28,7 @@
 #' [fit_groups()] also allows for an effect that differs from group to group. A state that only some
 #' donors have stays a group if there are three donors or more, and if it lies three times as far
 #' from its sister as those donors differ in any other group. [fit_modules()] takes
-#' no covariates.
+#' covariates only without a query, and takes their effects out across all samples, with no groups.
 #'
 #' Markers, heatmaps and [stability()] use the adjusted values, though levels are shown as they are.
 #' `fitted()` includes the effects, so `residuals()` are free of them. `predict()` needs the

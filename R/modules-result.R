@@ -1,7 +1,14 @@
 #' Methods for a fit of modules
 #'
 #' @description
-#' In a fit from [fit_modules()] the samples are data sets, and the features are the query genes.
+#' A fit from [fit_modules()] without a query has the [usual methods][predict.bicluster_fit].
+#' `predict(type = "scores")` gives the modules' activities in new samples, from those of their
+#' features that were measured. If the fit was of several data sets, `newdata` is one or more whole
+#' data sets, and each one's activities are relative to its own mean. `coef()` has each feature's
+#' mean and loadings, and a fitted value follows the module that the feature correlates with most.
+#' The plot `"activity"` shows the samples by the 40 strongest modules.
+#'
+#' With a query the samples are data sets, and the features are the query genes.
 #'
 #' * `predict()` gives the support of new data sets for the fit's modules.
 #' * `coef()` is a data sets x modules matrix of the expected correlation within each module, after
@@ -14,7 +21,7 @@
 #'
 #' A data set with too few samples or genes has `NA` for these values.
 #'
-#' @section Plots:
+#' @section Plots with a query:
 #' * `"heatmap"`: the correlations of the query genes, with each module outlined. A pair's is
 #'   averaged over the data sets that support the module of either gene, or over all if neither has
 #'   one. With an `annotation` of the data sets, it is the next plot.
@@ -25,11 +32,13 @@
 #' @param object A fit from [fit_modules()].
 #' @param newdata New data sets, as `fit_modules()` takes them, or a single one. `NULL` gives the
 #'   fitted ones.
-#' @param type `"cluster"` for each data set's best supported module, or 0, or `"prob"` for the
-#'   probabilities of support.
-#' @param assay,samples_in As in `fit_modules()`, for `newdata`. A `NULL` assay is the fit's.
+#' @param type `"cluster"` for each data set's best supported module, or 0, or `"prob"` or
+#'   `"cluster_prob"` for the probabilities of support. Without a query these concern samples, whose
+#'   cluster is their most active module, and `"scores"` gives the activities.
+#' @param covariates,assay,samples_in As in `fit_modules()`, for `newdata`. A `NULL` assay is the
+#'   fit's.
 #' @param ... Must be empty.
-#' @return `predict()`: a named integer vector, or a data sets x modules matrix.
+#' @return `predict()`: a named integer vector, or a matrix with a column for each module.
 #' @examples
 #' sim <- simulate_biclusters("modules", seed = 1)
 #' fit <- fit_modules(sim$x[1:25], sim$query, seed = 1)
@@ -37,10 +46,16 @@
 #' head(coef(fit))
 #' plot(fit, "datasets")
 #' @export
-predict.modules_fit <- function(object, newdata = NULL, type = c("cluster", "prob"), ...,
-                                assay = NULL, samples_in = NULL) {
+predict.modules_fit <- function(object, newdata = NULL,
+                                type = c("cluster", "prob", "scores", "cluster_prob"), ...,
+                                covariates = NULL, assay = NULL, samples_in = NULL) {
   check_no_extras(...)
-  type <- check_choice(type, c("cluster", "prob"))
+  type <- check_choice(type, c("cluster", "prob", "scores", "cluster_prob"))
+  if (!has_query(check_fit(object))) {
+    return(predict_activities(object, newdata, type, covariates, assay, samples_in))
+  }
+  if (type == "scores") reject_argument("type", "\"cluster\" or \"prob\" with a query", type)
+  if (!is.null(covariates)) reject_argument("covariates", "NULL with a query", covariates)
   side <- check_fit(object)$samples
   if (!is.null(newdata)) {
     if (!is.null(dim(newdata))) newdata <- list(newdata = newdata)
@@ -56,6 +71,8 @@ predict.modules_fit <- function(object, newdata = NULL, type = c("cluster", "pro
   }
   if (type == "cluster") side$clusters else side$prob
 }
+
+has_query <- function(fit) is.null(fit[["variant"]])
 
 # Data sets x (the background, then the modules), on Fisher's scale.
 module_means <- function(parameters) {
@@ -79,6 +96,9 @@ describe_modules <- function(fit) {
       "Samples are data sets", if (n_unused > 0) paste0(" (", with_commas(n_unused), " set aside)"),
       ", and features are query genes"
     ),
+    if (!is.null(fit$parameters$pools)) {
+      "The modules come from the data sets pooled, with their largest components damped"
+    },
     paste0(
       "K = ", chosen$k, if (chosen$occupied < chosen$k) sprintf(" (%d occupied)", chosen$occupied),
       if (nrow(models) > 1) sprintf(", the MAP among %d candidates", nrow(models)),
@@ -96,22 +116,30 @@ describe_modules <- function(fit) {
 #' * `n_pairs`: the pairs of the module's genes that it measures.
 #' * `probability` of support, and its `log_bayes_factor`, which still tells data sets apart where
 #'   the probabilities round to 1. It is `-Inf` where the correlations are too low for support.
-#' * `correlation`, the mean over those pairs, and `background`, that of random genes. Both are
-#'   averaged on Fisher's scale.
+#' * `correlation`, the mean over those pairs, and `background`, that of random genes. With a
+#'   query both are averaged on Fisher's scale.
+#'
+#' Without a query, a single matrix is one data set, named `"data"`. The same data chose the
+#' modules, so the evidence is overstated where there are few data sets.
 #' @examples
 #' sim <- simulate_biclusters("modules", seed = 1)
 #' support <- module_support(fit_modules(sim$x, sim$query, seed = 1))
 #' head(support[support$module == 2, ])
 #' @export
 module_support <- function(fit) {
-  support <- check_method(fit, "modules")$parameters$support
+  fit <- check_method(fit, "modules")
+  table <- if (has_query(fit)) query_supports(fit) else fit$parameters$datasets
+  `rownames<-`(table[order(table$module, -table$log_bayes_factor), ], NULL)
+}
+
+query_supports <- function(fit) {
+  support <- fit$parameters$support
   datasets <- fit$parameters$datasets[c(row(support$count)), ]
   mean <- c(support$sum / replace(support$count, support$count == 0, NA))
-  table <- data.frame(
+  data.frame(
     module = c(col(support$count)), dataset = names(sample_clusters(fit))[row(support$count)],
     n_samples = datasets$n_samples, n_pairs = as.integer(support$count),
     probability = c(support$probability), log_bayes_factor = c(support$log_factor),
     correlation = tanh(datasets$centre + datasets$scale * mean), background = tanh(datasets$centre)
   )
-  `rownames<-`(table[order(table$module, -table$log_bayes_factor), ], NULL)
 }
