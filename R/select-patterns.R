@@ -130,6 +130,14 @@ explains_counts <- function(misfit, depths, noise, of) {
   depths > 4 * noise && misfit - noise < most_plaid_misfit[[of]] * (depths - noise)
 }
 
-# Blocks can also spell out the features' own levels, digit by digit. Most of them then hold all the
-# `samples`, as the background in the first column does, or the same samples as others.
-spells_levels <- function(samples) mean(rowSums(set_overlaps(samples, samples) == 1)[-1] > 1) > 0.5
+# Each true block adds about one component to the counts. Blocks can also spell out the features'
+# levels and the samples' depths digit by digit, which takes many more than this for each.
+most_blocks_by_component <- 4
+
+# Whether the blocks only do that. Such blocks may also mostly hold the same `samples` as others, or
+# as the background in the first column.
+spells_levels <- function(samples, roots, noise) {
+  rank <- sum(svd(roots, 0, 0)$d > 1.2 * sqrt(noise) * sum(sqrt(dim(roots))))
+  ncol(samples) - 1 > most_blocks_by_component * rank ||
+    mean(rowSums(set_overlaps(samples, samples) == 1)[-1] > 1) > 0.5
+}

@@ -32,7 +32,9 @@ find_plaid <- function(data, patterns) {
   }
   plaid <- search_plaid(counts, noise)
   misfit <- mean((roots - sqrt(probe_cells(plaid_means(plaid))))^2)
-  if (explains_counts(misfit, depths, noise, "blocks")) supported_blocks(plaid, counts)
+  plaid <- supported_blocks(plaid, counts)
+  is_found <- length(plaid$heights) > 1 && explains_counts(misfit, depths, noise, "blocks")
+  if (is_found && !spells_levels(plaid$samples, roots, noise)) plaid
 }
 
 plaid_counts <- function(data) {
@@ -94,7 +96,7 @@ supported_blocks <- function(plaid, counts) {
   kept <- union(1, which(plaid$support >= least_support))
   plaid[1:2] <- lapply(plaid[1:2], function(side) side[, kept, drop = FALSE])
   plaid[c("heights", "support")] <- lapply(plaid[c("heights", "support")], `[`, kept)
-  if (length(kept) > 1 && !spells_levels(plaid$samples)) plaid
+  plaid
 }
 
 # samples x blocks: the probability of being a member, given the sample's other blocks. A count's
