@@ -8,7 +8,8 @@ hide_patterns <- function(patterns, data) {
     cells <- standardised(data_cells(data, one$features), one$centres, one$spreads)
     fits <- fit_to_block(cells, one, one$share)
     members <- which(fits$prob > 0.5)
-    values <- in_units(block_values(with_coefficients(one, fits, members, one$tracks_samples)), one)
+    own <- with_coefficients(one, fits, members, one$tracks_samples)
+    values <- in_units(coherent_values(own), one)
     patterns[[at]][c("sample_prob", "samples", "values")] <- list(fits$prob, members, values)
     data$parts <- lapply(data$parts, function(part) {
       values <- as.matrix(part$values)

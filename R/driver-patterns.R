@@ -167,7 +167,7 @@ as_pattern <- function(block, standard, data) {
   block$feature_prob <- replace(numeric(data$n_features), standard$features, block$feature_prob)
   block$kind <- pattern_kind(
     block, data_cells(data, block$features)[block$samples, ],
-    in_units(block_values(block), block), coherence_rules$least_variance * mean(block$spreads^2)
+    in_units(coherent_values(block), block), coherence_rules$least_variance * mean(block$spreads^2)
   )
   block
 }

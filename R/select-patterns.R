@@ -51,7 +51,7 @@ quiet_variance <- function(cells) {
 coherence_risk <- function(block, cells, steps) {
   rows <- block$samples
   columns <- block$features
-  residuals <- cells[rows, columns] - block_values(block)
+  residuals <- cells[rows, columns] - coherent_values(block)
   df <- sum(!is.na(residuals)) - 2 * length(block$offsets) - length(block$profile) + 2
   inside <- max(sum(residuals^2, na.rm = TRUE) / max(df, 1), mean(steps[columns]^2) / 12)
   some <- function(items, most) items[spaced(length(items), most)]
@@ -77,7 +77,7 @@ remoteness <- function(block, share) {
 }
 
 # A block's fitted cells, as its samples x its features.
-block_values <- function(block) {
+coherent_values <- function(block) {
   values <- block$offsets + outer(block$slopes, block$profile)
   if (block$tracks_samples) values else t(values)
 }
