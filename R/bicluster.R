@@ -7,8 +7,8 @@
 #'   [fit_groups()] for every kind of data.
 #' * `bicluster(x, labels = mine)` asks whether your own groups are real, and what marks each.
 #' * `bicluster(x, overlap = TRUE)` asks which patterns cut across the samples, so that a sample may
-#'   be in several biclusters or in none. It uses [fit_sslb()], or [fit_gbc()] for layers and for
-#'   features of different types.
+#'   be in several biclusters or in none. It uses [fit_sslb()] with `patterns = TRUE`, or
+#'   [fit_gbc()] for layers and for features of different types.
 #'
 #' An argument that those lack picks a method that has it. So `k_max` picks [fit_sslb()], `graph`
 #' picks [fit_gbc()] and `query` picks [fit_modules()]. The fit records the method and the
@@ -66,14 +66,15 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   )
   prepare <- prepare %||%
     (method == "auto" || formals(spec$fitter)$prepare || has_own_steps(spec, dataset))
+  fitter <- fitter_for(spec, overlap, list(...))
   if ("family" %in% names(formals(spec$fitter))) {
-    return(spec$fitter(
+    return(fitter(
       dataset, ...,
       family = family, covariates = covariates, prepare = prepare, exclude = exclude
     ))
   }
   check_family(family, spec$rules()$families, dataset)
-  spec$fitter(dataset, ..., covariates = covariates, prepare = prepare, exclude = exclude)
+  fitter(dataset, ..., covariates = covariates, prepare = prepare, exclude = exclude)
 }
 
 bicluster_modules <- function(.x, .method, .family, ...) {
@@ -82,6 +83,16 @@ bicluster_modules <- function(.x, .method, .family, ...) {
     tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
   }
   fit_modules(.x, ...)
+}
+
+# With `overlap`, SSLB looks for patterns unless the `arguments` rule that out.
+fitter_for <- function(spec, overlap, arguments) {
+  is_open <- overlap && spec$name == "sslb" && !"patterns" %in% names(arguments)
+  if (is_open && call_with(allows_patterns, arguments)) {
+    function(...) fit_sslb(..., patterns = TRUE)
+  } else {
+    spec$fitter
+  }
 }
 
 check_overlap <- function(overlap, method) {

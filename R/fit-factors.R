@@ -3,6 +3,7 @@
 #' The posterior mode of [fit_sslb()] or [fit_gbc()]. In SSLB a fitted value is the feature's
 #' intercept plus scores times loadings, confounders included, and for counts that times the
 #' sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
+#' The cells of a coherent pattern have that pattern's values instead.
 #' Calibrated memberships also weigh the entries that the mode shrinks to zero, so
 #' they need not be the non-zero entries.
 #'
@@ -22,9 +23,11 @@
 #'   the factor's mean squared correlation with that layer's features.
 #' * `confounders()`: a data frame with a row for each factor that is no bicluster, and the `reason`
 #'   in words. Its `kind` is `"diffuse"` if it has no distinct members, `"dense"` if it is too
-#'   broad, `"twin"` if a stronger bicluster has the same samples, and `"surplus"` if it is weaker
-#'   than the `k` biclusters that were asked for. Its sizes count only the members that stand out
-#'   from the background, and its `support` is as in [fit_sslb()].
+#'   broad, `"twin"` if a stronger bicluster has the same samples or the same few features, and
+#'   `"surplus"` if it is weaker than the `k` biclusters that were asked for. Its sizes count only
+#'   the members that stand out from the background, and its `support` is as in [fit_sslb()].
+#'   `n_core` is the size of its [core][feature_membership()], and `core` names the five features of
+#'   that with the largest loadings.
 #' @examples
 #' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
 #' fit <- fit_sslb(sim$x, seed = 1)
@@ -65,10 +68,16 @@ variance_explained <- function(fit, confounders = TRUE, by_layer = FALSE) {
 #' @rdname sample_scores
 #' @export
 confounders <- function(fit) {
-  factors <- check_factors(fit)$parameters$factors
-  others <- factors[factors$kind != "bicluster", ]
-  data.frame(confounder = seq_len(nrow(others)), others, row.names = NULL)
+  fit <- check_factors(fit)
+  columns <- which(fit$parameters$factors$kind != "bicluster")
+  is_member <- without_missing(fit$features$factors[, columns, drop = FALSE]) != 0
+  data.frame(
+    confounder = seq_along(columns), fit$parameters$factors[columns, ],
+    describe_cores(fit, columns, core_loadings(fit, columns, is_member), 5), row.names = NULL
+  )
 }
+
+n_confounders <- function(fit) sum(fit$parameters$factors$kind != "bicluster")
 
 wanted_factors <- function(fit, confounders) {
   which(check_flag(confounders) | fit$parameters$factors$kind == "bicluster")
@@ -92,7 +101,7 @@ check_factors <- function(fit) {
 
 describe_factors <- function(fit) {
   model <- model_table(fit)[model_table(fit)$selected, ]
-  others <- nrow(confounders(fit))
+  others <- n_confounders(fit)
   paste0(
     count_of(others + n_biclusters(fit), "factor"),
     sprintf(" explaining %.0f%% of the variance", 100 * sum(variance_explained(fit))),
@@ -104,17 +113,19 @@ describe_factors <- function(fit) {
 explained_column <- function(fit) {
   shown <- seq_len(n_biclusters(fit))
   by_layer <- fit$parameters$by_layer[shown, , drop = FALSE]
+  kinds <- pattern_kinds(fit)
   c(
     list(explained = unname(variance_explained(fit, confounders = FALSE))),
     if (!all(is.na(fit$parameters$factors$support))) {
       list(support = fit$parameters$factors$support[shown])
     },
+    if (!is.null(kinds)) list(pattern = kinds),
     if (!is.null(by_layer)) stats::setNames(as_columns(by_layer), paste0("in_", colnames(by_layer)))
   )
 }
 
 factor_sureness <- function(fit) {
-  others <- nrow(confounders(fit))
+  others <- n_confounders(fit)
   c(
     if (n_biclusters(fit) > 0 && !all(is.na(fit$parameters$factors$support))) {
       "Each bicluster stands out more than noise or a smooth gradient would."
@@ -129,6 +140,13 @@ factor_sureness <- function(fit) {
 }
 
 factor_methods <- function(fit) {
+  if (!is.null(fit$parameters$plaid)) {
+    return(paste(
+      "The counts were fitted as a sum of blocks that each add a constant (the plaid model of",
+      "Lazzeroni and Owen 2002), without a correction for depth. A block was reported if it stood",
+      "out from noise at the 5% level."
+    ))
+  }
   paste0(
     "The data were fitted with a sparse factor model: ", fit_title(fit), ". ",
     if (all(is.na(fit$parameters$factors$support))) {
@@ -137,6 +155,12 @@ factor_methods <- function(fit) {
       paste(
         "A factor was reported as a bicluster if its scores fell into two groups, at the 5% level",
         "against noise and against gradients. Members had a probability above 0.5."
+      )
+    },
+    if (length(fit$parameters$patterns) > 0) {
+      paste(
+        " Blocks whose cells followed one pattern more closely than chance allows, at the 5%",
+        "level, were reported too, and their cells were left out of the factor model."
       )
     }
   )

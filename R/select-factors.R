@@ -10,6 +10,24 @@ least_broad_share <- 0.1
 # Two biclusters whose samples have this Jaccard index are one.
 least_twin_overlap <- 0.75
 
+# So are two whose features have that index, if those are at most this many and a tenth of all.
+# Among so few, a second factor only tells the high samples of one signature from the very high.
+most_signature_features <- 20
+
+# A core feature's loading is this many times the root mean square of all the factor's loadings, as
+# in the usual reading of independent components. The `top` members are in the core in any case.
+# Many like features would hide each other, so it is enough to reach a `share` of the top's mean, if
+# that stands out so far from the loadings below it.
+core_rule <- list(deviations = 3, top = 10, share = 0.5)
+
+# From the sizes of `all` loadings, and of the `members`' among them.
+least_core_loading <- function(all, members) {
+  bar <- function(sizes) core_rule$deviations * sqrt(sum(sizes^2) / max(length(sizes), 1))
+  top <- utils::head(sort(members, decreasing = TRUE), core_rule$top)
+  plateau <- core_rule$share * mean(top)
+  min(bar(all), if (isTRUE(plateau >= bar(all[all < plateau]))) plateau else top)
+}
+
 # The `kind` and the words for each reason that a factor may have.
 factor_reasons <- data.frame(
   row.names = c("bicluster", "gradient", "chance", "outliers", "half", "twin", "surplus"),
@@ -41,11 +59,12 @@ judge_factors <- function(samples, features, p, result) {
     why[n_samples < least_broad_share * n & n_features >= p / 2] <- "outliers"
     why[risks$chance > 1 - least_support] <- "chance"
     why[risks$gradient > 1 - least_support] <- "gradient"
-    twins <- find_twins(samples > 0.5, which(why == "bicluster"), result$explained)
+    twins <- find_twins(samples > 0.5, features > 0.5, which(why == "bicluster"), result$explained)
     for (twin in which(twins > 0)) {
       features[, twins[twin]] <- pmax(features[, twins[twin]], features[, twin])
     }
     why[twins > 0] <- "twin"
+    why[find_unions(samples > 0.5, features > 0.5, why == "bicluster", result$explained)] <- "twin"
   }
   list(samples = samples, features = features, factors = data.frame(
     kind = factor_reasons[why, "kind"], n_samples, n_features = as.integer(colSums(features > 0.5)),
@@ -106,13 +125,28 @@ set_overlaps <- function(first, second) {
 }
 
 # For each factor, the stronger one among the `candidates` that it repeats, or 0.
-find_twins <- function(members, candidates, strengths) {
-  overlaps <- set_overlaps(members, members)
-  twins <- integer(ncol(members))
+find_twins <- function(samples, features, candidates, strengths) {
+  most <- min(most_signature_features, nrow(features) / 10)
+  few <- features & rep(colSums(features) <= most, each = nrow(features))
+  overlaps <- pmax(set_overlaps(samples, samples), set_overlaps(few, few))
+  twins <- integer(ncol(samples))
   kept <- integer()
   for (factor in candidates[order(-strengths[candidates])]) {
     twins[factor] <- c(kept[overlaps[factor, kept] >= least_twin_overlap], 0L)[1]
     if (twins[factor] == 0) kept <- c(kept, factor)
   }
   twins
+}
+
+# The candidates whose samples and features are only those of several stronger ones together. Blocks
+# of counts leave such a factor, which makes up for what they add to their samples' depths.
+find_unions <- function(samples, features, is_candidate, strengths) {
+  inside <- crossprod(samples) / pmax(colSums(samples), 1)
+  Filter(function(factor) {
+    parts <- is_candidate & strengths > strengths[factor] & inside[, factor] >= least_twin_overlap
+    is_union <- function(side) {
+      set_overlaps(cbind(side %*% parts > 0), side[, factor, drop = FALSE]) >= least_twin_overlap
+    }
+    sum(parts) > 1 && is_union(samples) && is_union(features)
+  }, which(is_candidate))
 }
