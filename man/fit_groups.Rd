@@ -144,6 +144,8 @@ Unlabelled samples go to their likeliest group. Labels that were cut from the sa
 differ in them, so a group is not judged by its markers. It comes back if the search, which does
 not see the labels, finds it again in resamples, whole or in pieces. Print says which groups to
 merge with \code{\link[=merge_biclusters]{merge_biclusters()}}, and which to divide with \code{\link[=subcluster]{subcluster()}}.
+That search has the components of all samples. Types that show only in their own features can be
+uncertain there, so compare them with \code{k = "fine"} before you merge them.
 
 A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
 points to a wrong label. If the labels are numbers, a number that you give to another function
