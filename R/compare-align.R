@@ -22,7 +22,9 @@ without_features <- function(samples, ...) {
     fail("input", c("No sample has a label on both sides.", i = "Give labels that are not all NA."))
   }
   samples[c("a", "b")] <- lapply(samples[c("a", "b")], lapply, at_rows, which(is_known))
-  features <- lapply(samples[c("a", "b")], function(side) list(hard = matrix(TRUE, 1, ncol(side$hard))))
+  features <- lapply(samples[c("a", "b")], function(side) {
+    list(hard = matrix(TRUE, 1, ncol(side$hard)))
+  })
   list(samples = samples, features = c(features, complete = TRUE, are_absent = TRUE))
 }
 

@@ -39,7 +39,8 @@ check_labels <- function(labels) {
   }
   if (length(names) > 3 && !anyDuplicated(labels, incomparables = NA)) {
     reject_argument(
-      "labels", "groups of samples", names, "Each sample has its own, as in a column of identifiers."
+      "labels", "groups of samples", names,
+      "Each sample has its own, as in a column of identifiers."
     )
   }
   is_unusable <- names %in% c("", "none") | grepl("[[:cntrl:]]", names, useBytes = TRUE)

@@ -60,7 +60,8 @@ pseudobulk_columns <- function(by, fit, data) {
     return(match_columns(fit$schema, by, "by"))
   }
   table <- if (is.null(data)) fit[["sample_table"]] else own_sample_table(data)
-  known <- c(as.list(fit$schema$covariates), if (length(table) > 0) match_columns(fit$schema, table))
+  own <- if (length(table) > 0) match_columns(fit$schema, table)
+  known <- c(as.list(fit$schema$covariates), own)
   if (length(by) == 0 || !all(by %in% names(known))) {
     fail("argument", c(
       "{.arg by} must have a value for each of the {count_of(nobs(fit), 'sample')}, or name columns

@@ -190,7 +190,8 @@ test_covariates <- function(columns, is_member, design = list(), cluster = 1) {
     } else {
       compare <- if (is.factor(values)) test_levels else test_numbers
       test <- compare(values[inside], values[!inside])
-      if (!is.null(own$prob)) test <- with_side_weights(test, values, side_weights(own$prob, cluster))
+      weights <- if (!is.null(own$prob)) side_weights(own$prob, cluster)
+      test <- with_side_weights(test, values, weights)
     }
     if (!is.null(own$units)) test$p_value <- test_by_unit(values, inside, own, test$level)
     if (all(inside) || !any(inside)) test$p_value <- NA_real_

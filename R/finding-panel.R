@@ -30,7 +30,8 @@ marker_panel <- function(fit, n = 20, ..., data = NULL) {
   fit <- check_fit(fit)
   n <- check_whole(n)
   clusters <- panel_clusters(fit)
-  rows <- topped_up(scattered(length(clusters), panel_rules$samples), clusters, panel_rules$in_group)
+  rows <- scattered(length(clusters), panel_rules$samples)
+  rows <- topped_up(rows, clusters, panel_rules$in_group)
   rows <- rows[clusters[rows] > 0]
   prepared <- as_comparable_data(fit_data(fit, data, rows = rows))
   columns <- data_columns(prepared, setdiff(which(!is.na(prepared$families)), prepared$excluded))

@@ -75,7 +75,8 @@ rank_features <- function(fit, b, parts, direction = "both") {
   table$score <- pmax(table$score, 0) * table$probability
   table[numbers] <- lapply(table[numbers], function(values) replace(values, is.nan(values), NA))
   is_weaker <- side$clusters[members] != column
-  table <- table[order(-signif(table$score, 4), -abs(table$effect), is_weaker, -table$probability), ]
+  order <- order(-signif(table$score, 4), -abs(table$effect), is_weaker, -table$probability)
+  table <- table[order, ]
   switch(direction,
     both = table,
     up = table[which(table$effect > 0), ],

@@ -212,7 +212,8 @@ describe_advice <- function(fit) {
   valleys <- fit$resamples$valleys
   is_lost <- group_verdicts(fit)$verdict == "uncertain"
   # Two groups are one if no dip parts them, or if only a shallow one does and neither comes back.
-  is_one <- valleys > most_fine_valley | (valleys > most_merged_valley & outer(is_lost, is_lost, "&"))
+  is_one <- valleys > most_fine_valley |
+    (valleys > most_merged_valley & outer(is_lost, is_lost, "&"))
   sets <- split(seq_along(is_lost), linked_sets(ifelse(is_one, col(is_one), row(is_one))))
   c(
     vapply(unname(sets[lengths(sets) > 1]), function(set) {

@@ -114,7 +114,8 @@ side_sums <- function(part, columns, members, apart = NULL) {
   own <- seq_len(ncol(members))
   inside <- lapply(sums, function(one) one[, own, drop = FALSE])
   outside <- lapply(sums, function(one) {
-    one[, ncol(one)] - one[, own, drop = FALSE] - if (is.null(apart)) 0 else one[, length(own) + own]
+    rest <- one[, ncol(one)] - one[, own, drop = FALSE]
+    if (is.null(apart)) rest else rest - one[, length(own) + own]
   })
   wins <- inside$ranks - inside$size * (inside$size + 1) / 2
   # Only a bicluster's members are ranked again, which is far less than all samples.

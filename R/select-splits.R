@@ -136,8 +136,8 @@ give_verdicts <- function(jaccards, valleys) {
 # level must also have a dip between them, to at most this share of the lower peak.
 most_fine_valley <- 0.9
 
-# Two of the user's groups that do not come back are called one unless the density between them falls
-# to this share. The halves of a cell line have 0.57 or more, and CD4 against CD8 T cells 0.34.
+# Two of the user's groups that do not come back are called one unless the density between them
+# falls to this share. The halves of a cell line have 0.57 or more, and CD4 and CD8 T cells 0.34.
 most_merged_valley <- 0.5
 
 # The fine level searches many groups, each with less effort.

@@ -148,7 +148,7 @@ is_own_state <- function(pair, labels, scores, strata) {
     if (min(sum(first), sum(second)) < least_new_batch) {
       return(NA)
     }
-    own <- lapply(list(first, second), function(rows) scale(scores[rows, , drop = FALSE], TRUE, FALSE))
+    own <- lapply(list(first, second), function(rows) scale(at_rows(scores, rows), TRUE, FALSE))
     means <- lapply(own, attr, "scaled:center")
     noise <- vapply(own, function(one) sum(one^2) / nrow(one) / (nrow(one) - 1), 0)
     max(sum((means[[1]] - means[[2]])^2) - sum(noise), sum(noise))

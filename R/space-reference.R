@@ -75,7 +75,8 @@ shaped_distances <- function(points, centres, shapes) {
 log_densities <- function(distances, shapes) {
   volumes <- vapply(shapes, function(shape) sum(log(diag(shape))), 0)
   freedom <- transfer_rules$freedom
-  rep(volumes, each = nrow(distances)) - (freedom + ncol(shapes[[1]])) / 2 * log1p(distances / freedom)
+  rep(volumes, each = nrow(distances)) -
+    (freedom + ncol(shapes[[1]])) / 2 * log1p(distances / freedom)
 }
 
 with_log_shares <- function(log_weights, shares) {

@@ -87,7 +87,8 @@ fit_alignment <- function(alignment, classifier, points, moves) {
     # A far sample counts less in the estimates of a t distribution.
     weights <- prob * (transfer_rules$freedom + q) / (transfer_rules$freedom + distances)
     alignment[c("sizes", "shares")] <- list(colSums(prob), colSums(prob) + 1)
-    alignment$variance <- alignment$variance * (sum(weights * distances) / q + 1) / (sum(weights) + 1)
+    alignment$variance <- alignment$variance *
+      (sum(weights * distances) / q + 1) / (sum(weights) + 1)
     if (!moves) next
     sizes <- colSums(weights)
     middles <- lapply(list(rowSums(weights) %*% points, sizes %*% centres), `/`, sum(sizes))

@@ -15,7 +15,9 @@ test_that("the gap between latent classes is recovered, though members are uncer
   expect_message(found <- gaps(), "wrong group")
   expect_equal(found, c(0.5, 1), tolerance = 0.1)
   expect_true(all(gaps(uncertainty = FALSE) < c(0.42, 0.82)))
-  expect_equal(quietly(associate(fit, about))$p_value, associate(fit, about, uncertainty = FALSE)$p_value)
+  expect_equal(
+    quietly(associate(fit, about))$p_value, associate(fit, about, uncertainty = FALSE)$p_value
+  )
 })
 
 test_that("with certain members the weights give the plain means", {
@@ -32,7 +34,9 @@ test_that("survival has Cox's hazard ratios, with and without adjustment", {
   withr::local_seed(1)
   groups <- rep(1:3, 60)
   fit <- groups_of(draw_logs(groups), labels = groups)
-  about <- data.frame(age = rnorm(180) + 1.5 * (groups == 1), stage = sample(letters[1:3], 180, TRUE))
+  about <- data.frame(
+    age = rnorm(180) + 1.5 * (groups == 1), stage = sample(letters[1:3], 180, TRUE)
+  )
   about$outcome <- survival::Surv(rexp(180, exp(about$age)), runif(180) < 0.8)
   first <- function(...) {
     table <- quietly(associate(fit, about, ...))

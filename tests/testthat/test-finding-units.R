@@ -63,7 +63,9 @@ test_that("pseudobulk() sums the counts by group and donor", {
 })
 
 test_that("a missing value does not hide that donors share a covariate", {
-  about <- data.frame(donor = replace(donor, 2, NA), arm = replace(as.integer(factor(donor)) > 4, 1, NA))
+  about <- data.frame(
+    donor = replace(donor, 2, NA), arm = replace(as.integer(factor(donor)) > 4, 1, NA)
+  )
   expect_warning(suppressMessages(associate(fit, about)), class = "bayesbiclust_warning_units")
 })
 

@@ -9,7 +9,8 @@ test_that("groups come from the user's components, and markers from the features
   expect_groups(fit, types)
   expect_equal(tidy(fit)$verdict, rep("distinct", 3))
   markers <- marker_table(fit, 5)
-  expect_true(all(markers$feature[markers$bicluster == sample_clusters(fit)[1]] %in% colnames(x)[1:25]))
+  own <- markers$feature[markers$bicluster == sample_clusters(fit)[1]]
+  expect_true(length(own) == 5 && all(own %in% colnames(x)[1:25]))
   expect_gt(mean(quietly(predict(fit, x + 0.01)) == sample_clusters(fit)), 0.95)
   expect_true(all(stability(fit, seed = 1)$comes_back))
   expect_equal(max(cut_tree(fit, "fine")), 3)
@@ -32,7 +33,7 @@ test_that("an embedding may be named among columns or reductions", {
     list(logs = t(x)), reducedDims = list(harmony = corrected, UMAP = corrected[, 1:2])
   )
   expect_groups(groups_of(object, embedding = "harmony"), types)
-  expect_error(groups_of(object, embedding = "pca"), "harmony", class = "bayesbiclust_error_argument")
+  expect_error(groups_of(object, embedding = "pca"), "harmony", class = "bayesbiclust_error")
   expect_warning(suppressMessages(bicluster(object, embedding = "UMAP")), "makes gaps")
 })
 

@@ -78,7 +78,8 @@ test_that("a table's missing cells leave a sample in its group, and only the pri
   fit <- groups_of(iris[c(TRUE, FALSE), 1:4], labels = iris$Species[c(TRUE, FALSE)])
   new <- replace(iris[c(FALSE, TRUE), 1:4], cbind(1:75, rep_len(1:4, 75)), NA)
   expect_gt(mean(predict(fit, new) == iris$Species[c(FALSE, TRUE)]), 0.9)
-  expect_equal(c(quietly(predict(fit, new[1, ] * NA, type = "prob"))), rep(1 / 3, 3), tolerance = 0.01)
+  empty <- quietly(predict(fit, new[1, ] * NA, type = "prob"))
+  expect_equal(c(empty), rep(1 / 3, 3), tolerance = 0.01)
 })
 
 test_that("nearly empty cells get no sure call, and columns of NA count as lacking", {
