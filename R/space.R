@@ -293,5 +293,3 @@ subspace <- function(space, rows) {
   fields <- c("scores", "points", if (length(space$features) > 0) "features")
   replace(space, fields, lapply(space[fields], at_rows, rows))
 }
-
-
