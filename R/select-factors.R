@@ -30,13 +30,13 @@ least_core_loading <- function(all, members) {
 
 # The `kind` and the words for each reason that a factor may have.
 factor_reasons <- data.frame(
-  row.names = c("bicluster", "gradient", "chance", "outliers", "half", "twin", "surplus"),
-  kind = c("bicluster", "diffuse", "diffuse", "dense", "dense", "twin", "surplus"),
+  row.names = c("bicluster", "gradient", "chance", "outliers", "half", "twin", "surplus", "level"),
+  kind = c("bicluster", "diffuse", "diffuse", "dense", "dense", "twin", "surplus", "dense"),
   reason = c(
     NA, "a gradient, with no gap between members and the rest",
     "no more than chance or a few outlying cells", "a few samples that differ in most features",
     "covering half of the samples or features", "a repeat of a stronger bicluster",
-    "weaker than the k biclusters that were asked for"
+    "weaker than the k biclusters that were asked for", "a higher level in all features"
   )
 )
 

@@ -141,3 +141,6 @@ spells_levels <- function(samples, roots, noise) {
   ncol(samples) - 1 > most_blocks_by_component * rank ||
     mean(rowSums(set_overlaps(samples, samples) == 1)[-1] > 1) > 0.5
 }
+
+# A block with this share of the features has no markers: it is its samples' overall level.
+least_level_share <- 0.95

@@ -111,22 +111,34 @@ plaid_probabilities <- function(plaid, counts) {
   stats::plogis(log_odds)[, -1, drop = FALSE]
 }
 
+# The plaid with `n_biclusters` blocks after the background, and then those of an overall level.
+with_levels_last <- function(plaid) {
+  is_level <- colMeans(plaid$features)[-1] >= least_level_share
+  order <- c(1, 1 + order(is_level))
+  plaid[1:2] <- lapply(plaid[1:2], function(side) side[, order, drop = FALSE])
+  plaid[c("heights", "support")] <- lapply(plaid[c("heights", "support")], `[`, order)
+  c(plaid, n_biclusters = sum(!is_level))
+}
+
 plaid_result <- function(plaid, data) {
   counts <- plaid_counts(data)
   used <- data$parts[[1]]$features
+  plaid <- with_levels_last(plaid)
   plaid$used <- used
+  own <- seq_len(plaid$n_biclusters)
   expand <- function(values) expand_rows(values, used, data$n_features)
   turned <- replace(plaid, c("samples", "features"), plaid[c("features", "samples")])
   sizes <- lapply(plaid[1:2], function(side) as.integer(colSums(side)[-1]))
   squares <- plaid$heights[-1]^2 * sizes$samples * sizes$features
   means <- pmax(plaid_means(plaid), 1e-3)
   k <- length(squares)
+  why <- factor_reasons[ifelse(seq_len(k) %in% own, "bicluster", "level"), ]
   parameters <- list(
     plaid = plaid, preparation = list(counts = TRUE), depths = 1,
     intercept = c(expand(cbind(rep(plaid$heights[1], length(used))))),
     factors = data.frame(
-      kind = "bicluster", n_samples = sizes$samples, n_features = sizes$features,
-      support = plaid$support[-1], reason = NA_character_,
+      kind = why$kind, n_samples = sizes$samples, n_features = sizes$features,
+      support = plaid$support[-1], reason = why$reason,
       explained = proportions(squares) * (1 - sum((counts - means)^2) / sum(counts^2))
     ),
     log_likelihood = sum(
@@ -138,11 +150,12 @@ plaid_result <- function(plaid, data) {
     title = "Blocks of counts that add up (plaid model)", parameters = parameters, used = used,
     samples = plaid_side(plaid, data),
     features = side_with_factors(
-      expand(plaid_probabilities(turned, t(counts))),
+      expand(plaid_probabilities(turned, t(counts))[, own, drop = FALSE]),
       expand(t(t(plaid$features) * plaid$heights)[, -1, drop = FALSE]), data$feature_names
     ),
     models = data.frame(
-      k, selected = TRUE, start = 1L, n_factors = k, iterations = NA_integer_, converged = TRUE,
+      k = length(own), selected = TRUE, start = 1L, n_factors = k, iterations = NA_integer_,
+      converged = TRUE,
       bic = parameters$df * log(data$n_samples) - 2 * parameters$log_likelihood
     )
   )
@@ -162,13 +175,14 @@ plaid_side <- function(plaid, data) {
   counts[!is_seen] <- means[nearest, , drop = FALSE][!is_seen]
   plaid$samples <- cpp_fit_plaid(plain_table(counts), plaid, list())$samples
   side_with_factors(
-    plaid_probabilities(plaid, counts), plaid$samples[, -1, drop = FALSE], data$sample_names
+    plaid_probabilities(plaid, counts)[, seq_len(plaid$n_biclusters), drop = FALSE],
+    plaid$samples[, -1, drop = FALSE], data$sample_names
   )
 }
 
 describe_plaid <- function(fit) {
   sprintf(
     "The counts are a sum of %s, so they were not corrected for depth",
-    count_of(ncol(fit$samples$hard), "block")
+    count_of(ncol(fit$samples$factors), "block")
   )
 }

@@ -17,7 +17,13 @@ sslb_spec <- function() {
     },
     plots = function(fit) {
       if (!is.null(fit$parameters$plaid)) {
-        return(list())
+        note <- function(fit, options) {
+          plot_note(fit_title(fit), "A sum of blocks is searched for, and has no ladder of spikes.")
+        }
+        return(list(
+          evidence = offer_evidence(plot_factors),
+          convergence = replace(offer_convergence(note), "aliases", list(c("trace", "path")))
+        ))
       }
       list(
         evidence = offer_evidence(plot_factors), convergence = offer_convergence(plot_rungs),

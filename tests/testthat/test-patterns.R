@@ -94,6 +94,16 @@ test_that("blocks of counts that add up are found whole, and predicted", {
   expect_null(patterns_of(sim$x, prepare = "counts")$parameters$plaid)
 })
 
+test_that("a block of all features is an overall level, and no bicluster", {
+  sim <- draw_plaid(4, 1)
+  x <- sim$x + withr::with_seed(1, rpois(length(sim$x), 150 * (row(sim$x) %% 3 > 0)))
+  fit <- patterns_of(x)
+  expect_equal(planted_score(fit, sim), 1)
+  expect_equal(confounders(fit)$n_features, ncol(x))
+  expect_lt(mean(abs(residuals(fit))), mean(x) / 10)
+  quietly(expect_usable(fit, x))
+})
+
 test_that("counts whose features have levels of their own are no sum of blocks", {
   withr::local_seed(1)
   levels <- rep(rlnorm(200, 5, 1), each = 40)
