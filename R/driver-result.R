@@ -12,7 +12,7 @@
 #   input           the assay, the column of names, the layers and a file's `samples_in`
 #   embedding       if the input was an object that had one, its samples' two coordinates
 #   detected        if its values were integrated, where its counts are above 0
-#   sample_table    if the data are kept, the object's plain columns about its samples
+#   sample_table    for pseudobulk(), the object's plain columns about its samples
 #   sketch          if the data were streamed, the rows from which the recipe was learned
 #   bicluster_names, labels  if the user gave them: see fit-names.R
 #   settings        what the fit was asked for, with defaults filled in
@@ -46,7 +46,8 @@ new_fit <- function(spec, result, input, keep_data) {
     settings = result$settings, sampling = result$sampling
   )
   fit$embedding <- input$embedding
-  for (field in if (keep_data) c("detected", "sample_table")) fit[[field]] <- input[[field]]
+  if (keep_data) fit$detected <- input$detected
+  if (keep_data && !spec$overlaps) fit$sample_table <- input$sample_table
   fit$sketch <- data$stream$sketch
   classes <- c(paste0(spec$name, "_fit"), "bicluster_fit")
   fit <- spec$inspect(with_signed_clusters(structure(c(fit, result$extras), class = classes)))

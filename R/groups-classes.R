@@ -109,7 +109,9 @@ classes_result <- function(classes, space, data, settings, run) {
     without_later_support(tree), partition, space, data, settings, run, keeps_numbers = TRUE
   )
   # A class in the middle differs from no median of the others, so the markers are BBC1's.
-  markers <- unname(fit$features$prob[, partition$order, drop = FALSE])
+  # They get the prior of any group's, under which an item with no evidence is no marker.
+  log_odds <- stats::qlogis(pmin(unname(fit$features$prob[, partition$order, drop = FALSE]), 1))
+  markers <- stats::plogis(log_odds - stats::qlogis(item_prior) + stats::qlogis(marker_prior$share))
   result$features[c("hard", "prob", "clusters")] <- new_side(
     without_missing(markers) > 0.5, markers, data$feature_names
   )

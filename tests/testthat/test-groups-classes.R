@@ -61,3 +61,8 @@ test_that("two classes that differ a little in every item are found", {
     expect_equal(n_biclusters(groups_of(x)), 2)
   }
 })
+
+test_that("items that are noise mark no class", {
+  markers <- feature_membership(groups_of(planted()))[, 1]
+  expect_true(all(markers[1:10]) && sum(markers) <= 11)
+})
