@@ -24,10 +24,18 @@ as_columns <- function(values) {
 
 one_hot <- function(labels, n_labels) outer(labels, seq_len(n_labels), "==")
 
+row_maxima <- function(values) values[cbind(seq_len(nrow(values)), max.col(values, "first"))]
+
+log_row_sums <- function(log_weights) {
+  highest <- row_maxima(log_weights)
+  highest + log(rowSums(exp(log_weights - highest)))
+}
+
+less_centre <- function(points, centre) points - rep(centre, each = nrow(points))
+
 # Each row of log weights as probabilities.
 softmax_rows <- function(log_weights) {
-  highest <- log_weights[cbind(seq_len(nrow(log_weights)), max.col(log_weights, "first"))]
-  weights <- exp(log_weights - highest)
+  weights <- exp(log_weights - row_maxima(log_weights))
   weights / rowSums(weights)
 }
 

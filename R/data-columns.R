@@ -36,3 +36,7 @@ data_columns <- function(data, features) {
 }
 
 column_keys <- function(owners) owners + (sequence(rle(owners)$lengths) - 1) / (limits$levels + 1)
+
+# With more columns than this, a sample's noise would make components of its own, and no single
+# feature's shape matters.
+most_table_columns <- 50

@@ -45,9 +45,6 @@ check_place_names <- function(names, dataset) {
   }
 }
 
-# A wider table would be taken for noisy features, and not for components.
-most_places <- 50
-
 check_places <- function(columns, dataset) {
   if (length(columns) == 0 || !all(vapply(columns, is.numeric, NA))) {
     fail("input", c(
@@ -68,6 +65,9 @@ check_places <- function(columns, dataset) {
   if (all(abs(places) < 1e-12)) {
     fail("input", c("{.arg embedding} is the same in all samples.", i = "Give values that vary."))
   }
-  if (ncol(places) > most_places) places <- stats::prcomp(places, rank. = most_places)$x
+  # A wider table would be taken for noisy features, and not for components.
+  if (ncol(places) > most_table_columns) {
+    places <- stats::prcomp(places, rank. = most_table_columns)$x
+  }
   unname(places[, , drop = FALSE])
 }

@@ -97,7 +97,7 @@ standard_cells <- function(data) {
 }
 
 standardised <- function(cells, centres, spreads) {
-  (cells - rep(centres, each = nrow(cells))) / rep(spreads, each = nrow(cells))
+  less_centre(cells, centres) / rep(spreads, each = nrow(cells))
 }
 
 # A tie at either end of a feature's values, or of a sample's, is a limit of detection. Those cells
@@ -106,7 +106,7 @@ without_limits <- function(cells) {
   at_limits <- function(rows) {
     is_tied <- function(values) {
       values[is.na(values)] <- -Inf
-      is_top <- values == values[cbind(seq_len(nrow(values)), max.col(values, "first"))]
+      is_top <- values == row_maxima(values)
       is_top & rowSums(is_top) > 1
     }
     is_tied(rows) | is_tied(-rows)

@@ -145,8 +145,7 @@ cut_stabilities <- function(fit, data) {
   }
   finest <- unname(cut_tree(fit, last))
   rows <- which(finest > 0 & !fit$schema$near_empty %||% FALSE)
-  pool <- topped_up(scattered(length(rows), resampled_pool$samples), finest[rows], least_placed)
-  rows <- rows[pool]
+  rows <- rows[resampled_rows(finest[rows])]
   prepared <- apply_recipe(fit$recipe, raw_rows(fit, data, rows))
   prepared$independent <- independent_samples(prepared, labels = finest[rows])
   run <- run_settings(fit$settings$seed, default_threads(), FALSE, NULL)

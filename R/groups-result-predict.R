@@ -30,17 +30,15 @@ predict_groups <- function(fit, data) {
 # The samples' `leaves`, with 0 for none, and their `prob` of each group.
 classify_samples <- function(fit, data, columns, placed) {
   parameters <- fit$parameters
-  model <- parameters[c("map", "reference")]
-  is_own_model <- !is.null(parameters$classes) || !is.null(parameters$nest)
-  shared <- if (!is_own_model) model_of_shared_features(fit, data, columns)
-  if (!is.null(shared)) {
-    model <- shared
-    columns <- mapped_columns(model$map, data)
-    placed <- place_samples(model$map, data, columns)
-  }
-  if (is_own_model) {
+  if (!is.null(parameters$classes) || !is.null(parameters$nest)) {
     found <- in_own_model(parameters, data, placed$points)
     return(as_leaves(fit, found, rowSums(found$probabilities) > 0.5))
+  }
+  shared <- model_of_shared_features(fit, data, columns)
+  model <- shared %||% parameters[c("map", "reference")]
+  if (!is.null(shared)) {
+    columns <- mapped_columns(model$map, data)
+    placed <- place_samples(model$map, data, columns)
   }
   reference <- model$reference
   scores <- if (is.null(reference$basis)) placed$scores else placed$scores %*% reference$basis

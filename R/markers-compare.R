@@ -184,8 +184,7 @@ own_weights <- function(means, sizes, members) {
 highest_other <- function(values) {
   values[is.na(values)] <- -Inf
   first <- cbind(seq_len(nrow(values)), max.col(values, "first"))
-  others <- replace(values, first, -Inf)
-  second <- others[cbind(first[, 1], max.col(others, "first"))]
+  second <- row_maxima(replace(values, first, -Inf))
   replace(matrix(values[first], nrow(values), ncol(values)), first, second)
 }
 

@@ -31,8 +31,7 @@ choose_panel <- function(columns, labels, rows, n) {
   leading <- means[, chosen[!duplicated(owners)], drop = FALSE]
   excess <- t(less_centre(leading, apply(leading, 2, stats::median))) * if (k > 2) 1 else 0
   groups <- max.col(abs(excess) + 1e-9 * t(leading), "first")
-  whitening <- within[chosen, chosen, drop = FALSE]
-  if (length(chosen) > 0) whitening <- inverse_root(whitening)
+  whitening <- inverse_root(within[chosen, chosen, drop = FALSE])
   list(
     features = unique(owners), groups = groups,
     directions = ifelse(excess[cbind(seq_along(groups), groups)] < 0, "down", "up"),

@@ -66,13 +66,9 @@ member_means <- function(parameters, data) {
   values <- columns$values
   members <- parameters$members[columns$at, , drop = FALSE]
   weights <- members / parameters$scale[columns$at]
-  over_observed <- function(table) {
-    sums <- outer(rep(1, data$n_samples), Matrix::colSums(table))
-    if (anyNA(values)) sums - as.matrix(map_stored(values, is.na) %*% table) else sums
-  }
   sums <- as.matrix(without_missing(values) %*% weights) -
-    over_observed(weights * parameters$centre[columns$at])
-  counts <- over_observed(members)
+    sum_over_observed(values, weights * parameters$centre[columns$at])
+  counts <- sum_over_observed(values, members)
   list(values = unname(sums * (counts > 0) / pmax(counts, 1)), counts = unname(counts))
 }
 

@@ -41,7 +41,7 @@ log_module_ratio <- function(sums) {
     terms <- cbind(bins[, 2] / bins[, 1], 1) %*% rbind(
       a * sqrt(r) / (1 - r), -length(sums$squares) * a^2 / (2 * (1 - r)) - cumulants[, at]
     )
-    tops <- terms[cbind(seq_len(nrow(terms)), max.col(terms, "first"))]
+    tops <- row_maxima(terms)
     c(bins[, 1] %*% (tops + log(exp(terms - tops) %*% activity_priors))) -
       r * sum(sums$squares) / (2 * (1 - r))
   }, numeric(ncol(activity_priors)))

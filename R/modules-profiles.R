@@ -56,7 +56,7 @@ stack_datasets <- function(matrices, features, are_centred = !any(vapply(matrice
   blocks <- lapply(unname(matrices), function(values) {
     described <- describe_columns(values)
     typical <- stats::median(described$variance[described$variance > 0], na.rm = TRUE)
-    if (are_centred) values <- as.matrix(values) - rep(described$mean, each = nrow(values))
+    if (are_centred) values <- less_centre(as.matrix(values), described$mean)
     values <- cbind(values / sqrt(replace(typical, is.na(typical), 1)), if (are_centred) NA else 0)
     at <- match(features, utils::head(colnames(values), -1), ncol(values))
     values[, at, drop = FALSE]

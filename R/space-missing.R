@@ -125,11 +125,11 @@ nearest_donors <- function(projected, scores, fitted, gaps, is_seen, selves, var
     nearness <- 2 * tcrossprod(projected[block, , drop = FALSE], scores) +
       cell_product(own, squares) - rep(colSums(squares), each = length(block))
     overlap <- cell_product(own, seen_by)
-    most <- overlap[cbind(seq_along(block), max.col(overlap, "first"))]
+    most <- row_maxima(overlap)
     span <- diff(range(nearness)) + 1e-9
     nearness <- nearness - 100 * span * (overlap < most / 2)
     nearness[cbind(seq_along(block), selves[block])] <- -Inf
-    best <- nearness[cbind(seq_along(block), max.col(nearness, "first"))]
+    best <- row_maxima(nearness)
     own_variance <- variance %||% stats::median(rowSums(projected[block, , drop = FALSE]^2) - best)
     weights <- exp((nearness - best) / (2 * max(own_variance, 1e-9 * span)))
     t(apply(weights, 1, sample.int, n = ncol(weights), size = donor_rules$donors, replace = TRUE))

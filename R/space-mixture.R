@@ -46,11 +46,16 @@ estimate_groups <- function(points, shares, width = 1, scatter = cpp_scatter(poi
   shrinkage <- q / (q + n)
   sphere <- width * sum(spreads * proportions(spreads))
   covariance <- (1 - shrinkage) * within + diag(shrinkage * sphere, q)
-  whitening <- if (q > 0) backsolve(chol(covariance), diag(q)) else diag(0)
+  whitening <- inverse_root(covariance)
   list(
     whitening = whitening, centres = centres %*% whitening, sizes = sizes,
     own_weight = (1 - shrinkage) / freedom, width = width
   )
+}
+
+inverse_root <- function(covariance) {
+  q <- ncol(covariance)
+  if (q > 0) backsolve(chol(covariance), diag(q)) else diag(0)
 }
 
 squared_distances <- function(whitened, centres) {

@@ -59,10 +59,6 @@ reference_groups <- function(reference, rows) {
   c(pooled[c("whitening", "centres")], list(shapes = shapes))
 }
 
-less_centre <- function(points, centre) points - rep(centre, each = nrow(points))
-
-inverse_root <- function(covariance) backsolve(chol(covariance), diag(ncol(covariance)))
-
 # Points x groups: the squared distances from the `centres`, in each group's own shape.
 shaped_distances <- function(points, centres, shapes) {
   distances <- vapply(seq_along(shapes), function(group) {
@@ -81,11 +77,6 @@ log_densities <- function(distances, shapes) {
 
 with_log_shares <- function(log_weights, shares) {
   log_weights + rep(log(proportions(shares)), each = nrow(log_weights))
-}
-
-log_row_sums <- function(log_weights) {
-  highest <- log_weights[cbind(seq_len(nrow(log_weights)), max.col(log_weights, "first"))]
-  highest + log(rowSums(exp(log_weights - highest)))
 }
 
 # By cross-validation. It never makes a classifier surer.

@@ -4,10 +4,13 @@
 # A partition has each sample's `labels` and `prob`, and the `valleys` between its groups. Once it
 # is judged, it has the groups x resamples `jaccards`, and the samples x resamples labels `again`.
 
+resampled_rows <- function(labels) {
+  topped_up(scattered(length(labels), resampled_pool$samples), labels, resampled_pool$in_group)
+}
+
 # The rows of each resample, among those of their `pool`.
 draw_resamples <- function(labels, times, seed) {
-  pool <- scattered(length(labels), resampled_pool$samples)
-  pool <- topped_up(pool, labels, resampled_pool$in_group)
+  pool <- resampled_rows(labels)
   size <- max(floor(resampled_share * length(pool)), 1)
   subsets <- with_fixed_seed(
     replicate(times, sort(sample.int(length(pool), size)), FALSE), seed %% .Machine$integer.max

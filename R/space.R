@@ -14,10 +14,6 @@
 #   n_strong  the number of components that stand above the noise
 #   rounding, steps, features, is_level, least_size  as in src/space/node.h and gap.h
 
-# With more columns than this, a sample's noise would make components of its own, and no single
-# feature's shape matters.
-most_table_columns <- 50
-
 # In fewer dimensions, a direction from the mean says too little about a sample.
 least_columns_drawn_in <- 10
 
