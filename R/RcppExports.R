@@ -165,6 +165,30 @@ cpp_mfa_group_probabilities <- function(problem, components, model) {
     .Call(`_bayesbiclust_cpp_mfa_group_probabilities`, problem, components, model)
 }
 
+cpp_scatter <- function(points) {
+    .Call(`_bayesbiclust_cpp_scatter`, points)
+}
+
+cpp_space_estimate <- function(points, shares, blur, width) {
+    .Call(`_bayesbiclust_cpp_space_estimate`, points, shares, blur, width)
+}
+
+cpp_space_probabilities <- function(mixture, points, threads) {
+    .Call(`_bayesbiclust_cpp_space_probabilities`, mixture, points, threads)
+}
+
+cpp_space_mixtures <- function(tasks, points, options, threads) {
+    .Call(`_bayesbiclust_cpp_space_mixtures`, tasks, points, options, threads)
+}
+
+cpp_space_valleys <- function(tasks, points, blur, width, threads) {
+    .Call(`_bayesbiclust_cpp_space_valleys`, tasks, points, blur, width, threads)
+}
+
+probe_weigh_groups <- function(mixture, points, shares, kernels) {
+    .Call(`_bayesbiclust_probe_weigh_groups`, mixture, points, shares, kernels)
+}
+
 cpp_modules_chains <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_modules_chains`, tasks, model, run)
 }
@@ -277,6 +301,10 @@ probe_merge_costs <- function(table, n_clusters, cluster, kernels) {
     .Call(`_bayesbiclust_probe_merge_costs`, table, n_clusters, cluster, kernels)
 }
 
+probe_best_cut <- function(values, least_size, ranks) {
+    .Call(`_bayesbiclust_probe_best_cut`, values, least_size, ranks)
+}
+
 probe_long_rows <- function(rows, values, multiples, kernels) {
     .Call(`_bayesbiclust_probe_long_rows`, rows, values, multiples, kernels)
 }
@@ -315,14 +343,6 @@ cpp_space_splits <- function(tasks, model, run) {
 
 cpp_space_clustering <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_space_clustering`, tasks, model, run)
-}
-
-cpp_space_weigh <- function(mixture, points, shares, threads) {
-    .Call(`_bayesbiclust_cpp_space_weigh`, mixture, points, shares, threads)
-}
-
-cpp_scatter <- function(points) {
-    .Call(`_bayesbiclust_cpp_scatter`, points)
 }
 
 cpp_space_partners <- function(cells, threads) {

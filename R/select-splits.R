@@ -76,7 +76,7 @@ most_valley <- 0.1
 compare_odds <- function(odds, sides) {
   first <- odds[sides == 1]
   second <- odds[sides == 2]
-  spread <- stats::sd(odds - stats::ave(odds, sides))
+  spread <- stats::sd(c(first - mean(first), second - mean(second)))
   list(
     separation = max(mean(first) - mean(second), 0) / max(spread, 1e-10),
     recovery = min(mean(first > 0), mean(second < 0))

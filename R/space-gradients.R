@@ -23,10 +23,9 @@ check_for_gradients <- function(result, data, run) {
   centres <- rowsum(points, labels) / tabulate(labels)
   all <- seq_along(clusters)
   pairs <- unique(lapply(all, function(one) sort(nearest_pair(centres, one, all[-one]))))
-  pairs <- Filter(function(pair) {
-    compared <- compare_groups(points, which(labels == pair[1]), which(labels == pair[2]))
-    compared$separation < least_separation
-  }, pairs)
+  rows <- split(seq_along(labels), labels)
+  compared <- compare_groups(points, lapply(pairs, function(pair) rows[pair]))
+  pairs <- pairs[pluck(compared, "separation") < least_separation]
   if (length(pairs) > 0) {
     result$extras$touching <- lapply(pairs, function(pair) clusters[pair])
     tell("gradient", c(

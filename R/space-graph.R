@@ -6,22 +6,50 @@ most_linked_samples <- 3000
 # Each sample has the usual 20 neighbours, or in small data a fifth of the samples.
 usual_neighbours <- 20
 
-# Some of the samples `subset` as its `rows`, and the places of their `neighbours` among those.
-neighbour_graph <- function(subset, space, threads) {
-  rows <- subset[spaced(length(subset), most_linked_samples)]
-  k <- min(usual_neighbours, ceiling(length(rows) / 5), length(rows) - 1)
-  neighbours <- if (k > 0 && ncol(space$points) > 0) {
+# For each of the `subsets` of the samples: some of them as its `rows`, the places of their
+# `neighbours` among those, and each one's number of `links` in either direction.
+neighbour_graphs <- function(subsets, space, threads) {
+  search <- function(rows, k) {
     cpp_space_neighbours(space$points[rows, , drop = FALSE], length(rows), k, threads)
   }
-  list(rows = rows, neighbours = neighbours)
+  linked <- lapply(subsets, function(subset) subset[spaced(length(subset), most_linked_samples)])
+  # Resamples overlap so much that a longer list of neighbours among them all serves each.
+  all <- sort(unique(unlist(linked)))
+  shared <- if (length(subsets) > 1 && ncol(space$points) > 0 && length(all) > 1) {
+    search(all, min(2 * usual_neighbours, length(all) - 1))
+  }
+  lapply(linked, function(rows) {
+    k <- min(usual_neighbours, ceiling(length(rows) / 5), length(rows) - 1)
+    neighbours <- if (k > 0 && ncol(space$points) > 0) {
+      neighbours_among(shared, match(rows, all), k) %||% search(rows, k)
+    }
+    links <- k + tabulate(c(integer(), neighbours), length(rows))
+    list(rows = rows, neighbours = neighbours, links = links)
+  })
 }
 
-# The links between two `sides`, over those that chance would give them.
-mixing_of <- function(graph, sides) {
-  from <- (graph$rows %in% sides[[1]]) + 2 * (graph$rows %in% sides[[2]])
-  links <- matrix(tabulate(1 + from + 3 * from[graph$neighbours], 9), 3)
-  links <- 1 * links + t(links)
-  mixing <- links[2, 3] * sum(links) / prod(rowSums(links)[2:3])
+# For the `rows` of `neighbours`, the first `k` that are among those rows; or NULL if one has fewer.
+neighbours_among <- function(neighbours, rows, k) {
+  if (is.null(neighbours)) {
+    return(NULL)
+  }
+  places <- replace(integer(nrow(neighbours)), rows, seq_along(rows))
+  found <- places[t(neighbours[rows, , drop = FALSE])]
+  is_among <- found > 0
+  counts <- .colSums(is_among, ncol(neighbours), length(rows))
+  if (min(counts) >= k) {
+    firsts <- as.integer(cumsum(counts) - counts)
+    matrix(found[is_among][firsts + rep(seq_len(k), each = length(rows))], length(rows))
+  }
+}
+
+# The links between the `sides` 1 and 2 of the samples `rows`, over those that chance would give.
+mixing_of <- function(graph, rows, sides) {
+  side <- replace(integer(max(rows, graph$rows)), rows, sides)[graph$rows]
+  own <- which(side > 0)
+  across <- sum(side[own] * side[graph$neighbours[own, ]] == 2L)
+  links <- graph$links
+  mixing <- across * sum(links) / sum(links[side == 1]) / sum(links[side == 2])
   if (is.nan(mixing)) Inf else mixing
 }
 

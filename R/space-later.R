@@ -6,39 +6,71 @@ usual_leaves <- 30
 # Splits the leaf that gains most, again and again. The tree grows to the `usual` leaves, and leaves
 # of a few samples are split only to reach `least_leaves`.
 split_further <- function(tree, space, least_leaves, run, usual = usual_leaves) {
-  is_described <- usual > 0
-  offer <- function(leaves) {
-    nodes <- lapply(leaves, function(leaf) which(tree$leaves == leaf))
-    found <- lapply(
-      nodes, function(rows) Find(function(one) identical(one$rows, rows), tree$declined)
-    )
-    is_new <- lengths(found) == 0
-    found[is_new] <- search_nodes(nodes[is_new], space, describing_effort, run)
-    is_open <- vapply(found, function(node) can_split(node) && !best_split(node)$has_gap, NA)
-    if (is_described) found[is_open] <- test_nodes(found[is_open], space, describing_effort, run)
-    lapply(found, function(node) {
-      if (can_split(node)) settle_split(best_split(node), node$rows, space, run$threads)
-    })
-  }
-  if (tree$k >= max(usual, least_leaves)) {
+  most <- max(usual, least_leaves)
+  if (tree$k >= most) {
     return(tree)
   }
-  offers <- offer(seq_len(tree$k))
-  repeat {
+  is_described <- usual > 0
+  offer <- function(nodes) offer_splits(nodes, tree$declined, is_described, space, run)
+  offers <- offer(unname(split(seq_along(tree$leaves), tree$leaves)))
+  taken <- list()
+  while (length(offers) < most) {
     gains <- vapply(offers, function(one) one$gain %||% -Inf, 0)
-    is_usual <- gains > -Inf & tabulate(tree$leaves) >= 2 * space$least_size &
-      length(offers) < max(usual, least_leaves)
+    is_usual <- gains > -Inf & tabulate(tree$leaves) >= 2 * space$least_size
     if (any(is_usual)) {
       gains[!is_usual] <- -Inf
     } else if (length(offers) >= least_leaves || all(gains == -Inf)) {
-      return(tree)
+      break
     }
     leaf <- which.max(gains)
+    left <- most - length(offers) - 1
+    if (left > 0 && is.null(offers[[leaf]]$parts)) {
+      ahead <- utils::head(order(-gains), min(ceiling(share_ahead * left), sum(gains > -Inf)))
+      offers[ahead] <- with_parts(offers[ahead], offer)
+    }
     split <- offers[[leaf]]
-    kept <- c(split[c("support", "mixture", "rows", "probabilities")], leaf = leaf)
-    tree <- add_split(tree, leaf, split$second, kept)
-    offers[c(leaf, length(offers) + 1)] <- offer(c(leaf, length(offers) + 1))
+    kept <- c(list(support = NA), split[c("mixture", "rows", "probabilities")], leaf = leaf)
+    tree <- add_split(tree, leaf, split$sides[[2]], kept)
+    taken <- c(taken, list(split$node))
+    offers[c(leaf, length(offers) + 1)] <- split$parts %||% list(NULL)
   }
+  if (is_described) taken <- test_where(taken, function(split, node) !split$has_gap, space, run)
+  for (at in seq_along(taken)) {
+    tree$splits[[tree$k - 1 + at]]$support <- best_split(taken[[at]])$support
+  }
+  tree
+}
+
+# The best offers, up to this share of the splits that are left, are nearly sure to be taken. So
+# their parts are searched together, which keeps all threads busy and changes no result.
+share_ahead <- 1 / 3
+
+# The `offers`, each with those of its two sides as its `parts`.
+with_parts <- function(offers, offer) {
+  at <- which(vapply(offers, function(one) is.null(one$parts), NA))
+  found <- offer(unlist(lapply(offers[at], `[[`, "sides"), recursive = FALSE))
+  for (one in seq_along(at)) offers[[at[one]]]$parts <- found[2 * one - 1:0]
+  offers
+}
+
+# For the rows of each of the `nodes`, its split as from settle_split(), or NULL. Some are `known`.
+offer_splits <- function(nodes, known, is_described, space, run) {
+  found <- lapply(nodes, function(rows) Find(function(one) identical(one$rows, rows), known))
+  is_new <- lengths(found) == 0
+  found[is_new] <- search_nodes(nodes[is_new], space, describing_effort, run)
+  at <- which(vapply(found, can_split, NA))
+  found <- found[at]
+  # Only here can the test change the sides. Elsewhere it waits until the split is taken.
+  is_in_doubt <- function(split, node) !split$has_gap && !identical(split$sides, node$sides)
+  if (is_described) found <- test_where(found, is_in_doubt, space, run)
+  tasks <- lapply(found, function(node) list(rows = node$rows, labels = best_split(node)$sides))
+  mixtures <- fit_mixtures(space$points, tasks, space$blur, rounds_in_leaf)
+  replace(vector("list", length(nodes)), at, Map(settle_split, found, tasks, mixtures, list(space)))
+}
+
+test_where <- function(nodes, is_needed, space, run) {
+  at <- which(vapply(nodes, function(node) is_needed(best_split(node), node), NA))
+  replace(nodes, at, test_nodes(nodes[at], space, describing_effort, run))
 }
 
 # samples x leaves, in the tree as it was when it had `k` leaves, or its default groups.
@@ -62,19 +94,22 @@ share_leaf <- function(probabilities, leaf, sides) {
 # Inside one mode a mixture of two drifts to the tail, so it has only a few rounds.
 rounds_in_leaf <- 3
 
-# The split of the samples `rows` as such a mixture. If it halves a side, the first sides stay.
-settle_split <- function(split, rows, space, threads) {
+# A `node`'s split as the mixture that was `found` for its `task`, with the rows of its `sides` and
+# its `gain`. If the mixture halves a side, the first sides stay.
+settle_split <- function(node, task, found, space) {
+  rows <- node$rows
   points <- space$points[rows, , drop = FALSE]
-  found <- fit_mixture(points, split$sides, space$blur, rounds_in_leaf, threads)
-  sizes <- tabulate(max.col(found$probabilities, "first"), 2)
-  if (any(sizes < tabulate(split$sides) / 2)) {
-    found$probabilities <- one_hot(split$sides, 2) * 1
+  sides <- max.col(found$probabilities, "first")
+  if (any(tabulate(sides, 2) < tabulate(task$labels) / 2)) {
+    sides <- task$labels
+    found$probabilities <- one_hot(sides, 2) * 1
     found$mixture <- estimate_groups(points, found$probabilities)
   }
-  is_second <- max.col(found$probabilities, "first") == 2
-  c(split["support"], found[c("mixture", "probabilities")], list(
-    rows = rows, second = rows[is_second],
-    gain = split_gain(points, which(!is_second), which(is_second))
+  sizes <- tabulate(sides, 2)
+  centres <- rowsum(points, sides) / sizes
+  c(found[c("mixture", "probabilities")], list(
+    node = node, rows = rows, sides = list(rows[sides == 1], rows[sides == 2]),
+    gain = sum((centres[1, ] - centres[2, ])^2) / sum(1 / sizes)
   ))
 }
 

@@ -6,51 +6,35 @@
 
 most_mixture_rounds <- 20
 
-# From `labels`, for up to `rounds` rounds. Returns the `mixture`, its samples' `log_weights` and
-# `probabilities`, and the `rounds` that it took. `blur` is as in space.R.
-fit_mixture <- function(points, labels, blur = 0, rounds = most_mixture_rounds, threads = 1) {
-  shares <- one_hot(labels, max(labels)) * 1
-  scatter <- cpp_scatter(points) + nrow(points) * blur
-  sums <- expand_rows(rowsum(points, labels), sort(unique(labels)), max(labels))
-  step <- function(width) {
-    mixture <- estimate_groups(points, shares, width, scatter, sums)
-    c(list(mixture = mixture), cpp_space_weigh(mixture, points, shares, threads))
-  }
-  # Errors within a hundredth of a sample are a tie, which the widest wins.
-  errors <- vapply(sphere_widths, function(width) step(width)$error, 0)
-  width <- sphere_widths[which(errors <= min(errors) + 0.01)[1]]
-  for (round in seq_len(rounds)) {
-    found <- step(width)
-    if (found$moved < 0.01) break
-    shares <- found$probabilities
-    sums <- found$sums
-  }
-  c(found[c("mixture", "log_weights", "probabilities")], rounds = round)
-}
-
 # A sphere as wide as the leading directions keeps the noisy last ones from deciding, but it hides
 # groups that lie across a strong gradient. So the width is that which best gives the labels back.
 sphere_widths <- 4^-(0:3)
 
-# The covariance is shrunk toward a sphere, with the weight of one sample for each dimension. The
-# sphere's variance is `width` times that of the leading directions.
-estimate_groups <- function(points, shares, width = 1, scatter = cpp_scatter(points),
-                            sums = crossprod(shares, points)) {
-  n <- nrow(points)
-  q <- ncol(points)
-  sizes <- colSums(shares) + 1e-9
-  centres <- sums / sizes
-  freedom <- max(n - ncol(shares), 1)
-  within <- (scatter - crossprod(centres * sqrt(sizes))) / freedom
-  spreads <- pmax(diag(within), 1e-9 * mean(diag(scatter)) / n, 1e-300)
-  shrinkage <- q / (q + n)
-  sphere <- width * sum(spreads * proportions(spreads))
-  covariance <- (1 - shrinkage) * within + diag(shrinkage * sphere, q)
-  whitening <- inverse_root(covariance)
-  list(
-    whitening = whitening, centres = centres %*% whitening, sizes = sizes,
-    own_weight = (1 - shrinkage) / freedom, width = width
+# Errors within a hundredth of a sample are a tie, which the widest wins. And once no probability
+# moves by as much, the mixture has settled.
+mixture_tolerance <- 0.01
+
+# A mixture for each of the `tasks`, from the `labels` of its `rows` of the points, in up to so many
+# `rounds`. Each result has the `mixture`, its samples' `log_weights` and `probabilities`, and the
+# `rounds` that it took. `blur` is as in space.R.
+fit_mixtures <- function(points, tasks, blur = 0, rounds = most_mixture_rounds) {
+  options <- list(
+    blur = as_blur(blur, points), widths = sphere_widths, rounds = rounds,
+    tolerance = mixture_tolerance
   )
+  cpp_space_mixtures(unname(tasks), points, options, pass_threads())
+}
+
+# The same for all the points.
+fit_mixture <- function(points, labels, blur = 0, rounds = most_mixture_rounds) {
+  fit_mixtures(points, list(list(rows = seq_along(labels), labels = labels)), blur, rounds)[[1]]
+}
+
+as_blur <- function(blur, points) matrix(blur, ncol(points), ncol(points))
+
+# The mixture whose groups have these `shares` of the samples: see src/space/mixture.h.
+estimate_groups <- function(points, shares, width = 1, blur = 0) {
+  cpp_space_estimate(points, shares, as_blur(blur, points), width)
 }
 
 inverse_root <- function(covariance) {
@@ -65,15 +49,17 @@ squared_distances <- function(whitened, centres) {
 
 # samples x groups, for new samples.
 group_probabilities <- function(mixture, points) {
-  cpp_space_weigh(mixture, points, matrix(0, nrow(points), 0), 1)$probabilities
+  cpp_space_probabilities(mixture, points, pass_threads())
 }
 
-# compare_odds() for two sets of samples.
-compare_groups <- function(points, first, second, blur = 0) {
-  sides <- rep(1:2, c(length(first), length(second)))
-  points <- points[c(first, second), , drop = FALSE]
-  log_weights <- fit_mixture(points, sides, blur, 1)$log_weights
-  compare_odds(log_weights[, 1] - log_weights[, 2], sides)
+# compare_odds() for each of the `pairs` of two sets of samples.
+compare_groups <- function(points, pairs, blur = 0) {
+  tasks <- lapply(pairs, function(pair) {
+    list(rows = unlist(pair, use.names = FALSE), labels = rep(1:2, lengths(pair)))
+  })
+  Map(function(found, task) {
+    compare_odds(found$log_weights[, 1] - found$log_weights[, 2], task$labels)
+  }, fit_mixtures(points, tasks, blur, 1), tasks)
 }
 
 # The nearest two of the groups with these `centres`, one of the `first` and one of the `second`.

@@ -24,17 +24,17 @@ touching_pieces <- function(tree, space) {
   pieces <- which(pluck(tree$splits, "has_gap")[last])
   rows <- compared_samples(tree$leaves)
   pairs <- if (length(pieces) > 1) utils::combn(pieces, 2, simplify = FALSE)
-  Filter(function(pair) {
-    last[pair[1]] != last[pair[2]] && are_touching(space, rows[[pair[1]]], rows[[pair[2]]])
+  # Samples that are apart on the line between their means need no search for a better direction.
+  points <- lapply(rows[pieces], function(own) space$points[own, , drop = FALSE])
+  pairs <- Filter(function(pair) {
+    last[pair[1]] != last[pair[2]] &&
+      separation_on_line(points[match(pair, pieces)]) < least_separation
   }, pairs)
+  compared <- compare_groups(space$points, lapply(pairs, function(pair) rows[pair]), space$blur)
+  pairs[pluck(compared, "separation") < least_separation]
 }
 
-# Samples that are apart on the line between their means need no search for a better direction.
-are_touching <- function(space, first, second) {
-  sides <- lapply(list(first, second), function(rows) space$points[rows, , drop = FALSE])
-  direction <- colMeans(sides[[1]]) - colMeans(sides[[2]])
-  places <- unlist(lapply(sides, `%*%`, direction))
-  on_line <- compare_odds(places, rep(1:2, c(length(first), length(second))))
-  on_line$separation < least_separation &&
-    compare_groups(space$points, first, second, space$blur)$separation < least_separation
+separation_on_line <- function(sides) {
+  places <- lapply(sides, `%*%`, colMeans(sides[[1]]) - colMeans(sides[[2]]))
+  compare_odds(unlist(places, use.names = FALSE), rep(1:2, lengths(places)))$separation
 }

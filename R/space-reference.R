@@ -44,9 +44,7 @@ reference_groups <- function(reference, rows) {
   k <- length(reference$sizes)
   q <- ncol(scores)
   rows <- split(seq_along(labels), factor(labels, seq_len(k)))
-  pooled <- estimate_groups(
-    scores, one_hot(labels, k) * 1, transfer_rules$width, cpp_scatter(scores) + nrow(scores) * blur
-  )
+  pooled <- estimate_groups(scores, one_hot(labels, k) * 1, transfer_rules$width, blur)
   whitened <- scores %*% pooled$whitening
   blur <- if (is.matrix(blur)) crossprod(pooled$whitening, blur %*% pooled$whitening) else 0
   weight <- transfer_rules$pooled_weight * q

@@ -25,12 +25,14 @@ space_resampler <- function(space, drawn, k, run, least = 1) {
   effort <- resampling_effort(length(drawn$pool))
   run$progress <- FALSE
   trees <- grow_trees(pool, drawn$subsets, effort, run)
+  trees <- Map(function(tree, rows) {
+    replace(tree, c("leaves", "declined"), list(tree$leaves[rows], NULL))
+  }, trees, drawn$subsets)
+  trees <- settle_trees(trees, drawn$subsets, pool)
   function(at, cut = k) {
     rows <- drawn$subsets[[at]]
     own <- subspace(pool, rows)
-    tree <- settle_groups(
-      replace(trees[[at]], c("leaves", "declined"), list(trees[[at]]$leaves[rows], NULL)), own
-    )
+    tree <- trees[[at]]
     k <- cut %||% max(tree$k, least)
     tree <- if (k < tree$k) {
       in_clear_order(tree, own)

@@ -18,7 +18,7 @@ gap_axes <- function(space) {
 # groups.
 default_tree <- function(space, run, effort = deciding_effort(nrow(space$scores))) {
   tree <- grow_trees(space, list(seq_len(nrow(space$scores))), effort, run)[[1]]
-  in_clear_order(settle_groups(tree, space, run$threads), space)
+  in_clear_order(settle_groups(tree, space), space)
 }
 
 # The splits that each of the `nodes` offers, with its `rows`. Its `sides` are empty if its samples
@@ -53,7 +53,7 @@ can_split <- function(node) length(unique(node$sides)) == 2
 # For each of the `subsets` of the samples, the tree of the splits that the default cut keeps. Its
 # `leaves` are 0 for the other samples. Pieces that are joined again are judged as any other node.
 grow_trees <- function(space, subsets, effort, run) {
-  graphs <- lapply(subsets, neighbour_graph, space, run$threads)
+  graphs <- neighbour_graphs(subsets, space, run$threads)
   trees <- Map(island_tree, subsets, graphs, list(space))
   open <- lapply(trees, function(tree) seq_len(nrow(tree$paths)))
   joined <- lapply(split_leaves(trees, open, graphs, space, effort, run), join_pieces, space)
@@ -71,7 +71,7 @@ split_leaves <- function(trees, open, graphs, space, effort, run) {
     nodes <- search_nodes(rows, space, effort, run)
     is_tested <- unlist(Map(function(node, at) {
       can_split(node) && !best_split(node)$has_gap &&
-        mixing_of(graphs[[at]], split(node$rows, node$sides)) < most_mixing
+        mixing_of(graphs[[at]], node$rows, node$sides) < most_mixing
     }, nodes, owners))
     nodes[is_tested] <- test_nodes(nodes[is_tested], space, effort, run)
     open <- vector("list", length(trees))
@@ -100,30 +100,39 @@ add_split <- function(tree, leaf, second, split) {
   tree
 }
 
-# The sum of squares between the samples `first` and `second`.
-split_gain <- function(points, first, second) {
-  gap <- colMeans(points[first, , drop = FALSE]) - colMeans(points[second, , drop = FALSE])
-  sum(gap^2) / (1 / length(first) + 1 / length(second))
-}
-
 # A few outliers can drift into the middle of a gradient, and take half of it. The tests did not
 # support that group, so this share of a group must be its first samples.
 least_founders <- 0.25
 
 # Lets the samples move between the groups. A group that loses its samples goes, with its split.
-settle_groups <- function(tree, space, threads = 1) {
-  repeat {
-    main <- fit_mixture(space$points, tree$leaves, space$blur, threads = threads)
-    labels <- max.col(main$probabilities, "first")
-    k <- nrow(tree$paths)
-    founders <- tabulate(labels[labels == tree$leaves], k) / pmax(tabulate(labels, k), 1)
-    if (min(founders) >= least_founders) break
-    alive <- seq_len(k)[-which.min(founders)]
-    others <- max.col(main$log_weights[, alive, drop = FALSE], "first")
-    tree$leaves <- ifelse(tree$leaves %in% alive, match(tree$leaves, alive), others)
-    tree <- keep_leaves(tree, alive)
+settle_groups <- function(tree, space) {
+  settle_trees(list(tree), list(seq_along(tree$leaves)), space)[[1]]
+}
+
+# The same for several `trees`, whose leaves are those of these `subsets` of the samples.
+settle_trees <- function(trees, subsets, space) {
+  open <- seq_along(trees)
+  while (length(open) > 0) {
+    tasks <- lapply(open, function(at) list(rows = subsets[[at]], labels = trees[[at]]$leaves))
+    trees[open] <- Map(after_settling, trees[open], fit_mixtures(space$points, tasks, space$blur))
+    open <- open[vapply(trees[open], function(tree) is.null(tree$main), NA)]
   }
-  replace(tree, c("leaves", "k", "main"), list(labels, k, main))
+  trees
+}
+
+# The tree with its `main` mixture; or without one, and without the group that has kept least.
+after_settling <- function(tree, main) {
+  labels <- max.col(main$probabilities, "first")
+  k <- nrow(tree$paths)
+  founders <- tabulate(labels[labels == tree$leaves], k) / pmax(tabulate(labels, k), 1)
+  if (min(founders) >= least_founders) {
+    return(replace(tree, c("leaves", "k", "main"), list(labels, k, main)))
+  }
+  alive <- seq_len(k)[-which.min(founders)]
+  others <- max.col(main$log_weights[, alive, drop = FALSE], "first")
+  tree$leaves <- ifelse(tree$leaves %in% alive, match(tree$leaves, alive), others)
+  tree$main <- NULL
+  keep_leaves(tree, alive)
 }
 
 # The same groups, with their `valleys`, in a tree that parts the clear ones first. A split has the
@@ -155,13 +164,16 @@ describe_tree <- function(tree, splits, space, k, sizes = tabulate(tree$leaves))
   points <- space$points
   s <- seq_along(splits)
   sums <- rowsum(points, tree$leaves)
-  compared <- lapply(s, function(at) {
+  members <- split(seq_along(tree$leaves), tree$leaves)
+  pairs <- lapply(s, function(at) {
     clusters <- leaf_clusters(tree$paths, max(k, at + 1))
-    labels <- clusters[tree$leaves]
     below <- lapply(1:2, function(side) unique(clusters[tree$paths[, at] == side]))
-    pair <- nearest_pair(rowsum(sums, clusters) / tabulate(labels), below[[1]], below[[2]])
-    compare_groups(points, which(labels == pair[1]), which(labels == pair[2]), space$blur)
+    centres <- rowsum(sums, clusters) / c(rowsum(lengths(members), clusters))
+    lapply(nearest_pair(centres, below[[1]], below[[2]]), function(one) {
+      unlist(members[clusters == one], use.names = FALSE)
+    })
   })
+  compared <- compare_groups(points, pairs, space$blur)
   value <- function(items, name) as.double(pluck(items, name))
   parent <- split_parents(tree$paths)
   # Among many splits of one mode some look supported by chance, so none counts for more than the

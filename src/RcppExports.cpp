@@ -498,6 +498,81 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_scatter
+Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points);
+RcppExport SEXP _bayesbiclust_cpp_scatter(SEXP pointsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scatter(points));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_estimate
+Rcpp::List cpp_space_estimate(const Rcpp::NumericMatrix& points, const Rcpp::NumericMatrix& shares, const Rcpp::NumericMatrix& blur, double width);
+RcppExport SEXP _bayesbiclust_cpp_space_estimate(SEXP pointsSEXP, SEXP sharesSEXP, SEXP blurSEXP, SEXP widthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type blur(blurSEXP);
+    Rcpp::traits::input_parameter< double >::type width(widthSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_estimate(points, shares, blur, width));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_probabilities
+Rcpp::NumericMatrix cpp_space_probabilities(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_probabilities(SEXP mixtureSEXP, SEXP pointsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_probabilities(mixture, points, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_mixtures
+Rcpp::List cpp_space_mixtures(const Rcpp::List& tasks, const Rcpp::NumericMatrix& points, const Rcpp::List& options, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_mixtures(SEXP tasksSEXP, SEXP pointsSEXP, SEXP optionsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_mixtures(tasks, points, options, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_valleys
+Rcpp::List cpp_space_valleys(const Rcpp::List& tasks, const Rcpp::NumericMatrix& points, const Rcpp::NumericMatrix& blur, double width, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_valleys(SEXP tasksSEXP, SEXP pointsSEXP, SEXP blurSEXP, SEXP widthSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type tasks(tasksSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type blur(blurSEXP);
+    Rcpp::traits::input_parameter< double >::type width(widthSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_valleys(tasks, points, blur, width, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_weigh_groups
+Rcpp::List probe_weigh_groups(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points, const Rcpp::NumericMatrix& shares, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_weigh_groups(SEXP mixtureSEXP, SEXP pointsSEXP, SEXP sharesSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type shares(sharesSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_weigh_groups(mixture, points, shares, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_modules_chains
 Rcpp::List cpp_modules_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_modules_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -844,6 +919,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_best_cut
+Rcpp::List probe_best_cut(const Rcpp::NumericVector& values, int least_size, const std::vector<int>& ranks);
+RcppExport SEXP _bayesbiclust_probe_best_cut(SEXP valuesSEXP, SEXP least_sizeSEXP, SEXP ranksSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type least_size(least_sizeSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type ranks(ranksSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_best_cut(values, least_size, ranks));
+    return rcpp_result_gen;
+END_RCPP
+}
 // probe_long_rows
 Rcpp::List probe_long_rows(const Rcpp::NumericMatrix& rows, const std::vector<double>& values, const std::vector<double>& multiples, const std::string& kernels);
 RcppExport SEXP _bayesbiclust_probe_long_rows(SEXP rowsSEXP, SEXP valuesSEXP, SEXP multiplesSEXP, SEXP kernelsSEXP) {
@@ -971,29 +1058,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_space_weigh
-Rcpp::List cpp_space_weigh(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points, const Rcpp::NumericMatrix& shares, std::size_t threads);
-RcppExport SEXP _bayesbiclust_cpp_space_weigh(SEXP mixtureSEXP, SEXP pointsSEXP, SEXP sharesSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type shares(sharesSEXP);
-    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_space_weigh(mixture, points, shares, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_scatter
-Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points);
-RcppExport SEXP _bayesbiclust_cpp_scatter(SEXP pointsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_scatter(points));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_space_partners
 Rcpp::NumericVector cpp_space_partners(const Rcpp::NumericMatrix& cells, std::size_t threads);
 RcppExport SEXP _bayesbiclust_cpp_space_partners(SEXP cellsSEXP, SEXP threadsSEXP) {
@@ -1112,6 +1176,12 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_mfa_fits", (DL_FUNC) &_bayesbiclust_cpp_mfa_fits, 3},
     {"_bayesbiclust_cpp_mfa_log_densities", (DL_FUNC) &_bayesbiclust_cpp_mfa_log_densities, 2},
     {"_bayesbiclust_cpp_mfa_group_probabilities", (DL_FUNC) &_bayesbiclust_cpp_mfa_group_probabilities, 3},
+    {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},
+    {"_bayesbiclust_cpp_space_estimate", (DL_FUNC) &_bayesbiclust_cpp_space_estimate, 4},
+    {"_bayesbiclust_cpp_space_probabilities", (DL_FUNC) &_bayesbiclust_cpp_space_probabilities, 3},
+    {"_bayesbiclust_cpp_space_mixtures", (DL_FUNC) &_bayesbiclust_cpp_space_mixtures, 4},
+    {"_bayesbiclust_cpp_space_valleys", (DL_FUNC) &_bayesbiclust_cpp_space_valleys, 5},
+    {"_bayesbiclust_probe_weigh_groups", (DL_FUNC) &_bayesbiclust_probe_weigh_groups, 4},
     {"_bayesbiclust_cpp_modules_chains", (DL_FUNC) &_bayesbiclust_cpp_modules_chains, 3},
     {"_bayesbiclust_cpp_modules_bayes_factors", (DL_FUNC) &_bayesbiclust_cpp_modules_bayes_factors, 2},
     {"_bayesbiclust_probe_modules_moves", (DL_FUNC) &_bayesbiclust_probe_modules_moves, 3},
@@ -1140,6 +1210,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_invert", (DL_FUNC) &_bayesbiclust_probe_invert, 3},
     {"_bayesbiclust_probe_sparse_line", (DL_FUNC) &_bayesbiclust_probe_sparse_line, 6},
     {"_bayesbiclust_probe_merge_costs", (DL_FUNC) &_bayesbiclust_probe_merge_costs, 4},
+    {"_bayesbiclust_probe_best_cut", (DL_FUNC) &_bayesbiclust_probe_best_cut, 3},
     {"_bayesbiclust_probe_long_rows", (DL_FUNC) &_bayesbiclust_probe_long_rows, 4},
     {"_bayesbiclust_probe_binomial", (DL_FUNC) &_bayesbiclust_probe_binomial, 4},
     {"_bayesbiclust_probe_row_pairs", (DL_FUNC) &_bayesbiclust_probe_row_pairs, 7},
@@ -1150,8 +1221,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_space_embed_tall", (DL_FUNC) &_bayesbiclust_cpp_space_embed_tall, 3},
     {"_bayesbiclust_cpp_space_splits", (DL_FUNC) &_bayesbiclust_cpp_space_splits, 3},
     {"_bayesbiclust_cpp_space_clustering", (DL_FUNC) &_bayesbiclust_cpp_space_clustering, 3},
-    {"_bayesbiclust_cpp_space_weigh", (DL_FUNC) &_bayesbiclust_cpp_space_weigh, 4},
-    {"_bayesbiclust_cpp_scatter", (DL_FUNC) &_bayesbiclust_cpp_scatter, 1},
     {"_bayesbiclust_cpp_space_partners", (DL_FUNC) &_bayesbiclust_cpp_space_partners, 2},
     {"_bayesbiclust_cpp_space_neighbours", (DL_FUNC) &_bayesbiclust_cpp_space_neighbours, 4},
     {"_bayesbiclust_probe_ward", (DL_FUNC) &_bayesbiclust_probe_ward, 2},

@@ -3,12 +3,21 @@
 
 #include <Rcpp.h>
 
+#include <vector>
+
 #include "core/dense.h"
 
 namespace bayesbiclust::bind {
 
 inline Vector to_vector(const Rcpp::NumericVector& values) {
   return Eigen::Map<const Vector>(values.begin(), values.size());
+}
+
+// Positions that count from 0, for R's.
+inline std::vector<Size> from_one(const Rcpp::IntegerVector& positions) {
+  std::vector<Size> result(positions.begin(), positions.end());
+  for (Size& position : result) --position;
+  return result;
 }
 
 // `values` must outlive the view.

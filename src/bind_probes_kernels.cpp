@@ -7,6 +7,7 @@
 
 #include "bind_convert.h"
 #include "bind_dense.h"
+#include "core/best_cut.h"
 #include "core/lines.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
@@ -69,11 +70,27 @@ Rcpp::List probe_sparse_line(const Rcpp::NumericMatrix& table, const std::vector
 // [[Rcpp::export(rng = false)]]
 Rcpp::List probe_merge_costs(const Rcpp::NumericMatrix& table, std::size_t n_clusters,
                              std::size_t cluster, const std::string& kernels) {
-  const MergeTable clusters{bind::to_matrix(table), n_clusters};
-  std::vector<double> costs(clusters.table.cols());
-  const double least = find_kernels(kernels).merge_costs(clusters, cluster, costs.data());
+  MergeTable clusters(static_cast<std::size_t>(table.nrow() - 1),
+                      static_cast<std::size_t>(table.ncol()));
+  Eigen::Map<Eigen::MatrixXf>(clusters.row(0), static_cast<Size>(clusters.width), table.nrow())
+      .topRows(table.ncol()) = bind::view(table).transpose().cast<float>();
+  clusters.n_clusters = n_clusters;
+  std::vector<float> costs(clusters.width);
+  const std::size_t nearest = find_kernels(kernels).merge_costs(clusters, cluster, costs.data());
   costs.resize(n_clusters);
-  return Rcpp::List::create(Rcpp::_["costs"] = costs, Rcpp::_["least"] = least);
+  return Rcpp::List::create(Rcpp::_["costs"] = costs, Rcpp::_["nearest"] = nearest + 1);
+}
+
+// The best cut of `values` with the mean 0, and their values of these `ranks`, from 0.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List probe_best_cut(const Rcpp::NumericVector& values, int least_size,
+                          const std::vector<int>& ranks) {
+  const Vector own = bind::to_vector(values);
+  Ranking ranking(own);
+  const Cut cut = CutSearch(own.size(), least_size).best(ranking);
+  const Rcpp::NumericVector ranked(ranks.begin(), ranks.end(), [&](int at) { return ranking[at]; });
+  return Rcpp::List::create(Rcpp::_["below"] = cut.below, Rcpp::_["gain"] = cut.gain,
+                            Rcpp::_["ranked"] = ranked);
 }
 
 // The kernels along `rows`, of which there are at least two. The regression is of the second on the

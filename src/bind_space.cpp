@@ -12,7 +12,6 @@
 #include "bind_sparse.h"
 #include "bind_tasks.h"
 #include "space/embedding.h"
-#include "space/mixture.h"
 #include "space/nearest.h"
 #include "space/node.h"
 #include "space/partners.h"
@@ -24,12 +23,6 @@ using bind::size_at;
 namespace {
 
 enum SpacePurpose : std::uint64_t { kEmbedding, kSplits, kClustering };
-
-std::vector<Size> from_one(const Rcpp::IntegerVector& positions) {
-  std::vector<Size> result;
-  for (const int position : positions) result.push_back(position - 1);
-  return result;
-}
 
 template <typename Position>
 Rcpp::IntegerVector to_one(const std::vector<Position>& positions) {
@@ -66,18 +59,13 @@ Rcpp::List map_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcp
                                Rcpp::as<int>(model["least_size"]),
                                Rcpp::as<int>(model["gap_axes"])};
   const std::size_t seed = size_at(run, "seed");
-  // A few nodes of unequal sizes would leave threads idle, so those share each node's work instead.
-  const std::size_t threads = size_at(run, "threads");
-  const bool shares_nodes = static_cast<std::size_t>(tasks.size()) < 3 * threads;
-  Rcpp::List across = Rcpp::clone(run);
-  if (shares_nodes) across["threads"] = 1;
-  return bind::map_tasks(
-      tasks, across, from_one,
-      [&](const std::vector<Size>& rows, Monitor& monitor) {
+  return bind::map_uneven_tasks(
+      tasks, run, bind::from_one, [](const std::vector<Size>& rows) { return rows.size(); },
+      [&](const std::vector<Size>& rows, const Workers& workers) {
         const auto sum =
             static_cast<std::uint64_t>(std::accumulate(rows.begin(), rows.end(), Size{0}));
         Random random({seed, purpose, rows.size(), sum});
-        return work(samples, rows, random, Workers{shares_nodes ? threads : 1, monitor});
+        return work(samples, rows, random, workers);
       },
       pack);
 }
@@ -154,44 +142,6 @@ Rcpp::List cpp_space_clustering(const Rcpp::List& tasks, const Rcpp::List& model
         return Rcpp::List::create(Rcpp::_["clustering"] = found.score,
                                   Rcpp::_["n_draws"] = static_cast<int>(found.n_draws));
       });
-}
-
-// See space::weigh_samples(). `shares` has no columns for new samples. With them, `moved` is the
-// most that a probability differs from its share, and `error` the sum of those differences squared.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_space_weigh(const Rcpp::List& mixture, const Rcpp::NumericMatrix& points,
-                           const Rcpp::NumericMatrix& shares, std::size_t threads) {
-  const space::Mixture core{bind::to_dense(mixture["whitening"]),
-                            bind::to_dense(mixture["centres"]), bind::to_vector(mixture["sizes"]),
-                            mixture["own_weight"]};
-  const int n = points.nrow();
-  const auto k = static_cast<int>(core.sizes.size());
-  Rcpp::NumericMatrix log_weights = Rcpp::no_init(n, k);
-  Rcpp::NumericMatrix probabilities = Rcpp::no_init(n, k);
-  const space::WritableByColumn found(probabilities.begin(), n, k);
-  const ByColumn before = bind::view(shares);
-  Monitor monitor(bind::poll_r(R_NilValue));
-  const Dense sums = space::weigh_samples(core, bind::view(points), before,
-                                          {log_weights.begin(), n, k}, found, {threads, monitor});
-  using Rcpp::_;
-  return Rcpp::List::create(
-      _["log_weights"] = log_weights, _["probabilities"] = probabilities,
-      _["sums"] = bind::from_dense(sums),
-      _["moved"] = before.size() > 0 ? (found - before).cwiseAbs().maxCoeff() : 0,
-      _["error"] = before.size() > 0 ? (found - before).squaredNorm() : 0);
-}
-
-// The sums of squares and products of the columns, by the vector kernels.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_scatter(const Rcpp::NumericMatrix& points) {
-  const Eigen::Map<const Dense> columns(points.begin(), points.ncol(), points.nrow());
-  constexpr Size kAtOnce = 1024;
-  Dense scatter = Dense::Zero(columns.rows(), columns.rows());
-  for (Size first = 0; first < columns.cols(); first += kAtOnce) {
-    const auto some = columns.middleCols(first, std::min(kAtOnce, columns.cols() - first));
-    scatter += product(some, some.transpose());
-  }
-  return bind::from_dense(scatter);
 }
 
 // For each column of `cells`: see strongest_partners().

@@ -15,9 +15,11 @@ constexpr auto kColumns = static_cast<Size>(kTileColumns);
 Dense multiply(const double* a, Size n_rows, Size row_step, Size step,
                const Eigen::Ref<const Dense>& b, const Kernels& kernels) {
   using Panels = Eigen::Matrix<double, Eigen::Dynamic, kColumns, Eigen::RowMajor>;
+  using TileRow = Eigen::Matrix<double, 1, kColumns>;
   const Size n_panels = (b.cols() + kColumns - 1) / kColumns;
-  Dense result = Dense::Zero(n_rows, n_panels * kColumns);
-  Panels panels = Panels::Zero(n_panels * std::min(kDepth, b.rows()), kColumns);
+  if (b.rows() == 0) return Dense::Zero(n_rows, b.cols());
+  Dense result(n_rows, b.cols());
+  Panels panels(n_panels * std::min(kDepth, b.rows()), kColumns);
   Eigen::Matrix<double, kRows, kColumns, Eigen::RowMajor> tile;
   std::array<const double*, kTileRows> rows{};
   for (Size from = 0; from < b.rows(); from += kDepth) {
@@ -28,6 +30,7 @@ Dense multiply(const double* a, Size n_rows, Size row_step, Size step,
         panels.middleRows(panel * depth, depth) =
             b.middleRows(from, depth).middleCols<kColumns>(panel * kColumns);
       } else {
+        panels.middleRows(panel * depth, depth).setZero();
         panels.block(panel * depth, 0, depth, width) =
             b.block(from, panel * kColumns, depth, width);
       }
@@ -41,13 +44,21 @@ Dense multiply(const double* a, Size n_rows, Size row_step, Size step,
         kernels.multiply_tile(rows.data(), static_cast<std::size_t>(step),
                               &panels(panel * depth, 0), static_cast<std::size_t>(depth),
                               tile.data());
+        const Size width = b.cols() - panel * kColumns;
         for (Size r = 0; r < std::min(kRows, n_rows - first); ++r) {
-          result.block<1, kColumns>(first + r, panel * kColumns) += tile.row(r);
+          double* const to = &result(first + r, panel * kColumns);
+          if (width < kColumns) {
+            for (Size c = 0; c < width; ++c) to[c] = (from > 0 ? to[c] : 0) + tile(r, c);
+          } else if (from > 0) {
+            TileRow::Map(to) += tile.row(r);
+          } else {
+            TileRow::Map(to) = tile.row(r);
+          }
         }
       }
     }
   }
-  return result.leftCols(b.cols());
+  return result;
 }
 
 }  // namespace
@@ -66,6 +77,13 @@ Matrix padded(const Eigen::Ref<const Dense>& table) {
   Matrix result(static_cast<std::size_t>(table.rows()),
                 padded_width(static_cast<std::size_t>(table.cols())));
   as_dense(result).leftCols(table.cols()) = table;
+  return result;
+}
+
+Dense rows_of(const ByColumn& matrix, const std::vector<Size>& chosen) {
+  Dense result(static_cast<Size>(chosen.size()), matrix.cols());
+  Size to = 0;
+  for (const Size from : chosen) result.row(to++) = matrix.row(from);
   return result;
 }
 

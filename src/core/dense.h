@@ -64,6 +64,7 @@ Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b
 Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
             const Kernels& kernels = available_kernels().front());
 
+Dense rows_of(const ByColumn& matrix, const std::vector<Size>& chosen);
 Dense columns_of(const Dense& matrix, const std::vector<Size>& chosen);
 Vector entries_of(const Vector& vector, const std::vector<Size>& chosen);
 Dense side_by_side(const Dense& left, const Dense& right);

@@ -4,6 +4,7 @@
 
 #include "core/block_loops.h"
 #include "core/exp_loops.h"
+#include "core/group_loops.h"
 #include "core/line_loops.h"
 #include "core/matrix_loops.h"
 #include "core/merge_loops.h"
@@ -58,7 +59,8 @@ Kernels kernels_of(const char* name) {
           Build::template run<loops::normal_scores<Lanes>>,
           Build::template run<loops::weigh_rows<Lanes>>,
           Build::template run<loops::spread_row<Lanes>>,
-          Build::template run<loops::merge_costs<Lanes>>};
+          Build::template run<loops::merge_costs<Lanes>>,
+          Build::template run<loops::weigh_groups<Lanes>>};
 }
 
 std::vector<Kernels> detect_kernels() {

@@ -55,13 +55,41 @@ struct NormalTerms {
 };
 
 // The number of clusters whose costs Kernels::merge_costs works out at once.
-constexpr std::size_t kMergeStep = 16;
+constexpr std::size_t kMergeStep = 32;
 
-// The clusters of Kernels::merge_costs. Each row of the `table` is a coordinate of their centres,
-// but the last, which has their sizes. Its columns are a multiple of kMergeStep.
+// The clusters of Kernels::merge_costs, in single precision, which halves its time. Each row of the
+// table is a coordinate of their centres, but the last, which has their sizes.
 struct MergeTable {
-  Matrix table;
+  MergeTable(std::size_t coordinates, std::size_t clusters)
+      : n_coordinates(coordinates),
+        n_clusters(clusters),
+        width((clusters + kMergeStep - 1) / kMergeStep * kMergeStep),
+        cells((coordinates + 1) * width) {}
+
+  float* row(std::size_t r) { return cells.data() + r * width; }
+  const float* row(std::size_t r) const { return cells.data() + r * width; }
+
+  std::size_t n_coordinates;
   std::size_t n_clusters;
+  std::size_t width;
+  std::vector<float, CacheAligned<float>> cells;
+};
+
+// What Kernels::weigh_groups reads and writes. Each table has a column for each of `n_samples`, a
+// multiple of kRowStep. All lengths and products are those after whitening.
+struct GroupTables {
+  std::size_t n_samples;
+  std::size_t n_axes;
+  std::size_t n_groups;
+  const double* sizes;           // of the groups
+  const double* centre_squares;  // their centres' squared lengths
+  double own_weight;             // of one sample's residual in the covariance
+  const double* whitened;        // a row for each axis; the other tables have one for each group
+  const double* along;           // the samples' products with the centres
+  const double* shares;          // null for new samples
+  const double* shared;          // the products of the centres with their mean by those shares
+  double* log_weights;
+  double* probabilities;
 };
 
 // The stored cells of a line of a sparse matrix.
@@ -137,9 +165,11 @@ struct Kernels {
   void (*weigh_rows)(const Matrix& table, SparseLine line, double* sum);
   // Adds each of the line's values times `row` to the row of `table` at its place.
   void (*spread_row)(Matrix& table, SparseLine line, const double* row);
-  // Ward's cost of merging `cluster` with each one, and infinity for itself. Returns the least.
-  // `costs` has room for a row of the table.
-  double (*merge_costs)(const MergeTable& clusters, std::size_t cluster, double* costs);
+  // Ward's cost of merging `cluster` with each one. Returns the first of the other clusters with
+  // the least. `costs` has room for a row of the table.
+  std::size_t (*merge_costs)(const MergeTable& clusters, std::size_t cluster, float* costs);
+  // The log weights and the probabilities of a mixture's groups: see space/mixture.h.
+  void (*weigh_groups)(const GroupTables& tables);
 };
 
 // The builds that this processor can run, fastest first.

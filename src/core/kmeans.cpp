@@ -1,28 +1,42 @@
 #include "core/kmeans.h"
 
+#include <algorithm>
 #include <cstddef>
 #include <limits>
 #include <utility>
 
 namespace bayesbiclust {
 
-Dense KMeans::closeness(const Dense& centres) const {
+Vector KMeans::distances(const Dense& centres) const {
   monitor_.check();
   Dense products = product(points_, centres.transpose());
   if (geometry_ == Geometry::kAxes) products = products.cwiseAbs();
-  return products.rowwise() - centres.rowwise().squaredNorm().transpose() / 2;
-}
-
-Vector KMeans::distances(const Dense& centres) const {
-  return (points_.rowwise().squaredNorm() - 2 * closeness(centres).rowwise().maxCoeff())
-      .cwiseMax(0);
+  products.rowwise() -= centres.rowwise().squaredNorm().transpose() / 2;
+  return (points_.rowwise().squaredNorm() - 2 * products.rowwise().maxCoeff()).cwiseMax(0);
 }
 
 Labels KMeans::nearest(const Dense& centres) const {
-  const Dense table = closeness(centres);
-  Labels labels(static_cast<std::size_t>(table.rows()));
-  Size i = 0;
-  for (std::size_t& label : labels) table.row(i++).maxCoeff(&label);
+  constexpr Size kAtOnce = 240;  // keeps the products in the cache
+  const Dense turned = centres.transpose();
+  const Vector halves = centres.rowwise().squaredNorm() / 2;
+  Labels labels(static_cast<std::size_t>(points_.rows()));
+  const double work = product_of(points_.size(), centres.rows());
+  Blocks(points_.rows(), kAtOnce).run({threads_, monitor_}, work, [&](Size, Size from, Size n) {
+    for (Size first = from; first < from + n; first += kAtOnce) {
+      Dense table = product(points_.middleRows(first, std::min(kAtOnce, from + n - first)), turned);
+      if (geometry_ == Geometry::kAxes) table = table.cwiseAbs();
+      for (Size i = 0; i < table.rows(); ++i) {
+        Size best = 0;
+        double highest = table(i, 0) - halves[0];
+        for (Size c = 1; c < table.cols(); ++c) {
+          const double closeness = table(i, c) - halves[c];
+          best += static_cast<Size>(closeness > highest) * (c - best);
+          highest = std::max(highest, closeness);
+        }
+        labels[static_cast<std::size_t>(first + i)] = static_cast<std::size_t>(best);
+      }
+    }
+  });
   return labels;
 }
 
@@ -62,13 +76,33 @@ Dense KMeans::seeded(const Dense& known, Size k, Random& random) const {
 
 Labels KMeans::settle(Dense& centres, int most_rounds) const {
   Labels labels = nearest(centres);
-  for (int round = 0; round < most_rounds; ++round) {
-    centres = centres_of(labels, centres);
-    Labels next = nearest(centres);
-    if (next == labels) break;
-    labels = std::move(next);
+  Labels before;
+  for (int round = 0; round < most_rounds && labels != before; ++round) {
+    if (round > 0 && geometry_ == Geometry::kPlaces) {
+      move_points(before, labels, centres);
+    } else {
+      centres = centres_of(labels, centres);
+    }
+    before = std::exchange(labels, nearest(centres));
   }
   return labels;
+}
+
+void KMeans::move_points(const Labels& before, const Labels& after, Dense& centres) const {
+  Dense shifts = Dense::Zero(centres.rows(), centres.cols());
+  Vector sizes = Vector::Zero(centres.rows());
+  for (std::size_t i = 0; i < after.size(); ++i) {
+    const auto from = static_cast<Size>(before[i]);
+    const auto to = static_cast<Size>(after[i]);
+    ++sizes[to];
+    if (from == to) continue;
+    const auto point = points_.row(static_cast<Size>(i));
+    shifts.row(from) -= point - centres.row(from);
+    shifts.row(to) += point - centres.row(to);
+  }
+  for (Size c = 0; c < centres.rows(); ++c) {
+    if (sizes[c] > 0) centres.row(c) += shifts.row(c) / sizes[c];
+  }
 }
 
 Labels kmeans(const Matrix& points, std::size_t k, Random& random, Monitor& monitor) {

@@ -16,8 +16,8 @@ enum class Geometry { kPlaces, kDirections, kAxes };
 class KMeans {
  public:
   // `points` are the rows, and must outlive this.
-  KMeans(const Dense& points, Geometry geometry, Monitor& monitor)
-      : points_(points), geometry_(geometry), monitor_(monitor) {}
+  KMeans(const Dense& points, Geometry geometry, Monitor& monitor, std::size_t threads = 1)
+      : points_(points), geometry_(geometry), monitor_(monitor), threads_(threads) {}
 
   // The mean of each of the `k` clusters. One without a point keeps its row of `before`.
   Dense centres_of(const Labels& labels, const Dense& before) const;
@@ -32,14 +32,16 @@ class KMeans {
   double spread(const Dense& centres) const { return distances(centres).sum(); }
 
  private:
-  // points x centres: half the point's squared length, less half its squared distance.
-  Dense closeness(const Dense& centres) const;
   Vector distances(const Dense& centres) const;
   Labels nearest(const Dense& centres) const;
+
+  // Turns the means of the clusters `before` into those of the clusters `after`.
+  void move_points(const Labels& before, const Labels& after, Dense& centres) const;
 
   const Dense& points_;
   Geometry geometry_;
   Monitor& monitor_;
+  std::size_t threads_;
 };
 
 // Labels below `k` for the rows of `points`: the tightest of a few runs. Some may go unused.

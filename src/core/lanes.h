@@ -17,12 +17,16 @@ struct Lanes2 {
   static constexpr std::size_t kCount = 2;
   using Real = double __attribute__((vector_size(16)));
   using Bits = std::uint64_t __attribute__((vector_size(16)));
+  using Single = float __attribute__((vector_size(16)));
+  using Whole = std::int32_t __attribute__((vector_size(16)));
 };
 
 struct Lanes4 {
   static constexpr std::size_t kCount = 4;
   using Real = double __attribute__((vector_size(32)));
   using Bits = std::uint64_t __attribute__((vector_size(32)));
+  using Single = float __attribute__((vector_size(32)));
+  using Whole = std::int32_t __attribute__((vector_size(32)));
 };
 
 template <typename Real>

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
 #include <cstring>
 #include <limits>
 
@@ -11,54 +12,53 @@
 namespace bayesbiclust::loops {
 
 template <typename Lanes>
-BAYESBICLUST_INLINE double merge_costs(const MergeTable& clusters, std::size_t cluster,
-                                       double* costs) {
-  using Real = typename Lanes::Real;
-  constexpr std::size_t kVectors = kMergeStep / Lanes::kCount;
-  constexpr double kNever = std::numeric_limits<double>::infinity();
-  const Matrix& table = clusters.table;
-  const std::size_t n_coordinates = table.rows() - 1;
-  const double* sizes = table.row(n_coordinates);
-  const double own_size = sizes[cluster];
-  std::size_t end = 0;
-  for (; end < clusters.n_clusters; end += kMergeStep) {
-    std::array<Real, kVectors> squares{};
-    for (std::size_t c = 0; c < n_coordinates; ++c) {
-      const double* row = table.row(c);
+BAYESBICLUST_INLINE std::size_t merge_costs(const MergeTable& clusters, std::size_t cluster,
+                                            float* costs) {
+  using Single = typename Lanes::Single;
+  using Whole = typename Lanes::Whole;
+  constexpr std::size_t kCount = 2 * Lanes::kCount;
+  constexpr std::size_t kVectors = kMergeStep / kCount;
+  const float* sizes = clusters.row(clusters.n_coordinates);
+  const float own_size = sizes[cluster];
+  const auto own = static_cast<std::int32_t>(cluster);
+  const auto n = static_cast<std::int32_t>(clusters.n_clusters);
+  Whole places{};
+  for (std::size_t lane = 0; lane < kCount; ++lane) places[lane] = static_cast<std::int32_t>(lane);
+  Single lowest = Single{} + std::numeric_limits<float>::infinity();
+  Whole nearest = Whole{} + (own == 0 ? 1 : 0);
+  for (std::size_t from = 0; from < clusters.n_clusters; from += kMergeStep) {
+    std::array<Single, kVectors> squares{};
+    const float* row = clusters.row(0);
+    for (std::size_t c = 0; c < clusters.n_coordinates; ++c, row += clusters.width) {
 #pragma GCC unroll 8
       for (std::size_t v = 0; v < kVectors; ++v) {
-        Real difference;
-        std::memcpy(&difference, row + end + v * Lanes::kCount, sizeof(Real));
+        Single difference;
+        std::memcpy(&difference, row + from + v * kCount, sizeof(Single));
         difference -= row[cluster];
         squares[v] += difference * difference;
       }
     }
 #pragma GCC unroll 8
     for (std::size_t v = 0; v < kVectors; ++v) {
-      Real size;
-      std::memcpy(&size, sizes + end + v * Lanes::kCount, sizeof(Real));
-      const Real cost = squares[v] * (own_size * size / (own_size + size));
-      std::memcpy(costs + end + v * Lanes::kCount, &cost, sizeof(Real));
+      Single size;
+      std::memcpy(&size, sizes + from + v * kCount, sizeof(Single));
+      const Single cost = squares[v] * (own_size * size / (own_size + size));
+      std::memcpy(costs + from + v * kCount, &cost, sizeof(Single));
+      const Whole is_lower = (cost < lowest) & (places != own) & (places < n);
+      lowest = is_lower ? cost : lowest;
+      nearest = is_lower ? places : nearest;
+      places += static_cast<std::int32_t>(kCount);
     }
   }
-  std::fill(costs + clusters.n_clusters, costs + end, kNever);
-  costs[cluster] = kNever;
-  std::array<Real, kVectors> lowest;
-  lowest.fill(Real{} + kNever);
-  for (std::size_t from = 0; from < end; from += kMergeStep) {
+  // The bits of a cost are in its order, so those and the place make one key.
+  const auto bits = reinterpret_cast<Whole>(lowest);
+  std::uint64_t best = std::numeric_limits<std::uint64_t>::max();
 #pragma GCC unroll 8
-    for (std::size_t v = 0; v < kVectors; ++v) {
-      Real cost;
-      std::memcpy(&cost, costs + from + v * Lanes::kCount, sizeof(Real));
-      at_most<Lanes>(lowest[v], cost);
-    }
+  for (std::size_t lane = 0; lane < kCount; ++lane) {
+    best = std::min(best, static_cast<std::uint64_t>(bits[lane]) << 32U |
+                              static_cast<std::uint32_t>(nearest[lane]));
   }
-#pragma GCC unroll 8
-  for (std::size_t v = 1; v < kVectors; ++v) at_most<Lanes>(lowest[0], lowest[v]);
-  double least = kNever;
-  for (std::size_t lane = 0; lane < Lanes::kCount; ++lane)
-    least = std::min(least, static_cast<double>(lowest[0][lane]));
-  return least;
+  return static_cast<std::uint32_t>(best);
 }
 
 }  // namespace bayesbiclust::loops

@@ -1,8 +1,10 @@
 // The search for a direction in which the samples leave a gap, however little variance it holds.
 #pragma once
 
+#include <optional>
 #include <vector>
 
+#include "core/best_cut.h"
 #include "core/dense.h"
 
 namespace bayesbiclust::space {
@@ -23,14 +25,9 @@ struct Rounding {
 
 class GapSearch {
  public:
-  // The columns of `points` are uncorrelated, with a variance of 1. No side has fewer than
-  // `least_size` samples.
-  GapSearch(const Dense& points, const Rounding& rounding, Size least_size, Monitor& monitor)
-      : points_(points),
-        rounding_(rounding),
-        least_size_(least_size),
-        monitor_(monitor),
-        leverages_(points.rowwise().squaredNorm() / static_cast<double>(points.rows())) {}
+  // The columns of `points` are uncorrelated, with a mean of 0 and a variance of 1. No side has
+  // fewer than `least_size` samples. `points` and `rounding` must outlive this.
+  GapSearch(const Dense& points, const Rounding& rounding, Size least_size, Monitor& monitor);
 
   // Along the discriminant of the `sides`, with the cut where it is best.
   Gap between(const std::vector<Size>& sides) const;
@@ -39,19 +36,36 @@ class GapSearch {
   Gap best(std::size_t threads = 1) const;
 
   // The rough number of operations in best(), for so many samples and axes.
-  static double work(Size n, Size q) { return product_of(n, q, 300 + 20 * q); }
+  static double work(Size n, Size q) { return product_of(n, q, 100 + 10 * q); }
 
  private:
-  Gap best_from(Size axis) const;
+  // Two sides, by the samples of the smaller one.
+  struct Sides {
+    std::vector<int> members;
+    bool is_upper = false;
+  };
+
+  struct Trial {
+    double evidence = 0;
+    double depth = 0;
+    std::optional<Sides> sides;
+  };
+
+  Trial best_from(Size axis) const;
+  Trial across(const Sides& sides) const;
 
   // `places` are the samples' along the unit vector `direction`.
-  Gap along(const Vector& direction, Vector places) const;
+  Trial along(const Vector& direction, Vector places) const;
 
-  Eigen::MatrixXd points_;  // by column, as the products with one vector read them
+  Gap as_gap(const Trial& trial) const;
+
+  const Dense& points_;
+  Dense turned_;  // axes x samples
   const Rounding& rounding_;
-  Size least_size_;
   Monitor& monitor_;
+  CutSearch cuts_;
   Vector leverages_;
+  Vector stretches_;  // what leaving a sample out does to its place
 };
 
 }  // namespace bayesbiclust::space

@@ -38,13 +38,6 @@ constexpr Size kMostGapDraws = 100;
 constexpr Size kRound = 10;
 constexpr std::pair<double, double> kDoubtful{1.7, 1.9};
 
-Dense rows_of(const ByColumn& matrix, const std::vector<Size>& rows) {
-  Dense result(static_cast<Size>(rows.size()), matrix.cols());
-  Size to = 0;
-  for (const Size from : rows) result.row(to++) = matrix.row(from);
-  return result;
-}
-
 Vector deviations_of(const Dense& centred) {
   return centred.colwise().norm() / std::sqrt(static_cast<double>(centred.rows()));
 }
@@ -211,7 +204,7 @@ Splits find_splits(const Samples& samples, const std::vector<Size>& rows, const 
   const Size n = axes.scores.rows();
   const Size n_clusters = std::clamp<Size>(n / kProposedClusterSize, 2, kMostClusters);
   node.sides =
-      propose_sides(rows_of(samples.points, rows), n_clusters, effort.most_merged, workers.monitor);
+      propose_sides(rows_of(samples.points, rows), n_clusters, effort.most_merged, workers);
   if (n >= 2 * samples.least_size) find_gaps(samples, axes, effort, random, workers, node);
   return node;
 }

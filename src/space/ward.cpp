@@ -13,6 +13,8 @@ namespace bayesbiclust::space {
 namespace {
 
 constexpr int kMostSettlingRounds = 20;
+// Costs that differ by less than this share differ only by rounding.
+constexpr float kTied = 1e-6F;
 
 // Numbers the labels from 0 without gaps, and gives the clusters' sizes.
 Vector renumber(Labels& labels) {
@@ -36,37 +38,44 @@ Vector renumber(Labels& labels) {
 std::vector<Merge> agglomerate(const Dense& points, const Vector& weights, Monitor& monitor) {
   const auto n = static_cast<std::size_t>(points.rows());
   const auto sizes = static_cast<std::size_t>(points.cols());  // the table's last row
-  MergeTable live{Matrix(sizes + 1, (n + kMergeStep - 1) / kMergeStep * kMergeStep), n};
-  Matrix& table = live.table;
-  as_dense(table).topLeftCorner(points.cols(), points.rows()) = points.transpose();
-  std::copy_n(weights.data(), n, table.row(sizes));
+  MergeTable live(sizes, n);
+  // Single precision needs the points near the origin, and of a moderate size.
+  const Dense centred = points.rowwise() - points.colwise().mean();
+  const double unit = std::max(centred.lpNorm<Eigen::Infinity>(), 1e-300);
+  Eigen::Map<Eigen::MatrixXf> table(live.row(0), static_cast<Size>(live.width), points.cols() + 1);
+  table.topLeftCorner(points.rows(), points.cols()) = (centred / unit).cast<float>();
+  table.col(points.cols()).head(points.rows()) = weights.cast<float>();
   std::vector<Size> names(n);
   std::iota(names.begin(), names.end(), 0);
   std::vector<Merge> merges;
   std::vector<std::size_t> chain;
-  std::vector<double> costs(table.cols());
+  std::vector<float> costs(live.width);
   const Kernels& kernels = available_kernels().front();
   while (live.n_clusters > 1) {
     monitor.check_at(merges.size());
     if (chain.empty()) chain.push_back(0);
     const std::size_t top = chain.back();
-    const double least = kernels.merge_costs(live, top, costs.data());
+    const std::size_t nearest = kernels.merge_costs(live, top, costs.data());
     const std::size_t before = chain.size() > 1 ? chain[chain.size() - 2] : top;
-    // Costs that differ only by rounding are ties, or the chain could run in a circle.
-    if (costs[before] > least * (1 + 1e-12)) {
-      chain.push_back(
-          static_cast<std::size_t>(std::find(costs.begin(), costs.end(), least) - costs.begin()));
+    // Only rounding can lead back into the chain, which would then run in a circle.
+    if (before == top || (costs[before] > costs[nearest] * (1 + kTied) &&
+                          std::find(chain.begin(), chain.end(), nearest) == chain.end())) {
+      chain.push_back(nearest);
       continue;
     }
     chain.resize(chain.size() - 2);
     const auto [kept, absorbed] = std::minmax(top, before);
-    merges.push_back({names[kept], names[absorbed], costs[before]});
-    const double share = table(sizes, absorbed) / (table(sizes, kept) + table(sizes, absorbed));
-    for (std::size_t c = 0; c < sizes; ++c)
-      table(c, kept) += share * (table(c, absorbed) - table(c, kept));
-    table(sizes, kept) += table(sizes, absorbed);
+    merges.push_back({names[kept], names[absorbed], costs[before] * unit * unit});
+    float* const size = live.row(sizes);
+    const float share = size[absorbed] / (size[kept] + size[absorbed]);
     const std::size_t last = --live.n_clusters;
-    for (std::size_t c = 0; c <= sizes; ++c) table(c, absorbed) = table(c, last);
+    for (std::size_t c = 0; c < sizes; ++c) {
+      float* const row = live.row(c);
+      row[kept] += share * (row[absorbed] - row[kept]);
+      row[absorbed] = row[last];
+    }
+    size[kept] += size[absorbed];
+    size[absorbed] = size[last];
     names[absorbed] = names[last];
     std::replace(chain.begin(), chain.end(), last, absorbed);
   }
@@ -115,13 +124,14 @@ Dense spaced_rows(const Dense& points, Size most, double shift) {
 }
 
 std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Size most_merged,
-                                Monitor& monitor) {
+                                const Workers& workers) {
+  Monitor& monitor = workers.monitor;
   const Dense some = spaced_rows(points, most_merged);
   const Labels first =
       cut_merges(agglomerate(some, Vector::Ones(some.rows()), monitor), n_clusters);
   Dense centres = KMeans(some, Geometry::kPlaces, monitor)
                       .centres_of(first, Dense::Zero(n_clusters, points.cols()));
-  const KMeans search(points, Geometry::kPlaces, monitor);
+  const KMeans search(points, Geometry::kPlaces, monitor, workers.threads);
   Labels labels = search.settle(centres, kMostSettlingRounds);
   const Vector sizes = renumber(labels);
   centres = search.centres_of(labels, Dense::Zero(sizes.size(), points.cols()));

@@ -32,6 +32,6 @@ Dense spaced_rows(const Dense& points, Size most, double shift = 0);
 // the border follows them, and need not be a plane. Ward's cost is quadratic, so it reads only
 // `most_merged` points.
 std::vector<Size> propose_sides(const Dense& points, Size n_clusters, Size most_merged,
-                                Monitor& monitor);
+                                const Workers& workers);
 
 }  // namespace bayesbiclust::space
