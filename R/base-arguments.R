@@ -4,12 +4,18 @@ reject_argument <- function(arg, wanted, x, hint = NULL) {
   fail("argument", c("{.arg {arg}} must be {wanted}.", x = "It is {describe(x)}.", i = hint))
 }
 
+# `missing()` sees through the calls that hand an argument on, so the shared checks can ask.
+check_given <- function(x, arg = rlang::caller_arg(x)) {
+  if (missing(x)) fail("argument", "{.arg {arg}} must be given, since it has no default.")
+}
+
 is_numbers <- function(x, single) {
   is.numeric(x) && length(x) > 0 && (!single || length(x) == 1) && all(is.finite(x))
 }
 
 check_whole <- function(x, min = 1, max = .Machine$integer.max, single = TRUE,
                         arg = rlang::caller_arg(x)) {
+  check_given(x, arg)
   if (!is_numbers(x, single) || any(x != round(x) | x < min | x > max)) {
     range <- if (max == .Machine$integer.max && !(is.numeric(x) && isTRUE(any(x > max)))) {
       paste("of at least", with_commas(min))
@@ -42,6 +48,7 @@ check_flag <- function(x, arg = rlang::caller_arg(x)) {
 
 # An argument left at its default, the vector of all choices, means the first.
 check_choice <- function(x, choices, arg = rlang::caller_arg(x)) {
+  check_given(x, arg)
   if (identical(x, choices)) {
     return(choices[1])
   }

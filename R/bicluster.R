@@ -41,6 +41,7 @@
 #' @export
 bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NULL, family = NULL,
                       assay = NULL, samples_in = NULL, prepare = NULL, exclude = NULL) {
+  check_given(x)
   method <- check_choice(method, c("auto", model_names()))
   check_overlap(overlap, method)
   given <- setdiff(rlang::names2(list(...)), "")

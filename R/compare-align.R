@@ -36,6 +36,7 @@ side_of_labels <- function(labels) {
 }
 
 as_comparable <- function(x, arg) {
+  check_given(x, arg)
   if (inherits(x, "bicluster_simulation")) x <- x$truth
   if (inherits(x, c("bicluster_fit", "bicluster_truth"))) {
     return(list(

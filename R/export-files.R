@@ -44,6 +44,7 @@ write_biclusters <- function(fit, path, side = NULL, escape = TRUE,
 
 # The path's extension, which must be one of `extensions`.
 check_output_path <- function(path, extensions, arg = rlang::caller_arg(path)) {
+  check_given(path, arg)
   if (!rlang::is_string(path) || !tolower(tools::file_ext(path)) %in% extensions) {
     wanted <- paste("a path that ends in", paste0(".", extensions, collapse = " or "))
     reject_argument(arg, wanted, path)

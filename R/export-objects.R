@@ -33,6 +33,7 @@
 #' head(Biobase::pData(object))
 #' @export
 add_biclusters <- function(object, fit, name = "bicluster") {
+  check_given(object)
   fit <- check_fit(fit)
   if (!rlang::is_string(name) || !grepl("^[A-Za-z][A-Za-z0-9._]*$", name)) {
     reject_argument("name", "a letter followed by letters, digits, dots or underscores", name)

@@ -20,6 +20,7 @@
 pseudobulk <- function(fit, by, ..., data = NULL) {
   check_no_extras(...)
   fit <- check_fit(fit)
+  check_given(by)
   if (spec_of(fit)$overlaps || !"poisson" %in% pluck(fit$schema$parts, "family")) {
     reject_argument("fit", "a fit of counts whose clusters do not overlap", fit)
   }

@@ -83,6 +83,7 @@ associate <- function(fit, covariates, ..., by = c("bicluster", "covariate"), un
                       adjust = NULL, uncertainty = TRUE) {
   check_no_extras(...)
   fit <- check_fit(fit)
+  check_given(covariates)
   by <- check_choice(by, c("bicluster", "covariate"))
   if (inherits(covariates, "Surv")) covariates <- as_outcome_table(covariates)
   columns <- match_columns(fit$schema, covariates)

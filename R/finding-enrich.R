@@ -55,6 +55,7 @@ enrich <- function(fit, gene_sets, ..., ids = NULL, universe = NULL, min_size = 
                    data = NULL) {
   check_no_extras(...)
   fit <- check_fit(fit)
+  check_given(gene_sets)
   ids <- feature_ids(fit, ids)
   min_size <- check_whole(min_size)
   if (!identical(max_size, Inf)) max_size <- check_whole(max_size, min = min_size)
@@ -133,8 +134,7 @@ tested_features <- function(fit, direction, data) {
   if (direction == "both") {
     return(lapply(biclusters(fit), `[[`, "features"))
   }
-  parts <- marker_parts(fit, data)
-  lapply(seq_len(n_biclusters(fit)), function(b) rank_features(fit, b, parts, direction)$feature)
+  lapply(rank_features(fit, marker_parts(fit, data), direction), `[[`, "feature")
 }
 
 # `members` has each bicluster's rows of `sets`, which is from set_incidence().

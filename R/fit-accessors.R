@@ -63,7 +63,8 @@ n_biclusters <- function(fit) length(side_columns(side_of(fit, "samples")))
 #' @rdname biclusters
 #' @export
 sample_membership <- function(fit, type = c("hard", "prob")) {
-  shown_columns(side_matrix(side_of(fit, "samples"), check_choice(type, c("hard", "prob"))), fit)
+  fit <- check_fit(fit, or_truth = TRUE)
+  shown_columns(side_matrix(fit$samples, check_choice(type, c("hard", "prob"))), fit)
 }
 
 #' @rdname biclusters

@@ -25,6 +25,7 @@
 #' posterior::summarise_draws(as_draws(fit))
 #' @export
 as_draws <- function(x, ...) {
+  check_given(x)
   need_package("posterior", "to hold the draws")
   posterior::as_draws(x, ...)
 }
@@ -47,7 +48,7 @@ why_no_draws <- function(fit) {
   } else if (was_sampled(fit)) {
     "With one cluster there is nothing to sample. Give a larger {.arg k} to see its chains."
   } else {
-    "It comes from an EM algorithm, not from a sampler. {.fn model_table} describes its candidates."
+    "It does not come from a sampler. {.fn model_table} describes its candidates."
   }
 }
 

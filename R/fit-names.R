@@ -26,6 +26,7 @@
 #' @export
 rename_biclusters <- function(fit, names) {
   fit <- check_fit(fit)
+  check_given(names)
   if (is.null(names)) {
     return(replace(fit, "bicluster_names", NULL))
   }
@@ -50,6 +51,7 @@ rename_biclusters <- function(fit, names) {
 #' @export
 label_features <- function(fit, labels) {
   fit <- check_fit(fit)
+  check_given(labels)
   if (is.null(labels)) {
     return(replace(fit, "labels", NULL))
   }
@@ -81,6 +83,7 @@ bicluster_labels <- function(fit) {
 
 # A bicluster's number, from that or its name.
 check_bicluster <- function(bicluster, fit, arg = rlang::caller_arg(bicluster)) {
+  check_given(bicluster, arg)
   # The user's own labels may be numbers, as Seurat's clusters are, and then mean those.
   is_label <- !is.null(fit$schema$labels) && is.numeric(bicluster) && length(bicluster) == 1 &&
     any(grepl("^[0-9]+$", fit[["bicluster_names"]]))
@@ -155,6 +158,7 @@ groups_are <- function(fit, groups, verbs = c("is", "are")) {
 }
 
 check_biclusters <- function(biclusters, fit, arg = rlang::caller_arg(biclusters)) {
+  check_given(biclusters, arg)
   if (!is_plain_values(biclusters) || length(biclusters) == 0) {
     reject_argument(arg, "biclusters, by number or by name", biclusters)
   }

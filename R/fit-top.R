@@ -32,11 +32,10 @@ top_features <- function(fit, n = 10, ..., direction = c("both", "up", "down"), 
   if (length(parts) == 0) {
     tell("data", c(i = "The fit kept no data, so the effects are NA. Pass them as {.arg data}."))
   }
-  tables <- lapply(seq_len(n_biclusters(fit)), function(b) {
-    table <- rank_features(fit, b, parts, direction)
+  tables <- Map(function(table, b) {
     rank <- seq_len(min(n, nrow(table)))
     data.frame(bicluster = rep(b, length(rank)), rank, table[rank, ])
-  })
+  }, rank_features(fit, parts, direction), seq_len(n_biclusters(fit)))
   empty <- data.frame(bicluster = integer(), rank = integer(), unknown_effects(integer(), double()))
   table <- do.call(rbind, c(list(empty), tables))
   shown_table(describe_rows(`rownames<-`(table, NULL), fit), fit)
@@ -48,28 +47,42 @@ available_parts <- function(fit, data = NULL) {
 
 # The positions of a bicluster's features, from the top.
 leading_features <- function(fit, b, parts = available_parts(fit)) {
-  rank_features(fit, b, parts)$feature
+  rank_features(fit, parts, biclusters = b)[[1]]$feature
 }
 
-# Without a score, the features for which the bicluster is the strongest come first.
-rank_features <- function(fit, b, parts, direction = "both") {
+# For each of the `biclusters`, a table of its features from the top.
+rank_features <- function(fit, parts, direction = "both", biclusters = seq_len(n_biclusters(fit))) {
   side <- side_of(fit, "features")
-  column <- side_columns(side)[b]
+  columns <- side_columns(side)
+  inside <- if (length(parts) > 0) marker_members(fit)
+  apart <- if (length(parts) > 0) opposite_members(fit, inside)
+  # Biclusters that overlap have no rivals, so each is compared alone. Others share one comparison.
+  overlaps <- spec_of(fit)$overlaps
+  tables <- lapply(if (overlaps) as.list(biclusters) else list(biclusters), function(wanted) {
+    compared <- if (overlaps) wanted else seq_along(columns)
+    features <- which(rowSums(side$hard[, columns[wanted], drop = FALSE]) > 0)
+    own <- lapply(parts, narrow_marker_part, features)
+    own <- Filter(function(part) length(part$features) > 0, own)
+    found <- if (length(own) > 0) {
+      compare_parts(own, inside[, compared, drop = FALSE], apart[, compared, drop = FALSE])
+    }
+    lapply(wanted, function(b) rank_members(side, columns[b], found, match(b, compared), direction))
+  })
+  unlist(tables, recursive = FALSE)
+}
+
+# The features of a side's `column`, with their effects in the column `b` of the comparison `found`,
+# which may be NULL. Without a score, those for which the bicluster is the strongest come first.
+rank_members <- function(side, column, found, b, direction) {
   members <- unname(which(side$hard[, column]))
   table <- unknown_effects(members, unname(side$prob[members, column]))
   numbers <- c("effect", "inside", "outside", "score")
-  parts <- lapply(parts, narrow_marker_part, members)
-  parts <- Filter(function(part) length(part$features) > 0, parts)
-  if (length(parts) > 0) {
-    inside <- marker_members(fit)
-    apart <- opposite_members(fit, inside)
-    # Biclusters that overlap have no rivals, so each is compared alone.
-    own <- if (spec_of(fit)$overlaps) b else seq_len(ncol(inside))
-    found <- compare_parts(parts, inside[, own, drop = FALSE], apart[, own, drop = FALSE])
-    rows <- rank_columns(found, match(b, own))
-    rows <- rows[!duplicated(found$columns$feature[rows])]
+  if (!is.null(found)) {
+    rows <- rank_columns(found, b)
+    features <- found$columns$feature[rows]
+    rows <- rows[!duplicated(features) & features %in% members]
     at <- match(found$columns$feature[rows], members)
-    table[at, numbers] <- lapply(found[numbers], `[`, rows, match(b, own))
+    table[at, numbers] <- lapply(found[numbers], `[`, rows, b)
     table[at, c("measure", "level")] <- lapply(found$columns[c("measure", "level")], `[`, rows)
   }
   table$score <- pmax(table$score, 0) * table$probability

@@ -53,6 +53,7 @@ split_features <- function(fit, type = c("hard", "prob")) {
 #' @export
 cut_tree <- function(fit, k, newdata = NULL, ..., data = NULL) {
   fit <- check_fit(fit)
+  check_given(k)
   paths <- tree_of(fit)$paths
   finer <- spec_of(fit)$finer
   is_fine <- identical(k, "fine")

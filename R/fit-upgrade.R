@@ -2,6 +2,7 @@
 
 # A simulation's truth has the two sides of a fit, and nothing else.
 check_fit <- function(fit, or_truth = FALSE, arg = rlang::caller_arg(fit)) {
+  check_given(fit, arg)
   if (!inherits(fit, c("bicluster_fit", if (or_truth) "bicluster_truth"))) {
     reject_argument(arg, "a fit, such as `bicluster()` returns", fit)
   }

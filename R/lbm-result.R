@@ -77,6 +77,8 @@ map_state <- function(fit) check_method(fit, "lbm")$map
 #' @export
 partition_log_posterior <- function(fit, samples, features, data = NULL) {
   fit <- check_method(fit, "lbm")
+  check_given(samples)
+  check_given(features)
   labels <- Map(function(labels, n, arg) {
     if (!is.atomic(labels) || length(labels) != n || anyNA(labels)) {
       reject_argument(arg, paste("a vector of", count_of(n, "label"), "with no NA"), labels)

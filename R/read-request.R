@@ -6,6 +6,7 @@ new_request <- function(path, samples_in = NULL, ..., header = NULL, row_names =
                         decimal = NULL, na = NULL, text = NULL, skip_lines = NULL, encoding = NULL,
                         sheet = NULL, feature_names = "symbols", feature_type = NULL,
                         annotations = NULL, assay = NULL) {
+  check_given(path)
   check_no_extras(...)
   if (!rlang::is_string(path) || !nzchar(path)) reject_argument("path", "one path", path)
   allow <- function(x, is_valid, wanted, arg = rlang::caller_arg(x)) {

@@ -57,6 +57,25 @@ test_that("an error names the function that the user called", {
   expect_identical(error$call[[1]], quote(fit_bbc2))
 })
 
+test_that("a required argument that is left out gets the package's error, which names it", {
+  groups <- quietly(bicluster(iris[1:4], seed = 1))
+  blocks <- quietly(fit_lbm(x, k = 2, g = 2, engine = "vem", seed = 1))
+  values <- list(x = x, a = groups, object = groups, samples = seq_len(nrow(x)))
+  names <- setdiff(getNamespaceExports("bayesbiclust"), c("tidy", "glance", "augment", "autoplot"))
+  names <- names[!grepl("^(fit_|binarize|filter|impute|select|normalize|report)", names)]
+  for (name in names) {
+    required <- setdiff(names(Filter(rlang::is_missing, formals(name))), "...")
+    values$fit <- if (name == "partition_log_posterior") blocks else groups
+    for (at in seq_along(required)) {
+      expect_error(
+        do.call(name, values[required[seq_len(at - 1)]]),
+        paste0("`", required[at], "` must be given"),
+        class = "bayesbiclust_error_argument", label = name
+      )
+    }
+  }
+})
+
 test_that("a fit too large for the memory is refused with what it needs", {
   huge <- Matrix::sparseMatrix(1, 1, x = 1, dims = c(5e7, 10))
   expect_error(fit_bbc2(huge, k = 2:250), "TB of memory", class = "bayesbiclust_error_size")

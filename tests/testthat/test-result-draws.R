@@ -25,7 +25,7 @@ test_that("every sampler has draws of what does not depend on the labels", {
 
 test_that("a fit without draws says why", {
   for (fit in every_fit()[c("vem", "sslb", "gbc", "mfa")]) {
-    expect_error(as_draws(fit), "EM algorithm", class = "bayesbiclust_error_argument")
+    expect_error(as_draws(fit), "not come from a sampler", class = "bayesbiclust_error_argument")
     expect_null(summary(fit)$convergence)
   }
   expect_error(as_draws(quick_fit(planted(), k = 1)), "one cluster")

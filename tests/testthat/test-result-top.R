@@ -102,3 +102,22 @@ test_that("members that go the opposite way are left out of the AUC too", {
   wins <- vapply(top$feature, function(j) mean(outer(x[is_inside, j], x[!is_member, j], ">")), 0)
   expect_equal(top$auc, unname(wins))
 })
+
+test_that("the groups of a partition are compared once, and rank as each would alone", {
+  for (fit in every_fit()) {
+    parts <- available_parts(fit)
+    alone <- lapply(seq_len(n_biclusters(fit)), function(b) {
+      rank_features(fit, parts, biclusters = b)[[1]]
+    })
+    expect_identical(rank_features(fit, parts), alone)
+  }
+  fit <- quietly(bicluster(iris[1:4], labels = iris$Species, seed = 1))
+  calls <- 0
+  counted <- rank_features
+  environment(counted) <- rlang::env(environment(counted), compare_parts = function(...) {
+    calls <<- calls + 1
+    compare_parts(...)
+  })
+  expect_length(counted(fit, available_parts(fit)), 3)
+  expect_equal(calls, 1)
+})
