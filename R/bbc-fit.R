@@ -60,7 +60,7 @@ bbc_fitter <- function(method) {
 #' disagree, or if the evidence is too imprecise to choose by.
 #'
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-#'   object, of logicals, numbers, text or factors.
+#'   object, of logicals, numbers, text or factors; or the path of a file.
 #' @param k Whole numbers or `NULL`. One number fixes K and several are candidates. `NULL` searches
 #'   from coarse to fine, up to a twentieth of the samples (at least 10, at most 50). A fit from
 #'   [fit_hbbc()] starts that search at its number of leaves.
@@ -72,7 +72,8 @@ bbc_fitter <- function(method) {
 #'   cluster. Such samples follow the background.
 #' @param concentration A number of at least 0.01, or `NULL`: each level's weight in the paper's
 #'   symmetric Dirichlet prior, or for numbers the prior's weight in samples. `NULL` centres the
-#'   prior on each feature's pooled distribution, and learns its weight.
+#'   prior on each feature's pooled distribution, and learns its weight. For counts that the
+#'   preparation binarized, the default is 1.
 #' @param share_prior A number of at least 0.01, or `NULL`: each cluster's weight in a symmetric
 #'   Dirichlet prior on the clusters' shares of the samples. `NULL` is the paper's equal shares.
 #' @param ... Must be empty. The arguments after it are given by their full names.
@@ -87,7 +88,8 @@ bbc_fitter <- function(method) {
 #'   `"frequency"` for the paper's, which counts visits to the mode and fails if they are few.
 #' @param size_factors `NULL` or positive numbers, one a sample: the exposure of its counts. `NULL`
 #'   is the sample's total over the count features, or 1 if they are fewer than 10.
-#' @param assay A string, a whole number or `NULL`: the assay to use. `NULL` is the first.
+#' @param assay A string, a whole number or `NULL`: the assay to use. `NULL` is the object's usual
+#'   one: see [input_objects].
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`
 #'   to draw one from that stream.
 #' @param threads A whole number: the most threads to use. It never changes the result.
@@ -96,9 +98,10 @@ bbc_fitter <- function(method) {
 #'   see [large_data].
 #' @param checkpoint `NULL`, or the path of a folder for the finished tasks. The same call then goes
 #'   on from them: see [large_data].
-#' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data, for heatmaps and residuals.
+#' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data. If not, what needs them, such
+#'   as markers and heatmaps, takes them as `data`.
 #' @param covariates `NULL`, or batches and other [covariates] to allow for: a data frame or a
-#'   vector with a value for each sample, or strings that name columns of the object's table of
+#'   vector with a value for each sample, or strings that name columns of `x` or of its table of
 #'   samples.
 #' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation] first. A
 #'   string such as `"cells"` also names their kind, in place of the guess.

@@ -8,11 +8,14 @@
 #' * `bicluster(x, labels = mine)` asks whether your own groups are real, and what marks each.
 #' * `bicluster(x, overlap = TRUE)` asks which patterns cut across the samples, so that a sample may
 #'   be in several biclusters or in none. It uses [fit_sslb()] with `patterns = TRUE`, or
-#'   [fit_gbc()] for layers and for features of different types.
+#'   [fit_gbc()] for layers, for levels and for features of different types.
 #'
-#' An argument that those lack picks a method that has it. So `k_max` picks [fit_sslb()], `graph`
-#' picks [fit_gbc()] and `query` picks [fit_modules()]. The fit records the method and the
-#' preparation as `fit$method` and `fit$preparation`, and [settings_table()] lists them.
+#' The fourth question, which features vary together, is that of [fit_modules()].
+#'
+#' An argument that the usual fitter lacks picks a method that has it. So `k_max` picks
+#' [fit_sslb()], `graph` picks [fit_gbc()] and `query` picks [fit_modules()]. The fit records the
+#' method and the preparation as `fit$method` and `fit$preparation`, and [settings_table()] lists
+#' them.
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, DelayedArray, data frame, SummarizedExperiment, ExpressionSet
@@ -24,14 +27,15 @@
 #'   `"binomial"` and `"negbin"` pick [fit_gbc()].
 #' @param method `"auto"`, `"groups"`, `"bbc1"`, `"bbc2"`, `"hbbc"`, `"modules"`, `"lbm"`, `"sslb"`,
 #'   `"gbc"` or `"mfa"`.
-#' @param ... Arguments of the fitter, such as `k`, `labels` and `seed`.
+#' @param ... Arguments of the fitter, such as `k`, `labels`, `embedding` and `seed`.
 #' @param overlap `TRUE` or `FALSE`: whether biclusters may share samples.
 #' @param prepare `TRUE` or `FALSE`: whether to give the data their usual [preparation]. A string
 #'   such as `"cells"` names their kind in place of the guess, and layers take a string each, by
-#'   name. `NULL` prepares the data for `"auto"` and `"groups"`. For another method it leaves them
-#'   as they are, except that sparse counts are binarized for BBC1, BBC2 and HBBC.
+#'   name. `NULL` prepares the data for `"auto"`, `"groups"` and `"modules"`, unless there is a
+#'   `query`. For another method it leaves them as they are, except that sparse counts are binarized
+#'   for BBC1, BBC2 and HBBC.
 #' @param exclude `NULL`, or features by name, by position or as logicals. They stay out of the
-#'   search and out of the samples' depths. In [fit_groups()] they can still be markers.
+#'   search and out of the samples' depths. [marker_table()] can still list them.
 #' @return The fitter's fit.
 #' @examples
 #' fit <- bicluster(house_votes[-1], seed = 1)

@@ -25,9 +25,9 @@
 #' @examples
 #' sim <- simulate_biclusters("bbc1", n_samples = 100, n_features = 200, k = 3, seed = 1)
 #' compare_biclusters(fit_bbc1(sim$x, k = 3, seed = 1), sim$truth)
+#' compare_biclusters(bicluster(iris[1:4], seed = 1), iris$Species)$ari
 #'
 #' three <- lapply(0:2, function(b) list(samples = 5 * b + 1:5, features = 4 * b + 1:4))
-#' compare_biclusters(bicluster(iris[1:4], seed = 1), iris$Species)$ari
 #' compare_biclusters(three, three[1:2])$consensus
 #' @export
 compare_biclusters <- function(a, b, dim = NULL) {

@@ -27,13 +27,13 @@
 #'
 #' [fit_groups()] also allows for an effect that differs from group to group. A state that only some
 #' donors have stays a group if there are three donors or more, and if it lies three times as far
-#' from its sister as those donors differ in any other group. [fit_modules()] takes
-#' covariates only without a query, and takes their effects out across all samples, with no groups.
+#' from its sister as those donors differ in any other group. [fit_modules()] takes covariates only
+#' without a query, and takes their effects out across all samples, with no groups.
 #'
 #' Markers, heatmaps and [stability()] use the adjusted values, though levels are shown as they are.
 #' `fitted()` includes the effects, so `residuals()` are free of them. `predict()` needs the
 #' covariates of the new samples. It estimates the effect of a new batch from that batch's samples,
-#' so give them all in one call.
+#' so give them all in one call. A new batch of under 5 samples is taken to be like the average one.
 #'
 #' @section Confounding:
 #' Only samples of one group in different batches can show a batch's effect. If a covariate explains

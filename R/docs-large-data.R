@@ -6,7 +6,7 @@
 #' [fit_groups()], the default of [bicluster()], reads large counts and measurements in blocks, and
 #' says so. It does that for a matrix with over twice as many samples as `sketch`, and at least 100
 #' features. By default that is over 40,000 samples. An HDF5 file or a DelayedArray then stays on
-#' disk.
+#' disk. Layers, and data with levels, are always fitted whole.
 #'
 #' 1. The [preparation] is learned from a *sketch* of 20,000 samples from all parts of the data.
 #' 2. The principal components are learned from a larger sketch, which holds 40 million values of
@@ -19,9 +19,10 @@
 #'
 #' [marker_table()], [top_features()] and the plots of markers measure their effects in the first
 #' sketch, to which they add samples until each group has 100, or all that it has. A fit of data on
-#' disk keeps the path of the file and not its values. If the file moves, give it as `data`. If
-#' the values that are read from it have changed, there is an error.
-#' [predict()], [residuals()], [subcluster()] and [stability()] read all their samples into memory.
+#' disk keeps the path of the file and not its values. If the file moves, give it as `data`. If the
+#' values that are read from it have changed, there is an error. [predict()], [residuals()],
+#' [prepared_data()], [stability()], [subcluster()], [merge_biclusters()] and a [cut_tree()] that
+#' searches again read all their samples into memory.
 #'
 #' @section Workers:
 #' `BPPARAM` spreads a fit's candidates, starts and chains over BiocParallel's workers, each with
@@ -72,7 +73,7 @@
 #' | What | At most |
 #' |---|---|
 #' | Samples times features | \eqn{10^{11}} |
-#' | Clusters or factors | 250 |
+#' | Groups, clusters or factors | 250 |
 #' | Levels of a feature | 1,000 |
 #' | Sweeps of a chain | \eqn{10^7} |
 #' | Chains or starts | 1,000 |

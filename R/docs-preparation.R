@@ -1,9 +1,10 @@
 #' How data are read and prepared
 #'
-#' Every fitter first decides what each feature is. With `prepare = TRUE`, and by default in
-#' [bicluster()], the data then get the preparation that is usual for their kind. A message says
-#' what was done, and [settings_table()] lists the steps. `predict()` and [stability()] repeat the
-#' same steps, so you always give them data in the form in which the fitted data came.
+#' Every fitter first decides what each feature is. With `prepare = TRUE`, the data then get the
+#' preparation that is usual for their kind. That is the default of [bicluster()], of
+#' [fit_groups()], and of [fit_modules()] without a query. A message says what was done, and
+#' [settings_table()] lists the steps. `predict()` and [stability()] repeat the same steps, so you
+#' always give them data in the form in which the fitted data came.
 #'
 #' @section What a feature is:
 #' | The column holds | It is read as |
@@ -30,15 +31,15 @@
 #' the rest.
 #'
 #' @section The kinds of data:
-#' The kind is guessed from the values and the features' names, whatever their units. The message
-#' names it, and names a second one if the guess is in doubt. To overrule it, give `prepare` one of
-#' these strings. Layers take one each, as in `prepare = c(rna = "cells", adt = "antibodies")`, and
-#' all layers get the same weight.
+#' The kind is guessed from the values and the features' names. The message names it, and names a
+#' second one if the guess is in doubt. To overrule it, give `prepare` one of these strings. Layers
+#' take one each, as in `prepare = c(rna = "cells", adt = "antibodies")`, and all layers get the
+#' same weight.
 #'
 #' | `prepare` | It is recognised by | Its preparation |
 #' |---|---|---|
 #' | `"cells"` | counts with many zeros | logs at a common depth; 2,000 variable genes |
-#' | `"logged_cells"` | normalised values with many zeros | the same, from the counts behind them |
+#' | `"logged_cells"` | normalised values with many zeros | the same, if the counts can be recovered |
 #' | `"panel"` | under 500 genes in many cells | logs at a common depth; unit variance |
 #' | `"antibodies"` | counts with names such as CD4 | logs at a common geometric mean |
 #' | `"cytometry"` | a few dozen such measurements | asinh, if they are raw |
@@ -58,22 +59,25 @@
 #' | `"table"` | anything else | logs of skewed columns; unit variance |
 #'
 #' Of bulk assays and of microbes, the 5,000 most variable features are searched. Terms, taxa and
-#' peaks must be in 3 samples. The variances of single cells' genes, of antibodies and of cytometry
-#' are evened out halfway. A median of ratios is that of Anders and Huber (2010).
+#' peaks must be in 3 samples. Abundances get equal totals only if they have 2,000 features or more.
+#' The variances of single cells' genes, of antibodies and of cytometry are evened out halfway. A
+#' median of ratios is that of Anders and Huber (2010).
 #'
 #' A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 #' above any between distant variants. The features must be in their order along the genome for
 #' this. If you give `family` and name no kind, only the steps that leave the values alone are
 #' taken.
 #'
-#' [fit_groups()] looks for markers among all features. In the other models a feature that was left
-#' out is untested: its probability in [feature_membership()] is `NA`. Features whose values are
-#' below 1e-50 or above 1e50 are always multiplied by a power of ten.
+#' [fit_groups()] tests all features as markers, also those that it did not search. In latent
+#' classes and in the other models, a feature that was not searched is untested, and so is any
+#' feature that was set aside. Its probability in [feature_membership()] is then `NA`. Features
+#' whose values are below 1e-50 or above 1e50 are always multiplied by a power of ten.
 #'
 #' @section What makes no groups:
-#' [fit_groups()] compares samples by their distances, so it takes these further steps. The other
-#' models divide counts by their depth and take log2(1 + x). For BBC1, BBC2 and HBBC, sparse counts
-#' are instead made binary, as by [binarize()], and the prior is then the flat one.
+#' [fit_groups()] compares samples by their distances, so it takes these further steps.
+#' [fit_modules()] without a query prepares the values in the same way. For the other models, counts
+#' are divided by their depth and become log2(1 + x). For BBC1, BBC2 and HBBC, sparse counts are
+#' instead made binary, as by [binarize()], and the prior is then the flat one.
 #'
 #' * **Depth.** Each count becomes the logarithm that it would have, on average, if its sample had
 #'   been sequenced only as deeply as the shallowest 2%. So a shallow and a deep sample of one type
@@ -94,7 +98,8 @@
 #' replicates. [prepared_data()] gives the values that were searched.
 #' @examples
 #' set.seed(1)
-#' intensities <- 2^(8 + simulate_biclusters("sslb1", n_samples = 60, k = 3, seed = 1)$x / 2)
+#' logs <- matrix(rnorm(60 * 500), 60) + 2 * outer(1:60 <= 30, 1:500 <= 20)
+#' intensities <- 2^(logs + rep(rnorm(500, 8, 2), each = 60))
 #' fit <- bicluster(intensities, seed = 1)
 #' head(settings_table(fit))
 #' @name preparation

@@ -12,9 +12,9 @@
 #'   take gene sets. The format cannot hold a name that is empty, or has a tab or a line break.
 #'
 #' A GMT file has each bicluster's own markers, and its description gives their direction. They are
-#' the features that are up in the bicluster. If none is, or if an overlapping bicluster has three
-#' times as many that are down, they are those that are down. BBC1's clusters share their features,
-#' so a cluster's own are those that rise in it at least half as far as in any other. Only
+#' the features that are up in the bicluster. If none is, or if an overlapping bicluster has over
+#' three times as many that are down, they are those that are down. BBC1's clusters share their
+#' features, so a cluster's own are those that rise in it at least half as far as in any other. Only
 #' those in the [core][feature_membership()] are written, unless you give another `direction`.
 #'
 #' @param fit A fit.

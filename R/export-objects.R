@@ -2,8 +2,8 @@
 #'
 #' @description
 #' With the default `name`, samples and features each get the factor `bicluster`, as from
-#' [sample_clusters()] and [feature_clusters()], whose level 0 means none. They also get the logical
-#' columns `bicluster_1`, `bicluster_2`, ..., which show overlaps too. A feature's
+#' [sample_clusters()] and [feature_clusters()], whose level 0, or `"none"`, means none. They also
+#' get the logical columns `bicluster_1`, `bicluster_2`, ..., which show overlaps too. A feature's
 #' `up_in_bicluster` and `down_in_bicluster` list the biclusters that it marks in each direction.
 #'
 #' | Object | Samples | Features | Samples' matrices | The fit |
@@ -14,8 +14,8 @@
 #' | ExpressionSet | `pData` | `fData` | | `notes` |
 #' | Seurat | meta data | the assay's meta features | reductions | `Misc` |
 #'
-#' The matrix `bicluster`, in Seurat `bicluster_prob`, holds the membership probabilities. For SSLB
-#' and GBC, `bicluster_scores` holds the [sample_scores()]. The fit is stored without its data.
+#' The matrix `bicluster`, in Seurat `bicluster_prob`, holds the membership probabilities. If the
+#' fit has [sample_scores()], `bicluster_scores` holds those. The fit is stored without its data.
 #'
 #' Samples and features are matched by name. The object may have more than were fitted, as after
 #' [select_variable()], or fewer, with a message; those that were not fitted get `NA`. Earlier

@@ -68,12 +68,12 @@
 #' @param uncertainty `TRUE` or `FALSE`: whether the estimates allow for uncertain members.
 #' @return A data frame with a row for each test, by `bicluster` and from the lowest p-value: the
 #'   `covariate` and its `level`; the samples with a value, `n_inside` and `n_outside`; `inside`,
-#'   `outside` and `effect`; a level's sample `odds_ratio`; with survival, the three
-#'   columns of its hazard; the `p_value`; and `fdr`, its adjustment
-#'   over all rows (Benjamini and Hochberg 1995). A test with no sample on one side is `NA`.
-#'   `overall_p` and `overall_fdr` are the covariate's overall test, and its adjustment over the
-#'   covariates. With `by = "covariate"` there is a row for each `covariate`, with its `test`, the
-#'   `n` samples that have a value, the `p_value` and the `fdr`.
+#'   `outside` and `effect`; a level's sample `odds_ratio`; with survival, the three columns of its
+#'   hazard; the `p_value`; and `fdr`, its adjustment over all rows (Benjamini and Hochberg 1995). A
+#'   test with no sample on one side is `NA`. `overall_p` and `overall_fdr` are the covariate's
+#'   overall test, and its adjustment over the covariates. With `by = "covariate"` there is a row
+#'   for each `covariate`, with its `test`, the `n` samples that have a value, the `p_value` and the
+#'   `fdr`.
 #' @seealso [enrich()] for the features.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 3, seed = 1)

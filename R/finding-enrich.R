@@ -6,8 +6,9 @@
 #' @section The universe:
 #' It is the features that a bicluster could have held, whether or not any set has them. A wider one
 #' would make every bicluster look enriched for whatever got the features into the fit. So it leaves
-#' out, with a message, the features that the [preparation] screened out, those that the fitter set
-#' aside, and those with a prior of 0. For modules it is the query genes that were measured.
+#' out, with a message, the features that the fit did not test (see [preparation]) and those with a
+#' prior of 0. [fit_groups()] tests even the features that it did not search. For a query's modules
+#' the universe is the query genes that were measured.
 #'
 #' Features with the same identifier count once, and those with none are left out.
 #'

@@ -1,15 +1,16 @@
 #' How well each bicluster comes back when the samples are drawn again
 #'
-#' For the published models, this splits the samples in two at random, and fits each half alone. A
-#' real bicluster is found in both. One that is an accident of the noise is not, since the halves
-#' share no cell.
+#' For any fit but one of groups, this splits the samples in two at random, and fits each half
+#' alone. A real bicluster is found in both. One that is an accident of the noise is not, since the
+#' halves share no cell.
 #'
 #' A fit of [fit_groups()] has the `stability` of each group already, in [tidy()]. This works it out
 #' again in the same way, from `splits` new resamples of 80% of the samples, and adds the Jaccard
-#' index of the markers as `feature_agreement`. A fit at the fine level, of your own `labels`, or
-#' from [subcluster()] keeps the resamples that it has.
+#' index of the markers as `feature_agreement`. A group `comes_back` by the rule in [fit_groups()].
+#' A fit at the fine level, or of groups that you labelled, merged or divided, keeps the resamples
+#' that it has.
 #'
-#' @section The score of a published model:
+#' @section The score of two halves:
 #' Each half's fit also predicts the other half's samples, so it has a version of the bicluster on
 #' all of them: its bicluster that is most like it. Two versions agree on a side by the correlation
 #' of their memberships (phi), which is 0 for chance and counts as 0 below it. Each side takes the
@@ -19,10 +20,10 @@
 #' samples select fewer of the weak features. If the bicluster holds all of one side, the other side
 #' stands in for it. If it holds all of both, or nothing of one, it scores 0.
 #'
-#' Above 0.8 a bicluster is robust, and below 0.4 it has no more support than those forced on noise.
-#' It comes back if it scores 0.6 or more, and a message names those that do not. Where biclusters
-#' share their samples, as in the block model and MFA, it also names the clusters of samples that
-#' agree by less than 0.6.
+#' A bicluster comes back if it scores 0.6 or more, and a message names those that do not.
+#' `docs/findings.md` in the package's sources has the scores of planted biclusters and of noise.
+#' Where biclusters share their samples, as in the block model and MFA, it also names the clusters
+#' of samples that agree by less than 0.6.
 #'
 #' A bicluster that needs all of the samples to be found also scores low. A stable one need not be
 #' biology: a batch comes back too, and so does a cut through a strong gradient.
@@ -30,7 +31,7 @@
 #' @section The refits:
 #' They have the fit's settings and its [preparation], and keep to the model that it chose: K, G,
 #' and MFA's model and groups. HBBC, SSLB, and GBC without `k` find their own numbers. The halves
-#' share the samples of each cluster evenly. For modules the samples are data sets.
+#' share the samples of each cluster evenly. For a query's modules the samples are data sets.
 #'
 #' The refits' messages and warnings are not shown. A split whose refit fails scores 0, with one
 #' warning for all.

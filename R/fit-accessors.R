@@ -1,11 +1,17 @@
 #' Read the biclusters of a fit
 #'
-#' A bicluster is a set of samples with a set of features. Biclusters are numbered from the
-#' strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
-#' number of samples times the divergence of their selected features from those of all samples. In
-#' SSLB and GBC it is the variance explained. In the block model it is a block's cells times their
-#' divergence from all cells. In MFA they go by component: see [fit_mfa()].
-#' Samples and features are always in the input's order, with its names.
+#' A bicluster is a set of samples with a set of features. Samples and features are always in the
+#' input's order, with its names. Biclusters have the same numbers in every accessor, table and
+#' plot:
+#'
+#' | Fit | Biclusters are numbered by |
+#' |---|---|
+#' | [fit_groups()] | their size; with `labels`, the order of those |
+#' | BBC1, BBC2, HBBC | their samples times their features' divergence from all samples |
+#' | SSLB, GBC | the variance that they explain |
+#' | Modules | their evidence |
+#' | Block model | their cells times those cells' divergence from all cells |
+#' | MFA | their component: see [fit_mfa()] |
 #'
 #' @section The core:
 #' In real data a bicluster often differs a little in hundreds of features, and a lot in a few
@@ -23,17 +29,16 @@
 #' @return
 #' * `n_biclusters()`: their number B, which may be 0.
 #' * `sample_membership()`, `feature_membership()`: a matrix with B columns. In BBC1 and BBC2, what
-#'   a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may
-#'   be in several biclusters.
-#'   A feature that the [preparation] screened out or set aside was not tested: its probability is
-#'   `NA`, and it is no member.
+#'   a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB, GBC and
+#'   modules a sample may be in several biclusters. A feature that was not tested has the
+#'   probability `NA`, and is no member: see [preparation].
 #' * `sample_clusters()`, `feature_clusters()`: an integer vector with each one's strongest
 #'   bicluster, or 0 for none. In SSLB and GBC a sample's is the largest of those that hold it. In
 #'   the block model it is the cluster, from 1 to K or to G; [tidy()] gives each bicluster's two
-#'   clusters. In MFA a sample's is its component.
-#'   A feature's is one in which it is up. In a partition, a feature that only marks clusters by
-#'   being down goes to the cluster in which it is highest. After [rename_biclusters()] both are
-#'   factors.
+#'   clusters. In MFA a sample's is its component. A feature's is one in which it is up. In a
+#'   partition, a feature that only marks clusters by being down goes to the cluster in which it is
+#'   highest. If the biclusters have names, from your `labels` or from [rename_biclusters()], both
+#'   are factors.
 #' * `cluster_probabilities()`: a matrix with a column for each of those clusters.
 #' * `biclusters()`: a list of B lists, each with the positions of its `samples` and `features`.
 #' @examples
@@ -99,11 +104,12 @@ fit_dim <- function(fit) {
 #' The models that were compared, and the chains of the chosen one
 #'
 #' @param fit A fit.
-#' @param side `"samples"` or, for the block model, `"features"`.
+#' @param side `"samples"` or, for the block model and a query's modules, `"features"`.
 #' @return
-#' `model_table()`: a data frame with a row for each candidate. For SSLB that is a `start`, with its
-#' `k` biclusters, `n_factors`, `bic` (the lowest is `selected`), `iterations` and whether it
-#' `converged`. The other fitters describe their own tables. For BBC1 and BBC2:
+#' `model_table()`: a data frame with a row for each candidate. For [fit_groups()] that is a cut of
+#' the tree. For SSLB it is a `start`, with its `k` biclusters, `n_factors`, `bic` (the lowest is
+#' `selected`), `iterations` and whether it `converged`. The other fitters describe their own
+#' tables. For BBC1 and BBC2:
 #' * `k`, and whether it was `selected`.
 #' * `log_evidence`, log P(data | K), and its Monte Carlo standard error `se`.
 #' * `posterior`: the probability of K among the candidates.
@@ -118,14 +124,17 @@ fit_dim <- function(fit) {
 #' counts only the scores and loadings, so it serves only to compare that table's rows. The `bic` of
 #' [glance()] is always that of [BIC()], where lower is better.
 #'
-#' `chain_table()`: a data frame with a row for each chain of the chosen K.
+#' `chain_table()`: a data frame with a row for each chain of the chosen K. The block model and
+#' modules describe their own. Those of [fit_groups()] have no evidence, unless the groups are
+#' latent classes.
 #' * The chain's own `log_evidence` and `se`, and `log_joint`, log P(data, its MAP labels).
 #' * `distance`: the mean total variation between its sample probabilities and the best chain's.
 #' * `agrees`: whether its distance is at most 0.1, and its evidence within 1, or Monte Carlo
 #'   error, of the highest. Only these chains enter the fit's probabilities.
 #'
 #' `partition_draws()`: an integer matrix, draws x samples, of the labels that those chains drew. 0
-#' is the null cluster. A chain keeps at most 4 million labels, from evenly spaced draws.
+#' is the null cluster. With `side = "features"` they are the features' labels. Of a long chain over
+#' many samples, only some evenly spaced draws are kept.
 #' @examples
 #' fit <- fit_bbc1(house_votes[-1], k = 3, seed = 1)
 #' model_table(fit)

@@ -10,14 +10,15 @@
 #'   samples, or of a module fit's genes, in the largest. They are there if the fit holds the labels
 #'   of every draw of every chain: see [partition_draws()].
 #'
-#' A fit from an EM algorithm has no draws, nor has BBC with K = 1, whose evidence is exact. HBBC
-#' runs a sampler at each split, and [chain_table()] compares their chains.
+#' SSLB, GBC, MFA and modules without a query have no draws. Nor has BBC with K = 1, whose evidence
+#' is exact. HBBC runs a sampler at each split, and [chain_table()] compares their chains.
 #'
 #' This function hands any object on to [posterior::as_draws()], so the two packages may be attached
 #' in either order. `posterior::as_draws_df()`, `posterior::summarise_draws()` and the like also
 #' take a fit.
 #'
-#' @param x A fit from [fit_bbc1()], [fit_bbc2()], [fit_modules()], or the sampler of [fit_lbm()].
+#' @param x A fit from [fit_groups()], [fit_bbc1()], [fit_bbc2()], [fit_modules()] with a query, or
+#'   the sampler of [fit_lbm()].
 #' @param ... For a fit, it must be empty.
 #' @return A `draws_array` of iterations x chains x variables.
 #' @examplesIf requireNamespace("posterior", quietly = TRUE)

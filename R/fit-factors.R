@@ -3,16 +3,16 @@
 #' The posterior mode of [fit_sslb()] or [fit_gbc()]. In SSLB a fitted value is the feature's
 #' intercept plus scores times loadings, confounders included, and for counts that times the
 #' sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
-#' The cells of a coherent pattern have that pattern's values instead.
-#' Calibrated memberships also weigh the entries that the mode shrinks to zero, so
-#' they need not be the non-zero entries.
+#' The cells of a coherent pattern have that pattern's values instead. Calibrated memberships also
+#' weigh the entries that the mode shrinks to zero, so they need not be the non-zero entries.
 #'
 #' In a fit from [fit_groups()], a group's score says how far a sample lies toward that group, and
 #' its loading is a feature's mean there less that in the other samples. Their place as confounders
 #' is taken by the gradients within the groups, named gradient1, gradient2, .... A gradient's
-#' loading is a feature's slope on its score. With one group there are only the gradients.
+#' loading is a feature's slope on its score. With one group there are only the gradients. For
+#' [fit_modules()] without a query, a module's score is its activity.
 #'
-#' @param fit A fit of a factor model, or of groups.
+#' @param fit A fit of a factor model, of groups, or of modules without a query.
 #' @param confounders `TRUE` or `FALSE`: whether to include the confounders.
 #' @param by_layer `TRUE` or `FALSE`: whether to give the shares for each layer of the data.
 #' @return
@@ -25,9 +25,10 @@
 #'   in words. Its `kind` is `"diffuse"` if it has no distinct members, `"dense"` if it is too
 #'   broad, `"twin"` if a stronger bicluster has the same samples or the same few features, and
 #'   `"surplus"` if it is weaker than the `k` biclusters that were asked for. Its sizes count only
-#'   the members that stand out from the background, and its `support` is as in [fit_sslb()].
-#'   `n_core` is the size of its [core][feature_membership()], and `core` names the five features of
-#'   that with the largest loadings.
+#'   the members that stand out from the background, and its `support` is as in [fit_sslb()]. A
+#'   gradient of [fit_groups()] has the kind `"gradient"`, and no reason or support. `n_core` is the
+#'   size of a factor's [core][feature_membership()], and `core` names the five features of that
+#'   with the largest loadings.
 #' @examples
 #' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
 #' fit <- fit_sslb(sim$x, seed = 1)

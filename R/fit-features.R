@@ -1,11 +1,11 @@
 #' The features of a fit
 #'
 #' @param fit A fit.
-#' @return A data frame with a row for each `feature`: its `layer`, if the data had layers; its
-#'   `family`, or `NA` if it was set aside; and its strongest `bicluster`, or 0. For [fit_gbc()],
-#'   `size` is as given or estimated, and `degree` is the feature's number of edges in the graph.
-#'   `scale` is that of the feature's rows in [coef()][coef.bicluster_fit], such as `"as given"`,
-#'   `"log2(x)"` or `"probability"`.
+#' @return A data frame with a row for each `feature`: its `label` and its `layer`, if they apply;
+#'   its `family`, or `NA` if it was set aside; and its strongest `bicluster`, or 0. For
+#'   [fit_gbc()], `size` is as given or estimated, and `degree` is the feature's number of edges in
+#'   the graph. `scale` is that of the feature's rows in [coef()][coef.bicluster_fit], such as
+#'   `"as given"`, `"log2(x)"` or `"probability"`.
 #' @examples
 #' sim <- simulate_biclusters("gbc", family = "mixed", n_features = 200, k = 2, seed = 1)
 #' layers <- list(first = sim$x[, 1:75], second = sim$x[, -(1:75)])

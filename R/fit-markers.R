@@ -7,12 +7,14 @@
 #' @section The measures:
 #' `inside` and `outside` are the means in the bicluster and in the other samples, on the scale of
 #' the values that you gave. Counts are first divided by each sample's depth, and [covariates] are
-#' allowed for. Missing cells are left out.
+#' allowed for. Missing cells are left out. The kind of the data is that of their [preparation], and
+#' without one all measurements count as other ones. Raw cytometry stays on its asinh scale. For
+#' logged expression, the difference of the means is a log fold change.
 #'
 #' | Data | `effect` |
 #' |---|---|
 #' | counts, raw intensities, TPM and RPKM | the log2 fold change of the means |
-#' | expression that was already logged | the difference of the means, which is a log fold change |
+#' | logged expression, methylation, cytometry | the difference of the means |
 #' | other measurements | the difference of the means, in standard deviations within the two sides |
 #' | ordered levels, such as ratings and genotypes | the difference of the means |
 #' | a gene's correlations with a query's module | the difference of their means |
@@ -33,15 +35,18 @@
 #' are `NA` for values that go below 0.
 #'
 #' @section The ranking:
-#' A feature's score is twice the distance of its `auc` from 0.5, and two things lower it:
+#' Features are ranked by a score, and those that tie by the size of their effect. The score is
+#' twice the distance of the `auc` from 0.5, in the direction of the effect. Two things lower it:
 #'
 #' * A log2 fold change of f multiplies it by |f| / (1 + |f|), so that abundant genes with small
 #'   changes do not lead.
 #' * Among three or more groups, a feature that a group shares with a sister falls to a quarter of
-#'   its score. It keeps more, the further the group is ahead of its closest rival.
+#'   its score. It keeps more, the further the group is ahead of its closest rival. This does not
+#'   apply with `against`, or to biclusters that overlap.
 #'
 #' Features that the model tested and rejected are left out, so a list can be shorter than `n`. With
-#' `against` none is, since the model did not judge that comparison.
+#' `against` none is, since the model did not judge that comparison. The genes of a query's module
+#' are ranked by their mean correlation with it.
 #'
 #' The members of an overlapping bicluster may have scores of both signs. Then only those with
 #' positive scores, who are the majority, are inside, and the rest are on neither side. The same
@@ -52,7 +57,8 @@
 #' @param direction `"up"`, `"down"` or `"both"`: the sign of the effects to keep.
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param against `NULL` for all other samples, or biclusters by number or name. Each bicluster is
-#'   then compared only with the samples of those that are not its own.
+#'   then compared only with the samples of those that are not its own, and has no rows if there are
+#'   none.
 #' @return A data frame with a row for each marker, by `bicluster` and `rank`:
 #' * The `feature`, and if they apply its `label` from [label_features()] and its `layer`.
 #' * Its `direction`, `effect` and `auc`, and the `measure` that the effect is.

@@ -5,7 +5,7 @@
 #' exports then use them. The `bicluster` column of a table, [sample_clusters()],
 #' [feature_clusters()] and `predict()` become factors, whose last level is `"none"` if some item is
 #' in no bicluster. `as.integer()` still gives a bicluster's number. The clusters of the block model
-#' and of MFA keep their numbers, since several biclusters share them.
+#' and the components of MFA keep their numbers, since several biclusters share them.
 #'
 #' `label_features()` gives the features labels, such as gene symbols for probes. Figures, summaries
 #' and GMT files show the labels, tables get a `label` column, and [enrich()] looks them up in the

@@ -2,9 +2,10 @@
 #'
 #' These use the posterior means of the parameters. BBC1, BBC2, HBBC and the block model's sampler
 #' take them at the clusters' statistics averaged over the draws, so a doubtful sample counts in
-#' each cluster by its probability. Those of modules, and of the block model with `summary = "map"`
-#' or `engine = "vem"`, are given the reported clusters. SSLB uses the posterior mode, confounders
-#' included, and MFA the maximum of the likelihood.
+#' each cluster by its probability. Those of [fit_groups()], of a query's modules, and of the block
+#' model with `summary = "map"` or `engine = "vem"`, are given the reported clusters, except that
+#' latent classes have those of BBC1. SSLB and GBC use the posterior mode, confounders included, and
+#' MFA the maximum of the likelihood.
 #'
 #' `predict()` matches features by name where both sides have names, and by position otherwise.
 #' Features that `newdata` lacks, and levels that the fit has not seen, count as missing, with a
@@ -32,13 +33,14 @@
 #' * Missing cells and very few counts make a sample's probabilities vaguer. One with under 5% of
 #'   what a fitted sample has gets the cluster 0.
 #'
-#' A fitted sample gets the answer that it has in the fit.
+#' A fitted sample gets the answer that it has in the fit. Latent classes are never aligned or
+#' learned again, since they allow for missing answers themselves.
 #'
 #' @param object A fit.
 #' @param newdata New samples, in any form that the fitter takes, or a vector for one sample. `NULL`
 #'   gives the fitted samples.
 #' @param type `"cluster"`; `"prob"`, as in [sample_membership()]; `"cluster_prob"`, as in
-#'   [cluster_probabilities()]; or, for SSLB, `"scores"`.
+#'   [cluster_probabilities()]; or `"scores"`, as in [sample_scores()].
 #' @param size_factors `NULL` or positive numbers: those of `newdata`, if the fit was given any.
 #' @param covariates The [covariates] of `newdata`, if the fit was given any, in any form that the
 #'   fitter takes. `NULL` looks for columns of the same names in `newdata`.
@@ -48,18 +50,18 @@
 #' @param data The fitted data, needed only after `keep_data = FALSE`.
 #' @param ... Must be empty.
 #' @return
-#' * `predict()`: a named integer vector with 0 for no cluster, or a samples x biclusters matrix of
-#'   probabilities or scores.
+#' * `predict()`: an integer vector with 0 for no cluster, which is a factor if the biclusters have
+#'   names; or a samples x biclusters matrix of probabilities or scores.
 #' * `fitted()`, `residuals()`: a samples x features matrix. A missing cell has a fitted value, and
 #'   no residual.
 #' * `coef()`: level probabilities, with a column for each bicluster. If all features are binary
-#'   there is a row for each one's second level, and otherwise a row for every level. A
-#'   measurement has a row for its mean, and a count for its rate. For SSLB, the intercepts and then
-#'   the loadings. For the block model, the K x G matrix of block means, or with more than two
-#'   levels an array of their probabilities. For MFA, a list: see [fit_mfa()].
+#'   there is a row for each one's second level, and otherwise a row for every level. A measurement
+#'   has a row for its mean, and a count for its rate. For SSLB, GBC and modules without a query,
+#'   the intercepts and then the loadings. For the block model, the K x G matrix of block means, or
+#'   with more than two levels an array of their probabilities. For MFA, a list: see [fit_mfa()].
 #' * `logLik()`: the log-likelihood of the reported clusters or factors at those parameters, with
-#'   the number of free ones. For SSLB's counts it is that of the normal approximation, and for MFA
-#'   that of the mixture. Choose K by [model_table()].
+#'   the number of free ones. For SSLB's counts it is that of the normal approximation, for MFA that
+#'   of the mixture, and for modules without a query `NA`. Choose K by [model_table()].
 #' @examples
 #' fit <- fit_bbc1(house_votes[1:400, -1], k = 2, seed = 1)
 #' predict(fit, house_votes[401:405, -1], type = "prob")

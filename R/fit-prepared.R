@@ -1,8 +1,9 @@
 #' The values that a fit searched
 #'
 #' Gives the data after their [preparation], in the features that the search used. They are adjusted
-#' for any [covariates]. For [fit_groups()] they also have the weights that the features had in the
-#' search, so distances between rows are those that it saw. Missing cells stay missing.
+#' for any [covariates]. For [fit_groups()] and [fit_modules()] they also have the weights that the
+#' preparation gave the features. So distances between rows are those from which the groups'
+#' components came. Missing cells stay missing.
 #'
 #' @inheritParams marker_table
 #' @return A matrix with a row for each sample, which is sparse if the prepared values are. Binary

@@ -23,14 +23,18 @@ generics::augment
 #' @param ... For `augment()` with `newdata`, further arguments of `predict()`. Otherwise it must be
 #'   empty.
 #' @return A data frame.
-#' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-#'   SSLB and GBC the share of variance `explained`; for a block its two clusters and its `mean`;
-#'   for MFA its component, its `group` there and its features' mean absolute `correlation`. Or a
-#'   row for each sample or feature of each bicluster, with its probability and, if the data had
-#'   several, a feature's `layer`. A feature's `direction` is `"up"`, `"down"` or `NA`.
-#'   A group of [fit_groups()] has the `verdict`, `nearest` and `stability` that are described
-#'   there. Its `caution` is empty, or names the technical causes that line up with it: see
-#'   [sample_checks()]. These four are `NA` in a fit from before version 0.3.0.
+#' * `tidy()`: a row for each bicluster, with its sizes and its members' mean probabilities. Each
+#'   method adds its own columns:
+#'   * A group of [fit_groups()] has the share of variance `explained`, and the `verdict`, `nearest`
+#'     and `stability` that are described there. Its `caution` is empty, or names the technical
+#'     causes that line up with it: see [sample_checks()]. The last four are `NA` in a fit from
+#'     before version 0.3.0.
+#'   * SSLB, GBC and modules without a query have `explained` and `support`, as their pages say.
+#'   * A block has its two clusters and its `mean`.
+#'   * MFA has the component, the `group` there, and its features' mean absolute `correlation`.
+#' * `tidy()` of samples or features: a row for each member of each bicluster, with its
+#'   `probability`. A feature also has its `label` and `layer` if they apply, and its `direction`,
+#'   which is `"up"`, `"down"` or `NA`.
 #' * `glance()`: one row, with the sizes and the chosen row of [model_table()]. Its `bic` is that of
 #'   [BIC()] for every model, so lower is better.
 #' * `augment()`: a row for each sample, with its `.cluster` and that cluster's `.probability`,

@@ -7,17 +7,17 @@
 #' A feature with two levels is described by its second, so it can be down.
 #'
 #' The same data chose the samples and the features, so the effects are larger than new data would
-#' show. [stability()] says whether a bicluster comes back in independent samples.
+#' show. [stability()] says whether a bicluster comes back when the samples are drawn again.
 #'
 #' @param fit A fit.
 #' @param n A whole number or `Inf`: the most features of each bicluster.
 #' @param ... Must be empty.
 #' @param direction `"both"`, or `"up"` or `"down"` for only the positive or negative effects.
 #' @param data The fitted data, needed only after `keep_data = FALSE`. Without any, the effects are
-#'   `NA` and the ranks are by probability, with a message.
+#'   `NA`, the ranks are by probability, and `direction` must be `"both"`.
 #' @return A data frame with a row for each feature, by `bicluster` and `rank`: the `feature`, its
 #'   `probability` of membership, its `effect`, the `measure` that this is, `level`, `inside`,
-#'   `outside` and `score`, and its `layer` if the data had several.
+#'   `outside` and `score`, and if they apply its `label` and its `layer`.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)
 #' top_features(fit, 3)

@@ -7,7 +7,8 @@
 #' @param fit,object,x A fit from [fit_groups()] or [fit_hbbc()].
 #' @param k A whole number: the clusters to keep. Or `"fine"` for all groups that are supported and
 #'   come back, as described in [fit_groups()]; for HBBC those are its leaves. The fine level, and a
-#'   number beyond the 30 leaves that a large fit holds, search the data again.
+#'   number beyond the 30 leaves that a large fit holds, search the data again. Groups that you
+#'   labelled, merged or divided cannot be cut further.
 #' @param data The fitted data, needed for such a search only after `keep_data = FALSE`.
 #' @param newdata `NULL` for the fitted samples, or new ones as in
 #'   [predict()][predict.bicluster_fit].
@@ -16,14 +17,15 @@
 #' @param ... For `cut_tree()`, further arguments of `predict()`. Otherwise it must be empty.
 #' @return
 #' * `tree_splits()`: a data frame with a row for each `split`: the split above it as `parent`, or
-#'   0; the sizes of its two sides; its `log_bayes_factor` with the Monte Carlo error `se`; its
-#'   `separation` in cross-validation, and the worse side's share that came back, `recovery`; and
-#'   the number of features that it selected. For groups of several layers, `from_` and a layer's
-#'   name is that layer's share of the squared distance between the sides' means, beyond chance and
-#'   with the weights of the search. `layer` names the one with the largest share.
+#'   0; the sizes of its two sides; for HBBC its `log_bayes_factor` with the Monte Carlo error `se`;
+#'   the `separation` of the sides, as each fitter describes it; the worse side's share of samples
+#'   that are put back in it, `recovery`; and the number of features that it selected. For groups of
+#'   several layers, `from_` and a layer's name is that layer's share of the squared distance
+#'   between the sides' means, beyond chance and with the weights of the search. `layer` names the
+#'   one with the largest share.
 #' * `split_features()`: a features x splits matrix.
-#' * `cut_tree()`: a named integer vector, the clusters after the first `k` - 1 splits. They are
-#'   numbered in the order of their first biclusters. A new sample that is like no group gets 0.
+#' * `cut_tree()`: an integer vector, the clusters after the first `k` - 1 splits. They are numbered
+#'   in the order of their first biclusters. A new sample that is like no group gets 0.
 #' * `as.dendrogram()`, `as.hclust()`: the tree for R's own tools. The last split has the height 1,
 #'   the one before it 2, and so on. The samples of a bicluster join at 0.
 #' @examples

@@ -6,7 +6,8 @@
 #'
 #' @inheritParams marker_table
 #' @param fit A fit from [fit_groups()], the default of [bicluster()].
-#' @param biclusters Two or more whole numbers or strings: the groups to join.
+#' @param biclusters Two or more whole numbers or strings: the groups to join, which must not be all
+#'   of them.
 #' @return A fit of groups.
 #' @seealso [subcluster()] divides a group.
 #' @examples

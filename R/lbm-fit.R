@@ -42,7 +42,7 @@
 #'
 #' @inheritParams fit_bbc1
 #' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-#'   object.
+#'   object; or the path of a file.
 #' @param k,g Whole numbers or `NULL`. One number fixes that side's number of clusters, and several
 #'   are its candidates. `NULL` allows 1 to 50.
 #' @param family `NULL`, `"bernoulli"`, `"categorical"`, `"poisson"` or `"gaussian"`. `NULL` reads

@@ -35,7 +35,7 @@ describe_blocks <- function(fit) {
 #' The blocks of a latent block model, and its best state
 #'
 #' @param fit A fit from [fit_lbm()].
-#' @param level A number between 0 and 1: the probability of an interval.
+#' @param level A number from 0 to 1: the probability of an interval.
 #' @param samples,features Vectors with a label for each sample and each feature, in the fit's
 #'   order.
 #' @param data The fitted data, needed only after `keep_data = FALSE`.

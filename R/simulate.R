@@ -1,7 +1,7 @@
 #' Simulate data with known biclusters
 #'
-#' The designs of Yan, Wu, Li and Liu (2022). In both, a sample is equally likely to be in any
-#' cluster.
+#' Each design is that of one model. In the two of Yan, Wu, Li and Liu (2022), a sample is equally
+#' likely to be in any cluster.
 #'
 #' * `"bbc1"` (their table 2): binary data. A marker's probability in each cluster is drawn from
 #'   Beta(0.2, 0.2), and another feature's one probability from Beta(1, 1). The settings are
@@ -54,8 +54,9 @@
 #' @param design A string: the name of one of the designs.
 #' @param ... Values, by name, that replace the design's settings.
 #' @param seed A whole number, which fixes the result and leaves R's random stream alone, or `NULL`.
-#' @return A list with `x`, a samples x features matrix, and `truth`, which [biclusters()], the
-#'   other accessors and [compare_biclusters()] read as they do a fit.
+#' @return A list with `x`, a samples x features matrix or for `"modules"` a list of them, and
+#'   `truth`, which [biclusters()], the other accessors and [compare_biclusters()] read as they do a
+#'   fit.
 #' @examples
 #' sim <- simulate_biclusters("bbc2", n_samples = 60, n_features = 100, seed = 1)
 #' table(sample_clusters(sim$truth))

@@ -19,8 +19,8 @@ or Seurat object.}
 }
 \description{
 With the default \code{name}, samples and features each get the factor \code{bicluster}, as from
-\code{\link[=sample_clusters]{sample_clusters()}} and \code{\link[=feature_clusters]{feature_clusters()}}, whose level 0 means none. They also get the logical
-columns \code{bicluster_1}, \code{bicluster_2}, ..., which show overlaps too. A feature's
+\code{\link[=sample_clusters]{sample_clusters()}} and \code{\link[=feature_clusters]{feature_clusters()}}, whose level 0, or \code{"none"}, means none. They also
+get the logical columns \code{bicluster_1}, \code{bicluster_2}, ..., which show overlaps too. A feature's
 \code{up_in_bicluster} and \code{down_in_bicluster} list the biclusters that it marks in each direction.\tabular{lllll}{
    Object \tab Samples \tab Features \tab Samples' matrices \tab The fit \cr
    SummarizedExperiment \tab \code{colData} \tab \code{rowData} \tab  \tab \code{metadata} \cr
@@ -31,8 +31,8 @@ columns \code{bicluster_1}, \code{bicluster_2}, ..., which show overlaps too. A 
 }
 
 
-The matrix \code{bicluster}, in Seurat \code{bicluster_prob}, holds the membership probabilities. For SSLB
-and GBC, \code{bicluster_scores} holds the \code{\link[=sample_scores]{sample_scores()}}. The fit is stored without its data.
+The matrix \code{bicluster}, in Seurat \code{bicluster_prob}, holds the membership probabilities. If the
+fit has \code{\link[=sample_scores]{sample_scores()}}, \code{bicluster_scores} holds those. The fit is stored without its data.
 
 Samples and features are matched by name. The object may have more than were fitted, as after
 \code{\link[=select_variable]{select_variable()}}, or fewer, with a message; those that were not fitted get \code{NA}. Earlier

@@ -7,7 +7,8 @@
 as_draws(x, ...)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=fit_bbc1]{fit_bbc1()}}, \code{\link[=fit_bbc2]{fit_bbc2()}}, \code{\link[=fit_modules]{fit_modules()}}, or the sampler of \code{\link[=fit_lbm]{fit_lbm()}}.}
+\item{x}{A fit from \code{\link[=fit_groups]{fit_groups()}}, \code{\link[=fit_bbc1]{fit_bbc1()}}, \code{\link[=fit_bbc2]{fit_bbc2()}}, \code{\link[=fit_modules]{fit_modules()}} with a query, or
+the sampler of \code{\link[=fit_lbm]{fit_lbm()}}.}
 
 \item{...}{For a fit, it must be empty.}
 }
@@ -28,8 +29,8 @@ samples, or of a module fit's genes, in the largest. They are there if the fit h
 of every draw of every chain: see \code{\link[=partition_draws]{partition_draws()}}.
 }
 
-A fit from an EM algorithm has no draws, nor has BBC with K = 1, whose evidence is exact. HBBC
-runs a sampler at each split, and \code{\link[=chain_table]{chain_table()}} compares their chains.
+SSLB, GBC, MFA and modules without a query have no draws. Nor has BBC with K = 1, whose evidence
+is exact. HBBC runs a sampler at each split, and \code{\link[=chain_table]{chain_table()}} compares their chains.
 
 This function hands any object on to \code{\link[posterior:draws]{posterior::as_draws()}}, so the two packages may be attached
 in either order. \code{posterior::as_draws_df()}, \code{posterior::summarise_draws()} and the like also

@@ -37,12 +37,12 @@ of \code{covariates}, or a vector with a label for each sample.}
 \value{
 A data frame with a row for each test, by \code{bicluster} and from the lowest p-value: the
 \code{covariate} and its \code{level}; the samples with a value, \code{n_inside} and \code{n_outside}; \code{inside},
-\code{outside} and \code{effect}; a level's sample \code{odds_ratio}; with survival, the three
-columns of its hazard; the \code{p_value}; and \code{fdr}, its adjustment
-over all rows (Benjamini and Hochberg 1995). A test with no sample on one side is \code{NA}.
-\code{overall_p} and \code{overall_fdr} are the covariate's overall test, and its adjustment over the
-covariates. With \code{by = "covariate"} there is a row for each \code{covariate}, with its \code{test}, the
-\code{n} samples that have a value, the \code{p_value} and the \code{fdr}.
+\code{outside} and \code{effect}; a level's sample \code{odds_ratio}; with survival, the three columns of its
+hazard; the \code{p_value}; and \code{fdr}, its adjustment over all rows (Benjamini and Hochberg 1995). A
+test with no sample on one side is \code{NA}. \code{overall_p} and \code{overall_fdr} are the covariate's
+overall test, and its adjustment over the covariates. With \code{by = "covariate"} there is a row
+for each \code{covariate}, with its \code{test}, the \code{n} samples that have a value, the \code{p_value} and the
+\code{fdr}.
 }
 \description{
 Compares each bicluster's samples with all others, in each covariate. Samples whose covariate is

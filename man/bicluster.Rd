@@ -25,29 +25,31 @@ those, or a MultiAssayExperiment.}
 \item{method}{\code{"auto"}, \code{"groups"}, \code{"bbc1"}, \code{"bbc2"}, \code{"hbbc"}, \code{"modules"}, \code{"lbm"}, \code{"sslb"},
 \code{"gbc"} or \code{"mfa"}.}
 
-\item{...}{Arguments of the fitter, such as \code{k}, \code{labels} and \code{seed}.}
+\item{...}{Arguments of the fitter, such as \code{k}, \code{labels}, \code{embedding} and \code{seed}.}
 
 \item{overlap}{\code{TRUE} or \code{FALSE}: whether biclusters may share samples.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
-vector with a value for each sample, or strings that name columns of the object's table of
+vector with a value for each sample, or strings that name columns of \code{x} or of its table of
 samples.}
 
 \item{family}{\code{NULL} to read it from the values, or strings: a family that the method takes.
 \code{"binomial"} and \code{"negbin"} pick \code{\link[=fit_gbc]{fit_gbc()}}.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 
 \item{samples_in}{\code{NULL}, \code{"rows"} or \code{"columns"}: where the samples are in a plain table's file.
 \code{predict()} reads a file the same way.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation}. A string
 such as \code{"cells"} names their kind in place of the guess, and layers take a string each, by
-name. \code{NULL} prepares the data for \code{"auto"} and \code{"groups"}. For another method it leaves them
-as they are, except that sparse counts are binarized for BBC1, BBC2 and HBBC.}
+name. \code{NULL} prepares the data for \code{"auto"}, \code{"groups"} and \code{"modules"}, unless there is a
+\code{query}. For another method it leaves them as they are, except that sparse counts are binarized
+for BBC1, BBC2 and HBBC.}
 
 \item{exclude}{\code{NULL}, or features by name, by position or as logicals. They stay out of the
-search and out of the samples' depths. In \code{\link[=fit_groups]{fit_groups()}} they can still be markers.}
+search and out of the samples' depths. \code{\link[=marker_table]{marker_table()}} can still list them.}
 }
 \value{
 The fitter's fit.
@@ -60,12 +62,15 @@ Gives the data their usual \link{preparation}, and says in a message what it did
 \item \code{bicluster(x, labels = mine)} asks whether your own groups are real, and what marks each.
 \item \code{bicluster(x, overlap = TRUE)} asks which patterns cut across the samples, so that a sample may
 be in several biclusters or in none. It uses \code{\link[=fit_sslb]{fit_sslb()}} with \code{patterns = TRUE}, or
-\code{\link[=fit_gbc]{fit_gbc()}} for layers and for features of different types.
+\code{\link[=fit_gbc]{fit_gbc()}} for layers, for levels and for features of different types.
 }
 
-An argument that those lack picks a method that has it. So \code{k_max} picks \code{\link[=fit_sslb]{fit_sslb()}}, \code{graph}
-picks \code{\link[=fit_gbc]{fit_gbc()}} and \code{query} picks \code{\link[=fit_modules]{fit_modules()}}. The fit records the method and the
-preparation as \code{fit$method} and \code{fit$preparation}, and \code{\link[=settings_table]{settings_table()}} lists them.
+The fourth question, which features vary together, is that of \code{\link[=fit_modules]{fit_modules()}}.
+
+An argument that the usual fitter lacks picks a method that has it. So \code{k_max} picks
+\code{\link[=fit_sslb]{fit_sslb()}}, \code{graph} picks \code{\link[=fit_gbc]{fit_gbc()}} and \code{query} picks \code{\link[=fit_modules]{fit_modules()}}. The fit records the
+method and the preparation as \code{fit$method} and \code{fit$preparation}, and \code{\link[=settings_table]{settings_table()}} lists
+them.
 }
 \examples{
 fit <- bicluster(house_votes[-1], seed = 1)

@@ -36,28 +36,35 @@ feature_clusters(fit)
 \itemize{
 \item \code{n_biclusters()}: their number B, which may be 0.
 \item \code{sample_membership()}, \code{feature_membership()}: a matrix with B columns. In BBC1 and BBC2, what
-a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB a sample may
-be in several biclusters.
-A feature that the \link{preparation} screened out or set aside was not tested: its probability is
-\code{NA}, and it is no member.
+a sample's probabilities lack of 1 is its probability of the null cluster. In SSLB, GBC and
+modules a sample may be in several biclusters. A feature that was not tested has the
+probability \code{NA}, and is no member: see \link{preparation}.
 \item \code{sample_clusters()}, \code{feature_clusters()}: an integer vector with each one's strongest
 bicluster, or 0 for none. In SSLB and GBC a sample's is the largest of those that hold it. In
 the block model it is the cluster, from 1 to K or to G; \code{\link[=tidy]{tidy()}} gives each bicluster's two
-clusters. In MFA a sample's is its component.
-A feature's is one in which it is up. In a partition, a feature that only marks clusters by
-being down goes to the cluster in which it is highest. After \code{\link[=rename_biclusters]{rename_biclusters()}} both are
-factors.
+clusters. In MFA a sample's is its component. A feature's is one in which it is up. In a
+partition, a feature that only marks clusters by being down goes to the cluster in which it is
+highest. If the biclusters have names, from your \code{labels} or from \code{\link[=rename_biclusters]{rename_biclusters()}}, both
+are factors.
 \item \code{cluster_probabilities()}: a matrix with a column for each of those clusters.
 \item \code{biclusters()}: a list of B lists, each with the positions of its \code{samples} and \code{features}.
 }
 }
 \description{
-A bicluster is a set of samples with a set of features. Biclusters are numbered from the
-strongest, the same way in every accessor, table and plot. In BBC1 and BBC2, strength is the
-number of samples times the divergence of their selected features from those of all samples. In
-SSLB and GBC it is the variance explained. In the block model it is a block's cells times their
-divergence from all cells. In MFA they go by component: see \code{\link[=fit_mfa]{fit_mfa()}}.
-Samples and features are always in the input's order, with its names.
+A bicluster is a set of samples with a set of features. Samples and features are always in the
+input's order, with its names. Biclusters have the same numbers in every accessor, table and
+plot:
+}
+\details{
+\tabular{ll}{
+   Fit \tab Biclusters are numbered by \cr
+   \code{\link[=fit_groups]{fit_groups()}} \tab their size; with \code{labels}, the order of those \cr
+   BBC1, BBC2, HBBC \tab their samples times their features' divergence from all samples \cr
+   SSLB, GBC \tab the variance that they explain \cr
+   Modules \tab their evidence \cr
+   Block model \tab their cells times those cells' divergence from all cells \cr
+   MFA \tab their component: see \code{\link[=fit_mfa]{fit_mfa()}} \cr
+}
 }
 \section{The core}{
 

@@ -33,7 +33,8 @@ numbers as counts, unless all are 0 or 1.}
 
 \item{...}{Must be empty.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 }
 \value{
 \code{x} with fewer features and the values 0, 1 and \code{NA}, in the forms of

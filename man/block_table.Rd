@@ -15,7 +15,7 @@ partition_log_posterior(fit, samples, features, data = NULL)
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_lbm]{fit_lbm()}}.}
 
-\item{level}{A number between 0 and 1: the probability of an interval.}
+\item{level}{A number from 0 to 1: the probability of an interval.}
 
 \item{samples, features}{Vectors with a label for each sample and each feature, in the fit's
 order.}

@@ -68,8 +68,9 @@ would. The p-value is the hypergeometric one of \code{fisher.test(alternative = 
 
 It is the features that a bicluster could have held, whether or not any set has them. A wider one
 would make every bicluster look enriched for whatever got the features into the fit. So it leaves
-out, with a message, the features that the \link{preparation} screened out, those that the fitter set
-aside, and those with a prior of 0. For modules it is the query genes that were measured.
+out, with a message, the features that the fit did not test (see \link{preparation}) and those with a
+prior of 0. \code{\link[=fit_groups]{fit_groups()}} tests even the features that it did not search. For a query's modules
+the universe is the query genes that were measured.
 
 Features with the same identifier count once, and those with none are left out.
 }

@@ -10,11 +10,11 @@ feature_table(fit)
 \item{fit}{A fit.}
 }
 \value{
-A data frame with a row for each \code{feature}: its \code{layer}, if the data had layers; its
-\code{family}, or \code{NA} if it was set aside; and its strongest \code{bicluster}, or 0. For \code{\link[=fit_gbc]{fit_gbc()}},
-\code{size} is as given or estimated, and \code{degree} is the feature's number of edges in the graph.
-\code{scale} is that of the feature's rows in \link[=coef.bicluster_fit]{coef()}, such as \code{"as given"},
-\code{"log2(x)"} or \code{"probability"}.
+A data frame with a row for each \code{feature}: its \code{label} and its \code{layer}, if they apply;
+its \code{family}, or \code{NA} if it was set aside; and its strongest \code{bicluster}, or 0. For
+\code{\link[=fit_gbc]{fit_gbc()}}, \code{size} is as given or estimated, and \code{degree} is the feature's number of edges in
+the graph. \code{scale} is that of the feature's rows in \link[=coef.bicluster_fit]{coef()}, such as
+\code{"as given"}, \code{"log2(x)"} or \code{"probability"}.
 }
 \description{
 The features of a fit

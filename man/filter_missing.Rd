@@ -26,7 +26,8 @@ object, of numbers. Samples are the rows of the first three, and the columns of 
 
 \item{max_missing}{A number from 0 to 1: the largest share of missing cells to keep.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 
 \item{k}{A whole number: the neighbours to average.}
 

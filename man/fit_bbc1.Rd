@@ -59,7 +59,7 @@ fit_bbc2(
 }
 \arguments{
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of logicals, numbers, text or factors.}
+object, of logicals, numbers, text or factors; or the path of a file.}
 
 \item{k}{Whole numbers or \code{NULL}. One number fixes K and several are candidates. \code{NULL} searches
 from coarse to fine, up to a twentieth of the samples (at least 10, at most 50). A fit from
@@ -76,7 +76,8 @@ cluster. Such samples follow the background.}
 
 \item{concentration}{A number of at least 0.01, or \code{NULL}: each level's weight in the paper's
 symmetric Dirichlet prior, or for numbers the prior's weight in samples. \code{NULL} centres the
-prior on each feature's pooled distribution, and learns its weight.}
+prior on each feature's pooled distribution, and learns its weight. For counts that the
+preparation binarized, the default is 1.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
@@ -97,7 +98,8 @@ every K whole chains.}
 \item{size_factors}{\code{NULL} or positive numbers, one a sample: the exposure of its counts. \code{NULL}
 is the sample's total over the count features, or 1 if they are fewer than 10.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}
 to draw one from that stream.}
@@ -112,7 +114,8 @@ see \link{large_data}.}
 \item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
 on from them: see \link{large_data}.}
 
-\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
+\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data. If not, what needs them, such
+as markers and heatmaps, takes them as \code{data}.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
 string such as \code{"cells"} also names their kind, in place of the guess.}
@@ -121,7 +124,7 @@ string such as \code{"cells"} also names their kind, in place of the guess.}
 Dirichlet prior on the clusters' shares of the samples. \code{NULL} is the paper's equal shares.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
-vector with a value for each sample, or strings that name columns of the object's table of
+vector with a value for each sample, or strings that name columns of \code{x} or of its table of
 samples.}
 }
 \value{

@@ -42,7 +42,7 @@ taken.}
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
-vector with a value for each sample, or strings that name columns of the object's table of
+vector with a value for each sample, or strings that name columns of \code{x} or of its table of
 samples.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
@@ -60,7 +60,8 @@ Raise it if you expect more than 30 groups.}
 \item{sweeps, burn_in, thin, chains}{Whole numbers, as in \code{\link[=fit_bbc1]{fit_bbc1()}}, for the draws of the labels.
 They do not change the groups. \code{NULL} sweeps are 150, and fewer for large data.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}
 to draw one from that stream.}
@@ -75,7 +76,8 @@ blocks of data on disk.}
 \item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
 on from them: see \link{large_data}.}
 
-\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
+\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data. If not, what needs them, such
+as markers and heatmaps, takes them as \code{data}.}
 
 \item{sketch}{A whole number or \code{Inf}. Counts or measurements with over twice as many samples are
 read in blocks, and their preparation is learned from so many: see \link{large_data}. \code{Inf} works on

@@ -36,7 +36,7 @@ fit_lbm(
 }
 \arguments{
 \item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object.}
+object; or the path of a file.}
 
 \item{k, g}{Whole numbers or \code{NULL}. One number fixes that side's number of clusters, and several
 are its candidates. \code{NULL} allows 1 to 50.}
@@ -77,7 +77,8 @@ is searched step by step from the best start.}
 \item{starts, max_iter, tol}{For BEM2: the whole numbers of starts for each candidate and of
 iterations, and the relative gain in the bound below which it stops.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}
 to draw one from that stream.}
@@ -92,13 +93,14 @@ see \link{large_data}.}
 \item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
 on from them: see \link{large_data}.}
 
-\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
+\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data. If not, what needs them, such
+as markers and heatmaps, takes them as \code{data}.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
 string such as \code{"cells"} also names their kind, in place of the guess.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
-vector with a value for each sample, or strings that name columns of the object's table of
+vector with a value for each sample, or strings that name columns of \code{x} or of its table of
 samples.}
 }
 \value{

@@ -94,7 +94,8 @@ can explain. \code{FALSE} reports the MAP as it is, as the paper does.}
 
 \item{chains}{A whole number: the chains for each K, each from its own start.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}
 to draw one from that stream.}

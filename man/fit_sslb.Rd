@@ -63,7 +63,8 @@ start, and 200, 500 otherwise.}
 
 \item{tol}{A number: a rung ends when the loadings change by less than this, relatively.}
 
-\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the first.}
+\item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
+one: see \link{input_objects}.}
 
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}
 to draw one from that stream.}
@@ -77,7 +78,8 @@ to draw one from that stream.}
 \item{checkpoint}{\code{NULL}, or the path of a folder for the finished tasks. The same call then goes
 on from them: see \link{large_data}.}
 
-\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data, for heatmaps and residuals.}
+\item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data. If not, what needs them, such
+as markers and heatmaps, takes them as \code{data}.}
 
 \item{prepare}{\code{TRUE} or \code{FALSE}: whether to give the data their usual \link{preparation} first. A
 string such as \code{"cells"} also names their kind, in place of the guess.}
@@ -86,7 +88,7 @@ string such as \code{"cells"} also names their kind, in place of the guess.}
 in the model as confounders, and there is a warning if it finds fewer. \code{NULL} reports all.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
-vector with a value for each sample, or strings that name columns of the object's table of
+vector with a value for each sample, or strings that name columns of \code{x} or of its table of
 samples.}
 
 \item{patterns}{\code{TRUE} or \code{FALSE}: whether to look for coherent patterns too, and for blocks of

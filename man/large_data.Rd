@@ -11,7 +11,7 @@ The same \code{seed} gives the same fit, whatever \code{threads}, \code{BPPARAM}
 \code{\link[=fit_groups]{fit_groups()}}, the default of \code{\link[=bicluster]{bicluster()}}, reads large counts and measurements in blocks, and
 says so. It does that for a matrix with over twice as many samples as \code{sketch}, and at least 100
 features. By default that is over 40,000 samples. An HDF5 file or a DelayedArray then stays on
-disk.
+disk. Layers, and data with levels, are always fitted whole.
 \enumerate{
 \item The \link{preparation} is learned from a \emph{sketch} of 20,000 samples from all parts of the data.
 \item The principal components are learned from a larger sketch, which holds 40 million values of
@@ -25,9 +25,10 @@ raise \code{sketch}, which enlarges both sketches. \code{sketch = Inf} works on 
 
 \code{\link[=marker_table]{marker_table()}}, \code{\link[=top_features]{top_features()}} and the plots of markers measure their effects in the first
 sketch, to which they add samples until each group has 100, or all that it has. A fit of data on
-disk keeps the path of the file and not its values. If the file moves, give it as \code{data}. If
-the values that are read from it have changed, there is an error.
-\code{\link[=predict]{predict()}}, \code{\link[=residuals]{residuals()}}, \code{\link[=subcluster]{subcluster()}} and \code{\link[=stability]{stability()}} read all their samples into memory.
+disk keeps the path of the file and not its values. If the file moves, give it as \code{data}. If the
+values that are read from it have changed, there is an error. \code{\link[=predict]{predict()}}, \code{\link[=residuals]{residuals()}},
+\code{\link[=prepared_data]{prepared_data()}}, \code{\link[=stability]{stability()}}, \code{\link[=subcluster]{subcluster()}}, \code{\link[=merge_biclusters]{merge_biclusters()}} and a \code{\link[=cut_tree]{cut_tree()}} that
+searches again read all their samples into memory.
 }
 
 \section{Workers}{
@@ -84,7 +85,7 @@ sketch works in memory. It reads a DelayedArray, such as an HDF5 assay, in block
 \tabular{ll}{
    What \tab At most \cr
    Samples times features \tab \eqn{10^{11}} \cr
-   Clusters or factors \tab 250 \cr
+   Groups, clusters or factors \tab 250 \cr
    Levels of a feature \tab 1,000 \cr
    Sweeps of a chain \tab \eqn{10^7} \cr
    Chains or starts \tab 1,000 \cr

@@ -25,7 +25,8 @@ marker_table(
 \item{data}{The fitted data, needed only after \code{keep_data = FALSE}.}
 
 \item{against}{\code{NULL} for all other samples, or biclusters by number or name. Each bicluster is
-then compared only with the samples of those that are not its own.}
+then compared only with the samples of those that are not its own, and has no rows if there are
+none.}
 }
 \value{
 A data frame with a row for each marker, by \code{bicluster} and \code{rank}:
@@ -47,10 +48,12 @@ plots of markers all use this ranking.
 
 \code{inside} and \code{outside} are the means in the bicluster and in the other samples, on the scale of
 the values that you gave. Counts are first divided by each sample's depth, and \link{covariates} are
-allowed for. Missing cells are left out.\tabular{ll}{
+allowed for. Missing cells are left out. The kind of the data is that of their \link{preparation}, and
+without one all measurements count as other ones. Raw cytometry stays on its asinh scale. For
+logged expression, the difference of the means is a log fold change.\tabular{ll}{
    Data \tab \code{effect} \cr
    counts, raw intensities, TPM and RPKM \tab the log2 fold change of the means \cr
-   expression that was already logged \tab the difference of the means, which is a log fold change \cr
+   logged expression, methylation, cytometry \tab the difference of the means \cr
    other measurements \tab the difference of the means, in standard deviations within the two sides \cr
    ordered levels, such as ratings and genotypes \tab the difference of the means \cr
    a gene's correlations with a query's module \tab the difference of their means \cr
@@ -75,16 +78,19 @@ are \code{NA} for values that go below 0.
 
 \section{The ranking}{
 
-A feature's score is twice the distance of its \code{auc} from 0.5, and two things lower it:
+Features are ranked by a score, and those that tie by the size of their effect. The score is
+twice the distance of the \code{auc} from 0.5, in the direction of the effect. Two things lower it:
 \itemize{
 \item A log2 fold change of f multiplies it by |f| / (1 + |f|), so that abundant genes with small
 changes do not lead.
 \item Among three or more groups, a feature that a group shares with a sister falls to a quarter of
-its score. It keeps more, the further the group is ahead of its closest rival.
+its score. It keeps more, the further the group is ahead of its closest rival. This does not
+apply with \code{against}, or to biclusters that overlap.
 }
 
 Features that the model tested and rejected are left out, so a list can be shorter than \code{n}. With
-\code{against} none is, since the model did not judge that comparison.
+\code{against} none is, since the model did not judge that comparison. The genes of a query's module
+are ranked by their mean correlation with it.
 
 The members of an overlapping bicluster may have scores of both signs. Then only those with
 positive scores, who are the majority, are inside, and the rest are on neither side. The same

@@ -9,7 +9,8 @@ merge_biclusters(fit, biclusters, ..., data = NULL)
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_groups]{fit_groups()}}, the default of \code{\link[=bicluster]{bicluster()}}.}
 
-\item{biclusters}{Two or more whole numbers or strings: the groups to join.}
+\item{biclusters}{Two or more whole numbers or strings: the groups to join, which must not be all
+of them.}
 
 \item{...}{Must be empty.}
 

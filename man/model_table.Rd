@@ -15,12 +15,13 @@ partition_draws(fit, side = c("samples", "features"))
 \arguments{
 \item{fit}{A fit.}
 
-\item{side}{\code{"samples"} or, for the block model, \code{"features"}.}
+\item{side}{\code{"samples"} or, for the block model and a query's modules, \code{"features"}.}
 }
 \value{
-\code{model_table()}: a data frame with a row for each candidate. For SSLB that is a \code{start}, with its
-\code{k} biclusters, \code{n_factors}, \code{bic} (the lowest is \code{selected}), \code{iterations} and whether it
-\code{converged}. The other fitters describe their own tables. For BBC1 and BBC2:
+\code{model_table()}: a data frame with a row for each candidate. For \code{\link[=fit_groups]{fit_groups()}} that is a cut of
+the tree. For SSLB it is a \code{start}, with its \code{k} biclusters, \code{n_factors}, \code{bic} (the lowest is
+\code{selected}), \code{iterations} and whether it \code{converged}. The other fitters describe their own
+tables. For BBC1 and BBC2:
 \itemize{
 \item \code{k}, and whether it was \code{selected}.
 \item \code{log_evidence}, log P(data | K), and its Monte Carlo standard error \code{se}.
@@ -37,7 +38,9 @@ In the tables of SSLB and GBC a lower \code{bic} is better, and in that of MFA a
 counts only the scores and loadings, so it serves only to compare that table's rows. The \code{bic} of
 \code{\link[=glance]{glance()}} is always that of \code{\link[=BIC]{BIC()}}, where lower is better.
 
-\code{chain_table()}: a data frame with a row for each chain of the chosen K.
+\code{chain_table()}: a data frame with a row for each chain of the chosen K. The block model and
+modules describe their own. Those of \code{\link[=fit_groups]{fit_groups()}} have no evidence, unless the groups are
+latent classes.
 \itemize{
 \item The chain's own \code{log_evidence} and \code{se}, and \code{log_joint}, log P(data, its MAP labels).
 \item \code{distance}: the mean total variation between its sample probabilities and the best chain's.
@@ -46,7 +49,8 @@ error, of the highest. Only these chains enter the fit's probabilities.
 }
 
 \code{partition_draws()}: an integer matrix, draws x samples, of the labels that those chains drew. 0
-is the null cluster. A chain keeps at most 4 million labels, from evenly spaced draws.
+is the null cluster. With \code{side = "features"} they are the features' labels. Of a long chain over
+many samples, only some evenly spaced draws are kept.
 }
 \description{
 The models that were compared, and the chains of the chosen one

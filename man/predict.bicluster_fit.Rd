@@ -34,7 +34,7 @@
 gives the fitted samples.}
 
 \item{type}{\code{"cluster"}; \code{"prob"}, as in \code{\link[=sample_membership]{sample_membership()}}; \code{"cluster_prob"}, as in
-\code{\link[=cluster_probabilities]{cluster_probabilities()}}; or, for SSLB, \code{"scores"}.}
+\code{\link[=cluster_probabilities]{cluster_probabilities()}}; or \code{"scores"}, as in \code{\link[=sample_scores]{sample_scores()}}.}
 
 \item{...}{Must be empty.}
 
@@ -52,26 +52,27 @@ fitter takes. \code{NULL} looks for columns of the same names in \code{newdata}.
 }
 \value{
 \itemize{
-\item \code{predict()}: a named integer vector with 0 for no cluster, or a samples x biclusters matrix of
-probabilities or scores.
+\item \code{predict()}: an integer vector with 0 for no cluster, which is a factor if the biclusters have
+names; or a samples x biclusters matrix of probabilities or scores.
 \item \code{fitted()}, \code{residuals()}: a samples x features matrix. A missing cell has a fitted value, and
 no residual.
 \item \code{coef()}: level probabilities, with a column for each bicluster. If all features are binary
-there is a row for each one's second level, and otherwise a row for every level. A
-measurement has a row for its mean, and a count for its rate. For SSLB, the intercepts and then
-the loadings. For the block model, the K x G matrix of block means, or with more than two
-levels an array of their probabilities. For MFA, a list: see \code{\link[=fit_mfa]{fit_mfa()}}.
+there is a row for each one's second level, and otherwise a row for every level. A measurement
+has a row for its mean, and a count for its rate. For SSLB, GBC and modules without a query,
+the intercepts and then the loadings. For the block model, the K x G matrix of block means, or
+with more than two levels an array of their probabilities. For MFA, a list: see \code{\link[=fit_mfa]{fit_mfa()}}.
 \item \code{logLik()}: the log-likelihood of the reported clusters or factors at those parameters, with
-the number of free ones. For SSLB's counts it is that of the normal approximation, and for MFA
-that of the mixture. Choose K by \code{\link[=model_table]{model_table()}}.
+the number of free ones. For SSLB's counts it is that of the normal approximation, for MFA that
+of the mixture, and for modules without a query \code{NA}. Choose K by \code{\link[=model_table]{model_table()}}.
 }
 }
 \description{
 These use the posterior means of the parameters. BBC1, BBC2, HBBC and the block model's sampler
 take them at the clusters' statistics averaged over the draws, so a doubtful sample counts in
-each cluster by its probability. Those of modules, and of the block model with \code{summary = "map"}
-or \code{engine = "vem"}, are given the reported clusters. SSLB uses the posterior mode, confounders
-included, and MFA the maximum of the likelihood.
+each cluster by its probability. Those of \code{\link[=fit_groups]{fit_groups()}}, of a query's modules, and of the block
+model with \code{summary = "map"} or \code{engine = "vem"}, are given the reported clusters, except that
+latent classes have those of BBC1. SSLB and GBC use the posterior mode, confounders included, and
+MFA the maximum of the likelihood.
 }
 \details{
 \code{predict()} matches features by name where both sides have names, and by position otherwise.
@@ -102,7 +103,8 @@ again from the features that both have. This needs \code{keep_data = TRUE}.
 what a fitted sample has gets the cluster 0.
 }
 
-A fitted sample gets the answer that it has in the fit.
+A fitted sample gets the answer that it has in the fit. Latent classes are never aligned or
+learned again, since they allow for missing answers themselves.
 }
 
 \examples{

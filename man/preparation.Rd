@@ -4,10 +4,11 @@
 \alias{preparation}
 \title{How data are read and prepared}
 \description{
-Every fitter first decides what each feature is. With \code{prepare = TRUE}, and by default in
-\code{\link[=bicluster]{bicluster()}}, the data then get the preparation that is usual for their kind. A message says
-what was done, and \code{\link[=settings_table]{settings_table()}} lists the steps. \code{predict()} and \code{\link[=stability]{stability()}} repeat the
-same steps, so you always give them data in the form in which the fitted data came.
+Every fitter first decides what each feature is. With \code{prepare = TRUE}, the data then get the
+preparation that is usual for their kind. That is the default of \code{\link[=bicluster]{bicluster()}}, of
+\code{\link[=fit_groups]{fit_groups()}}, and of \code{\link[=fit_modules]{fit_modules()}} without a query. A message says what was done, and
+\code{\link[=settings_table]{settings_table()}} lists the steps. \code{predict()} and \code{\link[=stability]{stability()}} repeat the same steps, so you
+always give them data in the form in which the fitted data came.
 }
 \section{What a feature is}{
 \tabular{ll}{
@@ -38,13 +39,13 @@ the rest.
 
 \section{The kinds of data}{
 
-The kind is guessed from the values and the features' names, whatever their units. The message
-names it, and names a second one if the guess is in doubt. To overrule it, give \code{prepare} one of
-these strings. Layers take one each, as in \code{prepare = c(rna = "cells", adt = "antibodies")}, and
-all layers get the same weight.\tabular{lll}{
+The kind is guessed from the values and the features' names. The message names it, and names a
+second one if the guess is in doubt. To overrule it, give \code{prepare} one of these strings. Layers
+take one each, as in \code{prepare = c(rna = "cells", adt = "antibodies")}, and all layers get the
+same weight.\tabular{lll}{
    \code{prepare} \tab It is recognised by \tab Its preparation \cr
    \code{"cells"} \tab counts with many zeros \tab logs at a common depth; 2,000 variable genes \cr
-   \code{"logged_cells"} \tab normalised values with many zeros \tab the same, from the counts behind them \cr
+   \code{"logged_cells"} \tab normalised values with many zeros \tab the same, if the counts can be recovered \cr
    \code{"panel"} \tab under 500 genes in many cells \tab logs at a common depth; unit variance \cr
    \code{"antibodies"} \tab counts with names such as CD4 \tab logs at a common geometric mean \cr
    \code{"cytometry"} \tab a few dozen such measurements \tab asinh, if they are raw \cr
@@ -66,24 +67,27 @@ all layers get the same weight.\tabular{lll}{
 
 
 Of bulk assays and of microbes, the 5,000 most variable features are searched. Terms, taxa and
-peaks must be in 3 samples. The variances of single cells' genes, of antibodies and of cytometry
-are evened out halfway. A median of ratios is that of Anders and Huber (2010).
+peaks must be in 3 samples. Abundances get equal totals only if they have 2,000 features or more.
+The variances of single cells' genes, of antibodies and of cytometry are evened out halfway. A
+median of ratios is that of Anders and Huber (2010).
 
 A variant is linked if its squared correlation with one of the 200 before it is above 0.2, and
 above any between distant variants. The features must be in their order along the genome for
 this. If you give \code{family} and name no kind, only the steps that leave the values alone are
 taken.
 
-\code{\link[=fit_groups]{fit_groups()}} looks for markers among all features. In the other models a feature that was left
-out is untested: its probability in \code{\link[=feature_membership]{feature_membership()}} is \code{NA}. Features whose values are
-below 1e-50 or above 1e50 are always multiplied by a power of ten.
+\code{\link[=fit_groups]{fit_groups()}} tests all features as markers, also those that it did not search. In latent
+classes and in the other models, a feature that was not searched is untested, and so is any
+feature that was set aside. Its probability in \code{\link[=feature_membership]{feature_membership()}} is then \code{NA}. Features
+whose values are below 1e-50 or above 1e50 are always multiplied by a power of ten.
 }
 
 \section{What makes no groups}{
 
-\code{\link[=fit_groups]{fit_groups()}} compares samples by their distances, so it takes these further steps. The other
-models divide counts by their depth and take log2(1 + x). For BBC1, BBC2 and HBBC, sparse counts
-are instead made binary, as by \code{\link[=binarize]{binarize()}}, and the prior is then the flat one.
+\code{\link[=fit_groups]{fit_groups()}} compares samples by their distances, so it takes these further steps.
+\code{\link[=fit_modules]{fit_modules()}} without a query prepares the values in the same way. For the other models, counts
+are divided by their depth and become log2(1 + x). For BBC1, BBC2 and HBBC, sparse counts are
+instead made binary, as by \code{\link[=binarize]{binarize()}}, and the prior is then the flat one.
 \itemize{
 \item \strong{Depth.} Each count becomes the logarithm that it would have, on average, if its sample had
 been sequenced only as deeply as the shallowest 2\%. So a shallow and a deep sample of one type
@@ -107,7 +111,8 @@ replicates. \code{\link[=prepared_data]{prepared_data()}} gives the values that 
 
 \examples{
 set.seed(1)
-intensities <- 2^(8 + simulate_biclusters("sslb1", n_samples = 60, k = 3, seed = 1)$x / 2)
+logs <- matrix(rnorm(60 * 500), 60) + 2 * outer(1:60 <= 30, 1:500 <= 20)
+intensities <- 2^(logs + rep(rnorm(500, 8, 2), each = 60))
 fit <- bicluster(intensities, seed = 1)
 head(settings_table(fit))
 }

@@ -20,8 +20,9 @@ named as in \code{"colour=red"}.
 }
 \description{
 Gives the data after their \link{preparation}, in the features that the search used. They are adjusted
-for any \link{covariates}. For \code{\link[=fit_groups]{fit_groups()}} they also have the weights that the features had in the
-search, so distances between rows are those that it saw. Missing cells stay missing.
+for any \link{covariates}. For \code{\link[=fit_groups]{fit_groups()}} and \code{\link[=fit_modules]{fit_modules()}} they also have the weights that the
+preparation gave the features. So distances between rows are those from which the groups'
+components came. Missing cells stay missing.
 }
 \examples{
 fit <- bicluster(iris[1:4], seed = 1)

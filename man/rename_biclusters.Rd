@@ -26,7 +26,7 @@ The whole fit.
 exports then use them. The \code{bicluster} column of a table, \code{\link[=sample_clusters]{sample_clusters()}},
 \code{\link[=feature_clusters]{feature_clusters()}} and \code{predict()} become factors, whose last level is \code{"none"} if some item is
 in no bicluster. \code{as.integer()} still gives a bicluster's number. The clusters of the block model
-and of MFA keep their numbers, since several biclusters share them.
+and the components of MFA keep their numbers, since several biclusters share them.
 
 \code{label_features()} gives the features labels, such as gene symbols for probes. Figures, summaries
 and GMT files show the labels, tables get a \code{label} column, and \code{\link[=enrich]{enrich()}} looks them up in the

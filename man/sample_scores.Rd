@@ -16,7 +16,7 @@ variance_explained(fit, confounders = TRUE, by_layer = FALSE)
 confounders(fit)
 }
 \arguments{
-\item{fit}{A fit of a factor model, or of groups.}
+\item{fit}{A fit of a factor model, of groups, or of modules without a query.}
 
 \item{confounders}{\code{TRUE} or \code{FALSE}: whether to include the confounders.}
 
@@ -33,24 +33,25 @@ the factor's mean squared correlation with that layer's features.
 in words. Its \code{kind} is \code{"diffuse"} if it has no distinct members, \code{"dense"} if it is too
 broad, \code{"twin"} if a stronger bicluster has the same samples or the same few features, and
 \code{"surplus"} if it is weaker than the \code{k} biclusters that were asked for. Its sizes count only
-the members that stand out from the background, and its \code{support} is as in \code{\link[=fit_sslb]{fit_sslb()}}.
-\code{n_core} is the size of its \link[=feature_membership]{core}, and \code{core} names the five features of
-that with the largest loadings.
+the members that stand out from the background, and its \code{support} is as in \code{\link[=fit_sslb]{fit_sslb()}}. A
+gradient of \code{\link[=fit_groups]{fit_groups()}} has the kind \code{"gradient"}, and no reason or support. \code{n_core} is the
+size of a factor's \link[=feature_membership]{core}, and \code{core} names the five features of that
+with the largest loadings.
 }
 }
 \description{
 The posterior mode of \code{\link[=fit_sslb]{fit_sslb()}} or \code{\link[=fit_gbc]{fit_gbc()}}. In SSLB a fitted value is the feature's
 intercept plus scores times loadings, confounders included, and for counts that times the
 sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
-The cells of a coherent pattern have that pattern's values instead.
-Calibrated memberships also weigh the entries that the mode shrinks to zero, so
-they need not be the non-zero entries.
+The cells of a coherent pattern have that pattern's values instead. Calibrated memberships also
+weigh the entries that the mode shrinks to zero, so they need not be the non-zero entries.
 }
 \details{
 In a fit from \code{\link[=fit_groups]{fit_groups()}}, a group's score says how far a sample lies toward that group, and
 its loading is a feature's mean there less that in the other samples. Their place as confounders
 is taken by the gradients within the groups, named gradient1, gradient2, .... A gradient's
-loading is a feature's slope on its score. With one group there are only the gradients.
+loading is a feature's slope on its score. With one group there are only the gradients. For
+\code{\link[=fit_modules]{fit_modules()}} without a query, a module's score is its activity.
 }
 \examples{
 sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)

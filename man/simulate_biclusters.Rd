@@ -14,12 +14,13 @@ simulate_biclusters(design, ..., seed = NULL)
 \item{seed}{A whole number, which fixes the result and leaves R's random stream alone, or \code{NULL}.}
 }
 \value{
-A list with \code{x}, a samples x features matrix, and \code{truth}, which \code{\link[=biclusters]{biclusters()}}, the
-other accessors and \code{\link[=compare_biclusters]{compare_biclusters()}} read as they do a fit.
+A list with \code{x}, a samples x features matrix or for \code{"modules"} a list of them, and
+\code{truth}, which \code{\link[=biclusters]{biclusters()}}, the other accessors and \code{\link[=compare_biclusters]{compare_biclusters()}} read as they do a
+fit.
 }
 \description{
-The designs of Yan, Wu, Li and Liu (2022). In both, a sample is equally likely to be in any
-cluster.
+Each design is that of one model. In the two of Yan, Wu, Li and Liu (2022), a sample is equally
+likely to be in any cluster.
 }
 \details{
 \itemize{

@@ -38,14 +38,20 @@ names, if both have them, match the two.}
 \value{
 A data frame.
 \itemize{
-\item \code{tidy()}: a row for each bicluster, with its sizes and its members' mean probabilities, and for
-SSLB and GBC the share of variance \code{explained}; for a block its two clusters and its \code{mean};
-for MFA its component, its \code{group} there and its features' mean absolute \code{correlation}. Or a
-row for each sample or feature of each bicluster, with its probability and, if the data had
-several, a feature's \code{layer}. A feature's \code{direction} is \code{"up"}, \code{"down"} or \code{NA}.
-A group of \code{\link[=fit_groups]{fit_groups()}} has the \code{verdict}, \code{nearest} and \code{stability} that are described
-there. Its \code{caution} is empty, or names the technical causes that line up with it: see
-\code{\link[=sample_checks]{sample_checks()}}. These four are \code{NA} in a fit from before version 0.3.0.
+\item \code{tidy()}: a row for each bicluster, with its sizes and its members' mean probabilities. Each
+method adds its own columns:
+\itemize{
+\item A group of \code{\link[=fit_groups]{fit_groups()}} has the share of variance \code{explained}, and the \code{verdict}, \code{nearest}
+and \code{stability} that are described there. Its \code{caution} is empty, or names the technical
+causes that line up with it: see \code{\link[=sample_checks]{sample_checks()}}. The last four are \code{NA} in a fit from
+before version 0.3.0.
+\item SSLB, GBC and modules without a query have \code{explained} and \code{support}, as their pages say.
+\item A block has its two clusters and its \code{mean}.
+\item MFA has the component, the \code{group} there, and its features' mean absolute \code{correlation}.
+}
+\item \code{tidy()} of samples or features: a row for each member of each bicluster, with its
+\code{probability}. A feature also has its \code{label} and \code{layer} if they apply, and its \code{direction},
+which is \code{"up"}, \code{"down"} or \code{NA}.
 \item \code{glance()}: one row, with the sizes and the chosen row of \code{\link[=model_table]{model_table()}}. Its \code{bic} is that of
 \code{\link[=BIC]{BIC()}} for every model, so lower is better.
 \item \code{augment()}: a row for each sample, with its \code{.cluster} and that cluster's \code{.probability},

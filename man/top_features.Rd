@@ -22,12 +22,12 @@ top_features(
 \item{direction}{\code{"both"}, or \code{"up"} or \code{"down"} for only the positive or negative effects.}
 
 \item{data}{The fitted data, needed only after \code{keep_data = FALSE}. Without any, the effects are
-\code{NA} and the ranks are by probability, with a message.}
+\code{NA}, the ranks are by probability, and \code{direction} must be \code{"both"}.}
 }
 \value{
 A data frame with a row for each feature, by \code{bicluster} and \code{rank}: the \code{feature}, its
 \code{probability} of membership, its \code{effect}, the \code{measure} that this is, \code{level}, \code{inside},
-\code{outside} and \code{score}, and its \code{layer} if the data had several.
+\code{outside} and \code{score}, and if they apply its \code{label} and its \code{layer}.
 }
 \description{
 Ranks the features that the model put in each bicluster, by how surely they belong to it and how
@@ -38,7 +38,7 @@ A feature with two levels is described by its second, so it can be down.
 }
 \details{
 The same data chose the samples and the features, so the effects are larger than new data would
-show. \code{\link[=stability]{stability()}} says whether a bicluster comes back in independent samples.
+show. \code{\link[=stability]{stability()}} says whether a bicluster comes back when the samples are drawn again.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)

@@ -31,7 +31,8 @@ cut_tree(fit, k, newdata = NULL, ..., data = NULL)
 
 \item{k}{A whole number: the clusters to keep. Or \code{"fine"} for all groups that are supported and
 come back, as described in \code{\link[=fit_groups]{fit_groups()}}; for HBBC those are its leaves. The fine level, and a
-number beyond the 30 leaves that a large fit holds, search the data again.}
+number beyond the 30 leaves that a large fit holds, search the data again. Groups that you
+labelled, merged or divided cannot be cut further.}
 
 \item{newdata}{\code{NULL} for the fitted samples, or new ones as in
 \link[=predict.bicluster_fit]{predict()}.}
@@ -45,14 +46,15 @@ number beyond the 30 leaves that a large fit holds, search the data again.}
 \value{
 \itemize{
 \item \code{tree_splits()}: a data frame with a row for each \code{split}: the split above it as \code{parent}, or
-0; the sizes of its two sides; its \code{log_bayes_factor} with the Monte Carlo error \code{se}; its
-\code{separation} in cross-validation, and the worse side's share that came back, \code{recovery}; and
-the number of features that it selected. For groups of several layers, \code{from_} and a layer's
-name is that layer's share of the squared distance between the sides' means, beyond chance and
-with the weights of the search. \code{layer} names the one with the largest share.
+0; the sizes of its two sides; for HBBC its \code{log_bayes_factor} with the Monte Carlo error \code{se};
+the \code{separation} of the sides, as each fitter describes it; the worse side's share of samples
+that are put back in it, \code{recovery}; and the number of features that it selected. For groups of
+several layers, \code{from_} and a layer's name is that layer's share of the squared distance
+between the sides' means, beyond chance and with the weights of the search. \code{layer} names the
+one with the largest share.
 \item \code{split_features()}: a features x splits matrix.
-\item \code{cut_tree()}: a named integer vector, the clusters after the first \code{k} - 1 splits. They are
-numbered in the order of their first biclusters. A new sample that is like no group gets 0.
+\item \code{cut_tree()}: an integer vector, the clusters after the first \code{k} - 1 splits. They are numbered
+in the order of their first biclusters. A new sample that is like no group gets 0.
 \item \code{as.dendrogram()}, \code{as.hclust()}: the tree for R's own tools. The last split has the height 1,
 the one before it 2, and so on. The samples of a bicluster join at 0.
 }
