@@ -39,7 +39,7 @@
 #' | `prepare` | It is recognised by | Its preparation |
 #' |---|---|---|
 #' | `"cells"` | counts with many zeros | logs at a common depth; 2,000 variable genes |
-#' | `"logged_cells"` | normalised values with many zeros | the same, if the counts can be recovered |
+#' | `"logged_cells"` | normalised values with many zeros | the same, from any counts behind them |
 #' | `"panel"` | under 500 genes in many cells | logs at a common depth; unit variance |
 #' | `"antibodies"` | counts with names such as CD4 | logs at a common geometric mean |
 #' | `"cytometry"` | a few dozen such measurements | asinh, if they are raw |

@@ -45,7 +45,7 @@ take one each, as in \code{prepare = c(rna = "cells", adt = "antibodies")}, and 
 same weight.\tabular{lll}{
    \code{prepare} \tab It is recognised by \tab Its preparation \cr
    \code{"cells"} \tab counts with many zeros \tab logs at a common depth; 2,000 variable genes \cr
-   \code{"logged_cells"} \tab normalised values with many zeros \tab the same, if the counts can be recovered \cr
+   \code{"logged_cells"} \tab normalised values with many zeros \tab the same, from any counts behind them \cr
    \code{"panel"} \tab under 500 genes in many cells \tab logs at a common depth; unit variance \cr
    \code{"antibodies"} \tab counts with names such as CD4 \tab logs at a common geometric mean \cr
    \code{"cytometry"} \tab a few dozen such measurements \tab asinh, if they are raw \cr
