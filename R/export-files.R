@@ -12,9 +12,9 @@
 #'   take gene sets. The format cannot hold a name that is empty, or has a tab or a line break.
 #'
 #' A GMT file has each bicluster's own markers, and its description gives their direction. They are
-#' the features that are up in the bicluster. If none is, or if an overlapping bicluster has three
-#' times as many that are down, they are those that are down. BBC1's clusters share their features,
-#' so a cluster's own are those that rise in it at least half as far as in any other. Only
+#' the features that are up in the bicluster. If none is, or if an overlapping bicluster has over
+#' three times as many that are down, they are those that are down. BBC1's clusters share their
+#' features, so a cluster's own are those that rise in it at least half as far as in any other. Only
 #' those in the [core][feature_membership()] are written, unless you give another `direction`.
 #'
 #' @param fit A fit.
@@ -44,6 +44,7 @@ write_biclusters <- function(fit, path, side = NULL, escape = TRUE,
 
 # The path's extension, which must be one of `extensions`.
 check_output_path <- function(path, extensions, arg = rlang::caller_arg(path)) {
+  check_given(path, arg)
   if (!rlang::is_string(path) || !tolower(tools::file_ext(path)) %in% extensions) {
     wanted <- paste("a path that ends in", paste0(".", extensions, collapse = " or "))
     reject_argument(arg, wanted, path)

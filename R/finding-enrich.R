@@ -6,8 +6,9 @@
 #' @section The universe:
 #' It is the features that a bicluster could have held, whether or not any set has them. A wider one
 #' would make every bicluster look enriched for whatever got the features into the fit. So it leaves
-#' out, with a message, the features that the [preparation] screened out, those that the fitter set
-#' aside, and those with a prior of 0. For modules it is the query genes that were measured.
+#' out, with a message, the features that the fit did not test (see [preparation]) and those with a
+#' prior of 0. [fit_groups()] tests even the features that it did not search. For a query's modules
+#' the universe is the query genes that were measured.
 #'
 #' Features with the same identifier count once, and those with none are left out.
 #'
@@ -55,6 +56,7 @@ enrich <- function(fit, gene_sets, ..., ids = NULL, universe = NULL, min_size = 
                    data = NULL) {
   check_no_extras(...)
   fit <- check_fit(fit)
+  check_given(gene_sets)
   ids <- feature_ids(fit, ids)
   min_size <- check_whole(min_size)
   if (!identical(max_size, Inf)) max_size <- check_whole(max_size, min = min_size)
@@ -133,8 +135,7 @@ tested_features <- function(fit, direction, data) {
   if (direction == "both") {
     return(lapply(biclusters(fit), `[[`, "features"))
   }
-  parts <- marker_parts(fit, data)
-  lapply(seq_len(n_biclusters(fit)), function(b) rank_features(fit, b, parts, direction)$feature)
+  lapply(rank_features(fit, marker_parts(fit, data), direction), `[[`, "feature")
 }
 
 # `members` has each bicluster's rows of `sets`, which is from set_incidence().
