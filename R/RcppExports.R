@@ -93,6 +93,18 @@ cpp_stored_products <- function(values, by_sample, by_feature) {
     .Call(`_bayesbiclust_cpp_stored_products`, values, by_sample, by_feature)
 }
 
+cpp_space_embed <- function(design, most, is_wide, from_features, run) {
+    .Call(`_bayesbiclust_cpp_space_embed`, design, most, is_wide, from_features, run)
+}
+
+cpp_space_lengths <- function(design) {
+    .Call(`_bayesbiclust_cpp_space_lengths`, design)
+}
+
+probe_single_products <- function(design, by_feature, by_sample, kernels) {
+    .Call(`_bayesbiclust_probe_single_products`, design, by_feature, by_sample, kernels)
+}
+
 cpp_gbc_fits <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_gbc_fits`, tasks, model, run)
 }
@@ -143,6 +155,10 @@ cpp_group_summaries <- function(moments, groups, k, weight) {
 
 cpp_groups_differ <- function(summaries, first, second, prior) {
     .Call(`_bayesbiclust_cpp_groups_differ`, summaries, first, second, prior)
+}
+
+cpp_split_markers <- function(moments, paths, weight, prior, threads) {
+    .Call(`_bayesbiclust_cpp_split_markers`, moments, paths, weight, prior, threads)
 }
 
 cpp_member_sums <- function(values, members) {
@@ -327,14 +343,6 @@ probe_sorted <- function(values) {
 
 probe_weigh_pairs <- function(log_first, log_second, kernels) {
     .Call(`_bayesbiclust_probe_weigh_pairs`, log_first, log_second, kernels)
-}
-
-cpp_space_embed <- function(design, most, deletes_diagonal, run) {
-    .Call(`_bayesbiclust_cpp_space_embed`, design, most, deletes_diagonal, run)
-}
-
-cpp_space_embed_tall <- function(design, most, run) {
-    .Call(`_bayesbiclust_cpp_space_embed_tall`, design, most, run)
 }
 
 cpp_space_splits <- function(tasks, model, run) {

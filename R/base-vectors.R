@@ -24,6 +24,8 @@ as_columns <- function(values) {
 
 one_hot <- function(labels, n_labels) outer(labels, seq_len(n_labels), "==")
 
+row_shares <- function(values) values / rowSums(values)
+
 row_maxima <- function(values) values[cbind(seq_len(nrow(values)), max.col(values, "first"))]
 
 log_row_sums <- function(log_weights) {

@@ -37,21 +37,23 @@ identifier_numbers <- function(dataset, features) {
     return(logical(dataset$n_features))
   }
   is_whole <- features$whole == 1 & features$max - features$min > 2
-  is_named <- grepl(id_pattern, names, useBytes = TRUE)
+  are_named <- function(pattern, is_asked, ...) {
+    replace(is_asked, which(is_asked), grepl(pattern, names[which(is_asked)], ..., useBytes = TRUE))
+  }
   is_dense <- features$n >= least_samples_for_ids & features$max - features$min < 1.5 * features$n &
     features$at_min == 1 & features$at_max == 1 & features$max - features$min >= features$n - 1
   # In a table of ranks or of counts, many columns are like that.
   if (sum(is_whole & is_dense) > 2) is_dense <- FALSE
   # An assay has genes such as NONO, and its identifiers come before them.
   may_be_serial <- length(names) < least_assay_features | seq_along(names) <= 3
-  is_like_serial <- is_dense | grepl(serial_pattern, names, TRUE, useBytes = TRUE)
-  suspects <- which(is_whole & may_be_serial & is_like_serial)
+  may_be_serial <- is_whole & may_be_serial
+  suspects <- which(may_be_serial & is_dense | are_named(serial_pattern, may_be_serial, TRUE))
   is_serial <- vapply(suspects, function(j) {
     length(distinct_numbers(select_features(dataset, j), features$n[j])) == features$n[j]
   }, NA)
-  is_id <- replace(is_whole & is_named, suspects[is_serial], TRUE)
-  is_id | (is_whole & features$min > 19000000 & features$max < 21000000 &
-    grepl("date|dob|birth|day", names, TRUE, useBytes = TRUE))
+  may_be_date <- is_whole & features$min > 19000000 & features$max < 21000000
+  replace(are_named(id_pattern, is_whole, perl = TRUE), suspects[is_serial], TRUE) |
+    are_named("date|dob|birth|day", may_be_date, TRUE)
 }
 
 report_aside <- function(dataset, is_aside) {

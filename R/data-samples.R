@@ -72,11 +72,22 @@ are_ties_natural <- function(data, first) {
     return(FALSE)
   }
   columns <- as_columns(data_numbers(select_samples(data, distinct))$values)
-  has_near <- Reduce(`|`, lapply(seq_along(columns), function(j) {
-    others <- data.table::frankv(c(list(0 * distinct), columns[-j]), ties.method = "dense")
-    tabulate(others)[others] > 1
-  }))
-  mean(has_near[tabulate(first)[distinct] > 1]) >= least_near_ties
+  tied <- which(tabulate(first)[distinct] > 1)
+  # A sample that differs in one cell agrees in a whole half, which rules most out at once.
+  agree_in <- function(at, rows) {
+    data.table::frankv(c(list(0 * rows), lapply(columns[at], `[`, rows)), ties.method = "dense")
+  }
+  halves <- split(seq_along(columns), seq_along(columns) %% 2)
+  has_near <- logical(length(tied))
+  for (half in halves) {
+    kinds <- agree_in(-half, seq_along(distinct))
+    rows <- which(kinds %in% kinds[tied])
+    for (j in half) {
+      others <- agree_in(-j, rows)
+      has_near <- has_near | tabulate(others)[others[match(tied, rows)]] > 1
+    }
+  }
+  mean(has_near) >= least_near_ties
 }
 
 # For each sample, the one of which it is a copy, or itself. Of natural ties, only those are copies
@@ -91,7 +102,7 @@ originals_of <- function(data, totals) {
   times <- if (min(sizes) > 1 && sum(first == seq_along(first)) >= least_distinct_samples) {
     max(Filter(divides, seq_len(min(sizes))))
   }
-  ranks <- stats::ave(first, first, FUN = seq_along)
+  ranks <- data.table::rowidv(list(first))
   ifelse(ranks <= sizes / (times %||% 1), seq_along(first), first)
 }
 

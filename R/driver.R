@@ -32,6 +32,7 @@ run_model <- function(method, frame, variant) {
 # All that any fitter may have, with these defaults if it does not.
 fitter_arguments <- function(fitter, frame) {
   names <- setdiff(names(formals(fitter)), "...")
+  eval(call("check_given", as.name(names[1])), frame)
   extras <- eval(quote(list(...)), frame)
   if (!is.null(extras[["covariates"]])) refuse_covariates("This method")
   exclude <- extras[["exclude"]]

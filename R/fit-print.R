@@ -1,10 +1,10 @@
 #' Print and summarise a fit
 #'
-#' `print()` gives the size of the data, the choice of K and the size of each bicluster. For a
-#' factor model it also gives the size and the leading features of each
-#' [core][feature_membership()]. `summary()`
-#' adds each bicluster's leading markers from [marker_table()], the [model_table()], and as they
-#' apply the [tree_splits()], the [chain_table()] and the [confounders()].
+#' `print()` gives the size of the data, their [preparation], the choice of K and the size of each
+#' bicluster. For groups it gives the verdicts and any cautions. For a factor model it also gives
+#' the size and the leading features of each [core][feature_membership()]. `summary()` adds each
+#' bicluster's leading markers from [marker_table()], the [model_table()], and as they apply the
+#' [tree_splits()], the [chain_table()] and the [confounders()].
 #'
 #' For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and
 #' others 2021) of the variables of [as_draws()], if the posterior package is installed. A variable
@@ -64,8 +64,9 @@ summarise_markers <- function(fit) {
     return(list_markers(fit, headline_markers(fit, marker_parts(fit, NULL), 3, 3)))
   }
   own <- own_markers(fit)
+  ranked <- rank_features(fit, available_parts(fit))
   vapply(seq_along(own), function(b) {
-    top <- utils::head(intersect(leading_features(fit, b), own[[b]]), 3)
+    top <- utils::head(intersect(ranked[[b]]$feature, own[[b]]), 3)
     toString(marker_names(fit, data.frame(feature = top, level = rep(NA, length(top))), 16))
   }, "")
 }

@@ -43,9 +43,9 @@
 #' Unlabelled samples go to their likeliest group. Labels that were cut from the same data always
 #' differ in them, so a group is not judged by its markers. It comes back if the search, which does
 #' not see the labels, finds it again in resamples, whole or in pieces. Print says which groups to
-#' merge with [merge_biclusters()], and which to divide with [subcluster()].
-#' That search has the components of all samples. Types that show only in their own features can be
-#' uncertain there, so compare them with `k = "fine"` before you merge them.
+#' merge with [merge_biclusters()], and which to divide with [subcluster()]. That search has the
+#' components of all samples. Types that show only in their own features can be uncertain there, so
+#' before you merge them, compare them with a fit that has `k = "fine"` in place of `labels`.
 #'
 #' A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
 #' points to a wrong label. If the labels are numbers, a number that you give to another function
@@ -58,38 +58,38 @@
 #' the markers are to be free of the batches. Do not give a UMAP, whose gaps are not in the data.
 #'
 #' @section Latent classes:
-#' A table of 3 to 50 questions or other levels, with up to 20,000 samples, is first tried as latent
-#' classes, within each of which the answers are independent. If up to 8 classes fit, [fit_bbc1()]
-#' chooses their number and gives their probabilities, markers, `coef()` and draws. [model_table()]
-#' then has the `log_evidence`, the `bic` (lower is better) and the `entropy` (1 is best) for each
-#' number. If one continuous trait fits better, the answer is one group.
+#' A table of 3 to 50 questions or other levels, with 30 to 20,000 samples, is first tried as latent
+#' classes, within each of which the answers are independent. That is not done with `covariates`,
+#' `labels` or `embedding`. If up to 8 classes fit, [fit_bbc1()] chooses their number and gives
+#' their probabilities, markers, `coef()` and draws. [model_table()] then has the `log_evidence`,
+#' the `bic` (lower is better) and the `entropy` (1 is best) for each number. If one continuous
+#' trait fits better, the answer is one group. If neither fits, the table is searched as any other.
 #'
 #' @section Probabilities and markers:
 #' A sample's probabilities come from a mixture of normal groups in the leading principal
 #' components, and are averaged over the resamples. So they are low where a border moves.
 #' [predict.bicluster_fit()] says how new samples get theirs.
 #'
-#' A marker is a feature in which a group differs from most of the other groups. All features are
-#' tested, also those that the [preparation] left out of the search. [marker_table()] ranks the
-#' markers and gives their directions. The same data chose the groups, so a marker's probability is
-#' no test of whether the groups are real.
+#' A marker is a feature in which a group differs from most of the other groups. Features that the
+#' [preparation] left out of the search are tested too, except in latent classes. [marker_table()]
+#' ranks the markers and gives their directions. The same data chose the groups, so a marker's
+#' probability is no test of whether the groups are real.
 #'
 #' [sample_scores()] and [feature_loadings()] have a column for each group, if there are several,
 #' and then one for each gradient within the groups. [confounders()] lists the gradients.
 #'
 #' [model_table()] has a row for each cut, with the `support` of its last split and the share of the
-#' variance that it has `explained`. It and the other tables also have the columns of the methods
-#' that were once the default, with `NA` where they do not apply. [partition_draws()] come from a
-#' short run of Gibbs sampling that starts at the reported groups, and is made when you ask for
-#' them.
+#' variance that it has `explained`. It and the other tables also have some columns of the other
+#' methods, with `NA` where they do not apply. [partition_draws()] come from a short run of Gibbs
+#' sampling that starts at the reported groups, and is made when you ask for them.
 #'
 #' @inheritParams fit_bbc1
-#' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-#'   object; a named list of those, whose samples are matched by name; or a MultiAssayExperiment.
-#'   Samples are the rows of the first three.
+#' @param x A matrix, sparse Matrix, DelayedArray or data frame, with samples in rows; a
+#'   SummarizedExperiment, ExpressionSet or Seurat object; the path of a file; a named list of
+#'   those, whose samples are matched by name; or a MultiAssayExperiment.
 #' @param k `NULL` for the default cut, `"fine"` for the fine level, or a whole number: the groups
 #'   to report, whether or not they are supported. Of several numbers, the nearest to the default is
-#'   taken.
+#'   taken, or for latent classes the one with the most evidence. With `labels` it must be `NULL`.
 #' @param family `NULL` to read it from the values, or strings among `"bernoulli"`, `"ordinal"`,
 #'   `"categorical"`, `"poisson"` and `"gaussian"`: one for all features, one each, or one for each
 #'   layer by name. Counts are always logged, and other values with a stated family are not.
@@ -97,7 +97,8 @@
 #'   Raise it if you expect more than 30 groups.
 #' @param size_factors `NULL` or positive numbers, one a sample: the depths of its counts.
 #' @param sweeps,burn_in,thin,chains Whole numbers, as in [fit_bbc1()], for the draws of the labels.
-#'   They do not change the groups. `NULL` sweeps are 150, and fewer for large data.
+#'   They do not change the groups. `NULL` sweeps are 150, and fewer for large data. Latent classes
+#'   take the defaults of BBC1 instead.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the nodes of the tree over, and the
 #'   blocks of data on disk.
 #' @param sketch A whole number or `Inf`. Counts or measurements with over twice as many samples are

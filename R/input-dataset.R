@@ -74,6 +74,7 @@ read_dataset <- function(request, arg = "x", name_column = TRUE, most_read = Inf
 
 # The data that a simulation or a file holds.
 open_input <- function(x) {
+  check_given(x)
   if (inherits(x, "bicluster_simulation")) x$x else if (is_path(x)) read_matrix(x) else x
 }
 

@@ -63,7 +63,7 @@ group_markers <- function(moments, groups, p) {
   sorted <- matrix(order(rows, means), ncol = k, byrow = TRUE)
   rank <- replace(numeric(length(means)), sorted, col(sorted))
   # Of the other groups' one or two middle ones, the nearer.
-  middle <- ifelse(rank > (k + 1) / 2, ceiling(k / 2), floor(k / 2) + 1)
+  middle <- c(floor(k / 2) + 1, ceiling(k / 2))[1 + (rank > (k + 1) / 2)]
   is_middle <- middle == rank
   found <- differ(summaries, seq_along(means), sorted[cbind(rows, middle)])
   is_own <- !is_middle & found$effect * summaries$excess > 0
@@ -79,10 +79,6 @@ group_markers <- function(moments, groups, p) {
 
 # features x splits: the probability that a feature differs between the sides.
 split_markers <- function(moments, paths, p) {
-  rows <- seq_along(moments$owners)
-  probabilities <- vapply(seq_len(ncol(paths)), function(s) {
-    differ(group_summaries(moments, paths[, s]), rows, rows + length(rows))$probability
-  }, numeric(length(rows)))
-  probabilities <- matrix(probabilities, length(rows))
+  probabilities <- cpp_split_markers(moments, paths, variance_weight, marker_prior, pass_threads())
   by_feature(probabilities, probabilities, moments$owners, p)
 }

@@ -159,6 +159,7 @@ fit_modules <- function(datasets, query = NULL, k = NULL, ..., covariates = NULL
                         threads = getOption("bayesbiclust.threads", 2), progress = interactive(),
                         BPPARAM = NULL, # nolint: object_name_linter.
                         checkpoint = NULL, keep_data = TRUE) {
+  check_given(datasets)
   if (!is.null(query)) {
     if (!is.null(covariates)) refuse_covariates("With a query, fit_modules()")
     if (!isFALSE(prepare %||% FALSE)) reject_argument("prepare", "NULL with a `query`", prepare)

@@ -6,9 +6,10 @@ presence_links <- list(reads = function(x) -expm1(-exp(x)), threshold = stats::p
 
 # The effects that give each item its number of `seen` cells, among `others` with those effects.
 solve_effects <- function(seen, others, link) {
-  bins <- table(round(others, 2))
+  rounded <- round(others, 2)
+  bins <- sort(unique(rounded))
   grid <- seq(-25, 25, by = 0.05)
-  expected <- c(link(outer(grid, as.double(names(bins)), "+")) %*% bins)
+  expected <- c(link(outer(grid, bins, "+")) %*% tabulate(match(rounded, bins), length(bins)))
   wanted <- clamp(seen, c(0.25, length(others) - 0.25))
   stats::approx(expected, grid, wanted, rule = 2, ties = min)$y
 }

@@ -23,7 +23,7 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
                    enrichment = NULL, association = NULL, max_biclusters = 10, data = NULL) {
   check_no_extras(...)
   fit <- check_fit(fit)
-  check_output_path(if (!missing(file)) file, c("html", "htm"), "file")
+  check_output_path(file, c("html", "htm"))
   if (!is.null(title) && !rlang::is_string(title)) reject_argument("title", "a string", title)
   max_biclusters <- check_whole(max_biclusters, min = 0)
   findings <- list(stability = stability, enrichment = enrichment, association = association)

@@ -23,7 +23,7 @@ has_missing_pattern <- function(design, gaps, run) {
     values = values, centre = Matrix::colMeans(values), weights = rep(1, ncol(values)),
     n_samples = length(rows), sparse = TRUE
   )
-  found <- cpp_space_embed(pattern, 2, TRUE, run)
+  found <- cpp_space_embed(pattern, 2, TRUE, FALSE, run)
   isTRUE(found$values[1] > least_pattern_strength * found$edge)
 }
 

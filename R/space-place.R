@@ -27,15 +27,11 @@ mark_weights <- function(map) sin(seq_along(map$owners))
 # The samples' `scores`, `lengths` and `marks`, from their observed cells in the columns `at`.
 project <- function(map, values, at = seq_along(map$owners)) {
   q <- ncol(map$loadings)
-  by <- cbind(map$loadings, mark_weights(map), map$weights * map$centre)
-  products <- centred_product(map, values, by, at)
-  squares <- cbind(map$weights[at]^2)
-  lengths <- cell_product(map_stored(without_missing(values), function(x) x * x), squares) -
-    2 * products[, q + 2] - sum_over_observed(values, squares * map$centre[at]^2)
-  list(
-    scores = products[, seq_len(q), drop = FALSE], lengths = pmax(drop(lengths), 0),
-    marks = products[, q + 1]
-  )
+  products <- centred_product(map, values, cbind(map$loadings, mark_weights(map)), at)
+  lengths <- cpp_space_lengths(list(
+    values = values, n_samples = nrow(values), centre = map$centre[at], weights = map$weights[at]
+  ))
+  list(scores = products[, seq_len(q), drop = FALSE], lengths = lengths, marks = products[, q + 1])
 }
 
 # The `values` of those columns of the `map` that the data have, and their places `at` in it.

@@ -39,10 +39,9 @@ space_resampler <- function(space, drawn, k, run, least = 1) {
     } else {
       split_further(tree, own, k, run, usual = 0)
     }
-    groups <- one_hot(leaf_clusters(tree$paths, min(k, nrow(tree$paths))), k)
-    prob <- descend_tree(mixtures_of(tree), space$points)$probabilities %*% groups
-    prob[drawn$pool[rows], ] <- cut_probabilities(tree, nrow(tree$paths), own$points) %*% groups
-    prob
+    prob <- descend_tree(mixtures_of(tree), space$points)$probabilities
+    prob[drawn$pool[rows], ] <- cut_probabilities(tree, nrow(tree$paths), own$points)
+    if (ncol(prob) == k) prob else prob %*% one_hot(leaf_clusters(tree$paths, min(k, ncol(prob))), k)
   }
 }
 
@@ -62,8 +61,8 @@ judge_partition <- function(partition, drawn, resampler) {
   again <- matrix(0L, length(labels), times)
   own <- partition$prob + 1e-12
   # A sample that leaves with a new group could as well be in any group that touches its own.
-  strayed <- proportions(own %*% (diag(k) + (partition$valleys > most_valley)), 1)
-  bagged <- 0
+  strayed <- row_shares(own %*% (diag(k) + (partition$valleys > most_valley)))
+  bagged <- lost <- 0
   for (at in seq_len(times)) {
     prob <- resampler(at)
     again[, at] <- max.col(prob, "first")
@@ -71,13 +70,22 @@ judge_partition <- function(partition, drawn, resampler) {
     overlaps <- label_overlaps(labels[rows], again[rows, at], k, ncol(prob))
     best <- max.col(without_missing(overlaps), "first")
     jaccards[, at] <- ifelse(tabulate(labels[rows], k) > 0, overlaps[cbind(seq_len(k), best)], NA)
-    # Groups that a resample joins share its probability as the fit does.
-    shared <- own %*% one_hot(best, ncol(prob))
-    bagged <- bagged + own * (prob / shared)[, best, drop = FALSE] +
-      strayed * rowSums(prob[, -best, drop = FALSE])
+    bagged <- bagged + bagged_share(own, prob, best)
+    lost <- lost + rowSums(prob[, -best, drop = FALSE])
   }
+  bagged <- bagged + strayed * lost
   partition[c("prob", "jaccards", "again")] <- list(led_by(bagged / times, labels), jaccards, again)
   partition
+}
+
+# samples x groups: each group has the `prob` of its `best` match. Groups with the same match share
+# it as their `own` probabilities do.
+bagged_share <- function(own, prob, best) {
+  share <- prob[, best, drop = FALSE]
+  for (joined in Filter(function(at) length(at) > 1, split(seq_along(best), best))) {
+    share[, joined] <- share[, joined] * row_shares(own[, joined, drop = FALSE])
+  }
+  share
 }
 
 label_counts <- function(first, second, k, m) matrix(tabulate(first + k * (second - 1), k * m), k)
@@ -91,11 +99,12 @@ label_overlaps <- function(first, second, k, m) {
 # Probabilities by which each sample's own group is its likeliest. Where others were likelier, it
 # ties with them.
 led_by <- function(prob, labels) {
-  for (row in which(max.col(prob, "first") != labels)) {
-    tied <- which(prob[row, ] >= prob[row, labels[row]])
-    prob[row, tied] <- mean(prob[row, tied]) + 1e-9 * (tied == labels[row])
-  }
-  proportions(prob, 1)
+  rows <- which(max.col(prob, "first") != labels)
+  some <- prob[rows, , drop = FALSE]
+  is_own <- one_hot(labels[rows], ncol(prob))
+  is_tied <- some >= rowSums(some * is_own)
+  prob[rows, ] <- ifelse(is_tied, rowSums(some * is_tied) / rowSums(is_tied) + 1e-9 * is_own, some)
+  row_shares(prob)
 }
 
 # The `partition` with its group `leaf` divided as the `child` partition of its samples is. The

@@ -58,24 +58,18 @@ principal_components <- function(design, most, run, from_features = is_tall(desi
   is_wide <- length(design$owners) > most_table_columns
   # A component that rests on under three samples describes no group.
   if (is_wide) most <- min(most, max(design$n_samples %/% 3, 2))
-  if (!is_wide || !from_features) {
-    found <- if (from_features) {
-      table_components(design)
-    } else {
-      cpp_space_embed(design, if (is_wide) most else most_table_columns, is_wide, run)
-    }
-    strengths <- found$values / found$edge
-    # Below the edge of the noise, a new sample's score would be far noisier than a fitted one's.
-    return(c(found, list(strengths = strengths, trusted = pmin(strengths, 1))))
+  found <- if (from_features && !is_wide) {
+    table_components(design)
+  } else {
+    cpp_space_embed(design, if (is_wide) most else most_table_columns, is_wide, from_features, run)
   }
-  filled <- with_means(design$values, design$centre)
-  design$squares <- design$variances * design$weights^2 * (design$n_observed - 1)
-  if (!isS4(filled)) filled <- as_general_sparse(filled)
-  found <- cpp_space_embed_tall(replace(design, "values", list(filled)), most, run)
+  found$strengths <- found$values / found$edge
+  if (!is_wide || !from_features) {
+    # Below the edge of the noise, a new sample's score would be far noisier than a fitted one's.
+    return(c(found, list(trusted = pmin(found$strengths, 1))))
+  }
   placed <- project(c(design, found["loadings"]), design$values)
-  c(replace(found, names(placed), placed), list(
-    strengths = found$values / found$edge, trusted = rep(1, length(found$values))
-  ))
+  c(replace(found, names(placed), placed), list(trusted = rep(1, length(found$values))))
 }
 
 # All components of a narrow table, from the features' side.
@@ -95,7 +89,7 @@ table_components <- function(design) {
 embed_samples <- function(data, most, run, from_features = is_tall(design)) {
   design <- seen <- design_of(data, data$tested)
   check_memory(
-    (if (design$sparse) 24 else 8) * length(stored_values(design$values)) +
+    8 * length(stored_values(design$values)) +
       8 * data$n_samples * (10 * most + 200),
     "This fit", "Use fewer {.arg components}, samples or features."
   )

@@ -277,6 +277,43 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_space_embed
+Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool is_wide, bool from_features, const Rcpp::List& run);
+RcppExport SEXP _bayesbiclust_cpp_space_embed(SEXP designSEXP, SEXP mostSEXP, SEXP is_wideSEXP, SEXP from_featuresSEXP, SEXP runSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_wide(is_wideSEXP);
+    Rcpp::traits::input_parameter< bool >::type from_features(from_featuresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_embed(design, most, is_wide, from_features, run));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_space_lengths
+Rcpp::NumericVector cpp_space_lengths(const Rcpp::List& design);
+RcppExport SEXP _bayesbiclust_cpp_space_lengths(SEXP designSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_lengths(design));
+    return rcpp_result_gen;
+END_RCPP
+}
+// probe_single_products
+Rcpp::List probe_single_products(const Rcpp::List& design, const Rcpp::NumericMatrix& by_feature, const Rcpp::NumericMatrix& by_sample, const std::string& kernels);
+RcppExport SEXP _bayesbiclust_probe_single_products(SEXP designSEXP, SEXP by_featureSEXP, SEXP by_sampleSEXP, SEXP kernelsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type by_feature(by_featureSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type by_sample(by_sampleSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type kernels(kernelsSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_single_products(design, by_feature, by_sample, kernels));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_gbc_fits
 Rcpp::List cpp_gbc_fits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_gbc_fits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -437,6 +474,20 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type second(secondSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type prior(priorSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_groups_differ(summaries, first, second, prior));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_split_markers
+Rcpp::NumericMatrix cpp_split_markers(const Rcpp::List& moments, const Rcpp::IntegerMatrix& paths, double weight, const Rcpp::List& prior, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_split_markers(SEXP momentsSEXP, SEXP pathsSEXP, SEXP weightSEXP, SEXP priorSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type paths(pathsSEXP);
+    Rcpp::traits::input_parameter< double >::type weight(weightSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type prior(priorSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split_markers(moments, paths, weight, prior, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1009,31 +1060,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_space_embed
-Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool deletes_diagonal, const Rcpp::List& run);
-RcppExport SEXP _bayesbiclust_cpp_space_embed(SEXP designSEXP, SEXP mostSEXP, SEXP deletes_diagonalSEXP, SEXP runSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
-    Rcpp::traits::input_parameter< bool >::type deletes_diagonal(deletes_diagonalSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_space_embed(design, most, deletes_diagonal, run));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_space_embed_tall
-Rcpp::List cpp_space_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run);
-RcppExport SEXP _bayesbiclust_cpp_space_embed_tall(SEXP designSEXP, SEXP mostSEXP, SEXP runSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type run(runSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_space_embed_tall(design, most, run));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_space_splits
 Rcpp::List cpp_space_splits(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_space_splits(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -1158,6 +1184,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_relabel", (DL_FUNC) &_bayesbiclust_cpp_relabel, 2},
     {"_bayesbiclust_cpp_regress", (DL_FUNC) &_bayesbiclust_cpp_regress, 2},
     {"_bayesbiclust_cpp_stored_products", (DL_FUNC) &_bayesbiclust_cpp_stored_products, 3},
+    {"_bayesbiclust_cpp_space_embed", (DL_FUNC) &_bayesbiclust_cpp_space_embed, 5},
+    {"_bayesbiclust_cpp_space_lengths", (DL_FUNC) &_bayesbiclust_cpp_space_lengths, 1},
+    {"_bayesbiclust_probe_single_products", (DL_FUNC) &_bayesbiclust_probe_single_products, 4},
     {"_bayesbiclust_cpp_gbc_fits", (DL_FUNC) &_bayesbiclust_cpp_gbc_fits, 3},
     {"_bayesbiclust_cpp_gbc_predict", (DL_FUNC) &_bayesbiclust_cpp_gbc_predict, 5},
     {"_bayesbiclust_probe_gbc_steps", (DL_FUNC) &_bayesbiclust_probe_gbc_steps, 6},
@@ -1171,6 +1200,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_lbm_weights", (DL_FUNC) &_bayesbiclust_probe_lbm_weights, 4},
     {"_bayesbiclust_cpp_group_summaries", (DL_FUNC) &_bayesbiclust_cpp_group_summaries, 4},
     {"_bayesbiclust_cpp_groups_differ", (DL_FUNC) &_bayesbiclust_cpp_groups_differ, 4},
+    {"_bayesbiclust_cpp_split_markers", (DL_FUNC) &_bayesbiclust_cpp_split_markers, 5},
     {"_bayesbiclust_cpp_member_sums", (DL_FUNC) &_bayesbiclust_cpp_member_sums, 2},
     {"_bayesbiclust_cpp_mfa_partitions", (DL_FUNC) &_bayesbiclust_cpp_mfa_partitions, 3},
     {"_bayesbiclust_cpp_mfa_fits", (DL_FUNC) &_bayesbiclust_cpp_mfa_fits, 3},
@@ -1217,8 +1247,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_probe_many_rows", (DL_FUNC) &_bayesbiclust_probe_many_rows, 5},
     {"_bayesbiclust_probe_sorted", (DL_FUNC) &_bayesbiclust_probe_sorted, 1},
     {"_bayesbiclust_probe_weigh_pairs", (DL_FUNC) &_bayesbiclust_probe_weigh_pairs, 3},
-    {"_bayesbiclust_cpp_space_embed", (DL_FUNC) &_bayesbiclust_cpp_space_embed, 4},
-    {"_bayesbiclust_cpp_space_embed_tall", (DL_FUNC) &_bayesbiclust_cpp_space_embed_tall, 3},
     {"_bayesbiclust_cpp_space_splits", (DL_FUNC) &_bayesbiclust_cpp_space_splits, 3},
     {"_bayesbiclust_cpp_space_clustering", (DL_FUNC) &_bayesbiclust_cpp_space_clustering, 3},
     {"_bayesbiclust_cpp_space_partners", (DL_FUNC) &_bayesbiclust_cpp_space_partners, 2},

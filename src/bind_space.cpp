@@ -2,16 +2,12 @@
 // keep.
 #include <Rcpp.h>
 
-#include <cmath>
 #include <numeric>
 #include <vector>
 
-#include "bind_columns.h"
 #include "bind_convert.h"
 #include "bind_dense.h"
-#include "bind_sparse.h"
 #include "bind_tasks.h"
-#include "space/embedding.h"
 #include "space/nearest.h"
 #include "space/node.h"
 #include "space/partners.h"
@@ -22,7 +18,7 @@ using bind::size_at;
 
 namespace {
 
-enum SpacePurpose : std::uint64_t { kEmbedding, kSplits, kClustering };
+enum SpacePurpose : std::uint64_t { kSplits = 1, kClustering };
 
 template <typename Position>
 Rcpp::IntegerVector to_one(const std::vector<Position>& positions) {
@@ -33,15 +29,6 @@ Rcpp::List from_gap(const space::Gap& gap) {
   using Rcpp::_;
   return Rcpp::List::create(_["evidence"] = gap.evidence, _["depth"] = gap.depth,
                             _["sides"] = to_one(gap.sides));
-}
-
-Rcpp::List from_embedding(const space::Embedding& found) {
-  using Rcpp::_;
-  return Rcpp::List::create(_["scores"] = bind::from_dense(found.scores),
-                            _["loadings"] = bind::from_dense(found.loadings),
-                            _["lengths"] = bind::from_vector(found.lengths),
-                            _["values"] = bind::from_vector(found.values), _["edge"] = found.edge,
-                            _["converged"] = found.has_converged);
 }
 
 // pack(work(samples, rows, random, workers)) for the rows of each node.
@@ -71,42 +58,6 @@ Rcpp::List map_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcp
 }
 
 }  // namespace
-
-// `design` has the `values`, each column's mean as `centre` and its `weights`, and whether they are
-// to be held `sparse`. A missing cell counts as its column's mean.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool deletes_diagonal,
-                           const Rcpp::List& run) {
-  const Vector centre = bind::to_vector(design["centre"]);
-  const Vector weights = bind::to_vector(design["weights"]);
-  const bool sparse = design["sparse"];
-  const std::size_t n = size_at(design, "n_samples");
-  const bind::Columns columns(design["values"], n);
-  const auto read = [&](Size j, Vector& cells) {
-    if (j % 64 == 0) Rcpp::checkUserInterrupt();
-    columns.for_stored(static_cast<std::size_t>(j), [&](std::size_t row, double value) {
-      cells[static_cast<Size>(row)] = weights[j] * (std::isnan(value) ? centre[j] : value);
-    });
-    if (!sparse) cells.array() -= weights[j] * centre[j];
-  };
-  const NumericData data(static_cast<Size>(n), centre.size(), sparse, read);
-  Monitor monitor(bind::poll_r(R_NilValue));
-  Random random({size_at(run, "seed"), kEmbedding});
-  return from_embedding(
-      space::embed(data, most, deletes_diagonal, random, {size_at(run, "threads"), monitor}));
-}
-
-// Here the `values` are a dgCMatrix with no missing cell, and `design` also has the `squares`: see
-// space::WeightedColumns.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_space_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run) {
-  const space::WeightedColumns data{
-      bind::to_sparse_columns(design["values"]), bind::to_vector(design["centre"]),
-      bind::to_vector(design["weights"]), bind::to_vector(design["squares"])};
-  Monitor monitor(bind::poll_r(R_NilValue));
-  Random random({size_at(run, "seed"), kEmbedding});
-  return from_embedding(space::embed_tall(data, most, random, {size_at(run, "threads"), monitor}));
-}
 
 // A task is a node's rows. `model` has what space::Samples and space::Effort hold.
 // [[Rcpp::export(rng = false)]]

@@ -27,6 +27,7 @@ CutSearch::CutSearch(Size n, Size least_size) : least_size_(least_size) {
 Cut CutSearch::best(Ranking& values) const {
   constexpr double kNever = std::numeric_limits<double>::infinity();
   constexpr double kLeastLeft = 1e-15;  // of the variance
+  constexpr double kRounding = 1e-12;
   const Size most = values.size() - least_size_;
   const double per_total = 1 / values.values().squaredNorm();
   if (most < least_size_ || !(per_total < kNever)) return {least_size_, kLogZero};
@@ -40,8 +41,8 @@ Cut CutSearch::best(Ranking& values) const {
   };
   const std::vector<Ranking::Bucket>& buckets = values.buckets();
   std::vector<Offer> offers(buckets.size());
-  std::size_t likeliest = 0;
-  double lowest = kNever;
+  // The best cut at a border between buckets is known at once.
+  std::pair<double, Size> best{kNever, least_size_};
   double sum = 0;
   for (std::size_t at = 0; at < buckets.size(); ++at) {
     const Ranking::Bucket& bucket = buckets[at];
@@ -54,18 +55,26 @@ Cut CutSearch::best(Ranking& values) const {
     const double bound =
         loss(deepest, std::max(weights_[low], weights_[high]), std::min(costs_[low], costs_[high]));
     offers[at] = {bound, sum};
-    if (bound < lowest) {
-      lowest = bound;
-      likeliest = at;
-    }
     sum += bucket.sum;
+    if (high == bucket.first + bucket.size) {
+      const double own = loss(sum, weights_[high], costs_[high]);
+      if (own < best.first) best = {own, high};
+    }
   }
 
-  std::pair<double, Size> best{kNever, least_size_};
   const auto search = [&](std::size_t at) {
     const Ranking::Bucket& bucket = buckets[at];
     const Size last = std::min<Size>(bucket.first + bucket.size, most);
     if (last < least_size_ || last <= bucket.first) return;
+    // The running sum sags below its chord by no more than this, which needs no sorting.
+    const double sag = bucket.size * values.bucket_width() / 4;
+    const double mean = bucket.sum / bucket.size;
+    double bound = kNever;
+    for (Size below = std::max<Size>(bucket.first + 1, least_size_); below <= last; ++below) {
+      const double chord = offers[at].sum_before + mean * static_cast<double>(below - bucket.first);
+      bound = std::min(bound, loss(chord - sag, weights_[below], costs_[below]));
+    }
+    if (bound > best.first + kRounding) return;
     const double* value = values.sorted(at);
     double running = offers[at].sum_before;
     for (Size below = bucket.first + 1; below <= last; ++below) {
@@ -74,11 +83,8 @@ Cut CutSearch::best(Ranking& values) const {
         best = std::min(best, {loss(running, weights_[below], costs_[below]), below});
     }
   };
-  search(likeliest);
-  // The buckets at the ends hold the best cut wherever the values have one mode.
-  for (std::size_t step = 0; step < buckets.size(); ++step) {
-    const std::size_t at = step % 2 == 0 ? step / 2 : buckets.size() - 1 - step / 2;
-    if (at != likeliest && offers[at].bound <= best.first + 1e-12) search(at);
+  for (std::size_t at = 0; at < buckets.size(); ++at) {
+    if (offers[at].bound <= best.first + kRounding) search(at);
   }
   return {best.second, -std::log(best.first) / 2};
 }

@@ -9,6 +9,7 @@
 #include "core/matrix_loops.h"
 #include "core/merge_loops.h"
 #include "core/row_loops.h"
+#include "core/single_loops.h"
 
 // GCC on Windows does not align the stack for 32-byte vectors.
 #if defined(__x86_64__) && !defined(_WIN32)
@@ -60,7 +61,9 @@ Kernels kernels_of(const char* name) {
           Build::template run<loops::weigh_rows<Lanes>>,
           Build::template run<loops::spread_row<Lanes>>,
           Build::template run<loops::merge_costs<Lanes>>,
-          Build::template run<loops::weigh_groups<Lanes>>};
+          Build::template run<loops::weigh_groups<Lanes>>,
+          Build::template run<loops::spread_tile<Lanes>>,
+          Build::template run<loops::gather_tile<Lanes>>};
 }
 
 std::vector<Kernels> detect_kernels() {

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -92,6 +93,17 @@ struct GroupTables {
   double* probabilities;
 };
 
+// The number of columns of the tables that a SingleTile multiplies: one line of the cache.
+constexpr std::size_t kSingleWidth = 16;
+
+// Some rows and columns of a sparse matrix. Column j has the cells from starts[j] to starts[j + 1].
+struct SingleTile {
+  const std::size_t* starts;
+  std::size_t n_columns;
+  const std::uint16_t* rows;
+  const float* values;
+};
+
 // The stored cells of a line of a sparse matrix.
 struct SparseLine {
   const int* places;
@@ -170,6 +182,9 @@ struct Kernels {
   std::size_t (*merge_costs)(const MergeTable& clusters, std::size_t cluster, float* costs);
   // The log weights and the probabilities of a mixture's groups: see space/mixture.h.
   void (*weigh_groups)(const GroupTables& tables);
+  // rows += tile by, and sums += tile' rows.
+  void (*spread_tile)(SingleTile tile, const float* by, float* rows);
+  void (*gather_tile)(SingleTile tile, const float* rows, float* sums);
 };
 
 // The builds that this processor can run, fastest first.

@@ -52,8 +52,8 @@ Dense SparseColumns::times(const Dense& by, const Workers& workers) const {
   return result;
 }
 
-template <typename By>
-Dense SparseColumns::cross_with(Size width, const Workers& workers, const By& by_of) const {
+Dense SparseColumns::cross(const Dense& by, const Workers& workers) const {
+  const Size width = by.cols();
   const Blocks blocks(static_cast<Size>(stretches_.size()), 1);
   std::vector<Dense> sums(static_cast<std::size_t>(blocks.count()));
   const Kernels& kernels = available_kernels().front();
@@ -62,7 +62,7 @@ Dense SparseColumns::cross_with(Size width, const Workers& workers, const By& by
     sum.setZero(n_columns_, width);
     for (Size at = first; at < first + n; ++at) {
       const Stretch& stretch = stretches_[static_cast<std::size_t>(at)];
-      const Matrix table = by_of(stretch);
+      const Matrix table = padded(by.middleRows(stretch.first, stretch.n_rows));
       Vector own(static_cast<Size>(table.cols()));
       Size j = 0;
       for (const SparseLine& column : stretch.columns) {
@@ -74,18 +74,6 @@ Dense SparseColumns::cross_with(Size width, const Workers& workers, const By& by
   Dense total = Dense::Zero(n_columns_, width);
   for (const Dense& sum : sums) total += sum;
   return total;
-}
-
-Dense SparseColumns::cross(const Dense& by, const Workers& workers) const {
-  return cross_with(by.cols(), workers, [&](const Stretch& stretch) {
-    return padded(by.middleRows(stretch.first, stretch.n_rows));
-  });
-}
-
-Dense SparseColumns::gram_times(const Dense& by, const Workers& workers) const {
-  const Matrix table = padded(by);
-  return cross_with(by.cols(), workers,
-                    [&](const Stretch& stretch) { return stretch.times(table); });
 }
 
 }  // namespace bayesbiclust

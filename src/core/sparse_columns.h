@@ -16,10 +16,9 @@ class SparseColumns {
   Size rows() const { return n_rows_; }
   Size cols() const { return n_columns_; }
 
-  // X by, X' by, and X' X by.
+  // X by, and X' by.
   Dense times(const Dense& by, const Workers& workers) const;
   Dense cross(const Dense& by, const Workers& workers) const;
-  Dense gram_times(const Dense& by, const Workers& workers) const;
 
  private:
   struct Stretch {
@@ -29,10 +28,6 @@ class SparseColumns {
 
     Matrix times(const Matrix& by) const;
   };
-
-  // The sum over the stretches of their X' by_of(stretch), which has `width` columns.
-  template <typename By>
-  Dense cross_with(Size width, const Workers& workers, const By& by_of) const;
 
   Size n_rows_;
   Size n_columns_;

@@ -21,14 +21,6 @@ constexpr double kTolerance = 0.03;
 // An eigenvalue below this share of the first is rounding.
 constexpr double kNegligible = 1e-10;
 
-Vector centred_lengths(const NumericData& data, const Workers& workers) {
-  const Size n = data.size(kSamples);
-  const Dense mean =
-      data.times(kFeatures, Dense::Constant(n, 1, 1 / static_cast<double>(n)), workers);
-  const Vector along = data.times(kSamples, mean, workers);
-  return ((data.sums_of_squares(kSamples) - 2 * along).array() + mean.squaredNorm()).cwiseMax(0);
-}
-
 // Noise has a semicircle of eigenvalues, which leans upward where samples outnumber features. Its
 // spread is what the eigenvalues above the edge leave of the sum of all their squares.
 double edge_of(const Vector& values, double sum_of_squares, const Vector& lengths) {
@@ -47,61 +39,39 @@ double edge_of(const Vector& values, double sum_of_squares, const Vector& length
   return std::max(edge(rest), kNegligible * lengths.sum());
 }
 
-// Up to `most` pairs with a positive value, of the Gram matrix with this `diagonal`. If that is
-// deleted, this also sets the `edge` of the noise.
-Spectrum leading_pairs(const SymmetricMatrix& gram, const Vector& diagonal, bool deletes_diagonal,
-                       Size most, Random& random, double& edge) {
-  if (!(diagonal.sum() > 0)) return {Vector(), Dense(gram.size, 0)};
-  const auto times = [&](const Dense& vectors) {
-    Dense image = gram.times(vectors);
-    if (deletes_diagonal) image -= diagonal.asDiagonal() * vectors;
-    return image;
-  };
-  const Size most_blocks = (kBasisPerComponent * most + kSpareBasis) / kBlock;
-  // A table's few components are all used, so they are found exactly.
-  const double tolerance = deletes_diagonal ? kTolerance : kNegligible;
-  Spectrum found =
-      leading_eigenpairs({times, gram.size, gram.is_centred},
-                         {most, kBlock, most_blocks, tolerance, kMostRestarts, deletes_diagonal},
-                         Dense(gram.size, 0), random);
-  if (deletes_diagonal) edge = edge_of(found.values, found.sum_of_squares, diagonal);
-  const Size q = std::min(most, (found.values.array() > kNegligible * diagonal.sum()).count());
-  return {found.values.head(q), found.vectors.leftCols(q), found.has_converged};
-}
-
 }  // namespace
 
-Embedding embed(const NumericData& data, Size most, bool deletes_diagonal, Random& random,
-                const Workers& workers) {
+Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Random& random) {
+  const Vector& diagonal = data.squares;
   const auto image = [&](const Dense& vectors) {
-    return data.times(kSamples, data.times(kFeatures, vectors, workers), workers);
+    Dense found = data.times(data.side, data.times(other(data.side), vectors));
+    if (deletes_diagonal) found -= diagonal.asDiagonal() * vectors;
+    return found;
   };
-  Embedding result{{}, {}, centred_lengths(data, workers), {}, 0, true};
-  const Spectrum found = leading_pairs({image, data.size(kSamples), true}, result.lengths,
-                                       deletes_diagonal, most, random, result.edge);
-  result.has_converged = found.has_converged;
-  const Vector roots = found.values.cwiseSqrt();
-  result.values = found.values;
-  result.scores = found.vectors * roots.asDiagonal();
-  result.loadings =
-      data.times(kFeatures, found.vectors * roots.cwiseInverse().asDiagonal(), workers);
-  return result;
-}
-
-Embedding embed_tall(const WeightedColumns& data, Size most, Random& random,
-                     const Workers& workers) {
-  const auto n = static_cast<double>(data.values.rows());
-  const auto image = [&](const Dense& vectors) -> Dense {
-    const Dense by = data.weights.asDiagonal() * vectors;
-    const Eigen::RowVectorXd along = n * data.means.transpose() * by;
-    return data.weights.asDiagonal() * (data.values.gram_times(by, workers) - data.means * along);
-  };
-  Embedding result{{}, {}, {}, {}, 0, true};
-  Spectrum found =
-      leading_pairs({image, data.squares.size()}, data.squares, true, most, random, result.edge);
-  result.has_converged = found.has_converged;
-  result.values = std::move(found.values);
-  result.loadings = std::move(found.vectors);
+  Embedding result;
+  Dense vectors(diagonal.size(), 0);
+  if (diagonal.sum() > 0) {
+    const Size most_blocks = (kBasisPerComponent * most + kSpareBasis) / kBlock;
+    // A table's few components are all used, so they are found exactly.
+    const double tolerance = deletes_diagonal ? kTolerance : kNegligible;
+    const Spectrum found = leading_eigenpairs(
+        {image, diagonal.size(), data.side == kSamples},
+        {most, kBlock, most_blocks, tolerance, kMostRestarts, deletes_diagonal}, vectors, random);
+    if (deletes_diagonal) result.edge = edge_of(found.values, found.sum_of_squares, diagonal);
+    const double rounding = std::max(kNegligible * diagonal.sum(),
+                                     data.precision * found.values.lpNorm<Eigen::Infinity>());
+    const Size q = std::min(most, (found.values.array() > rounding).count());
+    result.values = found.values.head(q);
+    result.has_converged = found.has_converged;
+    vectors = found.vectors.leftCols(q);
+  }
+  if (data.side == kFeatures) {
+    result.loadings = std::move(vectors);
+    return result;
+  }
+  const Vector roots = result.values.cwiseSqrt();
+  result.scores = vectors * roots.asDiagonal();
+  result.loadings = data.times(kFeatures, vectors * roots.cwiseInverse().asDiagonal());
   return result;
 }
 

@@ -7,39 +7,33 @@
 // There the diagonal of the features' Gram matrix is deleted instead.
 #pragma once
 
+#include <functional>
+
+#include "core/axis.h"
 #include "core/dense.h"
-#include "core/numeric_data.h"
 #include "core/random.h"
-#include "core/sparse_columns.h"
 
 namespace bayesbiclust::space {
 
+// Data whose features have the mean 0.
+struct CentredData {
+  std::function<Dense(Axis, const Dense&)> times;  // a product with a row for each item of the axis
+  Axis side;                                       // whose Gram matrix is taken
+  const Vector& squares;                           // that matrix's diagonal
+  double precision;                                // of the products
+};
+
 struct Embedding {
-  Dense scores;    // samples x components
-  Dense loadings;  // features x components: a new sample, less the mean, times these is its scores
-  Vector lengths;  // each sample's squared distance from the mean
-  Vector values;   // the eigenvalues
-  double edge;     // the largest eigenvalue that the noise would give
-  bool has_converged;
+  Dense scores;     // samples x components, and none from the features' side
+  Dense loadings;   // features x components: a new sample, less the mean, times these is its scores
+  Vector values;    // the eigenvalues
+  double edge = 0;  // the largest eigenvalue that the noise would give
+  bool has_converged = true;
 };
 
 // Up to `most` components with a positive eigenvalue. Without `deletes_diagonal` they are the
-// ordinary ones.
-Embedding embed(const NumericData& data, Size most, bool deletes_diagonal, Random& random,
-                const Workers& workers);
-
-// Columns that are to be less their `means`, and times their `weights`. They then have the sums of
-// `squares`.
-struct WeightedColumns {
-  SparseColumns values;
-  Vector means;
-  Vector weights;
-  Vector squares;
-};
-
-// The same from the features' side. It has no `scores` or `lengths`.
-Embedding embed_tall(const WeightedColumns& data, Size most, Random& random,
-                     const Workers& workers);
+// ordinary ones, and have no edge.
+Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Random& random);
 
 // The rows less their mean, on their own principal axes. Those without variance are left out.
 struct Axes {

@@ -62,7 +62,6 @@ test_that("a required argument that is left out gets the package's error, which 
   blocks <- quietly(fit_lbm(x, k = 2, g = 2, engine = "vem", seed = 1))
   values <- list(x = x, a = groups, object = groups, samples = seq_len(nrow(x)))
   names <- setdiff(getNamespaceExports("bayesbiclust"), c("tidy", "glance", "augment", "autoplot"))
-  names <- names[!grepl("^(fit_|binarize|filter|impute|select|normalize|report)", names)]
   for (name in names) {
     required <- setdiff(names(Filter(rlang::is_missing, formals(name))), "...")
     values$fit <- if (name == "partition_log_posterior") blocks else groups
