@@ -5,7 +5,8 @@ offer_consensus <- function(fit) {
     plot_consensus,
     paste0(
       "Whether the groups come back when the search is repeated on ", 100 * resampled_share,
-      "% of the ", plot_words(fit)$sample, "s. A group that always does is a dark square."
+      "% of the ", plot_words(fit)$sample, "s. A group that always does is a dark square with ",
+      "nothing dark beside it. Shade between two groups shows that they were sometimes joined."
     ),
     "sureness", if (is.null(fit[["resamples"]]$again)) "resamples"
   )

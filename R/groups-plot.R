@@ -42,7 +42,8 @@ plot_group_tree <- function(fit, options) {
   verdicts <- group_verdicts(fit)$verdict[groups]
   is_part <- tabulate(groups)[groups] > 1
   said <- ifelse(
-    is_part, paste(", part of", verdicts, cluster_labels(fit)[groups]), paste(",", verdicts)
+    is_part, paste(", part of", verdicts, "group", cluster_labels(fit)[groups]),
+    paste(",", verdicts)
   )
   layers <- split_layer_labels(splits)
   has_layers <- length(layers) > 0

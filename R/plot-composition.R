@@ -149,7 +149,7 @@ plot_unit_shares <- function(fit, columns, units, noun, options) {
   )
   rates <- vapply(shown, function(b) sort(tests$fdr[bicluster_numbers(tests) == b])[1], 0)
   titles <- paste0(
-    make.unique(cluster_labels(fit))[shown],
+    titles_of(make.unique(cluster_labels(fit)), noun)[shown],
     ifelse(is.na(rates), "", sprintf("\nFDR = %.2g", rates))
   )
   shares <- data.frame(
@@ -170,6 +170,7 @@ plot_unit_shares <- function(fit, columns, units, noun, options) {
     ) +
     ggplot2::facet_wrap("cluster", scales = "free_y") +
     ggplot2::expand_limits(y = 0) +
+    ggplot2::scale_y_continuous(expand = ggplot2::expansion(0.12)) +
     ggplot2::scale_size_area(max_size = 3, name = plot_words(fit)$samples, n.breaks = 3) +
     list(if (is.factor(conditions)) {
       is_long <- sum(nchar(plain_labels(levels(conditions)))) > 14

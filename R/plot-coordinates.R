@@ -8,7 +8,8 @@ umap_rule <- list(samples = 200, share = 0.7, distinct = 0.9, neighbours = c(10,
 # A small group keeps so many samples in a picture that cannot hold all.
 least_placed <- 50
 
-# The `rows` of the samples that are shown, and their `places` in two named columns.
+# The `rows` of the samples that are shown, their `places` in two named columns, and whether a stack
+# of equal ones `is_spread`.
 sample_places <- function(fit, options) {
   given <- options$embedding %||% fit[["embedding"]]
   clusters <- cluster_numbers(fit, "samples")
@@ -29,7 +30,26 @@ sample_places <- function(fit, options) {
   } else {
     `colnames<-`(components[, 1:2, drop = FALSE], paste("Component", 1:2))
   }
-  list(rows = rows, places = places)
+  is_spread <- share_distinct(places) < umap_rule$distinct
+  if (is_spread) places <- spread_stacks(places)
+  list(rows = rows, places = places, is_spread = is_spread)
+}
+
+share_distinct <- function(places) mean(!duplicated(signif(rowSums(places), 10)))
+
+# The radius of the largest stack's disc, as a share of each axis.
+widest_stack <- 0.04
+
+# Equal samples would show as one point. Each stack of them becomes a disc whose area is in
+# proportion to their number, filled as a sunflower is.
+spread_stacks <- function(places) {
+  stacks <- combinations_of(as_columns(signif(places, 8)), nrow(places))
+  before <- stats::ave(seq_along(stacks), stacks, FUN = seq_along) - 1
+  radii <- widest_stack * sqrt(before / max(before, 1))
+  angles <- before * pi * (3 - sqrt(5))
+  spans <- apply(places, 2, function(axis) diff(range(axis)))
+  spans[spans <= 1e-8 * max(spans)] <- 1
+  places + radii * cbind(cos(angles), sin(angles)) * rep(spans, each = nrow(places))
 }
 
 given_places <- function(given, fit) {
@@ -89,7 +109,7 @@ suits_umap <- function(components) {
   variances <- colSums(components^2)
   is_wanted <- nrow(components) >= umap_rule$samples &&
     sum(variances[1:2]) < umap_rule$share * sum(variances) &&
-    mean(!duplicated(signif(rowSums(components), 10))) >= umap_rule$distinct
+    share_distinct(components) >= umap_rule$distinct
   if (is_wanted && !requireNamespace("uwot", quietly = TRUE)) {
     tell("package", c(i = "These are two principal components. For a UMAP, which shows many groups
                            better, use {.code install.packages(\"uwot\")}."))

@@ -33,10 +33,11 @@ plot_embedding <- function(fit, options) {
     caption = c(
       picture$labels$caption,
       if (grepl("umap|sne", axes[1], ignore.case = TRUE)) {
-        "Such a map distorts distances."
+        "Distances and areas on such a map are not to scale."
       } else {
         "Points that mix in these two dimensions may be apart in others."
       },
+      if (isTRUE(placed$is_spread)) paste0("Equal ", noun, "s are spread into a disc."),
       if (nrow(points) < fit_dim(fit)[1]) {
         paste0("Shown: ", with_commas(nrow(points)), " of ", count_of(fit_dim(fit)[1], noun), ".")
       }
@@ -57,7 +58,8 @@ points_by_group <- function(fit, points, colours) {
   # Large groups go underneath.
   points <- points[order(-tabulate(points$cluster)[points$cluster]), ]
   labels <- place_labels(points[points$cluster != "none", ], lapply(points[c("x", "y")], range))
-  pairs <- touching_pairs(fit)
+  touching <- touching_pairs(fit)
+  pairs <- drawn_pairs(touching, fit[["resamples"]]$valleys)
   ends <- matrix(match(make.unique(cluster_labels(fit))[pairs], labels$cluster), ncol = 2)
   ends <- ends[!is.na(rowSums(ends)), , drop = FALSE]
   links <- data.frame(
@@ -86,7 +88,14 @@ points_by_group <- function(fit, points, colours) {
     ) +
     ggplot2::labs(
       title = paste0("The ", plot_words(fit)$sample, "s, by their ", cluster_noun(fit)),
-      caption = if (nrow(links) > 0) "A solid line joins two groups that touch."
+      caption = if (nrow(links) > 0) {
+        paste0(
+          "A solid line joins two groups that touch.",
+          if (nrow(pairs) < nrow(touching)) {
+            paste(" Of", nrow(touching), "such pairs, only each group's closest is drawn.")
+          }
+        )
+      }
     ) +
     points_theme()
 }
@@ -98,6 +107,18 @@ touching_pairs <- function(fit) {
     return(matrix(as.integer(unlist(fit[["touching"]])), ncol = 2, byrow = TRUE))
   }
   which(valleys > most_valley & upper.tri(valleys), arr.ind = TRUE)
+}
+
+# More lines than this for each group make a web that hides the points.
+most_links_each <- 2
+
+# The `pairs`, or if they are too many those in which one group is the other's nearest.
+drawn_pairs <- function(pairs, valleys) {
+  if (is.null(valleys) || nrow(pairs) <= most_links_each * nrow(valleys)) {
+    return(pairs)
+  }
+  nearest <- max.col(valleys, "first")
+  pairs[nearest[pairs[, 1]] == pairs[, 2] | nearest[pairs[, 2]] == pairs[, 1], , drop = FALSE]
 }
 
 # A label's half `height`, and its half width as a `margin` and for each `letter`, as shares of a
@@ -214,9 +235,7 @@ activity_colourings <- function(fit, biclusters, note = NULL) {
   values <- if (is_scored) sample_scores(fit) else sample_membership(fit, "prob")
   if (max(biclusters) > ncol(values)) reject_argument("bicluster", "NULL for this fit", biclusters)
   values <- values[, biclusters, drop = FALSE]
-  titles <- plain_labels(colnames(values))
-  is_number <- titles == biclusters
-  titles[is_number] <- paste(headings_of(finding_noun(fit)), titles[is_number])
+  titles <- titles_of(plain_labels(colnames(values)), finding_noun(fit))
   values <- stats::setNames(lapply(as_columns(values), if (is_scored) z_scores else c), titles)
   list(list(values = values, note = note, scale = function(aesthetic, order) {
     ggplot2::scale_colour_gradientn(
@@ -255,7 +274,8 @@ points_by_colouring <- function(fit, points, colourings) {
     list(if (length(titles) > 1) ggplot2::facet_wrap("panel", ncol = across)) +
     ggplot2::labs(
       title = paste0(
-        "The ", plot_words(fit)$sample, "s", if (length(titles) == 1) paste(", by", titles)
+        "The ", plot_words(fit)$sample, "s, ",
+        if (length(titles) == 1) paste("by", titles) else "coloured by what each panel names"
       ),
       caption = pluck(colourings, "note")
     ) +

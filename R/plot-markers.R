@@ -141,7 +141,11 @@ plot_markers <- function(fit, options) {
       marker_title(options, noun),
       x = NULL, y = paste0(plot_words(fit)$samples, ", by ", noun),
       caption = c(
-        describe_missing(cells), paste0("Shown: ", describe_bins(rows, plot_words(fit)$sample), ".")
+        describe_uncertain(fit), describe_missing(cells),
+        paste0("Shown: ", describe_bins(rows, plot_words(fit)$sample), "."),
+        if (any(proportions(widths) > 1.5 * proportions(lengths(groups)))) {
+          paste0("A small ", noun, " is drawn wider than its share.")
+        }
       )
     ) +
     heatmap_theme(axis_labels(), x) +
@@ -163,7 +167,9 @@ plot_marker_panels <- function(fit, options) {
   }
   n <- max(table(markers$table$bicluster))
   members <- sample_membership(fit)
-  titles <- make.unique(paste0(cluster_labels(fit), ": ", count_of(colSums(members), noun)))
+  titles <- make.unique(paste0(
+    titles_of(cluster_labels(fit), finding_noun(fit)), ": ", count_of(colSums(members), noun)
+  ))
   panels <- lapply(if (has_own) shown else unique(markers$table$bicluster), function(b) {
     ordered <- order(-sample_scores(fit)[, b])
     sides <- Map(
@@ -243,7 +249,8 @@ plot_dots <- function(fit, options) {
     plot_labels(
       marker_title(options, noun),
       x = headings_of(noun), y = NULL,
-      size = paste(meaning, "(%)"), caption = describe_shown(fit, shown, noun)
+      size = paste(meaning, "(%)"),
+      caption = c(describe_uncertain(fit), describe_shown(fit, shown, noun))
     ) +
     plot_theme(
       axis.text.x = label_text(length(shown), 220), axis.text.y = label_text(ncol(markers$z), 270)

@@ -21,10 +21,16 @@ watched_options <- function(options, fit) {
 
 # Where each option has an effect.
 option_uses <- c(
-  annotation = '"heatmap", "bicluster", "embedding" and "composition", and "markers" of groups',
+  annotation = paste(
+    '"heatmap", "bicluster", "embedding" and "composition", "markers" of groups, and "activity" of',
+    "modules"
+  ),
   features = '"markers", "dots", "profiles" and "embedding"',
   n_markers = '"markers", "dots" and "profiles", where no `features` are given',
-  bicluster = '"bicluster", "markers", "dots", "profiles", "embedding" and "survival"',
+  bicluster = paste(
+    '"bicluster", "graph", "markers", "dots", "profiles", "embedding" and "survival", and',
+    '"composition" with `unit` or of overlapping biclusters'
+  ),
   embedding = '"embedding"', outcome = '"survival"', unit = '"composition"',
   max_samples = "the plots that draw each sample", max_features = "the plots that bin features"
 )
@@ -78,6 +84,12 @@ describe_shown <- function(fit, shown, noun = finding_noun(fit)) {
       ". Choose others with `bicluster`."
     )
   }
+}
+
+# A figure may be seen without its fit, so its caption names the groups that do not come back.
+describe_uncertain <- function(fit) {
+  uncertain <- which(spec_of(fit)$columns(fit)[["verdict"]] == "uncertain")
+  if (length(uncertain) > 0) paste(groups_are(fit, uncertain), "uncertain.")
 }
 
 # The positions of the features, in the order in which they were given. A name that several have,

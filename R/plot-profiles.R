@@ -31,6 +31,9 @@ plot_profiles <- function(fit, options) {
   )[means$bicluster %in% shown & !is.na(means$mean), ]
   means$at <- means$place + 0.5 * ((match(means$bicluster, shown) - 0.5) / length(shown) - 0.5)
   sizes <- colSums(sample_membership(fit))
+  # A share is read against none and all.
+  ends <- means[rep(utils::head(which(means$scale == titles[["share"]]), 1), 2), ]
+  ends$mean <- seq_len(nrow(ends)) - 1
   ggplot2::ggplot(means, ggplot2::aes(.data$mean, .data$at, colour = .data$cluster)) +
     ggplot2::geom_line(
       ggplot2::aes(group = .data$line), means[means$line %in% means$line[duplicated(means$line)], ],
@@ -41,6 +44,7 @@ plot_profiles <- function(fit, options) {
       linewidth = 0.6
     ) +
     ggplot2::geom_point(size = clamp(40 / length(places), c(1, 2))) +
+    ggplot2::geom_blank(data = ends) +
     ggplot2::facet_wrap("scale", scales = "free", strip.position = "bottom") +
     ggplot2::scale_colour_manual(
       values = stats::setNames(line_colours(distinct_colours(length(labels))), labels)[shown],
@@ -54,11 +58,14 @@ plot_profiles <- function(fit, options) {
       caption = c(
         "Bars are 95% intervals.",
         if (length(draws) > 1) {
-          paste0("They allow for the doubt about who is in which ", noun, ".")
+          paste0(
+            "Points and bars allow for the doubt about who is in which ", noun,
+            ", so they can differ from the plain means of its members."
+          )
         } else {
           paste0("They take the ", noun, "s as known, which flatters those that the data chose.")
         },
-        markers$note, describe_shown(fit, shown, noun)
+        describe_uncertain(fit), markers$note, describe_shown(fit, shown, noun)
       )
     ) +
     plot_theme(

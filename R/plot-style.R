@@ -61,6 +61,11 @@ cluster_labels <- function(fit, side = "samples", width = 18) {
   }
 }
 
+# A label that is only a number gets its `noun`, as in "Module 2".
+titles_of <- function(labels, noun) {
+  ifelse(grepl("^[0-9]+$", labels), paste(headings_of(noun), labels), labels)
+}
+
 # An axis of biclusters, by their numbers or all their names.
 bicluster_axis <- function(fit, ...) {
   if (is.null(fit[["bicluster_names"]])) {
@@ -154,5 +159,6 @@ cluster_key <- function(fit) {
   list(clusters = droplevels(clusters), colours = colours[levels(droplevels(clusters))])
 }
 
-# Lines and text need more contrast with white than Okabe and Ito's yellow has.
-line_colours <- function(colours) replace(colours, colours == "#F0E442", "#B8A800")
+# Lines and text need more contrast with white than Okabe and Ito's yellow has. A lighter shade
+# than this would pass for their orange.
+line_colours <- function(colours) replace(colours, colours == "#F0E442", "#6B5B00")

@@ -38,7 +38,7 @@ plot_survival <- function(fit, options) {
         "Bands are 95% intervals, and a cross marks a censored ", sample,
         ". The numbers at risk are below the curves."
       ),
-      compared$note,
+      compared$note, describe_uncertain(fit),
       if (!all(known)) paste0("The outcome is missing for ", count_of(sum(!known), sample), ".")
     )
   )
@@ -51,7 +51,7 @@ each_against_rest <- function(fit, shown, outcome, noun) {
   p_values <- vapply(members, function(own) log_rank(outcome[known], own[known])$p_value, 0)
   rates <- stats::p.adjust(p_values, "BH")
   titles <- paste0(
-    make.unique(cluster_labels(fit)),
+    titles_of(make.unique(cluster_labels(fit)), noun),
     ifelse(is.na(rates), "", sprintf(": p = %.2g, FDR = %.2g", p_values, rates))
   )
   sides <- lapply(members, factor, c(TRUE, FALSE), c("members", "others"))

@@ -9,9 +9,10 @@ ggplot2::autoplot
 #'
 #' @section Markers:
 #' With over 50 features, a mix of levels and numbers, or over two overlapping biclusters, the
-#' default plot is `"markers"`. Otherwise it is `"heatmap"`. These three plots show the leading
-#' markers from [marker_table()], or your own `features`. For the block model and MFA they compare
-#' the clusters of samples.
+#' default plot is `"markers"`. Otherwise it is `"heatmap"`, as it always is for the block model,
+#' MFA, the modules of a query and a fit with nothing to compare. The three plots below show the
+#' leading markers from [marker_table()], or your own `features`, and their captions name any
+#' uncertain groups. For the block model and MFA they compare the clusters of samples.
 #'
 #' * `"markers"`: a heatmap, with the markers by name. Each is standardised, after a log if it is
 #'   expression. A small group takes more than its share of the width. Overlapping biclusters get a
@@ -30,7 +31,8 @@ ggplot2::autoplot
 #'   The places are those of `embedding`, or the UMAP or t-SNE of the fitted object. Failing those,
 #'   200 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
 #'   installed. Fewer samples get two principal components, as do data that two components show
-#'   well, and tables in which many samples are equal.
+#'   well, and tables in which many samples are equal. Those samples are spread into discs. Where
+#'   the lines would make a web, each group is joined only to its nearest.
 #' * `"consensus"` (groups): the [consensus_matrix()], and the stability of the groups of each cut
 #'   of the tree. For that it searches the resamples again, told the number of groups, which takes
 #'   a few times as long as the fit did. Latent classes, the fine level, groups that you labelled,
@@ -45,7 +47,7 @@ ggplot2::autoplot
 #' `plot_types()` does not list the last two, which need an argument. An argument that a plot does
 #' not use gets a warning.
 #'
-#' @section Plots of every method:
+#' @section Plots of most methods:
 #' * `"heatmap"`: the data, reordered so that the biclusters break into few pieces, with each piece
 #'   outlined. It shows the features that are in a bicluster, or all if none is. Where biclusters
 #'   overlap, a track in each margin marks each one's members. Numbers are standardised by feature,
@@ -55,6 +57,8 @@ ggplot2::autoplot
 #'   features. Where biclusters share their clusters, as blocks do, they are the clusters'.
 #' * `"supports"`: which samples and features are in which biclusters, and with which sign.
 #' * `"evidence"`: the choice of K.
+#'   * Groups (also `"path"`, `"bic"`): the variance that each cut of the tree explains, with the
+#'     verdict on its last split.
 #'   * BBC1, BBC2, HBBC: each K's log evidence less the chosen one's, with two standard errors. The
 #'     axis is linear near 0 and logarithmic further off.
 #'   * Block model (also `"posterior"`): the probability of each (K, G), or for `engine = "vem"` its
@@ -62,6 +66,7 @@ ggplot2::autoplot
 #'   * SSLB: the variance that each factor explains, and which factors are biclusters.
 #'   * GBC (also `"path"`, `"bic"`): the BIC of the penalties that were tried, with their K.
 #'   * MFA (also `"bic"`): the BIC of each model, K and q.
+#'   * Modules of a query: the best log joint probability of each K, less the chosen one's.
 #' * `"convergence"` or `"trace"`:
 #'   * Samplers: the chains, by the log probability of the data and the labels. For BBC2 that is
 #'     given the drawn background. The block model adds K and G.
@@ -75,7 +80,8 @@ ggplot2::autoplot
 #' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
 #' * `"graph"` (GBC, with igraph installed): a bicluster's features, and the edges among them.
 #' * `"correlation"` (MFA): each component's correlations, with the features ordered by its groups.
-#' * `"datasets"` (modules): see [their plots][predict.modules_fit].
+#' * `"activity"` (modules without a query): the strongest modules' activities in each sample.
+#' * `"datasets"` (modules of a query): see [their plots][predict.modules_fit].
 #'
 #' @section Large data:
 #' Beyond `max_samples` or `max_features`, neighbours are binned, and the caption says so. A bin

@@ -14,16 +14,13 @@ column_headings <- c(
   feature_prob = "Mean probability of its features", explained = "Share of variance explained",
   top_features = "Leading markers", auc = "AUC", prob = "Probability of being a marker",
   detected_inside = "Share detected inside", detected_outside = "Share detected outside",
-  inside = "Inside", outside = "Outside", n_inside = "Samples inside",
-  n_outside = "Samples outside",
+  n_inside = "Samples inside", n_outside = "Samples outside", n_core = "Features in its core",
   p_value = "p-value", fdr = "False discovery rate", overall_p = "Overall p-value",
   overall_fdr = "Overall false discovery rate", k = "Number of clusters", se = "Standard error",
   n_first = "Samples on one side", n_second = "Samples on the other", in_cut = "Reported",
   separation = "Separation, in standard deviations", parent = "Split above it", rhat = "R-hat",
   ess_bulk = "Effective draws (bulk)", ess_tail = "Effective draws (tail)", bic = "BIC",
-  icl = "ICL",
-  pattern = "Pattern",
-  n_factors = "Factors", n = "Samples", log_joint = "Log joint probability",
+  icl = "ICL", n_factors = "Factors", n = "Samples", log_joint = "Log joint probability",
   nearest = "Nearest group", reason = "Set aside as", confounder = "Pattern",
   recovery = "Share of samples recovered"
 )
@@ -42,65 +39,114 @@ headings_for <- function(fit) {
     headings <- headings_of(names)
     own <- names %in% names(column_headings)
     headings[own] <- sub("Samples", words$samples, sub("sample", words$sample, headings[own]))
+    headings[own] <- sub("cluster", cluster_noun(fit), headings[own])
     headings
   }
 }
 
-verdict_note <- paste(
-  "A group's stability is its overlap (Jaccard index) with its match when the search is repeated",
-  "on resamples: 1 means the same members. It comes back if that is safely above 0.75. It is then",
-  "distinct if a gap parts it from all others, and touching if it runs into its nearest group.",
-  "Otherwise it is uncertain."
-)
+verdict_note <- function() {
+  paste0(
+    "A group's stability is its mean overlap (Jaccard index) with its best match when the search ",
+    "is repeated: 1 means the same members. It comes back if that is two standard errors above ",
+    least_jaccard, ", so a high stability that varies between repeats is still uncertain."
+  )
+}
 
-# `markers` has a text for each bicluster.
+# The lead lists all of up to `most` biclusters, and otherwise the first `few`.
+listed_in_lead <- list(most = 15, few = 8)
+
+# The `summary`, the `items` for the biclusters, and the `key` to their verdicts. `markers` is from
+# report_markers().
 what_was_found <- function(fit, markers) {
   noun <- finding_noun(fit)
   k <- n_biclusters(fit)
   dim <- fit_dim(fit)
   words <- plot_words(fit)
-  sizes <- unname(colSums(sample_membership(fit)))
   data <- paste0(
     "The data have ", count_of(dim[1], words$sample), " and ", count_of(dim[2], words$feature), "."
   )
   if (k == 0 || (noun == "group" && k == 1)) {
-    return(paste(data, paste0("No distinct ", noun, "s were found.")))
+    return(list(summary = paste(data, paste0("No distinct ", noun, "s were found."))))
   }
   outside <- sum(cluster_numbers(fit, "samples") == 0)
-  shown <- seq_len(if (k <= 15) k else 12)
+  shown <- seq_len(if (k <= listed_in_lead$most) k else listed_in_lead$few)
   verdicts <- spec_of(fit)$columns(fit)[["verdict"]] %||% rep(NA, k)
+  found <- paste0("The analysis found ", count_of(k, noun), ". Each is a set of ")
   list(
-    paste(
-      data, if (noun == "group") {
-        paste(c(
-          paste0("The ", words$sample, "s fall into ", k, " groups."),
-          count_verdicts(verdicts, words)
-        ), collapse = " ")
-      } else if (noun == "module") {
+    summary = c(
+      data, switch(noun,
+        group = c(
+          paste0(
+            "The ", words$sample, "s ", if (has_own_labels(fit)) "were given as " else "fall into ",
+            k, " groups", if (!is.null(fit$parameters[["classes"]])) " (latent classes)", "."
+          ),
+          count_verdicts(verdicts, words), describe_continuum(fit)
+        ),
+        module = paste0(
+          found, words$feature, "s that rise and fall together across the ", words$sample, "s."
+        ),
         paste0(
-          "The analysis found ", count_of(k, noun), ". Each is a set of ", words$feature,
-          "s that vary together, with the ", words$sample, "s that support it."
+          found, words$sample, "s with the ", words$feature, "s that set it apart, and a ",
+          words$sample, " can be in several."
         )
-      } else {
-        paste0(
-          "The analysis found ", count_of(k, noun), ". Each is a set of ", words$sample,
-          "s with the ", words$feature, "s that set it apart, and a ", words$sample,
-          " can be in several."
-        )
-      },
+      ),
       if (outside > 0) {
         paste(count_of(outside, words$sample), if (outside == 1) "is" else "are", "in none.")
       }
     ),
-    c(
+    items = c(
       paste0(
-        headings_of(noun), " ", bicluster_labels(fit)[shown],
-        ifelse(is.na(verdicts), "", paste0(" (", verdicts, ")"))[shown], " has ",
-        count_of(sizes[shown], words$sample),
-        ifelse(nzchar(markers[shown]), paste0(". It is ", markers[shown]), ""), "."
-      ),
-      if (k > length(shown)) paste0("The table below has the other ", k - length(shown), ".")
-    )
+        headings_of(noun), " ", bicluster_labels(fit),
+        ifelse(is.na(verdicts), "", paste0(" (", verdicts, ")")), describe_members(fit, markers)
+      )[shown],
+      if (k > length(shown)) paste0("There are ", k - length(shown), " more: tidy(fit) lists all.")
+    ),
+    key = if (!all(is.na(verdicts))) {
+      paste(
+        "Distinct: the group is found again in repeats, and a gap parts it from all others.",
+        "Touching: it is found again, but runs into a neighbour without a gap.",
+        "Uncertain: it is not reliably found again, so treat it as a lead to follow up."
+      )
+    }
+  )
+}
+
+# What follows each bicluster's name. A module is first of all its features.
+describe_members <- function(fit, markers) {
+  words <- plot_words(fit)
+  sizes <- tidy(fit)
+  samples <- count_of(sizes$n_samples, words$sample)
+  if (finding_noun(fit) != "module") {
+    return(paste0(" has ", samples, ".", markers$sentences))
+  }
+  paste0(
+    " has ", count_of(sizes$n_features, words$feature),
+    ifelse(nzchar(markers$leading), paste0(" (led by ", markers$leading, ")"), ""),
+    if (is.null(spec_of(fit)$read)) ", and is high in " else ", and is supported by ", samples, "."
+  )
+}
+
+# For each bicluster, the sentences on its `leading` markers. A level is more or less common, and
+# anything else is high or low.
+marker_sentences <- function(fit, leading) {
+  names <- marker_names(fit, replace(leading, "level", list(rep(NA, nrow(leading)))), 30)
+  is_level <- !is.na(leading$level)
+  names[is_level] <- sprintf(
+    "%s = %s (%.0f%% against %.0f%%)", names, plain_labels(leading$level, 40),
+    100 * leading$inside, 100 * leading$outside
+  )[is_level]
+  is_up <- leading$direction == "up"
+  owners <- factor(leading$bicluster, seq_len(n_biclusters(fit)))
+  sentence <- function(start, rows) {
+    listed <- vapply(split(names[rows], owners[rows]), toString, "", USE.NAMES = FALSE)
+    ifelse(nzchar(listed), paste0(" ", start, " ", listed, "."), "")
+  }
+  # Where a feature has a level that is more common, its others are less so as a matter of course.
+  keys <- paste(leading$bicluster, leading$feature)
+  paste0(
+    sentence("It is high in", !is_level & is_up), sentence("It is low in", !is_level & !is_up),
+    sentence("More often than the rest, it has", is_level & is_up),
+    sentence("Less often than the rest, it has", is_level & !is_up & !keys %in% keys[is_up])
   )
 }
 
@@ -110,20 +156,56 @@ count_verdicts <- function(verdicts, words) {
     return(NULL)
   }
   n_back <- sum(verdicts != "uncertain")
+  n_lost <- length(verdicts) - n_back
   n_distinct <- sum(verdicts == "distinct")
-  again <- paste0(" reliably when the ", words$sample, "s are drawn again")
+  again <- paste0(
+    " reliably when the search is repeated on random subsets of the ", words$sample, "s"
+  )
   if (n_back == 0) {
     return(paste0("None of them comes back", again, ", so they are provisional."))
   }
-  is_all <- n_back == length(verdicts)
+  is <- function(n) if (n == 1) "is" else "are"
   paste0(
-    if (is_all) "All" else paste("Of these,", n_back), if (n_back == 1) " comes" else " come",
+    if (n_lost == 0) "All" else paste("Of these,", n_back), if (n_back == 1) " comes" else " come",
     " back", again, if (n_distinct == 0) {
       ", but no group is distinct from all others."
     } else if (n_distinct == n_back) {
-      paste0(", and ", if (n_back == 1) "is" else "are", " distinct.")
+      paste0(", and ", is(n_back), " distinct.")
     } else {
-      paste0(", and ", n_distinct, if (n_distinct == 1) " is" else " are", " distinct.")
+      paste0(", and ", n_distinct, " of those ", is(n_distinct), " distinct.")
+    },
+    if (n_lost == 1) " The other is uncertain.",
+    if (n_lost > 1) paste(" The other", n_lost, "are uncertain.")
+  )
+}
+
+# Latent classes are expected to overlap, and were already compared with one trait.
+describe_continuum <- function(fit) {
+  is_joined <- !is.null(fit[["resamples"]]) && is.null(fit$parameters[["classes"]]) &&
+    n_biclusters(fit) %in% lengths(touching_sets(fit))
+  if (is_joined) "No gap divides the data, so the groups may be stretches of one continuum."
+}
+
+# The false discovery rate under which the lead names a covariate.
+most_named_fdr <- 0.05
+
+# `tests` has a row for each covariate.
+describe_tests <- function(fit, tests) {
+  tests <- tests[!is.na(tests$overall_fdr), ]
+  if (NROW(tests) == 0) {
+    return(NULL)
+  }
+  names <- split(plain_labels(tests$covariate, 40), tests$overall_fdr <= most_named_fdr)
+  groups <- paste0(cluster_noun(fit), "s")
+  c(
+    if (!is.null(names$`TRUE`)) {
+      paste0(
+        "The ", groups, " differ in ", and_list(names$`TRUE`), ", at a false discovery rate of ",
+        100 * most_named_fdr, "%."
+      )
+    },
+    if (!is.null(names$`FALSE`)) {
+      paste0("No difference between the ", groups, " was shown in ", and_list(names$`FALSE`), ".")
     }
   )
 }
@@ -133,12 +215,12 @@ least_sure_probability <- 0.9
 
 how_sure <- function(fit, stability) {
   clusters <- cluster_numbers(fit, "samples")
-  placed <- which(clusters > 0)
-  is_sure <- fit$samples$prob[cbind(placed, clusters[placed])] >= least_sure_probability
+  # A sample in several biclusters counts for each, since its likeliest is nearly always sure.
+  is_sure <- stats::na.omit(fit$samples$prob[fit$samples$hard]) >= least_sure_probability
   c(
     spec_of(fit)$sureness(fit),
     describe_touching(fit[["touching"]], "clusters"),
-    if (length(placed) > 0 && length(unique(clusters)) > 1) {
+    if (length(is_sure) > 0 && length(unique(clusters)) > 1) {
       sprintf(
         "Taking the %ss as real, %.0f%% of their %ss belong with a probability of %g or more.",
         finding_noun(fit), floor(100 * mean(is_sure)), plot_words(fit)$sample,
@@ -157,9 +239,12 @@ what_to_check <- function(fit, batches, stability) {
   }
   noun <- finding_noun(fit)
   small <- which(colSums(sample_membership(fit)) < 2 * least_detections)
+  # A few questions are not measured in batches, as an assay is.
+  is_survey <- identical(unique(unname(fit$recipe$kinds)), "levels") &&
+    fit_dim(fit)[2] <= most_named_features
   c(
     describe_cautions(fit), describe_left_out(fit), batches,
-    if (length(batches) == 0 && is.null(fit$schema$covariates)) {
+    if (length(batches) == 0 && is.null(fit$schema$covariates) && !is_survey) {
       paste0(
         "The data were not adjusted for batches, so check that the ", noun, "s are not batches."
       )
@@ -171,16 +256,19 @@ what_to_check <- function(fit, batches, stability) {
         and_list(bicluster_labels(fit)[small]), ", so these may be outliers."
       )
     },
-    paste0(
-      "The same data chose the ", noun, "s and their markers, so confirm the markers in other data."
-    ),
+    if (has_own_labels(fit)) {
+      "If the labels came from these data, confirm the markers in other data."
+    } else {
+      paste0("These data chose both the ", noun, "s and their markers, so confirm them in others.")
+    },
     if (is.null(stability %||% fit[["resamples"]])) {
       paste0("No test of whether the ", noun, "s come back in subsets of the samples is included.")
     }
   )
 }
 
-methods_paragraph <- function(fit) {
+# `markers` is the table of them.
+methods_paragraph <- function(fit, markers) {
   steps <- describe_steps(fit$recipe, fit$schema$layers)
   steps <- paste0(tolower(substr(steps, 1, 1)), substring(steps, 2))
   dim <- fit_dim(fit)
@@ -195,11 +283,13 @@ methods_paragraph <- function(fit) {
     },
     if (length(steps) > 0) paste0("They were prepared by ", paste(steps, collapse = "; "), "."),
     spec_of(fit)$methods(fit),
-    if (has_markers(fit, TRUE)) {
-      paste(
-        "Markers were ranked by the area under the ROC curve between each", finding_noun(fit),
-        paste0("and all other ", plot_words(fit)$sample, "s,"),
-        "weighted for expression by the fold change.",
+    if (!is.null(markers$auc)) {
+      c(
+        paste0(
+          "Markers were ranked by the area under the ROC curve between the members of each ",
+          finding_noun(fit), " and all other ", plot_words(fit)$sample, "s",
+          if (any(markers$measure == "log2 fold change")) ", weighted by the fold change", "."
+        ),
         if (!spec_of(fit)$overlaps && n_biclusters(fit) > 2) {
           "Those that a group shares with its closest rival were ranked lower."
         }

@@ -3,7 +3,7 @@
 #' The page opens with what was found, how sure that is, and what to check. Then come the markers
 #' with their figures, how well the groups come back, their shares by `annotation`, a paragraph of
 #' methods for a paper, and last the diagnostics and settings. It is one file that needs no network,
-#' no script and no pandoc.
+#' no script and no pandoc. Of many overlapping biclusters its tables show the first 30.
 #'
 #' @param fit A fit.
 #' @param file A string: the file to write, ending in `.html`.
@@ -11,9 +11,11 @@
 #' @param title A string, or `NULL` for a plain one.
 #' @param annotation `NULL`, or what is known of the samples, as in [plot()][plot.bicluster_fit].
 #' @param stability,enrichment,association `NULL`, or a data frame from [stability()], [enrich()] or
-#'   [associate()], to show with each bicluster. Times of survival get their curves.
+#'   [associate()], to show with each bicluster. Times of survival get their curves. A fit of groups
+#'   has its own verdicts, which it shows in place of `stability`.
 #' @param max_biclusters A whole number: the most biclusters that get a section of their own.
-#' @param data The fitted data, without which a fit made with `keep_data = FALSE` has no heatmap.
+#' @param data The fitted data, without which a fit made with `keep_data = FALSE` has no figures of
+#'   its markers, and no effects.
 #' @return `file`, invisibly.
 #' @examples
 #' fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)
@@ -30,12 +32,15 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
   for (name in names(findings)) check_finding(findings[[name]], name, fit)
   annotation <- check_annotation(annotation, fit)
   figures <- report_figures(fit, data, annotation)
-  overview <- summary(fit)
-  markers <- report_markers(fit, data)
+  # A page breaks its own lines, whatever the console's width.
+  overview <- withr::with_options(list(width = 10000), summary(fit))
+  markers <- report_markers(fit, data, overview$biclusters$top_features)
+  methods <- methods_paragraph(fit, markers$table)
   batches <- union(batch_notes(fit, annotation), attr(association, "notes"))
   noun <- finding_noun(fit)
-  overview$biclusters$top_features <- markers$leading %||% overview$biclusters$top_features
+  overview$biclusters$top_features <- markers$leading
   sizes <- with_stability(overview$biclusters, stability)
+  sizes <- sizes[!names(sizes) %in% c("sample_prob", "feature_prob", "n_core")]
   sections <- list(
     Markers = list(
       figures("markers"), figures("biclusters"),
@@ -44,8 +49,8 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
       },
       if (noun != "group" || n_biclusters(fit) > 1) {
         list(
-          html_table(as_nouns(sizes, noun), limits$clusters, headings_for(fit)),
-          if (!all(is.na(sizes[["verdict"]]))) html_note(verdict_note)
+          html_table(as_nouns(sizes, noun), most_side_by_side(fit), headings_for(fit)),
+          if (!all(is.na(sizes[["verdict"]]))) html_note(verdict_note())
         )
       },
       layer_section(fit)
@@ -54,8 +59,8 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
     `What comes back` = c(figures("sureness"), stability_figure(fit, stability)),
     known = known_sections(fit, annotation, association, figures),
     Methods = list(
-      htmltools::tags$p(methods_paragraph(fit)), htmltools::tags$h3("References"),
-      lapply(citations_of(fit), htmltools::tags$p)
+      htmltools::tags$p(methods), htmltools::tags$h3("References"),
+      lapply(citations_of(fit, methods), htmltools::tags$p)
     ),
     Diagnostics = diagnostic_sections(fit, overview, figures),
     Settings = list(html_table(data_overview(fit)), html_table(settings_table(fit)))
@@ -63,26 +68,35 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
   names(sections)[c(2, 4)] <- c(
     paste("Each", noun), paste0("What else is known of the ", plot_words(fit)$sample, "s")
   )
-  lead <- report_lead(
-    fit, markers$phrases %||% sub("^(.)", "marked by \\1", sizes$top_features), batches, stability
-  )
-  title <- title %||%
-    paste(headings_of(paste0(noun, "s")), "of the", paste0(plot_words(fit)$sample, "s"))
+  lead <- report_lead(fit, markers, batches, stability, association)
+  items <- plot_words(fit)[[if (noun == "module") "feature" else "sample"]]
+  title <- title %||% paste0(headings_of(noun), "s of the ", items, "s")
   write_utf8(html_page(as_utf8(title), lead, Filter(length, sections)), file)
 }
 
-report_lead <- function(fit, markers, batches, stability) {
+report_lead <- function(fit, markers, batches, stability, association) {
   tags <- htmltools::tags
   found <- what_was_found(fit, markers)
-  paragraph <- function(title, text) {
-    if (length(text) > 0) tags$p(tags$strong(title), as_utf8(paste(text, collapse = " ")))
+  paragraph <- function(text, title = NULL) {
+    tags$p(if (!is.null(title)) tags$strong(title), as_utf8(paste(text, collapse = " ")))
   }
+  items <- function(text) if (length(text) > 0) tags$ul(lapply(as_utf8(unname(text)), tags$li))
+  points <- function(text, title) if (length(text) > 0) list(paragraph(NULL, title), items(text))
+  tests <- describe_tests(fit, overall_tests(association))
   list(
-    paragraph("What was found.", found[[1]]),
-    if (length(found) > 1) tags$ul(lapply(as_utf8(found[[2]]), tags$li)),
-    paragraph("How sure it is.", how_sure(fit, stability)),
-    paragraph("What to check.", what_to_check(fit, batches, stability))
+    paragraph(found$summary, "What was found."), items(found$items), html_note(found$key),
+    if (length(tests) > 0) paragraph(tests),
+    points(how_sure(fit, stability), "How sure it is."),
+    points(what_to_check(fit, batches, stability), "What to check.")
   )
+}
+
+# A row for each covariate of a table from associate(), if it tested all clusters at once.
+overall_tests <- function(association) {
+  columns <- c("covariate", "overall_p", "overall_fdr")
+  if (all(columns %in% names(association))) {
+    unique(association[order(association$overall_p), columns])
+  }
 }
 
 # The copies of fewer cells are small beside R's own memory, and not worth a collection's time.
@@ -154,7 +168,9 @@ layer_section <- function(fit) {
   shares <- fit$parameters[["by_layer"]]
   if (!is.null(shares) && !spec_of(fit)$overlaps) {
     shares <- variance_explained(fit, by_layer = TRUE)
-    table <- data.frame(Pattern = rownames(shares), 100 * shares, check.names = FALSE)
+    table <- data.frame(
+      Pattern = titles_of(rownames(shares), "group"), round(100 * shares, 1), check.names = FALSE
+    )
     titled_table(
       "The percentage of each layer's variance that goes with each group or gradient", table,
       headings = identity
@@ -162,11 +178,13 @@ layer_section <- function(fit) {
   }
 }
 
-# The `table` of each bicluster's markers, and if they come from the data their `leading` names.
-report_markers <- function(fit, data) {
+# The `table` of each bicluster's markers, their `leading` names, and the `sentences` on those.
+# Without the data, the names are the model's `likeliest`.
+report_markers <- function(fit, data, likeliest) {
   if (!has_markers(fit, data)) {
     table <- suppressMessages(top_features(fit, 15, data = data), "bayesbiclust_message")
-    return(list(table = table))
+    sentences <- sub("^(.+)$", " It is marked by \\1.", likeliest)
+    return(list(table = table, leading = likeliest, sentences = sentences))
   }
   parts <- marker_parts(fit, data)
   table <- rank_markers(fit, parts, c(10, 5), c("up", "down"))
@@ -176,15 +194,9 @@ report_markers <- function(fit, data) {
     table[c("detected_inside", "detected_outside")] <- NULL
   }
   leading <- headline_markers(fit, parts, 4, 2)
-  phrase <- function(direction, verb) {
-    own <- leading[leading$direction == direction, ]
-    names <- list_markers(fit, replace(own, "direction", list(rep("up", nrow(own)))), 4, 30)
-    ifelse(nzchar(names), paste(verb, names), NA)
-  }
-  phrases <- cbind(phrase("up", "high in"), phrase("down", "low in"))
   list(
     table = describe_rows(table, fit), leading = list_markers(fit, leading, 4, 24),
-    phrases = apply(phrases, 1, function(two) paste(stats::na.omit(two), collapse = "; and "))
+    sentences = marker_sentences(fit, leading)
   )
 }
 
@@ -205,24 +217,24 @@ known_sections <- function(fit, annotation, association, figures) {
       cbind(
         stats::setNames(data.frame(bicluster_labels(fit)), headings_of(finding_noun(fit))), table
       ),
-      headings = identity
+      most_side_by_side(fit), identity
     )
   }, labels, names(labels))
-  overall <- association[intersect(c("covariate", "overall_p", "overall_fdr"), names(association))]
   curves <- lapply(attr(association, "outcomes"), function(outcome) {
     html_figure(autoplot(fit, outcome = outcome), asked_plots()$survival$caption)
   })
-  tests <- if (length(overall) == 3) {
-    titled_table("One test for each covariate", unique(overall[order(overall$overall_p), ]))
-  }
+  tests <- titled_table("One test for each covariate", overall_tests(association))
   Filter(length, c(figures("known"), unname(counts), unname(curves), list(tests)))
 }
 
 diagnostic_sections <- function(fit, overview, figures) {
   splits <- attr(overview, "printed_splits")
+  models <- attr(overview, "printed_models")$table
+  # One group explains nothing, but for the errors of rounding.
+  if (is.numeric(models[["explained"]])) models$explained <- round(models$explained, 10)
   list(
     html_note(overview$heading), figures("choice"),
-    titled_table("Candidates", attr(overview, "printed_models")$table, 12),
+    titled_table("Candidates", models, 12, headings_for(fit)),
     titled_table("Splits", splits$table, splits$most, headings_for(fit)),
     titled_table(
       "Gradients and other patterns that are not reported", overview$confounders, 12,
@@ -261,11 +273,26 @@ titled_table <- function(title, table, ...) {
   if (NROW(table) > 0) list(htmltools::tags$h3(title), html_table(table, ...))
 }
 
-marker_note <- paste(
-  "A marker is compared between the samples inside and all others. Its AUC is the chance that a",
-  "sample inside has a higher value than one outside: 1 or 0 is a perfect marker, and 0.5 is none.",
-  "A marker with no probability was not among the features that the model searched."
-)
+marker_note <- function(fit, markers) {
+  sample <- plot_words(fit)$sample
+  paste0(
+    "Each marker is compared between the ", sample, "s inside the ", finding_noun(fit),
+    " and all others. Its AUC is the chance that a ", sample, " inside has a higher value than ",
+    "one outside: 1 or 0 is a perfect marker, and 0.5 is none.",
+    if (anyNA(markers$prob)) " Where a marker has no probability, the model did not judge it."
+  )
+}
+
+# A `measure` that all markers share heads their effects, and a level stands beside its feature.
+marker_section <- function(fit, markers) {
+  measures <- unique(markers[["measure"]])
+  if (length(measures) == 1) {
+    markers$measure <- NULL
+    names(markers)[names(markers) == "effect"] <- measures
+  }
+  first <- intersect(c("feature", "label", "level"), names(markers))
+  titled_table("Markers", markers[union(first, names(markers))], headings = headings_for(fit))
+}
 
 bicluster_sections <- function(fit, most, findings, figures, markers) {
   shown <- seq_len(min(n_biclusters(fit), most))
@@ -275,7 +302,7 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
   sizes <- colSums(sample_membership(fit))
   samples <- tidy(fit, "samples")
   samples <- samples[order(-samples$probability), ]
-  c(if (!is.null(markers$auc)) html_note(marker_note), lapply(shown, function(b) {
+  c(if (!is.null(markers$auc)) html_note(marker_note(fit, markers)), lapply(shown, function(b) {
     own <- function(table) {
       table[bicluster_numbers(table) == b, !grepl(
         "^(bicluster|overall_.*)$", names(table)
@@ -287,7 +314,7 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
     )
     htmltools::tags$details(
       open = if (b == 1) NA, htmltools::tags$summary(title),
-      figures("each", b), titled_table("Markers", own(markers), headings = headings_for(fit)),
+      figures("each", b), marker_section(fit, own(markers)),
       titled_table("Gene sets", own(findings$enrichment), 10),
       titled_table("Covariates", own(findings$association), 10),
       html_note(paste0("Its surest members: ", list_some(own(samples)$sample, 10), "."))
@@ -310,9 +337,15 @@ data_overview <- function(fit) {
   )
 }
 
-citations_of <- function(fit) {
+# The model's own papers, any other that the paragraph of `methods` names, and the package.
+citations_of <- function(fit, methods) {
   entries <- utils::citation("bayesbiclust")
-  texts <- vapply(c(spec_of(fit)$citation, "bayesbiclust"), function(key) {
+  is_named <- vapply(seq_along(entries), function(at) {
+    pattern <- paste0("\\b", entries[at]$author[1]$family, ",[^(]*\\(", entries[at]$year)
+    grepl(pattern[1], methods)
+  }, NA)
+  keys <- unique(c(spec_of(fit)$citation, unlist(entries$key)[is_named], "bayesbiclust"))
+  texts <- vapply(keys, function(key) {
     at <- match(key, unlist(entries$key))
     if (is.na(at)) key else format(entries[at], "text")
   }, "", USE.NAMES = FALSE)
