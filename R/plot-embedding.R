@@ -274,8 +274,8 @@ points_by_colouring <- function(fit, points, colourings) {
     list(if (length(titles) > 1) ggplot2::facet_wrap("panel", ncol = across)) +
     ggplot2::labs(
       title = paste0(
-        "The ", plot_words(fit)$sample, "s, ",
-        if (length(titles) == 1) paste("by", titles) else "coloured by what each panel names"
+        "The ", plot_words(fit)$sample, "s",
+        if (nchar(and_list(titles)) <= 40) paste(", by", and_list(titles))
       ),
       caption = pluck(colourings, "note")
     ) +

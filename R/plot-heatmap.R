@@ -67,6 +67,8 @@ heatmap_caption <- function(fit, cells, rows, columns, n_pieces, tracks) {
       "The biclusters have too many pieces to outline."
     } else if (tracks$is_mixed) {
       "Outlines hold the bins that are mostly a bicluster's."
+    } else if (finding_noun(fit) == "group") {
+      "Markers are outlined."
     } else {
       "Biclusters are outlined."
     },

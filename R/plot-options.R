@@ -88,7 +88,8 @@ describe_shown <- function(fit, shown, noun = finding_noun(fit)) {
 
 # A figure may be seen without its fit, so its caption names the groups that do not come back.
 describe_uncertain <- function(fit) {
-  uncertain <- which(spec_of(fit)$columns(fit)[["verdict"]] == "uncertain")
+  verdicts <- if (!is.null(fit[["resamples"]])) spec_of(fit)$columns(fit)[["verdict"]]
+  uncertain <- which(verdicts == "uncertain")
   if (length(uncertain) > 0) paste(groups_are(fit, uncertain), "uncertain.")
 }
 

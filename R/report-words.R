@@ -8,6 +8,9 @@ finding_noun <- function(fit) {
   if (spec_of(fit)$overlaps || !is.null(fit$samples$columns)) "bicluster" else "group"
 }
 
+# Whether the groups are the user's own labels, of which alone a fit says which are divisible.
+were_given <- function(fit) !is.null(fit$parameters[["divisible"]])
+
 # The headings of the columns that a report shows. Others have their underscores taken out.
 column_headings <- c(
   n_samples = "Samples", n_features = "Features", sample_prob = "Mean probability of its samples",
@@ -77,7 +80,7 @@ what_was_found <- function(fit, markers) {
       data, switch(noun,
         group = c(
           paste0(
-            "The ", words$sample, "s ", if (has_own_labels(fit)) "were given as " else "fall into ",
+            "The ", words$sample, "s ", if (were_given(fit)) "were given as " else "fall into ",
             k, " groups", if (!is.null(fit$parameters[["classes"]])) " (latent classes)", "."
           ),
           count_verdicts(verdicts, words), describe_continuum(fit)
@@ -90,6 +93,12 @@ what_was_found <- function(fit, markers) {
           words$sample, " can be in several."
         )
       ),
+      if (!is.null(fit$samples$columns)) {
+        paste0(
+          "They are parts of ", count_of(ncol(fit$samples$hard), "cluster"), " of ", words$sample,
+          "s, and the figures of markers compare those."
+        )
+      },
       if (outside > 0) {
         paste(count_of(outside, words$sample), if (outside == 1) "is" else "are", "in none.")
       }
@@ -174,16 +183,17 @@ count_verdicts <- function(verdicts, words) {
     } else {
       paste0(", and ", n_distinct, " of those ", is(n_distinct), " distinct.")
     },
-    if (n_lost == 1) " The other is uncertain.",
-    if (n_lost > 1) paste(" The other", n_lost, "are uncertain.")
+    if (n_lost == 1) " The remaining group is uncertain.",
+    if (n_lost > 1) paste(" The remaining", n_lost, "groups are uncertain.")
   )
 }
 
 # Latent classes are expected to overlap, and were already compared with one trait.
 describe_continuum <- function(fit) {
-  is_joined <- !is.null(fit[["resamples"]]) && is.null(fit$parameters[["classes"]]) &&
-    n_biclusters(fit) %in% lengths(touching_sets(fit))
-  if (is_joined) "No gap divides the data, so the groups may be stretches of one continuum."
+  touches <- fit[["resamples"]]$valleys > most_valley
+  is_joined <- any(touches) && is.null(fit$parameters[["classes"]]) &&
+    length(unique(linked_sets(ifelse(touches, col(touches), row(touches))))) == 1
+  if (is_joined) "All the groups are linked without a gap, so they may be parts of one continuum."
 }
 
 # The false discovery rate under which the lead names a covariate.
@@ -256,10 +266,10 @@ what_to_check <- function(fit, batches, stability) {
         and_list(bicluster_labels(fit)[small]), ", so these may be outliers."
       )
     },
-    if (has_own_labels(fit)) {
+    if (were_given(fit)) {
       "If the labels came from these data, confirm the markers in other data."
     } else {
-      paste0("These data chose both the ", noun, "s and their markers, so confirm them in others.")
+      paste0("The same data chose the ", noun, "s and their markers. Confirm both in other data.")
     },
     if (is.null(stability %||% fit[["resamples"]])) {
       paste0("No test of whether the ", noun, "s come back in subsets of the samples is included.")

@@ -183,7 +183,7 @@ layer_section <- function(fit) {
 report_markers <- function(fit, data, likeliest) {
   if (!has_markers(fit, data)) {
     table <- suppressMessages(top_features(fit, 15, data = data), "bayesbiclust_message")
-    sentences <- sub("^(.+)$", " It is marked by \\1.", likeliest)
+    sentences <- sub("^(.+)$", " Its leading features are \\1.", likeliest)
     return(list(table = table, leading = likeliest, sentences = sentences))
   }
   parts <- marker_parts(fit, data)
@@ -286,7 +286,7 @@ marker_note <- function(fit, markers) {
 # A `measure` that all markers share heads their effects, and a level stands beside its feature.
 marker_section <- function(fit, markers) {
   measures <- unique(markers[["measure"]])
-  if (length(measures) == 1) {
+  if (rlang::is_string(measures)) {
     markers$measure <- NULL
     names(markers)[names(markers) == "effect"] <- measures
   }

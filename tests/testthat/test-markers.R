@@ -220,11 +220,11 @@ test_that("ordered levels are marked by their direction", {
     expect_true(all(found$measure == "difference in mean" & is.na(found$level)))
   }
   expect_equal(found$inside, means(is_low))
-  expect_match(report_markers(fit, NULL)$phrases[found$bicluster[1]], "^low in V[1-5],")
+  expect_match(report_markers(fit, NULL)$sentences[found$bicluster[1]], "^ It is low in V[1-5],")
   shown <- shown_markers(fit, list(), 2)
   expect_equal(shown$values, as.matrix(x[shown$table$feature]), ignore_attr = TRUE)
   unordered <- quietly(quick_fit(x, fit_bbc2, family = "categorical"))
-  expect_match(report_markers(unordered, NULL)$phrases[found$bicluster[1]], "^high in V[1-5]: 1,")
+  expect_match(report_markers(unordered, NULL)$sentences[found$bicluster[1]], "has V[1-5] = 1 ")
 })
 
 test_that("the counts of levels give the sums of their columns, also where biclusters overlap", {

@@ -23,6 +23,7 @@ test_that("the profiles of latent classes hold the true rates, and allow for the
   drawn <- autoplot(fit, "profiles")$data
   expect_gte(sum(drawn$lower < c(t(rates)) & drawn$upper > c(t(rates))), 14)
   expect_equal(drawn$mean, c(coef(fit)), tolerance = 0.03)
+  expect_equal(ggplot2::layer_scales(autoplot(fit, "profiles"))$x$get_limits(), 0:1)
   fixed <- profile_means(answers, list(sample_membership(fit)), rep(TRUE, 8))
   expect_gt(mean(drawn$upper - drawn$lower), 1.05 * mean(fixed$upper - fixed$lower))
 })

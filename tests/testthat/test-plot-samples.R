@@ -51,7 +51,8 @@ test_that("the embedding is coloured by annotations, features and activities at 
   expect_gt(cor(by_row(3), counts[, 15] / rowSums(counts), method = "spearman"), 0.99)
   expect_equal(by_row(4), c(scale(sample_scores(fit)[, c(3, 1)])))
   texts <- drawn_texts(expect_draws(picture))
-  expect_true(all(c("arm", "age", "g15", "Group 3", "The cells") %in% texts))
+  expect_true(all(c("arm", "age", "g15", "Group 3") %in% texts))
+  expect_identical(picture$labels$title, "The cells, by arm, age, g15, Group 3 and Group 1")
   expect_error(autoplot(fit, "embedding", features = 1:30), "room", class = refused)
   expect_error(autoplot(fit, embedding = "tsne"), "umap", class = refused)
 })
@@ -92,6 +93,36 @@ test_that("a line joins just the groups that touch", {
   expect_equal(nrow(layer_input(autoplot(fit, "embedding"), 2)), 0)
 })
 
+test_that("where most groups touch, each is joined only to its nearest", {
+  valleys <- 1 / (1 + as.matrix(dist(c(1, 2, 4, 7, 11, 16)))) - diag(6)
+  all <- unname(which(upper.tri(valleys), arr.ind = TRUE))
+  expect_equal(drawn_pairs(all, valleys), cbind(1:5, 2:6))
+  expect_identical(drawn_pairs(all[1:12, ], valleys), all[1:12, ])
+})
+
+test_that("equal samples get a point each, in a disc around their place", {
+  places <- cbind(c(0, 10, 10), c(0, 0, 5))[rep(1:3, c(100, 25, 1)), ]
+  spread <- spread_stacks(places)
+  expect_equal(anyDuplicated(spread), 0)
+  radii <- sqrt(colSums((t(spread - places) / c(10, 5))^2))
+  expect_equal(c(max(radii[1:100]), radii[126]), c(widest_stack, 0))
+  expect_equal(max(radii[101:125]), widest_stack / 2, tolerance = 0.02)
+  twins <- quietly(fit_bbc1(house_votes[4:7], k = 2, seed = 1))
+  picture <- autoplot(twins, "embedding")
+  expect_equal(anyDuplicated(picture$data[c("x", "y")]), 0)
+  expect_match(picture$labels$caption, "disc")
+})
+
+test_that("the figures of markers name the groups that are uncertain", {
+  unsure <- fit
+  unsure$resamples$jaccards[] <- c(1, 0.3, 1)
+  for (type in c("markers", "dots", "profiles")) {
+    expect_match(autoplot(unsure, type)$labels$caption, "Group\\s2\\sis\\suncertain")
+  }
+  unsure$resamples$jaccards[] <- 1
+  expect_no_match(autoplot(unsure, "markers")$labels$caption, "uncertain")
+})
+
 test_that("many samples in many dimensions get a UMAP, which leaves the seed alone", {
   skip_if_not_installed("uwot")
   withr::local_seed(1)
@@ -121,7 +152,8 @@ test_that("the composition has each donor's shares, within the conditions", {
   by_unit <- autoplot(fit, annotation = known[1:2], unit = "donor")
   expect_equal(by_unit$data$share, c(shares))
   rates <- associate(fit, known[1:2], unit = "donor")$fdr
-  expect_identical(levels(by_unit$data$cluster)[1:2], sprintf("%d\nFDR = %.2g", 1:2, rates[1:2]))
+  titles <- sprintf("Group %d\nFDR = %.2g", 1:2, rates[1:2])
+  expect_identical(levels(by_unit$data$cluster)[1:2], titles)
   expect_draws(by_unit)
   expect_error(autoplot(fit, "composition"), "`annotation`", class = refused)
   expect_error(autoplot(fit, annotation = known, unit = "donor"), "one condition", class = refused)
@@ -145,7 +177,8 @@ test_that("survival has the bands and numbers at risk, and each overlapping bicl
   expect_equal(starts$at_risk, c(rbind(sizes, 90 - sizes)))
   tests <- associate(overlapping, time)
   expect_identical(
-    levels(starts$panel), sprintf("%d: p = %.2g, FDR = %.2g", 1:3, tests$p_value, tests$fdr)
+    levels(starts$panel),
+    sprintf("Bicluster %d: p = %.2g, FDR = %.2g", 1:3, tests$p_value, tests$fdr)
   )
   expect_draws(picture)
   expect_match(autoplot(overlapping, outcome = time, bicluster = 3)$labels$caption, "1\\sof\\s3")
@@ -183,12 +216,12 @@ test_that("cells are called cells, and the report opens with the verdicts", {
   expect_output(print(fit), "120 cells x 90 features.*The cells fall into 3")
   page <- xml2::read_html(report(fit, withr::local_tempfile(fileext = ".html"), annotation = known))
   text <- function(path) xml2::xml_text(xml2::xml_find_all(page, path))
-  expect_match(text("//main/p")[1], "3 groups. .* come back reliably when the cells")
-  expect_false(any(grepl("\\bsample", c(text("//main/p|//h2|//th|//figcaption")), TRUE)))
+  expect_match(text("//main/p")[1], "3 groups. .* come back reliably .* subsets of the cells")
+  expect_false(any(grepl("\\bsample", c(text("//main/p|//li|//h2|//th|//figcaption")), TRUE)))
   expect_length(text("//*[@id='what-comes-back']//img"), 1)
   expect_length(text("//*[@id='what-else-is-known-of-the-cells']//img"), 2)
   said <- function(...) count_verdicts(c(...), plot_words(fit))
   expect_match(said("uncertain", "uncertain"), "^None .* provisional")
-  expect_match(said("distinct", "touching", "uncertain"), "2 come back .* 1 is distinct")
+  expect_match(said("distinct", "touching", "uncertain"), "2 come back .* 1 of those is distinct")
   expect_match(said("touching", "uncertain"), "1 comes back .* no group is distinct")
 })

@@ -37,6 +37,44 @@ test_that("a report takes findings, no bicluster, and a fit without its data", {
   expect_error(page_of(fit, stability = data.frame(bicluster = 9)), "`stability`", class = refusal)
 })
 
+test_that("a report describes a module by its features, and counts every membership", {
+  fit <- quietly(fit_modules(planted_modules(list(1:30, 41:60), n = 200)$x, seed = 1))
+  fit$samples$prob[, 1] <- fit$samples$hard[, 1]
+  fit$samples$prob[, 2] <- 0.6 * fit$samples$hard[, 2]
+  page <- page_of(fit, max_biclusters = 0)
+  sizes <- tidy(fit)$n_samples
+  expect_identical(texts(page, "//h1"), "Modules of the features")
+  expect_match(texts(page, "//li")[1], paste("30 features .led by .* high in", sizes[1], "samples"))
+  share <- paste0(" ", floor(100 * sizes[1] / sum(sizes)), "% of their samples")
+  expect_match(texts(page, "//li"), share, all = FALSE)
+})
+
+test_that("a report of latent classes gives whole answers, their shares and the paper", {
+  withr::local_seed(1)
+  agrees <- matrix(runif(300 * 6), 300) < rep(c(0.85, 0.15), c(200, 100))
+  answers <- as.data.frame(ifelse(agrees, "agrees on the whole", "disagrees on the whole"))
+  fit <- groups_of(answers)
+  known <- data.frame(side = rep(c("a", "b"), c(200, 100)), turn = c("odd", "even"))
+  page <- page_of(fit, association = associate(fit, known), max_biclusters = 0)
+  best <- marker_table(fit, 1)$feature[1]
+  shares <- round(100 * tapply(agrees[, names(answers) == best], sample_clusters(fit), mean))
+  said <- sprintf("%s = agrees on the whole (%d%% against %d%%)", best, shares[1], shares[2])
+  expect_match(texts(page, "//li")[1], said, fixed = TRUE)
+  expect_match(texts(page, "//main/p")[1], "latent classes")
+  expect_match(texts(page, "//main/p"), "differ in side, .* No difference .* turn", all = FALSE)
+  expect_match(texts(page, "//*[@id='methods']/p")[2], "^Yan ")
+  expect_no_match(texts(page, "//main"), "batches|fold change|continuum")
+})
+
+test_that("a report says when no gap divides the data, and when the groups were given", {
+  flowers <- groups_of(iris[1:4], labels = iris$Species)
+  expect_null(describe_continuum(flowers))
+  expect_match(what_was_found(flowers, list())$summary, "were given as 3 groups", all = FALSE)
+  expect_no_match(toString(what_to_check(flowers, NULL, NULL)), "chose")
+  flowers$resamples$valleys[cbind(1:2, 2:1)] <- 1
+  expect_match(describe_continuum(flowers), "one continuum")
+})
+
 test_that("settings are listed with the preparation", {
   table <- settings_table(quick_fit(planted(), sweeps = 50))
   values <- stats::setNames(table$value, table$setting)
