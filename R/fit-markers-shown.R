@@ -57,7 +57,7 @@ marker_names <- function(fit, table, width = 24) {
   is_plain <- is.na(table$level) |
     table$level %in% c("1", "TRUE") & level_counts(fit$schema)[table$feature] <= 2
   paste0(
-    names, ifelse(is_plain, "", paste0(": ", plain_labels(table$level, 12))),
+    names, ifelse(is_plain, "", paste0(": ", plain_labels(table$level, width))),
     if (!is.null(layers)) {
       ifelse(
         startsWith(names, paste0(layers, ":")), "", paste0(" [", plain_labels(layers, 10), "]")

@@ -98,7 +98,7 @@ cut_table <- function(shown, tree, k, space, data) {
   explained <- vapply(ks, function(at) {
     clusters <- leaf_clusters(shown$paths, at)
     sum(rowsum(sums, clusters)^2 / c(rowsum(sizes, clusters)))
-  }, 0)
+  }, 0) * (ks > 1)
   table <- data.frame(
     k = ks, selected = ks == k, support = c(NA, shown$splits$support),
     explained = explained / max(sum(space$lengths), 1e-300), n_factors = ncol(space$scores),

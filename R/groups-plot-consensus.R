@@ -125,8 +125,10 @@ cuts_panel <- function(fit, cuts, panel) {
     ),
     caption = c(
       "Right: the groups' Jaccard indices, and their mean. A group comes back if it is two standard
-       errors above the dashed line.", if (k > 1) "The reported cut is shaded.",
-      "These resamples were told the number of groups, so cuts of a gradient can be stable too."
+       errors above the dashed line.",
+      if (k > 1) "The reported cut is shaded, and has the figures of its verdicts.",
+      "For the other cuts the resamples were told the number of groups, so cuts of a gradient can be
+       stable too."
     )
   )
 }
@@ -155,6 +157,9 @@ cut_stabilities <- function(fit, data) {
   drawn <- draw_resamples(finest[rows], usual_resamples(length(rows)), run$seed)
   resampler <- space_resampler(space, drawn, NULL, run)
   do.call(rbind, lapply(utils::tail(2:last, shown_cut_range$most), function(k) {
+    if (k == n_biclusters(fit)) {
+      return(data.frame(k, stability_of(fit$resamples$jaccards)))
+    }
     labels <- unname(cut_tree(fit, k))[rows]
     partition <- list(labels = labels, prob = one_hot(labels, k), valleys = diag(0, k))
     judged <- judge_partition(partition, drawn, function(at) resampler(at, k))

@@ -14,6 +14,8 @@ match_columns <- function(samples, x, arg = "covariates") {
   }
   rows <- rows_by_name(samples, table, arg)
   lapply(table$columns, function(column) {
+    # Without its package, the rows of a saved Surv would lose their censoring.
+    if (inherits(column, "Surv")) need_package("survival", "for times of survival")
     if (is.null(dim(column)) || inherits(column, "Surv")) column[rows] else column
   })
 }

@@ -61,3 +61,14 @@ test_that("survival has Cox's hazard ratios, with and without adjustment", {
   }
   expect_error(associate(fit, about[1:2], adjust = "age"), "survival")
 })
+
+test_that("saved times of survival keep their censoring where survival is not loaded", {
+  skip_if_not_installed("survival")
+  skip_if_not_installed("callr")
+  skip_on_cran()
+  fit <- groups_of(iris[1:4])
+  outcome <- withr::with_seed(1, survival::Surv(rexp(150), runif(150) < 0.5))
+  about <- data.frame(outcome = outcome)
+  elsewhere <- callr::r(function(fit, about) bayesbiclust::associate(fit, about), list(fit, about))
+  expect_equal(elsewhere, associate(fit, about))
+})

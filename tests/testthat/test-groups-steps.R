@@ -6,7 +6,8 @@ test_that("Ward's merges are those of hclust()", {
     points <- matrix(rnorm(50 * seed), 50)
     reference <- hclust(dist(points), "ward.D2")
     found <- probe_ward(points, 4)
-    expect_equal(found$costs, reference$height^2 / 2)
+    expect_equal(found$costs, reference$height^2 / 2, tolerance = 1e-6)
+    expect_equal(probe_ward(1e80 * (points + 1e6), 4)$labels, found$labels)
     expect_true(same_partition(found$labels, cutree(reference, 4)))
   }
   expect_equal(sum(probe_ward(matrix(1, 9, 2), 2)$costs), 0)
@@ -42,11 +43,83 @@ test_that("the edge of the noise parts the gradients from the rest", {
   }
 })
 
-test_that("the nearest neighbours are exact", {
-  points <- withr::with_seed(1, matrix(rnorm(300), 100))
-  found <- cpp_space_neighbours(points, nrow(points), 5, 2)
-  exact <- apply(unname(as.matrix(dist(points))), 1, function(row) sort(order(row)[2:6]))
-  expect_equal(apply(found, 1, sort), exact)
+test_that("the nearest neighbours are exact, and of equal ones the first", {
+  withr::local_seed(1)
+  for (points in list(matrix(rnorm(900), 300), matrix(rpois(900, 1), 300), matrix(0, 6, 2))) {
+    distances <- unname(as.matrix(dist(points))) + diag(Inf, nrow(points))
+    for (k in c(1, 5)) {
+      exact <- apply(distances, 1, function(row) order(row)[seq_len(k)])
+      expect_equal(c(t(cpp_space_neighbours(points, nrow(points), k, 2))), c(exact))
+    }
+  }
+})
+
+test_that("resamples that share their neighbours get those of their own search", {
+  withr::local_seed(1)
+  space <- list(points = matrix(rnorm(1200), 400))
+  subsets <- lapply(c(320, 320, 110, 9, 1), function(size) sort(sample(400, size)))
+  graphs <- neighbour_graphs(subsets, space, 2)
+  expect_equal(graphs, lapply(subsets, function(rows) neighbour_graphs(list(rows), space, 2)[[1]]))
+  graph <- graphs[[1]]
+  rows <- graph$rows[1:200]
+  sides <- 1L + (space$points[rows, 1] > 0)
+  links <- matrix(0, 320, 320)
+  links[cbind(c(row(graph$neighbours)), c(graph$neighbours))] <- 1
+  links <- links + t(links)
+  at <- split(1:200, sides)
+  expect_equal(
+    mixing_of(graph, rows, sides),
+    sum(links[at[[1]], at[[2]]]) * sum(links) / sum(links[at[[1]], ]) / sum(links[at[[2]], ])
+  )
+})
+
+test_that("a mixture takes the steps that plain R would", {
+  estimate <- function(points, shares, width, blur) {
+    n <- nrow(points)
+    centres <- crossprod(shares, points) / colSums(shares)
+    within <- (crossprod(points) + n * blur - crossprod(centres * sqrt(colSums(shares)))) / (n - 3)
+    sphere <- width * sum(diag(within)^2) / sum(diag(within))
+    whitening <- inverse_root((n * within + diag(4 * sphere, 4)) / (n + 4))
+    list(
+      whitening = whitening, centres = centres %*% whitening, sizes = colSums(shares),
+      own_weight = n / (n + 4) / (n - 3), width = width
+    )
+  }
+  blur <- diag(0.01, 4)
+  for (seed in 1:6) {
+    labels <- rep(1:3, c(20, 12, 8))
+    points <- withr::with_seed(seed, matrix(rnorm(160, sd = c(3 * seed, 1, 1, 1)), 40, byrow = TRUE))
+    points[, 2] <- points[, 2] + seed * labels
+    shares <- one_hot(labels, 3) * 1
+    weigh <- function(width) {
+      probe_weigh_groups(estimate(points, shares, width, blur), points, shares, "auto")
+    }
+    errors <- vapply(sphere_widths, function(width) weigh(width)$error, 0)
+    width <- sphere_widths[which(errors <= min(errors) + mixture_tolerance)[1]]
+    found <- fit_mixture(points, labels, blur)
+    for (round in seq_len(found$rounds - 1)) shares <- weigh(width)$probabilities
+    expect_equal(found$mixture, estimate(points, shares, width, blur), tolerance = 1e-6)
+    expect_true(found$rounds == most_mixture_rounds || weigh(width)$moved < mixture_tolerance)
+    task <- list(rows = 40:1 + 1, labels = rev(labels))
+    again <- fit_mixtures(rbind(0, points), list(task, task), blur)
+    expect_equal(again[[2]]$probabilities[40:1, ], found$probabilities)
+  }
+})
+
+test_that("searching ahead changes no split of the tree", {
+  space <- embed_samples(quietly(typed(draw_logs(rep(1:3, 80)))), 30, one_run)
+  tree <- default_tree(space, one_run)
+  long <- split_further(tree, space, 0, one_run, usual = 20)
+  for (usual in c(4, 9)) {
+    expect_identical(
+      split_further(tree, space, 0, one_run, usual)$splits, long$splits[seq_len(usual - 1)]
+    )
+  }
+  for (split in long$splits[-seq_len(tree$k - 1)]) {
+    node <- search_nodes(list(split$rows), space, describing_effort, one_run)
+    if (!best_split(node[[1]])$has_gap) node <- test_nodes(node, space, describing_effort, one_run)
+    expect_equal(split$support, best_split(node[[1]])$support)
+  }
 })
 
 test_that("the components of tall data are the eigenvectors of the features' Gram matrix", {
@@ -66,7 +139,7 @@ test_that("a held-out weight equals that from the other samples", {
   points <- withr::with_seed(1, matrix(rnorm(4 * 1300), 1300) + labels)
   shares <- one_hot(labels, 3) * 1
   mixture <- estimate_groups(points, shares)
-  found <- cpp_space_weigh(mixture, points, shares, 2)
+  found <- probe_weigh_groups(mixture, points, shares, "auto")
   centres <- rowsum(points, labels) / tabulate(labels)
   for (i in c(1, 1025, 1300)) {
     residual <- points[i, ] - centres[labels[i], ]

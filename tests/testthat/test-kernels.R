@@ -53,18 +53,79 @@ test_that("a sparse line sums rows, and spreads one, at every width", {
 
 test_that("the costs of merging are Ward's, whatever lies past the last cluster", {
   withr::local_seed(1)
-  for (n in c(1, 2, 15, 16, 17, 40)) {
+  for (n in c(2, 3, 31, 32, 33, 47)) {
     centres <- normal_matrix(3, 48)
     sizes <- sample(9, 48, TRUE)
     own <- sample(n, 1)
     centres[, -seq_len(n)] <- centres[, own]
     costs <- colSums((centres - centres[, own])^2) / (1 / sizes + 1 / sizes[own])
-    costs <- replace(costs[seq_len(n)], own, Inf)
     expect_equal(
       in_every_build(probe_merge_costs, rbind(centres, sizes), n, own - 1),
-      list(costs = costs, least = min(costs))
+      list(costs = costs[seq_len(n)], nearest = which.min(replace(costs[seq_len(n)], own, Inf))),
+      tolerance = 1e-6
     )
   }
+  expect_equal(in_every_build(probe_merge_costs, matrix(1, 2, 40), 40, 0)$nearest, 2)
+})
+
+test_that("the best cut and the ranked values are those of a full sort", {
+  withr::local_seed(1)
+  draws <- list(
+    rnorm, runif, rcauchy, function(n) rexp(n)^3, function(n) rnorm(n, 4 * (runif(n) < 0.3)),
+    function(n) rnorm(n, 2.5 * (runif(n) < 0.5)), function(n) rpois(n, 2) + c(0.5, numeric(n - 1))
+  )
+  for (draw in draws) {
+    for (n in c(6, 7, 25, 300, 2001)) {
+      values <- c(scale(draw(n), scale = FALSE))
+      least <- if (n == 300) 60 else 3
+      below <- least:(n - least)
+      share <- below / n
+      left <- 1 - cumsum(sort(values))[below]^2 / (n * share * (1 - share) * sum(values^2))
+      gains <- -log(left) / 2 + share * log(share) + (1 - share) * log(1 - share)
+      ranks <- sample(n)
+      expect_equal(
+        probe_best_cut(values, least, ranks - 1),
+        list(below = below[which.max(gains)], gain = max(gains), ranked = sort(values)[ranks])
+      )
+    }
+  }
+  expect_equal(probe_best_cut(numeric(20), 3, 19), list(below = 3, gain = -Inf, ranked = 0))
+})
+
+test_that("products in single precision have six digits, at any scale and any mean", {
+  withr::local_seed(1)
+  for (n in c(5, 256, 257, 5000)) {
+    x <- matrix(rpois(n * 7, rep(c(0, 0.01, 0.1, 1, 3, 3, 3), each = n)), n)
+    x[, 6] <- x[, 6] + 1e6
+    x[2, 4:6] <- NA
+    x <- x * 1e60
+    centre <- colMeans(x, TRUE)
+    cells <- without_missing(t((t(x) - centre) * 1:7))
+    by <- list(normal_matrix(7, 19) * 1e-70, normal_matrix(n, 3))
+    for (values in list(x, as_general_sparse(x))) {
+      design <- list(values = values, n_samples = n, centre = centre, weights = 1:7)
+      found <- in_every_build(probe_single_products, design, by[[1]], by[[2]])
+      expect_equal(found[[1]] * 1e10, cells %*% by[[1]] * 1e10, tolerance = 1e-6)
+      expect_equal(found[[2]], crossprod(cells, by[[2]]), tolerance = 1e-5)
+      expect_equal(cpp_space_lengths(design), rowSums(cells^2))
+    }
+  }
+})
+
+test_that("a mixture's weights are the same in every build, for new samples too", {
+  labels <- rep_len(1:3, 125)
+  points <- withr::with_seed(1, normal_matrix(125, 5) + labels)
+  shares <- 0.7 * one_hot(labels, 3) + 0.1
+  mixture <- estimate_groups(points, shares)
+  found <- in_every_build(probe_weigh_groups, mixture, points, shares)
+  expect_equal(found$moved, max(abs(found$probabilities - shares)))
+  expect_equal(found$error, sum((found$probabilities - shares)^2))
+  widths <- 1 + 1 / mixture$sizes
+  distances <- t(squared_distances(points %*% mixture$whitening, mixture$centres))
+  expect_equal(
+    in_every_build(probe_weigh_groups, mixture, points, shares[, 0])$log_weights,
+    t(log1p(mixture$sizes) - distances / widths / 2 - 5 / 2 * log(widths))
+  )
 })
 
 test_that("dot products, multiples and regressions along rows are right for any shape", {
