@@ -121,6 +121,22 @@ probe_neighbour_odds <- function(edges, members, share) {
     .Call(`_bayesbiclust_probe_neighbour_odds`, edges, members, share)
 }
 
+cpp_space_neighbours <- function(points, n_candidates, k, threads) {
+    .Call(`_bayesbiclust_cpp_space_neighbours`, points, n_candidates, k, threads)
+}
+
+cpp_neighbours_among <- function(neighbours, rows, k) {
+    .Call(`_bayesbiclust_cpp_neighbours_among`, neighbours, rows, k)
+}
+
+cpp_links_across <- function(neighbours, sides) {
+    .Call(`_bayesbiclust_cpp_links_across`, neighbours, sides)
+}
+
+cpp_linked_sets <- function(neighbours, k) {
+    .Call(`_bayesbiclust_cpp_linked_sets`, neighbours, k)
+}
+
 cpp_groups_chains <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_groups_chains`, tasks, model, run)
 }
@@ -355,10 +371,6 @@ cpp_space_clustering <- function(tasks, model, run) {
 
 cpp_space_partners <- function(cells, threads) {
     .Call(`_bayesbiclust_cpp_space_partners`, cells, threads)
-}
-
-cpp_space_neighbours <- function(points, n_candidates, k, threads) {
-    .Call(`_bayesbiclust_cpp_space_neighbours`, points, n_candidates, k, threads)
 }
 
 probe_ward <- function(points, k) {

@@ -18,7 +18,7 @@ leaf_moments <- function(data, leaves, n_leaves = max(leaves)) {
       if (isS4(values)) 0 else without_missing(colMeans(values, TRUE))
     c(columns["owners"], group_moments(values, leaves, n_leaves, centre = centre))
   })
-  stack <- function(name) do.call(rbind, lapply(parts, `[[`, name))
+  stack <- function(name) Reduce(rbind, lapply(parts, `[[`, name))
   list(
     owners = pluck(parts, "owners"), size = stack("size"), sum = stack("sum"),
     squares = stack("squares")

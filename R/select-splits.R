@@ -27,7 +27,7 @@ clustering_p <- function(node) {
 }
 
 # The evidence is a log likelihood ratio, so its upper tail is exponential, with a scale of about 1.
-# That carries the draws beyond their highest.
+# That carries the draws, which ascend, beyond their highest.
 gap_p <- function(gap, chance_gaps) {
   if (gap$depth < 1 - most_gap_density) {
     return(1)
@@ -35,7 +35,9 @@ gap_p <- function(gap, chance_gaps) {
   if (length(chance_gaps) == 0) {
     return(min(exp(stats::qchisq(0.95, 1) - gap$evidence), 1))
   }
-  upper <- stats::quantile(chance_gaps, 0.75, names = FALSE)
+  place <- 1 + 0.75 * (length(chance_gaps) - 1)
+  around <- chance_gaps[c(floor(place), ceiling(place))]
+  upper <- around[1] + place %% 1 * (around[2] - around[1])
   if (gap$evidence <= upper) {
     return(mean(chance_gaps >= gap$evidence))
   }

@@ -21,33 +21,17 @@ neighbour_graphs <- function(subsets, space, threads) {
   lapply(linked, function(rows) {
     k <- min(usual_neighbours, ceiling(length(rows) / 5), length(rows) - 1)
     neighbours <- if (k > 0 && ncol(space$points) > 0) {
-      neighbours_among(shared, match(rows, all), k) %||% search(rows, k)
+      (if (!is.null(shared)) cpp_neighbours_among(shared, match(rows, all), k)) %||% search(rows, k)
     }
     links <- k + tabulate(c(integer(), neighbours), length(rows))
     list(rows = rows, neighbours = neighbours, links = links)
   })
 }
 
-# For the `rows` of `neighbours`, the first `k` that are among those rows; or NULL if one has fewer.
-neighbours_among <- function(neighbours, rows, k) {
-  if (is.null(neighbours)) {
-    return(NULL)
-  }
-  places <- replace(integer(nrow(neighbours)), rows, seq_along(rows))
-  found <- places[t(neighbours[rows, , drop = FALSE])]
-  is_among <- found > 0
-  counts <- .colSums(is_among, ncol(neighbours), length(rows))
-  if (min(counts) >= k) {
-    firsts <- as.integer(cumsum(counts) - counts)
-    matrix(found[is_among][firsts + rep(seq_len(k), each = length(rows))], length(rows))
-  }
-}
-
 # The links between the `sides` 1 and 2 of the samples `rows`, over those that chance would give.
 mixing_of <- function(graph, rows, sides) {
   side <- replace(integer(max(rows, graph$rows)), rows, sides)[graph$rows]
-  own <- which(side > 0)
-  across <- sum(side[own] * side[graph$neighbours[own, ]] == 2L)
+  across <- cpp_links_across(graph$neighbours, side)
   links <- graph$links
   mixing <- across * sum(links) / sum(links[side == 1]) / sum(links[side == 2])
   if (is.nan(mixing)) Inf else mixing
@@ -63,7 +47,7 @@ island_tree <- function(subset, graph, space) {
   n <- nrow(space$points)
   islands <- 1L
   if (NCOL(graph$neighbours) >= island_neighbours && nrow(space$steps) == 0) {
-    islands <- linked_sets(graph$neighbours[, seq_len(island_neighbours)])
+    islands <- linked_sets(graph$neighbours, island_neighbours)
   }
   k <- max(islands)
   if (k <= 2 || k > limits$clusters) {
@@ -83,14 +67,8 @@ island_tree <- function(subset, graph, space) {
   )
 }
 
-# The connected sets of a graph, numbered from 1.
-linked_sets <- function(neighbours) {
-  from <- c(row(neighbours), neighbours)
-  to <- c(neighbours, row(neighbours))
-  sets <- seq_len(nrow(neighbours))
-  while (length(apart <- which(sets[from] > sets[to])) > 0) {
-    sets[sets[from[apart]]] <- sets[to[apart]]
-    while (any(sets[sets] != sets)) sets <- sets[sets]
-  }
-  match(sets, unique(sets))
+# The sets that each sample's first `k` neighbours connect, numbered from 1.
+linked_sets <- function(neighbours, k = ncol(neighbours)) {
+  firsts <- cpp_linked_sets(neighbours, k)
+  match(firsts, unique(firsts))
 }

@@ -19,7 +19,10 @@ split_parents <- function(paths) {
 
 # Each leaf's cluster after the first `k` - 1 splits, numbered in the order of the leaves.
 leaf_clusters <- function(paths, k) {
-  keys <- apply(cbind(0L, paths[, seq_len(k - 1), drop = FALSE]), 1, paste, collapse = "")
+  # The last split above a leaf, and its side there, tell all the earlier ones.
+  sides <- cbind(1L, paths[, seq_len(k - 1), drop = FALSE])
+  last <- max.col(sides > 0, "last")
+  keys <- 2 * last + sides[cbind(seq_along(last), last)]
   match(keys, unique(keys))
 }
 

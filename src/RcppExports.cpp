@@ -367,6 +367,53 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_space_neighbours
+Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int n_candidates, int k, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_neighbours(SEXP pointsSEXP, SEXP n_candidatesSEXP, SEXP kSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< int >::type n_candidates(n_candidatesSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_neighbours(points, n_candidates, k, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_neighbours_among
+SEXP cpp_neighbours_among(const Rcpp::IntegerMatrix& neighbours, const std::vector<int>& rows, int k);
+RcppExport SEXP _bayesbiclust_cpp_neighbours_among(SEXP neighboursSEXP, SEXP rowsSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type neighbours(neighboursSEXP);
+    Rcpp::traits::input_parameter< const std::vector<int>& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_neighbours_among(neighbours, rows, k));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_links_across
+double cpp_links_across(const Rcpp::IntegerMatrix& neighbours, const Rcpp::IntegerVector& sides);
+RcppExport SEXP _bayesbiclust_cpp_links_across(SEXP neighboursSEXP, SEXP sidesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type neighbours(neighboursSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sides(sidesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_links_across(neighbours, sides));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_linked_sets
+Rcpp::IntegerVector cpp_linked_sets(const Rcpp::IntegerMatrix& neighbours, int k);
+RcppExport SEXP _bayesbiclust_cpp_linked_sets(SEXP neighboursSEXP, SEXP kSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type neighbours(neighboursSEXP);
+    Rcpp::traits::input_parameter< int >::type k(kSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_linked_sets(neighbours, k));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_groups_chains
 Rcpp::List cpp_groups_chains(const Rcpp::List& tasks, const Rcpp::List& model, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_groups_chains(SEXP tasksSEXP, SEXP modelSEXP, SEXP runSEXP) {
@@ -1095,19 +1142,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_space_neighbours
-Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int n_candidates, int k, std::size_t threads);
-RcppExport SEXP _bayesbiclust_cpp_space_neighbours(SEXP pointsSEXP, SEXP n_candidatesSEXP, SEXP kSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type points(pointsSEXP);
-    Rcpp::traits::input_parameter< int >::type n_candidates(n_candidatesSEXP);
-    Rcpp::traits::input_parameter< int >::type k(kSEXP);
-    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_space_neighbours(points, n_candidates, k, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
 // probe_ward
 Rcpp::List probe_ward(const Rcpp::NumericMatrix& points, int k);
 RcppExport SEXP _bayesbiclust_probe_ward(SEXP pointsSEXP, SEXP kSEXP) {
@@ -1191,6 +1225,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_gbc_predict", (DL_FUNC) &_bayesbiclust_cpp_gbc_predict, 5},
     {"_bayesbiclust_probe_gbc_steps", (DL_FUNC) &_bayesbiclust_probe_gbc_steps, 6},
     {"_bayesbiclust_probe_neighbour_odds", (DL_FUNC) &_bayesbiclust_probe_neighbour_odds, 3},
+    {"_bayesbiclust_cpp_space_neighbours", (DL_FUNC) &_bayesbiclust_cpp_space_neighbours, 4},
+    {"_bayesbiclust_cpp_neighbours_among", (DL_FUNC) &_bayesbiclust_cpp_neighbours_among, 3},
+    {"_bayesbiclust_cpp_links_across", (DL_FUNC) &_bayesbiclust_cpp_links_across, 2},
+    {"_bayesbiclust_cpp_linked_sets", (DL_FUNC) &_bayesbiclust_cpp_linked_sets, 2},
     {"_bayesbiclust_cpp_groups_chains", (DL_FUNC) &_bayesbiclust_cpp_groups_chains, 3},
     {"_bayesbiclust_cpp_lbm_starts", (DL_FUNC) &_bayesbiclust_cpp_lbm_starts, 3},
     {"_bayesbiclust_cpp_lbm_chains", (DL_FUNC) &_bayesbiclust_cpp_lbm_chains, 3},
@@ -1250,7 +1288,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_space_splits", (DL_FUNC) &_bayesbiclust_cpp_space_splits, 3},
     {"_bayesbiclust_cpp_space_clustering", (DL_FUNC) &_bayesbiclust_cpp_space_clustering, 3},
     {"_bayesbiclust_cpp_space_partners", (DL_FUNC) &_bayesbiclust_cpp_space_partners, 2},
-    {"_bayesbiclust_cpp_space_neighbours", (DL_FUNC) &_bayesbiclust_cpp_space_neighbours, 4},
     {"_bayesbiclust_probe_ward", (DL_FUNC) &_bayesbiclust_probe_ward, 2},
     {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
     {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},

@@ -96,11 +96,11 @@ Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool is_wide, boo
         return axis == kSamples ? cells.times(by, workers) : cells.cross(by, workers);
       };
       return space::embed({times, side, squares, std::numeric_limits<float>::epsilon()}, most, true,
-                          random);
+                          random, workers);
     }
     const NumericData cells = data.in_full();
     const auto times = [&](Axis axis, const Dense& by) { return cells.times(axis, by, workers); };
-    return space::embed({times, side, squares, 0}, most, is_wide, random);
+    return space::embed({times, side, squares, 0}, most, is_wide, random, workers);
   }();
   using Rcpp::_;
   return Rcpp::List::create(_["scores"] = bind::from_dense(found.scores),

@@ -1,5 +1,4 @@
-// The space of the samples, and the tests of a split. R holds the tree, and decides which splits to
-// keep.
+// The tests of a split. R holds the tree, and decides which splits to keep.
 #include <Rcpp.h>
 
 #include <numeric>
@@ -8,7 +7,6 @@
 #include "bind_convert.h"
 #include "bind_dense.h"
 #include "bind_tasks.h"
-#include "space/nearest.h"
 #include "space/node.h"
 #include "space/partners.h"
 #include "space/ward.h"
@@ -101,18 +99,6 @@ Rcpp::NumericVector cpp_space_partners(const Rcpp::NumericMatrix& cells, std::si
   Monitor monitor(bind::poll_r(R_NilValue));
   return bind::from_vector(
       space::strongest_partners(bind::to_dense(cells).transpose(), {threads, monitor}));
-}
-
-// points x `k`, from 1: see nearest_points().
-// [[Rcpp::export(rng = false)]]
-Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int n_candidates, int k,
-                                         std::size_t threads) {
-  Monitor monitor(bind::poll_r(R_NilValue));
-  Rcpp::IntegerMatrix result(points.nrow(), k);
-  Eigen::Map<Eigen::MatrixXi>(result.begin(), points.nrow(), k) =
-      space::nearest_points(bind::to_dense(points), n_candidates, k, {threads, monitor}).array() +
-      1;
-  return result;
 }
 
 // The costs of Ward's merges, from the cheapest, and the labels with `k` clusters left.

@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/lines.h"
+
 namespace bayesbiclust {
 
 namespace {
@@ -33,16 +35,20 @@ class Krylov {
     const Size width = std::min(block.cols(), room());
     basis_.middleCols(used_, width) = orthonormalised(block.leftCols(width));
     const Dense image = image_of(basis_.middleCols(used_, width));
-    const Dense inside = cross(basis_.leftCols(used_ + width), image);
-    projected_.block(used_, 0, width, used_ + width) = inside.transpose();
-    squares_ += image.squaredNorm();
     used_ += width;
-    return image - product(basis_.leftCols(used_), inside);
+    const Dense inside = weights_of(image);
+    projected_.block(used_ - width, 0, width, used_) = inside.transpose();
+    squares_ += image.squaredNorm();
+    return image - combined(inside);
   }
 
   Spectrum ritz_pairs() const { return spectrum_of(projected_.topLeftCorner(used_, used_)); }
 
-  Dense combined(const Dense& weights) const { return product(basis_.leftCols(used_), weights); }
+  Dense combined(const Dense& weights) const {
+    const auto basis = basis_.leftCols(used_);
+    return matrix_.workers != nullptr ? product(basis, weights, *matrix_.workers)
+                                      : product(basis, weights);
+  }
 
   double sum_of_squares(Size rank) {
     const Size n_probes = std::min(kProbes, rank - used_);
@@ -52,8 +58,15 @@ class Krylov {
   }
 
  private:
+  Dense weights_of(const Dense& vectors) const {
+    const auto basis = basis_.leftCols(used_);
+    return matrix_.workers != nullptr ? cross(basis, vectors, *matrix_.workers)
+                                      : cross(basis, vectors);
+  }
+
   void centre(Dense& vectors) const {
-    if (matrix_.is_centred) vectors.rowwise() -= vectors.colwise().mean().eval();
+    if (matrix_.is_centred)
+      vectors.rowwise() -= column_sums(vectors).transpose() / static_cast<double>(vectors.rows());
   }
 
   Dense image_of(const Dense& vectors) const {
@@ -65,21 +78,22 @@ class Krylov {
   // A column that the basis and the earlier columns span is drawn anew.
   Dense orthonormalised(Dense block) {
     for (bool is_done = false; !is_done;) {
-      const Vector before = block.colwise().norm();
+      const Vector before = column_sums(block.cwiseAbs2()).cwiseSqrt();
       centre(block);
-      if (used_ > 0) block -= combined(cross(basis_.leftCols(used_), block));
-      Eigen::MatrixXd columns = block;
+      if (used_ > 0) block -= combined(weights_of(block));
+      Dense rows = block.transpose();
       is_done = true;
-      for (Size c = 0; c < columns.cols(); ++c) {
-        auto column = columns.col(c);
-        column -= columns.leftCols(c) * (columns.leftCols(c).transpose() * column);
-        const double share = column.norm() / before[c];
+      const auto length = static_cast<std::size_t>(rows.cols());
+      for (Size c = 0; c < rows.rows(); ++c) {
+        auto row = rows.row(c);
+        take_out({rows.data(), length, static_cast<std::size_t>(c), length}, row.data());
+        const double share = row.norm() / before[c];
         if (!(share > kSpanned))
-          std::generate_n(column.data(), column.size(), [&] { return random_.normal(); });
+          std::generate_n(row.data(), row.size(), [&] { return random_.normal(); });
         is_done = is_done && share > kLeastLeft;
-        column.normalize();
+        row.normalize();
       }
-      block = columns;
+      block = rows.transpose();
     }
     return block;
   }
@@ -105,6 +119,14 @@ bool are_converged(const Spectrum& ritz, const Dense& outside, Size n_wanted, do
 }
 
 }  // namespace
+
+void take_out(const LongRows& directions, double* values) {
+  const Kernels& kernels = available_kernels().front();
+  Vector along = Vector::Zero(static_cast<Size>(directions.n_rows));
+  kernels.dot_rows(values, directions, along.data());
+  along = -along;
+  kernels.add_multiples(along.data(), directions, values);
+}
 
 Spectrum spectrum_of(const Dense& symmetric) {
   const Eigen::SelfAdjointEigenSolver<Eigen::MatrixXd> eigen(symmetric);

@@ -15,7 +15,8 @@ namespace bayesbiclust {
 struct SymmetricMatrix {
   std::function<Dense(const Dense&)> times;
   Size size;
-  bool is_centred = false;  // whether the constant vector is left out of its space
+  bool is_centred = false;           // whether the constant vector is left out of its space
+  const Workers* workers = nullptr;  // for the solver's own products, where the size is large
 };
 
 struct EigenOptions {
@@ -34,6 +35,9 @@ struct Spectrum {
   bool has_converged = true;
   double sum_of_squares = 0;  // an estimate of that of all eigenvalues, if it was asked for
 };
+
+// Leaves of the `values` what is orthogonal to some orthonormal `directions`.
+void take_out(const LongRows& directions, double* values);
 
 // All pairs of a small matrix, of which the lower triangle is read.
 Spectrum spectrum_of(const Dense& symmetric);

@@ -41,7 +41,8 @@ double edge_of(const Vector& values, double sum_of_squares, const Vector& length
 
 }  // namespace
 
-Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Random& random) {
+Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Random& random,
+                const Workers& workers) {
   const Vector& diagonal = data.squares;
   const auto image = [&](const Dense& vectors) {
     Dense found = data.times(data.side, data.times(other(data.side), vectors));
@@ -55,7 +56,7 @@ Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Rando
     // A table's few components are all used, so they are found exactly.
     const double tolerance = deletes_diagonal ? kTolerance : kNegligible;
     const Spectrum found = leading_eigenpairs(
-        {image, diagonal.size(), data.side == kSamples},
+        {image, diagonal.size(), data.side == kSamples, &workers},
         {most, kBlock, most_blocks, tolerance, kMostRestarts, deletes_diagonal}, vectors, random);
     if (deletes_diagonal) result.edge = edge_of(found.values, found.sum_of_squares, diagonal);
     const double rounding = std::max(kNegligible * diagonal.sum(),

@@ -33,7 +33,8 @@ struct Embedding {
 
 // Up to `most` components with a positive eigenvalue. Without `deletes_diagonal` they are the
 // ordinary ones, and have no edge.
-Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Random& random);
+Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Random& random,
+                const Workers& workers);
 
 // The rows less their mean, on their own principal axes. Those without variance are left out.
 struct Axes {

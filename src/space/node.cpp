@@ -169,6 +169,7 @@ std::vector<double> draw_gaps(const Dense& points, double evidence, Size least_s
         (n_drawn > kRound && evidence > 2 * highest + kLeastGap))
       break;
   }
+  std::sort(gaps.begin(), gaps.end());
   return gaps;
 }
 

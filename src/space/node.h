@@ -30,8 +30,8 @@ struct Splits {
   std::vector<Size> sides;  // of the split by variance, or empty if the samples do not differ
   Gap own_gap;              // between those sides
   Gap best_gap;
-  // The evidence of the best gap in data with one mode. There is none if the node's best is beyond
-  // doubt, either way.
+  // The evidence of the best gap in data sets with one mode, from the least. There is none if the
+  // node's best is beyond doubt, either way.
   std::vector<double> chance_gaps;
 };
 

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "core/eigenpairs.h"
+
 namespace bayesbiclust::space {
 
 namespace {
@@ -12,6 +14,11 @@ namespace {
 constexpr double kMostSkew = 2;
 // Shapes this close to a gamma or to a normal are drawn as that.
 constexpr double kClose = 0.05;
+
+double inverse_length(const Eigen::Ref<const Eigen::RowVectorXd>& values) {
+  const double length = values.norm();
+  return length > 0 ? 1 / length : 0;
+}
 
 }  // namespace
 
@@ -55,21 +62,22 @@ double Shape::draw(Random& random) const {
 
 Dense OneMode::draw(Size n, Random& random) const {
   const auto size = static_cast<double>(n);
-  Eigen::MatrixXd columns(n, static_cast<Size>(shapes_.size()));
+  Dense variables(static_cast<Size>(shapes_.size()), n);
   Size c = 0;
   for (const Shape& shape : shapes_) {
-    auto column = columns.col(c++);
-    std::generate_n(column.data(), n, [&] { return shape.draw(random); });
-    column.array() -= column.mean();
-    column.normalize();
+    auto variable = variables.row(c++);
+    std::generate_n(variable.data(), n, [&] { return shape.draw(random); });
+    variable.array() -= variable.mean();
+    variable *= inverse_length(variable);
   }
-  if (mixing_.size() > 0) columns = product(columns, mixing_);
-  for (c = 0; c < columns.cols(); ++c) {
-    for (Size d = 0; d < c; ++d)
-      columns.col(c) -= columns.col(d).dot(columns.col(c)) * columns.col(d);
-    columns.col(c).normalize();
+  if (mixing_.size() > 0) variables = cross(mixing_, variables);
+  const auto length = static_cast<std::size_t>(n);
+  for (c = 0; c < variables.rows(); ++c) {
+    auto variable = variables.row(c);
+    take_out({variables.data(), length, static_cast<std::size_t>(c), length}, variable.data());
+    variable *= inverse_length(variable);
   }
-  return columns * std::sqrt(size);
+  return variables.transpose() * std::sqrt(size);
 }
 
 }  // namespace bayesbiclust::space

@@ -73,6 +73,17 @@ test_that("resamples that share their neighbours get those of their own search",
   )
 })
 
+test_that("the linked sets are the connected parts of the graph", {
+  withr::local_seed(1)
+  for (n in c(2, 30, 200)) {
+    neighbours <- matrix(sample(n, 2 * n, TRUE), n)
+    apart <- 1 - diag(n)
+    apart[cbind(seq_len(n), neighbours[, 1])] <- 0
+    parts <- cutree(hclust(as.dist(apart * t(apart)), "single"), h = 0.5)
+    expect_equal(linked_sets(neighbours, 1), parts)
+  }
+})
+
 test_that("a mixture takes the steps that plain R would", {
   estimate <- function(points, shares, width, blur) {
     n <- nrow(points)
