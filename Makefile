@@ -40,7 +40,8 @@ coverage:
 	$(needs) Suggests
 	MAKEFLAGS=-j$(JOBS) Rscript tools/coverage.R
 
-# DATA is a folder of real data. ONLY names some of the scripts, as in ONLY="sslb gbc".
+# DATA is a folder of real data. ONLY names some of the scripts, as in ONLY="speed panel".
+# The scripts rewrite the tables in docs/.
 bench: install
 	$(needs) Config/Needs/bench
 	Rscript inst/bench/run.R "$(DATA)" $(ONLY)

@@ -1,26 +1,4 @@
-# Labelled data sets, and what an analyst would run on them without this package.
-
-read_sets <- function() {
-  folder <- file.path(c(commandArgs(trailingOnly = TRUE), ".")[1], "sets")
-  paths <- list.files(folder, "[.]rds$", full.names = TRUE)
-  if (length(paths) == 0) message("Skipping the panel: there is no data set in ", folder)
-  stats::setNames(lapply(paths, readRDS), tools::file_path_sans_ext(basename(paths)))
-}
-
-as_input <- function(set) {
-  if (is.null(set$block)) set$x else lapply(split(seq_along(set$block), set$block), \(j) set$x[, j])
-}
-
-area_of <- function(set) {
-  switch(set$kind,
-    bulk = , bulk_counts = "bulk", cells = "cells", table = , categorical = "tables", "other"
-  )
-}
-
-agreement <- function(found, labels) {
-  known <- !is.na(labels)
-  ari(as.integer(factor(found[known])), as.integer(factor(labels[known])))
-}
+# What an analyst would run on labelled data sets without this package.
 
 column_variances <- function(x) Matrix::colMeans(x^2) - Matrix::colMeans(x)^2
 
@@ -90,10 +68,59 @@ louvain_labels <- function(scores) {
   c(igraph::membership(igraph::cluster_louvain(graph, resolution = 0.5)))
 }
 
-mclust_labels <- function(scores) {
-  withr::local_package("mclust")
-  some <- sort(sample.int(nrow(scores), min(nrow(scores), 1000)))
-  models <- c("EII", "VII", "EEI", "VVI", "EEE", "VVV")
-  fit <- mclust::Mclust(scores[some, ], 1:12, models, verbose = FALSE)
-  stats::predict(fit, scores)$classification
+unit_length <- function(scores) scores / sqrt(rowSums(scores^2) + 1e-300)
+
+# Each feature is standardised, and capped at 10 as Seurat does.
+capped <- function(x) {
+  x <- pmin(scale(as.matrix(x)), 10)
+  replace(x, is.na(x), 0)
+}
+
+is_counts <- function(x) min(x) >= 0 && !any(x != round(x))
+
+# The usual preparation of each assay of cells, and 30 components if the features are many.
+cell_components <- function(set) {
+  x <- set$x
+  if (!is.null(set$block)) {
+    layers <- as_input(set)
+    return(do.call(cbind, Map(function(x, layer) {
+      scores <- cell_components(list(x = x, kind = if (layer == "rna") "cells" else "cite"))
+      scores / sqrt(sum(scores^2))
+    }, layers, names(layers))))
+  }
+  if (set$kind == "atac") {
+    x <- x[, Matrix::colSums(x != 0) > 2]
+    rarity <- Matrix::Diagonal(x = nrow(x) / Matrix::colSums(x))
+    weighted <- log1p((x * (1e4 / pmax(Matrix::rowSums(x), 1))) %*% rarity)
+    # The first component follows the depth.
+    return(irlba::irlba(weighted, 30)$u[, -1])
+  }
+  x <- switch(set$kind,
+    cytometry = as.matrix(x),
+    cite = capped(log1p(as.matrix(x)) - Matrix::rowMeans(log1p(x))),
+    capped(peer_values(list(x = x, kind = "cells")))
+  )
+  if (ncol(x) > 60) x %*% irlba::irlba(x, 30)$v else x
+}
+
+# A column of labels for each resolution. Many equal cells would stall the search for neighbours.
+seurat_louvain <- function(scores, resolutions) {
+  scores <- scores + stats::rnorm(length(scores), sd = stats::sd(scores) / 1e6)
+  rownames(scores) <- paste0("cell", seq_len(nrow(scores)))
+  graph <- Seurat::FindNeighbors(scores, verbose = FALSE)$snn
+  Seurat::FindClusters(graph, resolution = resolutions, n.start = 1, verbose = FALSE)
+}
+
+# Each label's share of a new sample's 15 neighbours among the reference's components. Each batch is
+# standardised by itself.
+neighbour_votes <- function(reference, labels, new) {
+  sides <- lapply(list(reference, new), function(x) if (is_counts(x)) by_depth(x) else x)
+  kept <- rank(-column_variances(sides[[1]]), ties.method = "first") <= 2000
+  sides <- lapply(sides, function(x) capped(x[, kept]))
+  if (sum(kept) > 60) {
+    axes <- irlba::irlba(sides[[1]], min(30, length(labels) %/% 3))$v
+    sides <- lapply(sides, `%*%`, axes)
+  }
+  near <- BiocNeighbors::queryKNN(sides[[1]], sides[[2]], min(15, length(labels) %/% 5))$index
+  vapply(unique(labels), \(label) rowMeans(array(labels[near] == label, dim(near))), near[, 1] / 1)
 }

@@ -1,75 +1,68 @@
-# The paper's two simulations and its three real data sets.
-#   Rscript inst/bench/mfa.R <folder of data>
+# Mixtures of factor analyzers on the paper's two simulations and its three real data sets.
 source("inst/bench/helper-bench.R")
 
-outcome <- function(run, labels) {
-  chosen <- glance(run$value)
-  data.frame(
-    chosen[c("model", "k", "groups", "bic")],
-    ari = ari(sample_clusters(run$value), labels), seconds = run$seconds
+write_table("mfa-designs", rows_of(function(design, model, groups) {
+  runs <- over_seeds(4, function(seed) {
+    sim <- simulate_biclusters(paste0("mfa", design), seed = seed)
+    run <- timed(fit_mfa(sim$x, q = 1:4, standardize = FALSE, seed = seed))
+    chosen <- glance(run$value)
+    c(
+      k = chosen$k, is_true = chosen$model == model && chosen$groups == groups,
+      ari = ari(run$value, sample_clusters(sim$truth)), cpu = run$cpu
+    )
+  })
+  record(
+    Design = design, "Fits with the true K" = count_of(runs$k == 3),
+    "With the true model and q" = count_of(runs$is_true), ARI = mean(runs$ari),
+    "CPU seconds" = rounded(mean(runs$cpu))
+  )
+}, 1:2, c("CCCC", "UUUU"), c("3, 3, 3", "3, 3, 2")))
+
+# `cluster(x)` gives a fit or labels.
+real_row <- function(name, set, paper = NA, cluster = fit_mfa, n_seeds = 2) {
+  runs <- over_seeds(n_seeds, function(seed) {
+    found <- cluster(set$x)
+    if (is.list(found)) found <- sample_clusters(found)
+    c(k = length(unique(found)), ari = ari(found, set$labels))
+  })
+  record(
+    Data = name, "K of each seed" = toString(runs$k),
+    "ARI of each seed" = toString(with_digits(runs$ari, 2)), "The paper's ARI" = paper
   )
 }
 
-if (has_peer("gclus")) {
-  wine <- get(utils::data("wine", package = "gclus"))
-  runs <- lapply(1:5, function(seed) timed(fit_mfa(wine[-1], seed = seed)))
-  show_table("Wine, five seeds", do.call(rbind, lapply(runs, outcome, wine$Class)))
-  runs <- lapply(1:5, function(seed) timed(fit_mfa(wine[-1], criterion = "stability", seed = seed)))
-  show_table("Wine, by stability", do.call(rbind, lapply(runs, outcome, wine$Class)))
-  show_table("Wine, the K that were refitted", do.call(rbind, lapply(runs, function(run) {
-    stats::na.omit(model_table(run$value)[c("k", "selected", "bic", "agreement")])
-  })))
-  runs <- lapply(1:3, function(seed) timed(fit_mfa(wine[-1], k = 3, seed = seed)))
-  show_table("Wine, k = 3", do.call(rbind, lapply(runs, outcome, wine$Class)))
-  if (has_peer("mclust")) {
-    suppressMessages(library(mclust))
-    run <- timed(mclust::Mclust(scale(wine[-1]), verbose = FALSE))
-    show_table("mclust", list(
-      k = run$value$G, ari = ari(run$value$classification, wine$Class), seconds = run$seconds
-    ))
-  }
+wine_rows <- function() {
+  wine <- get(utils::data("wine", package = "gclus", envir = environment()))
+  set <- list(x = wine[-1], labels = wine$Class)
+  rbind(
+    real_row("Wine", set, 0.93, n_seeds = 4),
+    real_row("Wine, `criterion = \"stability\"`", set, NA, \(x) fit_mfa(x, criterion = "stability")),
+    if (has_peers("mclust")) {
+      real_row("Wine, by the package mclust", set, n_seeds = 1, cluster = function(x) {
+        x <- scale(x)
+        mclust::summaryMclustBIC(mclust::mclustBIC(x, 1:4, verbose = FALSE), x)$classification
+      })
+    }
+  )
 }
 
 # The labels choose the genes, by Student's t test, so the ARI flatters any method.
-on_top_genes <- function(name, n_genes, scale, transform) {
-  data <- read_real(name)
-  if (is.null(data)) {
-    return(invisible())
+gene_row <- function(name, set, n_genes, transform, paper = NA) {
+  if (is.null(set)) {
+    return(NULL)
   }
-  x <- transform(as.matrix(data$x))
-  p_values <- apply(x, 2, function(gene) {
-    if (stats::sd(gene) > 0) stats::t.test(gene ~ data$labels, var.equal = TRUE)$p.value else 1
-  })
-  x <- x[, order(p_values)[seq_len(n_genes)]]
-  for (k in list(1:4, 2)) {
-    runs <- lapply(1:3, function(seed) timed(fit_mfa(x, k = k, seed = seed)))
-    show_table(
-      paste0(name, ", ", scale, ", ", n_genes, " genes chosen with the labels, k = ", deparse(k)),
-      do.call(rbind, lapply(runs, outcome, data$labels))
-    )
-  }
+  x <- transform(as.matrix(set$x))
+  strengths <- abs(quietly(stats::cor(x, as.integer(factor(set$labels)))))
+  real_row(name, list(x = x[, order(-strengths)[seq_len(n_genes)]], labels = set$labels), paper)
 }
 
-on_top_genes("golub72", 40, "log, floored at 1", function(x) log(pmax(x, 1)))
-on_top_genes("golub72", 40, "log, floored at 100", function(x) log(pmax(x, 100)))
-on_top_genes("alon_colon", 22, "log, each array standardised", function(x) t(scale(t(log(x)))))
-on_top_genes("alon_colon", 22, "log", log)
-
-simulation <- function(design, model, groups, signs = 1, n_sets = 50) {
-  rows <- do.call(rbind, lapply(seq_len(n_sets), function(seed) {
-    sim <- simulate_biclusters(design, seed = seed)
-    x <- t(t(sim$x) * signs)
-    run <- timed(fit_mfa(x, q = 1:4, signed = any(signs < 0), standardize = FALSE, seed = seed))
-    consensus <- compare_biclusters(run$value, sim$truth)$consensus
-    cbind(outcome(run, sample_clusters(sim$truth)), consensus)
-  }))
-  show_table(paste0(design, if (any(signs < 0)) ", half the signs flipped"), list(
-    sets = n_sets, k_3 = sum(rows$k == 3),
-    true_model = sum(rows$model == model & rows$groups == groups), ari = mean(rows$ari),
-    consensus = mean(rows$consensus), seconds = mean(rows$seconds)
-  ))
-}
-
-simulation("mfa1", "CCCC", "3, 3, 3")
-simulation("mfa2", "UUUU", "3, 3, 2")
-simulation("mfa1", "CCCC", "3, 3, 3", signs = c(1, -1), n_sets = 10)
+sets <- read_sets(c("golub72", "alon_colon"))
+write_table("mfa-real", rbind(
+  if (has_peers("gclus")) wine_rows(),
+  gene_row("Leukaemia (Golub 1999), floored at 1", sets$golub72, 40, \(x) log(pmax(x, 1)), 0.94),
+  gene_row("The same, floored at 100", sets$golub72, 40, \(x) log(pmax(x, 100))),
+  gene_row(
+    "Colon (Alon 1999), each array standardised", sets$alon_colon, 22, \(x) t(scale(t(log(x)))), 0.69
+  ),
+  gene_row("The same, not standardised", sets$alon_colon, 22, log)
+))

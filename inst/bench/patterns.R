@@ -1,31 +1,55 @@
 # bicluster(x, overlap = TRUE) on coherent patterns, and on blocks of counts that add up.
-#   Rscript inst/bench/patterns.R
 source("inst/bench/helper-bench.R")
 source("tests/testthat/helper-overlap.R")
 
-# The mean score and seconds of five data sets, and the share of biclusters named as that `kind`.
-recovery <- function(draw, kind) {
-  rowMeans(vapply(1:5, function(seed) {
+# The mean score of four data sets, and the share of biclusters that are named as that `kind`.
+recovery <- function(kind, draw) {
+  runs <- over_seeds(4, function(seed) {
     sim <- draw(seed)
-    run <- timed(suppressMessages(bicluster(sim$x, overlap = TRUE, seed = 1)))
-    named <- sum(tidy(run$value)$pattern == kind) / max(n_biclusters(run$value), 1)
-    c(score = planted_score(run$value, sim), named = named, seconds = run$seconds)
-  }, numeric(3)))
+    fit <- bicluster(sim$x, overlap = TRUE, seed = 1)
+    named <- sum(tidy(fit)$pattern == kind)
+    c(score = planted_score(fit, sim), named = named, found = n_biclusters(fit))
+  })
+  named <- percent(sum(runs$named) / sum(runs$found))
+  paste0(with_digits(mean(runs$score), 2), if (!is.na(named)) paste0(" (", named, ")"))
 }
 
-designs <- expand.grid(noise = c(0, 0.25), kind = names(pattern_blocks), stringsAsFactors = FALSE)
-rows <- Map(function(kind, noise) {
-  recovery(function(seed) draw_patterns(rep(kind, 3), seed, noise, 150, 200), kind)
-}, designs$kind, designs$noise)
-show_table("Three blocks of 20 x 20 in 150 x 200", cbind(designs, do.call(rbind, unname(rows))))
+pattern_row <- function(kind, size) {
+  cells <- lapply(c(Exact = 0, Noisy = 0.25), function(noise) {
+    recovery(kind, \(seed) draw_patterns(rep(kind, 3), seed, noise, 150, 200, c(size, size)))
+  })
+  record(Pattern = sprintf("`%s`, %d \u00d7 %d", kind, size, size), cells)
+}
+count_row <- function(k) {
+  score <- recovery("added", function(seed) draw_plaid(k, seed, 100, 1000))
+  record(Pattern = paste("`added`,", k, "blocks of counts"), Exact = NA, Noisy = score)
+}
+write_table("patterns", rbind(
+  rows_of(pattern_row, names(pattern_blocks), 20), rows_of(pattern_row, "shift", c(15, 10)),
+  rows_of(count_row, c(10, 20))
+))
 
-sizes <- c(10, 15)
-rows <- lapply(sizes, function(size) {
-  draw <- function(seed) draw_patterns(rep("shift", 3), seed, 0.25, 150, 200, c(size, size))
-  recovery(draw, "shift")
-})
-show_table("Smaller blocks of shifts, with noise", data.frame(size = sizes, do.call(rbind, rows)))
-
-ks <- c(5, 10, 20)
-rows <- lapply(ks, function(k) recovery(function(seed) draw_plaid(k, seed, 100, 1000), "added"))
-show_table("Blocks of counts in 100 x 1,000", data.frame(k = ks, do.call(rbind, rows)))
+# 1 less the clustering error of the cells (Patrikainen and Meila 2006).
+cell_agreement <- function(set) {
+  fit <- bicluster(set$x, overlap = TRUE, seed = 1)
+  if (n_biclusters(fit) == 0) {
+    return(0)
+  }
+  found <- list(sample_membership(fit), feature_membership(fit))
+  true <- set[c("samples", "features")]
+  both <- Reduce(`*`, Map(crossprod, found, true))
+  matched <- both[cbind(seq_len(nrow(both)), bayesbiclust:::best_matching(both))]
+  covers <- lapply(list(found, true), function(sides) tcrossprod(sides[[1]], sides[[2]]))
+  sum(matched, na.rm = TRUE) / sum(pmax(covers[[1]], covers[[2]]))
+}
+published <- Filter(length, list(
+  "UniBic's patterns (Wang and others 2016)" = read_collection("features", "^unibic"),
+  "Counts after Nicholls and Wallace (2021)" = read_collection("features", "^nicholls")
+))
+write_table("published-patterns", rows_of(function(name, sets) {
+  scores <- unlist(in_forks(cell_agreement, sets, are_alike = TRUE))
+  record(
+    Design = paste0(name, ", ", length(sets), " sets"), Mean = mean(scores), Lowest = min(scores),
+    Highest = max(scores)
+  )
+}, names(published), published))

@@ -1,9 +1,5 @@
 # The stability of planted biclusters, and of those forced on noise, for every method.
-#   Rscript inst/bench/stability.R
 source("inst/bench/helper-bench.R")
-
-seeds <- 1:3
-sizes <- list(c(60, 40), c(200, 100))
 
 # A third of the samples are shifted in a quarter of the features. Binary cells are 1 with
 # probability 0.2, or 0.9 in the bicluster.
@@ -43,57 +39,29 @@ forcing_fitters <- utils::modifyList(planted_fitters, list(
   gbc = function(x) fit_gbc(x, k = 3, membership = "paper", nu1 = 2, nu4 = 20)
 ))
 
-scores <- function(make_fit) {
-  unlist(lapply(seeds, function(seed) {
-    set.seed(seed)
-    quietly(stability(make_fit(), seed = seed))$stability
-  }))
+# The `extreme` of the scores of all biclusters, on data of these types and sizes.
+extreme_score <- function(extreme, fitter, is_planted, types, sizes) {
+  runs <- over_seeds(2, function(seed) {
+    scores <- unlist(Map(function(type, size) {
+      stability(fitter(draw(size, type, is_planted)), seed = seed)$stability
+    }, types, sizes))
+    c(score = if (length(scores) > 0) extreme(scores) else NA)
+  })
+  if (all(is.na(runs$score))) "none found" else with_digits(extreme(runs$score, na.rm = TRUE), 2)
 }
 
-describe <- function(scores, ...) {
-  figures <- if (length(scores) > 0) c(min(scores), mean(scores), max(scores)) else rep(NA, 3)
-  data.frame(..., n = length(scores), min = figures[1], mean = figures[2], max = figures[3])
-}
-
-measure <- function(fitters, is_planted) {
-  grid <- expand.grid(
-    size = seq_along(sizes), type = c("gaussian", "binary"), method = names(fitters),
-    stringsAsFactors = FALSE
+small <- list(c(60, 40))
+large <- list(c(200, 100))
+labels <- c(
+  bbc1 = "BBC1", bbc2 = "BBC2", hbbc = "HBBC", lbm = "Block model",
+  vem = "Block model, `engine = \"vem\"`", sslb = "SSLB", gbc = "GBC", mfa = "MFA"
+)
+write_table("stability", rows_of(function(label, planted, forcing) {
+  record(
+    Method = label,
+    "Measurements, small" = extreme_score(min, planted, TRUE, "gaussian", small),
+    "Binary, small" = extreme_score(min, planted, TRUE, "binary", small),
+    "Binary, large" = extreme_score(min, planted, TRUE, "binary", large),
+    Noise = extreme_score(max, forcing, FALSE, c("gaussian", "binary"), small)
   )
-  do.call(rbind, Map(function(size, type, method) {
-    found <- scores(function() fitters[[method]](draw(sizes[[size]], type, is_planted)))
-    describe(found, method, type, size = paste(sizes[[size]], collapse = " x "))
-  }, grid$size, grid$type, grid$method))
-}
-
-measure_each <- function(fits) {
-  do.call(rbind, Map(function(fit, design) describe(scores(fit), design), fits, names(fits)))
-}
-
-modules <- function(sim, ...) fit_modules(sim$x, sim$query, ...)
-
-show_table("Planted", measure(planted_fitters, TRUE))
-show_table("The papers' designs", measure_each(list(
-  bbc1 = function() fit_bbc1(simulate_biclusters("bbc1"), k = 5, sweeps = 90),
-  bbc2 = function() fit_bbc2(simulate_biclusters("bbc2"), k = 3, sweeps = 30),
-  lbm = function() fit_lbm(simulate_biclusters("lbm"), 4, 4, engine = "vem"),
-  sslb1 = function() fit_sslb(simulate_biclusters("sslb1")),
-  gbc = function() fit_gbc(simulate_biclusters("gbc", n_features = 300, k = 3)),
-  mfa1 = function() fit_mfa(simulate_biclusters("mfa1"), k = 3, q = 3, models = "CCCC"),
-  modules = function() modules(simulate_biclusters("modules"))
-)))
-show_table("Other noise", measure_each(list(
-  modules = function() {
-    sim <- simulate_biclusters("modules", active = 0, n_null = 30, n_datasets = 8)
-    modules(sim, k = 2, null_prior = 0.5, screen = FALSE)
-  },
-  `mfa, 200 x 8` = function() fit_mfa(draw(c(200, 8), "gaussian", FALSE), k = 2, q = 1:2),
-  `mfa, 200 x 3` = function() fit_mfa(draw(c(200, 3), "gaussian", FALSE), k = 2, q = 1),
-  `vem, features' own means` = function() {
-    x <- draw(c(100, 50), "gaussian", FALSE) + rep(stats::rnorm(50), each = 100)
-    fit_lbm(x, k = 2, g = 2, engine = "vem")
-  }
-)))
-for (method in names(forcing_fitters)) {
-  show_table("Forced on noise", measure(forcing_fitters[method], FALSE))
-}
+}, labels, planted_fitters[names(labels)], forcing_fitters[names(labels)]))

@@ -1,35 +1,29 @@
-# Whether the verdicts of the default hold on real data, and how many types its fine level finds.
-#   Rscript inst/bench/verdicts.R <folder of data>
-# The data are as for panel.R. Small sets are refitted, and sets of cells are cut at the fine level.
+# Whether the default's verdicts and probabilities hold when real data are fitted again.
 source("inst/bench/helper-bench.R")
-source("inst/bench/helper-peers.R")
 
-fit_rows <- function(set, rows, seed) {
-  quietly(bicluster(as_input(replace(set, "x", list(set$x[rows, , drop = FALSE]))), seed = seed))
-}
+n_refits <- 10
 
-# A fit's groups and samples, with how they fare in ten whole refits to 80% of the samples.
+# A fit's groups and samples, with how they fare in whole refits to 80% of the samples.
 refitted <- function(set) {
   n <- nrow(set$x)
-  fit <- fit_rows(set, seq_len(n), 1)
+  fit <- bicluster(as_input(set), seed = 1)
   if (n_biclusters(fit) < 2) {
     return(NULL)
   }
   groups <- factor(sample_clusters(fit), seq_len(n_biclusters(fit)))
-  set.seed(1)
-  back <- matrix(NA, nlevels(groups), 10)
-  stays <- matrix(NA, n, 10)
-  subsets <- replicate(10, sort(sample(n, 0.8 * n)), FALSE)
-  for (at in 1:10) {
+  back <- matrix(NA, nlevels(groups), n_refits)
+  stays <- matrix(NA, n, n_refits)
+  subsets <- withr::with_seed(1, replicate(n_refits, sort(sample(n, 0.8 * n)), FALSE))
+  for (at in seq_len(n_refits)) {
     rows <- subsets[[at]]
-    again <- as.integer(factor(sample_clusters(fit_rows(set, rows, sum(rows)))))
+    again <- as.integer(factor(sample_clusters(bicluster(as_input(set, rows), seed = sum(rows)))))
     shared <- unclass(table(groups[rows], again))
     overlaps <- shared / (rowSums(shared) + colSums(shared)[col(shared)] - shared)
     best <- max.col(overlaps, "first")
     back[, at] <- overlaps[cbind(seq_along(best), best)]
     stays[rows, at] <- again == best[groups[rows]]
   }
-  prob <- apply(sample_membership(fit, "prob"), 1, max)
+  prob <- sample_membership(fit, "prob")[cbind(seq_len(n), as.integer(groups))]
   stays <- rowMeans(stays, na.rm = TRUE)
   list(
     groups = cbind(tidy(fit)[c("verdict", "stability")], back = rowMeans(back)),
@@ -37,38 +31,26 @@ refitted <- function(set) {
   )
 }
 
-sets <- read_sets()
-small <- Filter(function(set) nrow(set$x) <= 700 && prod(dim(set$x)) <= 2e6, sets)
-found <- Filter(length, lapply(small, refitted))
-if (length(found) > 0) {
-  groups <- do.call(rbind, lapply(found, `[[`, "groups"))
+verdict_table <- function(sets) {
+  found <- Filter(length, in_forks(refitted, sets))
+  groups <- bound(lapply(found, `[[`, "groups"))
   samples <- rowMeans(vapply(found, `[[`, numeric(2), "samples"), na.rm = TRUE)
+  share <- function(holds) paste0(percent(mean(holds)), ", or ", count_of(holds))
   is_distinct <- groups$verdict == "distinct"
-  show_table("Verdicts", list(
-    groups = nrow(groups), called_distinct = mean(is_distinct),
-    of_those_back = mean(groups$back[is_distinct] >= 0.75),
-    solid_not_uncertain = mean(groups$verdict[groups$back >= 0.9] != "uncertain"),
-    error_of_stability = mean(abs(groups$stability - groups$back)),
-    sure_samples_stay = samples[1], steady_samples_sure = samples[2]
-  ))
-}
-
-# The mean, over the types of ten samples or more, of the F1 score of the group most like each.
-type_f1 <- function(groups, labels) {
-  shared <- unclass(table(labels, groups))
-  scores <- 2 * shared / (rowSums(shared) + colSums(shared)[col(shared)])
-  mean(apply(scores, 1, max)[rowSums(shared) >= 10])
-}
-
-cell_kinds <- c("cells", "atac", "cite", "cytometry", "spatial")
-rows <- lapply(Filter(function(set) set$kind %in% cell_kinds, sets), function(set) {
-  fit <- quietly(bicluster(as_input(set), seed = 1))
-  fine <- cut_tree(fit, "fine")
-  data.frame(
-    types = length(unique(set$labels)), groups = n_biclusters(fit), fine_groups = max(fine),
-    distinct = sum(tidy(fit)$verdict %in% "distinct"),
-    ari = agreement(sample_clusters(fit), set$labels),
-    f1 = type_f1(sample_clusters(fit), set$labels), fine_f1 = type_f1(fine, set$labels)
+  figures <- c(
+    "Sets that have groups" = length(found),
+    "Groups that are called distinct" = share(is_distinct),
+    "Of those, truly come back" = share(groups$back[is_distinct] >= 0.75),
+    "Lowest true index of a distinct group" = with_digits(min(groups$back[is_distinct]), 2),
+    "Groups with a true index of 0.9 that are not called uncertain" =
+      share(groups$verdict[groups$back >= 0.9] != "uncertain"),
+    "Mean error of `stability`" = with_digits(mean(abs(groups$stability - groups$back)), 2),
+    "How often a sample with a probability of 0.95 stays with its group" = percent(samples[1]),
+    "Of the samples that always stay, those with a probability of 0.8" = percent(samples[2])
   )
-})
-if (length(rows) > 0) show_table("Cells", cbind(set = names(rows), do.call(rbind, rows)))
+  stats::setNames(record(names(figures), figures), c(paste("In", length(sets), "sets"), "Result"))
+}
+
+is_small <- function(set) nrow(set$x) <= 700 && prod(dim(set$x)) <= 2e6
+sets <- Filter(is_small, read_collection("panel"))
+write_table("verdicts", if (length(sets) > 0) verdict_table(sets))
