@@ -39,7 +39,8 @@ write_table("bbc-real", bound(in_forks(function(name, file, call) {
     run <- timed(eval(str2lang(sub(")$", ", seed = 1)", call)), set["x"]))
     record(
       Data = name, Call = paste0("`", call, "`"), Classes = length(unique(set$labels)),
-      K = n_biclusters(run$value), ARI = ari(run$value, set$labels), "CPU seconds" = rounded(run$cpu)
+      K = n_biclusters(run$value), ARI = ari(run$value, set$labels),
+      "CPU seconds" = rounded(run$cpu)
     )
   }, read_sets(file))
 }, labels, names(calls), calls)))

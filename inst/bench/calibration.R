@@ -9,12 +9,15 @@ ranges <- c("Up to 0.1", "0.1 to 0.3", "0.3 to 0.5", "0.5 to 0.7", "0.7 to 0.9",
 # A row for each kind of claim. Each of the `jobs` holds the arguments of run_trials().
 calibration_table <- function(jobs) {
   bound(in_forks(function(name, job) {
-    found <- tabulate_claims(do.call(run_trials, job))
+    made <- do.call(run_trials, job)
+    if (nrow(made) == 0) {
+      return(record(Model = name, Claim = "none", t(stats::setNames(rep(NA, 6), ranges))))
+    }
+    found <- tabulate_claims(made)
     found$text <- sprintf("%.2f \u2192 %.2f", found$stated, found$right)
     is_shown <- as.integer(found$bin) == 5 & !is.na(found$se)
     found$text[is_shown] <- sprintf("%s \u00b1 %.2f", found$text, found$se)[is_shown]
-    cells <- tapply(found$text, found[c("about", "bin")], identity)
-    colnames(cells) <- ranges
+    cells <- tapply(found$text, list(found$about, factor(as.integer(found$bin), 1:6, ranges)), c)
     record(Model = c(name, character(nrow(cells) - 1)), Claim = rownames(cells), cells)
   }, names(jobs), jobs))
 }

@@ -59,8 +59,11 @@ sets <- read_sets(c(
   "SSLB: brain cells (Zeisel 2015)" = "zeisel_subset"
 ))
 write_table("factors-real", bound(in_forks(function(name, set) {
-  is_gbc <- startsWith(name, "GBC")
-  fit <- if (is_gbc) fit_gbc(as_input(set), graph = set$edges, seed = 1) else fit_sslb(set$x, seed = 1)
+  fit <- if (startsWith(name, "GBC")) {
+    fit_gbc(as_input(set), graph = set$edges, seed = 1)
+  } else {
+    fit_sslb(set$x, seed = 1)
+  }
   factors <- sample_scores(fit)
   x <- as.matrix(if (inherits(set$x, "sparseMatrix")) log1p(set$x) else set$x)
   components <- stats::prcomp(x[, apply(x, 2, stats::sd) > 0], scale. = TRUE, rank. = ncol(factors))

@@ -24,7 +24,8 @@ in_forks <- function(task, ..., are_alike = FALSE) {
   withr::local_options(bayesbiclust.threads = 1)
   results <- parallel::mcmapply(
     function(...) list(quietly(task(...))), ...,
-    SIMPLIFY = FALSE, mc.preschedule = are_alike, mc.cores = if (.Platform$OS.type == "unix") 2 else 1
+    SIMPLIFY = FALSE, mc.preschedule = are_alike,
+    mc.cores = if (.Platform$OS.type == "unix") 2 else 1
   )
   for (result in results) if (!is.list(result)) stop("A fork failed. ", result)
   lapply(results, `[[`, 1)
@@ -55,11 +56,11 @@ system_field <- function(file, field) {
 # The caption of a table of times.
 machine <- function() {
   blas <- extSoftVersion()[["BLAS"]]
-  known <- c(openblas = "OpenBLAS", mkl = "MKL", veclib = "Accelerate", "/blas/|rblas" = "reference")
+  known <- c(openblas = "OpenBLAS", mkl = "MKL", "/blas/|rblas" = "the reference BLAS")
   is_it <- vapply(names(known), grepl, NA, tolower(blas))
   processor <- c(stats::na.omit(system_field("/proc/cpuinfo", "model name")), R.version$arch)[1]
   sprintf(
-    "Version %s on two cores (%s), under %s and R %s. R's BLAS: %s.",
+    "Version %s on two cores (%s), under %s and R %s. R used %s.",
     getNamespaceVersion("bayesbiclust"), processor, utils::osVersion, getRversion(),
     c(known[is_it], basename(blas))[1]
   )

@@ -1,7 +1,7 @@
 # Simulated single cells, and what an analyst would run on them without this package.
 
-# A sparse matrix of negative binomial counts of size 2, by inversion: a count exceeds k if a uniform
-# draw is below the chance of that. Where most are zeros, this is far quicker than rnbinom().
+# A sparse matrix of negative binomial counts of size 2, by inversion: a count reaches k if a
+# uniform draw is below the chance of that. Where most are zeros, this is quicker than rnbinom().
 draw_sparse_counts <- function(means) {
   p <- 2 / (2 + means)
   draws <- stats::runif(length(p))

@@ -47,8 +47,8 @@ write_table("large-models", caption = machine(), rbind(
     n_samples = 20000, n_features = 1000, n_markers = 40
   ),
   model_row(
-    "fit_lbm(x)", "Sparse binary, 48 blocks", "lbm",
-    n_samples = 10000, n_features = 5000, k = 8, g = 6, range = c(0.005, 0.035), sparse = TRUE
+    "fit_lbm(x, engine = \"vem\")", "Sparse binary, 48 blocks", "lbm",
+    n_samples = 50000, n_features = 5000, k = 8, g = 6, range = c(0.005, 0.035), sparse = TRUE
   ),
   model_row(
     "fit_sslb(x, k_max = 50)", "Measurements, 50 biclusters", "sslb1",

@@ -36,7 +36,7 @@ wine_rows <- function() {
   set <- list(x = wine[-1], labels = wine$Class)
   rbind(
     real_row("Wine", set, 0.93, n_seeds = 4),
-    real_row("Wine, `criterion = \"stability\"`", set, NA, \(x) fit_mfa(x, criterion = "stability")),
+    real_row("Wine, K by stability", set, cluster = \(x) fit_mfa(x, criterion = "stability")),
     if (has_peers("mclust")) {
       real_row("Wine, by the package mclust", set, n_seeds = 1, cluster = function(x) {
         x <- scale(x)
@@ -62,7 +62,8 @@ write_table("mfa-real", rbind(
   gene_row("Leukaemia (Golub 1999), floored at 1", sets$golub72, 40, \(x) log(pmax(x, 1)), 0.94),
   gene_row("The same, floored at 100", sets$golub72, 40, \(x) log(pmax(x, 100))),
   gene_row(
-    "Colon (Alon 1999), each array standardised", sets$alon_colon, 22, \(x) t(scale(t(log(x)))), 0.69
+    "Colon (Alon 1999), each array standardised", sets$alon_colon, 22,
+    function(x) t(scale(t(log(x)))), 0.69
   ),
   gene_row("The same, not standardised", sets$alon_colon, 22, log)
 ))

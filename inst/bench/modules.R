@@ -22,13 +22,14 @@ tree_modules <- function(x) {
   distances <- 1 - stats::cor(x)
   tree <- stats::hclust(stats::as.dist(distances), "average")
   labels <- dynamicTreeCut::cutreeDynamic(
-    tree, minClusterSize = 5, distM = distances, deepSplit = 4, verbose = 0
+    tree, minClusterSize = 5, distM = distances, deepSplit = 2, verbose = 0
   )
   split(colnames(x)[labels > 0], labels[labels > 0])
 }
 
 sets <- read_sets(c(
-  "B. subtilis (Nicolas and others 2012), with SubtiWiki's regulons" = "features/regulons_bsubtilis",
+  "B. subtilis (Nicolas and others 2012), with SubtiWiki's regulons" =
+    "features/regulons_bsubtilis",
   "E. coli (Faith and others 2007), with RegulonDB's" = "features/regulons_ecoli"
 ))
 has_tree <- has_peers("dynamicTreeCut")

@@ -8,7 +8,8 @@ best_of <- function(fit, truth, score) {
 }
 
 write_table("subtypes", rows_of(function(name, is_disjoint, modules) {
-  cells <- lapply(c("5 markers each" = 5, "50 markers" = 50, "500 markers" = 500), function(markers) {
+  sizes <- c("5 markers each" = 5, "50 markers" = 50, "500 markers" = 500)
+  cells <- lapply(sizes, function(markers) {
     runs <- over_seeds(2, function(seed) {
       sim <- draw_signatures(markers, is_disjoint, seed, modules = modules)
       fit <- bicluster(sim$x, overlap = TRUE, seed = 1)
@@ -26,7 +27,8 @@ write_table("subtypes", rows_of(function(name, is_disjoint, modules) {
 sets <- Filter(function(set) startsWith(set$kind, "bulk"), read_collection("panel"))
 scores <- bound(in_forks(function(set) {
   fit <- bicluster(set$x, overlap = TRUE, seed = 1)
-  classes <- vapply(stats::na.omit(unique(set$labels)), `%in%`, logical(nrow(set$x)), x = set$labels)
+  labels <- as.character(set$labels)
+  classes <- vapply(stats::na.omit(unique(labels)), `%in%`, logical(length(labels)), x = labels)
   jaccard <- function(first, second) sum(first & second) / sum(first | second)
   record(jaccard = mean(best_of(fit, classes, jaccard)), found = n_biclusters(fit))
 }, sets))

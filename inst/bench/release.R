@@ -75,7 +75,9 @@ table <- rbind(
     "sampler: BBC1", "fit_bbc1(x, 2:9, sweeps = 9000, chains = 1, seed = 1)",
     simulated("bbc1", n_markers = 20)
   ),
-  compare("sampler: BBC2", "fit_bbc2(x, 3, sweeps = 5000, chains = 1, seed = 1)", simulated("bbc2")),
+  compare(
+    "sampler: BBC2", "fit_bbc2(x, 3, sweeps = 5000, chains = 1, seed = 1)", simulated("bbc2")
+  ),
   compare("sampler: block model", "fit_lbm(x, sweeps = 110000, chains = 1, seed = 1)", list(votes))
 )
 if (is.null(table)) stop("No row has both its data and a name that matches.")

@@ -6,7 +6,9 @@ local_page <- function(lines, frame = parent.frame()) {
   writeLines(lines, page)
   page
 }
-write_to <- function(page, ...) utils::capture.output(tables$write_table(..., folder = dirname(page)))
+write_to <- function(page, ...) {
+  utils::capture.output(tables$write_table(..., folder = dirname(page)))
+}
 empty <- c("Before", "<!-- table: scores -->", "<!-- end of table -->", "After")
 scores <- data.frame(Set = c("a", "b"), Cells = c(1200L, NA), ARI = c(0.456, 1))
 
@@ -38,12 +40,14 @@ test_that("a run that lacks rows or columns leaves the page as it is", {
 
 test_that("markers without a script, and scripts without a marker, are found", {
   folder <- dirname(local_page(c(empty, "<!-- table: orphan -->", empty[3])))
-  writeLines(c("write_table(", "  \"scores\", x)", "write_table(\"lost\", x)"), file.path(folder, "a.R"))
+  code <- c("write_table(", "  \"scores\", x)", "write_table(\"lost\", x)")
+  writeLines(code, file.path(folder, "script.R"))
   expect_setequal(tables$unpaired_tables(folder, folder), c("lost", "orphan"))
 })
 
 test_that("every table of the manual has one script", {
   root <- test_path("..", "..")
   skip_if_not(file.exists(file.path(root, "docs", "benchmarks.md")), "The manual is not installed.")
-  expect_length(tables$unpaired_tables(file.path(root, "inst", "bench"), file.path(root, "docs")), 0)
+  unpaired <- tables$unpaired_tables(file.path(root, "inst", "bench"), file.path(root, "docs"))
+  expect_identical(unpaired, character())
 })
