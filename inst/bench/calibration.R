@@ -45,10 +45,10 @@ gbc_trial <- function(...) factor_trial(fit_gbc, "gbc", n_features = 500, ...)
 write_table("calibration-factors", calibration_table(list(
   "SSLB, measurements" = list(factor_trial, 10, fit_sslb, "sslb1", noise = 2),
   "SSLB, Poisson counts" = list(factor_trial, 8, fit_sslb, "sslb3"),
-  "SSLB, deep counts" = list(deep_trial, 20, fit_sslb),
+  "SSLB, deep counts" = list(deep_trial, 40, fit_sslb),
   "GBC, measurements" = list(gbc_trial, 10, signal = 1.15),
   "GBC, mixed types" = list(gbc_trial, 6, signal = 0.7, family = "mixed"),
-  "GBC, deep counts" = list(deep_trial, 20, fit_gbc)
+  "GBC, deep counts" = list(deep_trial, 40, fit_gbc)
 )))
 
 groups_trial <- function(strength, groups = rep(1:3, 100)) {

@@ -1,29 +1,12 @@
 # Simulated single cells, and what an analyst would run on them without this package.
 
-# A sparse matrix of negative binomial counts of size 2, by inversion: a count reaches k if a
-# uniform draw is below the chance of that. Where most are zeros, this is quicker than rnbinom().
-draw_sparse_counts <- function(means) {
-  p <- 2 / (2 + means)
-  draws <- stats::runif(length(p))
-  at <- which(draws < 1 - p * p)
-  p <- p[at]
-  draws <- draws[at]
-  counts <- rep(1, length(at))
-  rising <- seq_along(at)
-  k <- 1
-  while (length(rising) > 0) {
-    k <- k + 1
-    rising <- rising[draws[rising] < (1 - p[rising])^k * (1 + k * p[rising])]
-    counts[rising] <- k
-  }
-  ends <- findInterval(nrow(means) * (0:ncol(means)), at)
-  methods::new("dgCMatrix", i = (at - 1L) %% nrow(means), p = ends, x = counts, Dim = dim(means))
-}
-
-# The counts of cells of these `types`, some thousands at a time. `take` gets each such block, as a
-# sparse matrix of genes by cells. The cells have uneven depths and two weak gradients. Each type
-# has 50 markers that are raised eightfold.
+# The counts of cells of these `types`, a thousand cells at a time. `take` gets each such block, as
+# a sparse matrix of genes by cells. Counts are negative binomial, with uneven depths and two weak
+# gradients. Each type has 50 markers that are raised eightfold.
 for_cell_blocks <- function(types, n_genes, take) {
+  loadNamespace("Matrix")
+  compiled <- new.env()
+  Rcpp::sourceCpp("inst/bench/draw_counts.cpp", env = compiled)
   withr::local_seed(1)
   levels <- stats::rnorm(n_genes, -2, 1.5)
   markers <- sample(which(levels > log(0.2)), 50 * max(types))
@@ -31,14 +14,9 @@ for_cell_blocks <- function(types, n_genes, take) {
   at <- cbind(markers, rep(seq_len(max(types)), each = 50))
   profiles[at] <- profiles[at] + log(8)
   slopes <- cbind(0.4, matrix(stats::rnorm(2 * n_genes, 0, 0.15), n_genes))
-  draw <- function(cells) {
-    set.seed(1 + cells[1])
-    states <- matrix(stats::rnorm(3 * length(cells)), 3)
-    draw_sparse_counts(exp(profiles[, types[cells]] + slopes %*% states))
-  }
-  pieces <- function(items, size) unname(split(items, (seq_along(items) - 1L) %/% size))
-  lapply(pieces(seq_along(types), 50000L), function(cells) {
-    take(bayesbiclust:::join_sparse(in_forks(draw, pieces(cells, 250L), are_alike = TRUE)))
+  lapply(unname(split(types, (seq_along(types) - 1L) %/% 1000L)), function(block) {
+    states <- matrix(stats::rnorm(3 * length(block)), 3)
+    take(compiled$draw_sparse_counts(profiles[, block] + slopes %*% states))
   })
 }
 

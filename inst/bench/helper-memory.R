@@ -5,8 +5,8 @@ measured <- function(call, x) {
   callr::r(function(call, path) {
     source("inst/bench/helper-bench.R")
     load_code()
-    x <- readRDS(path)
-    run <- timed(eval(str2lang(call)))
+    input <- list(x = readRDS(path))
+    run <- timed(eval(str2lang(call), input))
     kilobytes <- as.numeric(sub(" kB", "", system_field("/proc/self/status", "VmHWM")))
     c(run, megabytes = as.integer(signif(kilobytes / 1000, 2)))
   }, list(call, path))

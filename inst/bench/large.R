@@ -28,7 +28,7 @@ on_disk <- function(n) {
 }
 
 write_table("large-cells", caption = machine(), rbind(
-  in_memory(1e5), if (has_peers("rhdf5", "HDF5Array")) on_disk(1e6)
+  in_memory(5e4), if (has_peers("rhdf5", "HDF5Array")) on_disk(1e6)
 ))
 
 model_row <- function(call, data, design, ...) {

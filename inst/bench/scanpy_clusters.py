@@ -1,7 +1,7 @@
 """Times scanpy from counts to Leiden clusters, for speed.R.
 
-Each argument is a folder with a sparse matrix of cells by genes, as binary files. The folder gets
-the seconds and then the labels, in result.txt.
+Each argument is a folder with a sparse matrix of cells by genes, as files of doubles. The folder
+gets the seconds and then the labels, in result.txt.
 """
 import sys
 import time
@@ -26,8 +26,9 @@ def clusters(cells):
 
 sc.settings.n_jobs = 2
 for folder in map(Path, sys.argv[1:]):
-    x, i, p, shape = (np.fromfile(folder / name, np.int32) for name in ("x", "i", "p", "Dim"))
-    counts = sparse.csr_matrix((x.astype(np.float32), i, p), shape=tuple(shape[::-1]))
+    x, i, p, shape = (np.fromfile(folder / name) for name in ("x", "i", "p", "Dim"))
+    parts = (x.astype(np.float32), i.astype(np.int32), p.astype(np.int32))
+    counts = sparse.csr_matrix(parts, shape=(int(shape[1]), int(shape[0])))
     # The first call compiles the code that data of this size need, so only the second counts.
     for _ in range(2):
         cells = anndata.AnnData(counts.copy())

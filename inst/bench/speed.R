@@ -26,7 +26,7 @@ time_scanpy <- function(python = Sys.getenv("SCANPY_PYTHON")) {
   folders <- vapply(counts, function(x) {
     dir.create(folder <- tempfile())
     for (name in c("x", "i", "p", "Dim")) {
-      writeBin(as.integer(methods::slot(x, name)), file.path(folder, name))
+      writeBin(as.numeric(methods::slot(x, name)), file.path(folder, name))
     }
     folder
   }, "")

@@ -41,7 +41,7 @@ forcing_fitters <- utils::modifyList(planted_fitters, list(
 
 # The `extreme` of the scores of all biclusters, on data of these types and sizes.
 extreme_score <- function(extreme, fitter, is_planted, types, sizes) {
-  runs <- over_seeds(2, function(seed) {
+  runs <- over_seeds(if (is_planted) 2 else 4, function(seed) {
     scores <- unlist(Map(function(type, size) {
       stability(fitter(draw(size, type, is_planted)), seed = seed)$stability
     }, types, sizes))
