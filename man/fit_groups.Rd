@@ -31,13 +31,13 @@ fit_groups(
 )
 }
 \arguments{
-\item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object; a named list of those, whose samples are matched by name; or a MultiAssayExperiment.
-Samples are the rows of the first three.}
+\item{x}{A matrix, sparse Matrix, DelayedArray or data frame, with samples in rows; a
+SummarizedExperiment, ExpressionSet or Seurat object; the path of a file; a named list of
+those, whose samples are matched by name; or a MultiAssayExperiment.}
 
 \item{k}{\code{NULL} for the default cut, \code{"fine"} for the fine level, or a whole number: the groups
 to report, whether or not they are supported. Of several numbers, the nearest to the default is
-taken.}
+taken, or for latent classes the one with the most evidence. With \code{labels} it must be \code{NULL}.}
 
 \item{...}{Must be empty. The arguments after it are given by their full names.}
 
@@ -58,7 +58,8 @@ Raise it if you expect more than 30 groups.}
 \item{size_factors}{\code{NULL} or positive numbers, one a sample: the depths of its counts.}
 
 \item{sweeps, burn_in, thin, chains}{Whole numbers, as in \code{\link[=fit_bbc1]{fit_bbc1()}}, for the draws of the labels.
-They do not change the groups. \code{NULL} sweeps are 150, and fewer for large data.}
+They do not change the groups. \code{NULL} sweeps are 150, and fewer for large data. Latent classes
+take the defaults of BBC1 instead.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
 one: see \link{input_objects}.}
@@ -145,9 +146,9 @@ With \code{labels} the fit has your groups and their names, each with its marker
 Unlabelled samples go to their likeliest group. Labels that were cut from the same data always
 differ in them, so a group is not judged by its markers. It comes back if the search, which does
 not see the labels, finds it again in resamples, whole or in pieces. Print says which groups to
-merge with \code{\link[=merge_biclusters]{merge_biclusters()}}, and which to divide with \code{\link[=subcluster]{subcluster()}}.
-That search has the components of all samples. Types that show only in their own features can be
-uncertain there, so compare them with \code{k = "fine"} before you merge them.
+merge with \code{\link[=merge_biclusters]{merge_biclusters()}}, and which to divide with \code{\link[=subcluster]{subcluster()}}. That search has the
+components of all samples. Types that show only in their own features can be uncertain there, so
+before you merge them, compare them with a fit that has \code{k = "fine"} in place of \code{labels}.
 
 A labelled sample keeps its label. Its probabilities come from the other samples, so a low one
 points to a wrong label. If the labels are numbers, a number that you give to another function
@@ -164,11 +165,12 @@ the markers are to be free of the batches. Do not give a UMAP, whose gaps are no
 
 \section{Latent classes}{
 
-A table of 3 to 50 questions or other levels, with up to 20,000 samples, is first tried as latent
-classes, within each of which the answers are independent. If up to 8 classes fit, \code{\link[=fit_bbc1]{fit_bbc1()}}
-chooses their number and gives their probabilities, markers, \code{coef()} and draws. \code{\link[=model_table]{model_table()}}
-then has the \code{log_evidence}, the \code{bic} (lower is better) and the \code{entropy} (1 is best) for each
-number. If one continuous trait fits better, the answer is one group.
+A table of 3 to 50 questions or other levels, with 30 to 20,000 samples, is first tried as latent
+classes, within each of which the answers are independent. That is not done with \code{covariates},
+\code{labels} or \code{embedding}. If up to 8 classes fit, \code{\link[=fit_bbc1]{fit_bbc1()}} chooses their number and gives
+their probabilities, markers, \code{coef()} and draws. \code{\link[=model_table]{model_table()}} then has the \code{log_evidence},
+the \code{bic} (lower is better) and the \code{entropy} (1 is best) for each number. If one continuous
+trait fits better, the answer is one group. If neither fits, the table is searched as any other.
 }
 
 \section{Probabilities and markers}{
@@ -177,19 +179,18 @@ A sample's probabilities come from a mixture of normal groups in the leading pri
 components, and are averaged over the resamples. So they are low where a border moves.
 \code{\link[=predict.bicluster_fit]{predict.bicluster_fit()}} says how new samples get theirs.
 
-A marker is a feature in which a group differs from most of the other groups. All features are
-tested, also those that the \link{preparation} left out of the search. \code{\link[=marker_table]{marker_table()}} ranks the
-markers and gives their directions. The same data chose the groups, so a marker's probability is
-no test of whether the groups are real.
+A marker is a feature in which a group differs from most of the other groups. Features that the
+\link{preparation} left out of the search are tested too, except in latent classes. \code{\link[=marker_table]{marker_table()}}
+ranks the markers and gives their directions. The same data chose the groups, so a marker's
+probability is no test of whether the groups are real.
 
 \code{\link[=sample_scores]{sample_scores()}} and \code{\link[=feature_loadings]{feature_loadings()}} have a column for each group, if there are several,
 and then one for each gradient within the groups. \code{\link[=confounders]{confounders()}} lists the gradients.
 
 \code{\link[=model_table]{model_table()}} has a row for each cut, with the \code{support} of its last split and the share of the
-variance that it has \code{explained}. It and the other tables also have the columns of the methods
-that were once the default, with \code{NA} where they do not apply. \code{\link[=partition_draws]{partition_draws()}} come from a
-short run of Gibbs sampling that starts at the reported groups, and is made when you ask for
-them.
+variance that it has \code{explained}. It and the other tables also have some columns of the other
+methods, with \code{NA} where they do not apply. \code{\link[=partition_draws]{partition_draws()}} come from a short run of Gibbs
+sampling that starts at the reported groups, and is made when you ask for them.
 }
 
 \examples{

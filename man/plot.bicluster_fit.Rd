@@ -70,9 +70,10 @@ lists the plots that a fit has.
 \section{Markers}{
 
 With over 50 features, a mix of levels and numbers, or over two overlapping biclusters, the
-default plot is \code{"markers"}. Otherwise it is \code{"heatmap"}. These three plots show the leading
-markers from \code{\link[=marker_table]{marker_table()}}, or your own \code{features}. For the block model and MFA they compare
-the clusters of samples.
+default plot is \code{"markers"}. Otherwise it is \code{"heatmap"}, as it always is for the block model,
+MFA, the modules of a query and a fit with nothing to compare. The three plots below show the
+leading markers from \code{\link[=marker_table]{marker_table()}}, or your own \code{features}, and their captions name any
+uncertain groups. For the block model and MFA they compare the clusters of samples.
 \itemize{
 \item \code{"markers"}: a heatmap, with the markers by name. Each is standardised, after a log if it is
 expression. A small group takes more than its share of the width. Overlapping biclusters get a
@@ -95,7 +96,8 @@ Overlapping biclusters and modules are always shown so, by default the first six
 The places are those of \code{embedding}, or the UMAP or t-SNE of the fitted object. Failing those,
 200 samples or more get a UMAP (McInnes, Healy and Melville 2018) if the package uwot is
 installed. Fewer samples get two principal components, as do data that two components show
-well, and tables in which many samples are equal.
+well, and tables in which many samples are equal. Those samples are spread into discs. Where
+the lines would make a web, each group is joined only to its nearest.
 \item \code{"consensus"} (groups): the \code{\link[=consensus_matrix]{consensus_matrix()}}, and the stability of the groups of each cut
 of the tree. For that it searches the resamples again, told the number of groups, which takes
 a few times as long as the fit did. Latent classes, the fine level, groups that you labelled,
@@ -112,7 +114,7 @@ samples: the first nine, or those that \code{bicluster} names.
 not use gets a warning.
 }
 
-\section{Plots of every method}{
+\section{Plots of most methods}{
 
 \itemize{
 \item \code{"heatmap"}: the data, reordered so that the biclusters break into few pieces, with each piece
@@ -125,6 +127,8 @@ features. Where biclusters share their clusters, as blocks do, they are the clus
 \item \code{"supports"}: which samples and features are in which biclusters, and with which sign.
 \item \code{"evidence"}: the choice of K.
 \itemize{
+\item Groups (also \code{"path"}, \code{"bic"}): the variance that each cut of the tree explains, with the
+verdict on its last split.
 \item BBC1, BBC2, HBBC: each K's log evidence less the chosen one's, with two standard errors. The
 axis is linear near 0 and logarithmic further off.
 \item Block model (also \code{"posterior"}): the probability of each (K, G), or for \code{engine = "vem"} its
@@ -132,6 +136,7 @@ criterion.
 \item SSLB: the variance that each factor explains, and which factors are biclusters.
 \item GBC (also \code{"path"}, \code{"bic"}): the BIC of the penalties that were tried, with their K.
 \item MFA (also \code{"bic"}): the BIC of each model, K and q.
+\item Modules of a query: the best log joint probability of each K, less the chosen one's.
 }
 \item \code{"convergence"} or \code{"trace"}:
 \itemize{
@@ -152,7 +157,8 @@ Bayes factor and its number of features.
 \item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
 \item \code{"graph"} (GBC, with igraph installed): a bicluster's features, and the edges among them.
 \item \code{"correlation"} (MFA): each component's correlations, with the features ordered by its groups.
-\item \code{"datasets"} (modules): see \link[=predict.modules_fit]{their plots}.
+\item \code{"activity"} (modules without a query): the strongest modules' activities in each sample.
+\item \code{"datasets"} (modules of a query): see \link[=predict.modules_fit]{their plots}.
 }
 }
 

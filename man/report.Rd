@@ -29,11 +29,13 @@ report(
 \item{annotation}{\code{NULL}, or what is known of the samples, as in \link[=plot.bicluster_fit]{plot()}.}
 
 \item{stability, enrichment, association}{\code{NULL}, or a data frame from \code{\link[=stability]{stability()}}, \code{\link[=enrich]{enrich()}} or
-\code{\link[=associate]{associate()}}, to show with each bicluster. Times of survival get their curves.}
+\code{\link[=associate]{associate()}}, to show with each bicluster. Times of survival get their curves. A fit of groups
+has its own verdicts, which it shows in place of \code{stability}.}
 
 \item{max_biclusters}{A whole number: the most biclusters that get a section of their own.}
 
-\item{data}{The fitted data, without which a fit made with \code{keep_data = FALSE} has no heatmap.}
+\item{data}{The fitted data, without which a fit made with \code{keep_data = FALSE} has no figures of
+its markers, and no effects.}
 }
 \value{
 \code{file}, invisibly.
@@ -42,7 +44,7 @@ report(
 The page opens with what was found, how sure that is, and what to check. Then come the markers
 with their figures, how well the groups come back, their shares by \code{annotation}, a paragraph of
 methods for a paper, and last the diagnostics and settings. It is one file that needs no network,
-no script and no pandoc.
+no script and no pandoc. Of many overlapping biclusters its tables show the first 30.
 }
 \examples{
 fit <- fit_bbc2(house_votes[-1], k = 2, seed = 1)

@@ -26,8 +26,10 @@ names a doublet's two likeliest groups.
 }
 }
 \description{
-Describes each sample by what could make it misleading. A group that is mostly made of such
-samples gets a \code{caution} in \code{\link[=tidy]{tidy()}}, and a sentence when the fit is printed.
+Describes each sample by what could make it misleading. A group of \code{\link[=fit_groups]{fit_groups()}} gets a
+\code{caution} in \code{\link[=tidy]{tidy()}}, and a remedy when the fit is printed, if it lines up with low depth,
+missing cells, damaged cells, doublets, replicates or relatives. So does one whose markers are
+mainly spike-ins or on the sex chromosomes.
 }
 \section{The checks}{
 
@@ -44,7 +46,7 @@ few real cells do (Wolock, Lopez and Klein 2019). Doublets of one group cannot b
 that are really between two groups can be taken for doublets, so look at their depth too.
 \item \strong{Related} samples are sets of up to 6 that are much nearer to each other than to any other
 sample: replicates, or for genotypes close relatives. They are looked for among up to 2,000
-samples with 100 features or more, and not among cells.
+samples with 100 features or more, and not among cells or documents.
 \item An \strong{outlier} is over twice as far from the centre of its group as the median sample is, and
 far outside the spread of those distances.
 }
