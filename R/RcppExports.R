@@ -37,8 +37,12 @@ cpp_select_cells <- function(values, rows, columns, threads) {
     .Call(`_bayesbiclust_cpp_select_cells`, values, rows, columns, threads)
 }
 
-cpp_sample_sums <- function(values, n_rows) {
-    .Call(`_bayesbiclust_cpp_sample_sums`, values, n_rows)
+cpp_turn_sparse <- function(starts, rows, values, n_rows, threads) {
+    .Call(`_bayesbiclust_cpp_turn_sparse`, starts, rows, values, n_rows, threads)
+}
+
+cpp_sample_sums <- function(values, n_rows, threads) {
+    .Call(`_bayesbiclust_cpp_sample_sums`, values, n_rows, threads)
 }
 
 cpp_even_cells <- function(values, shares, threads) {
@@ -97,8 +101,8 @@ cpp_space_embed <- function(design, most, is_wide, from_features, run) {
     .Call(`_bayesbiclust_cpp_space_embed`, design, most, is_wide, from_features, run)
 }
 
-cpp_space_lengths <- function(design) {
-    .Call(`_bayesbiclust_cpp_space_lengths`, design)
+cpp_space_lengths <- function(design, threads) {
+    .Call(`_bayesbiclust_cpp_space_lengths`, design, threads)
 }
 
 probe_single_products <- function(design, by_feature, by_sample, kernels) {

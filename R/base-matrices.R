@@ -88,7 +88,7 @@ cell_product <- function(values, by, is_turned = FALSE) {
 }
 
 # For each sample: see cpp_sample_sums().
-sample_sums <- function(values) cpp_sample_sums(values, nrow(values))
+sample_sums <- function(values) cpp_sample_sums(values, nrow(values), pass_threads())
 
 # `f` must keep zeros.
 map_stored <- function(values, f) {

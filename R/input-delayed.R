@@ -134,11 +134,12 @@ read_compressed_samples <- function(file, group, dim, samples) {
   }
   # The vectors, the pieces that they are read in, and the transpose.
   check_block_memory(28 * sum(widths))
-  slots <- list(p = as.integer(c(0, cumsum(widths))))
-  slots$i <- read("indices", starts + 1, widths, "integer")
-  if (!are_offsets(slots$i, dim[1])) stop(misfit)
-  slots$x <- read("data", starts + 1, widths, "double")
   # Turning it also sorts each sample's entries, so that only repeated ones take more work.
-  values <- Matrix::t(new_sparse(slots, c(dim[1], length(samples))))
-  with_entries_in_order(values)
+  slots <- cpp_turn_sparse(
+    c(0, cumsum(widths)), read("indices", starts + 1, widths, "integer"),
+    read("data", starts + 1, widths, "numeric"), dim[1], pass_threads()
+  )
+  if (is.null(slots)) stop(misfit)
+  values <- new_sparse(slots[c("i", "p", "x")], c(length(samples), dim[1]))
+  if (slots$has_repeats) with_entries_in_order(values) else values
 }

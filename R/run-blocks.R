@@ -32,7 +32,7 @@ work_on_blocks <- function(tasks, model, run) {
   local_pass_threads(run$threads)
   lapply(tasks, function(rows) {
     # Beside a large input, R would let the copies of many blocks pile up.
-    if (is_streamed(model$data)) gc(full = FALSE)
+    if (is_streamed(model$data) && !is_on_disk(model$data$stream$dataset$values)) gc(full = FALSE)
     block <- select_samples(model$data, rows)
     if (!is.null(model$recipe)) block <- apply_recipe(model$recipe, block)
     rlang::exec(model$f, block, rows, !!!model$arguments)

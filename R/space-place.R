@@ -30,7 +30,7 @@ project <- function(map, values, at = seq_along(map$owners)) {
   products <- centred_product(map, values, cbind(map$loadings, mark_weights(map)), at)
   lengths <- cpp_space_lengths(list(
     values = values, n_samples = nrow(values), centre = map$centre[at], weights = map$weights[at]
-  ))
+  ), pass_threads())
   list(scores = products[, seq_len(q), drop = FALSE], lengths = lengths, marks = products[, q + 1])
 }
 

@@ -115,14 +115,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_turn_sparse
+SEXP cpp_turn_sparse(const std::vector<std::size_t>& starts, const Rcpp::IntegerVector& rows, SEXP values, std::size_t n_rows, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_turn_sparse(SEXP startsSEXP, SEXP rowsSEXP, SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const std::vector<std::size_t>& >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_turn_sparse(starts, rows, values, n_rows, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sample_sums
-Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows);
-RcppExport SEXP _bayesbiclust_cpp_sample_sums(SEXP valuesSEXP, SEXP n_rowsSEXP) {
+Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_sample_sums(SEXP valuesSEXP, SEXP n_rowsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< std::size_t >::type n_rows(n_rowsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sample_sums(values, n_rows));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sample_sums(values, n_rows, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -292,12 +307,13 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_space_lengths
-Rcpp::NumericVector cpp_space_lengths(const Rcpp::List& design);
-RcppExport SEXP _bayesbiclust_cpp_space_lengths(SEXP designSEXP) {
+Rcpp::NumericVector cpp_space_lengths(const Rcpp::List& design, std::size_t threads);
+RcppExport SEXP _bayesbiclust_cpp_space_lengths(SEXP designSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_space_lengths(design));
+    Rcpp::traits::input_parameter< std::size_t >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_space_lengths(design, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1204,7 +1220,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_evidence", (DL_FUNC) &_bayesbiclust_cpp_bbc_evidence, 3},
     {"_bayesbiclust_cpp_bbc_held_out", (DL_FUNC) &_bayesbiclust_cpp_bbc_held_out, 4},
     {"_bayesbiclust_cpp_select_cells", (DL_FUNC) &_bayesbiclust_cpp_select_cells, 4},
-    {"_bayesbiclust_cpp_sample_sums", (DL_FUNC) &_bayesbiclust_cpp_sample_sums, 2},
+    {"_bayesbiclust_cpp_turn_sparse", (DL_FUNC) &_bayesbiclust_cpp_turn_sparse, 5},
+    {"_bayesbiclust_cpp_sample_sums", (DL_FUNC) &_bayesbiclust_cpp_sample_sums, 3},
     {"_bayesbiclust_cpp_even_cells", (DL_FUNC) &_bayesbiclust_cpp_even_cells, 3},
     {"_bayesbiclust_cpp_log_cells", (DL_FUNC) &_bayesbiclust_cpp_log_cells, 4},
     {"_bayesbiclust_cpp_sparse_product", (DL_FUNC) &_bayesbiclust_cpp_sparse_product, 4},
@@ -1219,7 +1236,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_regress", (DL_FUNC) &_bayesbiclust_cpp_regress, 2},
     {"_bayesbiclust_cpp_stored_products", (DL_FUNC) &_bayesbiclust_cpp_stored_products, 3},
     {"_bayesbiclust_cpp_space_embed", (DL_FUNC) &_bayesbiclust_cpp_space_embed, 5},
-    {"_bayesbiclust_cpp_space_lengths", (DL_FUNC) &_bayesbiclust_cpp_space_lengths, 1},
+    {"_bayesbiclust_cpp_space_lengths", (DL_FUNC) &_bayesbiclust_cpp_space_lengths, 2},
     {"_bayesbiclust_probe_single_products", (DL_FUNC) &_bayesbiclust_probe_single_products, 4},
     {"_bayesbiclust_cpp_gbc_fits", (DL_FUNC) &_bayesbiclust_cpp_gbc_fits, 3},
     {"_bayesbiclust_cpp_gbc_predict", (DL_FUNC) &_bayesbiclust_cpp_gbc_predict, 5},

@@ -2,6 +2,7 @@
 #include <Rcpp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -100,11 +101,70 @@ Rcpp::List cpp_select_cells(const Rcpp::S4& values, const std::vector<int>& rows
   });
 }
 
+// The slots of the transpose of a matrix with `n_rows`, whose columns start at these `starts` among
+// the `rows` and `values`. It `has_repeats` if a cell has several entries. NULL if a row is not
+// one of the matrix.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_turn_sparse(const std::vector<std::size_t>& starts, const Rcpp::IntegerVector& rows,
+                     SEXP values, std::size_t n_rows, std::size_t threads) {
+  const std::size_t n_cells = starts.back();
+  if (static_cast<std::size_t>(rows.size()) != n_cells || Rf_xlength(values) != rows.size())
+    return R_NilValue;
+  const int* const places = rows.begin();
+  const std::size_t n_columns = starts.size() - 1;
+  const std::size_t n_parts = std::min<std::size_t>(threads, 8);
+  const auto first_of = [&](std::size_t part) { return part * n_columns / n_parts; };
+  // Each part of the columns counts its cells in every row, and last those in none.
+  std::vector<std::vector<std::size_t>> next(n_parts, std::vector<std::size_t>(n_rows + 1));
+  bind::for_columns(n_parts, n_cells, threads, [&](std::size_t part) {
+    const std::size_t end = starts[first_of(part + 1)];
+    for (std::size_t at = starts[first_of(part)]; at < end; ++at)
+      ++next[part][std::min(static_cast<std::size_t>(places[at]), n_rows)];
+  });
+  std::vector<std::size_t> sizes(n_rows);
+  std::size_t total = 0;
+  for (std::size_t row = 0; row < n_rows; ++row) {
+    for (std::vector<std::size_t>& counts : next) {
+      sizes[row] += counts[row];
+      total += std::exchange(counts[row], total);
+    }
+  }
+  if (total < n_cells) return R_NilValue;
+  SparseSlots slots(sizes);
+  int* const new_rows = slots.rows.begin();
+  double* const cells = slots.cells.begin();
+  const double* const reals = TYPEOF(values) == REALSXP ? REAL(values) : nullptr;
+  const int* const integers = reals == nullptr ? INTEGER(values) : nullptr;
+  const double missing = NA_REAL;
+  const int missing_integer = NA_INTEGER;
+  std::atomic<bool> has_repeats{false};
+  bind::for_columns(n_parts, n_cells, threads, [&](std::size_t part) {
+    std::vector<int> last_seen(n_rows, -1);
+    for (std::size_t j = first_of(part); j < first_of(part + 1); ++j) {
+      const auto column = static_cast<int>(j);
+      for (std::size_t at = starts[j], end = starts[j + 1]; at < end; ++at) {
+        const auto row = static_cast<std::size_t>(places[at]);
+        if (std::exchange(last_seen[row], column) == column) has_repeats = true;
+        const std::size_t to = next[part][row]++;
+        new_rows[to] = column;
+        if (reals != nullptr) {
+          cells[to] = reals[at];
+        } else {
+          cells[to] = integers[at] == missing_integer ? missing : integers[at];
+        }
+      }
+    }
+  });
+  using Rcpp::_;
+  return Rcpp::List::create(_["i"] = slots.rows, _["p"] = slots.starts, _["x"] = slots.cells,
+                            _["has_repeats"] = has_repeats.load());
+}
+
 // For each row: the `total` of its observed cells and that of their `squares`, the number that are
 // `positive` and the `least` of those, the number that are `missing`, and a `checksum` that only
 // equal rows share.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows) {
+Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows, std::size_t threads) {
   const bind::Columns columns(values, n_rows);
   std::vector<double> total(n_rows);
   std::vector<double> squares(n_rows);
@@ -112,26 +172,26 @@ Rcpp::List cpp_sample_sums(SEXP values, std::size_t n_rows) {
   std::vector<double> least(n_rows, std::numeric_limits<double>::infinity());
   std::vector<double> missing(n_rows);
   std::vector<std::uint64_t> hashes(n_rows);
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    if (j % 64 == 0) Rcpp::checkUserInterrupt();
-    const std::uint64_t key = mix(1, j);
-    columns.for_stored(j, [&](std::size_t row, double value) {
-      if (value == 0) return;
-      if (std::isnan(value)) {
-        ++missing[row];
-        hashes[row] += key;
-        return;
-      }
-      std::uint64_t bits = 0;
-      std::memcpy(&bits, &value, sizeof bits);
-      hashes[row] += mix(key, bits);
-      total[row] += value;
-      squares[row] += value * value;
-      if (value < 0) return;
-      ++positive[row];
-      least[row] = std::min(least[row], value);
-    });
-  }
+  bind::for_stretches(columns, n_rows, threads,
+                      [&](std::size_t j, std::size_t first, std::size_t end) {
+                        const std::uint64_t key = mix(1, j);
+                        columns.for_stored(j, first, end, [&](std::size_t row, double value) {
+                          if (value == 0) return;
+                          if (std::isnan(value)) {
+                            ++missing[row];
+                            hashes[row] += key;
+                            return;
+                          }
+                          std::uint64_t bits = 0;
+                          std::memcpy(&bits, &value, sizeof bits);
+                          hashes[row] += mix(key, bits);
+                          total[row] += value;
+                          squares[row] += value * value;
+                          if (value < 0) return;
+                          ++positive[row];
+                          least[row] = std::min(least[row], value);
+                        });
+                      });
   // A double holds 53 bits exactly.
   const Rcpp::NumericVector checksum(hashes.begin(), hashes.end(), [](std::uint64_t hash) {
     return static_cast<double>(hash >> 11U);

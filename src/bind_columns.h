@@ -4,6 +4,7 @@
 
 #include <Rcpp.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <limits>
 #include <stdexcept>
@@ -46,14 +47,26 @@ class Columns {
   // Calls visit(row, value) for the stored cells, in order. NA is NaN.
   template <typename Visit>
   void for_stored(std::size_t j, const Visit& visit) const {
+    for_stored(j, 0, n_rows_, visit);
+  }
+
+  // The same for the rows from `first` up to `end`.
+  template <typename Visit>
+  void for_stored(std::size_t j, std::size_t first, std::size_t end, const Visit& visit) const {
     const Column column = columns_.at(j);
     if (column.rows != nullptr) {
-      for (std::size_t at = 0; at < column.size; ++at)
+      const auto place_of = [&](std::size_t row) {
+        return static_cast<std::size_t>(
+            std::lower_bound(column.rows, column.rows + column.size, static_cast<int>(row)) -
+            column.rows);
+      };
+      const std::size_t last = end < n_rows_ ? place_of(end) : column.size;
+      for (std::size_t at = first > 0 ? place_of(first) : 0; at < last; ++at)
         visit(static_cast<std::size_t>(column.rows[at]), column.reals[at]);
     } else if (column.reals != nullptr) {
-      for (std::size_t row = 0; row < column.size; ++row) visit(row, column.reals[row]);
+      for (std::size_t row = first; row < end; ++row) visit(row, column.reals[row]);
     } else {
-      for (std::size_t row = 0; row < column.size; ++row)
+      for (std::size_t row = first; row < end; ++row)
         visit(row, column.integers[row] == kIntegerNa ? kNan : column.integers[row]);
     }
   }

@@ -9,6 +9,7 @@
 #include "bind_columns.h"
 #include "bind_convert.h"
 #include "bind_dense.h"
+#include "bind_passes.h"
 #include "core/numeric_data.h"
 #include "space/embedding.h"
 #include "space/single_columns.h"
@@ -26,26 +27,41 @@ struct WeightedCells {
         weights(bind::to_vector(design["weights"])) {}
 
   // The sums of the cells' squares for each sample, or for each column.
-  Vector squares(Axis axis) const {
-    Vector by_sample = Vector::Zero(n_samples);
-    Vector by_column(centre.size());
-    double of_zeros = 0;
+  Vector squares(Axis axis, std::size_t threads) const {
+    // A column's zeros that are not stored are counted at once, for all its samples.
+    Vector of_zeros(centre.size());
     for (Size j = 0; j < centre.size(); ++j) {
-      if (j % 64 == 0) Rcpp::checkUserInterrupt();
-      const auto column = static_cast<std::size_t>(j);
+      const bool has_zeros = columns.n_implicit(static_cast<std::size_t>(j)) > 0;
+      of_zeros[j] = has_zeros ? std::pow(weights[j] * centre[j], 2) : 0;
+    }
+    const auto for_squares = [&](std::size_t column, std::size_t first, std::size_t end,
+                                 const auto& add) {
+      const auto j = static_cast<Size>(column);
       const double mean = centre[j];
       const double weight = weights[j] * weights[j];
-      const double of_zero = columns.n_implicit(column) > 0 ? weight * mean * mean : 0;
-      double sum = of_zero * static_cast<double>(columns.n_implicit(column));
-      columns.for_stored(column, [&](std::size_t row, double value) {
-        const double square = std::isnan(value) ? 0 : weight * (value - mean) * (value - mean);
-        by_sample[static_cast<Size>(row)] += square - of_zero;
-        sum += square;
+      const double of_zero = of_zeros[j];
+      columns.for_stored(column, first, end, [&](std::size_t row, double value) {
+        add(row, (std::isnan(value) ? 0 : weight * (value - mean) * (value - mean)) - of_zero);
       });
-      of_zeros += of_zero;
-      by_column[j] = sum;
+    };
+    const auto n = static_cast<std::size_t>(n_samples);
+    if (axis == kSamples) {
+      Vector sums = Vector::Constant(n_samples, of_zeros.sum());
+      bind::for_stretches(columns, n, threads,
+                          [&](std::size_t j, std::size_t first, std::size_t end) {
+                            for_squares(j, first, end, [&](std::size_t row, double square) {
+                              sums[static_cast<Size>(row)] += square;
+                            });
+                          });
+      return sums.cwiseMax(0);
     }
-    return axis == kFeatures ? by_column : Vector((by_sample.array() + of_zeros).max(0));
+    Vector sums = of_zeros * static_cast<double>(n);
+    bind::for_columns(columns.size(), columns.n_stored(), threads, [&](std::size_t j) {
+      double sum = 0;
+      for_squares(j, 0, n, [&](std::size_t /*row*/, double square) { sum += square; });
+      sums[static_cast<Size>(j)] += sum;
+    });
+    return sums.cwiseMax(0);
   }
 
   NumericData in_full() const {
@@ -85,7 +101,7 @@ Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool is_wide, boo
                            const Rcpp::List& run) {
   const WeightedCells data(design);
   const Axis side = from_features ? kFeatures : kSamples;
-  const Vector squares = data.squares(side);
+  const Vector squares = data.squares(side, size_at(run, "threads"));
   Monitor monitor(bind::poll_r(R_NilValue));
   const Workers workers{size_at(run, "threads"), monitor};
   Random random({size_at(run, "seed"), 0});
@@ -112,8 +128,8 @@ Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool is_wide, boo
 
 // Each sample's squared distance from the centre.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_space_lengths(const Rcpp::List& design) {
-  return bind::from_vector(WeightedCells(design).squares(kSamples));
+Rcpp::NumericVector cpp_space_lengths(const Rcpp::List& design, std::size_t threads) {
+  return bind::from_vector(WeightedCells(design).squares(kSamples, threads));
 }
 
 // The design times `by_feature`, and its transpose times `by_sample`, in single precision.
@@ -123,7 +139,8 @@ Rcpp::List probe_single_products(const Rcpp::List& design, const Rcpp::NumericMa
   const WeightedCells data(design);
   Monitor monitor(bind::poll_r(R_NilValue));
   const Workers workers{2, monitor};
-  const auto cells = data.in_single(data.squares(kFeatures).sum(), workers, find_kernels(kernels));
+  const auto cells =
+      data.in_single(data.squares(kFeatures, 2).sum(), workers, find_kernels(kernels));
   return Rcpp::List::create(bind::from_dense(cells.times(bind::to_dense(by_feature), workers)),
                             bind::from_dense(cells.cross(bind::to_dense(by_sample), workers)));
 }

@@ -107,7 +107,7 @@ test_that("products in single precision have six digits, at any scale and any me
       found <- in_every_build(probe_single_products, design, by[[1]], by[[2]])
       expect_equal(found[[1]] * 1e10, cells %*% by[[1]] * 1e10, tolerance = 1e-6)
       expect_equal(found[[2]], crossprod(cells, by[[2]]), tolerance = 1e-5)
-      expect_equal(cpp_space_lengths(design), rowSums(cells^2))
+      expect_equal(cpp_space_lengths(design, 2), rowSums(cells^2))
     }
   }
 })

@@ -60,3 +60,19 @@ test_that("scattered samples are spread evenly, and fall in step with no cycle",
   labels <- rep(c("a", "b", "c"), c(90, 8, 2))
   expect_equal(tabulate(factor(labels)[topped_up(1:20, labels, 5)]), c(20, 5, 2))
 })
+
+test_that("a sparse matrix is turned, and its rows are summed, alike on any threads", {
+  withr::local_seed(1)
+  x <- as_general_sparse(replace(matrix(rpois(6e5, 0.6), 600), 5, NA))
+  turned <- Matrix::t(x)
+  expected <- list(i = turned@i, p = turned@p, x = turned@x, has_repeats = FALSE)
+  for (threads in 1:3) {
+    expect_identical(cpp_turn_sparse(x@p, x@i, x@x, 600, threads), expected)
+    expect_identical(cpp_turn_sparse(x@p, x@i, as.integer(x@x), 600, threads), expected)
+    for (values in list(x, as.matrix(x))) {
+      expect_identical(cpp_sample_sums(values, 600, threads), cpp_sample_sums(x, 600, 1))
+    }
+  }
+  expect_true(cpp_turn_sparse(c(0, 3), c(1L, 0L, 1L), 1:3, 2, 2)$has_repeats)
+  for (row in c(-1L, 2L, NA)) expect_null(cpp_turn_sparse(0:1, row, 1, 2, 1))
+})
