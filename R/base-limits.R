@@ -148,3 +148,9 @@ is_out_of_memory <- function(error) {
 check_size <- function(n_samples, n_features) {
   check_memory(32 * as.double(n_samples) * n_features, "These data", "Simulate fewer cells.")
 }
+
+# R lets spent copies pile up to half of what is in use. Tables of so many cells are worth the
+# time that it takes to free those at once.
+least_freed_cells <- 4e6
+
+free_copies <- function(n_cells) if (n_cells >= least_freed_cells) gc(full = FALSE)

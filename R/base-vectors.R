@@ -136,7 +136,10 @@ report_repeated <- function(wanted, given, positions, fate) {
 
 # The `rows` of a vector or a matrix, or all of it.
 at_rows <- function(x, rows) {
-  if (is.null(rows)) x else if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+  if (is.null(rows) || identical(rows, seq_len(NROW(x)))) {
+    return(x)
+  }
+  if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
 }
 
 # For draws that belong to the preparation, which depends neither on a fit's seed nor on the user's.

@@ -31,11 +31,13 @@ groups_result <- function(tree, partition, space, data, settings, run, keeps_num
     valleys = partition$valleys[by_size, by_size, drop = FALSE],
     again = partition$again[match(data$independent$originals, space$rows), , drop = FALSE]
   )
+  free_copies(length(own$prob))
   all <- for_each_sample(own, space, data$independent$originals)
   all <- with_near_empty(all, shown, space, data, run)
   clusters <- c(0L, shown$groups)[all$leaves + 1]
   sums <- describe_columns_by_leaf(data, shown, clusters, space$rows, factors$scores, run)
   for (at in seq_along(data$parts)) data$parts[[at]][c("tally", "standard")] <- sums$parts[[at]]
+  free_copies(length(own$prob))
   markers <- group_markers(sums$moments, shown$groups, data$n_features)
   shown$features <- split_markers(sums$moments, shown$paths, data$n_features)
   dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))

@@ -181,6 +181,7 @@ build_space <- function(data, most, run) {
     map = space$map, is_empty = is.na(data$independent$originals)
   )
   placed <- join_blocks(lapply(found, `[[`, "placed"))
+  found <- lapply(found, `[`, "detected")
   space$others <- c(lapply(placed[c("scores", "marks")], at_rows, empty), list(
     rows = empty, detected = bind_rows(lapply(found, `[[`, "detected"))
   ))

@@ -27,7 +27,8 @@ test_that("the passes over a large matrix do not depend on the threads", {
     list(
       describe_columns(x), select_cells(x, seq(1, 9000, 3)), select_cells(x, 2:9000),
       bind_rows(list(x, x)), group_moments(x, rep(1:3, 3000), 3), cell_product(x, diag(100)),
-      cell_product(x, matrix(1:9000, 9000, 9), TRUE), cpp_log_cells(x, 1:9000, 1:100, threads)
+      cell_product(x, matrix(1:9000, 9000, 9), TRUE), cpp_log_cells(x, 1:9000, 1:100, threads),
+      sample_sums(x), cpp_turn_sparse(x@p, x@i, x@x, 9000, threads)
     )
   }
   expect_identical(passes(2), passes(1))
@@ -42,4 +43,16 @@ test_that("the factor models' shorter loops do not depend on the threads either"
     ))
   }
   expect_identical(fits(2), fits(1))
+})
+
+test_that("the default does not depend on the threads, in sparse data from either side", {
+  for (n in c(1500, least_tall_samples)) {
+    x <- withr::with_seed(1, {
+      rates <- matrix(0.15, 3, 300) + 0.6 * outer(1:3, 1:300 %% 12, "==")
+      as_general_sparse(matrix(rpois(n * 300, rates[rep_len(1:3, n), ]), n))
+    })
+    fit <- quietly(bicluster(x, seed = 1, threads = 1))
+    expect_equal(n_biclusters(fit), 3)
+    expect_identical(quietly(bicluster(x, seed = 1, threads = 3)), fit)
+  }
 })
