@@ -41,7 +41,10 @@ space_resampler <- function(space, drawn, k, run, least = 1) {
     }
     prob <- descend_tree(mixtures_of(tree), space$points)$probabilities
     prob[drawn$pool[rows], ] <- cut_probabilities(tree, nrow(tree$paths), own$points)
-    if (ncol(prob) == k) prob else prob %*% one_hot(leaf_clusters(tree$paths, min(k, ncol(prob))), k)
+    if (ncol(prob) == k) {
+      return(prob)
+    }
+    prob %*% one_hot(leaf_clusters(tree$paths, min(k, ncol(prob))), k)
   }
 }
 

@@ -15,7 +15,9 @@ valleys_between <- function(space, labels, width = 1) {
   rows <- compared_samples(labels)
   pairs <- which(pmin(ranks, t(ranks)) <= most_compared_groups & upper.tri(ranks), arr.ind = TRUE)
   valleys_of <- function(at, rows_of) {
-    tasks <- lapply(at, function(one) list(rows = rows_of(pairs[one, ]), sizes = sizes[pairs[one, ]]))
+    tasks <- lapply(at, function(one) {
+      list(rows = rows_of(pairs[one, ]), sizes = sizes[pairs[one, ]])
+    })
     blur <- as_blur(space$blur, space$points)
     as.double(cpp_space_valleys(tasks, space$points, blur, width, pass_threads()))
   }

@@ -99,7 +99,7 @@ test_that("a mixture takes the steps that plain R would", {
   blur <- diag(0.01, 4)
   for (seed in 1:6) {
     labels <- rep(1:3, c(20, 12, 8))
-    points <- withr::with_seed(seed, matrix(rnorm(160, sd = c(3 * seed, 1, 1, 1)), 40, byrow = TRUE))
+    points <- withr::with_seed(seed, t(matrix(rnorm(160, sd = c(3 * seed, 1, 1, 1)), 4)))
     points[, 2] <- points[, 2] + seed * labels
     shares <- one_hot(labels, 3) * 1
     weigh <- function(width) {
