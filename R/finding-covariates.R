@@ -69,7 +69,8 @@ batch_notes <- function(fit, columns) {
         headings_of(finding_noun(fit)), if (length(found) == 1) " " else "s ",
         list_some(if (is.factor(found)) paste(found) else found),
         if (length(found) == 1) " lines" else " line", " up with ", list_some(name),
-        ", and may be a batch effect. To allow for it, fit again with `covariates`."
+        ". If that is technical, this may be a batch effect: fit again with `covariates`. If it ",
+        "marks conditions that you study, this may be biology, which such a fit would erase."
       )
     }
   }))

@@ -50,19 +50,18 @@ headline_markers <- function(fit, parts, n_up, n_down) {
 # A marker as it is named in a figure or a sentence.
 marker_names <- function(fit, table, width = 24) {
   own <- own_names(fit$schema)
-  names <- plain_labels(
-    replace_missing(fit[["labels"]][table$feature], names_or_positions(own, table$feature)), width
-  )
+  names <- replace_missing(fit[["labels"]][table$feature], names_or_positions(own, table$feature))
   layers <- fit$input$layers[table$feature]
+  # A layer's name before a feature's takes none of its room.
+  starts <- rep_len(paste0(layers, ":"), length(names))
+  has_layer <- !is.null(layers) & startsWith(paste(names), starts)
+  names[has_layer] <- substring(names[has_layer], nchar(starts[has_layer]) + 1)
+  names <- paste0(ifelse(has_layer, starts, ""), plain_labels(names, width))
   is_plain <- is.na(table$level) |
     table$level %in% c("1", "TRUE") & level_counts(fit$schema)[table$feature] <= 2
   paste0(
     names, ifelse(is_plain, "", paste0(": ", plain_labels(table$level, width))),
-    if (!is.null(layers)) {
-      ifelse(
-        startsWith(names, paste0(layers, ":")), "", paste0(" [", plain_labels(layers, 10), "]")
-      )
-    },
+    if (!is.null(layers)) ifelse(has_layer, "", paste0(" [", plain_labels(layers, 10), "]")),
     recycle0 = nrow(table) == 0
   )
 }

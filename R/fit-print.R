@@ -2,9 +2,10 @@
 #'
 #' `print()` gives the size of the data, their [preparation], the choice of K and the size of each
 #' bicluster. For groups it gives the verdicts and any cautions. For a factor model it also gives
-#' the size and the leading features of each [core][feature_membership()]. `summary()` adds each
-#' bicluster's leading markers from [marker_table()], the [model_table()], and as they apply the
-#' [tree_splits()], the [chain_table()] and the [confounders()].
+#' the size of each [core][feature_membership()], the way that most of it goes, and the leading
+#' features that go that way. `summary()` adds each bicluster's leading markers from
+#' [marker_table()], the [model_table()], and as they apply the [tree_splits()], the [chain_table()]
+#' and the [confounders()].
 #'
 #' For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and
 #' others 2021) of the variables of [as_draws()], if the posterior package is installed. A variable
@@ -21,17 +22,20 @@
 #' fit
 #' summary(fit)
 #' @export
-summary.bicluster_fit <- function(object, ...) {
-  object <- with_draws(check_fit(object))
+summary.bicluster_fit <- function(object, ...) summarise_fit(with_draws(check_fit(object)))
+
+# Only a fit that holds its draws gets their diagnostics.
+summarise_fit <- function(object) {
+  has_draws <- !is.null(object[["sampling"]])
   table <- with_cores(tidy(object), object)
   table$core <- NULL
   table$top_features <- summarise_markers(object)
-  diagnostics <- chain_diagnostics(object)
+  diagnostics <- if (has_draws) chain_diagnostics(object)
   structure(
     list(
       heading = fit_heading(object), biclusters = table, models = model_table(object),
       splits = if (has_tree(object)) tree_splits(object),
-      chains = if (was_sampled(object)) chain_table(object),
+      chains = if (has_draws) chain_table(object),
       confounders = if (has_factors(object)) confounders(object), convergence = diagnostics$table
     ),
     notes = diagnostics$notes, printed_models = spec_of(object)$models(object),
@@ -43,19 +47,23 @@ summary.bicluster_fit <- function(object, ...) {
 }
 
 # The table of a factor model's biclusters, with their cores. Each names three features, or fewer
-# if the line would be too long.
+# if the line would be too long. They go the way that most of the core does.
 with_cores <- function(table, fit) {
   if (!has_signs(fit)) {
     return(table)
   }
   is_core <- core_members(fit)
+  signs <- is_core * without_missing(marker_signs(fit))
+  ways <- ifelse(colSums(signs) < 0, -1, colSums(signs > 0) > 0)
+  is_named <- is_core & signs == rep(ways, each = nrow(signs))
   wider <- max(nchar(table$pattern) - nchar("pattern"), 0)
   room <- getOption("width") - sum(nchar(c(names(table), "n_core")) + 1) - wider
   for (most in 3:1) {
-    cores <- describe_cores(fit, seq_len(nrow(table)), is_core, most)
-    if (all(nchar(utils::head(cores$core, 10)) + 1 < room)) break
+    names <- describe_cores(fit, seq_len(nrow(table)), is_named, most)$core
+    core <- paste0(c("down: ", "", "up: ")[ways + 2], names)
+    if (all(nchar(utils::head(core, 10)) + 1 < room)) break
   }
-  cbind(table, cores)
+  cbind(table, n_core = as.integer(colSums(is_core)), core)
 }
 
 # Each bicluster's three leading markers. Without the data, they are the model's likeliest.

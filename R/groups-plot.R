@@ -28,10 +28,10 @@ plot_cuts <- function(fit, options) {
     plot_theme()
 }
 
-# The reported groups, and below them the next few splits.
+# The reported groups, and below them the next few splits, as far as the first sign of finer groups.
 plot_group_tree <- function(fit, options) {
   tree <- fit$tree
-  k <- min(n_biclusters(fit) + 5, nrow(tree$paths))
+  k <- min(max(n_biclusters(fit) + 5, utils::head(finer_splits(fit), 1) + 1), nrow(tree$paths))
   clusters <- leaf_clusters(tree$paths, k)
   splits <- tree$splits[seq_len(k - 1), ]
   groups <- tree$groups[!duplicated(clusters)]
@@ -56,12 +56,24 @@ plot_group_tree <- function(fit, options) {
       names, " (", with_commas(tabulate(clusters[tree$leaves])), ")",
       ifelse(is.na(verdicts), "", said)
     ),
-    paste0(sprintf("%.2f\n%s", splits$support, splits$kind), if (has_layers) "\n", layers),
+    paste0(split_words(fit, splits), if (has_layers) "\n", layers),
     paste0("Group (", plot_words(fit)$sample, "s)"),
     c(
-      "A split shows its support for more than one mode, from 0 to 1, and the verdict on it.",
-      if (has_layers) "Below those is the layer with the largest share of the difference.",
-      "The groups are the branches that the dashed line cuts."
+      "The groups are the branches that the dashed line cuts. A split says whether a gap parts its",
+      "sides. A \"finer\" split passes the test for clusters but is not reported, and a",
+      "\"gradient\" fails that test.",
+      if (has_layers) "Below that is the layer with the largest share of the difference."
     )
   ) + cut
+}
+
+# The verdicts belong to the groups, so a reported split says only whether it has a gap.
+split_words <- function(fit, splits) {
+  valleys <- fit[["resamples"]]$valleys
+  words <- paste(splits$kind)
+  for (s in which(splits$in_cut & words != "gradient" & !is.null(valleys))) {
+    sides <- lapply(1:2, function(side) fit$tree$groups[fit$tree$paths[, s] == side])
+    words[s] <- if (max(valleys[sides[[1]], sides[[2]]]) > most_valley) "no gap" else "gap"
+  }
+  words
 }

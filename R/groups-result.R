@@ -45,9 +45,33 @@ describe_groups <- function(fit) {
         paste0(". That number was asked for; the default is ", default_k)
       }, "."
     ),
-    if (!is_clear) describe_verdicts(fit), describe_advice(fit), describe_split_layers(fit),
-    describe_cut(fit)
+    describe_close_call(fit), if (!is_clear) describe_verdicts(fit), describe_advice(fit),
+    describe_split_layers(fit), describe_cut(fit)
   )
+}
+
+# A Bayes factor under this is not strong evidence (Kass and Raftery 1995).
+least_clear_odds <- 20
+
+describe_close_call <- function(fit) {
+  k <- n_biclusters(fit)
+  if (is.null(fit$parameters$classes) || is.numeric(fit$settings[["k"]])) {
+    return(NULL)
+  }
+  chances <- without_missing(fit$models$posterior)
+  rival <- which.max(replace(chances, k, -1))
+  if (rival != k && chances[k] < least_clear_odds * chances[rival]) {
+    sprintf(
+      "The number of classes is a close call: %d has a probability of %.0f%%, and %d of %.0f%%.",
+      k, 100 * chances[k], rival, 100 * chances[rival]
+    )
+  }
+}
+
+# The supported splits of whole groups. Among the many below a gradient, chance supports a few.
+finer_splits <- function(fit) {
+  splits <- tree_splits(fit)
+  which(!splits$in_cut & c(TRUE, splits$in_cut)[splits$parent + 1] & splits$kind != "gradient")
 }
 
 # Whether the cut goes too far, or could go further.
@@ -57,8 +81,8 @@ describe_cut <- function(fit) {
     if (any(splits$in_cut & splits$kind == "gradient")) {
       "Only a cut through a gradient parts some of them: see tree_splits()."
     },
-    if (!has_own_labels(fit) && any(!splits$in_cut & splits$kind != "gradient")) {
-      "There are signs of finer groups. cut_tree(fit, \"fine\") gives those that come back."
+    if (!has_own_labels(fit) && length(finer_splits(fit)) > 0) {
+      "There are signs of finer groups. cut_tree(fit, \"fine\") gives any that come back."
     }
   )
 }
@@ -75,10 +99,18 @@ describe_verdicts <- function(fit) {
     said(which(verdicts == "distinct"), c("is distinct: it comes", "are distinct: each comes"),
       "back in resamples, and a gap parts it from all others."
     ),
-    vapply(touching_sets(fit), describe_touching_set, "", fit),
+    said(which(verdicts == "touching"), c("is touching: it comes", "are touching: each comes"),
+      "back in resamples, but runs into a neighbour."
+    ),
     said(which(verdicts == "uncertain"), c("is uncertain: it does", "are uncertain: they do"),
       "not come back reliably in resamples."
     ),
+    describe_joins(fit),
+    said(
+      rare_groups(fit), c("is small, with a gap around it.", "are small, with a gap around each."),
+      "Resamples can miss a real group that is so rare, so judge by the markers."
+    ),
+    describe_borders(fit),
     said(
       which(is.na(verdicts)), c("has", "have"),
       "no verdict. stability() tests which groups come back."
@@ -97,21 +129,84 @@ touching_sets <- function(fit) {
   unname(Filter(function(set) any(is_touching[set]), sets))
 }
 
-describe_touching_set <- function(set, fit) {
-  touches <- fit$resamples$valleys[set, set] > most_valley
-  degrees <- rowSums(touches)
-  is_chain <- length(set) > 2 && max(degrees) == 2 && min(degrees) == 1
-  if (is_chain) {
-    order <- which.min(degrees)
-    while (length(order) < length(set)) {
-      order <- union(order, which(touches[order[length(order)], ]))
-    }
-    set <- set[order]
+# More pairs of groups than this are not named one by one.
+most_named_pairs <- 4
+
+describe_borders <- function(fit) {
+  sets <- touching_sets(fit)
+  if (length(sets) == 0) {
+    return(NULL)
   }
-  paste(
-    groups_are(fit, set, c("", if (is_chain) "form a chain, in that order." else "touch.")),
-    "No gap parts them, so", if (length(set) == 2) "their border is" else "their borders are",
-    "a convenience."
+  valleys <- fit$resamples$valleys
+  pairs <- which(valleys > most_valley & lower.tri(valleys), arr.ind = TRUE)
+  pairs <- pairs[pairs[, 1] %in% unlist(sets), , drop = FALSE]
+  labels <- bicluster_labels(fit)
+  borders <- if (nrow(pairs) <= most_named_pairs) {
+    named <- paste(labels[pairs[, 2]], "and", labels[pairs[, 1]], collapse = ", or ")
+    paste0("No gap parts groups ", named, ".")
+  } else {
+    vapply(sets, function(set) paste(groups_are(fit, set), "linked without a gap."), "")
+  }
+  paste0(
+    paste(borders, collapse = " "), " A ", sample_noun(fit), " at such a border could go either ",
+    "way. That does not show that the groups are the same, or that one turns into another."
+  )
+}
+
+# A group with under this share of the samples is rare, by the usual convention for types of cells.
+most_rare_share <- 0.05
+
+# The uncertain groups that are rare, and that a gap parts from all others.
+rare_groups <- function(fit) {
+  if (is.null(fit[["resamples"]])) {
+    return(NULL)
+  }
+  shares <- proportions(tabulate(cluster_numbers(fit, "samples"), n_biclusters(fit)))
+  which(
+    group_verdicts(fit)$verdict == "uncertain" & shares < most_rare_share &
+      rowSums(fit$resamples$valleys > most_valley) == 0
+  )
+}
+
+# A large group keeps a high Jaccard index when it takes in a small one, so its verdict hides that.
+# A row for each uncertain `guest` that is lost in a `host` that comes back, so many `times` that
+# this alone would keep it from coming back. The most frequent are first.
+frequent_joins <- function(fit) {
+  again <- fit$resamples$again
+  verdicts <- group_verdicts(fit)$verdict
+  guests <- which(verdicts == "uncertain")
+  hosts <- which(verdicts != "uncertain")
+  if (is.null(again) || length(guests) == 0 || length(hosts) == 0) {
+    return(NULL)
+  }
+  labels <- unname(cluster_numbers(fit, "samples"))
+  known <- which(labels > 0 & !is.na(rowSums(again)))
+  times <- Reduce(`+`, lapply(as_columns(again[known, , drop = FALSE]), function(own) {
+    homes <- max.col(label_counts(labels[known], own, length(verdicts), max(own)), "first")
+    outer(homes[guests], homes[hosts], "==") * 1L
+  }))
+  joins <- data.frame(
+    guest = guests, host = hosts[max.col(times, "first")], times = apply(times, 1, max)
+  )
+  joins <- joins[joins$times > (1 - least_jaccard) * ncol(again), ]
+  joins[order(-joins$times), ]
+}
+
+describe_joins <- function(fit) {
+  joins <- frequent_joins(fit)
+  if (NROW(joins) == 0) {
+    return(NULL)
+  }
+  labels <- bicluster_labels(fit)
+  said <- sprintf(
+    "Group %s takes in group %s in %d of %d resamples%s.", labels[joins$host], labels[joins$guest],
+    joins$times, ncol(fit$resamples$again),
+    ifelse(joins$guest %in% rare_groups(fit), "", ", so the two may be one group")
+  )
+  others <- utils::tail(joins$guest, -most_named_pairs)
+  c(
+    utils::head(said, most_named_pairs),
+    if (length(others) > 0) paste(groups_are(fit, sort(others)), "often taken in too.")
   )
 }
 
@@ -126,10 +221,15 @@ describe_gradients <- function(fit) {
   )
 }
 
-# The cuts that a summary shows: the reported one, and a few finer.
+# The cuts that a summary shows: the reported one, and a few finer. Where latent classes were
+# compared, the tree's tests decided nothing.
 shown_cuts <- function(fit) {
   table <- model_table(fit)
-  shown <- c("k", "selected", "support", "explained", "log_evidence", "bic", "entropy")
+  shown <- c("k", "selected", "support", "explained")
+  if (any(!is.na(table[["bic"]]))) {
+    table <- table[!is.na(table$bic) | table$selected, ]
+    shown <- c("k", "selected", "log_evidence", "posterior", "bic", "entropy")
+  }
   list(table = table[intersect(shown, names(table))], most = n_biclusters(fit) + 4)
 }
 
@@ -140,7 +240,8 @@ groups_sureness <- function(fit) {
       if (is.numeric(fit$settings[["k"]]) && n_biclusters(fit) != default_k) {
         paste0("That number of groups was asked for; the default is ", default_k, ".")
       },
-      describe_verdicts(fit), describe_advice(fit), describe_cut(fit), describe_split_layers(fit)
+      describe_close_call(fit), describe_verdicts(fit), describe_advice(fit), describe_cut(fit),
+      describe_split_layers(fit)
     ))
   }
   if (fit$parameters$default_k > 1) {

@@ -72,7 +72,9 @@ plot_activities <- function(fit, options) {
   cells <- list(values = c(bin_means(scores[, columns, drop = FALSE], rows)), title = "z-score")
   annotation <- c(if (!is.null(dataset)) list(`Data set` = dataset), options$annotation)
   notes <- annotation_tracks(annotation, rows, 0.5, length(columns), cells$values)
-  x <- rbind(notes$labels, axis_labels(seq_along(columns), module_titles(fit, columns)))
+  is_roomy <- length(columns) <= most_shown_modules / 2
+  titles <- if (is_roomy) module_titles(fit, columns) else cluster_labels(fit)[columns]
+  x <- rbind(notes$labels, axis_labels(seq_along(columns), titles))
   y <- named_items(fit, "samples", rows, 40)
   cell_plot(cell_frame(cells, rows, columns), cells, notes$key_rows) +
     notes$layers +
@@ -80,14 +82,16 @@ plot_activities <- function(fit, options) {
     cell_axis(ggplot2::scale_y_reverse, y$at, y$label) +
     plot_labels(
       "The activity of each module",
-      x = "Modules, with their two closest features", y = plot_words(fit)$samples,
+      x = paste0("Modules", if (is_roomy) ", with their two closest features"),
+      y = plot_words(fit)$samples,
       caption = paste0(
         "Shown: ", describe_bins(rows, plot_words(fit)$sample), ", and ",
         if (length(shown) < n_biclusters(fit)) paste("the strongest", length(shown), "of "),
         count_of(n_biclusters(fit), "module"), "."
       )
     ) +
-    heatmap_theme(x, y)
+    heatmap_theme(x, y) +
+    ggplot2::theme(axis.text.x = label_text(nrow(x), 330))
 }
 
 # Each sample's place in a tree of a few hundred of them: that of the nearest.

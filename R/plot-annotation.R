@@ -82,7 +82,7 @@ annotation_tracks <- function(annotation, rows, right, n_columns, cells, part = 
 # these numbers of `keys`.
 annotation_colours <- function(keys, a, n) {
   skipped <- sum(pmin(keys, length(level_colours()))[seq_len(a - 1)])
-  distinct_colours(skipped + n)[skipped + seq_len(n)]
+  distinct_colours(skipped + n, annotation_palette)[skipped + seq_len(n)]
 }
 
 # A bin's row is divided among its samples' levels, `from` 0 `to` 1.

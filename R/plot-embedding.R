@@ -37,7 +37,9 @@ plot_embedding <- function(fit, options) {
       } else {
         "Points that mix in these two dimensions may be apart in others."
       },
-      if (isTRUE(placed$is_spread)) paste0("Equal ", noun, "s are spread into a disc."),
+      if (isTRUE(placed$is_spread)) {
+        paste0("Equal ", noun, "s are spread into a disc, and discs lie apart even in one group.")
+      },
       if (nrow(points) < fit_dim(fit)[1]) {
         paste0("Shown: ", with_commas(nrow(points)), " of ", count_of(fit_dim(fit)[1], noun), ".")
       }
@@ -90,7 +92,7 @@ points_by_group <- function(fit, points, colours) {
       title = paste0("The ", plot_words(fit)$sample, "s, by their ", cluster_noun(fit)),
       caption = if (nrow(links) > 0) {
         paste0(
-          "A solid line joins two groups that touch.",
+          "A solid line joins two groups that no gap parts.",
           if (nrow(pairs) < nrow(touching)) {
             paste(" Of", nrow(touching), "such pairs, only each group's closest is drawn.")
           }

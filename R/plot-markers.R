@@ -199,7 +199,8 @@ plot_marker_panels <- function(fit, options) {
       marker_title(options, finding_noun(fit)),
       x = NULL, y = NULL,
       caption = c(
-        paste0("Each panel orders the ", noun, "s by its own scores."), describe_shown(fit, shown)
+        paste0("Each panel orders the ", noun, "s by its own scores."),
+        "The members get a third of its width, however many they are.", describe_shown(fit, shown)
       )
     ) +
     heatmap_theme(axis_labels(), axis_labels()) +

@@ -36,7 +36,8 @@ all_plots <- function(fit) {
     markers = offer_plot(
       if (spec_of(fit)$overlaps) plot_marker_panels else plot_markers,
       paste0(
-        "Each row is a marker. Red is above its mean over all ", samples, ", and blue is below."
+        "Each row is a marker. Red is above its mean over all ", samples, ", and blue is below.",
+        if (!is.null(fit$input$layers)) " So red need not be a gain, nor blue a loss."
       ),
       "markers", lacks_markers, TRUE
     ),

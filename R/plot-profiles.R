@@ -17,6 +17,7 @@ plot_profiles <- function(fit, options) {
     share = paste0("Share of the ", plot_words(fit)$sample, "s"), level = "Mean answer",
     z = "Mean z-score"
   )
+  if (length(draws) > 1) titles[] <- paste("Estimated", tolower(titles))
   # The rows of one scale go together, and a line runs through one feature's levels.
   places <- order(order(match(scales, names(titles))))
   features <- markers$table$feature
@@ -59,8 +60,8 @@ plot_profiles <- function(fit, options) {
         "Bars are 95% intervals.",
         if (length(draws) > 1) {
           paste0(
-            "Points and bars allow for the doubt about who is in which ", noun,
-            ", so they can differ from the plain means of its members."
+            "The estimates allow for the doubt about who is in which ", noun,
+            ", so they can differ from the figures of its members in the text and the tables."
           )
         } else {
           paste0("They take the ", noun, "s as known, which flatters those that the data chose.")

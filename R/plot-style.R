@@ -6,12 +6,20 @@ main_colour <- "#0072B2"
 missing_colour <- "#E6D9A8"
 blues <- c("#EAF1F7", "#6BAED6", "#08306B")
 
-# Okabe and Ito's colours, then five of Tol's, then a tint of each.
-level_colours <- function() {
-  full <- c(
-    "#E69F00", "#56B4E9", "#009E73", "#F0E442", "#0072B2", "#D55E00", "#CC79A7", "#332288",
-    "#999933", "#882255", "#000000", "#117733"
-  )
+# Okabe and Ito's colours, then five of Tol's.
+group_palette <- c(
+  "#E69F00", "#56B4E9", "#009E73", "#F0E442", "#0072B2", "#D55E00", "#CC79A7", "#332288",
+  "#999933", "#882255", "#000000", "#117733"
+)
+
+# An annotation's levels must not pass for groups. Dark and light alternate, for the colour-blind.
+annotation_palette <- c(
+  "#6A3D9A", "#A6D96A", "#7F3B08", "#FB9A99", "#01464F", "#B9A5E2", "#C51B7D", "#5FD9CD",
+  "#4D4D4D", "#D8B98A", "#A50F15", "#7C8FA6"
+)
+
+# The `full` colours, then a tint of each.
+level_colours <- function(full = group_palette) {
   c(full, grDevices::rgb(t(grDevices::col2rgb(full) * 0.4 + 153), maxColorValue = 255))
 }
 
@@ -79,11 +87,10 @@ bicluster_axis <- function(fit, ...) {
 }
 
 # `n` colours, all different.
-distinct_colours <- function(n) {
-  more <- max(n - length(level_colours()), 0)
-  c(
-    level_colours(), grDevices::hcl(137.5 * seq_len(more), 60, 30 + 15 * seq_len(more) %% 4)
-  )[seq_len(n)]
+distinct_colours <- function(n, palette = group_palette) {
+  first <- level_colours(palette)
+  more <- seq_len(max(n - length(first), 0))
+  c(first, grDevices::hcl(137.5 * more, 60, 30 + 15 * more %% 4))[seq_len(n)]
 }
 
 tidy_axis <- function(angle = 0) ggplot2::guide_axis(angle = angle, check.overlap = TRUE)

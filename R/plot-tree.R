@@ -26,7 +26,7 @@ draw_tree <- function(fit, paths, leaf_labels, split_texts, title, caption) {
     split_labels(splits) +
     ggplot2::scale_x_continuous(
       breaks = if (nrow(splits) > 15) whole_breaks else if (nrow(splits) > 0) splits$x,
-      expand = ggplot2::expansion(c(0.05, 0), c(0.5, 0.2)), guide = tidy_axis()
+      expand = ggplot2::expansion(c(0.07, 0), c(0.5, 0.2)), guide = tidy_axis()
     ) +
     ggplot2::scale_y_reverse(
       breaks = leaves$y, labels = leaf_labels,
@@ -50,6 +50,8 @@ split_labels <- function(splits) {
     size <- if (nrow(splits) > 6) 2.4 else 3.2
     return(ggplot2::geom_label(mapping, splits, size = size, lineheight = 0.9))
   }
+  # The branch runs between a label's first two lines.
+  splits$label <- sub("^([^\n]*)$", "\\1\n", splits$label)
   ggplot2::geom_text(mapping, splits, size = 2.2, hjust = 1.1, lineheight = 1, check_overlap = TRUE)
 }
 

@@ -28,6 +28,9 @@ html_page <- function(title, lead, sections) {
 
 html_note <- function(text) lapply(text, htmltools::tags$p, class = "note")
 
+# The letters that fit across the page.
+page_letters <- 100
+
 # The first `most` rows, and the selected one.
 html_table <- function(table, most = 60, headings = headings_of) {
   if (NROW(table) == 0) {
@@ -40,9 +43,13 @@ html_table <- function(table, most = 60, headings = headings_of) {
   classes <- unname(lapply(table, function(column) if (is.numeric(column)) "number"))
   cells <- lapply(table[shown, , drop = FALSE], format_cells)
   row <- function(tag, texts, ...) tags$tr(..., Map(tag, texts, class = classes, USE.NAMES = FALSE))
+  titles <- as_utf8(headings(names(table)))
+  widths <- unlist(Map(function(title, texts) {
+    max(nchar(unlist(strsplit(c(title, texts), " ", fixed = TRUE))), 0) + 2
+  }, titles, cells))
   list(
-    tags$div(class = "table", tags$table(
-      tags$thead(row(tags$th, as_utf8(headings(names(table))))),
+    tags$div(class = if (sum(widths) > page_letters) "table wide" else "table", tags$table(
+      tags$thead(row(tags$th, titles)),
       tags$tbody(lapply(seq_along(shown), function(at) {
         row(tags$td, lapply(cells, `[`, at), class = if (selected[shown[at]]) "selected")
       }))

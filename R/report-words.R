@@ -25,7 +25,8 @@ column_headings <- c(
   ess_bulk = "Effective draws (bulk)", ess_tail = "Effective draws (tail)", bic = "BIC",
   icl = "ICL", n_factors = "Factors", n = "Samples", log_joint = "Log joint probability",
   nearest = "Nearest group", reason = "Set aside as", confounder = "Pattern",
-  recovery = "Share of samples recovered"
+  recovery = "Share of samples recovered", posterior = "Probability", n_markers = "Markers",
+  core = "Leading features"
 )
 
 headings_of <- function(names) {
@@ -51,15 +52,15 @@ verdict_note <- function() {
   paste0(
     "A group's stability is its mean overlap (Jaccard index) with its best match when the search ",
     "is repeated: 1 means the same members. It comes back if that is two standard errors above ",
-    least_jaccard, ", so a high stability that varies between repeats is still uncertain."
+    least_jaccard, ", so a high stability that varies between repeats is still uncertain. ",
+    "Its markers are counted among all features, even if the search used only some."
   )
 }
 
 # The lead lists all of up to `most` biclusters, and otherwise the first `few`.
 listed_in_lead <- list(most = 15, few = 8)
 
-# The `summary`, the `items` for the biclusters, and the `key` to their verdicts. `markers` is from
-# report_markers().
+# The `summary`, and the `items` for the biclusters. `markers` is from report_markers().
 what_was_found <- function(fit, markers) {
   noun <- finding_noun(fit)
   k <- n_biclusters(fit)
@@ -109,14 +110,7 @@ what_was_found <- function(fit, markers) {
         ifelse(is.na(verdicts), "", paste0(" (", verdicts, ")")), describe_members(fit, markers)
       )[shown],
       if (k > length(shown)) paste0("There are ", k - length(shown), " more: tidy(fit) lists all.")
-    ),
-    key = if (!all(is.na(verdicts))) {
-      paste(
-        "Distinct: the group is found again in repeats, and a gap parts it from all others.",
-        "Touching: it is found again, but runs into a neighbour without a gap.",
-        "Uncertain: it is not reliably found again, so treat it as a lead to follow up."
-      )
-    }
+    )
   )
 }
 
@@ -136,7 +130,7 @@ describe_members <- function(fit, markers) {
 }
 
 # For each bicluster, the sentences on its `leading` markers. A level is more or less common, and
-# anything else is high or low.
+# anything else is higher or lower.
 marker_sentences <- function(fit, leading) {
   names <- marker_names(fit, replace(leading, "level", list(rep(NA, nrow(leading)))), 30)
   is_level <- !is.na(leading$level)
@@ -153,7 +147,8 @@ marker_sentences <- function(fit, leading) {
   # Where a feature has a level that is more common, its others are less so as a matter of course.
   keys <- paste(leading$bicluster, leading$feature)
   paste0(
-    sentence("It is high in", !is_level & is_up), sentence("It is low in", !is_level & !is_up),
+    sentence("It is higher than the rest in", !is_level & is_up),
+    sentence("It is lower than the rest in", !is_level & !is_up),
     sentence("More often than the rest, it has", is_level & is_up),
     sentence("Less often than the rest, it has", is_level & !is_up & !keys %in% keys[is_up])
   )

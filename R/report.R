@@ -33,14 +33,15 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
   annotation <- check_annotation(annotation, fit)
   figures <- report_figures(fit, data, annotation)
   # A page breaks its own lines, whatever the console's width.
-  overview <- withr::with_options(list(width = 10000), summary(fit))
+  overview <- withr::with_options(list(width = 10000), summarise_fit(fit))
   markers <- report_markers(fit, data, overview$biclusters$top_features)
   methods <- methods_paragraph(fit, markers$table)
   batches <- union(batch_notes(fit, annotation), attr(association, "notes"))
   noun <- finding_noun(fit)
   overview$biclusters$top_features <- markers$leading
   sizes <- with_stability(overview$biclusters, stability)
-  sizes <- sizes[!names(sizes) %in% c("sample_prob", "feature_prob", "n_core")]
+  sizes <- sizes[!names(sizes) %in% c("sample_prob", "feature_prob", "n_core", "support")]
+  if (!all(is.na(sizes[["verdict"]]))) names(sizes)[names(sizes) == "n_features"] <- "n_markers"
   sections <- list(
     Markers = list(
       figures("markers"), figures("biclusters"),
@@ -62,8 +63,8 @@ report <- function(fit, file, ..., title = NULL, annotation = NULL, stability = 
       htmltools::tags$p(methods), htmltools::tags$h3("References"),
       lapply(citations_of(fit, methods), htmltools::tags$p)
     ),
-    Diagnostics = diagnostic_sections(fit, overview, figures),
-    Settings = list(html_table(data_overview(fit)), html_table(settings_table(fit)))
+    Diagnostics = Filter(length, diagnostic_sections(fit, overview, figures)),
+    Settings = list(html_table(data_overview(fit)), html_table(shown_settings(fit)))
   )
   names(sections)[c(2, 4)] <- c(
     paste("Each", noun), paste0("What else is known of the ", plot_words(fit)$sample, "s")
@@ -84,7 +85,7 @@ report_lead <- function(fit, markers, batches, stability, association) {
   points <- function(text, title) if (length(text) > 0) list(paragraph(NULL, title), items(text))
   tests <- describe_tests(fit, overall_tests(association))
   list(
-    paragraph(found$summary, "What was found."), items(found$items), html_note(found$key),
+    paragraph(found$summary, "What was found."), items(found$items),
     if (length(tests) > 0) paragraph(tests),
     points(how_sure(fit, stability), "How sure it is."),
     points(what_to_check(fit, batches, stability), "What to check.")
@@ -115,7 +116,9 @@ report_types <- function(fit, data) {
     if (has_own || is_flat) "supports", if (is_flat) "consensus",
     if (default_plot(fit) == "markers") "heatmap" else "markers",
     if (is_narrow) "dots" else "profiles",
-    if ("tree" %in% types) c("evidence", "convergence")
+    if ("tree" %in% types) c("evidence", "convergence"),
+    # Latent classes come from neither splits nor distances.
+    if (!is.null(fit$parameters[["classes"]])) c("tree", "embedding")
   ))
 }
 
@@ -141,7 +144,7 @@ report_figures <- function(fit, data, annotation) {
           draw("composition", caption, annotation = known[is_drawn])
         },
         if (!is.null(known) && "embedding" %in% types) {
-          draw("embedding", "The same map as above, in other colours.", annotation = known)
+          draw("embedding", "The same map as above, coloured by what else is known.", annotation = known)
         }
       ))
     }
@@ -220,30 +223,68 @@ known_sections <- function(fit, annotation, association, figures) {
       most_side_by_side(fit), identity
     )
   }, labels, names(labels))
-  curves <- lapply(attr(association, "outcomes"), function(outcome) {
-    html_figure(autoplot(fit, outcome = outcome), asked_plots()$survival$caption)
-  })
+  outcomes <- attr(association, "outcomes")
+  curves <- Map(function(outcome, name) {
+    title <- paste0("The outcome \"", plain_labels(name, 40), "\", by ", cluster_noun(fit))
+    html_figure(
+      autoplot(fit, outcome = outcome) + ggplot2::labs(title = title),
+      asked_plots()$survival$caption
+    )
+  }, outcomes, names(outcomes))
   tests <- titled_table("One test for each covariate", overall_tests(association))
   Filter(length, c(figures("known"), unname(counts), unname(curves), list(tests)))
 }
 
+# A fit that has verdicts speaks from those alone. The lead has all of its heading, and the tests of
+# its splits would pass for a second measure of how sure its groups are.
 diagnostic_sections <- function(fit, overview, figures) {
-  splits <- attr(overview, "printed_splits")
+  is_judged <- !is.null(fit[["resamples"]])
+  splits <- if (!is_judged) attr(overview, "printed_splits")
   models <- attr(overview, "printed_models")$table
+  if (is_judged && is.null(models[["bic"]])) models <- NULL
   # One group explains nothing, but for the errors of rounding.
   if (is.numeric(models[["explained"]])) models$explained <- round(models$explained, 10)
+  patterns <- overview$confounders
+  if (is_judged) patterns <- patterns[c("confounder", "explained", "core")]
+  notes <- attr(overview, "notes")
   list(
-    html_note(overview$heading), figures("choice"),
+    if (!is_judged) html_note(overview$heading), figures("choice"),
     titled_table("Candidates", models, 12, headings_for(fit)),
     titled_table("Splits", splits$table, splits$most, headings_for(fit)),
     titled_table(
-      "Gradients and other patterns that are not reported", overview$confounders, 12,
-      headings_for(fit)
+      "Gradients and other patterns that are not reported", patterns, 12, headings_for(fit)
     ),
     figures("diagnostics"),
     titled_table("Chains", overview$chains), titled_table("Convergence", overview$convergence),
-    html_note(attr(overview, "notes"))
+    html_note(grep("^The same in every draw", notes, value = TRUE, invert = TRUE))
   )
+}
+
+# Without the steps, which the preparation repeats, or the settings of draws that were never made.
+shown_settings <- function(fit) {
+  table <- settings_table(fit)
+  unused <- if (was_sampled(fit) && is.null(fit[["sampling"]])) {
+    c("sweeps", "burn_in", "thin", "chains")
+  }
+  table$setting[table$setting == "components"] <- "components (at most)"
+  table[!startsWith(table$setting, "step_") & !table$setting %in% unused, ]
+}
+
+# A table from associate(), with the `measure` of each row's `inside` and `outside`.
+with_measures <- function(association) {
+  if (!all(c("covariate", "level", "inside") %in% names(association))) {
+    return(association)
+  }
+  is_time <- association$covariate %in% c(
+    names(attr(association, "outcomes")),
+    association$covariate[!is.na(association[["hazard_ratio"]])]
+  )
+  association$measure <- ifelse(
+    is_time, "median time", ifelse(is.na(association$level), "mean", "share")
+  )
+  association[setdiff(
+    union(c("covariate", "level", "measure"), names(association)), c("n_outside", "effect")
+  )]
 }
 
 check_finding <- function(table, arg, fit) {
@@ -300,6 +341,7 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
     return(NULL)
   }
   sizes <- colSums(sample_membership(fit))
+  association <- with_measures(findings$association)
   samples <- tidy(fit, "samples")
   samples <- samples[order(-samples$probability), ]
   c(if (!is.null(markers$auc)) html_note(marker_note(fit, markers)), lapply(shown, function(b) {
@@ -316,7 +358,10 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
       open = if (b == 1) NA, htmltools::tags$summary(title),
       figures("each", b), marker_section(fit, own(markers)),
       titled_table("Gene sets", own(findings$enrichment), 10),
-      titled_table("Covariates", own(findings$association), 10),
+      titled_table(
+        paste0("Covariates, against all other ", plot_words(fit)$sample, "s"), own(association), 10,
+        headings_for(fit)
+      ),
       html_note(paste0("Its surest members: ", list_some(own(samples)$sample, 10), "."))
     )
   }), if (most < n_biclusters(fit)) {
@@ -327,7 +372,7 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
 data_overview <- function(fit) {
   side <- function(name, clusters) {
     data.frame(
-      items = name, number = length(clusters), number_assigned = sum(clusters > 0),
+      items = name, number = length(clusters),
       first_names = list_some(names_or_positions(names(clusters), seq_along(clusters)), 5)
     )
   }

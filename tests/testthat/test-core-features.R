@@ -13,7 +13,10 @@ test_that("the core is the features that stand out, in all that uses it", {
   expect_gt(enrich(fit, sets, direction = "both")$n_features[1], 150)
   line <- readLines(write_biclusters(fit, withr::local_tempfile(fileext = ".gmt")))[1]
   expect_identical(strsplit(line, "\t")[[1]][-(1:2)], sets$strong)
-  expect_output(print(fit), "12 +g[0-9]+, g")
+  expect_output(print(fit), "12 +up: g[0-9]+, g")
+  turned <- fit
+  turned$features$factors[-(9:12), 1] <- -fit$features$factors[-(9:12), 1]
+  expect_output(print(turned), " down: g[1-8], g[1-8]")
   expect_identical(confounders(fit)$n_core[1], 15L)
   expect_length(intersect(strsplit(confounders(fit)$core[1], ", ")[[1]], colnames(x)[586:600]), 5)
 })

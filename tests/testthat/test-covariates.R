@@ -189,7 +189,7 @@ test_that("associate() and the report point out groups that line up with a batch
   page <- report(
     plain, withr::local_tempfile(fileext = ".html"), annotation = known, max_biclusters = 0
   )
-  expect_match(paste(readLines(page), collapse = " "), "may be a batch effect")
+  expect_match(paste(readLines(page), collapse = " "), "may be a batch effect.*may be biology")
 })
 
 test_that("a state that only some donors have is not erased", {

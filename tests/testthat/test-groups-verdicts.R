@@ -14,15 +14,17 @@ test_that("each group has its verdict, and all that is said follows from it", {
   expect_gt(min(table$stability), 0.85)
   expect_equal(tree_splits(fit)$kind[1:3] == "distinct", c(TRUE, TRUE, FALSE))
   expect_true(same_partition(cut_tree(fit, 3), pmax(groups, 2)))
-  expect_output(print(fit), "Groups 3 and 4 are distinct.*Groups 1 and 2 touch")
+  expect_output(print(fit), "Groups 3 and 4 are distinct.*Groups 1 and 2 are touching")
   named <- rename_biclusters(fit, c("a", "b", "c", "d"))
   expect_equal(as.character(tidy(named)$nearest[1:2]), c("b", "a"))
   report(
     fit, page <- withr::local_tempfile(fileext = ".html"), stability = stability(fit, 3, seed = 1)
   )
   page <- paste(readLines(page), collapse = " ")
-  expect_match(page, "Groups 1 and 2 touch")
-  expect_no_match(page, "clearly distinct|halves")
+  expect_match(page, "Groups 1 and 2 are touching.*No gap parts groups 1 and 2")
+  expect_no_match(page, "clearly distinct|halves|>Support<|>Splits<|>Chains<|R-hat|sweeps")
+  splits <- replace(tree_splits(fit)[1:3, ], "kind", "uncertain")
+  expect_identical(split_words(fit, splits), c("gap", "gap", "no gap"))
 })
 
 test_that("groups that are forced on noise are uncertain, and so are their samples", {
@@ -35,12 +37,41 @@ test_that("groups that are forced on noise are uncertain, and so are their sampl
   expect_identical(tidy(groups_of(x[1:150, ]))$verdict, NA_character_)
 })
 
-test_that("the cuts of a bent path form a chain", {
+test_that("the cuts of a bent path are linked, in no order", {
   withr::local_seed(1)
   path <- 3 * exp(-outer(runif(600), runif(100), "-")^2 / 0.03) + rnorm(60000, 0, 0.7)
   cut <- groups_of(path, k = 4)
   expect_false(any(c(tidy(cut)$verdict, tidy(groups_of(path))$verdict) %in% "distinct"))
-  expect_output(print(cut), "form a chain")
+  expect_match(describe_borders(cut), "^No gap parts groups . and ., or . and ., or . and .\\. ")
+  cut$resamples$valleys[] <- 1 - diag(4)
+  expect_match(describe_borders(cut), "^Groups 1, 2, 3 and 4 are linked without a gap")
+})
+
+test_that("a group that often takes in another is named, and a rare one is not dismissed", {
+  expect_null(describe_joins(fit))
+  again <- fit$resamples$again
+  times <- ncol(again)
+  labels <- sample_clusters(fit)
+  host <- again[match(3, labels), 1:9]
+  fit$resamples$again[labels == 4, 1:9] <- rep(host, each = sum(labels == 4))
+  fit$resamples$jaccards[4, 1:9] <- 0.4
+  said <- paste("Group 3 takes in group 4 in 9 of", times, "resamples")
+  expect_output(print(fit), paste0(said, ", so the two may be one group"))
+  expect_match(how_sure(fit, NULL), said, all = FALSE)
+  expect_length(rare_groups(fit), 0)
+  fit$samples$clusters[which(labels == 4)[-(1:10)]] <- 0L
+  expect_match(toString(describe_verdicts(fit)), paste0(said, "\\., Group 4 is small, with a gap"))
+})
+
+test_that("only the split of a whole group is a sign of finer ones", {
+  splits <- fit$tree$splits
+  fit$tree$splits$kind[!splits$in_cut] <- ifelse(splits$parent > 3, "finer", "gradient")[-(1:3)]
+  expect_true("finer" %in% fit$tree$splits$kind)
+  expect_no_match(toString(describe_cut(fit)), "finer")
+  last <- max(which(splits$parent <= 3))
+  fit$tree$splits$kind[last] <- "finer"
+  expect_gte(nrow(ggplot2::layer_data(autoplot(fit, "tree"), 2)), last + 1)
+  expect_match(describe_cut(fit), "finer groups", all = FALSE)
 })
 
 test_that("a valley is that of the two normal densities", {

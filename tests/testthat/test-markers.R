@@ -189,7 +189,7 @@ test_that("associate() tests survival, gives one overall test, and leaves out na
   page <- report(named, withr::local_tempfile(fileext = ".html"), association = each)
   expect_match(
     paste(readLines(page), collapse = " "),
-    "was found.*Group T cells .distinct. has 60.*How sure.*to check.*Kaplan.*analysed.*Candidates"
+    "was found.*Group T cells .distinct. has 60.*How sure.*to check.*Kaplan.*analysed.*Diagnostics"
   )
 })
 
@@ -220,7 +220,7 @@ test_that("ordered levels are marked by their direction", {
     expect_true(all(found$measure == "difference in mean" & is.na(found$level)))
   }
   expect_equal(found$inside, means(is_low))
-  expect_match(report_markers(fit, NULL)$sentences[found$bicluster[1]], "^ It is low in V[1-5],")
+  expect_match(report_markers(fit, NULL)$sentences[found$bicluster[1]], "^ It is lower .* V[1-5],")
   shown <- shown_markers(fit, list(), 2)
   expect_equal(shown$values, as.matrix(x[shown$table$feature]), ignore_attr = TRUE)
   unordered <- quietly(quick_fit(x, fit_bbc2, family = "categorical"))

@@ -63,7 +63,11 @@ test_that("a report of latent classes gives whole answers, their shares and the 
   expect_match(texts(page, "//main/p")[1], "latent classes")
   expect_match(texts(page, "//main/p"), "differ in side, .* No difference .* turn", all = FALSE)
   expect_match(texts(page, "//*[@id='methods']/p")[2], "^Yan ")
-  expect_no_match(texts(page, "//main"), "batches|fold change|continuum")
+  expect_no_match(texts(page, "//main"), "batches|fold change|continuum|Support|every draw|placed")
+  fit$models$posterior[1:3] <- c(0, 0.74, 0.26)
+  expect_output(print(fit), "close call: 2 has a probability of 74%, and 3 of 26%")
+  fit$models$posterior[1:3] <- c(0, 0.99, 0.01)
+  expect_null(describe_close_call(fit))
 })
 
 test_that("a report says when no gap divides the data, and when the groups were given", {
@@ -82,4 +86,23 @@ test_that("settings are listed with the preparation", {
     values[c("method", "preparation", "sweeps", "feature_prior")],
     c(method = "bbc1", preparation = "none", sweeps = "50", feature_prior = "0.1")
   )
+})
+
+test_that("a report names an outcome's measure, and narrows a wide table", {
+  skip_if_not_installed("survival")
+  known <- data.frame(kind = iris$Species, age = 1:150)
+  known$relapse <- survival::Surv(150:1, rep(1, 150))
+  table <- with_measures(quietly(associate(groups_of(iris[1:4]), known)))
+  measures <- c(kind = "share", age = "mean", relapse = "median time")
+  expect_identical(table$measure, unname(measures[table$covariate]))
+  class_of <- function(n) html_table(data.frame(condition = t(seq_len(n))))[[1]]$attribs$class
+  expect_identical(c(class_of(3), class_of(12)), c("table", "table wide"))
+})
+
+test_that("an annotation has no group's colour, and a layer takes none of a name's room", {
+  expect_length(intersect(annotation_colours(24, 1, 24), distinct_colours(24)), 0)
+  fit <- quick_fit(planted(), sweeps = 50)
+  fit$labels <- rep("cn:chr10_95Mb", fit_dim(fit)[2])
+  fit$input$layers <- rep("cn", fit_dim(fit)[2])
+  expect_identical(marker_names(fit, data.frame(feature = 1, level = NA), 12), "cn:chr10_95Mb")
 })

@@ -45,7 +45,7 @@ test_that("a summary has posterior's diagnostics, and names the constant variabl
 })
 
 test_that("a summary without posterior says what it needs", {
-  summarise <- summary.bicluster_fit
+  summarise <- summarise_fit
   diagnose <- chain_diagnostics
   mocks <- new.env(parent = environment(diagnose))
   environment(summarise) <- environment(diagnose) <- mocks
