@@ -75,8 +75,8 @@ ggplot2::autoplot
 #'   * SSLB, and the block model's `engine = "vem"`: the iterations of each rung or candidate.
 #'
 #' @section Plots of one method:
-#' * `"tree"` (groups and HBBC): the splits. For groups each has its support, and for HBBC its log
-#'   Bayes factor and its number of features.
+#' * `"tree"` (groups and HBBC): the splits. For groups each says whether a gap parts its sides, and
+#'   for HBBC it has its log Bayes factor and its number of features.
 #' * `"path"` (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
 #' * `"graph"` (GBC, with igraph installed): a bicluster's features, and the edges among them.
 #' * `"correlation"` (MFA): each component's correlations, with the features ordered by its groups.

@@ -144,7 +144,8 @@ report_figures <- function(fit, data, annotation) {
           draw("composition", caption, annotation = known[is_drawn])
         },
         if (!is.null(known) && "embedding" %in% types) {
-          draw("embedding", "The same map as above, coloured by what else is known.", annotation = known)
+          caption <- "The same map as above, coloured by what else is known."
+          draw("embedding", caption, annotation = known)
         }
       ))
     }
