@@ -104,7 +104,9 @@ class Columns {
       throw std::invalid_argument("A column does not hold numbers.");
     }
     const auto length = static_cast<std::size_t>(Rf_xlength(values));
-    for (std::size_t from = 0; from + n_rows_ <= length; from += n_rows_) {
+    const std::size_t width = n_rows_ > 0 ? length / n_rows_ : static_cast<std::size_t>(Rf_ncols(values));
+    for (std::size_t j = 0; j < width; ++j) {
+      const std::size_t from = j * n_rows_;
       columns_.push_back({is_real ? REAL(values) + from : nullptr,
                           is_real ? nullptr : INTEGER(values) + from, nullptr, n_rows_});
     }

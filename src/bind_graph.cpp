@@ -80,6 +80,7 @@ Rcpp::IntegerVector cpp_linked_sets(const Rcpp::IntegerMatrix& neighbours, int k
   };
   for (Size c = 0; c < k; ++c) {
     for (int i = 0; i < n; ++i) {
+      if (graph(i, c) < 1) continue;  // NA
       const int own = root(i);
       const int other = root(graph(i, c) - 1);
       parents[std::max(own, other)] = std::min(own, other);

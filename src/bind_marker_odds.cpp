@@ -1,7 +1,9 @@
 // The differences between groups, for every column. R/markers-odds.R has the priors.
 #include <Rcpp.h>
 
+#include <array>
 #include <cmath>
+#include <stdexcept>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -16,11 +18,17 @@ namespace {
 using MarkerTable = Eigen::ArrayXXd;
 
 // Columns x leaves.
-struct LeafMoments {
-  explicit LeafMoments(const Rcpp::List& moments)
-      : size(bind::view(moments["size"])),
-        sum(bind::view(moments["sum"])),
-        squares(bind::view(moments["squares"])) {}
+class LeafMoments {
+  std::array<Rcpp::NumericMatrix, 3> held_;
+
+ public:
+  LeafMoments(const Rcpp::List& moments, Size n_leaves)
+      : held_{moments["size"], moments["sum"], moments["squares"]},
+        size(bind::view(held_[0])),
+        sum(bind::view(held_[1])),
+        squares(bind::view(held_[2])) {
+    if (size.cols() > n_leaves) throw std::invalid_argument("Some leaves have no group.");
+  }
 
   ByColumn size;
   ByColumn sum;
@@ -93,7 +101,7 @@ class MarkerPrior {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_group_summaries(const Rcpp::List& moments, const std::vector<int>& groups, int k,
                                double weight) {
-  const LeafMoments leaves(moments);
+  const LeafMoments leaves(moments, static_cast<Size>(groups.size()));
   const GroupSummaries found =
       summarise_groups(leaves, 0, leaves.size.rows(), groups.data(), k, weight);
   const auto to_r = [](const MarkerTable& table) {
@@ -129,7 +137,7 @@ Rcpp::List cpp_groups_differ(const Rcpp::List& summaries, const Rcpp::IntegerVec
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_split_markers(const Rcpp::List& moments, const Rcpp::IntegerMatrix& paths,
                                       double weight, const Rcpp::List& prior, std::size_t threads) {
-  const LeafMoments leaves(moments);
+  const LeafMoments leaves(moments, paths.nrow());
   const MarkerPrior odds(prior);
   const Size p = leaves.size.rows();
   const Eigen::Map<const Eigen::MatrixXi> sides(paths.begin(), paths.nrow(), paths.ncol());

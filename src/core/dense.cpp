@@ -11,16 +11,33 @@ constexpr Size kDepth = 256;  // of the part of b that is packed at a time
 constexpr auto kRows = static_cast<Size>(kTileRows);
 constexpr auto kColumns = static_cast<Size>(kTileColumns);
 
+using Tile = Eigen::Matrix<double, kRows, kColumns, Eigen::RowMajor>;
+
+// Writes or adds as much of the tile as fits into the `result` from this row and column on.
+void store_tile(const Tile& tile, Size row, Size column, bool adds, Dense& result) {
+  using TileRow = Eigen::Matrix<double, 1, kColumns>;
+  const Size width = result.cols() - column;
+  for (Size r = 0; r < std::min(kRows, result.rows() - row); ++r) {
+    double* const to = &result(row + r, column);
+    if (width < kColumns) {
+      for (Size c = 0; c < width; ++c) to[c] = (adds ? to[c] : 0) + tile(r, c);
+    } else if (adds) {
+      TileRow::Map(to) += tile.row(r);
+    } else {
+      TileRow::Map(to) = tile.row(r);
+    }
+  }
+}
+
 // Entry (i, l) of a is a[i * row_step + l * step].
 Dense multiply(const double* a, Size n_rows, Size row_step, Size step,
                const Eigen::Ref<const Dense>& b, const Kernels& kernels) {
   using Panels = Eigen::Matrix<double, Eigen::Dynamic, kColumns, Eigen::RowMajor>;
-  using TileRow = Eigen::Matrix<double, 1, kColumns>;
   const Size n_panels = (b.cols() + kColumns - 1) / kColumns;
   if (b.rows() == 0) return Dense::Zero(n_rows, b.cols());
   Dense result(n_rows, b.cols());
   Panels panels(n_panels * std::min(kDepth, b.rows()), kColumns);
-  Eigen::Matrix<double, kRows, kColumns, Eigen::RowMajor> tile;
+  Tile tile;
   std::array<const double*, kTileRows> rows{};
   for (Size from = 0; from < b.rows(); from += kDepth) {
     const Size depth = std::min(kDepth, b.rows() - from);
@@ -44,17 +61,7 @@ Dense multiply(const double* a, Size n_rows, Size row_step, Size step,
         kernels.multiply_tile(rows.data(), static_cast<std::size_t>(step),
                               &panels(panel * depth, 0), static_cast<std::size_t>(depth),
                               tile.data());
-        const Size width = b.cols() - panel * kColumns;
-        for (Size r = 0; r < std::min(kRows, n_rows - first); ++r) {
-          double* const to = &result(first + r, panel * kColumns);
-          if (width < kColumns) {
-            for (Size c = 0; c < width; ++c) to[c] = (from > 0 ? to[c] : 0) + tile(r, c);
-          } else if (from > 0) {
-            TileRow::Map(to) += tile.row(r);
-          } else {
-            TileRow::Map(to) = tile.row(r);
-          }
-        }
+        store_tile(tile, first, panel * kColumns, from > 0, result);
       }
     }
   }

@@ -41,12 +41,15 @@ Dense seed_members(const NumericData& data, const Workers& workers) {
   const Size n = data.size(kSamples);
   const Size p = data.size(kFeatures);
   Vector gains(p);
+  const CutSearch cuts(n, kSmallestSide);
   Blocks(p).run(workers, product_of(n, p, 100), [&](Size, Size first, Size count) {
     Vector cells;
     for (Size j = first; j < first + count; ++j) {
       workers.monitor.check_at(static_cast<std::size_t>(j));
       data.read(kFeatures, j, cells);
-      gains[j] = best_cut(sorted_about_mean(cells), kSmallestSide).gain;
+      cells.array() -= cells.mean();
+      Ranking ranking(cells);
+      gains[j] = cuts.best(ranking).gain;
     }
   });
   const std::vector<Size> order = descending_order(coarsened(gains));

@@ -59,8 +59,9 @@ Embedding embed(const CentredData& data, Size most, bool deletes_diagonal, Rando
         {image, diagonal.size(), data.side == kSamples, &workers},
         {most, kBlock, most_blocks, tolerance, kMostRestarts, deletes_diagonal}, vectors, random);
     if (deletes_diagonal) result.edge = edge_of(found.values, found.sum_of_squares, diagonal);
-    const double rounding = std::max(kNegligible * diagonal.sum(),
-                                     data.precision * found.values.lpNorm<Eigen::Infinity>());
+    // The diagonal is deleted after the products, so its size counts in their error.
+    const double largest = std::max(found.values.lpNorm<Eigen::Infinity>(), diagonal.maxCoeff());
+    const double rounding = std::max(kNegligible * diagonal.sum(), data.precision * largest);
     const Size q = std::min(most, (found.values.array() > rounding).count());
     result.values = found.values.head(q);
     result.has_converged = found.has_converged;

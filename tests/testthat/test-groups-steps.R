@@ -82,6 +82,7 @@ test_that("the linked sets are the connected parts of the graph", {
     parts <- cutree(hclust(as.dist(apart * t(apart)), "single"), h = 0.5)
     expect_equal(linked_sets(neighbours, 1), parts)
   }
+  expect_equal(linked_sets(matrix(c(1L, NA, NA, 2L), 2)), 1:2)
 })
 
 test_that("a mixture takes the steps that plain R would", {
@@ -143,6 +144,20 @@ test_that("the components of tall data are the eigenvectors of the features' Gra
   expect_equal(found$scores, centred %*% found$loadings)
   expect_equal(found$lengths, rowSums(centred^2))
   expect_equal(n_strong_components(found, 120), 3)
+  expect_length(project(c(design, found["loadings"]), x[0, ])$lengths, 0)
+})
+
+test_that("the rounding of one vast column makes no component", {
+  x <- withr::with_seed(1, matrix(rnorm(600 * 80), 600) + outer(1:600 %% 2, 1:80 > 60))
+  for (scale in c(1e3, 1e4, 3e4)) {
+    scaled <- cbind(scale * x[, 1], x[, -1])
+    design <- list(
+      values = scaled, n_samples = 600, centre = colMeans(scaled), weights = rep(1, 80)
+    )
+    found <- cpp_space_embed(design, 10, TRUE, TRUE, one_run)$values
+    exact <- eigen(`diag<-`(crossprod(scale(scaled, scale = FALSE)), 0), TRUE)$values
+    expect_lt(max(found / exact[seq_along(found)]), 1.1)
+  }
 })
 
 test_that("a held-out weight equals that from the other samples", {

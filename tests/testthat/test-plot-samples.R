@@ -190,12 +190,13 @@ test_that("survival has the bands and numbers at risk, and each overlapping bicl
   expect_draws(tiles)
 })
 
-test_that("the consensus is stable at the true cut, and not beyond it", {
+test_that("the consensus has the verdicts' figures at its cut, and is unstable beyond", {
   picture <- autoplot(fit, "consensus")
   expect_equal(sort(picture$data$value), sort(c(consensus_matrix(fit))))
   cuts <- layer_input(picture, length(picture$layers))
   expect_equal(c(table(cuts$k)), stats::setNames(2:6, 2:6))
-  expect_identical(as.vector(tapply(cuts$comes_back, cuts$k, all))[c(2, 5)], c(TRUE, FALSE))
+  expect_equal(cuts$stability[cuts$k == 3], tidy(fit)$stability)
+  expect_identical(as.vector(tapply(cuts$comes_back, cuts$k, all))[c(1, 5)], c(TRUE, FALSE))
   expect_draws(picture)
   lean <- autoplot(replace(fit, "data", list(NULL)), "consensus")
   expect_equal(layer_input(lean, length(lean$layers))$stability, tidy(fit)$stability)
