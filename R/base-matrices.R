@@ -123,7 +123,7 @@ group_moments <- function(values, groups, n_groups, sizes = 1, centre = 0, scale
 
 # samples x columns: the sum of the rows of `table` for a sample's observed features.
 sum_over_observed <- function(values, table) {
-  sums <- matrix(Matrix::colSums(table), nrow(values), ncol(table), byrow = TRUE)
+  sums <- matrix(rep(Matrix::colSums(table), each = nrow(values)), nrow(values), ncol(table))
   if (anyNA(values)) sums - as.matrix(map_stored(values, is.na) %*% table) else sums
 }
 

@@ -152,8 +152,8 @@ given the drawn background. The block model adds K and G.
 \section{Plots of one method}{
 
 \itemize{
-\item \code{"tree"} (groups and HBBC): the splits. For groups each has its support, and for HBBC its log
-Bayes factor and its number of features.
+\item \code{"tree"} (groups and HBBC): the splits. For groups each says whether a gap parts its sides, and
+for HBBC it has its log Bayes factor and its number of features.
 \item \code{"path"} (SSLB): the numbers of factors and of non-zero loadings along the ladder of spikes.
 \item \code{"graph"} (GBC, with igraph installed): a bicluster's features, and the edges among them.
 \item \code{"correlation"} (MFA): each component's correlations, with the features ordered by its groups.

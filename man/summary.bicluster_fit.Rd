@@ -22,9 +22,10 @@ method.
 \description{
 \code{print()} gives the size of the data, their \link{preparation}, the choice of K and the size of each
 bicluster. For groups it gives the verdicts and any cautions. For a factor model it also gives
-the size and the leading features of each \link[=feature_membership]{core}. \code{summary()} adds each
-bicluster's leading markers from \code{\link[=marker_table]{marker_table()}}, the \code{\link[=model_table]{model_table()}}, and as they apply the
-\code{\link[=tree_splits]{tree_splits()}}, the \code{\link[=chain_table]{chain_table()}} and the \code{\link[=confounders]{confounders()}}.
+the size of each \link[=feature_membership]{core}, the way that most of it goes, and the leading
+features that go that way. \code{summary()} adds each bicluster's leading markers from
+\code{\link[=marker_table]{marker_table()}}, the \code{\link[=model_table]{model_table()}}, and as they apply the \code{\link[=tree_splits]{tree_splits()}}, the \code{\link[=chain_table]{chain_table()}}
+and the \code{\link[=confounders]{confounders()}}.
 }
 \details{
 For a sampler it also gives R-hat and the bulk and tail effective sample sizes (Vehtari and

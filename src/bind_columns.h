@@ -104,7 +104,8 @@ class Columns {
       throw std::invalid_argument("A column does not hold numbers.");
     }
     const auto length = static_cast<std::size_t>(Rf_xlength(values));
-    const std::size_t width = n_rows_ > 0 ? length / n_rows_ : static_cast<std::size_t>(Rf_ncols(values));
+    const std::size_t width =
+        n_rows_ > 0 ? length / n_rows_ : static_cast<std::size_t>(Rf_ncols(values));
     for (std::size_t j = 0; j < width; ++j) {
       const std::size_t from = j * n_rows_;
       columns_.push_back({is_real ? REAL(values) + from : nullptr,
