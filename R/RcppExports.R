@@ -253,6 +253,10 @@ cpp_impute_knn <- function(values, n_rows, k, threads) {
     .Call(`_bayesbiclust_cpp_impute_knn`, values, n_rows, k, threads)
 }
 
+cpp_searched_values <- function(cells) {
+    .Call(`_bayesbiclust_cpp_searched_values`, cells)
+}
+
 cpp_coherent_blocks <- function(cells, options, run) {
     .Call(`_bayesbiclust_cpp_coherent_blocks`, cells, options, run)
 }
@@ -367,5 +371,9 @@ cpp_sslb_predict <- function(problem, state, score_spike, calibration, threads) 
 
 probe_sslb_step <- function(problem, state, prior, spikes, k_max) {
     .Call(`_bayesbiclust_probe_sslb_step`, problem, state, prior, spikes, k_max)
+}
+
+probe_sslb_regressions <- function(problem, state, doubts, of_features) {
+    .Call(`_bayesbiclust_probe_sslb_regressions`, problem, state, doubts, of_features)
 }
 

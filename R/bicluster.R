@@ -71,7 +71,7 @@ bicluster <- function(x, method = "auto", ..., overlap = FALSE, covariates = NUL
   )
   prepare <- prepare %||%
     (method == "auto" || formals(spec$fitter)$prepare || has_own_steps(spec, dataset))
-  fitter <- fitter_for(spec, overlap, list(...))
+  fitter <- if (overlap) spec$overlap_fitter(list(...)) else spec$fitter
   if ("family" %in% names(formals(spec$fitter))) {
     return(fitter(
       dataset, ...,
@@ -88,16 +88,6 @@ bicluster_modules <- function(.x, .method, .family, ...) {
     tell("method", c(i = "Data sets with a query: fitting with {.fn fit_modules}."))
   }
   fit_modules(.x, ...)
-}
-
-# With `overlap`, SSLB looks for patterns unless the `arguments` rule that out.
-fitter_for <- function(spec, overlap, arguments) {
-  is_open <- overlap && spec$name == "sslb" && !"patterns" %in% names(arguments)
-  if (is_open && call_with(allows_patterns, arguments)) {
-    function(...) fit_sslb(..., patterns = TRUE)
-  } else {
-    spec$fitter
-  }
 }
 
 check_overlap <- function(overlap, method) {

@@ -74,8 +74,8 @@ standard_cells <- function(data) {
   if (min(n, length(features)) < least || as.double(n) * length(features) > most_pattern_cells) {
     return(NULL)
   }
-  cells <- without_limits(data_cells(data, features))
-  found <- describe_values(cells)
+  values <- cpp_searched_values(data_cells(data, features))
+  found <- as.data.frame(values$features)
   is_kept <- found$distinct >= least_distinct_values & found$spread > 0 & found$n >= 0.75 * n
   if (sum(is_kept) < least) {
     return(NULL)
@@ -90,7 +90,7 @@ standard_cells <- function(data) {
     found$centre <- stats::median(found$centre)
   }
   list(
-    cells = standardised(cells[, is_kept], found$centre, found$spread),
+    cells = standardised(values$cells[, is_kept], found$centre, found$spread),
     features = features[is_kept],
     centres = found$centre, spreads = found$spread, steps = found$step / found$spread
   )
@@ -98,34 +98,6 @@ standard_cells <- function(data) {
 
 standardised <- function(cells, centres, spreads) {
   less_centre(cells, centres) / rep(spreads, each = nrow(cells))
-}
-
-# A tie at either end of a feature's values, or of a sample's, is a limit of detection. Those cells
-# agree whatever their true values are, so they count as missing.
-without_limits <- function(cells) {
-  at_limits <- function(rows) {
-    is_tied <- function(values) {
-      values[is.na(values)] <- -Inf
-      is_top <- values == row_maxima(values)
-      is_top & rowSums(is_top) > 1
-    }
-    is_tied(rows) | is_tied(-rows)
-  }
-  replace(cells, at_limits(cells) | t(at_limits(t(cells))), NA)
-}
-
-describe_values <- function(cells) {
-  n <- colSums(!is.na(cells))
-  sorted <- matrix(cells[order(col(cells), cells)], ncol(cells), byrow = TRUE)
-  at <- function(values, places) values[cbind(seq_len(nrow(values)), places)]
-  quartile <- function(share) at(sorted, pmin(pmax(round(share * (n + 1)), 1), ncol(sorted)))
-  gaps <- sorted[, -1] - sorted[, -ncol(sorted)]
-  gaps[is.na(gaps) | gaps == 0] <- Inf
-  data.frame(
-    n, distinct = rowSums(gaps < Inf) + 1, centre = quartile(0.5),
-    spread = (quartile(0.75) - quartile(0.25)) / 1.349, step = at(gaps, max.col(-gaps, "first")),
-    row.names = NULL
-  )
 }
 
 # Whether half of a block's cells are in the `others`, or it holds most of one of them.

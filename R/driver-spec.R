@@ -17,6 +17,8 @@
 # What a model may give:
 #   takes_layers  whether its input may be a list of layers
 #   overlaps      whether a sample is in each bicluster independently of the others
+#   overlap_fitter  function(arguments): the fitter that `overlap = TRUE` calls, given a list of the
+#                 user's other arguments
 #   in_space      whether it works on distances between samples. It then gets the recipe's steps for
 #                 those, and should search only the rows of `data$independent`.
 #   steps         function(part): the names of the recipe's steps for a part, or NULL for the usual
@@ -61,6 +63,7 @@ model_spec <- function(name, title, citation, fitter, rules, check, fit, predict
                        in_space = FALSE, inspect = identity, finer = NULL, resample = NULL,
                        needs = function() NULL, foresee = function() NULL,
                        sureness = function(fit) NULL, variants = list(),
+                       overlap_fitter = function(arguments) fitter,
                        methods = function(fit) paste0("The model was: ", fit$title, ".")) {
   as.list(environment())
 }

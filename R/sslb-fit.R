@@ -153,6 +153,12 @@ allows_patterns <- function(k = NULL, membership = NULL, intercept = TRUE) {
   is.null(k) && !identical(membership, "paper") && isTRUE(intercept)
 }
 
+# With `overlap`, SSLB looks for patterns unless the `arguments` rule that out.
+sslb_for_overlap <- function(arguments) {
+  is_open <- !"patterns" %in% names(arguments) && call_with(allows_patterns, arguments)
+  if (is_open) function(...) fit_sslb(..., patterns = TRUE) else fit_sslb
+}
+
 run_sslb <- function(data, settings, run) {
   if (!is.null(data$foreseen)) {
     return(finish_factors(plaid_result(data$foreseen, data), data, settings, run))

@@ -5,7 +5,7 @@ sslb_spec <- function() {
     coef = function(fit) cbind(intercept = fit$parameters$intercept, fit$features$factors),
     sureness = factor_sureness, methods = factor_methods, overlaps = TRUE,
     columns = explained_column, protects = protected_groups, needs = sslb_needs,
-    foresee = find_plaid,
+    foresee = find_plaid, overlap_fitter = sslb_for_overlap,
     describe = function(fit) {
       if (!is.null(fit$parameters$plaid)) {
         return(describe_plaid(fit))

@@ -770,6 +770,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_searched_values
+Rcpp::List cpp_searched_values(const Rcpp::NumericMatrix& cells);
+RcppExport SEXP _bayesbiclust_cpp_searched_values(SEXP cellsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_searched_values(cells));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_coherent_blocks
 Rcpp::List cpp_coherent_blocks(const Rcpp::NumericMatrix& cells, const Rcpp::List& options, const Rcpp::List& run);
 RcppExport SEXP _bayesbiclust_cpp_coherent_blocks(SEXP cellsSEXP, SEXP optionsSEXP, SEXP runSEXP) {
@@ -1133,6 +1143,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// probe_sslb_regressions
+Rcpp::List probe_sslb_regressions(const Rcpp::List& problem, const Rcpp::List& state, const Rcpp::NumericMatrix& doubts, bool of_features);
+RcppExport SEXP _bayesbiclust_probe_sslb_regressions(SEXP problemSEXP, SEXP stateSEXP, SEXP doubtsSEXP, SEXP of_featuresSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type state(stateSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type doubts(doubtsSEXP);
+    Rcpp::traits::input_parameter< bool >::type of_features(of_featuresSEXP);
+    rcpp_result_gen = Rcpp::wrap(probe_sslb_regressions(problem, state, doubts, of_features));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_bbc_hold", (DL_FUNC) &_bayesbiclust_cpp_bbc_hold, 1},
@@ -1198,6 +1221,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_cell_uniforms", (DL_FUNC) &_bayesbiclust_cpp_cell_uniforms, 3},
     {"_bayesbiclust_cpp_prune_linked", (DL_FUNC) &_bayesbiclust_cpp_prune_linked, 3},
     {"_bayesbiclust_cpp_impute_knn", (DL_FUNC) &_bayesbiclust_cpp_impute_knn, 4},
+    {"_bayesbiclust_cpp_searched_values", (DL_FUNC) &_bayesbiclust_cpp_searched_values, 1},
     {"_bayesbiclust_cpp_coherent_blocks", (DL_FUNC) &_bayesbiclust_cpp_coherent_blocks, 3},
     {"_bayesbiclust_cpp_fit_to_block", (DL_FUNC) &_bayesbiclust_cpp_fit_to_block, 4},
     {"_bayesbiclust_cpp_fit_plaid", (DL_FUNC) &_bayesbiclust_cpp_fit_plaid, 3},
@@ -1227,6 +1251,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_bayesbiclust_cpp_sslb_fits", (DL_FUNC) &_bayesbiclust_cpp_sslb_fits, 3},
     {"_bayesbiclust_cpp_sslb_predict", (DL_FUNC) &_bayesbiclust_cpp_sslb_predict, 5},
     {"_bayesbiclust_probe_sslb_step", (DL_FUNC) &_bayesbiclust_probe_sslb_step, 5},
+    {"_bayesbiclust_probe_sslb_regressions", (DL_FUNC) &_bayesbiclust_probe_sslb_regressions, 4},
     {NULL, NULL, 0}
 };
 

@@ -9,6 +9,7 @@
 #include "bind_dense.h"
 #include "patterns/plaid.h"
 #include "patterns/search.h"
+#include "patterns/values.h"
 
 using namespace bayesbiclust;  // NOLINT(google-build-using-namespace)
 using bind::size_at;
@@ -25,6 +26,23 @@ Rcpp::IntegerVector from_places(const std::vector<Size>& places) {
 }
 
 }  // namespace
+
+// The `cells` without their limits of detection, and a row that describes each of their `features`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_searched_values(const Rcpp::NumericMatrix& cells) {
+  Rcpp::NumericMatrix kept = Rcpp::clone(cells);
+  Eigen::Map<Eigen::MatrixXd> values(kept.begin(), kept.nrow(), kept.ncol());
+  patterns::hide_limits(values);
+  Dense table(values.cols(), 5);
+  for (Size j = 0; j < values.cols(); ++j) {
+    const patterns::Description one = patterns::describe(values.col(j));
+    table.row(j) << static_cast<double>(one.n_observed), static_cast<double>(one.n_distinct),
+        one.centre, one.spread, one.step;
+  }
+  Rcpp::NumericMatrix features = bind::from_dense(table);
+  Rcpp::colnames(features) = Rcpp::CharacterVector{"n", "distinct", "centre", "spread", "step"};
+  return Rcpp::List::create(Rcpp::_["cells"] = kept, Rcpp::_["features"] = features);
+}
 
 // `cells` are standardised points x tracks. `options` has patterns::Options and patterns::Effort.
 // [[Rcpp::export(rng = false)]]

@@ -94,3 +94,36 @@ Rcpp::List probe_sslb_step(const Rcpp::List& problem, const Rcpp::List& state,
       .step(to_ladder(spikes).at(0), next);
   return bind::from_sslb_state(next);
 }
+
+// One pass of unshrunk regressions on one side, by the calibration's shared sums, for the tests.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List probe_sslb_regressions(const Rcpp::List& problem, const Rcpp::List& state,
+                                  const Rcpp::NumericMatrix& doubts, bool of_features) {
+  Monitor monitor(bind::poll_r(R_NilValue));
+  const FactorProblem data = bind::to_sslb_problem(problem);
+  sslb::State mode = bind::to_sslb_state(state);
+  const Axis axis = of_features ? kFeatures : kSamples;
+  const NormalSums sums(
+      {data.data, data.baseline, mode.noise.cwiseInverse(), mode.intercept, data.has_intercept},
+      axis, mode.factors, bind::to_dense(doubts), {1, monitor});
+  Dense values = mode.factors[axis];
+  Dense variances(values.rows(), values.cols());
+  Dense echoes(values.rows(), values.cols());
+  Vector ratios(values.rows());
+  for (Size i = 0; i < values.rows(); ++i) {
+    NormalSums::Item item(sums, i);
+    echoes.row(i) = item.echoes();
+    for (Size c = 0; c < values.cols(); ++c) {
+      const auto [value, variance] = item.estimate(c, values(i, c));
+      item.shift(c, value - values(i, c));
+      values(i, c) = value;
+      variances(i, c) = variance;
+    }
+    ratios[i] = item.dispersion_ratio();
+  }
+  using Rcpp::_;
+  return Rcpp::List::create(
+      _["values"] = bind::from_dense(values), _["variances"] = bind::from_dense(variances),
+      _["echoes"] = bind::from_dense(echoes), _["intercept"] = bind::from_vector(mode.intercept),
+      _["ratios"] = bind::from_vector(ratios));
+}

@@ -1,6 +1,8 @@
 #include "core/calibration.h"
 
+#include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "core/block_search.h"
 
@@ -39,31 +41,48 @@ Estimates reestimate(CellModel& model, Axis axis, const Dense& doubts, Membershi
   const std::vector<TwoGroups>& mixtures = memberships.mixtures[axis];
   const Vector scale = mixture_scale(model, n, axis, memberships.powers[axis]);
   Estimates estimates{Dense(n, k), Dense(n, k)};
+  std::optional<NormalSums> sums;
+  if (const auto cells = model.normal_cells()) {
+    sums.emplace(*cells, axis, memberships.means, doubts, workers);
+  }
   Blocks(n, 8).run(
       workers, product_of(n, others.cols(), 5 * k + 50), [&](Size, Size first, Size count) {
-        const std::unique_ptr<Line> line = model.line(axis, others);
-        for (Size i = first; i < first + count; ++i) {
-          workers.monitor.check_at(static_cast<std::size_t>(i));
-          line->load(i);
-          line->refit_baseline(i);
-          const Vector echoes =
-              doubts.size() > 0 ? dot_rows(doubts, line->weights) : Vector::Zero(k);
+        const auto pass = [&](Size i, const Vector& echoes, const auto& estimate,
+                              const auto& shift) {
+          const double s = scale[i];
           for (Size c = 0; c < k; ++c) {
-            const double* const regressor = others.row(c).data();
             double& mean = memberships.means[axis](i, c);
-            const auto [heard, variance] = line->estimate(regressor, mean);
+            const auto [heard, variance] = estimate(c, mean);
             const double value = heard - variance * mean * echoes[c];
             estimates.values(i, c) = value;
             estimates.variances(i, c) = variance;
-            const double s = scale[i];
             const double next = mixtures.empty() ? value
                                                  : s * mixtures[static_cast<std::size_t>(c)]
                                                            .posterior(value / s, variance / (s * s))
                                                            .mean;
-            line->shift(regressor, next - mean);
+            shift(c, next - mean);
             mean = next;
           }
-          line->refit_dispersion(i);
+        };
+        const std::unique_ptr<Line> line = model.line(axis, others);
+        for (Size i = first; i < first + count; ++i) {
+          workers.monitor.check_at(static_cast<std::size_t>(i));
+          if (sums && sums->has(i)) {
+            NormalSums::Item item(*sums, i);
+            pass(
+                i, item.echoes(), [&](Size c, double mean) { return item.estimate(c, mean); },
+                [&](Size c, double change) { item.shift(c, change); });
+            if (axis == kFeatures) model.scale_dispersion(i, item.dispersion_ratio());
+            continue;
+          }
+          line->load(i);
+          line->refit_baseline(i);
+          pass(
+              i, doubts.size() > 0 ? dot_rows(doubts, line->weights) : Vector::Zero(k),
+              [&](Size c, double mean) { return line->estimate(others.row(c).data(), mean); },
+              [&](Size c, double change) { line->shift(others.row(c).data(), change); });
+          if (axis == kFeatures)
+            model.scale_dispersion(i, line->dispersion_ratio(model.n_observed(i)));
         }
       });
   return estimates;
@@ -92,10 +111,10 @@ double fit_mixtures(const CellModel& model, const Estimates& estimates, const Ve
       workers, product_of(estimates.values.size(), 2000), [&](Size, Size first, Size count) {
         for (Size c = first; c < first + count; ++c) {
           const Vector variances = estimates.variances.col(c).array() / scale.array().square();
+          const double noise = quantile(variances, 0.5);
           log_likelihoods[c] = mixtures[static_cast<std::size_t>(c)].fit(
-              estimates.values.col(c).cwiseQuotient(scale), variances,
-              {widest_background(memberships, axis, c, quantile(variances, 0.5)), is_at_zero,
-               axis == kSamples});
+              estimates.values.col(c).cwiseQuotient(scale), variances, noise,
+              {widest_background(memberships, axis, c, noise), is_at_zero, axis == kSamples});
         }
       });
   return log_likelihoods.sum() - static_cast<double>(k) * scale.array().log().sum();
@@ -176,24 +195,36 @@ class Noise {
           }
         });
     const Vector squares = sorted(Eigen::Map<const Vector>(kept.data(), kept.size()));
-    squares_.assign(squares.data(), squares.data() + squares.size());
+    // Only the squares between the two bounds on a gain need to be told apart.
+    const Size size = squares.size();
+    for (Size n_above = 0; n_above <= size; ++n_above) {
+      const double rarity =
+          -std::log((static_cast<double>(n_above) + 1e-3) / static_cast<double>(size + 1));
+      // For a normal cell, the rarity is about square / 2 + log(1 + 1.25 * deviation).
+      const double normal = rarity - std::log1p(std::sqrt(rarity));
+      bounds_.push_back(std::clamp(normal, kAlwaysAllowed, kMostCellGain));
+      if (normal <= kAlwaysAllowed || n_above == size) break;
+      largest_.push_back(squares[size - 1 - n_above]);
+    }
   }
 
   // What a cell's `gain` counts for. It is no more than a normal cell would gain that is as rare as
   // its `square` is among the residuals.
   double allowed(Size sample, double gain, double square) const {
-    const auto above =
-        std::upper_bound(squares_.begin(), squares_.end(), square / variances_[sample]);
-    const double rarity = -std::log((static_cast<double>(squares_.end() - above) + 1e-3) /
-                                    static_cast<double>(squares_.size() + 1));
-    // For a normal cell, the rarity is about square / 2 + log(1 + 1.25 * deviation).
-    const double normal = rarity - std::log1p(std::sqrt(rarity));
-    return std::min({gain / variances_[sample], std::max(normal, 1.0), kMostCellGain});
+    gain /= variances_[sample];
+    if (gain <= kAlwaysAllowed) return gain;
+    square /= variances_[sample];
+    if (largest_.empty() || square < largest_.back()) return std::min(gain, bounds_.back());
+    const auto below = std::lower_bound(largest_.begin(), largest_.end(), square, std::greater<>());
+    return std::min(gain, bounds_[static_cast<std::size_t>(below - largest_.begin())]);
   }
 
  private:
+  static constexpr double kAlwaysAllowed = 1;
+
   Vector variances_;
-  std::vector<double> squares_;
+  std::vector<double> largest_;  // of the squares, in descending order
+  std::vector<double> bounds_;   // by the number of squares that are larger than a cell's
 };
 
 // features x factors: what each member feature gains over the member samples' cells.
@@ -204,14 +235,20 @@ Dense feature_gains(CellModel& model, const Memberships& memberships, const Work
   const Size p = loadings.rows();
   const Vector scale = mixture_scale(model, n, kSamples, memberships.powers[kSamples]);
   const Noise noise(model, loadings.transpose(), n, workers);
+  std::vector<std::vector<Size>> members(static_cast<std::size_t>(scores.rows()));
+  for (Size i = 0; i < n; ++i) {
+    for (Size c = 0; c < scores.rows(); ++c) {
+      if (memberships.members[kSamples](i, c) > 0.5)
+        members[static_cast<std::size_t>(c)].push_back(i);
+    }
+  }
   Dense gains = Dense::Zero(p, scores.rows());
   Blocks(p).run(workers, product_of(p, n, scores.rows() + 50), [&](Size, Size first, Size count) {
     const std::unique_ptr<Line> line = model.line(kFeatures, scores);
     const auto gain_of = [&](Size j, Size c) {
       const double centre = memberships.mixtures[kSamples][static_cast<std::size_t>(c)].centre;
       double gain = 0;
-      for (Size i = 0; i < n; ++i) {
-        if (memberships.members[kSamples](i, c) <= 0.5) continue;
+      for (const Size i : members[static_cast<std::size_t>(c)]) {
         const double term = (scores(c, i) - centre * scale[i]) * loadings(j, c);
         const double square = line->weights[i] * std::pow(line->residuals[i] + term, 2);
         gain += noise.allowed(i, line->loss(i, term), square);
@@ -261,7 +298,6 @@ Vector excess_gains(CellModel& model, const Memberships& memberships, const Work
 }  // namespace
 
 std::array<double, 2> Line::estimate(const double* regressor, double value) const {
-  constexpr double kUninformed = 1e-12;  // the precision of an estimate that no cell bears on
   const auto [squares, products] = available_kernels().front().regress(
       weights.data(), regressor, residuals.data(), static_cast<std::size_t>(weights.size()));
   const double precision = squares + kUninformed;

@@ -7,10 +7,12 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "core/lines.h"
 #include "core/low_rank.h"
+#include "core/normal_sums.h"
 #include "core/two_groups.h"
 
 namespace bayesbiclust {
@@ -31,9 +33,8 @@ class Line {
   virtual ~Line() = default;
 
   virtual void load(Size item) = 0;
-  // Before and after the loaded item's factors are estimated.
+  // Before the loaded item's factors are estimated.
   virtual void refit_baseline(Size item) = 0;
-  virtual void refit_dispersion(Size item) = 0;
   // The log-likelihood that a cell loses if `term` is taken out of its fitted value.
   virtual double loss(Size at, double term) const = 0;
 
@@ -44,10 +45,8 @@ class Line {
   // Takes `change` times the regressor from the residuals.
   void shift(const double* regressor, double change);
 
-  // What the residuals say that the dispersion should be multiplied by. Ten cells' worth of the
-  // present value keep a feature with few cells from a variance of 0.
   double dispersion_ratio(double n_observed) const {
-    return ((weights * residuals.square()).sum() + 10) / (n_observed + 9);
+    return ratio_of_dispersion((weights * residuals.square()).sum(), n_observed);
   }
 
   Array residuals;
@@ -61,6 +60,12 @@ class CellModel {
 
   // `others` is factors x the other side's items, and outlives the line.
   virtual std::unique_ptr<Line> line(Axis axis, const Dense& others) = 0;
+
+  // If all cells are normal, which lets the items share their sums.
+  virtual std::optional<NormalCells> normal_cells() { return {}; }
+
+  virtual double n_observed(Size feature) const = 0;
+  virtual void scale_dispersion(Size feature, double ratio) = 0;
 
   // Whether the samples' depths can make up for a shift of all loadings.
   virtual bool has_depths() const { return false; }

@@ -46,15 +46,15 @@ Dense weighted_gram(const Dense& rows, const Array& weights, Size first) {
   return gram;
 }
 
-Vector column_sums(const Eigen::Ref<const Dense>& matrix) {
-  Vector sums = Vector::Zero(matrix.cols());
-  for (Size i = 0; i < matrix.rows(); ++i) sums += matrix.row(i).transpose();
-  return sums;
+void scale_columns(const Vector& factors, Dense& matrix) {
+  for (Size i = 0; i < matrix.rows(); ++i) matrix.row(i).array() *= factors.transpose().array();
 }
 
 Dense sum_blocks(Size n, const Workers& workers, double work,
                  const std::function<Dense(Size, Size)>& part) {
-  const Blocks blocks(n, 2 * kLeastProductRows);
+  // Each block's part is as large as the sum, so there are no more than the threads can use.
+  constexpr Size kMostParts = 16;
+  const Blocks blocks(n, std::max(2 * kLeastProductRows, (n + kMostParts - 1) / kMostParts));
   if (blocks.count() <= 1) return part(0, n);
   std::vector<Dense> parts(static_cast<std::size_t>(blocks.count()));
   blocks.run(workers, work, [&](Size block, Size first, Size count) {
@@ -95,25 +95,70 @@ Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
   });
 }
 
+Dense sparse_gram(const Dense& matrix, const Vector& weights, const Workers& workers) {
+  const Size k = matrix.cols();
+  const auto part = [&](Size first, Size count) {
+    Dense lower = Dense::Zero(k, k);
+    Eigen::Array<Size, Eigen::Dynamic, 1> places(k);
+    Vector values(k);
+    for (Size i = first; i < first + count; ++i) {
+      Size held = 0;
+      for (Size c = 0; c < k; ++c) {
+        places[held] = c;
+        values[held] = matrix(i, c);
+        held += static_cast<Size>(matrix(i, c) != 0);
+      }
+      for (Size a = 0; a < held; ++a) {
+        double* const sums = lower.row(places[a]).data();
+        const double weighted = weights[i] * values[a];
+        for (Size b = 0; b <= a; ++b) sums[places[b]] += weighted * values[b];
+      }
+    }
+    return lower;
+  };
+  const Dense lower = sum_blocks(matrix.rows(), workers, product_of(matrix.size(), k) / 4, part);
+  return lower.selfadjointView<Eigen::Lower>();
+}
+
 bool is_mostly_zero(const Dense& matrix) {
   Size surplus = 0;
   for (Size i = 0; i < matrix.rows(); i += 1 + matrix.rows() / 100) {
-    surplus += matrix.cols() - 4 * (matrix.row(i).array() != 0).count();
+    surplus += matrix.cols() - 3 * (matrix.row(i).array() != 0).count();
   }
   return surplus > 0;
 }
 
 Dense cross_sparse(const Dense& a, const Dense& b, const Workers& workers) {
-  constexpr Size kStretch = 512;  // of a's columns, which then stay in the cache for all of b's
+  // So many of a's rows and columns stay in the nearest cache for all of b's columns.
+  constexpr Size kRows = 96;
+  constexpr Size kStretch = 32;
   const Kernels& kernels = available_kernels().front();
   const auto part = [&](Size first_row, Size n_rows) {
-    const Dense multiples = b.middleRows(first_row, n_rows).transpose();
     Dense sums = Dense::Zero(b.cols(), a.cols());
-    for (Size from = 0; from < a.cols(); from += kStretch) {
-      LongRows rows = long_rows(a, n_rows, from, std::min(kStretch, a.cols() - from));
-      rows.first += first_row * a.cols();
-      for (Size c = 0; c < b.cols(); ++c) {
-        kernels.add_multiples(multiples.row(c).data(), rows, &sums(c, from));
+    Matrix table(kRows, kStretch);
+    Eigen::Matrix<double, 1, kStretch> sum;
+    Eigen::Array<int, kRows, Eigen::Dynamic> places(kRows, b.cols());
+    Eigen::Array<double, kRows, Eigen::Dynamic> values(kRows, b.cols());
+    Eigen::ArrayXi held(b.cols());
+    for (Size top = first_row; top < first_row + n_rows; top += kRows) {
+      const Size height = std::min(kRows, first_row + n_rows - top);
+      held.setZero();
+      for (int i = 0; i < height; ++i) {
+        for (Size c = 0; c < b.cols(); ++c) {
+          places(held[c], c) = i;
+          values(held[c], c) = b(top + i, c);
+          held[c] += static_cast<int>(b(top + i, c) != 0);
+        }
+      }
+      for (Size from = 0; from < a.cols(); from += kStretch) {
+        const Size width = std::min(kStretch, a.cols() - from);
+        as_dense(table).topLeftCorner(height, width) = a.block(top, from, height, width);
+        for (Size c = 0; c < b.cols(); ++c) {
+          if (held[c] == 0) continue;
+          kernels.weigh_rows(
+              table, {&places(0, c), &values(0, c), static_cast<std::size_t>(held[c])}, sum.data());
+          sums.row(c).segment(from, width) += sum.head(width);
+        }
       }
     }
     return sums;

@@ -33,7 +33,15 @@ Vector dot_rows(const Dense& rows, const Array& values);
 Dense weighted_gram(const Dense& rows, const Array& weights, Size first);
 
 // Row by row, since Eigen would go down each column.
-Vector column_sums(const Eigen::Ref<const Dense>& matrix);
+template <typename Values>
+Vector column_sums(const Eigen::MatrixBase<Values>& matrix) {
+  Vector sums = Vector::Zero(matrix.cols());
+  for (Size i = 0; i < matrix.rows(); ++i) sums += matrix.row(i).transpose();
+  return sums;
+}
+
+// In place.
+void scale_columns(const Vector& factors, Dense& matrix);
 
 // The sum of part(first row, number of rows) over blocks of n rows, in a fixed order.
 Dense sum_blocks(Size n, const Workers& workers, double work,
@@ -47,7 +55,10 @@ Dense product(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b
 Dense cross(const Eigen::Ref<const Dense>& a, const Eigen::Ref<const Dense>& b,
             const Workers& workers);
 
-// Whether under a quarter of the entries are non-zero, judged by at most a hundred rows. Below
+// The sum of weights[i] x x' over the rows x of `matrix`, whose zeros cost nothing.
+Dense sparse_gram(const Dense& matrix, const Vector& weights, const Workers& workers);
+
+// Whether under a third of the entries are non-zero, judged by at most a hundred rows. Below
 // that, it pays to skip the zeros.
 bool is_mostly_zero(const Dense& matrix);
 

@@ -68,8 +68,8 @@ double shear_to_sparse(Factors& factors, const Workers& workers) {
                                .cwiseQuotient(column_sums(factors[kSamples].cwiseAbs2()))
                                .cwiseSqrt()
                                .cwiseSqrt();
-    factors[kSamples] *= balance.asDiagonal();
-    factors[kFeatures] *= balance.cwiseInverse().asDiagonal();
+    scale_columns(balance, factors[kSamples]);
+    scale_columns(balance.cwiseInverse(), factors[kFeatures]);
     const Quadratic scores = sparsity_cost(factors[kSamples], workers);
     const Quadratic loadings = sparsity_cost(factors[kFeatures], workers);
     Dense shear = (loadings.slope.transpose() - scores.slope).array() /

@@ -17,8 +17,8 @@ constexpr double kLeastLead = 1;
 constexpr double kLeastExponent = -100;
 
 // The highest log-likelihood of one normal group, with the constant of TwoGroups::step().
-double one_group(const Vector& estimates, const Vector& variances) {
-  Eigen::ArrayXd precisions = (variances.array() + quantile(variances, 0.5)).inverse();
+double one_group(const Vector& estimates, const Vector& variances, double noise) {
+  Eigen::ArrayXd precisions = (variances.array() + noise).inverse();
   Eigen::ArrayXd squares;
   for (int round = 0; round < 10; ++round) {
     const double mean = (precisions * estimates.array()).sum() / precisions.sum();
@@ -27,7 +27,7 @@ double one_group(const Vector& estimates, const Vector& variances) {
         (precisions.square() * (squares - variances.array())).sum() / precisions.square().sum();
     precisions = (variances.array() + std::max(spread, 0.0)).inverse();
   }
-  return (precisions.log() - precisions * squares).sum() / 2;
+  return (log_of(precisions) - precisions * squares).sum() / 2;
 }
 
 }  // namespace
@@ -71,13 +71,13 @@ TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance, doub
 
 // The background is first taken from the shortest interval that holds half of the estimates, which
 // members on one side do not pull towards them.
-void TwoGroups::guess(const Vector& estimates, const Vector& variances, Bounds bounds) {
+void TwoGroups::guess(const Vector& estimates, const Vector& variances, double noise,
+                      Bounds bounds) {
   const Vector sorted = bayesbiclust::sorted(estimates);
   const Size span = sorted.size() / 2;
   const Size n_intervals = sorted.size() - span;
   Size first = 0;
   double spread = (sorted.tail(n_intervals) - sorted.head(n_intervals)).minCoeff(&first) / 1.35;
-  const double noise = quantile(variances, 0.5);
   centre = bounds.is_at_zero ? 0 : (sorted[first] + sorted[first + span]) / 2;
   if (bounds.is_at_zero) spread = quantile(estimates.cwiseAbs(), 0.25) / 0.32;
   background_variance = std::clamp(spread * spread - noise, 0.0, bounds.widest * bounds.widest);
@@ -152,7 +152,7 @@ double TwoGroups::step(const Vector& estimates, const Vector& variances, double 
 }
 
 // The shortest half would span both of two large groups.
-void TwoGroups::guess_halves(const Vector& estimates, const Vector& variances) {
+void TwoGroups::guess_halves(const Vector& estimates, double noise) {
   const Vector sorted = sorted_about_mean(estimates);
   const Size n = sorted.size();
   const Size below = best_cut(sorted, std::max<Size>(n / 5, 2)).below;
@@ -164,28 +164,29 @@ void TwoGroups::guess_halves(const Vector& estimates, const Vector& variances) {
   gap = high - low;
   const double within =
       sorted.squaredNorm() / static_cast<double>(n) - share * (1 - share) * gap * gap;
-  background_variance = member_variance = std::max(within - quantile(variances, 0.5), 0.0);
+  background_variance = member_variance = std::max(within - noise, 0.0);
   shares = {1 - share, is_above ? share : 1e-3, is_above ? 1e-3 : share};
 }
 
-double TwoGroups::fit(const Vector& estimates, const Vector& variances, Bounds bounds) {
-  guess(estimates, variances, bounds);
-  double log_likelihood = climb(estimates, variances, bounds);
+double TwoGroups::fit(const Vector& estimates, const Vector& variances, double noise,
+                      Bounds bounds) {
+  guess(estimates, variances, noise, bounds);
+  double log_likelihood = climb(estimates, variances, noise, bounds);
   if (!bounds.may_halve || estimates.size() < 4) return log_likelihood;
   TwoGroups halves;
-  halves.guess_halves(estimates, variances);
-  const double rival = halves.climb(estimates, variances, bounds);
+  halves.guess_halves(estimates, noise);
+  const double rival = halves.climb(estimates, variances, noise, bounds);
   if (rival > log_likelihood + kLeastLead) {
     *this = halves;
     log_likelihood = rival;
   }
-  evidence = log_likelihood - one_group(estimates, variances);
+  evidence = log_likelihood - one_group(estimates, variances, noise);
   return log_likelihood;
 }
 
-double TwoGroups::climb(const Vector& estimates, const Vector& variances, Bounds bounds) {
+double TwoGroups::climb(const Vector& estimates, const Vector& variances, double noise,
+                        Bounds bounds) {
   constexpr int kMostSteps = 30;
-  const double noise = quantile(variances, 0.5);
   double log_likelihood = kLogZero;
   for (int done = 0; done < kMostSteps; ++done) {
     const double before = log_likelihood;

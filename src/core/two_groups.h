@@ -21,8 +21,8 @@ struct TwoGroups {
     bool may_halve;   // whether the members may be as many as the background
   };
 
-  // Returns the log-likelihood.
-  double fit(const Vector& estimates, const Vector& variances, Bounds bounds);
+  // `noise` is the median of the variances. Returns the log-likelihood.
+  double fit(const Vector& estimates, const Vector& variances, double noise, Bounds bounds);
 
   // `odds` multiplies the prior odds of being a member.
   Posterior posterior(double estimate, double variance, double odds = 1) const;
@@ -35,9 +35,9 @@ struct TwoGroups {
   double evidence = 0;  // after a fit that may halve: its log-likelihood less one normal group's
 
  private:
-  void guess(const Vector& estimates, const Vector& variances, Bounds bounds);
-  void guess_halves(const Vector& estimates, const Vector& variances);
-  double climb(const Vector& estimates, const Vector& variances, Bounds bounds);
+  void guess(const Vector& estimates, const Vector& variances, double noise, Bounds bounds);
+  void guess_halves(const Vector& estimates, double noise);
+  double climb(const Vector& estimates, const Vector& variances, double noise, Bounds bounds);
   double step(const Vector& estimates, const Vector& variances, double noise, Bounds bounds);
   void weigh(double deviation, double variance, std::array<double, 3>& weights) const;
 };

@@ -55,13 +55,6 @@ class WorkingLine : public Line {
     }
   }
 
-  void refit_dispersion(Size item) override {
-    if (axis_ == kSamples || (item < problem_.n_gaussian && !calibration_.refits_noise)) return;
-    double& precision = calibration_.baseline.precisions[item];
-    precision /= dispersion_ratio(problem_.data.n_observed(kFeatures, item));
-    if (item >= problem_.n_gaussian) precision = std::min(precision, 1.0);
-  }
-
   double loss(Size at, double term) const override {
     const Size feature = axis_ == kSamples ? at : item_;
     return cells_.loss(at, term) *
@@ -84,6 +77,29 @@ class WorkingCells : public CellModel {
 
   std::unique_ptr<Line> line(Axis axis, const Dense& others) override {
     return std::make_unique<WorkingLine>(problem_, calibration_, axis, others);
+  }
+
+  std::optional<NormalCells> normal_cells() override {
+    const bool has_other_terms = problem_.layers.cols() + problem_.offsets[kFeatures].cols() > 0;
+    if (problem_.n_gaussian < problem_.n_features() || has_other_terms) return {};
+    Baseline& baseline = calibration_.baseline;
+    return NormalCells{problem_.data,
+                       Vector::Ones(problem_.n_samples()),
+                       baseline.precisions,
+                       baseline.intercept,
+                       true,
+                       kInterceptRidge};
+  }
+
+  double n_observed(Size feature) const override {
+    return problem_.data.n_observed(kFeatures, feature);
+  }
+
+  void scale_dispersion(Size feature, double ratio) override {
+    if (feature < problem_.n_gaussian && !calibration_.refits_noise) return;
+    double& precision = calibration_.baseline.precisions[feature];
+    precision /= ratio;
+    if (feature >= problem_.n_gaussian) precision = std::min(precision, 1.0);
   }
 
   bool has_depths() const override {

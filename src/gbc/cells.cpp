@@ -46,7 +46,11 @@ Cells::Cells(const Problem& problem, Axis axis) : problem_(problem), axis_(axis)
 
 void Cells::load(Size item, const Vector& precisions) {
   item_ = item;
-  problem_.data.read(axis_, item, values_);
+  if (axis_ == kSamples && problem_.by_sample.size() > 0) {
+    values_ = problem_.by_sample.row(item);
+  } else {
+    problem_.data.read(axis_, item, values_);
+  }
   const Size n = values_.size();
   if (axis_ == kSamples) {
     n_gaussian_ = problem_.n_gaussian;

@@ -34,6 +34,8 @@ struct Problem {
   Dense layers;  // features x the layers that have depths, of zeros and ones
   Edges edges;
   Factors offsets;  // the samples' covariates and the features' effects, both known
+  // A copy of dense `data` as samples x features, or empty. It spares a sample's cells a leap each.
+  Dense by_sample{};
 
   Size n_samples() const { return data.size(kSamples); }
   Size n_features() const { return data.size(kFeatures); }

@@ -54,6 +54,23 @@ double likelihood_constant(const Problem& problem, const State& state, const Wor
   return constants.sum();
 }
 
+// Gaussian cells are mostly read by products, and gain little from the copy.
+void copy_by_sample(Problem& problem, const Workers& workers) {
+  const Size p = problem.n_features();
+  if (problem.data.is_sparse() || problem.n_gaussian == p) return;
+  problem.by_sample.resize(problem.n_samples(), p);
+  Blocks(p).run(workers, product_of(problem.by_sample.size(), 20),
+                [&](Size, Size first, Size count) {
+                  Dense rows(count, problem.n_samples());
+                  Vector cells;
+                  for (Size j = 0; j < count; ++j) {
+                    problem.data.read(kFeatures, first + j, cells);
+                    rows.row(j) = cells;
+                  }
+                  problem.by_sample.middleCols(first, count) = rows.transpose();
+                });
+}
+
 State without_factors(Problem& problem, const Workers& workers) {
   const Size n = problem.n_samples();
   const Size p = problem.n_features();
@@ -161,6 +178,7 @@ Start find_start(Problem& problem, Size most, bool is_fixed, Random& random,
   };
   weigh_features();
   adopt(problem, rotated_factors(problem, state, most, is_fixed, random, workers), state);
+  copy_by_sample(problem, workers);
   const bool has_most = !is_fixed && state.n_factors() == most;
 
   const std::array<std::pair<int, Size>, 3> stages{{{2, 2 * kFurther}, {3, kFurther}, {9, 0}}};

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "core/lines.h"
+
 namespace bayesbiclust::patterns {
 namespace {
 
@@ -57,8 +59,8 @@ void weigh(const Sums& sums, const Values& volumes, double variance, const Optio
                                  d / 2 * std::log(prior * variance / 2)
                            : constants[df - 2] + std::log((prior + d - 2) / (prior * variance));
   }
-  fits.log_ratios = (sums.background - volumes.log() -
-                     (prior + fits.df) * (1 + fits.squares / (prior * variance)).log()) /
+  fits.log_ratios = (sums.background - log_of(volumes) -
+                     (prior + fits.df) * log_of<Values>(1 + fits.squares / (prior * variance))) /
                     2;
   for (Size i = 0; i < fits.df.size(); ++i) {
     fits.log_ratios[i] =

@@ -51,13 +51,6 @@ class LinearLine : public Line {
     intercept = value;
   }
 
-  void refit_dispersion(Size item) override {
-    if (axis_ == kSamples) return;
-    double& dispersion = calibration_.dispersions[item];
-    dispersion *= dispersion_ratio(problem_.data.n_observed(kFeatures, item));
-    if (problem_.is_counts) dispersion = std::max(dispersion, 1.0);
-  }
-
   double loss(Size at, double term) const override {
     if (weights[at] == 0) return 0;
     if (!problem_.is_counts) return weights[at] * term * (residuals[at] + term / 2);
@@ -91,6 +84,22 @@ class LinearCells : public CellModel {
 
   std::unique_ptr<Line> line(Axis axis, const Dense& others) override {
     return std::make_unique<LinearLine>(problem_, calibration_, axis, others);
+  }
+
+  std::optional<NormalCells> normal_cells() override {
+    if (problem_.is_counts) return {};
+    return NormalCells{problem_.data, problem_.baseline, calibration_.dispersions.cwiseInverse(),
+                       calibration_.intercept, problem_.has_intercept};
+  }
+
+  double n_observed(Size feature) const override {
+    return problem_.data.n_observed(kFeatures, feature);
+  }
+
+  void scale_dispersion(Size feature, double ratio) override {
+    double& dispersion = calibration_.dispersions[feature];
+    dispersion *= ratio;
+    if (problem_.is_counts) dispersion = std::max(dispersion, 1.0);
   }
 
   bool has_depths() const override { return problem_.is_counts; }

@@ -8,6 +8,9 @@ namespace bayesbiclust::sslb {
 namespace {
 
 constexpr auto kLanes = static_cast<Size>(kBatch);
+// A block of samples sets up and sums a whole batch of covariances, which these bounds make up for.
+constexpr Size kLeastBatched = 32;
+constexpr Size kMostBatches = 16;
 
 // The covariances V of a few samples at a time, as packed lower triangles side by side.
 class Batch {
@@ -89,32 +92,54 @@ void weigh_slab(const Spikes& spikes, State& state) {
   state.in_slab = (1 + ratios.array().rowwise() * spike_odds.transpose()).inverse();
 }
 
-// Conjugate gradients from the present `scores`, for all samples at once. A sample's matrix is the
-// `precision` plus the diagonal of its `ridges`.
-void refine_scores(const Dense& precision, const Dense& ridges, const Dense& targets, Dense& scores,
-                   const Workers& workers) {
-  constexpr int kSteps = 6;
-  const auto times = [&](const Dense& rows) -> Dense {
-    return product(rows, precision, workers) + rows.cwiseProduct(ridges);
-  };
-  const auto dots = [](const Dense& a, const Dense& b) -> Vector {
-    return a.cwiseProduct(b).rowwise().sum().array() + 1e-200;
-  };
-  const Dense diagonals = ridges.rowwise() + precision.diagonal().transpose();
-  Dense residuals = targets - times(scores);
-  Dense directions = residuals.cwiseQuotient(diagonals);
-  Vector sizes = dots(residuals, directions);
-  for (int step = 0; step < kSteps; ++step) {
-    const Dense images = times(directions);
-    const Vector lengths = sizes.cwiseQuotient(dots(directions, images));
-    scores += lengths.asDiagonal() * directions;
-    residuals -= lengths.asDiagonal() * images;
-    const Dense scaled = residuals.cwiseQuotient(diagonals);
-    const Vector next = dots(residuals, scaled);
-    directions = scaled + next.cwiseQuotient(sizes).asDiagonal() * directions;
-    sizes = next;
+// Conjugate gradients from the present `scores`, for some samples at once. A sample's matrix is the
+// `precision` plus the diagonal of its `ridges`. The next step of the EM goes on from the result,
+// so it is enough to go most of the way.
+void refine_scores(const Dense& precision, const Dense& ridges,
+                   const Eigen::Ref<const Dense>& targets, Eigen::Ref<Dense> scores) {
+  constexpr int kMostSteps = 6;
+  constexpr double kEnough = 0.01;  // of the residuals' first sum of squares
+  constexpr double kTiny = 1e-200;
+  const Dense inverses = (ridges.rowwise() + precision.diagonal().transpose()).cwiseInverse();
+  Dense residuals = targets - product(scores, precision) - scores.cwiseProduct(ridges);
+  Dense directions = residuals.cwiseProduct(inverses);
+  Vector sizes = residuals.cwiseProduct(directions).rowwise().sum().array() + kTiny;
+  const double enough = kEnough * sizes.sum();
+  for (int step = 0; step < kMostSteps && sizes.sum() > enough; ++step) {
+    Dense images = product(directions, precision);
+    for (Size i = 0; i < scores.rows(); ++i) {
+      auto direction = directions.row(i);
+      auto image = images.row(i);
+      image += direction.cwiseProduct(ridges.row(i));
+      const double length = sizes[i] / (direction.dot(image) + kTiny);
+      scores.row(i) += length * direction;
+      residuals.row(i) -= length * image;
+      const auto scaled = residuals.row(i).cwiseProduct(inverses.row(i));
+      const double next = residuals.row(i).dot(scaled) + kTiny;
+      direction = scaled + next / sizes[i] * direction;
+      sizes[i] = next;
+    }
   }
 }
+
+// What the loadings and the cells say of the scores, as if no cell were missing.
+struct Evidence {
+  Evidence(const FactorProblem& problem, const State& state, const Workers& workers)
+      : weighted(state.noise.cwiseInverse().asDiagonal() * state.factors[kFeatures]),
+        precision(is_mostly_zero(weighted) ? sparse_gram(weighted, state.noise, workers)
+                                           : cross(state.factors[kFeatures], weighted, workers)),
+        targets(problem.data.times(kSamples, weighted, workers)) {
+    Array of_intercept = Array::Zero(state.n_factors());
+    add_rows(state.intercept, weighted, of_intercept);
+    for (Size i = 0; i < targets.rows(); ++i) {
+      targets.row(i).array() -= problem.baseline[i] * of_intercept.transpose();
+    }
+  }
+
+  Dense weighted;  // the loadings over their noise
+  Dense precision;
+  Dense targets;
+};
 
 }  // namespace
 
@@ -122,27 +147,22 @@ Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
                const Workers& workers) {
   const Size n = problem.n_samples();
   const Size k = state.n_factors();
-  const Dense& loadings = state.factors[kFeatures];
-  const Dense weighted = state.noise.cwiseInverse().asDiagonal() * loadings;
-  const Dense precision = cross(loadings, weighted, workers);
-  const Dense targets = residual_times(problem.data, {problem.baseline, state.intercept}, kSamples,
-                                       weighted, workers);
-
+  const Evidence evidence(problem, state, workers);
   Moments moments{{}, std::vector<Dense>(static_cast<std::size_t>(n)), Dense(n, k)};
   const auto with_baseline = [&](Size first, Size count) {
     const Dense scores = side_by_side(state.factors[kSamples].middleRows(first, count),
                                       problem.baseline.segment(first, count));
     return cross(scores, scores);
   };
-  const Blocks blocks(n);
+  const Blocks blocks(n, std::max<Size>(kLeastBatched, n / kMostBatches / kLanes * kLanes));
   std::vector<Dense> covariances(static_cast<std::size_t>(blocks.count()));
   blocks.run(workers, product_of(n, k + 30, k * k), [&](Size block, Size begin, Size length) {
     Batch batch(k);
     for (Size first = begin; first < begin + length; first += kLanes) {
       workers.monitor.check();
       const Size count = std::min(kLanes, begin + length - first);
-      batch.solve(problem, precision, weighted, targets, first, count, state,
-                  moments.score_squares);
+      batch.solve(problem, evidence.precision, evidence.weighted, evidence.targets, first, count,
+                  state, moments.score_squares);
       for (Size lane = 0; lane < count; ++lane) {
         if (problem.data.missing(kSamples, first + lane).size == 0) continue;
         Dense& own = moments.by_sample[static_cast<std::size_t>(first + lane)];
@@ -161,8 +181,8 @@ Moments expect(const FactorProblem& problem, const Spikes& spikes, State& state,
 Spread spread_of(const Moments& moments, const State& state, const Workers& workers) {
   const Dense& scores = state.factors[kSamples];
   const Size k = state.n_factors();
-  const Vector precisions =
-      state.factors[kFeatures].cwiseAbs2().transpose() * state.noise.cwiseInverse();
+  const Vector precisions = column_sums(
+      (state.factors[kFeatures].array().square().colwise() / state.noise.array()).matrix());
   const Dense own = (moments.score_squares - scores.cwiseAbs2()).cwiseMax(1e-200).cwiseInverse() -
                     state.score_variances.cwiseInverse();
   const Dense total = moments.gram.topLeftCorner(k, k) - cross(scores, scores, workers);
@@ -174,14 +194,16 @@ Spread spread_of(const Moments& moments, const State& state, const Workers& work
 Moments expect_like(const Spread& spread, const FactorProblem& problem, const Spikes& spikes,
                     State& state, const Workers& workers) {
   const Size k = state.n_factors();
-  const Dense weighted = state.noise.cwiseInverse().asDiagonal() * state.factors[kFeatures];
-  const Dense precision = cross(state.factors[kFeatures], weighted, workers);
+  const Evidence evidence(problem, state, workers);
+  const Dense& precision = evidence.precision;
   const Dense ridges = state.score_variances.cwiseInverse();
   Dense& scores = state.factors[kSamples];
-  refine_scores(precision, ridges,
-                residual_times(problem.data, {problem.baseline, state.intercept}, kSamples,
-                               weighted, workers),
-                scores, workers);
+  constexpr Size kRefinedTogether = 72;  // samples, which stay in the cache
+  Blocks(scores.rows(), kRefinedTogether)
+      .run(workers, product_of(scores.size(), 4 * k), [&](Size, Size first, Size count) {
+        refine_scores(precision, ridges.middleRows(first, count),
+                      evidence.targets.middleRows(first, count), scores.middleRows(first, count));
+      });
   const Dense variances =
       (spread.shares * precision.diagonal().asDiagonal() + ridges).cwiseInverse();
   const Dense all = side_by_side(scores, problem.baseline);

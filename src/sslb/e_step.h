@@ -25,6 +25,11 @@ struct Spread {
   // samples x factors: the share of the loadings' precision that the other scores leave to a score.
   Dense shares;
   Dense correlations;  // of the covariances' sum
+
+  void keep(const std::vector<Size>& chosen) {
+    shares = columns_of(shares, chosen);
+    correlations = columns_of(columns_of(correlations, chosen).transpose(), chosen);
+  }
 };
 
 // From the `moments` that expect() has just made of the `state`.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <utility>
 
 #include "sslb/e_step.h"
 #include "sslb/m_step.h"
@@ -13,18 +14,16 @@ constexpr double kFlatVariance = 100;
 constexpr double kChiSquareMedian = 2.365973884375338;  // for kNoiseDegrees
 constexpr double kMostMomentum = 0.9;
 // With fewer factors the scores' covariances cost little beside the products with the data.
-constexpr Size kLeastFactorsToReuse = 50;
-constexpr int kMostReuses = 9;
+constexpr Size kLeastFactorsToReuse = 20;
+constexpr int kMostReuses = 29;
 
-void drop_dead(State& state, Dense& previous_loadings) {
-  const Vector counts = state.loading_counts();
+// Those with at least two loadings, from the `counts` of these.
+std::vector<Size> live_factors(const Vector& counts) {
   std::vector<Size> alive;
-  for (Size c = 0; c < state.n_factors(); ++c) {
+  for (Size c = 0; c < counts.size(); ++c) {
     if (counts[c] >= 2) alive.push_back(c);
   }
-  if (static_cast<Size>(alive.size()) == state.n_factors()) return;
-  state.keep(alive);
-  previous_loadings = columns_of(previous_loadings, alive);
+  return alive;
 }
 
 // Correlated factors turn slowly under EM. So each step starts further along the way of the last
@@ -33,21 +32,26 @@ class Momentum {
  public:
   explicit Momentum(double most) : most_(most) {}
 
-  void carry(State& state) {
-    if (most_ == 0) return;
+  // Returns the loadings that the step starts from, which the caller may drop columns of.
+  Dense& carry(State& state) {
     Dense& loadings = state.factors[kFeatures];
-    const Dense reached = loadings;
     const Vector intercept = state.intercept;
-    if (reached.cols() != loadings_.cols()) n_steady_ = 0;
-    if (n_steady_ > 2) {
+    if (loadings.cols() != loadings_.cols()) n_steady_ = 0;
+    if (most_ > 0 && n_steady_ > 2) {
       const double share = std::min(most_, (n_steady_ - 2.0) / (n_steady_ + 1.0));
-      // A loading that has just entered or left has jumped, and is on no way.
-      loadings = (reached.array() * loadings_.array() > 0)
-                     .select(reached + share * (reached - loadings_), reached);
+      for (Size at = 0; at < loadings.size(); ++at) {
+        const double reached = loadings(at);
+        const double before = std::exchange(loadings_(at), reached);
+        // A loading that has just entered or left has jumped, and is on no way.
+        const auto is_on_way = static_cast<double>(reached * before > 0);
+        start_(at) = loadings(at) = reached + is_on_way * share * (reached - before);
+      }
       state.intercept += share * (intercept - intercept_);
+    } else {
+      start_ = loadings_ = loadings;
     }
-    loadings_ = reached;
     intercept_ = intercept;
+    return start_;
   }
 
   void record(double change) {
@@ -59,6 +63,7 @@ class Momentum {
  private:
   double most_;
   Dense loadings_;  // after the step before the last
+  Dense start_;
   Vector intercept_;
   double change_ = 0;
   int n_steady_ = 0;
@@ -125,11 +130,12 @@ void Em::step(const Spikes& spikes, State& state) const {
   maximise(expect(problem_, spikes, state, workers_), spikes, state);
 }
 
-void Em::maximise(const Moments& moments, const Spikes& spikes, State& state) const {
-  update_features(problem_, squares_, moments, priors_, spikes, state, workers_);
+Vector Em::maximise(const Moments& moments, const Spikes& spikes, State& state) const {
+  Vector counts = update_features(problem_, squares_, moments, priors_, spikes, state, workers_);
   update_score_variances(moments, spikes, state);
   update_sample_shares(priors_, state);
   rescale(state);
+  return counts;
 }
 
 Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) const {
@@ -143,15 +149,18 @@ Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) con
   Spread spread;
   int n_reuses = 0;  // that the spread has left
   while (!rung.converged && rung.iterations < stopping.max_iterations) {
-    momentum.carry(state);
-    Dense previous = loadings;
-    const bool is_exact = n_reuses == 0 || spread.shares.cols() != state.n_factors();
+    Dense& previous = momentum.carry(state);
+    const bool is_exact = n_reuses == 0;
     const Moments moments = is_exact ? expect(problem_, spikes, state, workers_)
                                      : expect_like(spread, problem_, spikes, state, workers_);
     if (is_exact && reuses) spread = spread_of(moments, state, workers_);
     n_reuses = !is_exact ? n_reuses - 1 : std::min(rung.iterations, reuses ? kMostReuses : 0);
-    maximise(moments, spikes, state);
-    drop_dead(state, previous);
+    const std::vector<Size> alive = live_factors(maximise(moments, spikes, state));
+    if (static_cast<Size>(alive.size()) < state.n_factors()) {
+      state.keep(alive);
+      previous = columns_of(previous, alive);
+      if (reuses) spread.keep(alive);
+    }
     ++rung.iterations;
     const double change = (loadings - previous).norm();
     momentum.record(change);

@@ -41,7 +41,8 @@ class Em {
   Rung climb(const Spikes& spikes, const Stopping& stopping, State& state) const;
 
  private:
-  void maximise(const Moments& moments, const Spikes& spikes, State& state) const;
+  // Returns the number of each factor's loadings that are not zero.
+  Vector maximise(const Moments& moments, const Spikes& spikes, State& state) const;
 
   const FactorProblem& problem_;
   Workers workers_;

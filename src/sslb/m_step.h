@@ -9,10 +9,10 @@
 namespace bayesbiclust::sslb {
 
 // The loadings, intercepts and noise, then the features' shares. `squares` holds each feature's sum
-// of squared cells.
-void update_features(const FactorProblem& problem, const Vector& squares, const Moments& moments,
-                     const Priors& priors, const Spikes& spikes, State& state,
-                     const Workers& workers);
+// of squared cells. Returns the number of each factor's loadings that are not zero.
+Vector update_features(const FactorProblem& problem, const Vector& squares, const Moments& moments,
+                       const Priors& priors, const Spikes& spikes, State& state,
+                       const Workers& workers);
 
 void update_score_variances(const Moments& moments, const Spikes& spikes, State& state);
 

@@ -42,11 +42,6 @@ struct State {
 
   Size n_factors() const { return factors[kSamples].cols(); }
 
-  // Each factor's loadings that are not zero.
-  Vector loading_counts() const {
-    return column_sums((factors[kFeatures].array() != 0).cast<double>().matrix());
-  }
-
   // Keeps the given factors, in that order. The sticks belong to the places, and stay.
   void keep(const std::vector<Size>& chosen) {
     for (Dense* matrix : {&factors[kSamples], &factors[kFeatures], &score_variances, &in_slab}) {
