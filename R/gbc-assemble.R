@@ -4,7 +4,8 @@
 #   state        the core's mode, without the scores
 #   offsets      as from link_offsets()
 #   nu4, edges, is_full, log_likelihood, df
-#   trace        the log posterior after each iteration of the chosen setting, up to a constant
+#   trace        the log posterior after each iteration of the chosen setting, up to a constant.
+#                With discrete features, those between the second and the last are lower bounds.
 
 gbc_result <- function(results, preparation, edges, data, settings) {
   tables <- Map(gbc_table, results, seq_len(settings$starts), preparation$log_jacobian)

@@ -88,6 +88,7 @@
 #' @param starts A whole number: the fits to make. The one with the lowest BIC is kept.
 #' @param max_iter A whole number: the most iterations on each rung of the ladder.
 #' @param tol A number: a rung ends when the loadings change by less than this, relatively.
+#'   With the default `start` and `membership`, the rungs before the last end at ten times this.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the starts over.
 #' @return A fit of class `sslb_fit` and `bicluster_fit`. Read it with [biclusters()],
 #'   [sample_scores()], [plot()][plot.bicluster_fit] and [predict()][predict.bicluster_fit].

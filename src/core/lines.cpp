@@ -152,7 +152,9 @@ Dense cross_sparse(const Dense& a, const Dense& b, const Workers& workers) {
       }
       for (Size from = 0; from < a.cols(); from += kStretch) {
         const Size width = std::min(kStretch, a.cols() - from);
-        as_dense(table).topLeftCorner(height, width) = a.block(top, from, height, width);
+        for (Size i = 0; i < height; ++i) {
+          std::copy_n(&a(top + i, from), width, table.row(static_cast<std::size_t>(i)));
+        }
         for (Size c = 0; c < b.cols(); ++c) {
           if (held[c] == 0) continue;
           kernels.weigh_rows(

@@ -105,9 +105,10 @@ double Cells::evaluate(const Array& natural) {
 }
 
 Array Cells::newton_weights() const {
-  Array weights = curvatures_;
+  Array weights(curvatures_.size());
   const Size m = logits_.size();
-  weights.tail(m) = weights.tail(m).max(gradients_.tail(m).abs() * (1 / kLongestStep));
+  weights.head(n_gaussian_) = curvatures_.head(n_gaussian_);
+  weights.tail(m) = curvatures_.tail(m).max(gradients_.tail(m).abs() * (1 / kLongestStep));
   return weights;
 }
 

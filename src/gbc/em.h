@@ -13,7 +13,9 @@ struct Stopping {
 };
 
 struct Climb {
-  std::vector<double> trace;  // the log posterior after each iteration, up to a constant
+  // The log posterior after each iteration, up to a constant. With discrete features, the entries
+  // between the second and the last may be lower bounds.
+  std::vector<double> trace;
   double log_likelihood = 0;  // without Cells::constant()
   bool converged = false;
 };
@@ -31,6 +33,11 @@ class Em {
   Climb climb(const Penalties& penalties, const Stopping& stopping, State& state) const;
 
  private:
+  // If it `hurries`, steps are lengthened, and a discrete feature's log-likelihood is a lower
+  // bound.
+  Vector update(Axis axis, const Penalties& penalties, double tolerance, bool hurries,
+                State& state) const;
+
   const Problem& problem_;
   Workers workers_;
   bool tries_newton_;

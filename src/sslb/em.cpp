@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <utility>
 
 #include "sslb/e_step.h"
 #include "sslb/m_step.h"
@@ -39,13 +38,16 @@ class Momentum {
     if (loadings.cols() != loadings_.cols()) n_steady_ = 0;
     if (most_ > 0 && n_steady_ > 2) {
       const double share = std::min(most_, (n_steady_ - 2.0) / (n_steady_ + 1.0));
-      for (Size at = 0; at < loadings.size(); ++at) {
-        const double reached = loadings(at);
-        const double before = std::exchange(loadings_(at), reached);
-        // A loading that has just entered or left has jumped, and is on no way.
-        const auto is_on_way = static_cast<double>(reached * before > 0);
-        start_(at) = loadings(at) = reached + is_on_way * share * (reached - before);
+      for (Size j = 0; j < loadings.rows(); ++j) {
+        const auto reached = loadings.row(j).array();
+        const auto before = loadings_.row(j).array();
+        // A loading that has just entered or left has jumped, and is on no way. This is 1 for the
+        // others, in a form that needs no branch.
+        const auto is_on_way = (reached * before * 1e200).max(0).min(1);
+        start_.row(j) = reached + share * is_on_way * (reached - before);
       }
+      loadings_ = start_;
+      loadings.swap(loadings_);
       state.intercept += share * (intercept - intercept_);
     } else {
       start_ = loadings_ = loadings;

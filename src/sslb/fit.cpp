@@ -74,7 +74,11 @@ Fit fit(FactorProblem& problem, const Options& options, Random& random, const Wo
     state.keep(real_factors(trial, factor_squares(problem, trial.means)));
   }
   for (const Spikes& spikes : options.ladder) {
-    result.path.push_back(em.climb(spikes, stopping, state));
+    // A lower rung only gives the next its start, from where the climb goes on in any case.
+    constexpr double kLowerRungSlack = 10;
+    Stopping own = stopping;
+    if (stopping.hurries && &spikes != &options.ladder.back()) own.tolerance *= kLowerRungSlack;
+    result.path.push_back(em.climb(spikes, own, state));
     workers.monitor.advance();
   }
   if (!options.starts_at_svd) result.is_full = state.n_factors() == most;

@@ -29,12 +29,16 @@ test_that("Gaussian items, which share their products, take the plain steps and 
     is_hole <- is.na(case$values)
     case$values[is_hole & row(is_hole) > 7] <- 0
     if (seed > 2) case$state$loadings[withr::with_seed(seed, runif(360) < 0.85)] <- 0
-    steps <- function(n) probe_gbc_steps(case, case$state, 0.5, 4, n, FALSE)
-    expect_equal(steps(1)$state, plain_gbc_step(case, case$state, 0.5, 4), tolerance = 2e-3)
-    last <- steps(20)
-    expect_gt(min(diff(last$trace)), -1e-9)
+    found <- probe_gbc_steps(case, case$state, 0.5, 4, 1, FALSE)$state
+    expect_equal(found, plain_gbc_step(case, case$state, 0.5, 4), tolerance = 2e-3)
     plain <- function(run) plain_log_posterior(case, run$state, 0.5, 4)
-    expect_equal(last$trace[20] - last$trace[1], plain(last) - plain(steps(1)), tolerance = 1e-5)
+    # With Newton's steps, the later ones are lengthened.
+    for (is_newton in c(FALSE, TRUE)) {
+      first <- probe_gbc_steps(case, case$state, 0.5, 4, 1, is_newton)
+      last <- probe_gbc_steps(case, case$state, 0.5, 4, 20, is_newton)
+      expect_gt(min(diff(last$trace)), -1e-9)
+      expect_equal(last$trace[20] - last$trace[1], plain(last) - plain(first), tolerance = 1e-5)
+    }
   }
 })
 
@@ -48,6 +52,16 @@ test_that("the log posterior is the plain one, and never falls, even for counts 
     expect_gt(min(diff(last$trace) / abs(last$trace[-1])), -1e-12)
     plain <- function(run) plain_log_posterior(case, run$state, nu[1], nu[2])
     expect_equal(last$trace[40] - last$trace[1], plain(last) - plain(steps(1)), tolerance = 1e-5)
+  }
+})
+
+test_that("the bound that spares an evaluation never exceeds the log posterior", {
+  for (seed in 1:6) {
+    case <- gbc_case(seed)
+    # The last entry of a trace is exact, and the same entry of a longer one is the bound.
+    steps <- function(n) probe_gbc_steps(case, case$state, 0.5, 4, n, TRUE)$trace
+    exact <- vapply(3:8, function(n) steps(n)[n], 0)
+    expect_gt(min(exact - steps(9)[3:8]), -1e-9)
   }
 })
 

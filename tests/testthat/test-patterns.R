@@ -122,3 +122,26 @@ test_that("patterns can be turned off, and say what they need", {
   expect_error(fit_sslb(x, patterns = TRUE, k = 1), "patterns", class = wrong)
   expect_error(fit_sslb(x, patterns = NA), "patterns", class = wrong)
 })
+
+test_that("ties at the ends of a feature or a sample are hidden, and the rest is described", {
+  withr::local_seed(1)
+  cells <- matrix(round(rnorm(600), 1), 30)
+  cells[sample(600, 40)] <- NA
+  at_ends <- function(values) {
+    ends <- range(values, na.rm = TRUE)
+    values %in% ends[c(sum(values %in% ends[1]), sum(values %in% ends[2])) > 1]
+  }
+  kept <- replace(cells, apply(cells, 2, at_ends) | t(apply(cells, 1, at_ends)), NA)
+  found <- cpp_searched_values(cbind(cells, NA))
+  expect_equal(is.na(found$cells[, 1:20]), is.na(kept))
+  plain <- apply(kept, 2, function(values) {
+    values <- sort(values)
+    quartiles <- values[round(1:3 / 4 * (length(values) + 1))]
+    c(
+      n = length(values), distinct = length(unique(values)), centre = quartiles[2],
+      spread = (quartiles[3] - quartiles[1]) / 1.349, step = min(diff(unique(values)))
+    )
+  })
+  expect_equal(found$features[1:20, ], t(plain))
+  expect_equal(found$features[[21, "n"]], 0)
+})
