@@ -1,7 +1,7 @@
 #include "core/two_groups.h"
 
+#include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "core/best_cut.h"
 #include "core/lines.h"
@@ -93,49 +93,59 @@ void TwoGroups::guess(const Vector& estimates, const Vector& variances, double n
 double TwoGroups::step(const Vector& estimates, const Vector& variances, double noise,
                        Bounds bounds) {
   constexpr double kTiny = 1e-200;
+  // As weigh(), for a stretch of the estimates at a time, which stays in the cache.
+  constexpr Size kStretch = 256;
+  using Stretch = Eigen::Array<double, Eigen::Dynamic, 1, Eigen::ColMajor, kStretch>;
   // Sums weighted by a precision, for a mean, and by its square, for a variance.
   struct Sums {
     double precision = kTiny;
     double shift = 0;
     double precision2 = kTiny;
     double excess = 0;
-    void add(double weight, double residual, double inverse, double variance) {
-      precision += weight * inverse;
-      shift += weight * inverse * residual;
-      precision2 += weight * inverse * inverse;
-      excess += weight * inverse * inverse * (residual * residual - variance);
-    }
   };
-  // As weigh(), for all the estimates at once. The columns are the groups.
   const Size size = estimates.size();
-  const Array deviations = estimates.array() - centre;
-  const Array of_background = (background_variance + variances.array()).inverse();
-  const Array of_members = (member_variance + variances.array()).inverse();
-  Eigen::ArrayX3d weights(size, 3);
-  weights.col(0) = -0.5 * deviations.square() * of_background;
-  weights.col(1) = -0.5 * (deviations - gap).square() * of_members;
-  weights.col(2) = -0.5 * (deviations + gap).square() * of_members;
-  const Array highest = weights.col(0).max(weights.col(1)).max(weights.col(2));
-  for (Size g = 0; g < 3; ++g) weights.col(g) = (weights.col(g) - highest).max(kLeastExponent);
-  weights = exp_of(std::move(weights));
-  const Array member_roots = of_members.sqrt();
-  weights.col(0) *= shares[0] * of_background.sqrt();
-  weights.col(1) *= shares[1] * member_roots;
-  weights.col(2) *= shares[2] * member_roots;
-  const Array totals = weights.col(0) + weights.col(1) + weights.col(2);
-  const double log_likelihood = highest.sum() + log_of(totals).sum();
-
+  double log_likelihood = 0;
   std::array<double, 3> counts{};
   Sums background;
   Sums members;
-  for (Size i = 0; i < size; ++i) {
-    const double unit = 1 / totals[i];
-    const std::array<double, 3> chances{weights(i, 0) * unit, weights(i, 1) * unit,
-                                        weights(i, 2) * unit};
-    counts = {counts[0] + chances[0], counts[1] + chances[1], counts[2] + chances[2]};
-    background.add(chances[0], deviations[i], of_background[i], variances[i]);
-    members.add(chances[1], deviations[i] - gap, of_members[i], variances[i]);
-    members.add(chances[2], -deviations[i] - gap, of_members[i], variances[i]);
+  for (Size first = 0; first < size; first += kStretch) {
+    const Size length = std::min(kStretch, size - first);
+    const auto own = variances.segment(first, length).array();
+    const Stretch deviations = estimates.segment(first, length).array() - centre;
+    const Stretch of_background = (background_variance + own).inverse();
+    const Stretch of_members = (member_variance + own).inverse();
+    const Stretch at_rest = -0.5 * deviations.square() * of_background;
+    const Stretch above = -0.5 * (deviations - gap).square() * of_members;
+    const Stretch below = -0.5 * (deviations + gap).square() * of_members;
+    const Stretch highest = at_rest.max(above).max(below);
+    const auto weights_of = [&](const Stretch& exponents) {
+      Stretch weights = (exponents - highest).max(kLeastExponent);
+      available_kernels().front().exp(weights.data(), static_cast<std::size_t>(length));
+      return weights;
+    };
+    // Each weight is over the root of the members' precision, which the log-likelihood gets back.
+    std::array<Stretch, 3> chances{
+        shares[0] * weights_of(at_rest) * (of_background * (member_variance + own)).sqrt(),
+        shares[1] * weights_of(above), shares[2] * weights_of(below)};
+    const Stretch totals = chances[0] + chances[1] + chances[2];
+    log_likelihood += highest.sum() + log_of<Stretch>(totals.square() * of_members).sum() / 2;
+    const Stretch units = totals.inverse();
+    for (std::size_t g = 0; g < 3; ++g) {
+      chances[g] *= units;
+      counts[g] += chances[g].sum();
+    }
+    const auto add = [&](Sums& sums, const Stretch& inverses, const auto& weights,
+                         const auto& residuals, const auto& squares) {
+      sums.precision += (weights * inverses).sum();
+      sums.shift += (residuals * inverses).sum();
+      sums.precision2 += (weights * inverses.square()).sum();
+      sums.excess += ((squares - weights * own) * inverses.square()).sum();
+    };
+    add(background, of_background, chances[0], chances[0] * deviations,
+        chances[0] * deviations.square());
+    add(members, of_members, chances[1] + chances[2],
+        chances[1] * (deviations - gap) - chances[2] * (deviations + gap),
+        chances[1] * (deviations - gap).square() + chances[2] * (deviations + gap).square());
   }
   const auto n = static_cast<double>(size);
   for (std::size_t g = 0; g < 3; ++g) shares[g] = (counts[g] + 0.1) / (n + 0.3);

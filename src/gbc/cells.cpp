@@ -99,6 +99,16 @@ double Cells::evaluate(const Array& natural) {
   const double gaussian = -(gradients_.head(g) * errors).sum() / 2;
 
   logits_ = natural.tail(m) - shifts_.tail(m);
+  // A feature without loadings has one logit, whose terms are worked out once.
+  if (axis_ == kFeatures && m > 0 && (logits_ == logits_[0]).all()) {
+    const double logit = logits_[0];
+    const double odds = std::exp(std::max(-std::abs(logit), kExpFloor));
+    const double larger = 1 / (1 + odds);  // of the two chances
+    gradients_ = values_.array() - trials_ * (logit < 0 ? odds * larger : larger);
+    curvatures_ = trials_ * (odds * larger * larger);
+    const double paying = logit < 0 ? values_.sum() : (values_.array() - trials_).sum();
+    return paying * logit - trials_.sum() * std::log1p(odds);
+  }
   return gaussian + binomial_terms({logits_.data(), values_.data() + g, trials_.data() + g,
                                     gradients_.data() + g, curvatures_.data() + g},
                                    static_cast<std::size_t>(m));

@@ -1,6 +1,7 @@
 #include "gbc/design.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 namespace bayesbiclust::gbc {
@@ -44,11 +45,18 @@ Vector Regressors::dots(const Array& values) const {
   Vector result(static_cast<Size>(stored_.size()));
   for (Size c = 0; c < result.size(); ++c) {
     const Stored& regressor = stored_[static_cast<std::size_t>(c)];
-    double sum = 0;
-    for (std::size_t e = 0; e < regressor.places.size(); ++e) {
-      sum += regressor.values[e] * values[regressor.places[e]];
+    // Four sums, so that no addition waits for the last.
+    std::array<double, 4> sums{};
+    const auto term = [&](std::size_t e) {
+      return regressor.values[e] * values[regressor.places[e]];
+    };
+    std::size_t e = 0;
+    for (; e + 4 <= regressor.places.size(); e += 4) {
+      sums = {sums[0] + term(e), sums[1] + term(e + 1), sums[2] + term(e + 2),
+              sums[3] + term(e + 3)};
     }
-    result[c] = sum;
+    for (; e < regressor.places.size(); ++e) sums[0] += term(e);
+    result[c] = (sums[0] + sums[1]) + (sums[2] + sums[3]);
   }
   return result;
 }

@@ -25,26 +25,18 @@ class Ladder {
     const auto nearer = [&](double a, double b) {
       return std::abs(a - centre) < std::abs(b - centre);
     };
-    first_ = static_cast<std::size_t>(std::min_element(values_.begin(), values_.end(), nearer) -
-                                      values_.begin());
+    first_ = std::min_element(values_.begin(), values_.end(), nearer) - values_.begin();
   }
 
-  std::size_t first() const { return first_; }
-  double operator[](std::size_t rung) const { return values_[rung]; }
-
-  // All the given values, or the next step each way.
-  std::vector<std::size_t> near(std::size_t rung) const {
-    std::vector<std::size_t> rungs;
-    for (std::size_t r = 0; r < values_.size(); ++r) {
-      if (is_given_ || r + 1 == rung || r == rung + 1) rungs.push_back(r);
-    }
-    return rungs;
-  }
+  Size first() const { return first_; }
+  Size size() const { return static_cast<Size>(values_.size()); }
+  bool is_given() const { return is_given_; }
+  double operator[](Size rung) const { return values_[static_cast<std::size_t>(rung)]; }
 
  private:
   std::vector<double> values_;
   bool is_given_;
-  std::size_t first_;
+  Size first_;
 };
 
 // Walks over the grid of penalties towards a lower BIC, each setting from the best mode so far.
@@ -63,10 +55,10 @@ class Search {
     for (std::size_t before = 0; before < tried_.size();) {
       before = tried_.size();
       for (std::size_t side = 0; side < 2; ++side) {
-        Rungs rungs = best_;
-        for (const std::size_t rung : ladders_[side].near(rungs[side])) {
-          rungs[side] = rung;
-          visit(rungs);
+        if (ladders_[side].is_given()) {
+          for (Size rung = 0; rung < ladders_[side].size(); ++rung) visit_rung(side, rung);
+        } else if (!walk(side, 1)) {
+          walk(side, -1);
         }
       }
     }
@@ -74,7 +66,7 @@ class Search {
   }
 
  private:
-  using Rungs = std::array<std::size_t, 2>;
+  using Rungs = std::array<Size, 2>;
 
   static std::vector<double> logs(std::vector<double> values) {
     for (double& value : values) value = std::log(value);
@@ -90,6 +82,29 @@ class Search {
       if (must_stay && !std::binary_search(live.begin(), live.end(), c)) ++lost;
     }
     return lost;
+  }
+
+  // Goes along one ladder for as long as that gains, and returns whether it did. After two gains it
+  // takes two rungs at a time, until such a stride fails.
+  bool walk(std::size_t side, Size direction) {
+    const auto step = [&](Size length) {
+      return visit_rung(side, best_[side] + direction * length);
+    };
+    if (!step(1)) return false;
+    if (!step(1)) return true;
+    while (step(2)) {
+    }
+    step(1);
+    return true;
+  }
+
+  // Returns whether the search moves there.
+  bool visit_rung(std::size_t side, Size rung) {
+    if (rung < 0 || rung >= ladders_[side].size() || rung == best_[side]) return false;
+    Rungs rungs = best_;
+    rungs[side] = rung;
+    visit(rungs);
+    return best_ == rungs;
   }
 
   void visit(const Rungs& rungs) {
@@ -122,7 +137,12 @@ class Search {
     };
     if (fit_.path.size() > 1 && !(rank(setting) < rank(best))) return;
     // A gain this small is only the last setting's further convergence, and leads nowhere.
-    if (fit_.path.size() == 1 || best.n_lost > 0 || setting.bic < best.bic - 1) best_ = rungs;
+    const double least_gain =
+        std::max(2 * options_.stopping.tolerance *
+                     static_cast<double>(problem_.n_samples() + problem_.n_features()),
+                 1.0);
+    if (fit_.path.size() == 1 || best.n_lost > 0 || setting.bic < best.bic - least_gain)
+      best_ = rungs;
     fit_.chosen = fit_.path.size() - 1;
     fit_.state = std::move(state);
   }

@@ -156,7 +156,8 @@ Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) con
     const Moments moments = is_exact ? expect(problem_, spikes, state, workers_)
                                      : expect_like(spread, problem_, spikes, state, workers_);
     if (is_exact && reuses) spread = spread_of(moments, state, workers_);
-    n_reuses = !is_exact ? n_reuses - 1 : std::min(rung.iterations, reuses ? kMostReuses : 0);
+    n_reuses =
+        !is_exact ? n_reuses - 1 : std::min(3 * rung.iterations + 2, reuses ? kMostReuses : 0);
     const std::vector<Size> alive = live_factors(maximise(moments, spikes, state));
     if (static_cast<Size>(alive.size()) < state.n_factors()) {
       state.keep(alive);

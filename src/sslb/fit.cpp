@@ -68,7 +68,7 @@ Fit fit(FactorProblem& problem, const Options& options, Random& random, const Wo
     // time.
     constexpr int kTrialSteps = 5;
     constexpr int kTrialRounds = 2;
-    em.climb(options.ladder.front(), {kTrialSteps, options.stopping.tolerance}, state);
+    em.climb(options.ladder.front(), {kTrialSteps, stopping.tolerance, true}, state);
     const Calibration trial =
         calibrate(problem, state.factors, state.intercept, kTrialRounds, workers);
     state.keep(real_factors(trial, factor_squares(problem, trial.means)));
