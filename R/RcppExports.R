@@ -93,6 +93,18 @@ cpp_stored_products <- function(values, by_sample, by_feature) {
     .Call(`_bayesbiclust_cpp_stored_products`, values, by_sample, by_feature)
 }
 
+cpp_space_embed <- function(design, most, is_wide, from_features, run) {
+    .Call(`_bayesbiclust_cpp_space_embed`, design, most, is_wide, from_features, run)
+}
+
+cpp_space_lengths <- function(design) {
+    .Call(`_bayesbiclust_cpp_space_lengths`, design)
+}
+
+probe_single_products <- function(design, by_feature, by_sample, kernels) {
+    .Call(`_bayesbiclust_probe_single_products`, design, by_feature, by_sample, kernels)
+}
+
 cpp_gbc_fits <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_gbc_fits`, tasks, model, run)
 }
@@ -107,6 +119,22 @@ probe_gbc_steps <- function(problem, state, nu1, nu4, iterations, tries_newton) 
 
 probe_neighbour_odds <- function(edges, members, share) {
     .Call(`_bayesbiclust_probe_neighbour_odds`, edges, members, share)
+}
+
+cpp_space_neighbours <- function(points, n_candidates, k, threads) {
+    .Call(`_bayesbiclust_cpp_space_neighbours`, points, n_candidates, k, threads)
+}
+
+cpp_neighbours_among <- function(neighbours, rows, k) {
+    .Call(`_bayesbiclust_cpp_neighbours_among`, neighbours, rows, k)
+}
+
+cpp_links_across <- function(neighbours, sides) {
+    .Call(`_bayesbiclust_cpp_links_across`, neighbours, sides)
+}
+
+cpp_linked_sets <- function(neighbours, k) {
+    .Call(`_bayesbiclust_cpp_linked_sets`, neighbours, k)
 }
 
 cpp_groups_chains <- function(tasks, model, run) {
@@ -143,6 +171,10 @@ cpp_group_summaries <- function(moments, groups, k, weight) {
 
 cpp_groups_differ <- function(summaries, first, second, prior) {
     .Call(`_bayesbiclust_cpp_groups_differ`, summaries, first, second, prior)
+}
+
+cpp_split_markers <- function(moments, paths, weight, prior, threads) {
+    .Call(`_bayesbiclust_cpp_split_markers`, moments, paths, weight, prior, threads)
 }
 
 cpp_member_sums <- function(values, members) {
@@ -333,14 +365,6 @@ probe_weigh_pairs <- function(log_first, log_second, kernels) {
     .Call(`_bayesbiclust_probe_weigh_pairs`, log_first, log_second, kernels)
 }
 
-cpp_space_embed <- function(design, most, deletes_diagonal, run) {
-    .Call(`_bayesbiclust_cpp_space_embed`, design, most, deletes_diagonal, run)
-}
-
-cpp_space_embed_tall <- function(design, most, run) {
-    .Call(`_bayesbiclust_cpp_space_embed_tall`, design, most, run)
-}
-
 cpp_space_splits <- function(tasks, model, run) {
     .Call(`_bayesbiclust_cpp_space_splits`, tasks, model, run)
 }
@@ -351,10 +375,6 @@ cpp_space_clustering <- function(tasks, model, run) {
 
 cpp_space_partners <- function(cells, threads) {
     .Call(`_bayesbiclust_cpp_space_partners`, cells, threads)
-}
-
-cpp_space_neighbours <- function(points, n_candidates, k, threads) {
-    .Call(`_bayesbiclust_cpp_space_neighbours`, points, n_candidates, k, threads)
 }
 
 probe_ward <- function(points, k) {

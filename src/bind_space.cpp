@@ -1,18 +1,12 @@
-// The space of the samples, and the tests of a split. R holds the tree, and decides which splits to
-// keep.
+// The tests of a split. R holds the tree, and decides which splits to keep.
 #include <Rcpp.h>
 
-#include <cmath>
 #include <numeric>
 #include <vector>
 
-#include "bind_columns.h"
 #include "bind_convert.h"
 #include "bind_dense.h"
-#include "bind_sparse.h"
 #include "bind_tasks.h"
-#include "space/embedding.h"
-#include "space/nearest.h"
 #include "space/node.h"
 #include "space/partners.h"
 #include "space/ward.h"
@@ -22,7 +16,7 @@ using bind::size_at;
 
 namespace {
 
-enum SpacePurpose : std::uint64_t { kEmbedding, kSplits, kClustering };
+enum SpacePurpose : std::uint64_t { kSplits = 1, kClustering };
 
 template <typename Position>
 Rcpp::IntegerVector to_one(const std::vector<Position>& positions) {
@@ -33,15 +27,6 @@ Rcpp::List from_gap(const space::Gap& gap) {
   using Rcpp::_;
   return Rcpp::List::create(_["evidence"] = gap.evidence, _["depth"] = gap.depth,
                             _["sides"] = to_one(gap.sides));
-}
-
-Rcpp::List from_embedding(const space::Embedding& found) {
-  using Rcpp::_;
-  return Rcpp::List::create(_["scores"] = bind::from_dense(found.scores),
-                            _["loadings"] = bind::from_dense(found.loadings),
-                            _["lengths"] = bind::from_vector(found.lengths),
-                            _["values"] = bind::from_vector(found.values), _["edge"] = found.edge,
-                            _["converged"] = found.has_converged);
 }
 
 // pack(work(samples, rows, random, workers)) for the rows of each node.
@@ -71,42 +56,6 @@ Rcpp::List map_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcp
 }
 
 }  // namespace
-
-// `design` has the `values`, each column's mean as `centre` and its `weights`, and whether they are
-// to be held `sparse`. A missing cell counts as its column's mean.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_space_embed(const Rcpp::List& design, int most, bool deletes_diagonal,
-                           const Rcpp::List& run) {
-  const Vector centre = bind::to_vector(design["centre"]);
-  const Vector weights = bind::to_vector(design["weights"]);
-  const bool sparse = design["sparse"];
-  const std::size_t n = size_at(design, "n_samples");
-  const bind::Columns columns(design["values"], n);
-  const auto read = [&](Size j, Vector& cells) {
-    if (j % 64 == 0) Rcpp::checkUserInterrupt();
-    columns.for_stored(static_cast<std::size_t>(j), [&](std::size_t row, double value) {
-      cells[static_cast<Size>(row)] = weights[j] * (std::isnan(value) ? centre[j] : value);
-    });
-    if (!sparse) cells.array() -= weights[j] * centre[j];
-  };
-  const NumericData data(static_cast<Size>(n), centre.size(), sparse, read);
-  Monitor monitor(bind::poll_r(R_NilValue));
-  Random random({size_at(run, "seed"), kEmbedding});
-  return from_embedding(
-      space::embed(data, most, deletes_diagonal, random, {size_at(run, "threads"), monitor}));
-}
-
-// Here the `values` are a dgCMatrix with no missing cell, and `design` also has the `squares`: see
-// space::WeightedColumns.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_space_embed_tall(const Rcpp::List& design, int most, const Rcpp::List& run) {
-  const space::WeightedColumns data{
-      bind::to_sparse_columns(design["values"]), bind::to_vector(design["centre"]),
-      bind::to_vector(design["weights"]), bind::to_vector(design["squares"])};
-  Monitor monitor(bind::poll_r(R_NilValue));
-  Random random({size_at(run, "seed"), kEmbedding});
-  return from_embedding(space::embed_tall(data, most, random, {size_at(run, "threads"), monitor}));
-}
 
 // A task is a node's rows. `model` has what space::Samples and space::Effort hold.
 // [[Rcpp::export(rng = false)]]
@@ -150,18 +99,6 @@ Rcpp::NumericVector cpp_space_partners(const Rcpp::NumericMatrix& cells, std::si
   Monitor monitor(bind::poll_r(R_NilValue));
   return bind::from_vector(
       space::strongest_partners(bind::to_dense(cells).transpose(), {threads, monitor}));
-}
-
-// points x `k`, from 1: see nearest_points().
-// [[Rcpp::export(rng = false)]]
-Rcpp::IntegerMatrix cpp_space_neighbours(const Rcpp::NumericMatrix& points, int n_candidates, int k,
-                                         std::size_t threads) {
-  Monitor monitor(bind::poll_r(R_NilValue));
-  Rcpp::IntegerMatrix result(points.nrow(), k);
-  Eigen::Map<Eigen::MatrixXi>(result.begin(), points.nrow(), k) =
-      space::nearest_points(bind::to_dense(points), n_candidates, k, {threads, monitor}).array() +
-      1;
-  return result;
 }
 
 // The costs of Ward's merges, from the cheapest, and the labels with `k` clusters left.

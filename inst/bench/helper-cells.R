@@ -3,18 +3,20 @@
 # The counts of cells of these `types`, a thousand cells at a time. `take` gets each such block, as
 # a sparse matrix of genes by cells. Counts are negative binomial, with uneven depths and two weak
 # gradients. Each type has 50 markers that are raised eightfold.
-for_cell_blocks <- function(types, n_genes, take, seed = 1) {
-  withr::local_seed(seed)
+for_cell_blocks <- function(types, n_genes, take) {
+  loadNamespace("Matrix")
+  compiled <- new.env()
+  Rcpp::sourceCpp("inst/bench/draw_counts.cpp", env = compiled)
+  withr::local_seed(1)
   levels <- stats::rnorm(n_genes, -2, 1.5)
   markers <- sample(which(levels > log(0.2)), 50 * max(types))
   profiles <- matrix(levels, n_genes, max(types))
   at <- cbind(markers, rep(seq_len(max(types)), each = 50))
   profiles[at] <- profiles[at] + log(8)
   slopes <- cbind(0.4, matrix(stats::rnorm(2 * n_genes, 0, 0.15), n_genes))
-  lapply(unname(split(types, (seq_along(types) - 1) %/% 1000)), function(block) {
-    means <- exp(profiles[, block] + slopes %*% matrix(stats::rnorm(3 * length(block)), 3))
-    counts <- matrix(stats::rnbinom(length(means), 2, mu = means), n_genes)
-    take(bayesbiclust:::as_general_sparse(counts))
+  lapply(unname(split(types, (seq_along(types) - 1L) %/% 1000L)), function(block) {
+    states <- matrix(stats::rnorm(3 * length(block)), 3)
+    take(compiled$draw_sparse_counts(profiles[, block] + slopes %*% states))
   })
 }
 
