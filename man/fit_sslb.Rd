@@ -61,7 +61,8 @@ start, and 200, 500 otherwise.}
 
 \item{max_iter}{A whole number: the most iterations on each rung of the ladder.}
 
-\item{tol}{A number: a rung ends when the loadings change by less than this, relatively.}
+\item{tol}{A number: a rung ends when the loadings change by less than this, relatively.
+With the default \code{start} and \code{membership}, the rungs before the last end at ten times this.}
 
 \item{assay}{A string, a whole number or \code{NULL}: the assay to use. \code{NULL} is the object's usual
 one: see \link{input_objects}.}

@@ -57,6 +57,9 @@ class Search {
       for (std::size_t side = 0; side < 2; ++side) {
         if (ladders_[side].is_given()) {
           for (Size rung = 0; rung < ladders_[side].size(); ++rung) visit_rung(side, rung);
+        } else if (fit_.path[fit_.chosen].n_lost > 0) {
+          // Either penalty may be what loses the factor, so they are lightened in turns.
+          visit_rung(side, best_[side] - 1);
         } else if (!walk(side, 1)) {
           walk(side, -1);
         }

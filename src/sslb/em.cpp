@@ -149,12 +149,16 @@ Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) con
   const bool reuses = stopping.hurries && state.n_factors() >= kLeastFactorsToReuse &&
                       problem_.data.observed_share() == 1;
   Spread spread;
+  Dense last_scores;
   int n_reuses = 0;  // that the spread has left
   while (!rung.converged && rung.iterations < stopping.max_iterations) {
     Dense& previous = momentum.carry(state);
     const bool is_exact = n_reuses == 0;
+    // The rescaling moves the scores even at a mode, so they are refined from where they were.
+    if (!is_exact) state.factors[kSamples].swap(last_scores);
     const Moments moments = is_exact ? expect(problem_, spikes, state, workers_)
                                      : expect_like(spread, problem_, spikes, state, workers_);
+    if (reuses) last_scores = state.factors[kSamples];
     if (is_exact && reuses) spread = spread_of(moments, state, workers_);
     n_reuses =
         !is_exact ? n_reuses - 1 : std::min(3 * rung.iterations + 2, reuses ? kMostReuses : 0);
@@ -162,7 +166,10 @@ Rung Em::climb(const Spikes& spikes, const Stopping& stopping, State& state) con
     if (static_cast<Size>(alive.size()) < state.n_factors()) {
       state.keep(alive);
       previous = columns_of(previous, alive);
-      if (reuses) spread.keep(alive);
+      if (reuses) {
+        spread.keep(alive);
+        last_scores = columns_of(last_scores, alive);
+      }
     }
     ++rung.iterations;
     const double change = (loadings - previous).norm();
