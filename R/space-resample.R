@@ -41,7 +41,10 @@ space_resampler <- function(space, drawn, k, run, least = 1) {
     }
     prob <- descend_tree(mixtures_of(tree), space$points)$probabilities
     prob[drawn$pool[rows], ] <- cut_probabilities(tree, nrow(tree$paths), own$points)
-    if (ncol(prob) == k) prob else prob %*% one_hot(leaf_clusters(tree$paths, min(k, ncol(prob))), k)
+    if (ncol(prob) == k) {
+      return(prob)
+    }
+    prob %*% one_hot(leaf_clusters(tree$paths, min(k, ncol(prob))), k)
   }
 }
 
@@ -64,6 +67,7 @@ judge_partition <- function(partition, drawn, resampler) {
   strayed <- row_shares(own %*% (diag(k) + (partition$valleys > most_valley)))
   bagged <- lost <- 0
   for (at in seq_len(times)) {
+    free_copies(length(own))
     prob <- resampler(at)
     again[, at] <- max.col(prob, "first")
     rows <- drawn$pool[drawn$subsets[[at]]]

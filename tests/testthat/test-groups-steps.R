@@ -82,6 +82,7 @@ test_that("the linked sets are the connected parts of the graph", {
     parts <- cutree(hclust(as.dist(apart * t(apart)), "single"), h = 0.5)
     expect_equal(linked_sets(neighbours, 1), parts)
   }
+  expect_equal(linked_sets(matrix(c(1L, NA, NA, 2L), 2)), 1:2)
 })
 
 test_that("a mixture takes the steps that plain R would", {
@@ -99,7 +100,7 @@ test_that("a mixture takes the steps that plain R would", {
   blur <- diag(0.01, 4)
   for (seed in 1:6) {
     labels <- rep(1:3, c(20, 12, 8))
-    points <- withr::with_seed(seed, matrix(rnorm(160, sd = c(3 * seed, 1, 1, 1)), 40, byrow = TRUE))
+    points <- withr::with_seed(seed, t(matrix(rnorm(160, sd = c(3 * seed, 1, 1, 1)), 4)))
     points[, 2] <- points[, 2] + seed * labels
     shares <- one_hot(labels, 3) * 1
     weigh <- function(width) {
@@ -143,6 +144,20 @@ test_that("the components of tall data are the eigenvectors of the features' Gra
   expect_equal(found$scores, centred %*% found$loadings)
   expect_equal(found$lengths, rowSums(centred^2))
   expect_equal(n_strong_components(found, 120), 3)
+  expect_length(project(c(design, found["loadings"]), x[0, ])$lengths, 0)
+})
+
+test_that("the rounding of one vast column makes no component", {
+  x <- withr::with_seed(1, matrix(rnorm(600 * 80), 600) + outer(1:600 %% 2, 1:80 > 60))
+  for (scale in c(1e3, 1e4, 3e4)) {
+    scaled <- cbind(scale * x[, 1], x[, -1])
+    design <- list(
+      values = scaled, n_samples = 600, centre = colMeans(scaled), weights = rep(1, 80)
+    )
+    found <- cpp_space_embed(design, 10, TRUE, TRUE, one_run)$values
+    exact <- eigen(`diag<-`(crossprod(scale(scaled, scale = FALSE)), 0), TRUE)$values
+    expect_lt(max(found / exact[seq_along(found)]), 1.1)
+  }
 })
 
 test_that("a held-out weight equals that from the other samples", {
