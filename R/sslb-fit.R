@@ -88,6 +88,7 @@
 #' @param starts A whole number: the fits to make. The one with the lowest BIC is kept.
 #' @param max_iter A whole number: the most iterations on each rung of the ladder.
 #' @param tol A number: a rung ends when the loadings change by less than this, relatively.
+#'   With the default `start` and `membership`, the rungs before the last end at ten times this.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the starts over.
 #' @return A fit of class `sslb_fit` and `bicluster_fit`. Read it with [biclusters()],
 #'   [sample_scores()], [plot()][plot.bicluster_fit] and [predict()][predict.bicluster_fit].
@@ -151,6 +152,12 @@ check_sslb <- function(data, k, k_max, prior, start, membership, intercept, spik
 
 allows_patterns <- function(k = NULL, membership = NULL, intercept = TRUE) {
   is.null(k) && !identical(membership, "paper") && isTRUE(intercept)
+}
+
+# With `overlap`, SSLB looks for patterns unless the `arguments` rule that out.
+sslb_for_overlap <- function(arguments) {
+  is_open <- !"patterns" %in% names(arguments) && call_with(allows_patterns, arguments)
+  if (is_open) function(...) fit_sslb(..., patterns = TRUE) else fit_sslb
 }
 
 run_sslb <- function(data, settings, run) {

@@ -1,7 +1,7 @@
 #include "core/two_groups.h"
 
+#include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "core/best_cut.h"
 #include "core/lines.h"
@@ -17,8 +17,8 @@ constexpr double kLeastLead = 1;
 constexpr double kLeastExponent = -100;
 
 // The highest log-likelihood of one normal group, with the constant of TwoGroups::step().
-double one_group(const Vector& estimates, const Vector& variances) {
-  Eigen::ArrayXd precisions = (variances.array() + quantile(variances, 0.5)).inverse();
+double one_group(const Vector& estimates, const Vector& variances, double noise) {
+  Eigen::ArrayXd precisions = (variances.array() + noise).inverse();
   Eigen::ArrayXd squares;
   for (int round = 0; round < 10; ++round) {
     const double mean = (precisions * estimates.array()).sum() / precisions.sum();
@@ -27,7 +27,7 @@ double one_group(const Vector& estimates, const Vector& variances) {
         (precisions.square() * (squares - variances.array())).sum() / precisions.square().sum();
     precisions = (variances.array() + std::max(spread, 0.0)).inverse();
   }
-  return (precisions.log() - precisions * squares).sum() / 2;
+  return (log_of(precisions) - precisions * squares).sum() / 2;
 }
 
 }  // namespace
@@ -71,13 +71,13 @@ TwoGroups::Posterior TwoGroups::posterior(double estimate, double variance, doub
 
 // The background is first taken from the shortest interval that holds half of the estimates, which
 // members on one side do not pull towards them.
-void TwoGroups::guess(const Vector& estimates, const Vector& variances, Bounds bounds) {
+void TwoGroups::guess(const Vector& estimates, const Vector& variances, double noise,
+                      Bounds bounds) {
   const Vector sorted = bayesbiclust::sorted(estimates);
   const Size span = sorted.size() / 2;
   const Size n_intervals = sorted.size() - span;
   Size first = 0;
   double spread = (sorted.tail(n_intervals) - sorted.head(n_intervals)).minCoeff(&first) / 1.35;
-  const double noise = quantile(variances, 0.5);
   centre = bounds.is_at_zero ? 0 : (sorted[first] + sorted[first + span]) / 2;
   if (bounds.is_at_zero) spread = quantile(estimates.cwiseAbs(), 0.25) / 0.32;
   background_variance = std::clamp(spread * spread - noise, 0.0, bounds.widest * bounds.widest);
@@ -93,49 +93,59 @@ void TwoGroups::guess(const Vector& estimates, const Vector& variances, Bounds b
 double TwoGroups::step(const Vector& estimates, const Vector& variances, double noise,
                        Bounds bounds) {
   constexpr double kTiny = 1e-200;
+  // As weigh(), for a stretch of the estimates at a time, which stays in the cache.
+  constexpr Size kStretch = 256;
+  using Stretch = Eigen::Array<double, Eigen::Dynamic, 1, Eigen::ColMajor, kStretch>;
   // Sums weighted by a precision, for a mean, and by its square, for a variance.
   struct Sums {
     double precision = kTiny;
     double shift = 0;
     double precision2 = kTiny;
     double excess = 0;
-    void add(double weight, double residual, double inverse, double variance) {
-      precision += weight * inverse;
-      shift += weight * inverse * residual;
-      precision2 += weight * inverse * inverse;
-      excess += weight * inverse * inverse * (residual * residual - variance);
-    }
   };
-  // As weigh(), for all the estimates at once. The columns are the groups.
   const Size size = estimates.size();
-  const Array deviations = estimates.array() - centre;
-  const Array of_background = (background_variance + variances.array()).inverse();
-  const Array of_members = (member_variance + variances.array()).inverse();
-  Eigen::ArrayX3d weights(size, 3);
-  weights.col(0) = -0.5 * deviations.square() * of_background;
-  weights.col(1) = -0.5 * (deviations - gap).square() * of_members;
-  weights.col(2) = -0.5 * (deviations + gap).square() * of_members;
-  const Array highest = weights.col(0).max(weights.col(1)).max(weights.col(2));
-  for (Size g = 0; g < 3; ++g) weights.col(g) = (weights.col(g) - highest).max(kLeastExponent);
-  weights = exp_of(std::move(weights));
-  const Array member_roots = of_members.sqrt();
-  weights.col(0) *= shares[0] * of_background.sqrt();
-  weights.col(1) *= shares[1] * member_roots;
-  weights.col(2) *= shares[2] * member_roots;
-  const Array totals = weights.col(0) + weights.col(1) + weights.col(2);
-  const double log_likelihood = highest.sum() + log_of(totals).sum();
-
+  double log_likelihood = 0;
   std::array<double, 3> counts{};
   Sums background;
   Sums members;
-  for (Size i = 0; i < size; ++i) {
-    const double unit = 1 / totals[i];
-    const std::array<double, 3> chances{weights(i, 0) * unit, weights(i, 1) * unit,
-                                        weights(i, 2) * unit};
-    counts = {counts[0] + chances[0], counts[1] + chances[1], counts[2] + chances[2]};
-    background.add(chances[0], deviations[i], of_background[i], variances[i]);
-    members.add(chances[1], deviations[i] - gap, of_members[i], variances[i]);
-    members.add(chances[2], -deviations[i] - gap, of_members[i], variances[i]);
+  for (Size first = 0; first < size; first += kStretch) {
+    const Size length = std::min(kStretch, size - first);
+    const auto own = variances.segment(first, length).array();
+    const Stretch deviations = estimates.segment(first, length).array() - centre;
+    const Stretch of_background = (background_variance + own).inverse();
+    const Stretch of_members = (member_variance + own).inverse();
+    const Stretch at_rest = -0.5 * deviations.square() * of_background;
+    const Stretch above = -0.5 * (deviations - gap).square() * of_members;
+    const Stretch below = -0.5 * (deviations + gap).square() * of_members;
+    const Stretch highest = at_rest.max(above).max(below);
+    const auto weights_of = [&](const Stretch& exponents) {
+      Stretch weights = (exponents - highest).max(kLeastExponent);
+      available_kernels().front().exp(weights.data(), static_cast<std::size_t>(length));
+      return weights;
+    };
+    // Each weight is over the root of the members' precision, which the log-likelihood gets back.
+    std::array<Stretch, 3> chances{
+        shares[0] * weights_of(at_rest) * (of_background * (member_variance + own)).sqrt(),
+        shares[1] * weights_of(above), shares[2] * weights_of(below)};
+    const Stretch totals = chances[0] + chances[1] + chances[2];
+    log_likelihood += highest.sum() + log_of<Stretch>(totals.square() * of_members).sum() / 2;
+    const Stretch units = totals.inverse();
+    for (std::size_t g = 0; g < 3; ++g) {
+      chances[g] *= units;
+      counts[g] += chances[g].sum();
+    }
+    const auto add = [&](Sums& sums, const Stretch& inverses, const auto& weights,
+                         const auto& residuals, const auto& squares) {
+      sums.precision += (weights * inverses).sum();
+      sums.shift += (residuals * inverses).sum();
+      sums.precision2 += (weights * inverses.square()).sum();
+      sums.excess += ((squares - weights * own) * inverses.square()).sum();
+    };
+    add(background, of_background, chances[0], chances[0] * deviations,
+        chances[0] * deviations.square());
+    add(members, of_members, chances[1] + chances[2],
+        chances[1] * (deviations - gap) - chances[2] * (deviations + gap),
+        chances[1] * (deviations - gap).square() + chances[2] * (deviations + gap).square());
   }
   const auto n = static_cast<double>(size);
   for (std::size_t g = 0; g < 3; ++g) shares[g] = (counts[g] + 0.1) / (n + 0.3);
@@ -152,7 +162,7 @@ double TwoGroups::step(const Vector& estimates, const Vector& variances, double 
 }
 
 // The shortest half would span both of two large groups.
-void TwoGroups::guess_halves(const Vector& estimates, const Vector& variances) {
+void TwoGroups::guess_halves(const Vector& estimates, double noise) {
   const Vector sorted = sorted_about_mean(estimates);
   const Size n = sorted.size();
   const Size below = best_cut(sorted, std::max<Size>(n / 5, 2)).below;
@@ -164,28 +174,29 @@ void TwoGroups::guess_halves(const Vector& estimates, const Vector& variances) {
   gap = high - low;
   const double within =
       sorted.squaredNorm() / static_cast<double>(n) - share * (1 - share) * gap * gap;
-  background_variance = member_variance = std::max(within - quantile(variances, 0.5), 0.0);
+  background_variance = member_variance = std::max(within - noise, 0.0);
   shares = {1 - share, is_above ? share : 1e-3, is_above ? 1e-3 : share};
 }
 
-double TwoGroups::fit(const Vector& estimates, const Vector& variances, Bounds bounds) {
-  guess(estimates, variances, bounds);
-  double log_likelihood = climb(estimates, variances, bounds);
+double TwoGroups::fit(const Vector& estimates, const Vector& variances, double noise,
+                      Bounds bounds) {
+  guess(estimates, variances, noise, bounds);
+  double log_likelihood = climb(estimates, variances, noise, bounds);
   if (!bounds.may_halve || estimates.size() < 4) return log_likelihood;
   TwoGroups halves;
-  halves.guess_halves(estimates, variances);
-  const double rival = halves.climb(estimates, variances, bounds);
+  halves.guess_halves(estimates, noise);
+  const double rival = halves.climb(estimates, variances, noise, bounds);
   if (rival > log_likelihood + kLeastLead) {
     *this = halves;
     log_likelihood = rival;
   }
-  evidence = log_likelihood - one_group(estimates, variances);
+  evidence = log_likelihood - one_group(estimates, variances, noise);
   return log_likelihood;
 }
 
-double TwoGroups::climb(const Vector& estimates, const Vector& variances, Bounds bounds) {
+double TwoGroups::climb(const Vector& estimates, const Vector& variances, double noise,
+                        Bounds bounds) {
   constexpr int kMostSteps = 30;
-  const double noise = quantile(variances, 0.5);
   double log_likelihood = kLogZero;
   for (int done = 0; done < kMostSteps; ++done) {
     const double before = log_likelihood;

@@ -46,7 +46,11 @@ Cells::Cells(const Problem& problem, Axis axis) : problem_(problem), axis_(axis)
 
 void Cells::load(Size item, const Vector& precisions) {
   item_ = item;
-  problem_.data.read(axis_, item, values_);
+  if (axis_ == kSamples && problem_.by_sample.size() > 0) {
+    values_ = problem_.by_sample.row(item);
+  } else {
+    problem_.data.read(axis_, item, values_);
+  }
   const Size n = values_.size();
   if (axis_ == kSamples) {
     n_gaussian_ = problem_.n_gaussian;
@@ -95,15 +99,26 @@ double Cells::evaluate(const Array& natural) {
   const double gaussian = -(gradients_.head(g) * errors).sum() / 2;
 
   logits_ = natural.tail(m) - shifts_.tail(m);
+  // A feature without loadings has one logit, whose terms are worked out once.
+  if (axis_ == kFeatures && m > 0 && (logits_ == logits_[0]).all()) {
+    const double logit = logits_[0];
+    const double odds = std::exp(std::max(-std::abs(logit), kExpFloor));
+    const double larger = 1 / (1 + odds);  // of the two chances
+    gradients_ = values_.array() - trials_ * (logit < 0 ? odds * larger : larger);
+    curvatures_ = trials_ * (odds * larger * larger);
+    const double paying = logit < 0 ? values_.sum() : (values_.array() - trials_).sum();
+    return paying * logit - trials_.sum() * std::log1p(odds);
+  }
   return gaussian + binomial_terms({logits_.data(), values_.data() + g, trials_.data() + g,
                                     gradients_.data() + g, curvatures_.data() + g},
                                    static_cast<std::size_t>(m));
 }
 
 Array Cells::newton_weights() const {
-  Array weights = curvatures_;
+  Array weights(curvatures_.size());
   const Size m = logits_.size();
-  weights.tail(m) = weights.tail(m).max(gradients_.tail(m).abs() * (1 / kLongestStep));
+  weights.head(n_gaussian_) = curvatures_.head(n_gaussian_);
+  weights.tail(m) = curvatures_.tail(m).max(gradients_.tail(m).abs() * (1 / kLongestStep));
   return weights;
 }
 
