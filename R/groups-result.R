@@ -169,24 +169,24 @@ rare_groups <- function(fit) {
 }
 
 # A large group keeps a high Jaccard index when it takes in a small one, so its verdict hides that.
-# A row for each uncertain `guest` that is lost in a `host` that comes back, so many `times` that
-# this alone would keep it from coming back. The most frequent are first.
+# A row for each uncertain `guest` that is lost in a larger `host`, so many `times` that this alone
+# would keep it from coming back. The most frequent are first.
 frequent_joins <- function(fit) {
   again <- fit$resamples$again
   verdicts <- group_verdicts(fit)$verdict
   guests <- which(verdicts == "uncertain")
-  hosts <- which(verdicts != "uncertain")
-  if (is.null(again) || length(guests) == 0 || length(hosts) == 0) {
+  if (is.null(again) || length(guests) == 0) {
     return(NULL)
   }
   labels <- unname(cluster_numbers(fit, "samples"))
+  sizes <- tabulate(labels, length(verdicts))
   known <- which(labels > 0 & !is.na(rowSums(again)))
   times <- Reduce(`+`, lapply(as_columns(again[known, , drop = FALSE]), function(own) {
     homes <- max.col(label_counts(labels[known], own, length(verdicts), max(own)), "first")
-    outer(homes[guests], homes[hosts], "==") * 1L
-  }))
+    outer(homes[guests], homes, "==") * 1L
+  })) * outer(sizes[guests], sizes, "<")
   joins <- data.frame(
-    guest = guests, host = hosts[max.col(times, "first")], times = apply(times, 1, max)
+    guest = guests, host = max.col(times, "first"), times = apply(times, 1, max)
   )
   joins <- joins[joins$times > (1 - least_jaccard) * ncol(again), ]
   joins[order(-joins$times), ]

@@ -176,7 +176,8 @@ layer_section <- function(fit) {
       Pattern = titles_of(rownames(shares), "group"), round(100 * shares, 1), check.names = FALSE
     )
     titled_table(
-      "The percentage of each layer's variance that goes with each group or gradient", table,
+      "How closely each layer's features follow each pattern: their mean squared correlation, in %",
+      table,
       headings = identity
     )
   }
@@ -363,7 +364,7 @@ bicluster_sections <- function(fit, most, findings, figures, markers) {
         paste0("Covariates, against all other ", plot_words(fit)$sample, "s"), own(association), 10,
         headings_for(fit)
       ),
-      html_note(paste0("Its surest members: ", list_some(own(samples)$sample, 10), "."))
+      html_note(paste0("Its members, from the surest: ", list_some(own(samples)$sample, 10), "."))
     )
   }), if (most < n_biclusters(fit)) {
     html_note(paste("The first", most, "of", n_biclusters(fit), "are shown."))

@@ -1,6 +1,7 @@
 // The tests of a split. R holds the tree, and decides which splits to keep.
 #include <Rcpp.h>
 
+#include <algorithm>
 #include <numeric>
 #include <vector>
 
@@ -27,6 +28,12 @@ Rcpp::List from_gap(const space::Gap& gap) {
   using Rcpp::_;
   return Rcpp::List::create(_["evidence"] = gap.evidence, _["depth"] = gap.depth,
                             _["sides"] = to_one(gap.sides));
+}
+
+// Some nodes need many more draws than others, which would leave threads idle. So a few nodes take
+// turns, and all threads share each one's draws.
+bool draws_in_turns(const Rcpp::List& tasks, const Rcpp::List& run) {
+  return static_cast<std::size_t>(tasks.size()) <= 3 * size_at(run, "threads");
 }
 
 // pack(work(samples, rows, random, workers)) for the rows of each node.
@@ -61,19 +68,33 @@ Rcpp::List map_nodes(const Rcpp::List& tasks, const Rcpp::List& model, const Rcp
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_space_splits(const Rcpp::List& tasks, const Rcpp::List& model,
                             const Rcpp::List& run) {
+  struct Found {
+    space::Splits node;
+    Random random{0};
+    std::vector<double> chance_gaps;
+
+    void draw(const Workers& workers) {
+      if (node.test) chance_gaps = space::draw_gaps(*node.test, random, workers);
+    }
+  };
   const space::Effort effort{Rcpp::as<int>(model["draws"]), Rcpp::as<int>(model["merged"]),
                              model["least_depth"]};
+  const bool in_turns = draws_in_turns(tasks, run);
+  Monitor monitor(bind::poll_r(R_NilValue));
   return map_nodes(
       tasks, model, run, kSplits,
       [&](const space::Samples& samples, const std::vector<Size>& rows, Random& random,
           const Workers& workers) {
-        return space::find_splits(samples, rows, effort, random, workers);
+        Found found{space::find_splits(samples, rows, effort, workers), random, {}};
+        if (!in_turns) found.draw(workers);
+        return found;
       },
-      [](const space::Splits& node) {
+      [&](Found& found) {
+        if (in_turns) found.draw({size_at(run, "threads"), monitor});
         using Rcpp::_;
         return Rcpp::List::create(
-            _["sides"] = to_one(node.sides), _["own_gap"] = from_gap(node.own_gap),
-            _["best_gap"] = from_gap(node.best_gap), _["chance_gaps"] = node.chance_gaps);
+            _["sides"] = to_one(found.node.sides), _["own_gap"] = from_gap(found.node.own_gap),
+            _["best_gap"] = from_gap(found.node.best_gap), _["chance_gaps"] = found.chance_gaps);
       });
 }
 
@@ -81,11 +102,15 @@ Rcpp::List cpp_space_splits(const Rcpp::List& tasks, const Rcpp::List& model,
 Rcpp::List cpp_space_clustering(const Rcpp::List& tasks, const Rcpp::List& model,
                                 const Rcpp::List& run) {
   const int most_draws = model["draws"];
+  const std::size_t shared = draws_in_turns(tasks, run) ? size_at(run, "threads") : 1;
+  Rcpp::List across = Rcpp::clone(run);
+  if (shared > 1) across["threads"] = 1;
   return map_nodes(
-      tasks, model, run, kClustering,
+      tasks, model, across, kClustering,
       [&](const space::Samples& samples, const std::vector<Size>& rows, Random& random,
           const Workers& workers) {
-        return space::test_clustering(samples, rows, most_draws, random, workers);
+        return space::test_clustering(samples, rows, most_draws, random,
+                                      {std::max(shared, workers.threads), workers.monitor});
       },
       [](const space::Clustering& found) {
         return Rcpp::List::create(Rcpp::_["clustering"] = found.score,

@@ -144,36 +144,7 @@ Clustering compare(std::vector<Comparison>& subsets, Size most_draws, Random& ra
   }
 }
 
-// The best gaps of data like the `points` but with one mode, until it is clear how `evidence`
-// ranks.
-std::vector<double> draw_gaps(const Dense& points, double evidence, Size least_size,
-                              Size most_draws, Random& random, const Workers& workers) {
-  const OneMode null = like_components(points);
-  const Size n = std::min(points.rows(), kMostTested);
-  const Rounding exact{Dense::Zero(points.cols(), points.cols()), Dense(0, points.cols())};
-  std::vector<double> gaps;
-  for (Size n_drawn = 0; n_drawn < most_draws;) {
-    const Size count = std::min(kRound, most_draws - n_drawn);
-    const std::vector<double> found = score_draws(
-        count, workers, GapSearch::work(n * count, points.cols()),
-        [&](Size /*draw*/) { return null.draw(n, random); },
-        [&](Size /*draw*/, const Dense& drawn) {
-          return GapSearch(drawn, exact, least_size, workers.monitor).best().evidence;
-        });
-    gaps.insert(gaps.end(), found.begin(), found.end());
-    n_drawn += count;
-    const auto n_above =
-        std::count_if(gaps.begin(), gaps.end(), [&](double gap) { return gap > evidence; });
-    const double highest = *std::max_element(gaps.begin(), gaps.end());
-    if (n_above > 2 + n_drawn / (2 * kRound) ||
-        (n_drawn > kRound && evidence > 2 * highest + kLeastGap))
-      break;
-  }
-  std::sort(gaps.begin(), gaps.end());
-  return gaps;
-}
-
-void find_gaps(const Samples& samples, const Axes& axes, const Effort& effort, Random& random,
+void find_gaps(const Samples& samples, const Axes& axes, const Effort& effort,
                const Workers& workers, Splits& node) {
   const Size n = axes.scores.rows();
   const Size q =
@@ -191,14 +162,14 @@ void find_gaps(const Samples& samples, const Axes& axes, const Effort& effort, R
   const double evidence = node.best_gap.evidence;
   const double depth = std::max(node.own_gap.depth, node.best_gap.depth);
   if (evidence < kLeastGap || evidence > kSureGap || depth < effort.least_depth) return;
-  node.chance_gaps = draw_gaps(points, evidence, samples.least_size,
-                               std::min(effort.most_draws, kMostGapDraws), random, workers);
+  node.test = GapTest{like_components(points), std::min(n, kMostTested), samples.least_size,
+                      std::min(effort.most_draws, kMostGapDraws), evidence};
 }
 
 }  // namespace
 
 Splits find_splits(const Samples& samples, const std::vector<Size>& rows, const Effort& effort,
-                   Random& random, const Workers& workers) {
+                   const Workers& workers) {
   Splits node;
   const Axes axes = principal_axes(rows_of(samples.scores, rows));
   if (axes.scores.cols() == 0) return node;
@@ -206,8 +177,34 @@ Splits find_splits(const Samples& samples, const std::vector<Size>& rows, const 
   const Size n_clusters = std::clamp<Size>(n / kProposedClusterSize, 2, kMostClusters);
   node.sides =
       propose_sides(rows_of(samples.points, rows), n_clusters, effort.most_merged, workers);
-  if (n >= 2 * samples.least_size) find_gaps(samples, axes, effort, random, workers, node);
+  if (n >= 2 * samples.least_size) find_gaps(samples, axes, effort, workers, node);
   return node;
+}
+
+std::vector<double> draw_gaps(const GapTest& test, Random& random, const Workers& workers) {
+  const Size n = test.n_samples;
+  const Size q = test.null.n_variables();
+  const Rounding exact{Dense::Zero(q, q), Dense(0, q)};
+  std::vector<double> gaps;
+  for (Size n_drawn = 0; n_drawn < test.most_draws;) {
+    const Size count = std::min(kRound, test.most_draws - n_drawn);
+    const std::vector<double> found = score_draws(
+        count, workers, GapSearch::work(n * count, q),
+        [&](Size /*draw*/) { return test.null.draw(n, random); },
+        [&](Size /*draw*/, const Dense& drawn) {
+          return GapSearch(drawn, exact, test.least_size, workers.monitor).best().evidence;
+        });
+    gaps.insert(gaps.end(), found.begin(), found.end());
+    n_drawn += count;
+    const auto n_above =
+        std::count_if(gaps.begin(), gaps.end(), [&](double gap) { return gap > test.evidence; });
+    const double highest = *std::max_element(gaps.begin(), gaps.end());
+    if (n_above > 2 + n_drawn / (2 * kRound) ||
+        (n_drawn > kRound && test.evidence > 2 * highest + kLeastGap))
+      break;
+  }
+  std::sort(gaps.begin(), gaps.end());
+  return gaps;
 }
 
 // A narrow table has to beat both kinds of null.

@@ -62,7 +62,7 @@ double Shape::draw(Random& random) const {
 
 Dense OneMode::draw(Size n, Random& random) const {
   const auto size = static_cast<double>(n);
-  Dense variables(static_cast<Size>(shapes_.size()), n);
+  Dense variables(n_variables(), n);
   Size c = 0;
   for (const Shape& shape : shapes_) {
     auto variable = variables.row(c++);

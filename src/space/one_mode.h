@@ -38,6 +38,8 @@ class OneMode {
   OneMode(std::vector<Shape> shapes, Dense mixing)
       : shapes_(std::move(shapes)), mixing_(std::move(mixing)) {}
 
+  Size n_variables() const { return static_cast<Size>(shapes_.size()); }
+
   // n x components, with means of 0 and variances of 1.
   Dense draw(Size n, Random& random) const;
 
