@@ -19,10 +19,10 @@ namespace {
 constexpr double kRelaxation = 1.7;
 constexpr int kPlainIterations = 2;
 
-// Lengthens the step from `values` to `next`, for the entries that keep their sign.
-Vector relaxed(const Vector& values, const Vector& next) {
-  const Array far = values + kRelaxation * (next - values);
-  return (far * values.array() > 0 && far * next.array() > 0).select(far, next.array());
+// Lengthens a step, for the entries that keep their sign.
+Vector relaxed(const Vector& from, const Vector& to) {
+  const Array far = from + kRelaxation * (to - from);
+  return (far * from.array() > 0 && far * to.array() > 0).select(far, to.array());
 }
 
 template <typename Gram>

@@ -158,8 +158,7 @@ Vector update_features(const FactorProblem& problem, const Vector& squares, cons
     }
     return sizes;
   };
-  const Vector sizes =
-      sum_blocks(p, workers, product_of(p, k + 100, 4 * k), update_block).transpose();
+  Vector sizes = sum_blocks(p, workers, product_of(p, k + 100, 4 * k), update_block).transpose();
   state.feature_shares =
       (sizes.array() + priors.beta_shape) / (priors.beta_shape + 1 + static_cast<double>(p));
   return sizes;
