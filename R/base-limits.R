@@ -150,7 +150,7 @@ check_size <- function(n_samples, n_features) {
 }
 
 # R lets spent copies pile up to half of what is in use. Tables of so many cells are worth the
-# time that it takes to free those at once.
+# time that it takes to free those at once. A `full` collection also frees the long-lived ones.
 least_freed_cells <- 4e6
 
-free_copies <- function(n_cells) if (n_cells >= least_freed_cells) gc(full = FALSE)
+free_copies <- function(n_cells, full = TRUE) if (n_cells >= least_freed_cells) gc(full = full)

@@ -22,6 +22,7 @@ groups_result <- function(tree, partition, space, data, settings, run, keeps_num
     paths = tree$paths[leaf_order, , drop = FALSE], leaves = match(tree$leaves, leaf_order),
     groups = groups[leaf_order]
   )
+  free_copies(length(partition$prob))
   factors <- group_factors(space, groups[tree$leaves])
   mixtures <- c(mixtures_of(tree), list(leaf_order = leaf_order))
   own <- list(leaves = shown$leaves, prob = partition$prob[, by_size, drop = FALSE])
@@ -43,6 +44,7 @@ groups_result <- function(tree, partition, space, data, settings, run, keeps_num
   dimnames(shown$features) <- list(data$feature_names, bicluster_names(ncol(shown$paths)))
   shown$splits <- describe_tree(shown, tree$splits, space, k, tabulate(all$leaves, length(groups)))
   shown$splits$kind <- split_kinds(shown, resamples)
+  free_copies(length(own$prob))
   estimates <- estimate_mixture(
     list(method = "bbc2", data = data, null_prior = 0), clusters, markers$probability, k,
     rep(1, length(data$parts))

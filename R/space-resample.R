@@ -67,7 +67,7 @@ judge_partition <- function(partition, drawn, resampler) {
   strayed <- row_shares(own %*% (diag(k) + (partition$valleys > most_valley)))
   bagged <- lost <- 0
   for (at in seq_len(times)) {
-    free_copies(length(own))
+    free_copies(length(own), full = at %% 2 == 1)
     prob <- resampler(at)
     again[, at] <- max.col(prob, "first")
     rows <- drawn$pool[drawn$subsets[[at]]]
