@@ -76,7 +76,8 @@ bbc_fitter <- function(method) {
 #'   preparation binarized, the default is 1.
 #' @param share_prior A number of at least 0.01, or `NULL`: each cluster's weight in a symmetric
 #'   Dirichlet prior on the clusters' shares of the samples. `NULL` is the paper's equal shares.
-#' @param ... Must be empty. The arguments after it are given by their full names.
+#' @param ... Only `exclude`, as in [fit_groups()], for a fitter that has `prepare`. The arguments
+#'   after it are given by their full names.
 #' @param sweeps A whole number or `NULL`: the sweeps of each chain, burn-in included. `NULL` is
 #'   900, falling to 200 as the data grow from 1 to 4.5 million cells. A K then has short pilot
 #'   chains first, and whole ones only if it is in contention. Giving `sweeps` or `burn_in` gives

@@ -31,7 +31,10 @@ with_factor_groups <- function(result, data, run) {
   ) > least_confounder_share
   # So is a branch whose leaves all are.
   left_leaves <- rowSums(nodes$leaves[, is_left & colSums(nodes$leaves) == 1, drop = FALSE]) > 0
-  new <- which(!is_known & (is_left | colSums(nodes$leaves & !left_leaves) == 0))
+  is_left <- is_left | colSums(nodes$leaves & !left_leaves) == 0
+  axes <- seq_len(min(gap_axes(space), ncol(space$scores)))
+  is_group <- nodes$has_gap | beats_a_cut(members, space$scores[, axes, drop = FALSE])
+  new <- which(!is_known & is_left & is_group)
   markers <- node_markers(data, tree$leaves, nodes$leaves[, new, drop = FALSE])
   has_markers <- colSums(markers > 0.5) >= 2
   new <- new[has_markers]
@@ -54,11 +57,21 @@ with_factor_groups <- function(result, data, run) {
   result
 }
 
-# The `leaves` of each group, and the `support` of the split that made it. The groups are the tree's
-# leaves, and its branches whose own split leaves no gap.
+# Whether the `scores` tell each column of `members` better than they could tell a cut of normal
+# gradients, by two standard errors. The tests alone do not show that: beside a few small
+# biclusters, a gradient's halves can pass them. The error is that of a cut in half (Geary 1936).
+beats_a_cut <- function(members, scores) {
+  share <- colMeans(members)
+  of_cut <- stats::dnorm(stats::qnorm(share))^2 / (share * (1 - share))
+  error <- sqrt(8 / pi * (1 - 3 / pi) / nrow(members))
+  adjusted_r_squared(members, scores) > of_cut + 2 * error
+}
+
+# The `leaves` of each group, whether it `has_gap` to all others, and the `support` of the split
+# that made it. The groups are the tree's leaves, and its branches whose own split leaves no gap.
 group_nodes <- function(tree, space) {
   if (tree$k == 1) {
-    return(list(leaves = matrix(FALSE, 1, 0), support = numeric()))
+    return(list(leaves = matrix(FALSE, 1, 0), has_gap = logical(), support = numeric()))
   }
   tree$features <- tree$paths
   splits <- describe_tree(tree, tree$splits, space, tree$k)
@@ -68,7 +81,9 @@ group_nodes <- function(tree, space) {
   ) == 1
   kept <- which(colSums(leaves) == 1 | rowSums(is_loose) > 0)
   kept <- kept[order(-c(splits$n_first, splits$n_second)[kept])]
-  list(leaves = leaves[, kept, drop = FALSE], support = rep(splits$support, 2)[kept])
+  leaves <- leaves[, kept, drop = FALSE]
+  has_gap <- apply(leaves, 2, function(own) max(tree$valleys[own, !own]) <= most_valley)
+  list(leaves = leaves, has_gap = has_gap, support = rep(splits$support, 2)[kept])
 }
 
 # features x nodes: the probability of being a marker, against the leaves outside the node.

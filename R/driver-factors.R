@@ -140,6 +140,7 @@ explained_by_layer <- function(result, data) {
 # hide_patterns(), and has the data that the model saw.
 finish_factors <- function(result, data, settings, run, hidden = list(data = data)) {
   if (settings$membership == "paper") {
+    result$parameters$by_layer <- explained_by_layer(result, data)
     return(result)
   }
   # The tests read counts as logs, which factors that add to a rate do not follow.

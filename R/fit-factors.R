@@ -1,8 +1,10 @@
 #' The factors of a fit
 #'
 #' The posterior mode of [fit_sslb()] or [fit_gbc()]. In SSLB a fitted value is the feature's
-#' intercept plus scores times loadings, confounders included, and for counts that times the
-#' sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
+#' intercept plus scores times loadings, confounders included, and for Poisson counts that times the
+#' sample's depth. Loadings are in the units of the prepared data. So they are on a log scale if the
+#' preparation took logs, as it does for SSLB's negative binomial counts. In GBC they are on the
+#' scale of the feature's link.
 #' The cells of a coherent pattern have that pattern's values instead. Calibrated memberships also
 #' weigh the entries that the mode shrinks to zero, so they need not be the non-zero entries.
 #'
@@ -12,7 +14,8 @@
 #' loading is a feature's slope on its score. With one group there are only the gradients. For
 #' [fit_modules()] without a query, a module's score is its activity.
 #'
-#' @param fit A fit of a factor model, of groups, or of modules without a query.
+#' @param fit A fit from [fit_sslb()], [fit_gbc()], [fit_groups()], or [fit_modules()] without a
+#'   query.
 #' @param confounders `TRUE` or `FALSE`: whether to include the confounders.
 #' @param by_layer `TRUE` or `FALSE`: whether to give the shares for each layer of the data.
 #' @return
@@ -21,14 +24,16 @@
 #' * `variance_explained()`: each one's share of the variance, with all features at the same noise.
 #'   Correlated factors share some. With `by_layer` it is a matrix with a column for each layer, of
 #'   the factor's mean squared correlation with that layer's features.
-#' * `confounders()`: a data frame with a row for each factor that is no bicluster, and the `reason`
+#' * `confounders()`: a data frame with a row for each factor that is no bicluster. It has the
+#'   number of the `confounder`, the share of the variance that it has `explained`, and the `reason`
 #'   in words. Its `kind` is `"diffuse"` if it has no distinct members, `"dense"` if it is too
-#'   broad, `"twin"` if a stronger bicluster has the same samples or the same few features, and
-#'   `"surplus"` if it is weaker than the `k` biclusters that were asked for. Its sizes count only
-#'   the members that stand out from the background, and its `support` is as in [fit_sslb()]. A
-#'   gradient of [fit_groups()] has the kind `"gradient"`, and no reason or support. `n_core` is the
-#'   size of a factor's [core][feature_membership()], and `core` names the five features of that
-#'   with the largest loadings.
+#'   broad, and `"surplus"` if it is weaker than the `k` biclusters that were asked for. It is
+#'   `"twin"` if a stronger bicluster has the same samples or the same few features, or if it is
+#'   only several stronger ones together. `n_samples` and `n_features` count the members that stand
+#'   out from the background. `support` is as in [fit_sslb()], and is `NA` with `membership =
+#'   "paper"`. A gradient of [fit_groups()] has the kind `"gradient"`, covers all samples, and has
+#'   no reason or support. `n_core` is the size of a factor's [core][feature_membership()], and
+#'   `core` names the five features of that with the largest loadings.
 #' @examples
 #' sim <- simulate_biclusters("sslb2", n_samples = 150, n_features = 300, k = 7, seed = 1)
 #' fit <- fit_sslb(sim$x, seed = 1)
@@ -93,7 +98,7 @@ check_factors <- function(fit) {
   fit <- check_fit(fit)
   if (!has_factors(fit)) {
     fail("argument", c(
-      "Only a factor model has scores and loadings, and this is {fit_title(fit)}.",
+      "This kind of fit has no scores and loadings: {fit_title(fit)}.",
       i = "Use {.fn sample_membership} and {.fn coef}, or fit with {.fn fit_sslb}."
     ))
   }

@@ -12,9 +12,13 @@
 #' | Values | Family |
 #' |---|---|
 #' | any two values | `"bernoulli"` |
-#' | counts that vary less than a Poisson's | `"binomial"`, with the largest count as its trials |
+#' | genotypes, and counts that vary less than a Poisson's | `"binomial"`, up to the largest count |
 #' | other counts | `"negbin"`, with its size estimated |
 #' | measurements, and ratings that are not binomial | `"gaussian"` |
+#'
+#' A layer's features are read together. Among sparse counts, a rare feature that has only 0 and 1
+#' is a count too. If under 15% of a layer's counts look binomial, they are read as `"negbin"`. If
+#' the fit then shows that many are binomial after all, it is made again, with a message.
 #'
 #' In a layer with ten or more Poisson or negative binomial features, each sample has a depth, which
 #' is fitted with its scores. Missing cells are left out of the likelihood, and so are the layers
@@ -30,16 +34,16 @@
 #' [model_table()] has a row for each setting that was tried:
 #' * `k`, the factors of its `start`, and `n_factors`, those that are left at the mode.
 #' * The penalties `nu1` and `nu4`, and the number of `nonzero` scores and loadings.
-#' * `bic`: `nonzero` times the log of the number of cells, less twice the `log_likelihood`. The
-#'   lowest is `selected`, among the settings that have `lost` no factor; if all have, the lightest
-#'   is. A factor counts as lost only if its members fitted better than chance at the start.
-#'   With `membership = "paper"` and no `k`, BIC alone decides.
+#' * `bic`: `nonzero` times the log of the number of observed cells, less twice the
+#'   `log_likelihood`. The lowest is `selected`, among the settings that have `lost` no factor. If
+#'   all have lost some, each start offers its lightest setting that lost the fewest, and these are
+#'   compared by `lost` and then by `bic`. A factor counts as lost only if its members fitted better
+#'   than chance at the start. With `membership = "paper"` and no `k`, BIC alone decides.
 #' * `iterations`, and whether it `converged`.
 #'
 #' @inheritParams fit_sslb
-#' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-#'   object, of numbers; a named list of those, whose samples are matched by name; or a
-#'   MultiAssayExperiment. Samples are the rows of the first three.
+#' @param x One data set, as in [fit_sslb()]; a named list of those, whose samples are matched by
+#'   name; or a MultiAssayExperiment.
 #' @param k Whole numbers: the candidates for the number of factors; those that fit only noise
 #'   may still vanish. `NULL` takes those that stand above the noise, up to 50.
 #' @param family `NULL`, or strings among `"gaussian"`, `"bernoulli"`, `"binomial"`, `"poisson"` and
@@ -52,7 +56,8 @@
 #'   factor, or `"paper"` for the non-zero entries.
 #' @param nu1,nu4 Numbers, or `NULL` to search: the candidates for the mean log rate of the
 #'   loadings' Laplace prior, and for the scale of the scores' rates. Higher is sparser. The factors
-#'   have a fixed scale here, so useful values are lower than the paper's: about 3 and 20.
+#'   have a fixed scale here, so useful values are lower than the paper's: about 3 and 20. One
+#'   penalty is changed at a time, so not every pair of candidates is tried.
 #' @param starts A whole number: the fits to make for each `k`.
 #' @param max_iter A whole number: the most iterations for a setting.
 #' @param tol A number: a setting ends when an iteration raises the log posterior by less than this

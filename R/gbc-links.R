@@ -78,7 +78,9 @@ infer_links <- function(families, dataset, size) {
   family <- ifelse(is_count, "negbin", families[at])
   is_binary <- is_count & (features$n == 0 | features$max <= 1)
   may_be_trials <- is.na(size) | (size >= features$max & size %% 1 == 0)
-  for (j in which(is_count & !is_binary & may_be_trials)) {
+  # Alone, a rare variant looks like a Poisson count, and so does one that differs by population.
+  is_genotype <- is_count & may_be_trials & in_genotype_layer(features, layers)
+  for (j in which(is_count & !is_binary & may_be_trials & !is_genotype)) {
     trials <- if (is.na(size[j])) features$max[j] else size[j]
     if (looks_binomial(values[, j], trials)) family[j] <- "binomial"
   }
@@ -90,7 +92,13 @@ infer_links <- function(families, dataset, size) {
   family[is_binary & !(is_rare_count & features$mean < 0.1)] <- "bernoulli"
   family[family == "bernoulli" & !is.na(size) & size > 1] <- "binomial"
   family[is_rating & family == "negbin"] <- "gaussian"
-  replace(families, at, family)
+  replace(families, at, replace(family, is_genotype, "binomial"))
+}
+
+in_genotype_layer <- function(features, layers) {
+  as.logical(stats::ave(seq_len(nrow(features)), layers, FUN = function(at) {
+    length(at) >= least_assay_features && are_genotypes(features[at, ])
+  }))
 }
 
 # Whether a binomial beats a Poisson and a geometric by `margin`. A share of the cells may be

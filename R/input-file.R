@@ -6,11 +6,14 @@
 #' settled is an error that gives the line and the fix.
 #'
 #' `read_annotations()` reads what a file says about its samples or features, such as the cell
-#' types in an h5ad file, or the columns of a table that describe its genes.
+#' types in an h5ad file, or the columns of a table that describe its genes. In a table with samples
+#' in rows, name the columns that you want in `annotations`.
 #'
 #' @section Formats:
-#' A format is known by the file's content, whatever its extension. Only ped, tped and lfmm files
-#' need theirs. Files may be compressed with gzip, bzip2 or xz, or be alone in a zip archive.
+#' Most formats are known by the file's content, whatever its extension. PLINK and lfmm files need
+#' their extensions, and so does a geno file of under 16 samples. The three files of a 10x matrix
+#' need their usual names. Files may be compressed with gzip, bzip2 or xz, or be alone in a zip
+#' archive.
 #'
 #' | Format | `path` | Samples | Result |
 #' |---|---|---|---|
@@ -42,7 +45,8 @@
 #' `FALSE` are 1 and 0.
 #'
 #' The first column gives the row names if its heading is absent or like `id`, `gene` or `sample`,
-#' or if it holds text that seldom repeats or numbers with leading zeros.
+#' or if it holds text that seldom repeats or numbers with leading zeros. Otherwise a later column
+#' of names gives them, if it has a heading like `id` or `sample`.
 #'
 #' A column that is mostly text stays text, and the result is then a data frame. Text in a column
 #' that is mostly numbers is an error, unless `na` or `text` covers it.
@@ -69,13 +73,14 @@
 #' @param header `TRUE`, `FALSE` or `NULL` to guess: whether a table has a row of column names.
 #' @param row_names `TRUE`, `FALSE` or `NULL` to guess: whether a table's first column holds names.
 #'   Or a string: the heading of the column that does.
-#' @param sep A single character, or `NULL` to choose among tab, semicolon, comma, `|` and space.
-#'   `" "` is any run of spaces and tabs.
+#' @param sep A string: a tab, a space, or a mark such as `","` or `"|"`. `NULL` chooses among tab,
+#'   semicolon, comma, `|` and space. `" "` is any run of spaces and tabs.
 #' @param decimal `"."`, `","` or `NULL` to guess: the decimal mark. The other separates thousands.
 #' @param na A character vector or `NULL`: the spellings of missing, besides an empty cell. `NULL`
 #'   is `NA`, `N/A`, `NaN`, `NULL`, `?` and Excel's errors in any case, and among numbers also `-`,
-#'   `.`, `none`, `missing`, `nd` and the like. In a ped or tped file, further codes for a missing
-#'   allele.
+#'   `.`, `none`, `missing`, `nd` and the like. In an lfmm file it is `NA`, `9` and `-9`. Your own
+#'   spellings replace these, so include `"NA"` if the file has it. In a ped or tped file, they are
+#'   further codes for a missing allele.
 #' @param text A character vector or `NULL`: the names of features to keep as text.
 #' @param skip_lines Whole numbers or `NULL`: the lines of a table, or rows of a sheet, to leave
 #'   out, as in `1:3`.

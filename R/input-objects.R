@@ -6,6 +6,7 @@
 #' | Object | Values | Table of samples |
 #' |---|---|---|
 #' | SummarizedExperiment, SingleCellExperiment | the first assay, or `assay` | `colData` |
+#' | MultiAssayExperiment | each experiment as a layer, for the models that take layers | `colData` |
 #' | ExpressionSet | `exprs`, or `assay` | `pData` |
 #' | Seurat | the default assay's counts, or `assay` | the meta data |
 #' | HDF5Array's TENxMatrix and H5ADMatrix | the matrix, whose columns are the cells | |
@@ -22,7 +23,9 @@
 #' `assay = "ADT"` takes that assay's counts, `"data"` the default assay's normalised layer, and
 #' `"ADT/data"` another's. A layer that `merge()` or `split()` left in parts is joined, with a
 #' message. Cells get 0 for a feature that their part lacks. An assay that has only some of the
-#' object's cells, such as a sketch, gets those cells' meta data and embedding.
+#' object's cells, such as a sketch, gets those cells' meta data and embedding. An assay without
+#' counts gives its normalised layer. Cells that the chosen layer lacks are left out, with a
+#' message.
 #'
 #' @section Repeated names:
 #' Features keep their names, even if some repeat. To match them to a fit's, the copies of a name

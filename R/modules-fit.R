@@ -28,12 +28,13 @@
 #' samples are those above the border that best parts the activities in two, and above the average.
 #' On a gradient that border is a convenience. A feature's probability is that of going with the
 #' module's other features, against being independent of them. It is 0 outside the module, and so is
-#' its loading, which is otherwise its slope on the activity.
+#' its loading, which is otherwise its slope on the activity. A feature that was not searched has
+#' the probability `NA`.
 #'
 #' The data sets of a list have their own samples, and share features by name. Each is prepared on
 #' its own, and the differences between their means are taken out. So a contrast between two data
 #' sets makes no module; to keep such contrasts, give one matrix. [module_support()] says which data
-#' sets show each module.
+#' sets show each module, and [tidy()] counts them as `n_datasets`.
 #'
 #' [model_table()] counts the sets of features that were `proposed`, the modules that are
 #' `supported`, the principal `components`, and those of them `above_noise`.
@@ -54,10 +55,11 @@
 #'
 #' @section Pooling:
 #' In most real compendia a few large programmes make unrelated genes correlate, and a small study
-#' says little on its own. The data sets are then joined into pools of about 600 samples at most,
-#' in which those programmes are damped, and the model finds the modules in the pools. Each data
-#' set's support still comes from its own correlations. A module that only one of many data sets has
-#' may be lost in its pool: `pool = FALSE` looks in each data set separately, as the paper does.
+#' says little on its own. The data sets are then joined, each whole, into pools of about 600
+#' samples, in which those programmes are damped, and the model finds the modules in the pools. Each
+#' data set's support still comes from its own correlations. A module that only one of many data
+#' sets has may be lost in its pool: `pool = FALSE` looks in each data set separately, as the paper
+#' does.
 #'
 #' @section Priors for a query:
 #' Correlations are Fisher-transformed, and measured from the mean of their data set's background
@@ -120,17 +122,19 @@
 #'   does not bring more modules by chance. In pools it gives even odds.
 #' @param prior `NULL`, or a named list of numbers: see below.
 #' @param samples_in `"rows"`, `"columns"` or `NULL`: where the samples are in matrices, data frames
-#'   and tables. `NULL` is rows, but for a file whose row names are query genes.
+#'   and tables. `NULL` is rows, unless a file's row names are query genes or [read_matrix()] finds
+#'   its features in rows.
 #' @param min_detected A whole number. A gene counts in a data set if it is above its lowest value
 #'   in this many samples, or in a third of them. Rarer genes correlate strongly by chance. 1 keeps
 #'   all genes that vary, as the paper does.
 #' @param screen `TRUE` or `FALSE`: whether to leave out, with a message, the modules that chance
 #'   can explain. `FALSE` reports the MAP as it is, as the paper does.
-#' @param sweeps A whole number or `NULL`: each chain's sweeps, burn-in included. `NULL` is 300.
+#' @param sweeps A whole number or `NULL`: each chain's sweeps, burn-in included. `NULL` is 300, or
+#'   200 more than a `burn_in` that you give.
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread a query's data sets and chains over.
 #' @param keep_data `TRUE` or `FALSE`: whether the fit keeps the data that came in memory, for
-#'   markers and [expand_modules()]. With a query it always keeps the paths of files, and all that
-#'   its plots need.
+#'   markers and [expand_modules()]. With a query it always keeps all that its plots need, and it
+#'   keeps the paths if every data set is a file.
 #' @return A fit of class `modules_fit` and `bicluster_fit`. [predict.modules_fit()] describes its
 #'   methods.
 #' @references

@@ -18,7 +18,8 @@
 #' @param BPPARAM `NULL`, or a BiocParallel back end to spread the data sets over.
 #' @return A data frame of `feature`, `module` and `score`, by module and from the highest score. It
 #'   has every gene of those data sets that is not in the query. The score is `NA` for a gene that
-#'   is constant or rarely detected in all that support the module.
+#'   is absent, constant or rarely detected in all that support the module. If no module is
+#'   supported, the table has no rows.
 #' @examples
 #' sim <- simulate_biclusters("modules", seed = 1)
 #' scores <- expand_modules(fit_modules(sim$x, sim$query, seed = 1))

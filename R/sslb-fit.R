@@ -22,19 +22,22 @@
 #' its variance constant. [fit_gbc()] has the exact one, and takes longer.
 #'
 #' @section Biclusters and confounders:
-#' A factor is a bicluster if its scores fall into two groups, however many samples it holds. Its
-#' `support`, from 0 to 1, is 1 less the chance that noise or a gradient would look so, and must
-#' reach 0.95. The other factors stay in the model, and [confounders()] says why each was set aside.
+#' A factor is a bicluster if its scores fall into two groups, and it has at least three samples and
+#' two features. Its `support`, from 0 to 1, is 1 less the chance that noise or a gradient would
+#' look so, and must reach 0.95. Even then it is set aside if it repeats stronger biclusters, or if
+#' it has under a tenth of the samples and at least half of the features. The factors that are set
+#' aside stay in the model, and [confounders()] gives the reason for each.
 #' Beside an intercept, a shift in most samples is the opposite shift in the others, and is reported
 #' as that.
 #'
-#' A large group of real samples is often spread over several gradients. So, unless `k` is given,
-#' the tests of [fit_groups()] look for groups among the confounders. Each that they support becomes
-#' a bicluster too. A sample's score is the mean of its probability and of
-#' what the confounders predict for that.
+#' A large group of real samples is often spread over several gradients. So the tests of
+#' [fit_groups()] look for groups among the confounders, unless `k` is given or the family is
+#' Poisson. A new group that they support becomes a bicluster too, if it has markers and is sharper
+#' than a cut through a gradient. A sample's score is the mean of its probability and of what the
+#' confounders predict for that.
 #'
-#' With `membership = "paper"`, a factor is a confounder if it covers half of the samples or of the
-#' features.
+#' With `membership = "paper"`, no groups are sought. A factor is then a confounder if it covers
+#' half of the samples or of the features, or if it has fewer than two of either.
 #'
 #' @section Patterns:
 #' A factor finds samples in which some features are high or low. With `patterns = TRUE`, which
@@ -60,20 +63,25 @@
 #' features. The factors are fitted to the other cells. A coherent bicluster's scores and loadings
 #' are those of the one factor that is most like it, and `fitted()` gives the pattern itself.
 #'
+#' Coherent patterns are not sought in counts or in a sparse Matrix. The search also leaves out the
+#' features that have under ten distinct values, or that are missing in over a quarter of the
+#' samples.
+#'
 #' If counts are a sum of blocks that each add a constant, the blocks are reported in place of
-#' factors, and the counts are not corrected for depth. Naming a kind of data in `prepare` turns
-#' this off.
+#' factors, and the counts are not corrected for depth. This needs at least 20 samples and 20
+#' features, at most 5 million cells, and no missing cell. It is turned off by `covariates`,
+#' `exclude`, `family = "negbin"`, or naming a kind of data in `prepare`.
 #'
 #' @inheritParams fit_bbc1
-#' @param x A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-#'   object, of numbers. Samples are the rows of the first three, and the columns of the others.
+#' @param x A matrix, sparse Matrix or data frame of numbers, with samples in rows. It may also be
+#'   one of the [input_objects], or the path of a file that [read_matrix()] reads.
 #' @param k_max A whole number of at most 250, or `NULL`: the most factors. If the data would take
 #'   more there is a warning, and `NULL` grows it instead.
 #' @param k A whole number or `NULL`: the biclusters to report, from the strongest. The others stay
 #'   in the model as confounders, and there is a warning if it finds fewer. `NULL` reports all.
 #' @param family `"gaussian"`, `"poisson"`, `"negbin"`, or `NULL` to read it from the values. Counts
 #'   are then negative binomial if they are deep and vary more than Poisson counts, and otherwise
-#'   Poisson.
+#'   Poisson. With `membership = "paper"` or `intercept = FALSE`, they are always read as Poisson.
 #' @param prior `"ibp"`, `"pitman_yor"` or `"beta_binomial"`: the prior on the share of samples in
 #'   each factor.
 #' @param start `"svd"` for rotated singular vectors, or `"random"` for the paper's normal loadings.

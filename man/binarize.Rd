@@ -15,8 +15,8 @@ binarize(
 )
 }
 \arguments{
-\item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of numbers. Samples are the rows of the first three, and the columns of the others.}
+\item{x}{A matrix, sparse Matrix or data frame of numbers, with samples in rows. It may also be
+one of the \link{input_objects}, or the path of a file that \code{\link[=read_matrix]{read_matrix()}} reads.}
 
 \item{n_features}{A whole number, \code{Inf} or \code{NULL}: the features to keep. \code{NULL} keeps up to
 2,000, and of 500 or more count features only those that vary more than is usual at their

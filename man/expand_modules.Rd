@@ -19,7 +19,8 @@ expand_modules(
 \item{datasets}{\code{NULL}, or the fitted data sets again, under the same names. They are needed only
 after \code{keep_data = FALSE}, or if their files have moved.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{threads}{A whole number: the most threads to use. It never changes the result.}
 
@@ -30,7 +31,8 @@ after \code{keep_data = FALSE}, or if their files have moved.}
 \value{
 A data frame of \code{feature}, \code{module} and \code{score}, by module and from the highest score. It
 has every gene of those data sets that is not in the query. The score is \code{NA} for a gene that
-is constant or rarely detected in all that support the module.
+is absent, constant or rarely detected in all that support the module. If no module is
+supported, the table has no rows.
 }
 \description{
 In one data set, a gene's correlations with a module's genes are either like those within the

@@ -21,8 +21,8 @@ select_variable(x, n, assay = NULL)
 normalize_quantiles(x, to = c("average", "normal"), assay = NULL)
 }
 \arguments{
-\item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of numbers. Samples are the rows of the first three, and the columns of the others.}
+\item{x}{A matrix, sparse Matrix or data frame of numbers, with samples in rows. It may also be
+one of the \link{input_objects}, or the path of a file that \code{\link[=read_matrix]{read_matrix()}} reads.}
 
 \item{max_missing}{A number from 0 to 1: the largest share of missing cells to keep.}
 

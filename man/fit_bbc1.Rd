@@ -79,7 +79,8 @@ symmetric Dirichlet prior, or for numbers the prior's weight in samples. \code{N
 prior on each feature's pooled distribution, and learns its weight. For counts that the
 preparation binarized, the default is 1.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{sweeps}{A whole number or \code{NULL}: the sweeps of each chain, burn-in included. \code{NULL} is
 900, falling to 200 as the data grow from 1 to 4.5 million cells. A K then has short pilot

@@ -29,9 +29,8 @@ fit_gbc(
 )
 }
 \arguments{
-\item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of numbers; a named list of those, whose samples are matched by name; or a
-MultiAssayExperiment. Samples are the rows of the first three.}
+\item{x}{One data set, as in \code{\link[=fit_sslb]{fit_sslb()}}; a named list of those, whose samples are matched by
+name; or a MultiAssayExperiment.}
 
 \item{k}{Whole numbers: the candidates for the number of factors; those that fit only noise
 may still vanish. \code{NULL} takes those that stand above the noise, up to 50.}
@@ -48,11 +47,13 @@ adjacency matrix; or an igraph. Directions, weights, loops and repeated edges ar
 \item{membership}{\code{"calibrated"} for probabilities from a two-group mixture on each side of each
 factor, or \code{"paper"} for the non-zero entries.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{nu1, nu4}{Numbers, or \code{NULL} to search: the candidates for the mean log rate of the
 loadings' Laplace prior, and for the scale of the scores' rates. Higher is sparser. The factors
-have a fixed scale here, so useful values are lower than the paper's: about 3 and 20.}
+have a fixed scale here, so useful values are lower than the paper's: about 3 and 20. One
+penalty is changed at a time, so not every pair of candidates is tried.}
 
 \item{starts}{A whole number: the fits to make for each \code{k}.}
 
@@ -101,11 +102,15 @@ and BIC chooses the penalties. With a \code{graph}, neighbours tend to be select
 Without \code{family}, each feature's is read from its values as \link{preparation} describes:\tabular{ll}{
    Values \tab Family \cr
    any two values \tab \code{"bernoulli"} \cr
-   counts that vary less than a Poisson's \tab \code{"binomial"}, with the largest count as its trials \cr
+   genotypes, and counts that vary less than a Poisson's \tab \code{"binomial"}, up to the largest count \cr
    other counts \tab \code{"negbin"}, with its size estimated \cr
    measurements, and ratings that are not binomial \tab \code{"gaussian"} \cr
 }
 
+
+A layer's features are read together. Among sparse counts, a rare feature that has only 0 and 1
+is a count too. If under 15\% of a layer's counts look binomial, they are read as \code{"negbin"}. If
+the fit then shows that many are binomial after all, it is made again, with a message.
 
 In a layer with ten or more Poisson or negative binomial features, each sample has a depth, which
 is fitted with its scores. Missing cells are left out of the likelihood, and so are the layers
@@ -124,10 +129,11 @@ feature's layer, family and size. \code{fitted()} is on the data's scale.
 \itemize{
 \item \code{k}, the factors of its \code{start}, and \code{n_factors}, those that are left at the mode.
 \item The penalties \code{nu1} and \code{nu4}, and the number of \code{nonzero} scores and loadings.
-\item \code{bic}: \code{nonzero} times the log of the number of cells, less twice the \code{log_likelihood}. The
-lowest is \code{selected}, among the settings that have \code{lost} no factor; if all have, the lightest
-is. A factor counts as lost only if its members fitted better than chance at the start.
-With \code{membership = "paper"} and no \code{k}, BIC alone decides.
+\item \code{bic}: \code{nonzero} times the log of the number of observed cells, less twice the
+\code{log_likelihood}. The lowest is \code{selected}, among the settings that have \code{lost} no factor. If
+all have lost some, each start offers its lightest setting that lost the fewest, and these are
+compared by \code{lost} and then by \code{bic}. A factor counts as lost only if its members fitted better
+than chance at the start. With \code{membership = "paper"} and no \code{k}, BIC alone decides.
 \item \code{iterations}, and whether it \code{converged}.
 }
 }

@@ -39,7 +39,8 @@ those, whose samples are matched by name; or a MultiAssayExperiment.}
 to report, whether or not they are supported. Of several numbers, the nearest to the default is
 taken, or for latent classes the one with the most evidence. With \code{labels} it must be \code{NULL}.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{covariates}{\code{NULL}, or batches and other \link{covariates} to allow for: a data frame or a
 vector with a value for each sample, or strings that name columns of \code{x} or of its table of

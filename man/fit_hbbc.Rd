@@ -52,7 +52,8 @@ symmetric Dirichlet prior, or for numbers the prior's weight in samples. \code{N
 prior on each feature's pooled distribution, and learns its weight. For counts that the
 preparation binarized, the default is 1.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{min_separation}{A number: see above. With 0, the paper's rule alone decides.}
 

@@ -47,7 +47,8 @@ it from the values: see \link{preparation}.}
 \item{engine}{\code{"mcmc"} for the sampler, or \code{"vem"} for the variational algorithm BEM2 of Govaert
 and Nadif (2008).}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{effects}{\code{"none"}, \code{"samples"}, \code{"features"} or \code{"both"}: for counts, whose mean is then a
 block's rate times the sample's relative total, the feature's mean count, or both.}

@@ -30,8 +30,8 @@ fit_mfa(
 )
 }
 \arguments{
-\item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of numbers. Samples are the rows of the first three, and the columns of the others.}
+\item{x}{A matrix, sparse Matrix or data frame of numbers, with samples in rows. It may also be
+one of the \link{input_objects}, or the path of a file that \code{\link[=read_matrix]{read_matrix()}} reads.}
 
 \item{k}{Whole numbers: the candidates for the number of components. \code{NULL} goes up from 1 until
 two in a row bring no gain.}
@@ -49,7 +49,8 @@ or to the number of features. A list of vectors gives each component's number, a
 \item A group's features share one covariance, so their units matter.
 }}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{equal_q}{\code{TRUE} or \code{FALSE}: whether to keep to the same \code{q} in all components.}
 

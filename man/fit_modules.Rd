@@ -47,7 +47,8 @@ the chains need a query.}
 modules. With one, it fixes K, the most modules, and several are candidates; \code{NULL} searches up
 to half the query, and at most 50.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{covariates}{Without a query: \code{NULL}, or \link{covariates} whose effects are to make no module.
 For several data sets, give the names of columns that each has, or a list with the covariates
@@ -77,7 +78,8 @@ does not bring more modules by chance. In pools it gives even odds.}
 \item{prior}{\code{NULL}, or a named list of numbers: see below.}
 
 \item{samples_in}{\code{"rows"}, \code{"columns"} or \code{NULL}: where the samples are in matrices, data frames
-and tables. \code{NULL} is rows, but for a file whose row names are query genes.}
+and tables. \code{NULL} is rows, unless a file's row names are query genes or \code{\link[=read_matrix]{read_matrix()}} finds
+its features in rows.}
 
 \item{min_detected}{A whole number. A gene counts in a data set if it is above its lowest value
 in this many samples, or in a third of them. Rarer genes correlate strongly by chance. 1 keeps
@@ -86,7 +88,8 @@ all genes that vary, as the paper does.}
 \item{screen}{\code{TRUE} or \code{FALSE}: whether to leave out, with a message, the modules that chance
 can explain. \code{FALSE} reports the MAP as it is, as the paper does.}
 
-\item{sweeps}{A whole number or \code{NULL}: each chain's sweeps, burn-in included. \code{NULL} is 300.}
+\item{sweeps}{A whole number or \code{NULL}: each chain's sweeps, burn-in included. \code{NULL} is 300, or
+200 more than a \code{burn_in} that you give.}
 
 \item{burn_in}{A whole number or \code{NULL}: the first sweeps, to discard. \code{NULL} is a third.}
 
@@ -110,8 +113,8 @@ to draw one from that stream.}
 on from them: see \link{large_data}.}
 
 \item{keep_data}{\code{TRUE} or \code{FALSE}: whether the fit keeps the data that came in memory, for
-markers and \code{\link[=expand_modules]{expand_modules()}}. With a query it always keeps the paths of files, and all that
-its plots need.}
+markers and \code{\link[=expand_modules]{expand_modules()}}. With a query it always keeps all that its plots need, and it
+keeps the paths if every data set is a file.}
 }
 \value{
 A fit of class \code{modules_fit} and \code{bicluster_fit}. \code{\link[=predict.modules_fit]{predict.modules_fit()}} describes its
@@ -147,12 +150,13 @@ A module's activity is the mean of its standardised features, scaled to a varian
 samples are those above the border that best parts the activities in two, and above the average.
 On a gradient that border is a convenience. A feature's probability is that of going with the
 module's other features, against being independent of them. It is 0 outside the module, and so is
-its loading, which is otherwise its slope on the activity.
+its loading, which is otherwise its slope on the activity. A feature that was not searched has
+the probability \code{NA}.
 
 The data sets of a list have their own samples, and share features by name. Each is prepared on
 its own, and the differences between their means are taken out. So a contrast between two data
 sets makes no module; to keep such contrasts, give one matrix. \code{\link[=module_support]{module_support()}} says which data
-sets show each module.
+sets show each module, and \code{\link[=tidy]{tidy()}} counts them as \code{n_datasets}.
 
 \code{\link[=model_table]{model_table()}} counts the sets of features that were \code{proposed}, the modules that are
 \code{supported}, the principal \code{components}, and those of them \code{above_noise}.
@@ -177,10 +181,11 @@ where its samples are. To see how a file is read, or to set that, call \code{\li
 \section{Pooling}{
 
 In most real compendia a few large programmes make unrelated genes correlate, and a small study
-says little on its own. The data sets are then joined into pools of about 600 samples at most,
-in which those programmes are damped, and the model finds the modules in the pools. Each data
-set's support still comes from its own correlations. A module that only one of many data sets has
-may be lost in its pool: \code{pool = FALSE} looks in each data set separately, as the paper does.
+says little on its own. The data sets are then joined, each whole, into pools of about 600
+samples, in which those programmes are damped, and the model finds the modules in the pools. Each
+data set's support still comes from its own correlations. A module that only one of many data
+sets has may be lost in its pool: \code{pool = FALSE} looks in each data set separately, as the paper
+does.
 }
 
 \section{Priors for a query}{

@@ -31,15 +31,15 @@ fit_sslb(
 )
 }
 \arguments{
-\item{x}{A matrix, sparse Matrix, data frame, SummarizedExperiment, ExpressionSet or Seurat
-object, of numbers. Samples are the rows of the first three, and the columns of the others.}
+\item{x}{A matrix, sparse Matrix or data frame of numbers, with samples in rows. It may also be
+one of the \link{input_objects}, or the path of a file that \code{\link[=read_matrix]{read_matrix()}} reads.}
 
 \item{k_max}{A whole number of at most 250, or \code{NULL}: the most factors. If the data would take
 more there is a warning, and \code{NULL} grows it instead.}
 
 \item{family}{\code{"gaussian"}, \code{"poisson"}, \code{"negbin"}, or \code{NULL} to read it from the values. Counts
 are then negative binomial if they are deep and vary more than Poisson counts, and otherwise
-Poisson.}
+Poisson. With \code{membership = "paper"} or \code{intercept = FALSE}, they are always read as Poisson.}
 
 \item{prior}{\code{"ibp"}, \code{"pitman_yor"} or \code{"beta_binomial"}: the prior on the share of samples in
 each factor.}
@@ -51,7 +51,8 @@ factor. \code{"paper"} takes the non-zero loadings, and the scores that are like
 
 \item{intercept}{\code{TRUE} or \code{FALSE}: whether each feature has an intercept.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{spikes}{Rising numbers of at least 1, or \code{NULL}: the ladder of the loadings' spike
 parameter. \code{NULL} is the paper's, from 1 to \eqn{10^7}, with \code{membership = "paper"} or a random
@@ -124,19 +125,22 @@ its variance constant. \code{\link[=fit_gbc]{fit_gbc()}} has the exact one, and 
 
 \section{Biclusters and confounders}{
 
-A factor is a bicluster if its scores fall into two groups, however many samples it holds. Its
-\code{support}, from 0 to 1, is 1 less the chance that noise or a gradient would look so, and must
-reach 0.95. The other factors stay in the model, and \code{\link[=confounders]{confounders()}} says why each was set aside.
+A factor is a bicluster if its scores fall into two groups, and it has at least three samples and
+two features. Its \code{support}, from 0 to 1, is 1 less the chance that noise or a gradient would
+look so, and must reach 0.95. Even then it is set aside if it repeats stronger biclusters, or if
+it has under a tenth of the samples and at least half of the features. The factors that are set
+aside stay in the model, and \code{\link[=confounders]{confounders()}} gives the reason for each.
 Beside an intercept, a shift in most samples is the opposite shift in the others, and is reported
 as that.
 
-A large group of real samples is often spread over several gradients. So, unless \code{k} is given,
-the tests of \code{\link[=fit_groups]{fit_groups()}} look for groups among the confounders. Each that they support becomes
-a bicluster too. A sample's score is the mean of its probability and of
-what the confounders predict for that.
+A large group of real samples is often spread over several gradients. So the tests of
+\code{\link[=fit_groups]{fit_groups()}} look for groups among the confounders, unless \code{k} is given or the family is
+Poisson. A new group that they support becomes a bicluster too, if it has markers and is sharper
+than a cut through a gradient. A sample's score is the mean of its probability and of what the
+confounders predict for that.
 
-With \code{membership = "paper"}, a factor is a confounder if it covers half of the samples or of the
-features.
+With \code{membership = "paper"}, no groups are sought. A factor is then a confounder if it covers
+half of the samples or of the features, or if it has fewer than two of either.
 }
 
 \section{Patterns}{
@@ -164,9 +168,14 @@ of up to 10 million cells, and hold at least six and at most half of the samples
 features. The factors are fitted to the other cells. A coherent bicluster's scores and loadings
 are those of the one factor that is most like it, and \code{fitted()} gives the pattern itself.
 
+Coherent patterns are not sought in counts or in a sparse Matrix. The search also leaves out the
+features that have under ten distinct values, or that are missing in over a quarter of the
+samples.
+
 If counts are a sum of blocks that each add a constant, the blocks are reported in place of
-factors, and the counts are not corrected for depth. Naming a kind of data in \code{prepare} turns
-this off.
+factors, and the counts are not corrected for depth. This needs at least 20 samples and 20
+features, at most 5 million cells, and no missing cell. It is turned off by \code{covariates},
+\code{exclude}, \code{family = "negbin"}, or naming a kind of data in \code{prepare}.
 }
 
 \examples{

@@ -11,6 +11,7 @@ name the columns of an object's table of samples, and \code{\link[=associate]{as
 \tabular{lll}{
    Object \tab Values \tab Table of samples \cr
    SummarizedExperiment, SingleCellExperiment \tab the first assay, or \code{assay} \tab \code{colData} \cr
+   MultiAssayExperiment \tab each experiment as a layer, for the models that take layers \tab \code{colData} \cr
    ExpressionSet \tab \code{exprs}, or \code{assay} \tab \code{pData} \cr
    Seurat \tab the default assay's counts, or \code{assay} \tab the meta data \cr
    HDF5Array's TENxMatrix and H5ADMatrix \tab the matrix, whose columns are the cells \tab  \cr
@@ -30,7 +31,9 @@ with samples in rows.
 \code{assay = "ADT"} takes that assay's counts, \code{"data"} the default assay's normalised layer, and
 \code{"ADT/data"} another's. A layer that \code{merge()} or \code{split()} left in parts is joined, with a
 message. Cells get 0 for a feature that their part lacks. An assay that has only some of the
-object's cells, such as a sketch, gets those cells' meta data and embedding.
+object's cells, such as a sketch, gets those cells' meta data and embedding. An assay without
+counts gives its normalised layer. Cells that the chosen layer lacks are left out, with a
+message.
 }
 
 \section{Repeated names}{

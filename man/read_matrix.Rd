@@ -40,15 +40,16 @@ warning if the two differ.}
 \item{row_names}{\code{TRUE}, \code{FALSE} or \code{NULL} to guess: whether a table's first column holds names.
 Or a string: the heading of the column that does.}
 
-\item{sep}{A single character, or \code{NULL} to choose among tab, semicolon, comma, \code{|} and space.
-\code{" "} is any run of spaces and tabs.}
+\item{sep}{A string: a tab, a space, or a mark such as \code{","} or \code{"|"}. \code{NULL} chooses among tab,
+semicolon, comma, \code{|} and space. \code{" "} is any run of spaces and tabs.}
 
 \item{decimal}{\code{"."}, \code{","} or \code{NULL} to guess: the decimal mark. The other separates thousands.}
 
 \item{na}{A character vector or \code{NULL}: the spellings of missing, besides an empty cell. \code{NULL}
 is \code{NA}, \code{N/A}, \code{NaN}, \code{NULL}, \verb{?} and Excel's errors in any case, and among numbers also \code{-},
-\code{.}, \code{none}, \code{missing}, \code{nd} and the like. In a ped or tped file, further codes for a missing
-allele.}
+\code{.}, \code{none}, \code{missing}, \code{nd} and the like. In an lfmm file it is \code{NA}, \code{9} and \code{-9}. Your own
+spellings replace these, so include \code{"NA"} if the file has it. In a ped or tped file, they are
+further codes for a missing allele.}
 
 \item{text}{A character vector or \code{NULL}: the names of features to keep as text.}
 
@@ -87,12 +88,15 @@ which way round the file was read, and names all that was left out or guessed. W
 settled is an error that gives the line and the fix.
 
 \code{read_annotations()} reads what a file says about its samples or features, such as the cell
-types in an h5ad file, or the columns of a table that describe its genes.
+types in an h5ad file, or the columns of a table that describe its genes. In a table with samples
+in rows, name the columns that you want in \code{annotations}.
 }
 \section{Formats}{
 
-A format is known by the file's content, whatever its extension. Only ped, tped and lfmm files
-need theirs. Files may be compressed with gzip, bzip2 or xz, or be alone in a zip archive.\tabular{llll}{
+Most formats are known by the file's content, whatever its extension. PLINK and lfmm files need
+their extensions, and so does a geno file of under 16 samples. The three files of a 10x matrix
+need their usual names. Files may be compressed with gzip, bzip2 or xz, or be alone in a zip
+archive.\tabular{llll}{
    Format \tab \code{path} \tab Samples \tab Result \cr
    CSV, TSV, other delimited text \tab the file \tab \code{samples_in} \tab matrix or data frame \cr
    xlsx, xls (with readxl) \tab the file \tab \code{samples_in} \tab matrix or data frame \cr
@@ -126,7 +130,8 @@ thousands separators, a typographic or trailing minus, or an accountant's bracke
 \code{FALSE} are 1 and 0.
 
 The first column gives the row names if its heading is absent or like \code{id}, \code{gene} or \code{sample},
-or if it holds text that seldom repeats or numbers with leading zeros.
+or if it holds text that seldom repeats or numbers with leading zeros. Otherwise a later column
+of names gives them, if it has a heading like \code{id} or \code{sample}.
 
 A column that is mostly text stays text, and the result is then a data frame. Text in a column
 that is mostly numbers is an error, unless \code{na} or \code{text} covers it.

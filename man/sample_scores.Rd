@@ -16,7 +16,8 @@ variance_explained(fit, confounders = TRUE, by_layer = FALSE)
 confounders(fit)
 }
 \arguments{
-\item{fit}{A fit of a factor model, of groups, or of modules without a query.}
+\item{fit}{A fit from \code{\link[=fit_sslb]{fit_sslb()}}, \code{\link[=fit_gbc]{fit_gbc()}}, \code{\link[=fit_groups]{fit_groups()}}, or \code{\link[=fit_modules]{fit_modules()}} without a
+query.}
 
 \item{confounders}{\code{TRUE} or \code{FALSE}: whether to include the confounders.}
 
@@ -29,20 +30,23 @@ confounders(fit)
 \item \code{variance_explained()}: each one's share of the variance, with all features at the same noise.
 Correlated factors share some. With \code{by_layer} it is a matrix with a column for each layer, of
 the factor's mean squared correlation with that layer's features.
-\item \code{confounders()}: a data frame with a row for each factor that is no bicluster, and the \code{reason}
+\item \code{confounders()}: a data frame with a row for each factor that is no bicluster. It has the
+number of the \code{confounder}, the share of the variance that it has \code{explained}, and the \code{reason}
 in words. Its \code{kind} is \code{"diffuse"} if it has no distinct members, \code{"dense"} if it is too
-broad, \code{"twin"} if a stronger bicluster has the same samples or the same few features, and
-\code{"surplus"} if it is weaker than the \code{k} biclusters that were asked for. Its sizes count only
-the members that stand out from the background, and its \code{support} is as in \code{\link[=fit_sslb]{fit_sslb()}}. A
-gradient of \code{\link[=fit_groups]{fit_groups()}} has the kind \code{"gradient"}, and no reason or support. \code{n_core} is the
-size of a factor's \link[=feature_membership]{core}, and \code{core} names the five features of that
-with the largest loadings.
+broad, and \code{"surplus"} if it is weaker than the \code{k} biclusters that were asked for. It is
+\code{"twin"} if a stronger bicluster has the same samples or the same few features, or if it is
+only several stronger ones together. \code{n_samples} and \code{n_features} count the members that stand
+out from the background. \code{support} is as in \code{\link[=fit_sslb]{fit_sslb()}}, and is \code{NA} with \code{membership = "paper"}. A gradient of \code{\link[=fit_groups]{fit_groups()}} has the kind \code{"gradient"}, covers all samples, and has
+no reason or support. \code{n_core} is the size of a factor's \link[=feature_membership]{core}, and
+\code{core} names the five features of that with the largest loadings.
 }
 }
 \description{
 The posterior mode of \code{\link[=fit_sslb]{fit_sslb()}} or \code{\link[=fit_gbc]{fit_gbc()}}. In SSLB a fitted value is the feature's
-intercept plus scores times loadings, confounders included, and for counts that times the
-sample's depth. Loadings are in the data's units, and in GBC on the scale of the feature's link.
+intercept plus scores times loadings, confounders included, and for Poisson counts that times the
+sample's depth. Loadings are in the units of the prepared data. So they are on a log scale if the
+preparation took logs, as it does for SSLB's negative binomial counts. In GBC they are on the
+scale of the feature's link.
 The cells of a coherent pattern have that pattern's values instead. Calibrated memberships also
 weigh the entries that the mode shrinks to zero, so they need not be the non-zero entries.
 }

@@ -26,7 +26,8 @@ stability(
 
 \item{splits}{A whole number: the random splits, each of which takes two fits, or the resamples.}
 
-\item{...}{Must be empty. The arguments after it are given by their full names.}
+\item{...}{Only \code{exclude}, as in \code{\link[=fit_groups]{fit_groups()}}, for a fitter that has \code{prepare}. The arguments
+after it are given by their full names.}
 
 \item{data}{The fitted data, needed only after \code{keep_data = FALSE}.}
 

@@ -134,6 +134,11 @@ class WeightedItems {
                     is_newton ? cells.newton_weights() : cells.bound_weights(), values);
       solve_lasso(gram, rates, design_.ridges, settled, residuals, next);
       if (next == values) break;
+      if (is_newton && furthest_move(next - values) < kTinyMove) {
+        const Vector step = next - values;
+        values = next;
+        return before + gradient.dot(step) - quadratic_form(gram, step) / 2;
+      }
       if (is_newton && !manner_.is_exact) {
         for (const Vector& tried : {manner_.hurries ? relaxed(values, next) : next, next}) {
           const double gain = least_gain(gram, gradient, tried - values, is_gaussian);
@@ -155,11 +160,17 @@ class WeightedItems {
   }
 
  private:
+  // If no logit moves further, the likelihood is its quadratic to within rounding. That would hide
+  // the gain from a second look at the cells.
+  static constexpr double kTinyMove = 1e-5;
+
+  double furthest_move(const Vector& step) const { return reaches_.dot(step.cwiseAbs()); }
+
   // A binomial's curvature grows by at most e^t as its logit moves by t (Bach 2010). So a short
   // step is sure to gain this much log-likelihood, and its cells need not be evaluated again.
   double least_gain(ItemGram& gram, const Vector& gradient, const Vector& step,
                     bool is_gaussian) const {
-    const double furthest = is_gaussian ? 0 : reaches_.dot(step.cwiseAbs());
+    const double furthest = is_gaussian ? 0 : furthest_move(step);
     if (furthest > 1) return kLogZero;
     return gradient.dot(step) - (1 + furthest / 2) * quadratic_form(gram, step) / 2;
   }

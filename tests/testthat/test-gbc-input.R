@@ -66,3 +66,22 @@ test_that("bad layers and graphs are refused", {
   ))
   expect_error(fit_sslb(layers), "fit_gbc")
 })
+
+test_that("rare and uneven genotypes are binomial too, but sparse counts beside them are not", {
+  withr::local_seed(1)
+  rates <- rbind(c(runif(100, 0.2, 0.5), rep(0.02, 20)), c(runif(100, 0.2, 0.5), rep(0.05, 20)))
+  rates[, 1:5] <- c(0.02, 0.95)
+  snps <- matrix(rbinom(80 * 120, 2, rates[rep(1:2, 40), ]), 80)
+  counts <- matrix(rnbinom(80 * 120, 1, mu = 0.5), 80)
+  table <- feature_table(quick_gbc(list(snps = snps, rna = counts), k = 1, nu1 = 3, nu4 = 20))
+  varies <- apply(cbind(snps, counts), 2, sd) > 0
+  families <- tapply(as.character(table$family[varies]), table$layer[varies], unique)
+  expect_equal(c(families), c(snps = "binomial", rna = "negbin"))
+})
+
+test_that("layers have their own variances with the paper's memberships too", {
+  fit <- quick_gbc(layers, membership = "paper")
+  shares <- variance_explained(fit, by_layer = TRUE)
+  expect_identical(colnames(shares), names(layers))
+  expect_gt(min(shares[1, ]), 0.05)
+})

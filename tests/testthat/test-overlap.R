@@ -122,6 +122,26 @@ test_that("groups among the gradients become biclusters, and the fitted values s
   expect_gt(mean(new == sample_membership(grouped)), 0.95)
 })
 
+test_that("the halves of a gradient beside small biclusters are no biclusters", {
+  for (seed in c(22, 23, 26, 30)) {
+    x <- simulate_biclusters("sslb2", n_samples = 100, n_features = 150, k = 5, seed = seed)$x
+    expect_lte(max(tidy(quietly(fit_sslb(x, seed = 1)))$n_samples), 20)
+  }
+})
+
+test_that("cuts of a normal gradient seldom pass for groups, and groups that touch do", {
+  withr::local_seed(1)
+  passes <- function(distance, cut) {
+    mean(replicate(400, {
+      scores <- cbind(rnorm(100) + distance * rep(c(-0.5, 0.5), 50), rnorm(100))
+      beats_a_cut(cbind(scores[, 1] > cut), scores)
+    }))
+  }
+  expect_lt(passes(0, 0), 0.05)
+  expect_lt(passes(0, 1), 0.1)
+  expect_gt(passes(3.5, 0), 0.9)
+})
+
 test_that("a sample's cluster is its largest bicluster, and layers have their own variances", {
   large <- 1:120 <= 45
   small <- 1:120 %% 10 == 0

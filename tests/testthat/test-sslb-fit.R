@@ -161,7 +161,7 @@ test_that("bad input to SSLB gets an error that names the cause", {
     list(list(intercept = 1), "argument", "`intercept`"),
     list(list(maxiter = 1), "argument", "`max_iter`")
   ))
-  expect_error(sample_scores(quick_fit(planted())), "factor model")
+  expect_error(sample_scores(quick_fit(planted())), "no scores and loadings")
   expect_error(chain_table(fit_sslb(x)), "no chains", class = "bayesbiclust_error_argument")
 })
 
