@@ -97,14 +97,22 @@ map_stored <- function(values, f) {
 }
 
 without_missing <- function(values) {
-  if (anyNA(values)) map_stored(values, function(x) replace(x, is.na(x), 0)) else values
+  if (!anyNA(values)) {
+    return(values)
+  }
+  if (isS4(values)) values@x[is.na(values@x)] <- 0 else values[is.na(values)] <- 0
+  values
 }
 
 with_means <- function(values, means = describe_columns(values)$mean) {
   if (!anyNA(values)) {
     return(values)
   }
-  map_stored(values, function(x) ifelse(is.na(x), at_features(values, means), x))
+  map_stored(values, function(x) {
+    at <- which(is.na(x))
+    starts <- if (isS4(values)) values@p else as.double(nrow(values)) * 0:ncol(values)
+    replace(x, at, means[findInterval(at - 1, starts)])
+  })
 }
 
 # Each stored cell's entry of `by_feature`.

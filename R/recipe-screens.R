@@ -90,7 +90,8 @@ learn_pruning <- function(part, kept) {
   if (length(kept) < least_assay_features) {
     return(NULL)
   }
-  cells <- without_missing(scale(probe_cells(part$values, kept)))
+  cells <- probe_cells(part$values, kept)
+  cells <- without_missing(cells - at_features(cells, colMeans(cells, na.rm = TRUE)))
   cells <- cells / at_features(cells, pmax(sqrt(colSums(cells^2)), 1e-8))
   some <- spaced(length(kept), 200)
   first <- seq_len(length(some) %/% 3)

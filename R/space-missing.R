@@ -28,13 +28,14 @@ has_missing_pattern <- function(design, gaps, run) {
 }
 
 # The `design`, filled if its missing cells could make groups. It then comes with the `rows` that
-# were filled, and `redraw(donor)`, which gives their values from another of their donors.
+# were filled, and `redraw(donor)`, which gives their change with another of their donors.
 fill_missing <- function(design, most, run) {
   if (all(design$n_observed == design$n_samples)) {
     return(list(design = design))
   }
   is_wide <- length(design$owners) > most_table_columns
-  gaps <- Matrix::drop0(as_general_sparse(map_stored(design$values, is.na)))
+  gaps <- if (isS4(design$values)) map_stored(design$values, is.na) else is.na(design$values)
+  gaps <- Matrix::drop0(as_general_sparse(gaps))
   n_missing <- Matrix::rowSums(gaps)
   rows <- which(n_missing > 0 & n_missing < ncol(gaps))
   if (length(rows) == 0 || design$n_samples <= 2 * donor_rules$donors ||
@@ -47,27 +48,25 @@ fill_missing <- function(design, most, run) {
   at <- cbind(gaps@i + 1L, at_features(gaps, seq_len(ncol(gaps))))
   complete <- which(n_missing < ncol(gaps))
   pool <- complete[scattered(length(complete), donor_rules$pool)]
-  is_seen <- !is.na(as.matrix(select_cells(design$values, pool)))
-  as_values <- function(cells) {
-    t(t(cells) / replace(design$weights, design$weights == 0, 1) + design$centre)
-  }
-  seen <- cells[rows, , drop = FALSE]
+  values <- as.matrix(design$values)
   with_fixed_seed({
     smooth <- if (is_wide) low_rank_part(cells, most, run) else list(scores = cells)
-    fill <- donor_filler(smooth, cells, seen, gaps, at, rows, pool, is_seen)
-    cells[rows, ] <- fill(sample.int(donor_rules$donors, length(rows), TRUE))
+    fill <- donor_filler(smooth, cells, gaps, at, rows, pool, !is.na(values[pool, , drop = FALSE]))
+    filled <- fill(sample.int(donor_rules$donors, length(rows), TRUE))
   })
-  values <- as_values(cells)
-  values[-complete, ] <- NA
-  design[c("values", "sparse", "n_observed")] <- list(values, FALSE, colSums(!is.na(values)))
+  weights <- replace(design$weights, design$weights == 0, 1)
+  values[cbind(rows[at[, 1]], at[, 2])] <- filled / weights[at[, 2]] + design$centre[at[, 2]]
+  n_observed <- rep(length(complete), ncol(values))
+  design[c("values", "sparse", "n_observed")] <- list(values, FALSE, n_observed)
   design$centre <- without_missing(colMeans(values, na.rm = TRUE))
   list(design = design, rows = rows, redraw = function(donor) {
-    with_fixed_seed(fill(rep(donor, length(rows))), donor) - cells[rows, , drop = FALSE]
+    gaps@x <- with_fixed_seed(fill(rep(donor, length(rows))), donor) - filled
+    gaps
   })
 }
 
 # What stands above the noise in the centred `cells`, as `scores` on orthonormal `axes`. The scores
-# are without the `leak` of each sample's own noise into the axes.
+# are without what each sample's own noise adds to the axes.
 low_rank_part <- function(cells, most, run) {
   p <- ncol(cells)
   found <- principal_components(list(
@@ -78,39 +77,36 @@ low_rank_part <- function(cells, most, run) {
   loadings <- found$loadings[, strong, drop = FALSE]
   axes <- qr.Q(qr(loadings))
   scores <- found$scores[, strong, drop = FALSE] %*% qr.solve(loadings, axes)
-  list(scores = scores, axes = axes, leak = cells %*% axes - scores)
+  list(scores = scores, axes = axes)
 }
 
-# A function that fills the `seen` cells of the samples `rows` from the donors with given ranks.
-donor_filler <- function(smooth, cells, seen, gaps, at, rows, pool, is_seen) {
+# A function of the donors' ranks that gives the missing cells `at` of the samples `rows`.
+donor_filler <- function(smooth, cells, gaps, at, rows, pool, is_seen) {
   axes <- smooth$axes
   scores <- smooth$scores[pool, , drop = FALSE]
   fitted <- if (is.null(axes)) scores else tcrossprod(scores, axes)
-  noise <- c((cells[pool, , drop = FALSE] - fitted)[is_seen], 0)
-  projected <- seen
-  variance <- NULL
-  if (!is.null(axes)) {
-    share <- rowSums(seen^2) / pmax(rowSums(cells[rows, , drop = FALSE]^2), 1e-300)
-    projected <- seen %*% axes - share * smooth$leak[rows, , drop = FALSE]
-    # The axes have noise of their own, which must not pass for likeness.
-    variance <- mean(noise^2) * sqrt(1 + 4 * ncol(cells) / nrow(cells))
+  noise <- (cells[pool, , drop = FALSE] - fitted)[is_seen]
+  n_seen <- colSums(is_seen)
+  # The axes have noise of their own, which must not pass for likeness.
+  variance <- if (!is.null(axes)) {
+    sum(noise^2) / (length(noise) + 1) * sqrt(1 + 4 * ncol(cells) / nrow(cells))
   }
-  donors <- nearest_donors(projected, scores, fitted, gaps, is_seen, match(rows, pool), variance)
+  donors <- nearest_donors(
+    smooth$scores[rows, , drop = FALSE], scores, fitted, gaps, is_seen, match(rows, pool), variance
+  )
   function(ranks) {
     from <- function(ranks) fitted[cbind(donors[cbind(at[, 1], ranks)], at[, 2])]
     # Samples that share a donor must not form a clump. So in a narrow table each cell has its own,
     # and in a wide one each sample takes a step toward a second.
     if (is.null(axes)) {
-      values <- from(sample.int(donor_rules$donors, nrow(at), TRUE))
-    } else {
-      values <- from(ranks[at[, 1]])
-      second <- from(sample.int(donor_rules$donors, length(rows), TRUE)[at[, 1]])
-      sizes <- colSums(is_seen)[at[, 2]]
-      firsts <- c(0, cumsum(colSums(is_seen)))[at[, 2]]
-      values <- values + stats::runif(length(rows))[at[, 1]] * (second - values) +
-        noise[firsts + floor(stats::runif(nrow(at)) * sizes) + 1] * (sizes > 0)
+      return(from(sample.int(donor_rules$donors, nrow(at), TRUE)))
     }
-    replace(seen, at, values)
+    first <- from(ranks[at[, 1]])
+    second <- from(sample.int(donor_rules$donors, length(rows), TRUE)[at[, 1]])
+    values <- first + stats::runif(length(rows))[at[, 1]] * (second - first)
+    sizes <- n_seen[at[, 2]]
+    places <- cumsum(n_seen)[at[, 2]] - sizes + floor(stats::runif(nrow(at)) * sizes) + 1
+    values + ifelse(sizes > 0, noise[places], 0)
   }
 }
 
@@ -144,7 +140,7 @@ redrawn_scores <- function(filled, map, columns, scores) {
     list(rows = filled$rows, scores = lapply(seq_len(donor_rules$donors), function(donor) {
       change <- filled$redraw(donor)
       if (!is.null(columns)) change <- change[, columns, drop = FALSE]
-      scores[filled$rows, , drop = FALSE] + change %*% map$loadings
+      scores[filled$rows, , drop = FALSE] + cell_product(change, map$loadings)
     }))
   }
 }

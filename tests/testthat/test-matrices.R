@@ -76,3 +76,10 @@ test_that("a sparse matrix is turned, and its rows are summed, alike on any thre
   expect_true(cpp_turn_sparse(c(0, 3), c(1L, 0L, 1L), 1:3, 2, 2)$has_repeats)
   for (row in c(-1L, 2L, NA)) expect_null(cpp_turn_sparse(0:1, row, 1, 2, 1))
 })
+
+test_that("a missing cell gets its own column's mean, also beside empty columns", {
+  values <- cbind(0, c(NA, 2, 4), 0, 0, c(1, 0, NA), c(NA, NA, 7), 0)
+  expected <- cbind(0, c(3, 2, 4), 0, 0, c(1, 0, 0.5), 7, 0)
+  expect_equal(with_means(values), expected)
+  expect_equal(as.matrix(with_means(as_general_sparse(values))), expected, ignore_attr = TRUE)
+})
