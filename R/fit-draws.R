@@ -99,7 +99,9 @@ chain_diagnostics <- function(fit) {
     ess_bulk = diagnose(posterior::ess_bulk), ess_tail = diagnose(posterior::ess_tail)
   )
   list(table = table, notes = c(
-    if (any(is_constant)) paste("The same in every draw:", toString(names(which(is_constant)))),
+    constant = if (any(is_constant)) {
+      paste("The same in every draw:", toString(names(which(is_constant))))
+    },
     if (any(table$rhat > 1.05, na.rm = TRUE)) "R-hat is above 1.05: raise `sweeps`, or `chains`."
   ))
 }

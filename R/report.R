@@ -258,7 +258,7 @@ diagnostic_sections <- function(fit, overview, figures) {
     ),
     figures("diagnostics"),
     titled_table("Chains", overview$chains), titled_table("Convergence", overview$convergence),
-    html_note(grep("^The same in every draw", notes, value = TRUE, invert = TRUE))
+    html_note(notes[rlang::names2(notes) != "constant"])
   )
 }
 
