@@ -33,8 +33,8 @@ class Em {
   Climb climb(const Penalties& penalties, const Stopping& stopping, State& state) const;
 
  private:
-  // If it `hurries`, steps are lengthened, and a discrete feature's log-likelihood is a lower
-  // bound.
+  // If it `hurries`, steps are lengthened and may move the log rates too, and a discrete feature's
+  // log-likelihood is a lower bound.
   Vector update(Axis axis, const Penalties& penalties, double tolerance, bool hurries,
                 State& state) const;
 

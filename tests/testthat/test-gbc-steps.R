@@ -65,6 +65,17 @@ test_that("the bound that spares an evaluation never exceeds the log posterior",
   }
 })
 
+test_that("without a graph, a lengthened step leaves the rates at their best for its loadings", {
+  for (seed in c(3, 6, 9)) {
+    case <- gbc_case(seed, n = 60, p = 80, families = c("binomial", "negbin"))
+    slopes <- function(iterations) {
+      state <- probe_gbc_steps(case, case$state, 1.5, 4, iterations, TRUE)$state
+      with(state, 1 - exp(log_rates) * abs(loadings) - (log_rates - 1.5) / log(2))
+    }
+    expect_lt(mean(abs(slopes(3))), mean(abs(slopes(2))) / 20)
+  }
+})
+
 test_that("Newton's steps end where the bound's steps stay", {
   case <- gbc_case(2)
   mode <- probe_gbc_steps(case, case$state, 0.5, 4, 2000, TRUE)$state
