@@ -89,8 +89,8 @@ resampled_stability <- function(fit, found) {
   )
 }
 
-# In the benchmark of docs/findings.md, biclusters forced on noise score up to 0.4, and planted ones
-# that half of the samples can show score from about 0.7. This lies between them.
+# In the benchmark of docs/findings.md, biclusters forced on noise score far below this, and
+# planted ones that half of the samples can show score above it.
 least_stability <- 0.6
 
 comes_back <- function(scores) scores >= least_stability

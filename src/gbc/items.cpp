@@ -122,47 +122,53 @@ Vector WeightedItems::hurried(ItemGram& gram, const Vector& from, Vector to, Vec
   return far;
 }
 
+// A short step by Newton's weights is sure to gain, without a look at the cells.
+std::optional<double> WeightedItems::gain_of(const Vector& step, double added_cost,
+                                             const Origin& origin, ItemGram* newton_gram,
+                                             Cells& cells) const {
+  const double furthest = furthest_move(step);
+  const bool is_tiny = furthest < kTinyMove;
+  if (newton_gram != nullptr && (is_tiny || !manner_.is_exact)) {
+    const bool is_gaussian = cells.n_gaussian() == origin.natural.size();
+    const double gain = least_gain(*newton_gram, origin.gradient, step, is_gaussian ? 0 : furthest);
+    if (is_tiny || gain >= added_cost) return gain;
+  }
+  Array moved = origin.natural;
+  regressors_.add(step, moved);
+  const double gain = cells.evaluate(moved) - origin.log_likelihood;
+  return gain >= added_cost ? std::optional(gain) : std::nullopt;
+}
+
 double WeightedItems::improve(const Array& natural, Cells& cells, ItemPrior& prior,
                               Vector& values) const {
   const double before = cells.evaluate(natural);
+  const Origin origin{natural, before, regressors_.dots(cells.gradients())};
   const double cost = prior.cost(design_, values);
-  const Vector gradient = regressors_.dots(cells.gradients());
-  const bool is_gaussian = cells.n_gaussian() == natural.size();
   for (const bool is_newton : {true, false}) {
     if (is_newton && !manner_.tries_newton) continue;
     Vector next = values;
-    Vector residuals = gradient;
+    Vector residuals = origin.gradient;
     ItemGram gram(design_, regressors_, cells,
                   is_newton ? cells.newton_weights() : cells.bound_weights(), values);
     solve_lasso(gram, prior.rates, design_.ridges, manner_.settled, residuals, next);
     if (next == values) break;
-    double gain = 0;
-    // Moves to `tried`, if that gains. A short step is sure to, without a look at the cells.
-    const auto takes = [&](const Vector& tried, const ItemPrior& its_prior) {
-      const Vector step = tried - values;
-      const double furthest = furthest_move(step);
-      const bool is_tiny = is_newton && furthest < kTinyMove;
-      const double added_cost = its_prior.cost(design_, tried) - cost;
-      gain = is_tiny || (is_newton && !manner_.is_exact)
-                 ? least_gain(gram, gradient, step, is_gaussian ? 0 : furthest)
-                 : kLogZero;
-      if (!is_tiny && !(gain >= added_cost)) {
-        Array moved = natural;
-        regressors_.add(step, moved);
-        gain = cells.evaluate(moved) - before;
-        if (!(gain >= added_cost)) return false;
-      }
-      values = tried;
-      return true;
+    const auto gain_at = [&](const Vector& tried, const ItemPrior& its_prior) {
+      return gain_of(tried - values, its_prior.cost(design_, tried) - cost, origin,
+                     is_newton ? &gram : nullptr, cells);
     };
     if (is_newton && manner_.hurries && furthest_move(next - values) >= kTinyMove) {
       ItemPrior moved = prior;
-      if (takes(hurried(gram, values, next, residuals, moved), moved)) {
+      const Vector far = hurried(gram, values, next, residuals, moved);
+      if (const auto gain = gain_at(far, moved)) {
         prior = std::move(moved);
-        return before + gain;
+        values = far;
+        return before + *gain;
       }
     }
-    if (takes(next, prior)) return before + gain;
+    if (const auto gain = gain_at(next, prior)) {
+      values = next;
+      return before + *gain;
+    }
     if (is_newton) cells.evaluate(natural);
   }
   return before;

@@ -1,6 +1,8 @@
 // The step of one sample or feature: a lasso, with the other side's factors as its regressors.
 #pragma once
 
+#include <optional>
+
 #include "gbc/cells.h"
 #include "gbc/design.h"
 
@@ -64,6 +66,16 @@ class WeightedItems {
   double improve(const Array& natural, Cells& cells, ItemPrior& prior, Vector& values) const;
 
  private:
+  struct Origin {
+    const Array& natural;
+    double log_likelihood;
+    Vector gradient;
+  };
+
+  // The log-likelihood that a `step` gains, or nothing if that is under the prior's `added_cost`.
+  std::optional<double> gain_of(const Vector& step, double added_cost, const Origin& origin,
+                                ItemGram* newton_gram, Cells& cells) const;
+
   Vector hurried(ItemGram& gram, const Vector& from, Vector to, Vector residuals,
                  ItemPrior& prior) const;
 
