@@ -6,7 +6,7 @@
 #' | Object | Values | Table of samples |
 #' |---|---|---|
 #' | SummarizedExperiment, SingleCellExperiment | the first assay, or `assay` | `colData` |
-#' | MultiAssayExperiment | each experiment as a layer, for the models that take layers | `colData` |
+#' | MultiAssayExperiment | each experiment as a layer, for models that take layers | `colData` |
 #' | ExpressionSet | `exprs`, or `assay` | `pData` |
 #' | Seurat | the default assay's counts, or `assay` | the meta data |
 #' | HDF5Array's TENxMatrix and H5ADMatrix | the matrix, whose columns are the cells | |

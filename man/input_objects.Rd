@@ -11,7 +11,7 @@ name the columns of an object's table of samples, and \code{\link[=associate]{as
 \tabular{lll}{
    Object \tab Values \tab Table of samples \cr
    SummarizedExperiment, SingleCellExperiment \tab the first assay, or \code{assay} \tab \code{colData} \cr
-   MultiAssayExperiment \tab each experiment as a layer, for the models that take layers \tab \code{colData} \cr
+   MultiAssayExperiment \tab each experiment as a layer, for models that take layers \tab \code{colData} \cr
    ExpressionSet \tab \code{exprs}, or \code{assay} \tab \code{pData} \cr
    Seurat \tab the default assay's counts, or \code{assay} \tab the meta data \cr
    HDF5Array's TENxMatrix and H5ADMatrix \tab the matrix, whose columns are the cells \tab  \cr
