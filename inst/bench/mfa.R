@@ -19,7 +19,7 @@ write_table("mfa-designs", rows_of(function(design, model, groups) {
 }, 1:2, c("CCCC", "UUUU"), c("3, 3, 3", "3, 3, 2")))
 
 # `cluster(x)` gives a fit or labels.
-real_row <- function(name, set, paper = NA, cluster = fit_mfa, n_seeds = 2) {
+real_row <- function(name, set, paper = NA, cluster = fit_mfa, n_seeds = 5) {
   runs <- over_seeds(n_seeds, function(seed) {
     found <- cluster(set$x)
     if (is.list(found)) found <- sample_clusters(found)
@@ -35,7 +35,7 @@ wine_rows <- function() {
   wine <- get(utils::data("wine", package = "gclus", envir = environment()))
   set <- list(x = wine[-1], labels = wine$Class)
   rbind(
-    real_row("Wine", set, 0.93, n_seeds = 4),
+    real_row("Wine", set, 0.93),
     real_row("Wine, K by stability", set, cluster = \(x) fit_mfa(x, criterion = "stability")),
     if (has_peers("mclust")) {
       real_row("Wine, by the package mclust", set, n_seeds = 1, cluster = function(x) {
