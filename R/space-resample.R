@@ -77,6 +77,7 @@ judge_partition <- function(partition, drawn, resampler) {
     bagged <- bagged + bagged_share(own, prob, best)
     lost <- lost + rowSums(prob[, -best, drop = FALSE])
   }
+  free_copies(length(own))
   bagged <- bagged + strayed * lost
   partition[c("prob", "jaccards", "again")] <- list(led_by(bagged / times, labels), jaccards, again)
   partition
